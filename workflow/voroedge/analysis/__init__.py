@@ -1,0 +1,1 @@
+"""From per-cell tables to counts, rankings and ROC curves."""

@@ -1,0 +1,97 @@
+"""Edge and bulk cells counted in bins, for each pseudo-experiment.
+
+Counts are integers, so nothing made from them depends on how the experiments were batched.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from voroedge.arrays import Floats, Ints
+
+VARIABLES = (
+    "rsd",
+    "relative_volume",
+    "volume",
+    "normalized_volume",
+    "surface",
+    "isoperimetric",
+    "n_neighbors",
+)
+# A bin is a float64 with its mantissa cut to 8 bits: 256 bins to each factor of two, at any scale,
+# and one for each integer below 512.
+_DROPPED_BITS = 52 - 8
+
+
+def fine_bin(values: Floats) -> Ints:
+    """Bin numbers that rise with the value, which must not be negative."""
+    return np.ascontiguousarray(values, dtype=np.float64).view(np.int64) >> _DROPPED_BITS
+
+
+def fine_bin_start(bins: Ints) -> Floats:
+    return (np.asarray(bins, dtype=np.int64) << _DROPPED_BITS).view(np.float64)
+
+
+def counted(batches: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    """The batches' cells without the padding, which enters no statistic."""
+    return (cells[~cells["is_padding"]] for cells in batches)
+
+
+def tally(cells: pd.DataFrame, bins: Ints) -> pd.DataFrame:
+    """experiment, bin, edge, bulk: a row for each occupied bin."""
+    edge = cells["is_edge"].to_numpy()
+    table = pd.DataFrame(
+        {"experiment": cells["experiment"].to_numpy(), "bin": bins, "edge": edge, "bulk": ~edge}
+    )
+    return table.groupby(["experiment", "bin"], as_index=False).sum()
+
+
+def count_variables(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """A tally for each variable, without the cells in which it is undefined."""
+    parts = []
+    for cells in counted(batches):
+        for variable in cells.columns.intersection(VARIABLES):
+            defined = cells[cells[variable].notna()]
+            parts.append(tally(defined, fine_bin(defined[variable])).assign(variable=variable))
+    return pd.concat(parts).sort_values(["variable", "experiment", "bin"], ignore_index=True)
+
+
+def distribution(counts: pd.DataFrame, variable: str, edges: Floats) -> pd.DataFrame:
+    """The shares of edge and of bulk cells between `edges`, from `count_variables`."""
+    pooled = counts[counts["variable"] == variable].groupby("bin")[["edge", "bulk"]].sum()
+    bins = pooled.index.to_numpy()
+    knots = np.column_stack([fine_bin_start(bins), fine_bin_start(bins + 1)]).ravel()
+    shares = {}
+    for kind, number in pooled.items():
+        below = np.column_stack([number.cumsum() - number, number.cumsum()]).ravel()
+        shares[kind] = np.diff(np.interp(edges, knots, below)) / number.sum()
+    return pd.DataFrame({"low": edges[:-1], "high": edges[1:], **shares})
+
+
+def summarize_experiments(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """A row for each pseudo-experiment, with what the claims need beyond the tallies."""
+    return pd.DataFrame(
+        {"experiment": index, **_summary(experiment)}
+        for cells in counted(batches)
+        for index, experiment in cells.groupby("experiment")
+    )
+
+
+def _summary(cells: pd.DataFrame) -> dict[str, float]:
+    edge, inside = cells["is_edge"], cells["is_inside"]
+    row = {
+        "cells": len(cells),
+        "edge": edge.sum(),
+        "inside": inside.sum(),
+        "edge_inside": (edge & inside).sum(),
+    }
+    if "normalized_volume" in cells:
+        volume = cells["normalized_volume"]
+        row["dense_bulk_volume"] = volume[~edge & inside].mean()
+        row["sparse_bulk_volume"] = volume[~edge & ~inside].mean()
+        # Of ranks, since a few very large cells would decide a linear correlation.
+        others = ["normalized_volume", "isoperimetric", "n_neighbors"]
+        ranks = cells[["rsd", *others]].corr(method="spearman")
+        row |= {f"rsd_correlation_{name}": ranks.loc["rsd", name] for name in others}
+    return row

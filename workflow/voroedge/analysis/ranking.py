@@ -1,0 +1,102 @@
+"""Bins of the (relative_volume, rsd) plane, ranked by their ratio of edge to bulk cells."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import rankdata
+
+from voroedge.analysis.counts import counted, tally
+from voroedge.arrays import Bools, Floats, Ints
+
+_RANKS = ["rank", "rank_even", "rank_odd"]
+
+
+@dataclass(frozen=True)
+class Plane:
+    """`bins` by `bins` from the origin; overflow goes to the last bin of its axis."""
+
+    bins: int
+    relative_volume_max: float
+    rsd_max: float
+
+    def bin_of(self, cells: pd.DataFrame) -> Ints:
+        """column * bins + row for each cell, or -1 where it has too few neighbours for an rsd."""
+        scaled = cells[["relative_volume", "rsd"]].to_numpy() / (self.relative_volume_max, self.rsd_max)
+        column, row = np.minimum(np.floor(scaled * self.bins), self.bins - 1).T
+        return np.nan_to_num(column * self.bins + row, nan=-1).astype(np.int64)
+
+    def centres(self) -> pd.DataFrame:
+        column, row = np.divmod(np.arange(self.bins**2), self.bins)
+        return pd.DataFrame(
+            {
+                "bin": np.arange(self.bins**2),
+                "relative_volume": (column + 0.5) * self.relative_volume_max / self.bins,
+                "rsd": (row + 0.5) * self.rsd_max / self.bins,
+            }
+        )
+
+
+def plane_of(table: pd.DataFrame) -> Plane:
+    return Plane(**table.attrs["plane"])
+
+
+def count_plane(batches: Iterable[pd.DataFrame], plane: Plane) -> pd.DataFrame:
+    counts = pd.concat(tally(cells, plane.bin_of(cells)) for cells in counted(batches))
+    counts = counts[counts["bin"] >= 0].reset_index(drop=True)
+    counts.attrs = {"plane": asdict(plane)}
+    return counts
+
+
+def log_ratio(edge: Floats, bulk: Floats) -> Floats:
+    """log(edge / bulk). Pure bins take the extreme values of the mixed ones; empty bins are NaN."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.log(edge / bulk)
+    mixed = ratio[np.isfinite(ratio)]
+    return np.asarray(np.clip(ratio, mixed.min(), mixed.max()) if len(mixed) else ratio)
+
+
+def ranks(ratio: Floats) -> Floats:
+    """1 for the highest ratio. Ties share their mean rank, and empty bins tie for the last."""
+    empty = np.isnan(ratio)
+    rank = rankdata(-ratio, nan_policy="omit")
+    return np.where(empty, len(ratio) - (empty.sum() - 1) / 2, rank)
+
+
+def rank_bins(counts: pd.DataFrame) -> pd.DataFrame:
+    """A row for each bin: its `rank` from all pseudo-experiments, and from the even or odd alone."""
+    plane = plane_of(counts)
+
+    def pooled(rows: pd.DataFrame) -> list[Floats]:
+        return [np.bincount(rows["bin"], rows[kind], plane.bins**2) for kind in ("edge", "bulk")]
+
+    edge, bulk = pooled(counts)
+    odd = counts["experiment"] % 2 == 1
+    ranking = plane.centres().assign(
+        edge=edge.astype(np.int64),
+        bulk=bulk.astype(np.int64),
+        log_s_over_b=log_ratio(edge, bulk),
+        rank=ranks(log_ratio(edge, bulk)),
+        rank_even=ranks(log_ratio(*pooled(counts[~odd]))),
+        rank_odd=ranks(log_ratio(*pooled(counts[odd]))),
+    )
+    ranking.attrs = counts.attrs
+    return ranking
+
+
+def average_rankings(rankings: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Each bin's mean rank over several values of rho, with their summed counts."""
+    averaged = rankings[0].drop(columns="log_s_over_b")
+    averaged[["edge", "bulk"]] = sum(ranking[["edge", "bulk"]] for ranking in rankings)
+    averaged[_RANKS] = sum(ranking[_RANKS] for ranking in rankings) / len(rankings)
+    return averaged
+
+
+def best_bins(ranking: pd.DataFrame, count: int) -> pd.DataFrame:
+    """The top of the ranking. Of tied bins, the one with more edge cells comes first."""
+    return ranking.sort_values(["rank", "edge", "bin"], ascending=[True, False, True]).head(count)
+
+
+def tagged(cells: pd.DataFrame, ranking: pd.DataFrame, count: int) -> Bools:
+    return np.isin(plane_of(ranking).bin_of(cells), best_bins(ranking, count)["bin"])

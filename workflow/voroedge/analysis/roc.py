@@ -1,0 +1,89 @@
+"""ROC curves of edge cells against bulk cells, and the numbers that sum one up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from voroedge.arrays import Floats
+from voroedge.errors import InputError
+
+
+@dataclass(frozen=True)
+class RocCurve:
+    """The edge and bulk cells that pass each cut, shape (k,), from none to all.
+
+    The curve is straight between its points: cells with the same score pass in random order.
+    """
+
+    edge: Floats
+    bulk: Floats
+
+    @property
+    def edge_efficiency(self) -> Floats:
+        return np.asarray(self.edge / self.edge[-1])
+
+    @property
+    def bulk_efficiency(self) -> Floats:
+        return np.asarray(self.bulk / self.bulk[-1])
+
+    @property
+    def gini(self) -> float:
+        """Twice the area under the curve, less one."""
+        return 2 * float(np.trapezoid(self.edge_efficiency, self.bulk_efficiency)) - 1
+
+    def edge_efficiency_at(self, bulk_efficiency: float) -> float:
+        """The largest share of edge cells that passes with this share of bulk cells."""
+        return _highest_at(bulk_efficiency, self.bulk_efficiency, self.edge_efficiency)
+
+    def bulk_efficiency_at(self, edge_efficiency: float) -> float:
+        """The smallest share of bulk cells that passes with this share of edge cells."""
+        rejected = 1 - self.edge_efficiency[::-1], 1 - self.bulk_efficiency[::-1]
+        return 1 - _highest_at(1 - edge_efficiency, *rejected)
+
+    def best_s_over_b(self, min_bulk_efficiency: float = 0.001) -> float:
+        """The largest edge / bulk. The floor keeps a handful of cells from deciding it."""
+        return self._best(1.0, min_bulk_efficiency)
+
+    def best_s_over_sqrt_b(self, min_bulk_efficiency: float = 0.001) -> float:
+        """The largest edge / sqrt(bulk), with the same floor."""
+        return self._best(0.5, min_bulk_efficiency)
+
+    def _best(self, power: float, floor: float) -> float:
+        if not 0 < floor <= 1:
+            raise InputError(f"min_bulk_efficiency must lie in (0, 1], not {floor}")
+        above = self.bulk_efficiency >= floor
+        edge = np.append(self.edge[above], self.edge_efficiency_at(floor) * self.edge[-1])
+        bulk = np.append(self.bulk[above], floor * self.bulk[-1])
+        return float((edge / bulk**power).max())
+
+
+def _highest_at(position: float, x: Floats, y: Floats) -> float:
+    """The top of a rising polyline at `position`; np.interp is undefined on vertical steps."""
+    if not 0 <= position <= 1:
+        raise InputError("an efficiency must lie between 0 and 1")
+    last = int(np.searchsorted(x, position, side="right")) - 1
+    return float(np.interp(position, x[last : last + 2], y[last : last + 2]))
+
+
+def curve_from_counts(edge: ArrayLike, bulk: ArrayLike) -> RocCurve:
+    """From the cells at each score, lowest score first."""
+    curve = RocCurve(*(np.append(0.0, np.cumsum(np.flip(counts))) for counts in (edge, bulk)))
+    if not (curve.edge[-1] > 0 and curve.bulk[-1] > 0):
+        raise InputError("a ROC curve needs at least one edge cell and one bulk cell")
+    return curve
+
+
+def roc_curve(score: ArrayLike, is_edge: ArrayLike) -> RocCurve:
+    """The curve of the cut `score >= threshold`; both arguments have shape (n,).
+
+    Cells whose score is NaN are left out. See Debnath et al., Eur. Phys. J. C 76, 645, appendix.
+    """
+    scores, truth = np.asarray(score, dtype=np.float64), np.asarray(is_edge)
+    if scores.ndim != 1 or scores.shape != truth.shape:
+        raise InputError(f"score and is_edge need one shape (n,): {scores.shape}, {truth.shape}")
+    if not np.isin(truth, (0, 1)).all():
+        raise InputError("is_edge must hold only true and false")
+    known = ~np.isnan(scores)
+    level = np.unique(scores[known], return_inverse=True)[1]
+    return curve_from_counts(*(np.bincount(level, truth[known] == kind) for kind in (1, 0)))

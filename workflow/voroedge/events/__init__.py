@@ -1,0 +1,1 @@
+"""From generators and event files to tables of squared masses."""

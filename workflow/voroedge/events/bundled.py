@@ -1,0 +1,48 @@
+"""The ttbar sample that ships with the package, and how it is packed."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import awkward as ak
+import numpy as np
+import uproot
+
+from voroedge.events.lhe import read_lhe
+from voroedge.events.records import NO_MOTHER, GeneratorRecord
+from voroedge.physics.fourvectors import mass_squared
+from voroedge.storage import FORMAT_VERSION, atomic
+
+_NEUTRINOS = (12, 14, 16)
+
+
+def pack(lhe: str | Path, settings: dict[str, Any], path: str | Path) -> None:
+    """The visible final particles as an `LHEF` tree in single precision, beside `settings`."""
+    particles = ak.concatenate([_visible(record) for record in read_lhe(Path(lhe))])
+    with atomic(path) as scratch, scratch.open("w+b") as stream:
+        # The file's own name is stored inside it; an open stream keeps the folder out of it.
+        with uproot.recreate(stream, compression=uproot.LZMA(9)) as file:
+            file["settings"] = json.dumps({"format": FORMAT_VERSION, **settings}, indent=1)
+            tree = file.mktree(
+                "LHEF",
+                {"Particle": particles.type.content},
+                counter_name=lambda name: f"{name}_size",
+                field_name=lambda outer, inner: f"{outer}.{inner}",
+            )
+            tree.extend({"Particle": particles})
+
+
+def _visible(record: GeneratorRecord) -> Any:
+    keep = (record.status == 1) & ~np.isin(np.abs(record.pid), _NEUTRINOS)
+    momentum = record.momentum[keep]
+    # To the MeV: more digits would be the LHE text's rounding noise, which does not compress.
+    mass = np.sqrt(np.maximum(mass_squared(momentum), 0)).round(3)
+    integers = {
+        "PID": record.pid[keep],
+        "Status": record.status[keep],
+        "Mother1": np.full(len(mass), NO_MOTHER),
+    }
+    reals = {"Px": momentum[:, 0], "Py": momentum[:, 1], "Pz": momentum[:, 2], "M": mass}
+    columns = {name: values.astype(np.int32) for name, values in integers.items()}
+    columns |= {name: values.astype(np.float32) for name, values in reals.items()}
+    return ak.unflatten(ak.zip(columns), np.bincount(record.event[keep], minlength=len(record.weight)))

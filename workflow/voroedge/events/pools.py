@@ -1,0 +1,79 @@
+"""Pools: the rows of a source's files together, checked before the study draws on them."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from voroedge.errors import InputError
+from voroedge.events.selection import CHAIN_MASSES, FOLDED_COLUMNS, read_rows
+from voroedge.physics.cascade import Cascade
+
+_log = logging.getLogger(__name__)
+
+# Beyond the statistical error: room for a line shape that is not quite symmetric.
+_MASS_TOLERANCE = 0.5
+
+
+def read_pool(paths: Sequence[str | Path], shuffle: np.random.Generator | None = None) -> pd.DataFrame:
+    """The distinct selected rows, with `file` (its place in `paths`) and `event` to trace each.
+
+    The study takes rows from the top, so `shuffle` the events of files that may differ in kind.
+    """
+    parts = []
+    for place, path in enumerate(paths):
+        rows = read_rows(path)
+        _log.info("%s: %d events give %d rows", path, rows.attrs["events"], len(rows))
+        if rows.empty:
+            raise InputError(
+                f"{path}: none of its {rows.attrs['events']} events has exactly two electrons or "
+                "muons of opposite charge and a jet"
+            )
+        parts.append(rows.assign(file=place))
+    pool = pd.concat(parts, ignore_index=True)
+    names = ", ".join(map(str, paths))
+    repeated = pool.duplicated(FOLDED_COLUMNS)
+    if repeated.any():
+        _log.warning("%s: dropped %d rows that repeat an earlier one", names, repeated.sum())
+        pool = pool[~repeated]
+    if shuffle is not None:
+        event = pool.groupby(["file", "event"]).ngroup().to_numpy()
+        pool = pool.iloc[np.argsort(shuffle.permutation(event.max() + 1)[event], kind="stable")]
+    pool = pool.reset_index(drop=True)
+    pool.attrs = {"files": names, "notes": _weight_notes(pool["weight"], names)}
+    return pool
+
+
+def _weight_notes(weight: pd.Series, names: str) -> list[str]:
+    negative = int((weight < 0).sum())
+    unequal = int((~np.isclose(weight, weight.mode().max(), rtol=1e-6, atol=0)).sum())
+    if not (negative or unequal):
+        return []
+    note = (
+        f"weights are not applied: of {len(weight):,} rows, {unequal:,} differ from the commonest "
+        f"weight and {negative:,} are negative"
+    )
+    _log.warning("%s: %s", names, note)
+    return [note]
+
+
+def check_masses(pool: pd.DataFrame, cascade: Cascade) -> None:
+    """Refuse signal made with other masses: the boundary and every truth label would be wrong."""
+    chains = pool[CHAIN_MASSES].dropna()
+    if chains.empty:
+        _log.warning(
+            "%s: no record shows the cascade, so the masses %s GeV are taken on trust",
+            pool.attrs["files"],
+            cascade.masses,
+        )
+        return
+    low, median, high = chains.quantile([0.25, 0.5, 0.75]).to_numpy()
+    # The median of a Breit-Wigner has an error of pi/4 interquartile ranges over sqrt(n).
+    allowed = _MASS_TOLERANCE + 4 * np.pi / 4 * (high - low) / np.sqrt(len(chains))
+    if (np.abs(median - cascade.masses) > allowed).any():
+        raise InputError(
+            f"{pool.attrs['files']}: the cascade's masses are {median.round(1).tolist()} GeV, "
+            f"but scenarios.susy.masses is {list(cascade.masses)}"
+        )

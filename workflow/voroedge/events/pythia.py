@@ -1,0 +1,131 @@
+"""Parton-level events from Pythia 8, written as gzipped LHE by Pythia's own writer."""
+
+import contextlib
+import gzip
+import json
+import shutil
+import tempfile
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from voroedge.errors import InputError
+from voroedge.physics.cascade import Cascade
+from voroedge.storage import atomic
+
+LARGEST_SEED = 900_000_000
+_MOST_FAILURES = 100
+_SPECTRUM_FILE = "spectrum.slha"
+
+_TTBAR = [
+    "Top:gg2ttbar = on",
+    "Top:qqbar2ttbar = on",
+    "24:onMode = off",
+    "24:onIfAny = 11 13",
+]
+_SIGNAL = [
+    "SUSY:qg2chi0squark = on",
+    "SUSY:idA = 1000022",
+    "SUSY:idVecB = 1000001,1000002",
+    f"SLHA:file = {_SPECTRUM_FILE}",
+]
+_SQUARKS, _SLEPTONS = (1000001, 1000002), (2000011, 2000013)
+_NEUTRALINO_1, _NEUTRALINO_2 = 1000022, 1000023
+_OTHER_NEW_PARTICLES = (
+    *(35, 36, 37, 1000021, 1000024, 1000025, 1000035, 1000037, 2000015),
+    *range(1000003, 1000007),
+    *range(1000011, 1000017),
+    *range(2000001, 2000007),
+)
+
+
+def spectrum_card(cascade: Cascade, width: float) -> str:
+    """An SLHA file in which the squarks decay through the cascade alone and all else is heavy."""
+    heavy = max(5000.0, 10 * cascade.m1)
+    masses = {
+        25: 125.0,
+        **dict.fromkeys(_OTHER_NEW_PARTICLES, heavy),
+        **dict.fromkeys(_SQUARKS, cascade.m1),
+        _NEUTRALINO_2: cascade.m2,
+        **dict.fromkeys(_SLEPTONS, cascade.m3),
+        _NEUTRALINO_1: cascade.m4,
+    }
+    lines = ["BLOCK MODSEL", " 1 1", "BLOCK MINPAR", " 3 10.0", "BLOCK MASS"]
+    lines += [f" {pid} {mass}" for pid, mass in masses.items()]
+    mixings = {"NMIX": 4, "UMIX": 2, "VMIX": 2, "STOPMIX": 2, "SBOTMIX": 2, "STAUMIX": 2}
+    for block, size in mixings.items():
+        lines += [f"BLOCK {block}", *(f" {i} {i} 1.0" for i in range(1, size + 1))]
+    lines += ["BLOCK ALPHA", " -0.1", "BLOCK HMIX Q= 1000"]
+    lines += [f" 1 {heavy}", " 2 10.0", " 3 246.0", f" 4 {heavy**2}"]
+    for parents, daughter in (_SQUARKS, _NEUTRALINO_2), (_SLEPTONS, _NEUTRALINO_1):
+        for pid in parents:
+            lines += [f"DECAY {pid} {width}", f" 1.0 2 {daughter} {pid % 100}"]
+    lines.append(f"DECAY {_NEUTRALINO_2} {width}")
+    lines += [f" 0.25 2 {s * pid} {-s * (pid % 100)}" for pid in _SLEPTONS for s in (1, -1)]
+    return "\n".join([*lines, f"DECAY {_NEUTRALINO_1} 0.0", ""])
+
+
+def generate(
+    path: str | Path, events: int, seed: int, energy: float, spectrum: str | None = None
+) -> None:
+    """Dileptonic ttbar, or with an SLHA `spectrum` the signal. The header records the settings."""
+    try:
+        import pythia8mc
+    except ImportError as error:
+        raise InputError(
+            "the source 'pythia' needs the package pythia8mc: pip install '.[pythia]'"
+        ) from error
+    settings = [
+        f"Beams:eCM = {energy}",
+        *(_TTBAR if spectrum is None else _SIGNAL),
+        "PartonLevel:all = off",
+        "HadronLevel:all = off",
+        "Random:setSeed = on",
+        f"Random:seed = {seed}",
+        "Print:quiet = on",
+    ]
+    with atomic(Path(path).absolute()) as scratch, tempfile.TemporaryDirectory(dir=scratch.parent) as folder:
+        # Short relative names, since a Pythia setting cannot hold a path with spaces.
+        with contextlib.chdir(folder):
+            if spectrum is not None:
+                Path(_SPECTRUM_FILE).write_text(spectrum)
+            outcome = _run(pythia8mc, settings, events, "events.lhe")
+        record = {**outcome, "events": events, "settings": settings, "spectrum": spectrum}
+        with (
+            Path(folder, "events.lhe").open("rb") as plain,
+            gzip.open(scratch, "wb", compresslevel=1) as packed,
+        ):
+            packed.write(plain.readline())
+            packed.write(f"<header>\n{json.dumps(record, indent=1)}\n</header>\n".encode())
+            shutil.copyfileobj(plain, packed)
+
+
+def recorded_settings(path: str | Path) -> dict[str, Any]:
+    """What made a file that `generate` wrote."""
+    with gzip.open(path, "rt") as file:
+        header = "".join(takewhile(lambda line: line != "</header>\n", file))
+    return dict(json.loads(header.partition("<header>")[2]))
+
+
+def _run(pythia8mc: Any, settings: list[str], events: int, name: str) -> dict[str, Any]:
+    pythia = pythia8mc.Pythia("", False)
+    if not (all(pythia.readString(line) for line in settings) and pythia.init()):
+        raise InputError(f"Pythia does not start with these settings: {'; '.join(settings)}")
+    # Python sees a copy of Pythia's info, so the writer's must be refreshed for each event.
+    info = pythia.infoPython()
+    writer = pythia8mc.LHAupFromPYTHIA8(pythia.process, info)
+    writer.openLHEF(name)
+    writer.setInit()
+    writer.initLHEF()
+    for made in range(events):
+        if not any(pythia.next() for _ in range(_MOST_FAILURES)):
+            raise InputError(f"Pythia failed {_MOST_FAILURES} times in a row after {made} events")
+        info.assign(pythia.infoPython())
+        writer.setEvent()
+        writer.eventLHEF(False)
+    writer.updateSigma()
+    writer.closeLHEF(True)
+    return {
+        "generator": f"Pythia {pythia.settings.parm('Pythia:versionNumber'):.3f}",
+        "cross_section_pb": info.sigmaGen() * 1e9,
+    }

@@ -1,0 +1,56 @@
+"""What readers return: a chunk of events as flat arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from voroedge.arrays import Bools, Floats, Ints
+
+NO_MOTHER = -1
+
+
+@dataclass(frozen=True)
+class GeneratorRecord:
+    """The particles of consecutive events, in order, with Les Houches codes.
+
+    event, pid, status, mother: (k,). Events count from 0 in the chunk; `mother` indexes these arrays.
+    momentum: (k, 4) as (px, py, pz, E) in GeV. weight: one for each event.
+    """
+
+    event: Ints
+    pid: Ints
+    status: Ints
+    mother: Ints
+    momentum: Floats
+    weight: Floats
+
+
+def link_mothers(sizes: Ints, position: Ints) -> tuple[Ints, Ints]:
+    """`event` and `mother`, from the events' sizes and each mother's place in its event, from 0."""
+    event = np.repeat(np.arange(len(sizes)), sizes)
+    present = (position >= 0) & (position < sizes[event])
+    return event, np.where(present, (np.cumsum(sizes) - sizes)[event] + position, NO_MOTHER)
+
+
+@dataclass(frozen=True)
+class Objects:
+    """Leptons or jets of a chunk: event (k,), momentum (k, 4) and the sign of the charge (k,)."""
+
+    event: Ints
+    momentum: Floats
+    charge: Ints
+
+    def take(self, which: Ints | Bools) -> "Objects":
+        return Objects(self.event[which], self.momentum[which], self.charge[which])
+
+
+@dataclass(frozen=True)
+class Reconstructed:
+    """Detector-level objects of consecutive events, in any order, and a weight for each event."""
+
+    leptons: Objects
+    jets: Objects
+    weight: Floats
+
+
+Chunk = GeneratorRecord | Reconstructed

@@ -1,0 +1,57 @@
+"""Pseudo-experiments of a scenario: their points, their per-cell tables and their pictures."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from voroedge.arrays import Floats
+from voroedge.geometry.cells import Cells, tessellate
+from voroedge.scenarios.base import Scenario
+from voroedge.seeds import stream
+
+
+def draw_samples(scenario: Scenario, name: str, seed: int, indices: Iterable[int]) -> pd.DataFrame:
+    """The points of the given pseudo-experiments, each from its own random stream."""
+    samples = []
+    for index in indices:
+        samples.append(scenario.sample(stream(seed, name, scenario.rho, index), index))
+        samples[-1].insert(0, "experiment", index)
+    return pd.concat(samples, ignore_index=True)
+
+
+def cell_table(scenario: Scenario, samples: pd.DataFrame) -> pd.DataFrame:
+    """Features and truth labels, row for row with `samples`."""
+    tables = [_measured(scenario, sample)[1] for _, sample in samples.groupby("experiment")]
+    return pd.concat(tables, ignore_index=True)
+
+
+def polygon_table(scenario: Scenario, sample: pd.DataFrame) -> pd.DataFrame:
+    """One pseudo-experiment's cells, or in 3D their sections, as lists `u` and `v` of corners."""
+    cells, table = _measured(scenario, sample)
+    table = table.join(sample[list(scenario.axes)].reset_index(drop=True))
+    if len(scenario.axes) == 2:
+        return _with_outlines(table, cells.polygons())
+    slices = []
+    for level in scenario.slice_levels:
+        cut, polygons = cells.slice(scenario.slice_axis, level)
+        slices.append(_with_outlines(table.iloc[cut], polygons).assign(level=float(level)))
+    return pd.concat(slices, ignore_index=True)
+
+
+def _with_outlines(table: pd.DataFrame, polygons: list[Floats]) -> pd.DataFrame:
+    columns = {name: [p[:, axis].tolist() for p in polygons] for axis, name in enumerate("uv")}
+    return table.reset_index(names="cell").join(pd.DataFrame(columns))
+
+
+def _measured(scenario: Scenario, sample: pd.DataFrame) -> tuple[Cells, pd.DataFrame]:
+    points = sample[list(scenario.axes)].to_numpy()
+    cells = tessellate(points, (scenario.box.lower, scenario.box.upper))
+    table = cells.features()
+    table.insert(0, "experiment", sample["experiment"].to_numpy())
+    if scenario.dense_cell_volume is not None:
+        table["normalized_volume"] = table["volume"] / scenario.dense_cell_volume
+    table["is_edge"] = cells.crossed_by(scenario.side)
+    table["is_inside"] = scenario.side(points) > 0
+    table["is_padding"] = np.asarray(sample.get("is_padding", False))
+    return cells, table

@@ -1,0 +1,1 @@
+"""Voronoi cells in a box. Nothing here knows any physics."""

@@ -1,0 +1,1 @@
+"""Kinematics of the cascade decay. Nothing here knows of cells."""

@@ -1,0 +1,63 @@
+"""Four-vectors as arrays (..., 4) in the order (px, py, pz, E), in GeV."""
+
+import numpy as np
+
+from voroedge.arrays import Floats
+from voroedge.physics.cascade import Cascade
+
+_METRIC = np.array([-1.0, -1.0, -1.0, 1.0])
+
+
+def mass_squared(momentum: Floats) -> Floats:
+    return np.asarray((momentum**2 * _METRIC).sum(axis=-1))
+
+
+def from_momentum_and_mass(momentum: Floats, mass: Floats) -> Floats:
+    """From (n, 3) and (n,). A negative stored mass, which is rounding, counts by its size."""
+    return np.column_stack([momentum, np.sqrt((momentum**2).sum(axis=1) + mass**2)])
+
+
+def from_collider(pt: Floats, eta: Floats, phi: Floats, mass: Floats) -> Floats:
+    momentum = np.column_stack([pt * np.cos(phi), pt * np.sin(phi), pt * np.sinh(eta)])
+    return from_momentum_and_mass(momentum, mass)
+
+
+def transverse_momentum(momentum: Floats) -> Floats:
+    return np.asarray(np.hypot(momentum[..., 0], momentum[..., 1]))
+
+
+def delta_r(first: Floats, second: Floats) -> Floats:
+    """The distance in pseudorapidity and azimuth."""
+    eta = [np.arcsinh(p[..., 2] / transverse_momentum(p)) for p in (first, second)]
+    phi = [np.arctan2(p[..., 1], p[..., 0]) for p in (first, second)]
+    return np.asarray(np.hypot(eta[0] - eta[1], (phi[0] - phi[1] + np.pi) % (2 * np.pi) - np.pi))
+
+
+def delta4(final_state: Floats) -> Floats:
+    """-det(p_i . p_j) of the four final particles, shape (n, 4, 4), in GeV^8."""
+    return np.asarray(-np.linalg.det(np.einsum("nim,njm->nij", final_state * _METRIC, final_state)))
+
+
+def pair_masses(final_state: Floats) -> Floats:
+    """(m12^2, m23^2, m13^2), shape (n, 3), from the visible particles v1, v2, v3."""
+    return mass_squared(final_state[:, [0, 1, 0]] + final_state[:, [1, 2, 2]])
+
+
+def decay(cascade: Cascade, count: int, rng: np.random.Generator) -> Floats:
+    """Isotropic decays of X1 at rest: v1, v2, v3 and X4, shape (count, 4, 4)."""
+    parent = np.tile([0.0, 0.0, 0.0, cascade.m1], (count, 1))
+    visible = []
+    for heavy, light in zip(cascade.masses, cascade.masses[1:], strict=False):
+        direction = rng.normal(size=(count, 3))
+        direction /= np.linalg.norm(direction, axis=1, keepdims=True)
+        at_rest = (heavy**2 - light**2) / (2 * heavy) * np.column_stack([direction, np.ones(count)])
+        visible.append(_boosted(at_rest, parent, heavy))
+        parent = parent - visible[-1]
+    return np.stack([*visible, parent], axis=1)
+
+
+def _boosted(momentum: Floats, frame: Floats, mass: float) -> Floats:
+    """`momentum`, given in the rest frame of `frame`, in the frame where that is measured."""
+    energy = (momentum * frame).sum(axis=1) / mass
+    along = (momentum[:, 3] + energy) / (frame[:, 3] + mass)
+    return np.column_stack([momentum[:, :3] + along[:, None] * frame[:, :3], energy])

@@ -1,0 +1,1 @@
+"""The figures. These modules draw finished tables and measure nothing."""

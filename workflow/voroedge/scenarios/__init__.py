@@ -1,0 +1,1 @@
+"""The samples that the study tessellates. A new kind is one class and one line in `kinds.py`."""

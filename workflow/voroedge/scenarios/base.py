@@ -1,0 +1,54 @@
+"""What every scenario offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from voroedge.arrays import Floats
+from voroedge.geometry.box import Box
+
+
+@dataclass(frozen=True)
+class Scenario(ABC):
+    """A way to draw pseudo-experiments, their box, and the boundary hidden in them.
+
+    settings: the scenario's entry in the config.
+    pools: rows read from event files, by name, for the scenarios that use them.
+    """
+
+    settings: Mapping[str, Any]
+    rho: float
+    pools: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+
+    axes: ClassVar[tuple[str, ...]]
+    slice_axis: ClassVar[int] = 2
+
+    @property
+    @abstractmethod
+    def box(self) -> Box: ...
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, index: int) -> pd.DataFrame:
+        """Pseudo-experiment number `index`: one row for each point, with a column for each axis."""
+
+    @abstractmethod
+    def side(self, points: Floats) -> NDArray[Any]:
+        """A label for each position that changes across the boundary; zero on the sparse side."""
+
+    @property
+    def dense_cell_volume(self) -> float | None:
+        """The expected size of a cell in the dense region, where the scenario defines one."""
+        return None
+
+    @property
+    def slice_levels(self) -> list[float]:
+        """Where along `slice_axis` the figures cut a 3D scenario."""
+        return list(self.settings.get("slices", [0.0]))
+
+    def table(self, points: Floats, **columns: Any) -> pd.DataFrame:
+        return pd.DataFrame(points, columns=list(self.axes)).assign(**columns)

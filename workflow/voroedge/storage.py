@@ -1,0 +1,78 @@
+"""Writing results whole or not at all, and reading the study's Parquet tables back."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from voroedge.errors import InputError
+
+FORMAT_VERSION = 1
+_KEY = b"voroedge"
+
+
+@contextmanager
+def atomic(path: str | Path) -> Iterator[Path]:
+    """A scratch path that replaces `path` once the block has finished without an error."""
+    target = Path(path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    scratch = target.with_name(f".{target.name}.{os.getpid()}.part")
+    try:
+        yield scratch
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_table(table: pd.DataFrame, path: str | Path) -> None:
+    """Parquet, with the format version and `table.attrs` as JSON in its metadata."""
+    header = json.dumps({"format": FORMAT_VERSION, "attrs": table.attrs})
+    arrow = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata({_KEY: header})
+    floats = [field.name for field in arrow.schema if pa.types.is_floating(field.type)]
+    with atomic(path) as scratch:
+        pq.write_table(
+            arrow,
+            scratch,
+            compression="zstd",
+            use_byte_stream_split=floats,
+            use_dictionary=[name for name in arrow.column_names if name not in floats],
+        )
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    try:
+        with pq.ParquetFile(path) as file:
+            arrow = file.read(use_threads=False)
+    except (OSError, pa.ArrowException) as error:
+        raise InputError(f"{path}: not a readable Parquet table: {error}") from error
+    header: dict[str, Any] = json.loads((arrow.schema.metadata or {}).get(_KEY, "{}"))
+    if header.get("format") != FORMAT_VERSION:
+        raise InputError(
+            f"{path}: table format {header.get('format')}, but this voroedge reads {FORMAT_VERSION}"
+        )
+    table = arrow.to_pandas(use_threads=False)
+    table.attrs = header["attrs"]
+    return table
+
+
+def read_joined(paths: Iterable[str | Path]) -> pd.DataFrame:
+    return pd.concat(map(read_table, paths), ignore_index=True)
+
+
+def read_named(paths: Mapping[str, str | list[str]]) -> dict[str, Any]:
+    """A table for each path, and a list of tables for each list of paths."""
+    return {
+        name: read_table(path) if isinstance(path, str) else [read_table(one) for one in path]
+        for name, path in paths.items()
+    }
+
+
+def write_csv(table: pd.DataFrame, path: str | Path) -> None:
+    with atomic(path) as scratch:
+        table.to_csv(scratch, index=False, float_format="%.8g", lineterminator="\n")
