@@ -74,7 +74,9 @@ def _described(error: Any) -> str:
         known = error.schema["properties"]
         unknown = [f"{path}.{key}"[1:] for key in error.instance if key not in known]
         return f"{', '.join(unknown)}: unknown key; the keys here are {', '.join(known)}"
-    hint = ", nor a list of files" if error.validator == "enum" and path.startswith(".sources") else ""
+    hint = (
+        ", nor a list of files" if error.validator == "enum" and path.startswith(".sources") else ""
+    )
     return f"{path[1:] or 'top level'}: {error.message}{hint}"
 
 

@@ -33,7 +33,9 @@ def atomic(path: str | Path) -> Iterator[Path]:
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
     """Parquet, with the format version and `table.attrs` as JSON in its metadata."""
     header = json.dumps({"format": FORMAT_VERSION, "attrs": table.attrs})
-    arrow = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata({_KEY: header})
+    arrow = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata(
+        {_KEY: header}
+    )
     floats = [field.name for field in arrow.schema if pa.types.is_floating(field.type)]
     with atomic(path) as scratch:
         pq.write_table(

@@ -57,9 +57,22 @@ def count_variables(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(parts).sort_values(["variable", "experiment", "bin"], ignore_index=True)
 
 
+def _pooled(counts: pd.DataFrame, variable: str) -> pd.DataFrame:
+    return counts[counts["variable"] == variable].groupby("bin")[["edge", "bulk"]].sum()
+
+
+def value_range(counts: pd.DataFrame, variable: str, tail: float) -> tuple[float, float]:
+    """The values between which edge and bulk cells lie, but for the share `tail` at each end."""
+    pooled = _pooled(counts, variable)
+    below = pooled.cumsum() / pooled.sum()
+    first, last = (below > tail).idxmax().min(), (below >= 1 - tail).idxmax().max()
+    low, high = fine_bin_start(np.array([first, last + 1]))
+    return float(low), float(high)
+
+
 def distribution(counts: pd.DataFrame, variable: str, edges: Floats) -> pd.DataFrame:
     """The shares of edge and of bulk cells between `edges`, from `count_variables`."""
-    pooled = counts[counts["variable"] == variable].groupby("bin")[["edge", "bulk"]].sum()
+    pooled = _pooled(counts, variable)
     bins = pooled.index.to_numpy()
     knots = np.column_stack([fine_bin_start(bins), fine_bin_start(bins + 1)]).ravel()
     shares = {}

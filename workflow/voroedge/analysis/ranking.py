@@ -23,7 +23,10 @@ class Plane:
 
     def bin_of(self, cells: pd.DataFrame) -> Ints:
         """column * bins + row for each cell, or -1 where it has too few neighbours for an rsd."""
-        scaled = cells[["relative_volume", "rsd"]].to_numpy() / (self.relative_volume_max, self.rsd_max)
+        scaled = cells[["relative_volume", "rsd"]].to_numpy() / (
+            self.relative_volume_max,
+            self.rsd_max,
+        )
         column, row = np.minimum(np.floor(scaled * self.bins), self.bins - 1).T
         return np.nan_to_num(column * self.bins + row, nan=-1).astype(np.int64)
 

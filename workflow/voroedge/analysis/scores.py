@@ -49,7 +49,8 @@ class Scorer:
         experiment = np.unique(counts["experiment"], return_inverse=True)[1]
         level = np.unique(score, return_inverse=True)[1]
         edge, bulk = (
-            sparse.csr_array((counts[kind].to_numpy(), (level, experiment))) for kind in ("edge", "bulk")
+            sparse.csr_array((counts[kind].to_numpy(), (level, experiment)))
+            for kind in ("edge", "bulk")
         )
         experiments = edge.shape[1]
         # The same resamples for every tagger, so that adding one changes no other's error.
@@ -81,7 +82,10 @@ class Scorer:
             "best_s_over_sqrt_b": curve.best_s_over_sqrt_b(self.min_bulk_efficiency)
             / np.sqrt(experiments),
         }
-        points = {"bulk_efficiency": curve.bulk_efficiency, "edge_efficiency": curve.edge_efficiency}
+        points = {
+            "bulk_efficiency": curve.bulk_efficiency,
+            "edge_efficiency": curve.edge_efficiency,
+        }
         return row, pd.DataFrame({**key, **points, **gini})
 
 

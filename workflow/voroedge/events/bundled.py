@@ -45,4 +45,6 @@ def _visible(record: GeneratorRecord) -> Any:
     reals = {"Px": momentum[:, 0], "Py": momentum[:, 1], "Pz": momentum[:, 2], "M": mass}
     columns = {name: values.astype(np.int32) for name, values in integers.items()}
     columns |= {name: values.astype(np.float32) for name, values in reals.items()}
-    return ak.unflatten(ak.zip(columns), np.bincount(record.event[keep], minlength=len(record.weight)))
+    return ak.unflatten(
+        ak.zip(columns), np.bincount(record.event[keep], minlength=len(record.weight))
+    )

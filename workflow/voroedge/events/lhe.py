@@ -55,7 +55,9 @@ def _blocks(lines: Lines, path: Path) -> Iterator[_Block]:
             elif line.startswith("</LesHouchesEvents"):
                 after_init = False
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(f"{path}: cut short or damaged after {whole} whole events: {error}") from error
+        raise InputError(
+            f"{path}: cut short or damaged after {whole} whole events: {error}"
+        ) from error
     if not seen_init:
         raise InputError(f"{path}: neither ROOT nor Les Houches events: it has no <init> block")
     if after_init:
@@ -108,7 +110,9 @@ def _record(blocks: list[_Block], path: Path) -> GeneratorRecord:
     table = _numbers([text for _, text in lines])
     if table is None:
         number = next(number for number, text in lines if _numbers([text]) is None)
-        raise InputError(f"{path}, line {number}: a particle needs {_PARTICLE_FIELDS} finite numbers")
+        raise InputError(
+            f"{path}, line {number}: a particle needs {_PARTICLE_FIELDS} finite numbers"
+        )
     pid, status, position = table[:, :3].astype(np.int64).T
     event, mother = link_mothers(np.array([len(block.particles) for block in blocks]), position - 1)
     weight = np.array([block.weight for block in blocks])

@@ -17,7 +17,9 @@ _log = logging.getLogger(__name__)
 _MASS_TOLERANCE = 0.5
 
 
-def read_pool(paths: Sequence[str | Path], shuffle: np.random.Generator | None = None) -> pd.DataFrame:
+def read_pool(
+    paths: Sequence[str | Path], shuffle: np.random.Generator | None = None
+) -> pd.DataFrame:
     """The distinct selected rows, with `file` (its place in `paths`) and `event` to trace each.
 
     The study takes rows from the top, so `shuffle` the events of files that may differ in kind.

@@ -84,7 +84,10 @@ def generate(
         f"Random:seed = {seed}",
         "Print:quiet = on",
     ]
-    with atomic(Path(path).absolute()) as scratch, tempfile.TemporaryDirectory(dir=scratch.parent) as folder:
+    with (
+        atomic(Path(path).absolute()) as scratch,
+        tempfile.TemporaryDirectory(dir=scratch.parent) as folder,
+    ):
         # Short relative names, since a Pythia setting cannot hold a path with spaces.
         with contextlib.chdir(folder):
             if spectrum is not None:

@@ -83,7 +83,9 @@ def read_root(path: Path) -> Iterator[Chunk]:
         raise
     except Exception as error:  # A damaged file raises whatever its decompressor or parser does.
         cause = " ".join(str(error).split())[:200]
-        raise InputError(f"{path}: cannot be read as ROOT ({type(error).__name__}: {cause})") from error
+        raise InputError(
+            f"{path}: cannot be read as ROOT ({type(error).__name__}: {cause})"
+        ) from error
 
 
 def _chunks(file: Any, path: Path) -> Iterator[Chunk]:
@@ -101,6 +103,10 @@ def _chunks(file: Any, path: Path) -> Iterator[Chunk]:
     wanted = [branch for branch in (*layout.branches, layout.weight) if branch in present]
     for start in range(0, tree.num_entries, _CHUNK_EVENTS):
         stop = min(start + _CHUNK_EVENTS, tree.num_entries)
-        arrays = {branch: tree[branch].array(entry_start=start, entry_stop=stop) for branch in wanted}
-        weight = _floats(arrays[layout.weight]) if layout.weight in arrays else np.ones(stop - start)
+        arrays = {
+            branch: tree[branch].array(entry_start=start, entry_stop=stop) for branch in wanted
+        }
+        weight = (
+            _floats(arrays[layout.weight]) if layout.weight in arrays else np.ones(stop - start)
+        )
         yield layout.convert(arrays, weight)

@@ -43,7 +43,9 @@ def read_rows(path: str | Path) -> pd.DataFrame:
         rows = select(chunk)
         parts.append(rows.assign(event=rows["event"] + events))
         events += len(chunk.weight)
-    table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS, dtype=float)
+    table = (
+        pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS, dtype=float)
+    )
     broken = table["event"][~np.isfinite(table[FOLDED_COLUMNS]).all(axis=1)]
     if len(broken):
         raise InputError(f"{path}, event {broken.iloc[0]}: a momentum is NaN or infinite")

@@ -33,7 +33,9 @@ class Box:
 
 def refuse_rows(bad: Bools, cause: str) -> None:
     if bad.any():
-        raise InputError(f"{bad.sum()} of {len(bad)} points {cause}; the first is row {bad.argmax()}")
+        raise InputError(
+            f"{bad.sum()} of {len(bad)} points {cause}; the first is row {bad.argmax()}"
+        )
 
 
 def checked(points: ArrayLike, corners: tuple[ArrayLike, ArrayLike] | None) -> tuple[Floats, Box]:

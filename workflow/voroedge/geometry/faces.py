@@ -99,4 +99,6 @@ class Faces:
 
         cells = self.owners[self.face_of_corner[first]].ravel()
         shared = np.repeat(crossings, 2, axis=0)[cells != WALL]
-        return remainder, Faces.around(shared, cells[cells != WALL], np.delete(shared, axis, axis=1))
+        return remainder, Faces.around(
+            shared, cells[cells != WALL], np.delete(shared, axis, axis=1)
+        )

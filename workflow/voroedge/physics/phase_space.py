@@ -5,6 +5,11 @@ import numpy as np
 from voroedge.arrays import Floats
 from voroedge.physics.cascade import Cascade
 
+# Round an outline: out along one branch and back along the other, in finer steps at the turns.
+_ANGLE = np.linspace(0, 2 * np.pi, 801)
+_THERE_AND_BACK = (1 - np.cos(_ANGLE)) / 2
+_BRANCH = np.where(np.pi > _ANGLE, 1.0, -1.0)
+
 
 def q_density(q: Floats) -> Floats:
     """dP/dq, the same for every mass spectrum."""
@@ -17,20 +22,28 @@ def q_cumulative(q: Floats) -> Floats:
     return np.asarray(np.sqrt(q) * np.arccos(np.sqrt(q)) + 1 - np.sqrt(1 - q))
 
 
+def _largest_xi12(cascade: Cascade, xi13: float) -> float:
+    return min(1.0, (1 - xi13) / (1 - (cascade.m3 / cascade.m2) ** 2))
+
+
+def _on_slice(cascade: Cascade, xi13: float, xi12: Floats, cosine: Floats) -> Floats:
+    """The points whose xi_23 runs from one root of q to the other as `cosine` goes from -1 to 1."""
+    r2 = (cascade.m3 / cascade.m2) ** 2
+    norm = 1 - (1 - r2) * xi12
+    u, v = (1 - xi12) * xi13, r2 * xi12 * (norm - xi13)
+    xi23 = (u + v + 2 * np.sqrt(np.maximum(u * v, 0)) * cosine) / norm**2
+    return np.column_stack([xi12, xi23, np.full(len(xi12), xi13)]) * cascade.endpoints
+
+
 def sample_slice(cascade: Cascade, xi13: float, count: int, rng: np.random.Generator) -> Floats:
     """Phase space at one value of xi_13 in (0, 1): points in GeV^2, shape (count, 3).
 
-    With xi_12 fixed, q = scale * (b - b_low) * (b_high - b) in b = xi_23. The density 1/sqrt(q)
-    is therefore an arcsine law in b, and its integral over b goes as 1/(1 - (1 - r^2) xi_12),
-    up to the xi_12 at which the two roots meet. Both are inverted exactly.
+    With xi_12 fixed, q is a parabola in xi_23, so the density 1/sqrt(q) is an arcsine law between
+    its roots. Its integral goes as 1/(1 - (1 - r^2) xi_12). Both laws are inverted exactly.
     """
-    r2 = (cascade.m3 / cascade.m2) ** 2
-    largest = min(1.0, (1 - xi13) / (1 - r2))
-    norm = (1 - (1 - r2) * largest) ** rng.random(count)
-    a = (1 - norm) / (1 - r2)
-    u, v = (1 - a) * xi13, r2 * a * np.maximum(norm - xi13, 0)
-    b = (u + v + 2 * np.sqrt(u * v) * np.cos(np.pi * rng.random(count))) / norm**2
-    return np.column_stack([a, b, np.full(count, xi13)]) * cascade.endpoints
+    slope = 1 - (cascade.m3 / cascade.m2) ** 2
+    xi12 = (1 - (1 - slope * _largest_xi12(cascade, xi13)) ** rng.random(count)) / slope
+    return _on_slice(cascade, xi13, xi12, np.cos(np.pi * rng.random(count)))
 
 
 def boundary_far(cascade: Cascade, near: Floats, ll: Floats) -> tuple[Floats, Floats]:
@@ -40,11 +53,18 @@ def boundary_far(cascade: Cascade, near: Floats, ll: Floats) -> tuple[Floats, Fl
     return cascade.endpoints[2] * (u - v) ** 2, cascade.endpoints[2] * (u + v) ** 2
 
 
-def outline_at_ll(cascade: Cascade, ll: float, steps: int = 400) -> Floats:
+def outline_at_far(cascade: Cascade, far: float) -> Floats:
+    """The closed boundary at one m13^2, as points (k, 3); none beyond the endpoint."""
+    xi13 = far / cascade.endpoints[2]
+    if not 0 < xi13 < 1:
+        return np.empty((0, 3))
+    return _on_slice(cascade, xi13, _largest_xi12(cascade, xi13) * _THERE_AND_BACK, _BRANCH)
+
+
+def outline_at_ll(cascade: Cascade, ll: float) -> Floats:
     """The closed boundary at one m23^2, as points (k, 3); none beyond the endpoint."""
     if not 0 < ll < cascade.endpoints[1]:
         return np.empty((0, 3))
-    near = cascade.endpoints[0] * np.sin(np.linspace(0, np.pi / 2, steps)) ** 2
-    level = np.full(steps, float(ll))
+    near, level = cascade.endpoints[0] * _THERE_AND_BACK, np.full(len(_BRANCH), float(ll))
     low, high = boundary_far(cascade, near, level)
-    return np.vstack([np.column_stack([near, level, low]), np.column_stack([near, level, high])[::-1]])
+    return np.column_stack([near, level, np.where(_BRANCH > 0, high, low)])

@@ -146,7 +146,13 @@ class Ttbar(CascadeScenario):
         near, ll, far = self.cascade.sample(count, rng).T
         low, high = np.minimum(near, far), np.maximum(near, far)
         return pd.DataFrame(
-            {"m2_jl_low": low, "m2_jl_high": high, "m2_ll": ll, "m2_jl_near": near, "m2_jl_far": far}
+            {
+                "m2_jl_low": low,
+                "m2_jl_high": high,
+                "m2_ll": ll,
+                "m2_jl_near": near,
+                "m2_jl_far": far,
+            }
         )
 
     def _folded(self, pool: pd.DataFrame) -> pd.DataFrame:

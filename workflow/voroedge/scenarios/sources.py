@@ -18,7 +18,11 @@ _SPARE_SHARE, _SPARE_EVENTS = 0.25, 100
 
 def pythia_request(config: Mapping[str, Any], pool: str) -> dict[str, Any]:
     """The arguments of `pythia.generate` for the pool ttbar, signal or signal_rho<rho>."""
-    pythia, susy, ttbar = config["pythia"], config["scenarios"]["susy"], config["scenarios"]["ttbar"]
+    pythia, susy, ttbar = (
+        config["pythia"],
+        config["scenarios"]["susy"],
+        config["scenarios"]["ttbar"],
+    )
     seed = int(stream(config["seed"], "pythia", pool).integers(1, LARGEST_SEED))
     request = {"seed": seed, "energy": pythia["energy"]}
     if pool == "ttbar":
@@ -27,14 +31,18 @@ def pythia_request(config: Mapping[str, Any], pool: str) -> dict[str, Any]:
         # As if all the background lay inside the boundary.
         needed = (ttbar["rho"] - 1) * ttbar["background_events"]
     else:
-        needed = susy["experiments"] * Susy(susy, float(pool.removeprefix("signal_rho"))).signal_events
+        needed = (
+            susy["experiments"] * Susy(susy, float(pool.removeprefix("signal_rho"))).signal_events
+        )
     return request | {
         "events": math.ceil(needed * (1 + _SPARE_SHARE)) + _SPARE_EVENTS,
         "spectrum": spectrum_card(Cascade(*susy["masses"]), pythia["width"]),
     }
 
 
-def share_signal(pool: pd.DataFrame, taken: int, settings: Mapping[str, Any], rho: float) -> pd.DataFrame:
+def share_signal(
+    pool: pd.DataFrame, taken: int, settings: Mapping[str, Any], rho: float
+) -> pd.DataFrame:
     """The part of the user's signal that is one rho's alone, after the first `taken` rows."""
     scenarios = {value: Susy(settings, value) for value in settings["rho"]}
     each = {value: scenario.signal_events for value, scenario in scenarios.items()}

@@ -1,0 +1,30 @@
+rule tessellate_samples:
+    """Features and truth labels of every cell in a batch."""
+    input:
+        samples=SAMPLES,
+    output:
+        cells=CELLS,
+    log:
+        "results/logs/tessellate_samples/{scenario}/rho{rho}/{first}-{last}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=scenario_params,
+    script:
+        "../scripts/tessellate_samples.py"
+
+
+rule outline_cells:
+    """The polygons of pseudo-experiment 0: its cells in 2D, their sections in 3D."""
+    input:
+        sample=expand(SAMPLES, first=0, last=0, allow_missing=True)[0],
+    output:
+        polygons=POLYGONS,
+    log:
+        "results/logs/outline_cells/{scenario}/rho{rho}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=lambda wildcards: sample_settings(SCENARIOS[wildcards.scenario], "slices"),
+    script:
+        "../scripts/outline_cells.py"

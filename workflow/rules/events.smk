@@ -1,0 +1,65 @@
+rule run_pythia:
+    """Parton-level ttbar or signal events, as an LHE file."""
+    output:
+        events=PYTHIA_EVENTS,
+    log:
+        "results/logs/run_pythia/{pool}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        request=lambda wildcards: pythia_request(STUDY, wildcards.pool),
+    script:
+        "../scripts/run_pythia.py"
+
+
+rule read_events:
+    """Select a source's events and turn them into rows of squared masses."""
+    input:
+        files=event_files,
+    output:
+        pool=POOL,
+    log:
+        "results/logs/read_events/{pool}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        seed=STUDY["seed"],
+        shuffle=lambda wildcards: isinstance(source_of(wildcards.pool), list),
+        masses=lambda wildcards: None if wildcards.pool == "ttbar" else SCENARIOS["susy"]["masses"],
+    script:
+        "../scripts/read_events.py"
+
+
+if isinstance(SOURCES["signal"], list):
+
+    ruleorder: share_signal > read_events
+
+    rule share_signal:
+        """Give each rho its own part of the user's signal, after the part that ttbar took."""
+        input:
+            pool=POOL.format(pool="signal"),
+            ttbar=study_table("ttbar", "sample"),
+        output:
+            pool="results/events/signal_rho{rho}.parquet",
+        log:
+            "results/logs/share_signal/rho{rho}.log",
+        conda:
+            ENVIRONMENT
+        params:
+            settings=sample_settings(SCENARIOS["susy"], "rho", "experiments"),
+        script:
+            "../scripts/share_signal.py"
+
+
+rule bundle_ttbar:
+    """Remake the package's ttbar sample. No default target needs this."""
+    input:
+        events=PYTHIA_EVENTS.format(pool="ttbar"),
+    output:
+        root="results/events/ttbar.root",
+    log:
+        "results/logs/bundle_ttbar.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/bundle_ttbar.py"

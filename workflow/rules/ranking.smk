@@ -1,0 +1,63 @@
+rule rank_bins:
+    """Order the bins by their ratio of edge to bulk cells at one rho."""
+    input:
+        counts=PLANE_COUNTS,
+    output:
+        ranking=OWN_RANKING,
+    log:
+        "results/logs/rank_bins/{scenario}/rho{rho}/bins{bins}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/rank_bins.py"
+
+
+rule average_ranks:
+    """Each bin's mean rank over all values of rho."""
+    input:
+        rankings=lambda wildcards: expand(OWN_RANKING, rho=SCENARIOS[wildcards.scenario]["rho"], **wildcards),
+    output:
+        ranking=AVERAGED_RANKING,
+    log:
+        "results/logs/average_ranks/{scenario}/bins{bins}.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/average_ranks.py"
+
+
+rule score_variables:
+    """ROC curves and Gini values of the single variables."""
+    input:
+        counts=VARIABLE_COUNTS,
+    output:
+        scores=VARIABLE_SCORES,
+        curves=VARIABLE_CURVES,
+    log:
+        "results/logs/score_variables/{scenario}/rho{rho}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        roc=STUDY["roc"],
+        seed=STUDY["seed"],
+    script:
+        "../scripts/score_variables.py"
+
+
+rule score_ranking:
+    """ROC curves and Gini values of a ranking, in sample and held out."""
+    input:
+        counts=PLANE_COUNTS,
+        ranking=ranking_to_score,
+    output:
+        scores=RANKING_SCORES,
+        curves=RANKING_CURVES,
+    log:
+        "results/logs/score_ranking/{scenario}/rho{rho}/{ranking}_bins{bins}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        roc=STUDY["roc"],
+        seed=STUDY["seed"],
+    script:
+        "../scripts/score_ranking.py"

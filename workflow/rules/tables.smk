@@ -1,0 +1,32 @@
+rule collect_tables:
+    """Every tagger's Gini value and ROC points."""
+    input:
+        scores=every_tagger(VARIABLE_SCORES, RANKING_SCORES),
+        curves=every_tagger(VARIABLE_CURVES, RANKING_CURVES),
+    output:
+        gini=GINI_TABLE,
+        roc=ROC_TABLE,
+    log:
+        "results/logs/collect_tables.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/collect_tables.py"
+
+
+rule check_claims:
+    """The paper's statements against this run."""
+    input:
+        unpack(claim_tables),
+        scores=every_tagger(VARIABLE_SCORES, RANKING_SCORES),
+    output:
+        claims=CLAIMS_TABLE,
+    log:
+        "results/logs/check_claims.log",
+    conda:
+        ENVIRONMENT
+    params:
+        scenarios=SCENARIOS,
+        seed=STUDY["seed"],
+    script:
+        "../scripts/check_claims.py"

@@ -1,0 +1,132 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+description: The study's config. voroedge/config.py adds the checks that compare one key with another.
+type: object
+additionalProperties: false
+required: [version, seed, sources, scenarios, roc, pythia]
+properties:
+  version: {const: 1}
+  seed: {type: integer, minimum: 0}
+  sources:
+    type: object
+    additionalProperties: false
+    required: [signal, ttbar]
+    properties:
+      signal:
+        if: {type: array}
+        then: {$ref: "#/$defs/files"}
+        else: {enum: [builtin, pythia]}
+      ttbar:
+        if: {type: array}
+        then: {$ref: "#/$defs/files"}
+        else: {enum: [bundled, pythia]}
+  scenarios:
+    type: object
+    required: [line, circle, sphere, enhanced_sphere, samosa, susy, ttbar]
+    propertyNames: {type: string, pattern: "^[a-z][a-z0-9_]*$"}
+    properties:
+      samosa: {$ref: "#/$defs/samosa"}
+      ttbar: {$ref: "#/$defs/ttbar"}
+    additionalProperties: {$ref: "#/$defs/repeated"}
+  roc:
+    type: object
+    additionalProperties: false
+    required: [resamples, bulk_efficiency, edge_efficiency, min_bulk_efficiency]
+    properties:
+      resamples: {type: integer, minimum: 10}
+      bulk_efficiency: {$ref: "#/$defs/fraction"}
+      edge_efficiency: {$ref: "#/$defs/fraction"}
+      min_bulk_efficiency: {$ref: "#/$defs/fraction"}
+  pythia:
+    type: object
+    additionalProperties: false
+    required: [energy, width, ttbar_events]
+    properties:
+      energy: {$ref: "#/$defs/positive"}
+      width: {$ref: "#/$defs/positive"}
+      ttbar_events: {$ref: "#/$defs/count"}
+
+$defs:
+  count: {type: integer, minimum: 1}
+  events: {type: integer, minimum: 20}
+  positive: {type: number, exclusiveMinimum: 0}
+  fraction: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  rho: {type: number, minimum: 1}
+  list: {type: array, minItems: 1, uniqueItems: true}
+  files: {$ref: "#/$defs/list", items: {type: string, minLength: 1}}
+  fractions: {$ref: "#/$defs/list", items: {$ref: "#/$defs/fraction"}}
+  levels: {$ref: "#/$defs/list", items: {type: number, minimum: 0}}
+  masses: {type: array, minItems: 4, maxItems: 4, items: {type: number, minimum: 0}}
+
+  # A scenario with many pseudo-experiments, whose Gini values go into the table.
+  repeated:
+    type: object
+    required: [kind, rho, experiments, batch_size]
+    dependentRequired: {bins: [plane], plane: [bins]}
+    properties:
+      kind: {enum: [line, circle, sphere, enhanced_sphere, susy]}
+      rho: {$ref: "#/$defs/list", items: {$ref: "#/$defs/rho"}}
+      figure_rho: {$ref: "#/$defs/rho"}
+      experiments: {type: integer, minimum: 2} # an error and a held-out half need two
+      batch_size: {$ref: "#/$defs/count"}
+      bins: {$ref: "#/$defs/list", items: {type: integer, minimum: 2, maximum: 1000}}
+      plane:
+        type: object
+        additionalProperties: false
+        required: [relative_volume_max, rsd_max]
+        properties:
+          relative_volume_max: {$ref: "#/$defs/positive"}
+          rsd_max: {$ref: "#/$defs/positive"}
+    allOf:
+      - if: {required: [kind], properties: {kind: {const: line}}}
+        then:
+          required: [events]
+          additionalProperties: false
+          properties:
+            <<: &shared
+              {kind: true, rho: true, figure_rho: true, experiments: true, batch_size: true,
+               bins: true, plane: true}
+            events: {$ref: "#/$defs/events"}
+      - if: {required: [kind], properties: {kind: {enum: [circle, sphere, enhanced_sphere]}}}
+        then:
+          required: [events, half_width]
+          additionalProperties: false
+          properties:
+            <<: *shared
+            events: {$ref: "#/$defs/events"}
+            half_width: {$ref: "#/$defs/positive"}
+      - if: {required: [kind], properties: {kind: {const: susy}}}
+        then:
+          required: [masses, background_events, box_size]
+          additionalProperties: false
+          properties:
+            <<: *shared
+            masses: {$ref: "#/$defs/masses"}
+            background_events: {$ref: "#/$defs/events"}
+            box_size: {$ref: "#/$defs/positive"}
+            top_bins: {$ref: "#/$defs/count"}
+            slices: {$ref: "#/$defs/levels"}
+
+  samosa:
+    type: object
+    additionalProperties: false
+    required: [masses, events, boundary_q, slices, slice_events, contours]
+    properties:
+      kind: true
+      masses: {$ref: "#/$defs/masses"}
+      events: {$ref: "#/$defs/events"}
+      boundary_q: {$ref: "#/$defs/fraction"}
+      slices: {$ref: "#/$defs/fractions"}
+      slice_events: {$ref: "#/$defs/count"}
+      contours: {$ref: "#/$defs/fractions"}
+
+  ttbar:
+    type: object
+    additionalProperties: false
+    required: [background_events, box_size, rho, ll_ranges, slices]
+    properties:
+      kind: true
+      background_events: {$ref: "#/$defs/events"}
+      box_size: {$ref: "#/$defs/positive"}
+      rho: {$ref: "#/$defs/rho"}
+      ll_ranges: {$ref: "#/$defs/levels", minItems: 2}
+      slices: {$ref: "#/$defs/levels"}

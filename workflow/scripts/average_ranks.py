@@ -1,0 +1,11 @@
+from voroedge.analysis.ranking import average_rankings
+from voroedge.jobs import Job, run
+from voroedge.storage import read_table, write_table
+
+
+def main(job: Job) -> None:
+    rankings = [read_table(path) for path in job.input.rankings]
+    write_table(average_rankings(rankings), job.output.ranking)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,12 @@
+from voroedge.claims.evidence import Evidence
+from voroedge.claims.table import claims_table
+from voroedge.jobs import Job, run
+from voroedge.storage import read_named, write_csv
+
+
+def main(job: Job) -> None:
+    evidence = Evidence(job.params.scenarios, job.params.seed, read_named(job.input))
+    write_csv(claims_table(evidence), job.output.claims)
+
+
+run(main, globals()["snakemake"])

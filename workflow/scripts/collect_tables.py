@@ -1,0 +1,10 @@
+from voroedge.jobs import Job, run
+from voroedge.storage import read_joined, write_csv
+
+
+def main(job: Job) -> None:
+    write_csv(read_joined(job.input.scores), job.output.gini)
+    write_csv(read_joined(job.input.curves).drop(columns=["gini", "error"]), job.output.roc)
+
+
+run(main, globals()["snakemake"])

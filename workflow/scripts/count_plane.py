@@ -1,0 +1,11 @@
+from voroedge.analysis.ranking import Plane, count_plane
+from voroedge.jobs import Job, run
+from voroedge.storage import read_table, write_table
+
+
+def main(job: Job) -> None:
+    plane = Plane(int(job.wildcards.bins), **job.params.plane)
+    write_table(count_plane(map(read_table, job.input.cells), plane), job.output.counts)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,11 @@
+from voroedge.analysis.counts import count_variables, summarize_experiments
+from voroedge.jobs import Job, run
+from voroedge.storage import read_table, write_table
+
+
+def main(job: Job) -> None:
+    write_table(count_variables(map(read_table, job.input.cells)), job.output.counts)
+    write_table(summarize_experiments(map(read_table, job.input.cells)), job.output.experiments)
+
+
+run(main, globals()["snakemake"])

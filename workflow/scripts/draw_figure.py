@@ -1,0 +1,11 @@
+from voroedge.jobs import Job, run
+from voroedge.plots.catalogue import draw
+from voroedge.storage import read_named
+
+
+def main(job: Job) -> None:
+    tables = read_named(job.input)
+    draw(job.wildcards.figure, job.params.settings, tables, job.output.pdf, job.output.png)
+
+
+run(main, globals()["snakemake"])

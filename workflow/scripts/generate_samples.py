@@ -1,0 +1,15 @@
+from voroedge.experiments import draw_samples
+from voroedge.jobs import Job, run
+from voroedge.scenarios.kinds import build
+from voroedge.storage import read_table, write_table
+
+
+def main(job: Job) -> None:
+    pools = {name: read_table(path) for name, path in job.input.items()}
+    scenario = build(job.params.settings, float(job.wildcards.rho), pools)
+    indices = range(int(job.wildcards.first), int(job.wildcards.last) + 1)
+    samples = draw_samples(scenario, job.wildcards.scenario, job.params.seed, indices)
+    write_table(samples, job.output.samples)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,14 @@
+import math
+
+from voroedge.jobs import Job, run
+from voroedge.scenarios.cascades import Samosa
+from voroedge.seeds import stream
+from voroedge.storage import write_table
+
+
+def main(job: Job) -> None:
+    rng = stream(job.params.seed, "samosa", "slices")
+    write_table(Samosa(job.params.settings, math.inf).sample_slices(rng), job.output.sample)
+
+
+run(main, globals()["snakemake"])

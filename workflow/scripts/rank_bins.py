@@ -1,0 +1,10 @@
+from voroedge.analysis.ranking import rank_bins
+from voroedge.jobs import Job, run
+from voroedge.storage import read_table, write_table
+
+
+def main(job: Job) -> None:
+    write_table(rank_bins(read_table(job.input.counts)), job.output.ranking)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,16 @@
+from voroedge.events.pools import check_masses, read_pool
+from voroedge.jobs import Job, run
+from voroedge.physics.cascade import Cascade
+from voroedge.seeds import stream
+from voroedge.storage import write_table
+
+
+def main(job: Job) -> None:
+    shuffle = stream(job.params.seed, "shuffle", job.wildcards.pool) if job.params.shuffle else None
+    pool = read_pool(job.input.files, shuffle)
+    if job.params.masses:
+        check_masses(pool, Cascade(*job.params.masses))
+    write_table(pool, job.output.pool)
+
+
+run(main, globals()["snakemake"])

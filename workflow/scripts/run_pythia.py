@@ -1,0 +1,9 @@
+from voroedge.events.pythia import generate
+from voroedge.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    generate(job.output.events, **job.params.request)
+
+
+run(main, globals()["snakemake"])

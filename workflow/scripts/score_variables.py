@@ -1,0 +1,15 @@
+from voroedge.analysis.scores import Scorer, as_tables
+from voroedge.jobs import Job, run
+from voroedge.storage import read_table, write_table
+
+
+def main(job: Job) -> None:
+    scorer = Scorer(
+        job.wildcards.scenario, float(job.wildcards.rho), job.params.seed, **job.params.roc
+    )
+    scores, curves = as_tables(scorer.variables(read_table(job.input.counts)))
+    write_table(scores, job.output.scores)
+    write_table(curves, job.output.curves)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,13 @@
+from voroedge.jobs import Job, run
+from voroedge.scenarios.sources import share_signal
+from voroedge.storage import read_table, write_table
+
+
+def main(job: Job) -> None:
+    taken = read_table(job.input.ttbar).attrs["signal_rows_taken"]
+    pool = read_table(job.input.pool)
+    share = share_signal(pool, taken, job.params.settings, float(job.wildcards.rho))
+    write_table(share, job.output.pool)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,12 @@
+from voroedge.experiments import cell_table
+from voroedge.jobs import Job, run
+from voroedge.scenarios.kinds import build
+from voroedge.storage import read_table, write_table
+
+
+def main(job: Job) -> None:
+    scenario = build(job.params.settings, float(job.wildcards.rho))
+    write_table(cell_table(scenario, read_table(job.input.samples)), job.output.cells)
+
+
+run(main, globals()["snakemake"])

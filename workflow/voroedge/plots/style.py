@@ -1,0 +1,111 @@
+"""The one look that all figures share."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+Settings = Mapping[str, Any]
+"""The config entry of a figure's scenario."""
+
+WIDTH = 7.0
+"""Inches: two journal columns."""
+
+# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+RED, BLUE, GREEN, ORANGE = "#D55E00", "#0072B2", "#009E73", "#E69F00"
+PINK, SKY, YELLOW, BROWN = "#CC79A7", "#56B4E9", "#F0E442", "#B07D4F"
+COLOUR_MAP = "viridis"
+
+RC: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 10,
+    "axes.titlesize": 10,
+    "axes.linewidth": 0.7,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "legend.handlelength": 2.6,
+    "lines.linewidth": 1.4,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,
+}
+
+_SQUARED_MASSES = {
+    "m2_jl_near": r"m^2_{j\ell_n}",
+    "m2_jl_far": r"m^2_{j\ell_f}",
+    "m2_ll": r"m^2_{\ell\ell}",
+    "m2_jl_low": r"m^2_{j\ell,\mathrm{low}}",
+    "m2_jl_high": r"m^2_{j\ell,\mathrm{high}}",
+    "m2_jl_gap": r"m^2_{j\ell,\mathrm{high}} - m^2_{j\ell,\mathrm{low}}",
+}
+_SYMBOLS = {"xi_12": r"\xi_{12}", "xi_23": r"\xi_{23}", "xi_13": r"\xi_{13}", **_SQUARED_MASSES}
+
+
+def variable_label(variable: str, dimension: int = 3) -> str:
+    flat = dimension == 2
+    return {
+        "n_neighbors": r"neighbours $|N_i|$",
+        "normalized_volume": r"normalized area $\bar{a}_i$"
+        if flat
+        else r"normalized volume $v_i/v_0$",
+        "isoperimetric": f"isoperimetric quotient ${'q' if flat else 'Q'}_i$",
+        "rsd": r"RSD $\bar{\sigma}_i$",
+        "relative_volume": r"relative volume $\bar{v}_i$",
+    }[variable]
+
+
+def label_coordinate(axis: Axis, name: str) -> None:
+    label = f"${_SYMBOLS.get(name, name)}$"
+    if name in _SQUARED_MASSES:
+        label += r" [$10^3\,\mathrm{GeV}^2$]"
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 1000:g}"))
+    axis.set_label_text(label)
+
+
+def label_plane(ax: Axes, x: str, y: str, limits: tuple[float, float]) -> None:
+    label_coordinate(ax.xaxis, x)
+    label_coordinate(ax.yaxis, y)
+    ax.set(xlim=limits, ylim=limits, aspect="equal")
+
+
+def level_title(name: str, level: float) -> str:
+    unit = r"\ \mathrm{GeV}^2" if name in _SQUARED_MASSES else ""
+    return f"${_SYMBOLS.get(name, name)} = {level:g}{unit}$"
+
+
+def haloed(colour: str, style: str = "-", width: float = 1.2) -> dict[str, Any]:
+    """Line settings that stay visible on any colour of the map."""
+    halo = patheffects.withStroke(
+        linewidth=width + 1.2, foreground="black" if colour == YELLOW else "white"
+    )
+    return {"color": colour, "linestyle": style, "linewidth": width, "path_effects": [halo]}
+
+
+def blank(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def panels(
+    count: int, columns: int, row_height: float, margin: float = 0.0, width: float = WIDTH
+) -> tuple[Figure, list[Axes]]:
+    """`count` panels in rows of `columns`; `margin` is the height of titles and legends."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = blank(width, rows * row_height + margin)
+    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+
+
+def footnote(figure: Figure, notes: list[str]) -> None:
+    """Warnings about the sample, so that they travel with the picture."""
+    if notes:
+        figure.supxlabel(
+            "\n".join(f"Note: {note}." for note in notes), fontsize=8, parse_math=False
+        )
