@@ -1,4 +1,4 @@
-"""Build `.venv` when it is missing or stale, then run the arguments in it. `envs/run` calls this."""
+"""Behind `envs/run`: build `.venv` when it is missing or stale, then run the arguments in it."""
 
 import fcntl
 import hashlib

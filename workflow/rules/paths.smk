@@ -1,4 +1,4 @@
-"""Where results go, and which files and settings each job takes."""
+# Where results go, and which files and settings each job takes.
 
 from voroedge.claims.evidence import CLAIM_TABLES
 from voroedge.scenarios.kinds import sample_settings

@@ -1,7 +1,7 @@
 # Use this checkout's library, here and in the jobs, whether or not it is installed.
 LIBRARY = str(ROOT / "workflow")
 sys.path.insert(0, LIBRARY)
-os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [LIBRARY, os.environ.get("PYTHONPATH")]))
+os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("PYTHONPATH")])))
 
 from voroedge.config import checked_config
 from voroedge.errors import InputError

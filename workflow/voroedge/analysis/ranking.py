@@ -23,12 +23,10 @@ class Plane:
 
     def bin_of(self, cells: pd.DataFrame) -> Ints:
         """column * bins + row for each cell, or -1 where it has too few neighbours for an rsd."""
-        scaled = cells[["relative_volume", "rsd"]].to_numpy() / (
-            self.relative_volume_max,
-            self.rsd_max,
-        )
+        limits = self.relative_volume_max, self.rsd_max
+        scaled = cells[["relative_volume", "rsd"]].to_numpy() / limits
         column, row = np.minimum(np.floor(scaled * self.bins), self.bins - 1).T
-        return np.nan_to_num(column * self.bins + row, nan=-1).astype(np.int64)
+        return np.asarray(np.nan_to_num(column * self.bins + row, nan=-1), dtype=np.int64)
 
     def centres(self) -> pd.DataFrame:
         column, row = np.divmod(np.arange(self.bins**2), self.bins)
@@ -64,15 +62,16 @@ def ranks(ratio: Floats) -> Floats:
     """1 for the highest ratio. Ties share their mean rank, and empty bins tie for the last."""
     empty = np.isnan(ratio)
     rank = rankdata(-ratio, nan_policy="omit")
-    return np.where(empty, len(ratio) - (empty.sum() - 1) / 2, rank)
+    return np.asarray(np.where(empty, len(ratio) - (empty.sum() - 1) / 2, rank))
 
 
 def rank_bins(counts: pd.DataFrame) -> pd.DataFrame:
-    """A row for each bin: its `rank` from all pseudo-experiments, and from the even or odd alone."""
+    """A row for each bin: its `rank` from all experiments, and from the even or the odd alone."""
     plane = plane_of(counts)
 
     def pooled(rows: pd.DataFrame) -> list[Floats]:
-        return [np.bincount(rows["bin"], rows[kind], plane.bins**2) for kind in ("edge", "bulk")]
+        sums = (np.bincount(rows["bin"], rows[kind], plane.bins**2) for kind in ("edge", "bulk"))
+        return [total.astype(np.float64) for total in sums]
 
     edge, bulk = pooled(counts)
     odd = counts["experiment"] % 2 == 1

@@ -147,7 +147,7 @@ CLAIMS = [
     Claim(
         "averaged_top_bins_mistag_more",
         "4.1",
-        "The averaged top five bins mistag more than the own: the drop in their share of edge cells",
+        "The averaged top five bins mistag more than the own: the drop in their edge share",
         lambda run: above(0, _purity(run, "ranking")[0] - _purity(run, "averaged_ranking")[0]),
     ),
     Claim(

@@ -19,17 +19,20 @@ _NEUTRINOS = (12, 14, 16)
 def pack(lhe: str | Path, settings: dict[str, Any], path: str | Path) -> None:
     """The visible final particles as an `LHEF` tree in single precision, beside `settings`."""
     particles = ak.concatenate([_visible(record) for record in read_lhe(Path(lhe))])
-    with atomic(path) as scratch, scratch.open("w+b") as stream:
+    with (
+        atomic(path) as scratch,
         # The file's own name is stored inside it; an open stream keeps the folder out of it.
-        with uproot.recreate(stream, compression=uproot.LZMA(9)) as file:
-            file["settings"] = json.dumps({"format": FORMAT_VERSION, **settings}, indent=1)
-            tree = file.mktree(
-                "LHEF",
-                {"Particle": particles.type.content},
-                counter_name=lambda name: f"{name}_size",
-                field_name=lambda outer, inner: f"{outer}.{inner}",
-            )
-            tree.extend({"Particle": particles})
+        scratch.open("w+b") as stream,
+        uproot.recreate(stream, compression=uproot.LZMA(9)) as file,
+    ):
+        file["settings"] = json.dumps({"format": FORMAT_VERSION, **settings}, indent=1)
+        tree = file.mktree(
+            "LHEF",
+            {"Particle": particles.type.content},
+            counter_name=lambda name: f"{name}_size",
+            field_name=lambda outer, inner: f"{outer}.{inner}",
+        )
+        tree.extend({"Particle": particles})
 
 
 def _visible(record: GeneratorRecord) -> Any:

@@ -1,4 +1,4 @@
-"""Les Houches event files, streamed. Only the event blocks are parsed: headers are seldom valid XML."""
+"""Les Houches event files, streamed. Only events are parsed: headers are seldom valid XML."""
 
 import gzip
 import io
@@ -88,7 +88,7 @@ def _block(lines: Lines, path: Path) -> _Block:
         ) from None
     if not 0 < size < len(content):
         raise InputError(
-            f"{path}, line {number}: announces {size} particles, but {len(content) - 1} lines follow"
+            f"{path}, line {number}: {size} particles announced, {len(content) - 1} lines follow"
         )
     return _Block(weight, content[1 : size + 1])
 

@@ -13,7 +13,7 @@ NO_MOTHER = -1
 class GeneratorRecord:
     """The particles of consecutive events, in order, with Les Houches codes.
 
-    event, pid, status, mother: (k,). Events count from 0 in the chunk; `mother` indexes these arrays.
+    event, pid, status, mother: (k,). Events count from 0; `mother` indexes these arrays.
     momentum: (k, 4) as (px, py, pz, E) in GeV. weight: one for each event.
     """
 

@@ -63,7 +63,7 @@ def _detector_rows(chunk: Reconstructed) -> pd.DataFrame:
     pairs = _lepton_pairs(chunk.leptons, len(chunk.weight))
     jets = chunk.jets.take(pairs[chunk.jets.event, 0] >= 0)
     distance = delta_r(jets.momentum[:, None], chunk.leptons.momentum[pairs[jets.event]])
-    jets = _two_leading(jets.take(~(distance < _LEPTON_CONE).any(axis=1)))
+    jets = _two_leading(jets.take(np.flatnonzero(~(distance < _LEPTON_CONE).any(axis=1))))
     return _rows(jets, chunk.leptons.momentum[pairs[jets.event]])
 
 

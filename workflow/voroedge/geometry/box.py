@@ -43,7 +43,7 @@ def checked(points: ArrayLike, corners: tuple[ArrayLike, ArrayLike] | None) -> t
     array = np.array(points, dtype=np.float64)
     if array.ndim != 2 or array.shape[1] not in (2, 3) or not len(array):
         raise InputError(f"points must have shape (n, 2) or (n, 3) with n >= 1, not {array.shape}")
-    refuse_rows(~np.isfinite(array).all(axis=1), "hold NaN or infinity")
+    refuse_rows(np.asarray(~np.isfinite(array).all(axis=1)), "hold NaN or infinity")
     if corners is None:
         corners = array.min(axis=0), array.max(axis=0)
     sides = [np.array(corner, dtype=np.float64) for corner in corners]

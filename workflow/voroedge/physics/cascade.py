@@ -70,7 +70,7 @@ class Cascade:
         r = self.m3 / self.m2
         u, v = b * (1 - a), r**2 * a * (1 - b)
         c = u + v + 2 * np.sqrt(u * v) * np.cos(np.pi * turn)
-        return np.column_stack([a, b, c]) * self.endpoints
+        return np.asarray(np.column_stack([a, b, c]) * self.endpoints)
 
 
 def _as_points(points: ArrayLike) -> Floats:
@@ -81,7 +81,7 @@ def _as_points(points: ArrayLike) -> Floats:
 
 
 def fold(points: ArrayLike) -> Floats:
-    """From (near, ll, far) to (low, high - low, ll), which needs no knowledge of the near lepton."""
+    """From (near, ll, far) to (low, high - low, ll), for which either lepton may be near."""
     near, ll, far = _as_points(points).T
     return np.column_stack([np.minimum(near, far), np.abs(near - far), ll])
 

@@ -19,6 +19,7 @@ from voroedge.plots.polygons import colour_bar, colour_scale, draw_polygons
 from voroedge.plots.style import Settings
 
 _BLACK_DASHES = style.haloed("black", "--", 1.0)
+_THIN_DASHES: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.7}
 _RED_DASHES = style.haloed(style.RED, "--", 1.0)
 _NEAR_HIGH, _NEAR_LOW = r"$m^2_{j\ell_n} \geq m^2_{j\ell_f}$", r"$m^2_{j\ell_n} < m^2_{j\ell_f}$"
 _FINE_EDGES: dict[str, Any] = {"linewidths": 0.12}
@@ -55,9 +56,7 @@ def _susy_sheet(
     figure, axes = _sheet(settings, turned, ("m2_ll", "m2_jl_near", "m2_jl_far"), paint, height)
     for ax, level in zip(axes, settings["slices"], strict=True):
         near, ll, _ = outline_at_far(Cascade(*settings["masses"]), level).T
-        ax.plot(
-            ll, near, **_BLACK_DASHES | ({"path_effects": [], "linewidth": 0.7} if handles else {})
-        )
+        ax.plot(ll, near, **(_THIN_DASHES if handles else _BLACK_DASHES))
     boundary = Line2D([], [], label="kinematic boundary", **_BLACK_DASHES)
     figure.legend(handles=[*handles, boundary], loc="outside lower center", ncols=3)
     return figure, axes
@@ -113,7 +112,8 @@ def _finish_ttbar(
     figure: Figure, settings: Settings, sample: pd.DataFrame, handles: list[Line2D]
 ) -> Figure:
     signal = int(sample["is_signal"].sum())
-    title = rf"{signal:,} signal and {len(sample) - signal:,} $t\bar{{t}}$ points, $\rho = {settings['rho']:g}$"
+    title = rf"{signal:,} signal and {len(sample) - signal:,} $t\bar{{t}}$ points"
+    title += rf", $\rho = {settings['rho']:g}$"
     figure.legend(
         handles=handles,
         loc="outside upper center",

@@ -17,7 +17,7 @@ from voroedge.plots.style import COLOUR_MAP, variable_label
 
 def draw_polygons(ax: Axes, cells: pd.DataFrame, colours: Any, **style: Any) -> None:
     outlines = [np.column_stack(corners) for corners in zip(cells["u"], cells["v"], strict=True)]
-    style = {"edgecolors": "0.15", "linewidths": 0.25} | style
+    style = {"edgecolors": "0.15", "linewidths": 0.25, **style}
     ax.add_collection(PolyCollection(outlines, facecolors=colours, **style))
 
 

@@ -24,7 +24,7 @@ def _draw_plane(ax: Axes, ranking: pd.DataFrame, values: pd.Series, scale: Scala
         np.linspace(0, top, plane.bins + 1) for top in (plane.relative_volume_max, plane.rsd_max)
     )
     grid = values.to_numpy().reshape(plane.bins, plane.bins).T
-    ax.pcolormesh(x, y, grid, cmap=scale.cmap, norm=scale.norm, rasterized=True)
+    ax.pcolormesh(x, y, scale.to_rgba(grid), rasterized=True)
     ax.set(xlabel=style.variable_label("relative_volume"), ylabel=style.variable_label("rsd"))
     ax.set_box_aspect(1)
 

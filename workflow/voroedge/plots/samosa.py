@@ -64,14 +64,14 @@ def phase_space(settings: Settings, sample: pd.DataFrame, slice_sample: pd.DataF
         events = slice_sample[slice_sample["level"] == level]
         _draw_slice(figure.add_subplot(rows, 2, place), settings, level, events)
     handles = [
-        Line2D([], [], label="flat part", **_FLAT | {"ms": 5, "mew": 1}),
-        Line2D([], [], label="enhanced part", **_ENHANCED | {"ms": 6, "mew": 1}),
+        Line2D([], [], label="flat part", **_FLAT),
+        Line2D([], [], label="enhanced part", **_ENHANCED),
         Line2D([], [], color=_BOUNDARY_RED, ls="-.", label=r"$\Delta_4 = 0$"),
         Line2D(
             [], [], color="black", ls="--", lw=0.8, label=r"fixed $q = \Delta_4/\Delta_{4,\max}$"
         ),
     ]
-    figure.legend(handles=handles, loc="outside lower center", ncols=4)
+    figure.legend(handles=handles, loc="outside lower center", ncols=4, markerscale=1.8)
     figure.suptitle(_title(settings))
     return figure
 

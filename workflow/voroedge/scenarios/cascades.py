@@ -61,7 +61,7 @@ class Susy(CascadeScenario):
     def signal_events(self) -> int:
         """How many go inside the allowed region: rho - 1 times the background expected there."""
         background = self.settings["background_events"] * self.cascade.volume / self.box.volume
-        return int(round((self.rho - 1) * background))
+        return round(float((self.rho - 1) * background))
 
     def sample(self, rng: np.random.Generator, index: int) -> pd.DataFrame:
         background = self.box.sample(self.settings["background_events"], rng)
@@ -93,12 +93,12 @@ class Susy(CascadeScenario):
 
 def _stretch(inside: Bools, start: int, count: int) -> Bools:
     """The consecutive rows that hold `count` inside rows after the first `start` such rows."""
-    before = np.cumsum(inside) - inside
+    before: Ints = np.cumsum(inside) - inside
     return np.asarray((before >= start) & (before < start + count))
 
 
 class Ttbar(CascadeScenario):
-    """Signal over dileptonic ttbar, folded. One pseudo-experiment, as large as the sources allow."""
+    """Signal over dileptonic ttbar, folded. One experiment, as large as the sources allow."""
 
     axes = FOLDED_AXES
 
