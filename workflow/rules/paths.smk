@@ -44,7 +44,9 @@ def pools(wildcards):
         names = {"ttbar": "ttbar", "signal": "signal"}
     if wildcards.scenario == "susy":
         names = {"signal": f"signal_rho{wildcards.rho}"}
-    return {key: POOL.format(pool=pool) for key, pool in names.items() if source_of(pool) != "builtin"}
+    return {
+        key: POOL.format(pool=pool) for key, pool in names.items() if source_of(pool) != "builtin"
+    }
 
 
 def scenario_params(wildcards):

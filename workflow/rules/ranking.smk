@@ -15,7 +15,9 @@ rule rank_bins:
 rule average_ranks:
     """Each bin's mean rank over all values of rho."""
     input:
-        rankings=lambda wildcards: expand(OWN_RANKING, rho=SCENARIOS[wildcards.scenario]["rho"], **wildcards),
+        rankings=lambda wildcards: expand(
+            OWN_RANKING, rho=SCENARIOS[wildcards.scenario]["rho"], **wildcards
+        ),
     output:
         ranking=AVERAGED_RANKING,
     log:

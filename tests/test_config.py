@@ -1,0 +1,52 @@
+import re
+
+import pytest
+
+from support.study import checked
+from voroedge import InputError
+
+
+def susy(**settings):
+    return {"scenarios": {"susy": settings}}
+
+
+@pytest.mark.parametrize(
+    ("overlay", "message"),
+    [
+        ({"sead": 1}, "sead: unknown key"),
+        ({"version": 2}, "version"),
+        (susy(rhos=[2]), "scenarios.susy.rhos: unknown key"),
+        (susy(plane={"rsd_min": 0}), "scenarios.susy.plane.rsd_min: unknown key"),
+        (susy(rho=[2, 0.5]), "scenarios.susy.rho[1]: 0.5 is less than"),
+        (susy(rho=[float("nan")]), "scenarios.susy.rho[0]"),
+        (susy(rho=[2, 2.0]), "scenarios.susy.rho"),
+        (susy(masses=[350, 250, 300, 200]), "scenarios.susy.masses: masses must fall"),
+        (susy(masses=[900, 300, 250, 200]), "scenarios.susy.box_size"),
+        (susy(figure_rho=7), "scenarios.susy.figure_rho"),
+        (susy(slices=[20000]), "scenarios.susy.slices"),
+        (susy(experiments=1), "scenarios.susy.experiments"),
+        (susy(bins=[2]), "scenarios.susy.top_bins"),
+        (susy(kind="line"), "scenarios.susy"),
+        ({"scenarios": {"sphere": {"half_width": 1.2}}}, "scenarios.sphere.half_width"),
+        ({"scenarios": {"ttbar": {"ll_ranges": [3000, 1000]}}}, "scenarios.ttbar.ll_ranges"),
+        ({"scenarios": {"cube": {"events": 100}}}, "scenarios.cube: 'kind' is a required"),
+        ({"sources": {"ttbar": "builtin"}}, "sources.ttbar"),
+        ({"sources": {"signal": ["absent.lhe"]}}, "sources.signal[0]: there is no file absent.lhe"),
+        ({"sources": {"ttbar": [__file__, __file__]}}, "sources.ttbar"),
+        ({"sources": {"ttbar": [__file__], "signal": [__file__]}}, "no event is used twice"),
+    ],
+)
+def test_a_bad_setting_is_refused_by_name(overlay, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        checked(overlay)
+
+
+def test_every_fault_is_listed_at_once():
+    with pytest.raises(InputError, match=r"(?s)scenarios\.susy\.rho.*seed"):
+        checked({"seed": -1} | susy(rho=[0]))
+
+
+def test_numbers_may_arrive_as_text():
+    settings = checked(susy(rho=["4.0", "1.5"], background_events="2e4"))["scenarios"]["susy"]
+    assert (settings["rho"], settings["figure_rho"]) == ([1.5, 4], 4)
+    assert type(settings["background_events"]) is int

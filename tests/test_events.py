@@ -1,0 +1,131 @@
+import gzip
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import uproot
+
+from support import lhe
+from support.study import ROOT, needs_pythia
+from voroedge import Cascade, InputError
+from voroedge.events import bundled, pythia
+from voroedge.events.pools import check_masses, read_pool
+from voroedge.events.selection import FOLDED_COLUMNS, read_rows
+from voroedge.physics.cascade import AXES
+from voroedge.physics.fourvectors import pair_masses
+from voroedge.scenarios.sources import pythia_request
+
+SUSY = Cascade(350, 300, 250, 200)
+BUNDLED = ROOT / "workflow" / "voroedge" / "data" / "ttbar.root"
+LEPTONS = [lhe.massless(11, 10, 0, 0), lhe.massless(-13, 0, 20, 0)]
+JET = lhe.massless(5, -30, 0, 0)
+GOOD = lhe.event([*LEPTONS, JET])
+
+
+def test_selection_takes_two_opposite_leptons_and_the_two_hardest_jets(tmp_path):
+    jets = [lhe.massless(21, 1, 0, 500), JET, lhe.massless(-1, 0, -40, 0)]
+    events = [
+        lhe.event([*LEPTONS, lhe.massless(6, 5, 5, 5)]),
+        lhe.event([LEPTONS[0], lhe.massless(13, 0, 20, 0), JET]),
+        lhe.event([*LEPTONS, lhe.massless(13, 1, 2, 3), JET]),
+        lhe.event([*LEPTONS, lhe.massless(15, 1, 2, 3), *jets], weight=2.5),
+    ]
+    rows = read_rows(lhe.write(tmp_path / "a.lhe", events))
+    expected = [[3, 800, 3200, 400, 2.5], [3, 1200, 1200, 400, 2.5]]
+    np.testing.assert_allclose(rows[["event", *FOLDED_COLUMNS, "weight"]], expected)
+    assert rows.attrs["events"] == 4
+
+
+def test_a_recorded_cascade_gives_its_own_quark_and_the_near_lepton(tmp_path, rng):
+    final = lhe.write_cascades(tmp_path / "a.lhe", SUSY, 50, rng)
+    pool = read_pool([tmp_path / "a.lhe"])
+    np.testing.assert_allclose(pool[list(AXES)], pair_masses(final), atol=1e-6)
+    check_masses(pool, SUSY)
+    with pytest.raises(InputError, match=r"a\.lhe: the cascade's masses are \[350\.0, 300\.0"):
+        check_masses(pool, Cascade(350, 300, 245, 200))
+
+
+def test_gzip_and_windows_line_ends_change_nothing(tmp_path, rng):
+    plain = lhe.write_dileptons(tmp_path / "a.lhe", 20, rng)
+    packed = tmp_path / "b.lhe.gz"
+    packed.write_bytes(gzip.compress(plain.read_bytes().replace(b"\n", b"\r\n")))
+    pd.testing.assert_frame_equal(read_rows(packed), read_rows(plain))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ((lhe.HEAD + GOOD + GOOD[:90]).encode(), "after 1 whole events"),
+        (gzip.compress((lhe.HEAD + GOOD * 3).encode())[:-20], "cut short"),
+        ((lhe.HEAD + GOOD.replace("2.0", "x.0", 1)).encode(), "line 9: a particle needs 13"),
+        ((lhe.HEAD + GOOD.replace("3 1 1.0", "4 1 1.0")).encode(), "line 7: 4 particles"),
+        (b"a,b,c\n1,2,3\n", "neither ROOT nor Les Houches"),
+        (BUNDLED.read_bytes()[:5000], "cannot be read as ROOT"),
+        ((lhe.HEAD + lhe.event(LEPTONS) + lhe.TAIL).encode(), "none of its 1 events"),
+    ],
+    ids=["cut", "cut gzip", "number", "count", "table", "cut root", "no jet"],
+)
+def test_a_bad_file_is_refused_by_name(tmp_path, content, message):
+    (tmp_path / "bad").write_bytes(content)
+    with pytest.raises(InputError, match=f"bad.*{message}"):
+        read_pool([tmp_path / "bad"])
+
+
+def test_repeated_rows_and_uneven_weights_are_reported(tmp_path, caplog):
+    other = lhe.event([*LEPTONS, lhe.massless(5, -31, 0, 0)], weight=-1.0)
+    pool = read_pool([lhe.write(tmp_path / "a.lhe", [GOOD, GOOD, other])])
+    assert len(pool) == 2
+    assert "dropped 1 rows" in caplog.text
+    assert "1 are negative" in pool.attrs["notes"][0]
+
+
+def test_public_files_match_an_independent_reader(public_events):
+    expected = pd.read_csv(public_events / "expected.csv", index_col="file")
+    # Their trees have layouts that the study does not read.
+    for name, row in expected.drop(["flat_HZZ.root", "atlas_physlite.root"]).iterrows():
+        rows = read_rows(public_events / name)
+        counts = [rows.attrs["events"], rows["event"].nunique(), len(rows)]
+        assert counts == row[["events", "selected_events", "rows"]].tolist(), name
+        sums = row[[f"sum_{column}" for column in FOLDED_COLUMNS]].tolist()
+        assert rows[FOLDED_COLUMNS].sum().tolist() == pytest.approx(sums, rel=1e-3, abs=0.01), name
+
+
+def test_an_unknown_tree_is_refused_with_what_the_file_holds(tmp_path):
+    with uproot.recreate(tmp_path / "a.root") as file:
+        file["ntuple"] = {"x": np.arange(3)}
+    with pytest.raises(InputError, match="holds ntuple"):
+        read_rows(tmp_path / "a.root")
+
+
+def test_the_bundled_file_is_small_and_records_the_default_request(paper):
+    assert BUNDLED.stat().st_size <= 2_000_000
+    with uproot.open(BUNDLED) as file:
+        recorded = json.loads(str(file["settings"]))
+    request = pythia_request(paper, "ttbar")
+    assert recorded["events"] == request["events"]
+    assert f"Random:seed = {request['seed']}" in recorded["settings"]
+    assert recorded["cross_section_pb"] == pytest.approx(28, abs=0.5)
+
+
+@needs_pythia
+def test_pythia_remakes_the_start_of_the_bundled_file(paper, tmp_path):
+    made = tmp_path / "a folder" / "ttbar.lhe.gz"
+    pythia.generate(made, **pythia_request(paper, "ttbar") | {"events": 300})
+    bundled.pack(made, pythia.recorded_settings(made), tmp_path / "ttbar.root")
+    rows = read_rows(made)[FOLDED_COLUMNS]
+    assert len(rows) == 600
+    for path in tmp_path / "ttbar.root", BUNDLED:
+        np.testing.assert_allclose(read_rows(path)[FOLDED_COLUMNS][:600], rows, rtol=1e-4, atol=0.1)
+
+
+@needs_pythia
+def test_pythia_signal_fills_the_cascades_phase_space(tmp_path):
+    count, path = 4000, tmp_path / "signal.lhe.gz"
+    pythia.generate(path, count, 1, 14000, pythia.spectrum_card(SUSY, 0.01))
+    pool = read_pool([path])
+    check_masses(pool, SUSY)
+    points = pool[list(AXES)].dropna()
+    assert len(points) == count
+    for flags, share in (SUSY.q(points) < 0.05, 0.324), (~SUSY.contains(points), 0.013):
+        assert flags.mean() == pytest.approx(share, abs=4 * np.sqrt(share / count))

@@ -1,0 +1,42 @@
+import re
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+import voroedge
+from support.study import ROOT
+
+
+def test_public_names():
+    expected = ["Cascade", "Cells", "InputError", "RocCurve", "fold", "roc_curve", "tessellate"]
+    assert voroedge.__all__ == expected
+    assert all(getattr(voroedge, name).__doc__ for name in expected)
+
+
+def test_the_library_imports_without_snakemake():
+    code = "import sys; sys.modules['snakemake'] = None; import voroedge"
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT / "workflow").returncode == 0
+
+
+def test_both_environments_have_the_same_pins():
+    lines = (ROOT / "envs" / "requirements.txt").read_text().splitlines()
+    pins = [line for line in lines if not line.startswith("#")]
+    conda = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())
+    assert conda["dependencies"][-1]["pip"] == pins
+    assert all("==" in pin for pin in pins)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+def test_python_examples_run(page, tmp_path, monkeypatch):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert blocks
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(blocks), {})
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"

@@ -1,0 +1,29 @@
+import pandas as pd
+import pytest
+
+from voroedge import InputError
+from voroedge.storage import atomic, read_table, write_table
+
+
+def test_a_table_comes_back_with_its_attributes(tmp_path):
+    table = pd.DataFrame({"a": [0.1, float("nan")], "b": [True, False], "c": ["x", "y"]})
+    table.attrs = {"notes": ["one"]}
+    write_table(table, tmp_path / "t.parquet")
+    back = read_table(tmp_path / "t.parquet")
+    pd.testing.assert_frame_equal(back, table)
+    assert back.attrs == table.attrs
+
+
+def test_a_table_of_another_format_is_refused(tmp_path):
+    pd.DataFrame({"a": [1]}).to_parquet(tmp_path / "t.parquet")
+    with pytest.raises(InputError, match=r"t\.parquet: table format None"):
+        read_table(tmp_path / "t.parquet")
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
+    target = tmp_path / "result"
+    target.write_text("old")
+    with pytest.raises(OSError, match="disk full"), atomic(target) as scratch:
+        scratch.write_text("half")
+        raise OSError("disk full")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

@@ -1,0 +1,54 @@
+"""Figures 20 and 21, and the susy samples, from each kind of event source."""
+
+import pandas as pd
+
+from support import lhe
+from support.study import needs_pythia, snakemake
+from voroedge import Cascade
+
+SUSY_SAMPLE = "results/samples/susy/rho4/0-3.parquet"
+
+
+def ttbar_figures(folder, *targets, **overlay):
+    printed = snakemake(folder, "fig20", "fig21", *targets, overlay=overlay)
+    assert len(list((folder / "results" / "figures").iterdir())) == 4
+    return printed, pd.read_parquet(folder / "results/samples/ttbar/rho4/0-0.parquet")
+
+
+@needs_pythia
+def test_both_sources_from_pythia(tmp_path):
+    sources = {"signal": "pythia", "ttbar": "pythia"}
+    printed, sample = ttbar_figures(tmp_path, SUSY_SAMPLE, sources=sources)
+    assert "scaled down" not in printed
+    assert (~sample["is_signal"]).sum() == 2000
+    assert sample["m2_jl_near"][sample["is_signal"]].notna().all()
+    assert pd.read_parquet(tmp_path / SUSY_SAMPLE)["m2_ll"].is_unique
+
+
+def test_both_sources_as_lhe_files(tmp_path, rng):
+    signal = tmp_path / "my signal.lhe"
+    lhe.write_cascades(signal, Cascade(350, 300, 250, 200), 3000, rng)
+    background = [str(lhe.write_dileptons(tmp_path / f"{n}.lhe", 150, rng)) for n in "ab"]
+    printed, sample = ttbar_figures(
+        tmp_path,
+        SUSY_SAMPLE,
+        sources={"signal": [str(signal)], "ttbar": background},
+        scenarios={"susy": {"background_events": 400}},
+    )
+    assert "scaled down from 2,000" in printed
+    both = pd.concat([sample, pd.read_parquet(tmp_path / SUSY_SAMPLE)])
+    assert both["m2_ll"][both["is_signal"]].is_unique
+
+
+def test_ttbar_from_nanoaod(tmp_path, public_events):
+    sources = {"ttbar": [str(public_events / "nanoaod_v5_ttbar_1000.root")]}
+    printed, sample = ttbar_figures(tmp_path, sources=sources)
+    assert f"scaled down from 2,000 to {(~sample['is_signal']).sum()} background rows" in printed
+
+
+def test_a_damaged_source_stops_the_run_with_its_name(tmp_path):
+    (tmp_path / "cut.lhe").write_text(lhe.HEAD + "<event>\n3 1 1.0")
+    overlay = {"sources": {"ttbar": [str(tmp_path / "cut.lhe")]}}
+    printed = snakemake(tmp_path, "fig20", overlay=overlay, fails=True)
+    assert "cut.lhe: cut short or damaged after 0 whole events" in printed
+    assert not list(tmp_path.rglob("*.parquet"))
