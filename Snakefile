@@ -1,4 +1,4 @@
-"""Debnath et al., "Identifying Phase Space Boundaries with Voronoi Tessellations" (2016)."""
+# Debnath et al., "Identifying Phase Space Boundaries with Voronoi Tessellations" (2016).
 
 import os
 import sys
@@ -53,10 +53,10 @@ FIGURES = {
 
 
 rule all:
+    default_target: True
     input:
         figure_files(FIGURES),
         TABLES,
-    default_target: True
 
 
 rule figures:

@@ -54,6 +54,7 @@ scenarios:
     bins: [15]
     plane: {relative_volume_max: 2, rsd_max: 1.5} # ours
     top_bins: 5
+    pale_bins: 45 # ours
     slices: [2000, 4000, 6000, 8000, 10000, 11000]
 
   ttbar: # with the masses of susy

@@ -104,6 +104,7 @@ $defs:
             background_events: {$ref: "#/$defs/events"}
             box_size: {$ref: "#/$defs/positive"}
             top_bins: {$ref: "#/$defs/count"}
+            pale_bins: {type: integer, minimum: 0}
             slices: {$ref: "#/$defs/levels"}
 
   samosa:

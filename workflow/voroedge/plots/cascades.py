@@ -18,10 +18,11 @@ from voroedge.plots import style
 from voroedge.plots.polygons import colour_bar, colour_scale, draw_polygons
 from voroedge.plots.style import Settings
 
-_BLACK_DASHES = style.haloed("black", "--", 1.0)
+_BLACK_DASHES = style.haloed("black", (0, (4, 4)), 0.9)
 _THIN_DASHES: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.7}
-_RED_DASHES = style.haloed(style.RED, "--", 1.0)
+_RED_DASHES = style.haloed(style.RED, (4, (4, 4)), 0.9)
 _NEAR_HIGH, _NEAR_LOW = r"$m^2_{j\ell_n} \geq m^2_{j\ell_f}$", r"$m^2_{j\ell_n} < m^2_{j\ell_f}$"
+_PALE_RED, _PALE_BLUE = "#F7D3A8", "#B5DAF2"
 _FINE_EDGES: dict[str, Any] = {"linewidths": 0.12}
 
 Paint = Callable[[Axes, pd.DataFrame], None]
@@ -82,19 +83,26 @@ def susy_slices(variable: str, settings: Settings, polygons: pd.DataFrame) -> Fi
 def _tagged_slices(
     settings: Settings, polygons: pd.DataFrame, ranking: pd.DataFrame, name: str
 ) -> Figure:
-    def paint(ax: Axes, cells: pd.DataFrame) -> None:
-        draw_polygons(ax, cells, "white", edgecolors="0.75", linewidths=0.15)
-        chosen = cells[tagged(cells, ranking, settings["top_bins"])]
-        colours = np.where(chosen["is_edge"], style.RED, style.BLUE)
-        draw_polygons(ax, chosen, colours, edgecolors="face", zorder=3)
+    top, pale = settings["top_bins"], settings["pale_bins"]
+    # The very best bins hold few cells, so the next ones show how the boundary fills in.
+    layers = [(top, f"top {top} bins", (style.RED, style.BLUE), 3)]
+    if pale:
+        layers.append((top + pale, f"next {pale} bins", (_PALE_RED, _PALE_BLUE), 1))
 
-    edge = Patch(color=style.RED, label="tagged edge cell")
-    bulk = Patch(color=style.BLUE, label="tagged bulk cell")
-    figure, _ = _susy_sheet(settings, polygons, paint, 2.2, edge, bulk)
-    figure.suptitle(
-        f"Cells in the top {settings['top_bins']} bins of the {name} ranking, "
-        rf"$\rho = {settings['figure_rho']:g}$"
-    )
+    def paint(ax: Axes, cells: pd.DataFrame) -> None:
+        draw_polygons(ax, cells, "white", edgecolors="0.8", linewidths=0.15)
+        for count, _, colours, height in layers:
+            chosen = cells[tagged(cells, ranking, count)]
+            fill = np.where(chosen["is_edge"], *colours)
+            draw_polygons(ax, chosen, fill, edgecolors="face", zorder=height)
+
+    handles = [
+        Patch(color=colour, label=f"{bins}: {kind} cell")
+        for _, bins, colours, _ in layers
+        for kind, colour in zip(("edge", "bulk"), colours, strict=True)
+    ]
+    figure, _ = _susy_sheet(settings, polygons, paint, 2.35, *handles)
+    figure.suptitle(rf"Cells tagged by the {name} ranking, $\rho = {settings['figure_rho']:g}$")
     return figure
 
 

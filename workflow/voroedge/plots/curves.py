@@ -49,7 +49,7 @@ def _draw_variable(ax: Axes, curves: pd.DataFrame, variable: str, line: tuple[st
         curve[name] if gini >= 0 else 1 - curve[name]
         for name in ("bulk_efficiency", "edge_efficiency")
     )
-    label = f"{'large' if gini >= 0 else 'small'} {style.variable_label(variable)}: {abs(gini):.3f}"
+    label = f"{style.variable_label(variable)}, {'high' if gini >= 0 else 'low'}: {abs(gini):.3f}"
     ax.plot(x, y, color=line[0], ls=line[1], label=label)
 
 
@@ -72,7 +72,7 @@ def variables_and_binnings(
     figure, (left, right) = style.panels(2, 2, 3.6, margin=1.45)
     for variable, line in _VARIABLE_LINES.items():
         _draw_variable(left, curves, variable, line)
-    _finish(left, "One variable", "Cells kept: Gini")
+    _finish(left, "One variable", "Variable, values kept: Gini")
     _draw_variable(right, curves, "rsd", (style.SKY, "--"))
     for bins, table, line in zip(settings["bins"], curves_by_bins, cycle(_BINNING_LINES)):
         _draw_ranking(right, table, rf"${bins}\times{bins}$ bins", line)

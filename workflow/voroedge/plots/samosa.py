@@ -29,7 +29,7 @@ def _draw_cloud(ax: Any, sample: pd.DataFrame) -> None:
     ax.scatter(*(sample[name] for name in coordinates), c=colours, s=0.6, lw=0, rasterized=True)
     for axis, name in zip((ax.xaxis, ax.yaxis, ax.zaxis), coordinates, strict=True):
         style.label_coordinate(axis, name)
-        axis.set_ticks([0, 0.5, 1])
+        axis.set_ticks([0, 0.5, 1], ["0", "0.5", "1"])
         axis.labelpad = -3
     ax.tick_params(pad=-1)
     ax.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, 1), title=f"{len(sample):,} events")

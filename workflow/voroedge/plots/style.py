@@ -34,6 +34,9 @@ RC: dict[Any, Any] = {
     "xtick.labelsize": 9,
     "ytick.labelsize": 9,
     "savefig.dpi": 200,
+    # The layout engine can push text off the page when panels have a fixed aspect.
+    "savefig.bbox": "tight",
+    "savefig.pad_inches": 0.05,
     "pdf.fonttype": 42,
 }
 
@@ -81,11 +84,10 @@ def level_title(name: str, level: float) -> str:
     return f"${_SYMBOLS.get(name, name)} = {level:g}{unit}$"
 
 
-def haloed(colour: str, style: str = "-", width: float = 1.2) -> dict[str, Any]:
-    """Line settings that stay visible on any colour of the map."""
-    halo = patheffects.withStroke(
-        linewidth=width + 1.2, foreground="black" if colour == YELLOW else "white"
-    )
+def haloed(colour: str, style: Any, width: float) -> dict[str, Any]:
+    """Line settings that stay visible on any colour of the map, yet hide little of the cells."""
+    rim, rim_colour = (0.6, "black") if colour == YELLOW else (1.1, "white")
+    halo = patheffects.withStroke(linewidth=width + rim, foreground=rim_colour)
     return {"color": colour, "linestyle": style, "linewidth": width, "path_effects": [halo]}
 
 

@@ -20,8 +20,8 @@ from voroedge.scenarios.kinds import build
 from voroedge.scenarios.toys import Ball, Line
 
 _VARIABLES = ("n_neighbors", "normalized_volume", "isoperimetric", "rsd")
-_BOUNDARY = style.haloed(style.YELLOW, width=1.5)
-_SHELL = style.haloed("black", "--", 0.9)
+_BOUNDARY = style.haloed(style.YELLOW, "-", 0.9)
+_SHELL = style.haloed("black", "--", 0.7)
 
 
 def _toy(settings: Settings) -> Scenario:
