@@ -18,7 +18,9 @@ def main(folder: Path) -> None:
             size = round(image.width * SCALE), round(image.height * SCALE)
             small = image.convert("RGB").resize(size, Image.Resampling.LANCZOS)
         # A palette makes the files a third of the size.
-        small.quantize(256, Image.Quantize.MAXCOVERAGE).save(DOCS / "images" / path.name, optimize=True)
+        small.quantize(256, Image.Quantize.MAXCOVERAGE).save(
+            DOCS / "images" / path.name, optimize=True
+        )
 
 
 if __name__ == "__main__":

@@ -39,9 +39,11 @@ dependencies:
       - jupyter_core==5.9.1
       - kiwisolver==1.5.1
       - lazy-importer==0.1.0
+      - llvmlite==0.50.0
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
       - nbformat==5.11.1
+      - numba==0.68.1
       - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2

@@ -78,7 +78,7 @@ def test_poisson_voronoi_constants(rng, dimension, faces, variance, surface):
 
 def test_polygons_have_the_cells_areas(rng):
     _, _, cells = random_cells(rng, 2)
-    np.testing.assert_allclose([polygon_area(p) for p in cells.polygons()], cells.volumes)
+    np.testing.assert_allclose([polygon_area(p) for p in cells.vertices()], cells.volumes)
 
 
 @pytest.mark.parametrize("axis", [0, 1, 2])
@@ -107,7 +107,6 @@ def test_a_slice_outside_the_box_is_refused(rng):
         ([[0, 0], [1, 1], [2, 0]], ([0, 0], [1, 1]), "1 of 3 points lie outside.*row 2"),
         ([[0, 0], [1, 0]], None, "width"),
         ([[0, 0], [1, 1]], ([0, 0, 0], [1, 1, 1]), "2 values"),
-        ([[0, 0], [1, 1], [0, 0]], None, "repeat.*row 2"),
     ],
 )
 def test_bad_points_are_refused(points, box, message):

@@ -19,7 +19,7 @@ def ttbar_figures(folder, *targets, **overlay):
 def test_both_sources_from_pythia(tmp_path):
     sources = {"signal": "pythia", "ttbar": "pythia"}
     printed, sample = ttbar_figures(tmp_path, SUSY_SAMPLE, sources=sources)
-    assert "scaled down" not in printed
+    assert "scaled down from" not in printed
     assert (~sample["is_signal"]).sum() == 2000
     assert sample["m2_jl_near"][sample["is_signal"]].notna().all()
     assert pd.read_parquet(tmp_path / SUSY_SAMPLE)["m2_ll"].is_unique

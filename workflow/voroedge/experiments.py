@@ -31,7 +31,7 @@ def polygon_table(scenario: Scenario, sample: pd.DataFrame) -> pd.DataFrame:
     cells, table = _measured(scenario, sample)
     table = table.join(sample[list(scenario.axes)].reset_index(drop=True))
     if len(scenario.axes) == 2:
-        return _with_outlines(table, cells.polygons())
+        return _with_outlines(table, cells.vertices())
     slices = []
     for level in scenario.slice_levels:
         cut, polygons = cells.slice(scenario.slice_axis, level)

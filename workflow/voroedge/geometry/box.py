@@ -1,12 +1,17 @@
-"""The box that cells are clipped to, and the checks on the points inside it."""
+"""The box that cells are clipped to."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from voroedge.arrays import Bools, Floats
-from voroedge.errors import InputError
+
+# In units of the half diagonal, and positively oriented. A simplex, since a cube's corners would
+# share a sphere.
+_GUARDS = {
+    2: np.array([[0.0, 4.0], [-3.5, -2.0], [3.5, -2.0]]),
+    3: 2.5 * np.array([[1.0, 1, 1], [1, -1, -1], [-1, -1, 1], [-1, 1, -1]]),
+}
 
 
 @dataclass(frozen=True)
@@ -30,30 +35,7 @@ class Box:
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.uniform(self.lower, self.upper, (count, len(self.lower)))
 
-
-def refuse_rows(bad: Bools, cause: str) -> None:
-    if bad.any():
-        raise InputError(
-            f"{bad.sum()} of {len(bad)} points {cause}; the first is row {bad.argmax()}"
-        )
-
-
-def checked(points: ArrayLike, corners: tuple[ArrayLike, ArrayLike] | None) -> tuple[Floats, Box]:
-    """A float64 copy of the points and their box, or an InputError."""
-    array = np.array(points, dtype=np.float64)
-    if array.ndim != 2 or array.shape[1] not in (2, 3) or not len(array):
-        raise InputError(f"points must have shape (n, 2) or (n, 3) with n >= 1, not {array.shape}")
-    refuse_rows(np.asarray(~np.isfinite(array).all(axis=1)), "hold NaN or infinity")
-    if corners is None:
-        corners = array.min(axis=0), array.max(axis=0)
-    sides = [np.array(corner, dtype=np.float64) for corner in corners]
-    if len(sides) != 2 or any(side.shape != array.shape[1:] for side in sides):
-        raise InputError(f"box must be (lower, upper), with {array.shape[1]} values in each")
-    box = Box(*sides)
-    if not (np.isfinite(sides).all() and (box.lower < box.upper).all()):
-        raise InputError(f"the box from {box.lower} to {box.upper} has no finite, positive width")
-    refuse_rows(~box.contains(array), "lie outside the box")
-    repeated = np.ones(len(array), dtype=bool)
-    repeated[np.unique(array, axis=0, return_index=True)[1]] = False
-    refuse_rows(repeated, "repeat an earlier point")
-    return array, box
+    def guards(self) -> Floats:
+        """Points round the box, which close every cell but are too far off to own any of it."""
+        half = (self.upper - self.lower) / 2
+        return np.asarray(self.lower + half + np.linalg.norm(half) * _GUARDS[len(half)])

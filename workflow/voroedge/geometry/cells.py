@@ -1,143 +1,193 @@
 """Voronoi cells clipped to a box, in two or three dimensions."""
 
+import math
+import warnings
 from collections.abc import Callable
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
-from scipy.spatial import QhullError
 
 from voroedge.arrays import Bools, Floats, Ints
 from voroedge.errors import InputError
-from voroedge.geometry.box import Box, checked, refuse_rows
-from voroedge.geometry.faces import WALL, Faces
+from voroedge.geometry import outlines
+from voroedge.geometry.box import Box
+from voroedge.geometry.checks import checked, refuse_rows
+from voroedge.geometry.compiled import engine as compiled
+from voroedge.geometry.compiled.exact import QUANTUM
+from voroedge.geometry.diagram import ARITHMETIC_NOISE, Diagram
 from voroedge.geometry.features import cell_features
-from voroedge.geometry.qhull import clipped_faces
 
-# In units of the box's half diagonal: a face narrower than this is rounding noise.
-_NOISE = 16 * np.finfo(np.float64).eps
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from scipy.sparse import csr_array
+
+Engine = Literal["numba", "qhull"]
+
 _VOLUME_TOLERANCE = 1e-9
+_MOST_NEIGHBOR_ENTRIES = 500_000_000
 
 
-def tessellate(points: ArrayLike, box: tuple[ArrayLike, ArrayLike] | None = None) -> "Cells":
+def tessellate(
+    points: ArrayLike,
+    box: tuple[ArrayLike, ArrayLike] | None = None,
+    *,
+    threads: int = 1,
+    engine: Engine = "numba",
+) -> "Cells":
     """The Voronoi cells of `points`, shape (n, 2) or (n, 3), clipped to `box`.
 
-    `box` is (lower, upper), each with one value for each axis; it defaults to the points' range.
-    Raises InputError for points that are not finite, lie outside the box or repeat.
+    box: (lower, upper), each with one value for each axis; by default the points' range.
+    threads: how many may be used; the result is the same to the last bit.
+    engine: "qhull" selects the slow reference.
+
+    Equal points share one cell and split its volume, with a warning. Raises InputError for points
+    that are not finite or lie outside the box, and if the volumes do not sum to the box's.
     """
-    return Cells(*checked(points, box))
+    if engine not in ("numba", "qhull"):
+        raise InputError(f"engine must be 'numba' or 'qhull', not {engine!r}")
+    if not isinstance(threads, int | np.integer) or threads < 1:
+        raise InputError(f"threads must be a whole number from 1, not {threads!r}")
+    array, bounds = checked(points, box)
+    # A power of two changes no digit, and brings every scale into the range of the exact tests.
+    unit = 2.0 ** math.frexp((bounds.upper - bounds.lower).max())[1]
+    scaled = _quantized(array, unit)
+    scaled_box = Box(_quantized(bounds.lower, unit), _quantized(bounds.upper, unit))
+    if engine == "qhull":
+        from voroedge.geometry import qhull
+
+        diagram = qhull.diagram(scaled, scaled_box)
+    else:
+        diagram = compiled.diagram(scaled, scaled_box, int(threads))
+    cells = Cells(diagram, scaled_box, unit)
+    _verify(cells, bounds, engine)
+    return cells
+
+
+def _quantized(values: Floats, unit: float) -> Floats:
+    steps = np.multiply(values, 1 / (unit * QUANTUM), order="C")
+    return np.asarray(np.multiply(np.rint(steps, out=steps), QUANTUM, out=steps))
+
+
+def _verify(cells: "Cells", box: Box, engine: Engine) -> None:
+    refuse_rows(~(cells.volumes > 0), f"are too close to others for the {engine} engine")
+    excess = cells.volumes.sum() / box.volume - 1
+    if not abs(excess) < _VOLUME_TOLERANCE:
+        raise InputError(
+            f"the cells miss the box's volume by {excess:.1e} of it: the points are too "
+            f"degenerate, or the axes too unequal, for the {engine} engine"
+        )
+    copies = cells._copies[cells._diagram.cell_of_row]
+    if repeats := len(copies) - np.count_nonzero(cells._copies):
+        warnings.warn(
+            f"{repeats} of {len(copies)} points are duplicates of an earlier one; "
+            "equal points share one cell and split its volume",
+            stacklevel=3,
+        )
+    breadth = cells.surfaces if len(box.lower) == 2 else np.sqrt(cells.surfaces)
+    thin = cells.volumes * copies < ARITHMETIC_NOISE * cells.surfaces * breadth
+    if thin.any():
+        warnings.warn(
+            f"{thin.sum()} of {len(thin)} cells are as thin as rounding errors, so their volumes "
+            f"and neighbours are unreliable; the first is row {thin.argmax()}",
+            stacklevel=3,
+        )
 
 
 class Cells:
-    """A tessellation, as `tessellate` returns it. Arrays follow the order of the points.
+    """A tessellation, as `tessellate` returns it. Everything follows the order of the points.
 
     volumes, surfaces: (n,); areas and perimeters in 2D. Walls count towards the surface.
     on_wall: (n,), whether the cell has a face on the box.
-    neighbors: (n, n) sparse, true where two cells share a face of non-zero size.
     """
 
     volumes: Floats
     surfaces: Floats
     on_wall: Bools
-    neighbors: sparse.csr_array
 
-    def __init__(self, points: Floats, box: Box) -> None:
-        self._box = box
-        self._count, self._dimension = points.shape
-        # Qhull loses precision far from the origin, so work in a centred box of unit size.
-        half_widths = (box.upper - box.lower) / 2
-        self._centre = box.lower + half_widths
-        self._scale = float(np.linalg.norm(half_widths))
-        scaled = (points - self._centre) / self._scale
-        try:
-            self._faces = clipped_faces(scaled, half_widths / self._scale)
-        except QhullError as error:
-            raise InputError(f"Qhull refused the points: {str(error).splitlines()[0]}") from error
-        self._measure(scaled)
-        refuse_rows(~(self.volumes > 0), "are too close to another for Qhull to give them a cell")
-        excess = self.volumes.sum() / box.volume - 1
-        if not abs(excess) < _VOLUME_TOLERANCE:
+    def __init__(self, diagram: Diagram, box: Box, unit: float) -> None:
+        self._diagram, self._box, self._unit = diagram, box, unit
+        self._dimension, cell = len(box.lower), diagram.cell_of_row
+        self._copies = np.bincount(cell, minlength=len(diagram.volumes))
+        self.volumes = (diagram.volumes / np.maximum(self._copies, 1))[cell] * unit**self._dimension
+        self.surfaces = diagram.surfaces[cell] * unit ** (self._dimension - 1)
+        self.on_wall = diagram.on_wall[cell]
+
+    @cached_property
+    def neighbors(self) -> "csr_array":
+        """Sparse (n, n): true where two points' cells share a face of non-zero size."""
+        from scipy.sparse import csr_array
+
+        first, second = self._diagram.pairs[self._diagram.solid].astype(np.int32).T
+        entries = 2 * int(self._copies[first] @ self._copies[second])
+        if entries > _MOST_NEIGHBOR_ENTRIES:
             raise InputError(
-                f"the cells miss the box's volume by {excess:.1e} of it: "
-                "the points are too degenerate, or the axes too unequal, for Qhull"
+                f"the duplicates would make {entries:,} pairs of neighbours; "
+                "tessellate the distinct points to get their matrix"
             )
-
-    def _measure(self, points: Floats) -> None:
-        faces, dimension = self._faces, self._dimension
-        first, second = faces.owners.T
-        wall = second == WALL
-        sizes = faces.sizes()
-        heights = np.linalg.norm(points[first] - points[second], axis=1) / 2
-        heights[wall] = _wall_distances(faces.select(wall), points)
-        self.volumes = self._sum_over_faces(sizes * heights) * self._scale**dimension / dimension
-        self.surfaces = self._sum_over_faces(sizes) * self._scale ** (dimension - 1)
-
-        reach = np.linalg.norm(faces.corners[faces.starts] - points[first], axis=1)
-        solid = sizes > _NOISE * reach ** (dimension - 2)
-        self.on_wall = self._sum_over_faces(solid & wall) > 0
-        pairs = faces.owners[solid & ~wall]
-        self.neighbors = sparse.csr_array(
-            (np.ones(pairs.size, dtype=bool), (pairs.ravel(), pairs[:, ::-1].ravel())),
-            shape=(self._count, self._count),
-        )
-
-    def _sum_over_faces(self, values: NDArray[Any]) -> Floats:
-        first, second = self._faces.owners.T
-        shared = second != WALL
-        total = np.bincount(first, values, self._count)
-        return np.asarray(total + np.bincount(second[shared], values[shared], self._count))
+        ends = np.concatenate([first, second]), np.concatenate([second, first])
+        of_cells = csr_array((np.ones(len(ends[0]), bool), ends), shape=(len(self._copies),) * 2)
+        of_rows = of_cells[self._diagram.cell_of_row][:, self._diagram.cell_of_row]
+        of_rows.sort_indices()
+        return of_rows
 
     def features(self) -> pd.DataFrame:
         """volume, surface, n_neighbors, isoperimetric, rsd, relative_volume and on_wall."""
-        table = cell_features(self.volumes, self.surfaces, self.neighbors, self._dimension)
-        return table.assign(on_wall=self.on_wall)
+        return cell_features(self._diagram, self._copies, self._unit)
 
     def crossed_by(self, side: Callable[[Floats], NDArray[Any]]) -> Bools:
         """Which cells have vertices on different sides of a boundary, shape (n,).
 
         `side` takes positions (k, d) and returns a boolean or integer label (k,) for each.
         """
-        faces = self._faces
-        labels = np.asarray(side(self._unscaled(faces.corners)))
-        # A cell's faces are connected, so where its vertices differ, those of some face do.
-        mixed = faces.any_corner(labels != labels[faces.starts][faces.face_of_corner])
-        return self._sum_over_faces(mixed) > 0
+        crossed = outlines.crossed(self._diagram, self._box, lambda at: side(at * self._unit))
+        return crossed[self._diagram.cell_of_row]
 
-    def polygons(self) -> list[Floats]:
-        """The outline of each 2D cell: its vertices (k, 2), anticlockwise."""
-        if self._dimension != 2:
-            raise InputError("only 2D cells are polygons; take a slice of 3D cells")
-        owners = self._faces.owners[self._faces.face_of_corner].ravel()
-        corners = np.repeat(self._faces.corners, 2, axis=0)[owners != WALL]
-        outlines = Faces.around(corners, owners[owners != WALL], plane=corners)
-        return [self._unscaled(outline) for outline in outlines.split()]
+    def vertices(self) -> list[Floats]:
+        """Each cell's vertices (k, d): anticlockwise in 2D, in no set order in 3D."""
+        if self._dimension == 2:
+            return self._polygons(2, 0.0)[1]
+        of_cells = outlines.distinct_vertices(self._diagram, self._box)
+        return [of_cells[cell] * self._unit for cell in self._diagram.cell_of_row]
 
     def slice(self, axis: int, level: float) -> tuple[Ints, list[Floats]]:
-        """Where the plane x[axis] = level cuts 3D cells: their indices and their polygons.
+        """Where the plane x[axis] = level cuts 3D cells: their rows and their polygons.
 
-        A polygon (k, 2) runs anticlockwise in the two other axes, kept in their order.
+        A polygon (k, 2) runs anticlockwise in the two other axes, kept in their order. The polygons
+        tile the plane, so of equal points only the first is listed.
         """
         if self._dimension != 3 or axis not in (0, 1, 2):
             raise InputError("a slice needs 3D cells and an axis of 0, 1 or 2")
-        lower, upper = self._box.lower[axis], self._box.upper[axis]
+        lower, upper = (corner[axis] * self._unit for corner in (self._box.lower, self._box.upper))
         if not lower <= level <= upper:
             raise InputError(f"the plane at {level:g} misses the box, {lower:g} to {upper:g}")
-        along = self._faces.corners[:, axis]
-        scaled = np.clip((level - self._centre[axis]) / self._scale, along.min(), along.max())
-        # Keep the side towards the centre, so that a plane on a wall still has one.
-        _, sections = self._faces.cut(axis, scaled, keep_below=scaled > 0)
-        sections = sections.select(sections.sizes() > 0)
-        polygons = [np.delete(self._unscaled(face), axis, axis=1) for face in sections.split()]
-        return sections.owners[:, 0], polygons
+        rows, polygons = self._polygons(int(axis), level)
+        firsts = np.sort(np.unique(self._diagram.cell_of_row[rows], return_index=True)[1])
+        return rows[firsts], [polygons[index] for index in firsts]
 
-    def _unscaled(self, positions: Floats) -> Floats:
-        return np.clip(positions * self._scale + self._centre, self._box.lower, self._box.upper)
+    def _polygons(self, axis: int, level: float) -> tuple[Ints, list[Floats]]:
+        rows, polygons = outlines.polygons(self._diagram, self._box, axis, level / self._unit)
+        return rows, [polygon * self._unit for polygon in polygons]
 
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        color: str | ArrayLike = "rsd",
+        axis: int = 2,
+        level: float | None = None,
+    ) -> "Axes":
+        """Draws 2D cells, or a slice of 3D cells, by default through the middle of the box.
 
-def _wall_distances(walls: Faces, points: Floats) -> Floats:
-    """How far each wall face is from its cell's point, along the axis in which it is flat."""
-    top = np.maximum.reduceat(walls.corners, walls.starts)
-    axis = (top - np.minimum.reduceat(walls.corners, walls.starts)).argmin(axis=1)
-    return np.asarray(np.abs(top - points[walls.owners[:, 0]])[np.arange(len(axis)), axis])
+        color: a column of `features()`, or a number for each point. Returns the axes.
+        """
+        from voroedge.plots.cells import draw_cells
+
+        limits = np.column_stack([self._box.lower, self._box.upper]) * self._unit
+        if self._dimension == 2:
+            return draw_cells(ax, self, color, limits, plane=None)
+        if level is None:
+            level = float(limits[axis].mean()) if axis in (0, 1, 2) else 0.0
+        return draw_cells(ax, self, color, limits, plane=(axis, level))

@@ -1,4 +1,4 @@
-"""The faces of many convex cells, and how an axis-parallel plane cuts them."""
+"""For the reference engine: the faces of many convex cells, and how a wall cuts them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -59,12 +59,6 @@ class Faces:
 
     def select(self, keep: Bools) -> "Faces":
         return Faces(self.corners[keep[self.face_of_corner]], self.lengths[keep], self.owners[keep])
-
-    def split(self) -> list[Floats]:
-        """Each face's corners, without the repeats."""
-        distinct = (self.corners != self.corners[self.next_corner()]).any(axis=1)
-        ends = np.cumsum(np.add.reduceat(distinct.astype(np.int64), self.starts))
-        return np.split(self.corners[distinct], ends[:-1])
 
     def sizes(self) -> Floats:
         """The area of each face; its length in 2D."""

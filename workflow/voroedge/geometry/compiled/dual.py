@@ -1,0 +1,245 @@
+"""The faces between cells: one for each edge of the mesh, through the circumcentres round it."""
+
+from typing import Any
+
+import numpy as np
+from numpy import uint32
+
+from voroedge.arrays import Floats, Ints
+from voroedge.geometry.compiled import exact
+from voroedge.geometry.compiled.insertion import following
+from voroedge.geometry.compiled.jit import exactly_rounded, inlined, kernel
+from voroedge.geometry.compiled.polygons import NO_ROOM, clip, corner, measure, middle, set_corner
+from voroedge.geometry.compiled.simplices import NOWHERE, centre, is_triangle, tetrahedron
+from voroedge.geometry.compiled.vectors import Records, Vector, dot, minus, plus, position, times
+from voroedge.geometry.diagram import ARITHMETIC_NOISE, CROWDING, MOST_BLUR, TWIN
+
+# A face's flags: bit 2 * axis for the lower wall and the next for the upper, then this one.
+SOLID = 64
+# Beyond this, a circumcentre from floats has lost too many digits.
+_POOR_CONDITION = 256.0**2
+
+# An edge goes by the two corners that are not on it; the other two follow.
+_EDGES = np.array(
+    [[0, 1, 2, 3], [0, 2, 1, 3], [0, 3, 1, 2], [1, 2, 0, 3], [1, 3, 0, 2], [2, 3, 0, 1]]
+)
+_EDGE_BIT = np.array([0, 1, 2, 4, 1, 0, 8, 16, 2, 8, 0, 32, 4, 16, 32, 0], dtype=np.uint8)
+_LOWEST_BIT = np.array([max((bits & -bits).bit_length() - 1, 0) for bits in range(64)], np.uint8)
+_ALL_EDGES = 63
+_EARLIER = -2
+
+
+@kernel
+def place_centres(
+    mesh: Records,
+    sites: Records,
+    dimension: int,
+    lower: Vector,
+    upper: Vector,
+    walls_of_site: Ints,
+    work: Floats,
+) -> None:
+    """Mends the poor circumcentres, and notes which walls each simplex and each cell may reach."""
+    for index in range(len(mesh)):
+        simplex = mesh[index]
+        simplex["traced"] = 0
+        if simplex["dead"]:
+            continue
+        if simplex["condition"] > _POOR_CONDITION:
+            x, y, z = exact.circumcentre(work, tetrahedron(simplex, sites))
+            simplex["x"], simplex["y"], simplex["z"] = x, y, z if dimension == 3 else 0.0
+        c, origin = centre(simplex), position(sites, simplex["corner"][0])
+        margin = 4 * ARITHMETIC_NOISE * (abs(c[0]) + abs(c[1]) + abs(c[2]))
+        low, high = minus(c, minus(lower, origin)), minus(minus(upper, origin), c)
+        walls = (low[0] <= margin) | (high[0] <= margin) << 1
+        walls |= (low[1] <= margin) << 2 | (high[1] <= margin) << 3
+        if dimension == 3:
+            walls |= (low[2] <= margin) << 4 | (high[2] <= margin) << 5
+        simplex["walls"] = walls
+        if walls:
+            for k in range(4):
+                walls_of_site[simplex["corner"][k]] |= walls
+
+
+@inlined
+def _seen_from(origin: Vector, simplex: Any, sites: Records) -> Vector:
+    return plus(minus(position(sites, simplex["corner"][0]), origin), centre(simplex))
+
+
+@inlined
+def _circle_edge(
+    mesh: Records,
+    sites: Records,
+    start: int,
+    edge: int,
+    part: tuple[int, int],
+    origin: Vector,
+    polygon: Records,
+) -> tuple[int, int]:
+    """Walks round an edge and collects the centres. Returns their number and their walls.
+
+    A face belongs to its first simplex, so the number is _EARLIER if one lies before `part`.
+    """
+    simplex = mesh[uint32(start)]
+    code, kept = simplex["across"][_EDGES[edge, 0] & 3], simplex["corner"][_EDGES[edge, 1] & 3]
+    set_corner(polygon, 0, _seen_from(origin, simplex, sites))
+    count, walls = 1, np.int64(simplex["walls"])
+    while code >> 2 != start:
+        if code >> 2 < part[0]:
+            return _EARLIER, 0
+        if count == len(polygon):
+            return NO_ROOM, 0
+        simplex = mesh[code >> 2]
+        at, entered = simplex["corner"], code & 3
+        leaving = (at[1] == kept) | (at[2] == kept) << 1 | (at[3] == kept) * 3
+        if code >> 2 < part[1]:
+            simplex["traced"] |= _EDGE_BIT[4 * entered + leaving]
+        set_corner(polygon, count, _seen_from(origin, simplex, sites))
+        count, walls = count + 1, walls | simplex["walls"]
+        code, kept = simplex["across"][leaving], at[entered]
+    return count, walls
+
+
+@inlined
+def _clip_to_box(
+    polygon: Records, count: int, walls: int, step: Vector, lower: Vector, upper: Vector
+) -> int:
+    """`step` leads to the other cell's point; all is seen from the first's."""
+    # Back onto the bisector, which rounding could push through a wall that runs close beside it.
+    steepest = 0 if abs(step[0]) >= abs(step[1]) else 1
+    steepest = 2 if abs(step[2]) > abs(step[steepest]) else steepest
+    for k in range(count):
+        polygon[k]["at"][steepest] = 0.0
+        height = dot(step, step) / 2 - dot(step, corner(polygon, k))
+        polygon[k]["at"][steepest] = height / step[steepest]
+    while walls and count > 0:
+        wall = _LOWEST_BIT[walls]
+        walls &= walls - 1
+        axis, sign = wall >> 1, 1.0 if wall & 1 else -1.0
+        normal = sign * (axis == 0), sign * (axis == 1), sign * (axis == 2)
+        count = clip(polygon, count, normal, upper[axis] if wall & 1 else -lower[axis], axis)
+    return count
+
+
+@exactly_rounded
+def _is_crowded(
+    mesh: Records, sites: Records, start: int, first: int, second: int, spot: Vector, blur: float
+) -> bool:
+    """Whether a third point is as near to `spot`, on the edge's face, as the edge's two."""
+    origin, distance = position(sites, first), np.sqrt(dot(spot, spot))
+    step = minus(position(sites, second), origin)
+    current, previous = np.int64(start), np.int64(NOWHERE)
+    while True:
+        simplex, onward = mesh[current], np.int64(NOWHERE)
+        for k in range(3 if is_triangle(simplex) else 4):
+            third = simplex["corner"][k]
+            if third == first or third == second:
+                continue
+            to_first = minus(position(sites, third), origin)
+            to_second = minus(to_first, step)
+            twin = min(dot(to_first, to_first), dot(to_second, to_second)) < (TWIN * distance) ** 2
+            clearance = (dot(to_first, to_first) / 2 - dot(to_first, spot)) / distance
+            if not twin and clearance < CROWDING * distance + blur:
+                return True
+            if simplex["across"][k] >> 2 != previous:
+                onward = np.int64(simplex["across"][k] >> 2)
+        if onward == start or onward == NOWHERE:
+            return False
+        current, previous = onward, current
+
+
+@kernel
+def trace_faces(
+    mesh: Records,
+    sites: Records,
+    dimension: int,
+    part: tuple[int, int],
+    box: tuple[Vector, Vector],
+    blur: float,
+    polygon: Records,
+    found: tuple[Ints, Floats, Ints],
+) -> int:
+    """Fills `found` (pairs, sizes, flags) for a range of simplices; returns how many, or NO_ROOM.
+
+    Ranges can run side by side, and their faces in a row are the same for any split.
+    """
+    pairs, sizes, flags = found
+    guards, faces = len(sites) - dimension - 1, 0
+    for index in range(part[0], part[1]):
+        simplex = mesh[uint32(index)]
+        if simplex["dead"]:
+            continue
+        at, across = simplex["corner"], simplex["across"]
+        if dimension == 3:
+            edges = _ALL_EDGES & ~np.int64(simplex["traced"])
+        else:
+            edges = (across[0] >> 2 > index) | (across[1] >> 2 > index) << 1
+            edges |= (across[2] >> 2 > index) << 2
+        while edges:
+            edge = _LOWEST_BIT[edges & _ALL_EDGES]
+            edges &= edges - 1
+            if dimension == 3:
+                first, second = at[_EDGES[edge, 2] & 3], at[_EDGES[edge, 3] & 3]
+            else:
+                first, second = at[following(edge)], at[following(following(edge))]
+            if max(first, second) >= guards:
+                continue
+            origin = position(sites, first)
+            if dimension == 3:
+                count, walls = _circle_edge(mesh, sites, index, edge, part, origin, polygon)
+            else:
+                other = mesh[across[edge] >> 2]
+                set_corner(polygon, 0, _seen_from(origin, simplex, sites))
+                set_corner(polygon, 1, _seen_from(origin, other, sites))
+                count, walls = 2, np.int64(simplex["walls"] | other["walls"])
+            if count == _EARLIER:
+                continue
+            step = minus(position(sites, second), origin)
+            if walls:
+                lower, upper = minus(box[0], origin), minus(box[1], origin)
+                count = _clip_to_box(polygon, count, walls, step, lower, upper)
+            if count == NO_ROOM:
+                return NO_ROOM
+            length = np.sqrt(dot(step, step))
+            normal, face_blur = times(1 / length, step), min(blur, MOST_BLUR * length)
+            size, solid, narrow = measure(polygon, count, normal, dimension == 2, face_blur)
+            if solid and narrow:
+                spot = middle(polygon, count)
+                solid = not _is_crowded(mesh, sites, index, first, second, spot, face_blur)
+            row = uint32(faces)
+            pairs[row, 0], pairs[row, 1] = first, second
+            sizes[row], flags[row] = size, walls | SOLID * solid
+            faces += 1
+    return faces
+
+
+@kernel
+def add_pyramids(sites: Records, pairs: Ints, sizes: Floats, totals: Floats) -> None:
+    """Adds each face's size times its height, and its size, to both cells' rows of `totals`."""
+    for face in range(len(sizes)):
+        first, second = pairs[face, 0], pairs[face, 1]
+        step = minus(position(sites, second), position(sites, first))
+        moment = sizes[face] * np.sqrt(dot(step, step)) / 2
+        totals[first, 0] += moment
+        totals[first, 1] += sizes[face]
+        totals[second, 0] += moment
+        totals[second, 1] += sizes[face]
+
+
+@kernel
+def centres_in_box(
+    mesh: Records, sites: Records, lower: Vector, upper: Vector, centres: Records, owners: Ints
+) -> int:
+    """The cells' vertices that no wall made, and the four cells at each; returns how many."""
+    count = 0
+    for index in range(len(mesh)):
+        simplex = mesh[index]
+        c, origin = centre(simplex), position(sites, simplex["corner"][0])
+        low, high = minus(c, minus(lower, origin)), minus(minus(upper, origin), c)
+        depth = min(low[0], low[1], low[2], high[0], high[1], high[2])
+        if not simplex["dead"] and depth >= -ARITHMETIC_NOISE * np.sqrt(dot(c, c)):
+            set_corner(centres, count, plus(origin, c))
+            for k in range(4):
+                owners[count, k] = simplex["corner"][k]
+            count += 1
+    return count

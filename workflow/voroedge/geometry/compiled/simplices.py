@@ -1,0 +1,140 @@
+"""The mesh's triangles or tetrahedra, and the two questions that a new point asks of one.
+
+Each answer comes from floats with a bound on their error, and is worked out exactly when the bound
+leaves it open. So the mesh is the Delaunay mesh of the points as given, however degenerate.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from voroedge.arrays import Floats
+from voroedge.geometry.compiled import exact
+from voroedge.geometry.compiled.jit import exactly_rounded, inlined
+from voroedge.geometry.compiled.vectors import (
+    Records,
+    Vector,
+    cross,
+    dot,
+    minus,
+    plus,
+    position,
+    times,
+)
+
+SIMPLEX = np.dtype(
+    [
+        ("corner", "u4", 4),  # Positively oriented. A triangle repeats its first as the fourth.
+        ("across", "u4", 4),  # Opposite each corner: 4 * the neighbour + that face's place in it.
+        ("x", "f8"),  # The circumcentre, seen from corner 0.
+        ("y", "f8"),
+        ("z", "f8"),
+        ("condition", "f4"),  # (product of the edges from corner 0 / their determinant)^2
+        ("dead", "u1"),
+        ("walls", "u1"),  # A bit for each wall that the circumcentre reaches or passes.
+        ("traced", "u2"),  # A bit for each edge whose Voronoi face is done.
+    ],
+    align=True,
+)
+NOWHERE = -1
+
+# With u = 2^-53 and k^2 the condition, rounding moves the centre c by under 54 u k times the radius,
+# and the power of a point at d by under 256 u k |d| |c|. These hold twice that, squared.
+_POWER_DOUBT = (512 * 2.0**-53) ** 2
+_HOPELESS_CONDITION = 2.0**80
+_VOLUME_DOUBT = (32 * 2.0**-53) ** 2
+
+
+def empty_mesh(size: int) -> Records:
+    """With each simplex in one cache line."""
+    raw = np.empty((size + 1) * SIMPLEX.itemsize, dtype=np.uint8)
+    start = -raw.ctypes.data % SIMPLEX.itemsize
+    return raw[start : start + size * SIMPLEX.itemsize].view(SIMPLEX)
+
+
+@inlined
+def centre(simplex: Any) -> Vector:
+    return simplex["x"], simplex["y"], simplex["z"]
+
+
+@inlined
+def is_triangle(simplex: Any) -> Any:
+    return simplex["corner"][3] == simplex["corner"][0]
+
+
+@inlined
+def _store_sphere(simplex: Any, numerator: Vector, determinant: float, lifts: float) -> None:
+    inverse = 1 / determinant
+    simplex["x"], simplex["y"], simplex["z"] = times(0.5 * inverse, numerator)
+    condition = lifts * inverse * inverse
+    simplex["condition"] = condition if condition < _HOPELESS_CONDITION else np.inf
+
+
+@inlined
+def set_sphere(simplex: Any, a: Vector, b: Vector, c: Vector) -> None:
+    """From the edges that leave corner 0."""
+    aa, bb, cc, bc = dot(a, a), dot(b, b), dot(c, c), cross(b, c)
+    numerator = plus(times(aa, bc), plus(times(bb, cross(c, a)), times(cc, cross(a, b))))
+    _store_sphere(simplex, numerator, dot(a, bc), aa * bb * cc)
+
+
+@inlined
+def set_circle(simplex: Any, a: Vector, b: Vector) -> None:
+    aa, bb = a[0] * a[0] + a[1] * a[1], b[0] * b[0] + b[1] * b[1]
+    numerator = aa * b[1] - bb * a[1], bb * a[0] - aa * b[0], 0.0
+    _store_sphere(simplex, numerator, a[0] * b[1] - a[1] * b[0], aa * bb)
+
+
+@exactly_rounded
+def tetrahedron(simplex: Any, sites: Records) -> tuple[Vector, Vector, Vector, Vector]:
+    """The corners. A triangle gets an apex, whose sphere cuts the plane in the same circle."""
+    corner = simplex["corner"]
+    first = position(sites, corner[0])
+    apex = (first[0], first[1], 1.0) if is_triangle(simplex) else position(sites, corner[3])
+    return first, position(sites, corner[1]), position(sites, corner[2]), apex
+
+
+@exactly_rounded
+def _encloses_exactly(simplex: Any, sites: Records, point: Vector, work: Floats) -> bool:
+    return bool(simplex["dead"]) or exact.in_sphere(work, tetrahedron(simplex, sites), point)
+
+
+@inlined
+def encloses(simplex: Any, sites: Records, point: Vector, work: Floats) -> bool:
+    """Whether `point` is strictly inside the circumsphere."""
+    d, c = minus(point, position(sites, simplex["corner"][0])), centre(simplex)
+    dd = dot(d, d)
+    power = dd - 2 * dot(d, c)
+    if power * power > _POWER_DOUBT * simplex["condition"] * dot(c, c) * dd:
+        return power < 0
+    return _encloses_exactly(simplex, sites, point, work)
+
+
+@exactly_rounded
+def _exit_exactly(simplex: Any, sites: Records, point: Vector, work: Floats) -> int:
+    p = tetrahedron(simplex, sites)
+    for face in range(3 if is_triangle(simplex) else 4):
+        if exact.orientation(work, (point, p[1 ^ face], p[2 ^ face], p[3 ^ face])) < 0:
+            return face
+    return NOWHERE
+
+
+@inlined
+def exit_towards(simplex: Any, sites: Records, point: Vector, work: Floats) -> int:
+    """A face with `point` strictly beyond it, or NOWHERE if the simplex holds the point."""
+    corner = simplex["corner"]
+    a, b = minus(position(sites, corner[0]), point), minus(position(sites, corner[1]), point)
+    c = minus(position(sites, corner[2]), point)
+    d = (0.0, 0.0, 1.0) if is_triangle(simplex) else minus(position(sites, corner[3]), point)
+    ab, cd = cross(a, b), cross(c, d)
+    aa, bb, cc, dd = dot(a, a), dot(b, b), dot(c, c), dot(d, d)
+    face, volume, lifts = 0, dot(b, cd), bb * cc * dd
+    if -dot(a, cd) < volume:
+        face, volume, lifts = 1, -dot(a, cd), aa * cc * dd
+    if dot(d, ab) < volume:
+        face, volume, lifts = 2, dot(d, ab), aa * bb * dd
+    if -dot(c, ab) < volume:
+        face, volume, lifts = 3, -dot(c, ab), aa * bb * cc
+    if volume < 0 and volume * volume > _VOLUME_DOUBT * lifts:
+        return face
+    return _exit_exactly(simplex, sites, point, work)
