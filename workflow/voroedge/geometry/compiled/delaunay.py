@@ -38,7 +38,7 @@ def triangulate(points: Floats, box: Box) -> Delaunay:
     order = insertion_order(points)
     sites = as_sites(np.vstack([points.take(order, axis=0), box.guards()]))
     mesh = _first_mesh(count, dimension)
-    progress = np.array([(0, 2, 0, 1, 1)], dtype=insertion.PROGRESS)
+    progress = np.array([(0, 2, 0, 1)], dtype=insertion.PROGRESS)
     cell_of_site, work = np.arange(count), exact.workspace()
     scratch, table = _scratch(_FIRST_SCRATCH)
     while progress["site"][0] < count:
@@ -68,9 +68,9 @@ def _first_mesh(count: int, dimension: int) -> Records:
     return mesh
 
 
-def _scratch(size: int) -> tuple[tuple[Ints, Ints, Ints], Ints]:
-    pending, cavity, rim = np.empty((3, size), dtype=np.uint32)
-    return (pending, cavity, rim), np.empty(max(4 * size, insertion.TABLE_SIDE**2), dtype=np.uint32)
+def _scratch(size: int) -> tuple[tuple[Ints, Ints], Ints]:
+    cavity, rim = np.empty((2, size), dtype=np.uint32)
+    return (cavity, rim), np.empty(max(4 * size, insertion.TABLE_SIDE**2), dtype=np.uint32)
 
 
 def _grown(mesh: Records, count: int) -> Records:

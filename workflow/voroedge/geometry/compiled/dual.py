@@ -8,7 +8,8 @@ from numpy import uint32
 from voroedge.arrays import Floats, Ints
 from voroedge.geometry.compiled import exact
 from voroedge.geometry.compiled.insertion import following
-from voroedge.geometry.compiled.jit import exactly_rounded, inlined, kernel
+from voroedge.geometry.compiled.hints import never_inline, prefetch
+from voroedge.geometry.compiled.jit import separate, inlined, kernel
 from voroedge.geometry.compiled.polygons import NO_ROOM, clip, corner, measure, middle, set_corner
 from voroedge.geometry.compiled.simplices import NOWHERE, centre, is_triangle, tetrahedron
 from voroedge.geometry.compiled.vectors import Records, Vector, dot, minus, plus, position, times
@@ -27,6 +28,29 @@ _EDGE_BIT = np.array([0, 1, 2, 4, 1, 0, 8, 16, 2, 8, 0, 32, 4, 16, 32, 0], dtype
 _LOWEST_BIT = np.array([max((bits & -bits).bit_length() - 1, 0) for bits in range(64)], np.uint8)
 _ALL_EDGES = 63
 _EARLIER = -2
+SITES_IN_A_STAGE = 4
+NO_STAGE = 2**32 - 1
+_FAR_AHEAD, _NEAR_AHEAD = 512, 12
+
+
+@inlined
+def _stage(simplex: Any) -> Any:
+    """Corner 0 is a simplex's newest point, so going by it is one sweep along the Hilbert curve."""
+    return simplex["corner"][0] // SITES_IN_A_STAGE
+
+
+@kernel
+def sort_by_stage(stages: Ints, starts: Ints, sweep: Ints) -> None:
+    """A counting sort of the living simplices. `starts` begins as zeros, two more than stages."""
+    for stage in stages:
+        if stage != NO_STAGE:
+            starts[stage + 2] += 1
+    for place in range(1, len(starts)):
+        starts[place] += starts[place - 1]
+    for index in range(len(stages)):
+        if stages[index] != NO_STAGE:
+            sweep[starts[stages[index] + 1]] = index
+            starts[stages[index] + 1] += 1
 
 
 @kernel
@@ -36,13 +60,18 @@ def place_centres(
     dimension: int,
     lower: Vector,
     upper: Vector,
-    walls_of_site: Ints,
+    found: tuple[Ints, Ints],
     work: Floats,
 ) -> None:
-    """Mends the poor circumcentres, and notes which walls each simplex and each cell may reach."""
+    """Mends the poor circumcentres, and notes which walls each simplex may reach.
+
+    `found` gets the walls that each site's cell may reach, and each simplex's stage in the sweep.
+    """
+    walls_of_site, stages = found
     for index in range(len(mesh)):
         simplex = mesh[index]
         simplex["traced"] = 0
+        stages[index] = NO_STAGE if simplex["dead"] else _stage(simplex)
         if simplex["dead"]:
             continue
         if simplex["condition"] > _POOR_CONDITION:
@@ -85,14 +114,14 @@ def _circle_edge(
     set_corner(polygon, 0, _seen_from(origin, simplex, sites))
     count, walls = 1, np.int64(simplex["walls"])
     while code >> 2 != start:
-        if code >> 2 < part[0]:
+        simplex = mesh[code >> 2]
+        if _stage(simplex) < part[0]:
             return _EARLIER, 0
         if count == len(polygon):
             return NO_ROOM, 0
-        simplex = mesh[code >> 2]
         at, entered = simplex["corner"], code & 3
         leaving = (at[1] == kept) | (at[2] == kept) << 1 | (at[3] == kept) * 3
-        if code >> 2 < part[1]:
+        if _stage(simplex) < part[1]:
             simplex["traced"] |= _EDGE_BIT[4 * entered + leaving]
         set_corner(polygon, count, _seen_from(origin, simplex, sites))
         count, walls = count + 1, walls | simplex["walls"]
@@ -100,11 +129,12 @@ def _circle_edge(
     return count, walls
 
 
-@inlined
+@separate
 def _clip_to_box(
     polygon: Records, count: int, walls: int, step: Vector, lower: Vector, upper: Vector
 ) -> int:
     """`step` leads to the other cell's point; all is seen from the first's."""
+    never_inline()
     # Back onto the bisector, which rounding could push through a wall that runs close beside it.
     steepest = 0 if abs(step[0]) >= abs(step[1]) else 1
     steepest = 2 if abs(step[2]) > abs(step[steepest]) else steepest
@@ -121,11 +151,12 @@ def _clip_to_box(
     return count
 
 
-@exactly_rounded
+@separate
 def _is_crowded(
     mesh: Records, sites: Records, start: int, first: int, second: int, spot: Vector, blur: float
 ) -> bool:
     """Whether a third point is as near to `spot`, on the edge's face, as the edge's two."""
+    never_inline()
     origin, distance = position(sites, first), np.sqrt(dot(spot, spot))
     step = minus(position(sites, second), origin)
     current, previous = np.int64(start), np.int64(NOWHERE)
@@ -153,22 +184,27 @@ def trace_faces(
     mesh: Records,
     sites: Records,
     dimension: int,
-    part: tuple[int, int],
+    sweep: Ints,
     box: tuple[Vector, Vector],
     blur: float,
     polygon: Records,
     found: tuple[Ints, Floats, Ints],
 ) -> int:
-    """Fills `found` (pairs, sizes, flags) for a range of simplices; returns how many, or NO_ROOM.
+    """Fills `found` (pairs, sizes, flags) for whole stages of the sweep; returns how many, or NO_ROOM.
 
-    Ranges can run side by side, and their faces in a row are the same for any split.
+    Stages can run side by side, and their faces in a row are the same for any split.
     """
     pairs, sizes, flags = found
     guards, faces = len(sites) - dimension - 1, 0
-    for index in range(part[0], part[1]):
-        simplex = mesh[uint32(index)]
-        if simplex["dead"]:
-            continue
+    part = _stage(mesh[sweep[0]]), _stage(mesh[sweep[-1]]) + 1
+    for place in range(len(sweep)):
+        # Most of the time here would otherwise go on waiting for memory.
+        if place + _FAR_AHEAD < len(sweep):
+            prefetch(mesh[sweep[uint32(place + _FAR_AHEAD)]])
+            for k in range(dimension + 1):
+                prefetch(mesh[mesh[sweep[uint32(place + _NEAR_AHEAD)]]["across"][k] >> 2])
+        index = sweep[place]
+        simplex = mesh[index]
         at, across = simplex["corner"], simplex["across"]
         if dimension == 3:
             edges = _ALL_EDGES & ~np.int64(simplex["traced"])

@@ -25,18 +25,9 @@ def diagram(points: Floats, box: Box, threads: int) -> Diagram:
     delaunay = triangulate(points, box)
     sites, (count, dimension) = delaunay.sites, points.shape
     threads = max(1, min(threads, len(delaunay.mesh) // _FEWEST_SIMPLICES_FOR_A_THREAD))
-    # Simplex 0 is the outside.
-    limits = np.linspace(1, len(delaunay.mesh), threads + 1).astype(int).tolist()
-    parts = list(pairwise(limits))
-
-    def place_centres(part: tuple[int, int]) -> Ints:
-        reached = np.zeros(len(sites), dtype=np.uint8)
-        bounds, mesh = (as_vector(box.lower), as_vector(box.upper)), delaunay.mesh[slice(*part)]
-        dual.place_centres(mesh, sites, dimension, *bounds, reached, exact.workspace())
-        return reached[:count]
-
-    walls_of_site = np.bitwise_or.reduce(_each(place_centres, parts, threads))
-    traced = _each(partial(_trace, delaunay, box), parts, threads)
+    walls_of_site, sweeps = _prepare(delaunay, box, threads)
+    traced = _each(partial(_trace, delaunay, box), sweeps, threads)
+    del sweeps
     totals = np.zeros((count, 2))
     for pairs, sizes, _ in traced:
         dual.add_pyramids(sites, pairs, sizes, totals)
@@ -82,20 +73,40 @@ def _joined(arrays: list[Ints]) -> Ints:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
-def _trace(delaunay: Delaunay, box: Box, part: tuple[int, int]) -> tuple[Ints, Floats, Ints]:
+def _prepare(delaunay: Delaunay, box: Box, threads: int) -> tuple[Ints, list[Ints]]:
+    """The walls that each cell may reach, and for each thread the simplices that it is to trace."""
+    mesh, sites, dimension = delaunay.mesh, delaunay.sites, len(box.lower)
+    bounds, stages = (as_vector(box.lower), as_vector(box.upper)), np.empty(len(mesh), np.uint32)
+    stages[0] = dual.NO_STAGE  # The outside.
+
+    def place_centres(part: slice) -> Ints:
+        found = np.zeros(len(sites), dtype=np.uint8), stages[part]
+        dual.place_centres(mesh[part], sites, dimension, *bounds, found, exact.workspace())
+        return found[0][: len(delaunay.cell_of_row)]
+
+    limits = pairwise(np.linspace(1, len(mesh), threads + 1).astype(int))
+    reached = _each(place_centres, [slice(*pair) for pair in limits], threads)
+    starts = np.zeros(len(sites) // dual.SITES_IN_A_STAGE + 3, dtype=np.uint32)
+    sweep = np.empty(len(mesh), dtype=np.uint32)
+    dual.sort_by_stage(stages, starts, sweep)
+    splits = np.unique(starts[np.searchsorted(starts, np.linspace(0, starts[-1], threads + 1))])
+    return np.bitwise_or.reduce(reached), [sweep[start:stop] for start, stop in pairwise(splits)]
+
+
+def _trace(delaunay: Delaunay, box: Box, sweep: Ints) -> tuple[Ints, Floats, Ints]:
     mesh, sites = delaunay.mesh, delaunay.sites
     # By Euler's formula, a mesh has hardly more edges than corners and simplices together.
-    most = min(6 * (part[1] - part[0]), len(sites) + len(mesh) + 8)
+    most = min(6 * len(sweep), len(sites) + len(mesh) + 8)
     found = np.empty((most, 2), dtype=np.uint32), np.empty(most), np.empty(most, dtype=np.uint8)
     bounds, scratch = (as_vector(box.lower), as_vector(box.upper)), polygons.FIRST_SCRATCH
     while True:
         polygon = polygons.scratch_polygon(scratch)
         count = dual.trace_faces(
-            mesh, sites, len(box.lower), part, bounds, blur_of(box), polygon, found
+            mesh, sites, len(box.lower), sweep, bounds, blur_of(box), polygon, found
         )
         if count != polygons.NO_ROOM:
             return found[0][:count], found[1][:count], found[2][:count]
-        mesh["traced"][slice(*part)] = 0
+        mesh["traced"][sweep] = 0
         scratch *= 8
 
 

@@ -8,6 +8,7 @@ while coordinates are multiples of QUANTUM.
 import numpy as np
 
 from voroedge.arrays import Floats
+from voroedge.geometry.compiled.hints import never_inline
 from voroedge.geometry.compiled.jit import exactly_rounded
 from voroedge.geometry.compiled.vectors import Vector
 
@@ -52,6 +53,7 @@ def _halves(value: float) -> tuple[float, float]:
 
 @exactly_rounded
 def _add_product(work: Floats, row: int, first: int, second: int, sign: float) -> None:
+    never_inline()
     for i in range(1, int(work[first, 0]) + 1):
         a = sign * work[first, i]
         a_high, a_low = _halves(a)
@@ -66,6 +68,7 @@ def _add_product(work: Floats, row: int, first: int, second: int, sign: float) -
 @exactly_rounded
 def _rounded(work: Floats, row: int) -> float:
     """Right in sign, and to the last few bits."""
+    never_inline()
     total = 0.0
     for column in range(1, int(work[row, 0]) + 1):
         total += work[row, column]
@@ -74,6 +77,7 @@ def _rounded(work: Floats, row: int) -> float:
 
 @exactly_rounded
 def _set_edges(work: Floats, corners: tuple[Vector, ...], point: Vector) -> None:
+    never_inline()
     for row in range(_ROWS):
         work[row, 0] = 0
     for edge in range(4):
@@ -86,6 +90,7 @@ def _set_edges(work: Floats, corners: tuple[Vector, ...], point: Vector) -> None
 @exactly_rounded
 def _expand(work: Floats, with_numerator: bool) -> None:
     """The determinant a . (b x c), and the numerator |a|^2 (b x c) + cyclic."""
+    never_inline()
     for edge in range(3 if with_numerator else 1):
         left, right = _EDGE + 3 * ((edge + 1) % 3), _EDGE + 3 * ((edge + 2) % 3)
         for axis in range(3):

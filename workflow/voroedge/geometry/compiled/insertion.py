@@ -10,7 +10,8 @@ import numpy as np
 from numpy import uint32
 
 from voroedge.arrays import Floats, Ints
-from voroedge.geometry.compiled.jit import inlined, kernel
+from voroedge.geometry.compiled.hints import never_inline
+from voroedge.geometry.compiled.jit import inlined, kernel, separate
 from voroedge.geometry.compiled.simplices import (
     NOWHERE,
     encloses,
@@ -20,8 +21,8 @@ from voroedge.geometry.compiled.simplices import (
 )
 from voroedge.geometry.compiled.vectors import Records, Vector, minus, position
 
-# free: the head of the list of dead simplices, or 0. label: the first that no site has had yet.
-PROGRESS = np.dtype([(name, "i8") for name in ("site", "size", "free", "latest", "label")])
+# free: the head of the list of dead simplices, or 0.
+PROGRESS = np.dtype([(name, "i8") for name in ("site", "size", "free", "latest")])
 DONE, MESH_FULL, SCRATCH_FULL, LOST = range(4)
 TABLE_SIDE = 64
 
@@ -42,44 +43,51 @@ def _locate(mesh: Records, sites: Records, start: int, point: Vector, work: Floa
 
 
 @inlined
+def _sort_face(
+    mesh: Records, entry: Any, inside: bool, cavity: Ints, rim: Ints, counts: tuple[int, int]
+) -> tuple[int, int]:
+    """The simplex behind a face of the cavity joins it, or else the face joins the rim."""
+    (dead, faces), simplex = counts, mesh[entry >> 2]
+    new = np.int64(inside) & ~np.int64(simplex["dead"])
+    simplex["dead"] = inside
+    cavity[uint32(dead)] = rim[uint32(faces)] = entry
+    return dead + new, faces + 1 - inside
+
+
+@inlined
 def _carve(
     mesh: Records,
     sites: Records,
     dimension: int,
     first: int,
     point: Vector,
-    scratch: tuple[Ints, Ints, Ints],
+    scratch: tuple[Ints, Ints],
     work: Floats,
 ) -> tuple[int, int]:
     """Kills the simplices that enclose the point. Counts them, and the faces round them or 0."""
-    pending, cavity, rim = scratch
-    mesh[first]["dead"] = 1
-    cavity[0] = first
-    for face in range(4):
-        pending[face] = mesh[first]["across"][face]
-    done, waiting, dead, faces = 0, dimension + 1, 1, 0
-    while done < waiting:
-        if waiting + 3 > len(pending):
-            return dead, 0
-        entry = pending[uint32(done)]
+    cavity, rim = scratch
+    mesh[first]["dead"], cavity[0] = 1, 4 * first
+    a = mesh[first]["across"][0]
+    counts = _sort_face(mesh, a, encloses(mesh[a >> 2], sites, point, work), cavity, rim, (1, 0))
+    done = 0
+    while done < counts[0]:
+        if max(counts) + 3 > len(rim):
+            return counts[0], 0
+        across, face = mesh[cavity[uint32(done)] >> 2]["across"], cavity[uint32(done)] & 3
         done += 1
-        simplex = mesh[entry >> 2]
-        inside = np.int64(encloses(simplex, sites, point, work))
-        new = inside & ~np.int64(simplex["dead"])
-        simplex["dead"] = inside
-        across = simplex["across"]
         if dimension == 3:
-            pending[uint32(waiting)] = across[entry & 3 ^ 1]
-            pending[uint32(waiting + 1)] = across[entry & 3 ^ 2]
-            pending[uint32(waiting + 2)] = across[entry & 3 ^ 3]
+            a, b, c = across[face ^ 1], across[face ^ 2], across[face ^ 3]
         else:
-            pending[uint32(waiting)] = across[following(entry & 3)]
-            pending[uint32(waiting + 1)] = across[following(following(entry & 3))]
-        cavity[uint32(dead)], rim[uint32(faces)] = entry >> 2, entry
-        waiting += dimension * new
-        dead += new
-        faces += 1 - inside
-    return dead, faces
+            a, b, c = across[following(face)], across[following(following(face))], uint32(0)
+        # All the tests before any write, so that the processor can overlap them.
+        in_a = encloses(mesh[a >> 2], sites, point, work)
+        in_b = encloses(mesh[b >> 2], sites, point, work)
+        in_c = dimension == 3 and encloses(mesh[c >> 2], sites, point, work)
+        counts = _sort_face(mesh, a, in_a, cavity, rim, counts)
+        counts = _sort_face(mesh, b, in_b, cavity, rim, counts)
+        if dimension == 3:
+            counts = _sort_face(mesh, c, in_c, cavity, rim, counts)
+    return counts
 
 
 @inlined
@@ -106,46 +114,32 @@ def _fill_triangles(
 
 
 @inlined
-def _local_number(site: Any, base: int, used: int) -> tuple[int, int]:
-    """Numbers the cavity's corners from 0 as they come. Labels below `base` are stale."""
-    fresh = site["label"] < base
-    number = used if fresh else site["label"] - base
-    site["label"] = base + number
-    return number, used + fresh
-
-
-@inlined
 def _fill_tetrahedra(
-    mesh: Records, sites: Records, site: int, faces: int, slots: Ints, rim: Ints
+    mesh: Records, sites: Records, site: int, faces: int, slots: Ints, rim: Ints, table: Ints
 ) -> None:
+    """Two of them meet where they have the same edge of the rim, in opposite directions.
+
+    Each enters its edges into `table` by their corners' labels, and notes where to look them up.
+    """
     point = position(sites, site)
     for k in range(faces):
-        outer, face, new = mesh[rim[k] >> 2], rim[k] & 3, mesh[slots[k]]
+        entry, code = rim[k], 4 * slots[k]
+        outer, face, new = mesh[entry >> 2], entry & 3, mesh[slots[k]]
         a, b, c = outer["corner"][face ^ 1], outer["corner"][face ^ 3], outer["corner"][face ^ 2]
-        new["corner"][0], new["corner"][1], new["corner"][2], new["corner"][3] = site, a, b, c
-        new["across"][0], outer["across"][face], new["dead"] = rim[k], 4 * slots[k], 0
-        set_sphere(
-            new,
-            minus(position(sites, a), point),
-            minus(position(sites, b), point),
-            minus(position(sites, c), point),
-        )
+        to_a, to_b = minus(position(sites, a), point), minus(position(sites, b), point)
+        to_c = minus(position(sites, c), point)
+        u, v, w = sites[a]["label"], sites[b]["label"], sites[c]["label"]
+        corner, across = new["corner"], new["across"]
+        corner[0], corner[1], corner[2], corner[3] = site, a, b, c
+        across[0], outer["across"][face], new["dead"] = entry, code, 0
+        table[uint32(v * TABLE_SIDE + w)], across[1] = code + 1, w * TABLE_SIDE + v
+        table[uint32(w * TABLE_SIDE + u)], across[2] = code + 2, u * TABLE_SIDE + w
+        table[uint32(u * TABLE_SIDE + v)], across[3] = code + 3, v * TABLE_SIDE + u
+        set_sphere(new, to_a, to_b, to_c)
 
 
 @inlined
-def _join_by_table(
-    mesh: Records, sites: Records, faces: int, slots: Ints, base: int, table: Ints
-) -> None:
-    """Two new tetrahedra meet where they have the same edge of the rim, in opposite directions."""
-    used = 0
-    for k in range(faces):
-        new, code = mesh[slots[k]], 4 * slots[k]
-        a, used = _local_number(sites[new["corner"][1]], base, used)
-        b, used = _local_number(sites[new["corner"][2]], base, used)
-        c, used = _local_number(sites[new["corner"][3]], base, used)
-        table[uint32(b * TABLE_SIDE + c)], new["across"][1] = code + 1, c * TABLE_SIDE + b
-        table[uint32(c * TABLE_SIDE + a)], new["across"][2] = code + 2, a * TABLE_SIDE + c
-        table[uint32(a * TABLE_SIDE + b)], new["across"][3] = code + 3, b * TABLE_SIDE + a
+def _join_by_table(mesh: Records, faces: int, slots: Ints, table: Ints) -> None:
     for k in range(faces):
         across = mesh[slots[k]]["across"]
         across[1], across[2], across[3] = table[across[1]], table[across[2]], table[across[3]]
@@ -157,9 +151,10 @@ def _rim_edge(mesh: Records, code: Any) -> tuple[int, int]:
     return corner[face % 3 + 1], corner[(face + 1) % 3 + 1]
 
 
-@inlined
+@separate
 def _join_by_hash(mesh: Records, faces: int, slots: Ints, table: Ints) -> None:
-    """The same for a cavity with more corners than the table has rows."""
+    """For a cavity with more corners than the table has rows."""
+    never_inline()
     size = 4 * faces
     for place in range(size):
         table[place] = 0
@@ -187,14 +182,14 @@ def insert(
     dimension: int,
     stop: int,
     progress: Records,
-    scratch: tuple[Ints, Ints, Ints],
+    scratch: tuple[Ints, Ints],
     table: Ints,
     cell_of_site: Ints,
     work: Floats,
 ) -> int:
     """Inserts the sites up to `stop`. When it reports a full array, the mesh is still whole."""
     state = progress[0]
-    _, slots, rim = scratch
+    slots, rim = scratch
     for site in range(state["site"], stop):
         point = position(sites, site)
         first = _locate(mesh, sites, state["latest"], point, work)
@@ -210,8 +205,15 @@ def insert(
         dead, faces = _carve(mesh, sites, dimension, first, point, scratch, work)
         if faces == 0 or state["size"] + faces > len(mesh):
             for k in range(dead):
-                mesh[slots[k]]["dead"] = 0
+                mesh[slots[k] >> 2]["dead"] = 0
             return MESH_FULL if faces else SCRATCH_FULL
+        # Each dead simplex brought at most one corner to the cavity, and gives it its number.
+        for k in range(1, 4):
+            sites[mesh[first]["corner"][k]]["label"] = k - 1
+        for k in range(dead):
+            entry = slots[k]
+            sites[mesh[entry >> 2]["corner"][entry & 3]]["label"] = (k + 3) % TABLE_SIDE
+            slots[k] = entry >> 2
         for k in range(faces, dead):
             mesh[slots[k]]["across"][0], state["free"] = state["free"], slots[k]
         for k in range(dead, faces):
@@ -223,11 +225,9 @@ def insert(
         if dimension == 2:
             _fill_triangles(mesh, sites, site, faces, slots, rim)
         else:
-            _fill_tetrahedra(mesh, sites, site, faces, slots, rim)
-            # By Euler's formula the rim has faces / 2 + 2 corners.
-            if faces // 2 + 2 <= TABLE_SIDE:
-                _join_by_table(mesh, sites, faces, slots, state["label"], table)
-                state["label"] += TABLE_SIDE
+            _fill_tetrahedra(mesh, sites, site, faces, slots, rim, table)
+            if dead + 3 <= TABLE_SIDE:
+                _join_by_table(mesh, faces, slots, table)
             else:
                 _join_by_hash(mesh, faces, slots, table)
         state["latest"], state["site"] = slots[0], site + 1

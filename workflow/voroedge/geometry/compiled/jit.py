@@ -26,9 +26,16 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
 
 
+def separate(function: Function) -> Function:
+    """For larger ones, which may ask with `never_inline` to stay out of their callers."""
+    return cast(Function, numba.njit(forceinline=False, **_INTERNAL)(function))
+
+
 def exactly_rounded(function: Function) -> Function:
     """For functions in which every operation must round just as written."""
-    return cast(Function, numba.njit(**{**_INTERNAL, "fastmath": False})(function))
+    return cast(
+        Function, numba.njit(forceinline=False, **_INTERNAL | {"fastmath": False})(function)
+    )
 
 
 def kernel(function: Function) -> Function:

@@ -10,7 +10,8 @@ import numpy as np
 
 from voroedge.arrays import Floats
 from voroedge.geometry.compiled import exact
-from voroedge.geometry.compiled.jit import exactly_rounded, inlined
+from voroedge.geometry.compiled.hints import never_inline
+from voroedge.geometry.compiled.jit import separate, inlined
 from voroedge.geometry.compiled.vectors import (
     Records,
     Vector,
@@ -85,7 +86,7 @@ def set_circle(simplex: Any, a: Vector, b: Vector) -> None:
     _store_sphere(simplex, numerator, a[0] * b[1] - a[1] * b[0], aa * bb)
 
 
-@exactly_rounded
+@separate
 def tetrahedron(simplex: Any, sites: Records) -> tuple[Vector, Vector, Vector, Vector]:
     """The corners. A triangle gets an apex, whose sphere cuts the plane in the same circle."""
     corner = simplex["corner"]
@@ -94,8 +95,9 @@ def tetrahedron(simplex: Any, sites: Records) -> tuple[Vector, Vector, Vector, V
     return first, position(sites, corner[1]), position(sites, corner[2]), apex
 
 
-@exactly_rounded
+@separate
 def _encloses_exactly(simplex: Any, sites: Records, point: Vector, work: Floats) -> bool:
+    never_inline()
     return bool(simplex["dead"]) or exact.in_sphere(work, tetrahedron(simplex, sites), point)
 
 
@@ -110,8 +112,9 @@ def encloses(simplex: Any, sites: Records, point: Vector, work: Floats) -> bool:
     return _encloses_exactly(simplex, sites, point, work)
 
 
-@exactly_rounded
+@separate
 def _exit_exactly(simplex: Any, sites: Records, point: Vector, work: Floats) -> int:
+    never_inline()
     p = tetrahedron(simplex, sites)
     for face in range(3 if is_triangle(simplex) else 4):
         if exact.orientation(work, (point, p[1 ^ face], p[2 ^ face], p[3 ^ face])) < 0:
