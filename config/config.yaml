@@ -1,6 +1,7 @@
 # The paper's study. Values marked "ours" fill a gap in the paper; docs/config.md explains each key.
 version: 1
 seed: 2016
+engine: numba # or qhull, the slow reference
 
 sources:
   signal: builtin # or pythia, or a list of LHE or ROOT files

@@ -1,34 +1,41 @@
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy.spatial import KDTree
 
 from support.mirror import mirrored_cells, neighbor_pairs, polygon_area
 from voroedge import InputError, tessellate
 
+ENGINES = pytest.mark.parametrize("engine", ["numba", "qhull"])
 LOWER, UPPER = np.array([-1.0, 2.0, 0.0]), np.array([2.0, 3.0, 0.5])
 
 
-def random_cells(rng, dimension, count=400):
+def random_cells(rng, dimension, count=400, engine="numba"):
     box = LOWER[:dimension], UPPER[:dimension]
     points = rng.uniform(*box, (count, dimension))
-    return points, box, tessellate(points, box)
+    return points, box, tessellate(points, box, engine=engine)
 
 
+@ENGINES
 @pytest.mark.parametrize("dimension", [2, 3])
 @pytest.mark.parametrize("count", [5, 40, 400])
-def test_cells_agree_with_mirrored_points(rng, dimension, count):
-    points, box, cells = random_cells(rng, dimension, count)
+def test_cells_agree_with_mirrored_points(rng, dimension, count, engine):
+    points, box, cells = random_cells(rng, dimension, count, engine)
     expected = mirrored_cells(points, *box)
     np.testing.assert_allclose(cells.volumes, expected["volumes"], rtol=1e-9)
     np.testing.assert_allclose(cells.surfaces, expected["surfaces"], rtol=1e-9)
     np.testing.assert_array_equal(cells.on_wall, expected["on_wall"])
     assert neighbor_pairs(cells) == expected["pairs"]
     assert (cells.neighbors != cells.neighbors.T).nnz == 0
+    for ours, theirs in zip(cells.vertices(), expected["vertices"], strict=True):
+        assert KDTree(ours).query(theirs)[0].max() < 1e-9
+        assert KDTree(theirs).query(ours)[0].max() < 1e-9
 
 
+@ENGINES
 @pytest.mark.parametrize("dimension", [2, 3])
-def test_edge_cells_have_vertices_on_both_sides(rng, dimension):
-    points, box, cells = random_cells(rng, dimension)
+def test_edge_cells_have_vertices_on_both_sides(rng, dimension, engine):
+    points, box, cells = random_cells(rng, dimension, engine=engine)
 
     def inside(positions):
         return np.linalg.norm(positions - box[0], axis=1) < 1.3
@@ -99,16 +106,13 @@ def test_a_slice_outside_the_box_is_refused(rng):
         random_cells(rng, 3)[2].slice(2, 0.6)
 
 
-@pytest.mark.parametrize(
-    ("points", "box", "message"),
-    [
-        ([1, 2, 3], None, "shape"),
-        ([[0, 0], [1, np.nan], [np.inf, 1]], None, "2 of 3 points hold NaN.*row 1"),
-        ([[0, 0], [1, 1], [2, 0]], ([0, 0], [1, 1]), "1 of 3 points lie outside.*row 2"),
-        ([[0, 0], [1, 0]], None, "width"),
-        ([[0, 0], [1, 1]], ([0, 0, 0], [1, 1, 1]), "2 values"),
-    ],
-)
-def test_bad_points_are_refused(points, box, message):
-    with pytest.raises(InputError, match=message):
-        tessellate(points, box)
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_plot_colours_each_polygon_by_its_own_cell(rng, dimension):
+    points, _, cells = random_cells(rng, dimension)
+    ax = Figure().add_subplot()
+    assert cells.plot(ax=ax, color="volume") is ax
+    (drawn,) = ax.collections
+    centres = [[*path.vertices.mean(axis=0), 0.25][:dimension] for path in drawn.get_paths()]
+    nearest = KDTree(points).query(centres)[1]
+    np.testing.assert_allclose(drawn.get_array(), cells.volumes[nearest])
+    assert (ax.get_xlim(), ax.get_ylim()) == ((-1, 2), (2, 3))

@@ -14,6 +14,7 @@ def susy(**settings):
     ("overlay", "message"),
     [
         ({"sead": 1}, "sead: unknown key"),
+        ({"engine": "voro"}, "engine: 'voro' is not one of"),
         ({"version": 2}, "version"),
         (susy(rhos=[2]), "scenarios.susy.rhos: unknown key"),
         (susy(plane={"rsd_min": 0}), "scenarios.susy.plane.rsd_min: unknown key"),

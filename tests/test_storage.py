@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from voroedge import InputError
-from voroedge.storage import atomic, read_table, write_table
+from voroedge.storage import atomic, read_table, shortened, write_table
 
 
 def test_a_table_comes_back_with_its_attributes(tmp_path):
@@ -12,6 +12,12 @@ def test_a_table_comes_back_with_its_attributes(tmp_path):
     back = read_table(tmp_path / "t.parquet")
     pd.testing.assert_frame_equal(back, table)
     assert back.attrs == table.attrs
+
+
+def test_shortening_keeps_nine_digits_at_any_scale(rng):
+    table = pd.DataFrame({"x": [0, float("nan"), *rng.lognormal(0, 30, 1000)], "n": 2**40 + 1})
+    pd.testing.assert_frame_equal(shortened(table), table, rtol=5e-10, atol=0)
+    assert not (shortened(table)["x"][2:].to_numpy().view("u8") % 2**22).any()
 
 
 def test_a_table_of_another_format_is_refused(tmp_path):

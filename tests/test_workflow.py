@@ -97,6 +97,13 @@ def test_another_spectrum_rho_and_binning_need_no_code(tmp_path):
     assert scores["variable"].tolist() == ["own_7x7_in_sample", "own_7x7_held_out"]
 
 
+def test_the_reference_engine_gives_the_same_cells(study, tmp_path):
+    target = "results/cells/sphere/rho6/0-3.parquet"
+    snakemake(tmp_path, target, overlay={"engine": "qhull"})
+    ours, reference = (pd.read_parquet(folder / target) for folder in (study, tmp_path))
+    pd.testing.assert_frame_equal(ours, reference, rtol=2e-9, atol=0)
+
+
 def test_a_bad_config_stops_the_run_before_any_job(tmp_path):
     printed = snakemake(tmp_path, overlay={"scenarios": {"line": {"rho": [0.5]}}}, fails=True)
     assert "scenarios.line.rho[0]" in printed

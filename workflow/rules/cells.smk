@@ -10,6 +10,7 @@ rule tessellate_samples:
         ENVIRONMENT
     params:
         settings=scenario_params,
+        engine=STUDY["engine"],
     script:
         "../scripts/tessellate_samples.py"
 
@@ -26,5 +27,6 @@ rule outline_cells:
         ENVIRONMENT
     params:
         settings=lambda wildcards: sample_settings(SCENARIOS[wildcards.scenario], "slices"),
+        engine=STUDY["engine"],
     script:
         "../scripts/outline_cells.py"

@@ -2,10 +2,11 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The study's config. voroedge/config.py adds the checks that compare one key with another.
 type: object
 additionalProperties: false
-required: [version, seed, sources, scenarios, roc, pythia]
+required: [version, seed, engine, sources, scenarios, roc, pythia]
 properties:
   version: {const: 1}
   seed: {type: integer, minimum: 0}
+  engine: {enum: [numba, qhull]}
   sources:
     type: object
     additionalProperties: false

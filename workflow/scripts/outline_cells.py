@@ -6,7 +6,9 @@ from voroedge.storage import read_table, write_table
 
 def main(job: Job) -> None:
     scenario = build(job.params.settings, float(job.wildcards.rho))
-    write_table(polygon_table(scenario, read_table(job.input.sample)), job.output.polygons)
+    sample = read_table(job.input.sample)
+    polygons = polygon_table(scenario, sample, engine=job.params.engine, threads=job.threads)
+    write_table(polygons, job.output.polygons)
 
 
 run(main, globals()["snakemake"])

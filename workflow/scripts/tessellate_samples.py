@@ -1,12 +1,14 @@
 from voroedge.experiments import cell_table
 from voroedge.jobs import Job, run
 from voroedge.scenarios.kinds import build
-from voroedge.storage import read_table, write_table
+from voroedge.storage import read_table, shortened, write_table
 
 
 def main(job: Job) -> None:
     scenario = build(job.params.settings, float(job.wildcards.rho))
-    write_table(cell_table(scenario, read_table(job.input.samples)), job.output.cells)
+    samples = read_table(job.input.samples)
+    cells = cell_table(scenario, samples, engine=job.params.engine, threads=job.threads)
+    write_table(shortened(cells), job.output.cells)
 
 
 run(main, globals()["snakemake"])

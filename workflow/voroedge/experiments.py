@@ -1,6 +1,7 @@
 """Pseudo-experiments of a scenario: their points, their per-cell tables and their pictures."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,15 +21,15 @@ def draw_samples(scenario: Scenario, name: str, seed: int, indices: Iterable[int
     return pd.concat(samples, ignore_index=True)
 
 
-def cell_table(scenario: Scenario, samples: pd.DataFrame) -> pd.DataFrame:
-    """Features and truth labels, row for row with `samples`."""
-    tables = [_measured(scenario, sample)[1] for _, sample in samples.groupby("experiment")]
+def cell_table(scenario: Scenario, samples: pd.DataFrame, **options: Any) -> pd.DataFrame:
+    """Features and truth labels, row for row with `samples`. `options` go to `tessellate`."""
+    tables = [_measured(scenario, one, options)[1] for _, one in samples.groupby("experiment")]
     return pd.concat(tables, ignore_index=True)
 
 
-def polygon_table(scenario: Scenario, sample: pd.DataFrame) -> pd.DataFrame:
+def polygon_table(scenario: Scenario, sample: pd.DataFrame, **options: Any) -> pd.DataFrame:
     """One pseudo-experiment's cells, or in 3D their sections, as lists `u` and `v` of corners."""
-    cells, table = _measured(scenario, sample)
+    cells, table = _measured(scenario, sample, options)
     table = table.join(sample[list(scenario.axes)].reset_index(drop=True))
     if len(scenario.axes) == 2:
         return _with_outlines(table, cells.vertices())
@@ -44,9 +45,11 @@ def _with_outlines(table: pd.DataFrame, polygons: list[Floats]) -> pd.DataFrame:
     return table.reset_index(names="cell").join(pd.DataFrame(columns))
 
 
-def _measured(scenario: Scenario, sample: pd.DataFrame) -> tuple[Cells, pd.DataFrame]:
+def _measured(
+    scenario: Scenario, sample: pd.DataFrame, options: dict[str, Any]
+) -> tuple[Cells, pd.DataFrame]:
     points = sample[list(scenario.axes)].to_numpy()
-    cells = tessellate(points, (scenario.box.lower, scenario.box.upper))
+    cells = tessellate(points, (scenario.box.lower, scenario.box.upper), **options)
     table = cells.features()
     table.insert(0, "experiment", sample["experiment"].to_numpy())
     if scenario.dense_cell_volume is not None:

@@ -14,6 +14,7 @@ class Job(Protocol):
     """The object that Snakemake hands to a script."""
 
     rule: str
+    threads: int
     input: Any
     output: Any
     log: Any

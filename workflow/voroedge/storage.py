@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -15,6 +16,7 @@ from voroedge.errors import InputError
 
 FORMAT_VERSION = 1
 _KEY = b"voroedge"
+_KEPT_BITS = 31
 
 
 @contextmanager
@@ -45,6 +47,16 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
             use_byte_stream_split=floats,
             use_dictionary=[name for name in arrow.column_names if name not in floats],
         )
+
+
+def shortened(table: pd.DataFrame) -> pd.DataFrame:
+    """With floats rounded to nine digits or so, which takes over a third off the file."""
+
+    def rounded(column: pd.Series) -> Any:
+        fraction, exponent = np.frexp(column.to_numpy())
+        return np.ldexp(np.rint(fraction * 2**_KEPT_BITS), exponent - _KEPT_BITS)
+
+    return table.assign(**{name: rounded(table[name]) for name in table.select_dtypes(float)})
 
 
 def read_table(path: str | Path) -> pd.DataFrame:

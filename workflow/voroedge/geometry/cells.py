@@ -18,7 +18,7 @@ from voroedge.geometry.checks import checked, refuse_rows
 from voroedge.geometry.compiled import engine as compiled
 from voroedge.geometry.compiled.exact import QUANTUM
 from voroedge.geometry.diagram import ARITHMETIC_NOISE, Diagram
-from voroedge.geometry.features import cell_features
+from voroedge.geometry.compiled.features import cell_features
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -11,14 +11,18 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A fused multiply-add only tightens the error bounds. Exact arithmetic must do without.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_DIGEST = hashlib.sha256(_SOURCES).hexdigest()[:12]
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+_PROCESSOR = (binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()).encode()
+# Numba names the cache after the function. It would miss an edit to another of these files, and
+# unlike nodes of a cluster would race for one name.
+_CACHE_NAME = hashlib.sha256(_SOURCES + _PROCESSOR).hexdigest()[:12]
 
 
 def inlined(function: Function) -> Function:
@@ -39,25 +43,45 @@ def exactly_rounded(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """For functions that Python calls: cached on disk where possible, and free of the GIL."""
-    # Numba names the cache after the function, and would miss an edit to a callee's file.
-    function.__qualname__ += f"_{_DIGEST}"
-    build = functools.partial(numba.njit, function, nogil=True, **_OPTIONS)
-    uncached = None
+    """For functions that Python calls: cached on disk where possible, and free of the GIL.
 
-    @functools.cache
-    def cached() -> Any:
-        return build(cache=True)
+    Give each one set of argument types: processes that cache two at once can mix up their files.
+    """
+    function.__qualname__ += f"_{_CACHE_NAME}"
+    dispatcher = None
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        nonlocal uncached
-        if uncached is None:
-            try:
-                return cached()(*arguments)
-            except Exception as error:  # No writable folder, a full disk or a damaged file.
-                logging.getLogger(__name__).info("compiling without a cache: %r", error)
-                uncached = build()
-        return uncached(*arguments)
+        nonlocal dispatcher
+        if dispatcher is None:
+            dispatcher = _compiled(function, tuple(map(numba.typeof, arguments)))
+        return dispatcher(*arguments)
 
     return cast(Function, call)
+
+
+def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    try:
+        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        if not _load_quickly(dispatcher, signature):
+            dispatcher.compile(signature)
+    except Exception as error:  # No writable folder, a full disk or a damaged file.
+        logging.getLogger(__name__).info("compiling without a cache: %r", error)
+        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    return dispatcher
+
+
+def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
+    """Numba's own way to its cache first imports all that it can compile: half of our start-up."""
+    try:
+        from numba.core.compiler_lock import global_compiler_lock
+        from numba.core.runtime import rtsys
+
+        with global_compiler_lock:
+            rtsys.initialize(dispatcher.targetctx)
+            found = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
+            if found is not None:
+                dispatcher.add_overload(found)
+    except (ImportError, AttributeError, TypeError):  # These names are not Numba's public ones.
+        return False
+    return found is not None
