@@ -1,4 +1,4 @@
-"""Speed against the peers, scaling, memory and start-up, as Markdown tables.
+"""Speed against the peers, scaling, memory, start-up and accuracy, as Markdown tables.
 
 Needs the extra `benchmark`, Linux, and an otherwise idle machine.
 """
@@ -21,8 +21,8 @@ from voroedge.arrays import Floats
 from voroedge.geometry.box import Box
 from voroedge.scenarios.kinds import build
 
-ROUNDS = 5
-SHORTEST_TURN = 0.3
+ROUNDS = 7
+SHORTEST_TURN = 1.0
 SUSY = {"kind": "susy", "masses": [350, 300, 250, 200], "box_size": 15000}
 SCENARIOS: dict[str, tuple[dict[str, Any], float]] = {
     "enhanced sphere": ({"kind": "enhanced_sphere", "events": 4200, "half_width": 1.7}, 6),
@@ -114,6 +114,15 @@ def speed() -> None:
         row(sample, f"{len(points):,}", *rates, *ratios)
 
 
+def accuracy() -> None:
+    row("Against Qhull", "Largest relative difference in volume", "Other neighbours", heading=True)
+    for sample, (points, box) in samples().items():
+        cells = voroedge.tessellate(points, (box.lower, box.upper))
+        reference = voroedge.tessellate(points, (box.lower, box.upper), engine="qhull")
+        difference = np.abs(cells.volumes / reference.volumes - 1).max()
+        row(sample, f"{difference:.0e}", (cells.neighbors != reference.neighbors).nnz)
+
+
 def python(code: str, *arguments: str, **environment: str) -> str:
     command = [sys.executable, "-c", code, *arguments]
     return subprocess.check_output(command, text=True, env=os.environ | environment)
@@ -152,3 +161,4 @@ if __name__ == "__main__":
     speed()
     scaling()
     start_up()
+    accuracy()

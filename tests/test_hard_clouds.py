@@ -1,4 +1,4 @@
-"""The default engine on degenerate and extreme points, against Qhull and against exact fractions."""
+"""The default engine on degenerate and extreme points, against Qhull and exact fractions."""
 
 import warnings
 

@@ -17,8 +17,8 @@ from voroedge.geometry.box import Box
 from voroedge.geometry.checks import checked, refuse_rows
 from voroedge.geometry.compiled import engine as compiled
 from voroedge.geometry.compiled.exact import QUANTUM
-from voroedge.geometry.diagram import ARITHMETIC_NOISE, Diagram
 from voroedge.geometry.compiled.features import cell_features
+from voroedge.geometry.diagram import ARITHMETIC_NOISE, Diagram
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,8 +86,10 @@ def _verify(cells: "Cells", box: Box, engine: Engine) -> None:
             "equal points share one cell and split its volume",
             stacklevel=3,
         )
-    breadth = cells.surfaces if len(box.lower) == 2 else np.sqrt(cells.surfaces)
-    thin = cells.volumes * copies < ARITHMETIC_NOISE * cells.surfaces * breadth
+    # A corner is good to the rounding of the cell's breadth, or where a wall made it, of the box's.
+    breadth = cells.surfaces ** (1 / (len(box.lower) - 1))
+    breadth[cells.on_wall] = cells._unit
+    thin = cells.volumes * copies < ARITHMETIC_NOISE * breadth * cells.surfaces
     if thin.any():
         warnings.warn(
             f"{thin.sum()} of {len(thin)} cells are as thin as rounding errors, so their volumes "

@@ -58,7 +58,7 @@ def triangulate(points: Floats, box: Box) -> Delaunay:
 
 
 def _first_mesh(count: int, dimension: int) -> Records:
-    """Simplex 1 joins the guards. Simplex 0, its mirror image, is the outside and encloses nothing."""
+    """Simplex 1 joins the guards. Its mirror image, 0, is the outside and encloses nothing."""
     mesh = empty_mesh(int(_USUAL_SIZE[dimension] * count) + 256)
     mesh[:2] = 0
     inner, mirrored = np.array([0, 1, 2, 3]), np.array([0, 2, 1, 3])

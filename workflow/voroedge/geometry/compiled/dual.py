@@ -6,19 +6,17 @@ import numpy as np
 from numpy import uint32
 
 from voroedge.arrays import Floats, Ints
-from voroedge.geometry.compiled import exact
-from voroedge.geometry.compiled.insertion import following
+from voroedge.geometry.compiled.centres import stage_of
 from voroedge.geometry.compiled.hints import never_inline, prefetch
-from voroedge.geometry.compiled.jit import separate, inlined, kernel
+from voroedge.geometry.compiled.insertion import following
+from voroedge.geometry.compiled.jit import inlined, kernel, separate
 from voroedge.geometry.compiled.polygons import NO_ROOM, clip, corner, measure, middle, set_corner
-from voroedge.geometry.compiled.simplices import NOWHERE, centre, is_triangle, tetrahedron
+from voroedge.geometry.compiled.simplices import NOWHERE, centre, is_triangle
 from voroedge.geometry.compiled.vectors import Records, Vector, dot, minus, plus, position, times
-from voroedge.geometry.diagram import ARITHMETIC_NOISE, CROWDING, MOST_BLUR, TWIN
+from voroedge.geometry.diagram import CROWDING, MOST_BLUR, TWIN
 
 # A face's flags: bit 2 * axis for the lower wall and the next for the upper, then this one.
 SOLID = 64
-# Beyond this, a circumcentre from floats has lost too many digits.
-_POOR_CONDITION = 256.0**2
 
 # An edge goes by the two corners that are not on it; the other two follow.
 _EDGES = np.array(
@@ -28,66 +26,7 @@ _EDGE_BIT = np.array([0, 1, 2, 4, 1, 0, 8, 16, 2, 8, 0, 32, 4, 16, 32, 0], dtype
 _LOWEST_BIT = np.array([max((bits & -bits).bit_length() - 1, 0) for bits in range(64)], np.uint8)
 _ALL_EDGES = 63
 _EARLIER = -2
-SITES_IN_A_STAGE = 4
-NO_STAGE = 2**32 - 1
 _FAR_AHEAD, _NEAR_AHEAD = 512, 12
-
-
-@inlined
-def _stage(simplex: Any) -> Any:
-    """Corner 0 is a simplex's newest point, so going by it is one sweep along the Hilbert curve."""
-    return simplex["corner"][0] // SITES_IN_A_STAGE
-
-
-@kernel
-def sort_by_stage(stages: Ints, starts: Ints, sweep: Ints) -> None:
-    """A counting sort of the living simplices. `starts` begins as zeros, two more than stages."""
-    for stage in stages:
-        if stage != NO_STAGE:
-            starts[stage + 2] += 1
-    for place in range(1, len(starts)):
-        starts[place] += starts[place - 1]
-    for index in range(len(stages)):
-        if stages[index] != NO_STAGE:
-            sweep[starts[stages[index] + 1]] = index
-            starts[stages[index] + 1] += 1
-
-
-@kernel
-def place_centres(
-    mesh: Records,
-    sites: Records,
-    dimension: int,
-    lower: Vector,
-    upper: Vector,
-    found: tuple[Ints, Ints],
-    work: Floats,
-) -> None:
-    """Mends the poor circumcentres, and notes which walls each simplex may reach.
-
-    `found` gets the walls that each site's cell may reach, and each simplex's stage in the sweep.
-    """
-    walls_of_site, stages = found
-    for index in range(len(mesh)):
-        simplex = mesh[index]
-        simplex["traced"] = 0
-        stages[index] = NO_STAGE if simplex["dead"] else _stage(simplex)
-        if simplex["dead"]:
-            continue
-        if simplex["condition"] > _POOR_CONDITION:
-            x, y, z = exact.circumcentre(work, tetrahedron(simplex, sites))
-            simplex["x"], simplex["y"], simplex["z"] = x, y, z if dimension == 3 else 0.0
-        c, origin = centre(simplex), position(sites, simplex["corner"][0])
-        margin = 4 * ARITHMETIC_NOISE * (abs(c[0]) + abs(c[1]) + abs(c[2]))
-        low, high = minus(c, minus(lower, origin)), minus(minus(upper, origin), c)
-        walls = (low[0] <= margin) | (high[0] <= margin) << 1
-        walls |= (low[1] <= margin) << 2 | (high[1] <= margin) << 3
-        if dimension == 3:
-            walls |= (low[2] <= margin) << 4 | (high[2] <= margin) << 5
-        simplex["walls"] = walls
-        if walls:
-            for k in range(4):
-                walls_of_site[simplex["corner"][k]] |= walls
 
 
 @inlined
@@ -104,7 +43,7 @@ def _circle_edge(
     part: tuple[int, int],
     origin: Vector,
     polygon: Records,
-) -> tuple[int, int]:
+) -> tuple[int, Any]:
     """Walks round an edge and collects the centres. Returns their number and their walls.
 
     A face belongs to its first simplex, so the number is _EARLIER if one lies before `part`.
@@ -115,13 +54,13 @@ def _circle_edge(
     count, walls = 1, np.int64(simplex["walls"])
     while code >> 2 != start:
         simplex = mesh[code >> 2]
-        if _stage(simplex) < part[0]:
+        if stage_of(simplex) < part[0]:
             return _EARLIER, 0
         if count == len(polygon):
             return NO_ROOM, 0
         at, entered = simplex["corner"], code & 3
         leaving = (at[1] == kept) | (at[2] == kept) << 1 | (at[3] == kept) * 3
-        if _stage(simplex) < part[1]:
+        if stage_of(simplex) < part[1]:
             simplex["traced"] |= _EDGE_BIT[4 * entered + leaving]
         set_corner(polygon, count, _seen_from(origin, simplex, sites))
         count, walls = count + 1, walls | simplex["walls"]
@@ -164,7 +103,7 @@ def _is_crowded(
         simplex, onward = mesh[current], np.int64(NOWHERE)
         for k in range(3 if is_triangle(simplex) else 4):
             third = simplex["corner"][k]
-            if third == first or third == second:
+            if third in (first, second):
                 continue
             to_first = minus(position(sites, third), origin)
             to_second = minus(to_first, step)
@@ -174,7 +113,7 @@ def _is_crowded(
                 return True
             if simplex["across"][k] >> 2 != previous:
                 onward = np.int64(simplex["across"][k] >> 2)
-        if onward == start or onward == NOWHERE:
+        if onward in (np.int64(start), np.int64(NOWHERE)):
             return False
         current, previous = onward, current
 
@@ -190,13 +129,13 @@ def trace_faces(
     polygon: Records,
     found: tuple[Ints, Floats, Ints],
 ) -> int:
-    """Fills `found` (pairs, sizes, flags) for whole stages of the sweep; returns how many, or NO_ROOM.
+    """Fills `found` (pairs, sizes, flags) for whole stages; returns how many, or NO_ROOM.
 
     Stages can run side by side, and their faces in a row are the same for any split.
     """
     pairs, sizes, flags = found
     guards, faces = len(sites) - dimension - 1, 0
-    part = _stage(mesh[sweep[0]]), _stage(mesh[sweep[-1]]) + 1
+    part = stage_of(mesh[sweep[0]]), stage_of(mesh[sweep[-1]]) + 1
     for place in range(len(sweep)):
         # Most of the time here would otherwise go on waiting for memory.
         if place + _FAR_AHEAD < len(sweep):
@@ -260,22 +199,3 @@ def add_pyramids(sites: Records, pairs: Ints, sizes: Floats, totals: Floats) -> 
         totals[first, 1] += sizes[face]
         totals[second, 0] += moment
         totals[second, 1] += sizes[face]
-
-
-@kernel
-def centres_in_box(
-    mesh: Records, sites: Records, lower: Vector, upper: Vector, centres: Records, owners: Ints
-) -> int:
-    """The cells' vertices that no wall made, and the four cells at each; returns how many."""
-    count = 0
-    for index in range(len(mesh)):
-        simplex = mesh[index]
-        c, origin = centre(simplex), position(sites, simplex["corner"][0])
-        low, high = minus(c, minus(lower, origin)), minus(minus(upper, origin), c)
-        depth = min(low[0], low[1], low[2], high[0], high[1], high[2])
-        if not simplex["dead"] and depth >= -ARITHMETIC_NOISE * np.sqrt(dot(c, c)):
-            set_corner(centres, count, plus(origin, c))
-            for k in range(4):
-                owners[count, k] = simplex["corner"][k]
-            count += 1
-    return count

@@ -10,7 +10,7 @@ import numpy as np
 
 from voroedge.arrays import Floats, Ints
 from voroedge.geometry.box import Box
-from voroedge.geometry.compiled import dual, exact, polygons, sections
+from voroedge.geometry.compiled import centres, dual, exact, polygons, sections
 from voroedge.geometry.compiled.delaunay import Delaunay, triangulate
 from voroedge.geometry.compiled.vectors import as_vector, coordinates
 from voroedge.geometry.diagram import Diagram, Vertices, blur_of
@@ -77,18 +77,18 @@ def _prepare(delaunay: Delaunay, box: Box, threads: int) -> tuple[Ints, list[Int
     """The walls that each cell may reach, and for each thread the simplices that it is to trace."""
     mesh, sites, dimension = delaunay.mesh, delaunay.sites, len(box.lower)
     bounds, stages = (as_vector(box.lower), as_vector(box.upper)), np.empty(len(mesh), np.uint32)
-    stages[0] = dual.NO_STAGE  # The outside.
+    stages[0] = centres.NO_STAGE  # The outside.
 
     def place_centres(part: slice) -> Ints:
         found = np.zeros(len(sites), dtype=np.uint8), stages[part]
-        dual.place_centres(mesh[part], sites, dimension, *bounds, found, exact.workspace())
+        centres.place_centres(mesh[part], sites, dimension, *bounds, found, exact.workspace())
         return found[0][: len(delaunay.cell_of_row)]
 
     limits = pairwise(np.linspace(1, len(mesh), threads + 1).astype(int))
     reached = _each(place_centres, [slice(*pair) for pair in limits], threads)
-    starts = np.zeros(len(sites) // dual.SITES_IN_A_STAGE + 3, dtype=np.uint32)
+    starts = np.zeros(len(sites) // centres.SITES_IN_A_STAGE + 3, dtype=np.uint32)
     sweep = np.empty(len(mesh), dtype=np.uint32)
-    dual.sort_by_stage(stages, starts, sweep)
+    centres.sort_by_stage(stages, starts, sweep)
     splits = np.unique(starts[np.searchsorted(starts, np.linspace(0, starts[-1], threads + 1))])
     return np.bitwise_or.reduce(reached), [sweep[start:stop] for start, stop in pairwise(splits)]
 
@@ -114,8 +114,8 @@ def _vertices(delaunay: Delaunay, box: Box, walls: list[Wall]) -> Iterator[Verti
     dimension, bounds = len(box.lower), (as_vector(box.lower), as_vector(box.upper))
     for start in range(1, len(delaunay.mesh), _SIMPLICES_IN_A_CHUNK):
         mesh = delaunay.mesh[start : start + _SIMPLICES_IN_A_CHUNK]
-        centres, owners = polygons.scratch_polygon(len(mesh)), np.empty((len(mesh), 4), np.int64)
-        count = dual.centres_in_box(mesh, delaunay.sites, *bounds, centres, owners)
-        yield polygons.as_array(centres)[:count, :dimension], owners[:count, : dimension + 1]
+        spots, owners = polygons.scratch_polygon(len(mesh)), np.empty((len(mesh), 4), np.int64)
+        count = centres.centres_in_box(mesh, delaunay.sites, *bounds, spots, owners)
+        yield polygons.as_array(spots)[:count, :dimension], owners[:count, : dimension + 1]
     for cells, faces in walls:
         yield faces.corners[:, :dimension], np.repeat(cells, faces.lengths)[:, None]

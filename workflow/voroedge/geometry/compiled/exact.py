@@ -88,10 +88,10 @@ def _set_edges(work: Floats, corners: tuple[Vector, ...], point: Vector) -> None
 
 
 @exactly_rounded
-def _expand(work: Floats, with_numerator: bool) -> None:
-    """The determinant a . (b x c), and the numerator |a|^2 (b x c) + cyclic."""
+def _expand(work: Floats, crosses: int) -> None:
+    """The determinant a . (b x c); with all 3 `crosses`, also |a|^2 (b x c) + cyclic."""
     never_inline()
-    for edge in range(3 if with_numerator else 1):
+    for edge in range(crosses):
         left, right = _EDGE + 3 * ((edge + 1) % 3), _EDGE + 3 * ((edge + 2) % 3)
         for axis in range(3):
             row, u, v = _CROSS + 3 * edge + axis, (axis + 1) % 3, (axis + 2) % 3
@@ -99,7 +99,7 @@ def _expand(work: Floats, with_numerator: bool) -> None:
             _add_product(work, row, left + v, right + u, -1.0)
     for axis in range(3):
         _add_product(work, _DETERMINANT, _EDGE + axis, _CROSS + axis, 1.0)
-    if with_numerator:
+    if crosses == 3:
         for row in range(12):
             _add_product(work, _LIFT + row // 3, _EDGE + row, _EDGE + row, 1.0)
         for row in range(9):
@@ -110,7 +110,7 @@ def _expand(work: Floats, with_numerator: bool) -> None:
 def orientation(work: Floats, corners: tuple[Vector, ...]) -> float:
     """Six times the signed volume."""
     _set_edges(work, corners, corners[0])
-    _expand(work, np.bool_(False))
+    _expand(work, 1)
     return _rounded(work, _DETERMINANT)
 
 
@@ -118,7 +118,7 @@ def orientation(work: Floats, corners: tuple[Vector, ...]) -> float:
 def circumcentre(work: Floats, corners: tuple[Vector, ...]) -> Vector:
     """As seen from the first corner."""
     _set_edges(work, corners, corners[0])
-    _expand(work, np.bool_(True))
+    _expand(work, 3)
     twice = 2 * _rounded(work, _DETERMINANT)
     return (
         _rounded(work, _NUMERATOR) / twice,
@@ -131,7 +131,7 @@ def circumcentre(work: Floats, corners: tuple[Vector, ...]) -> Vector:
 def in_sphere(work: Floats, corners: tuple[Vector, ...], point: Vector) -> bool:
     """Whether `point` is strictly inside the sphere through positively oriented corners."""
     _set_edges(work, corners, point)
-    _expand(work, np.bool_(True))
+    _expand(work, 3)
     _add_product(work, _POWER, _LIFT + 3, _DETERMINANT, 1.0)
     for axis in range(3):
         _add_product(work, _POWER, _EDGE + 9 + axis, _NUMERATOR + axis, -1.0)

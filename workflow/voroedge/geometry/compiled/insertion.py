@@ -1,7 +1,7 @@
 """Bowyer-Watson insertion: a new point replaces the simplices whose spheres enclose it.
 
-A point exactly on a sphere counts as outside. That breaks every tie consistently, and no new simplex
-is flat. The inner loops write first and advance by 0 or 1, since a branch there is unpredictable.
+A point exactly on a sphere counts as outside. That breaks every tie consistently, and leaves no
+simplex flat. The inner loops write first and advance by 0 or 1: a branch there is unpredictable.
 """
 
 from typing import Any
@@ -48,7 +48,7 @@ def _sort_face(
 ) -> tuple[int, int]:
     """The simplex behind a face of the cavity joins it, or else the face joins the rim."""
     (dead, faces), simplex = counts, mesh[entry >> 2]
-    new = np.int64(inside) & ~np.int64(simplex["dead"])
+    new: Any = np.int64(inside) & ~np.int64(simplex["dead"])
     simplex["dead"] = inside
     cavity[uint32(dead)] = rim[uint32(faces)] = entry
     return dead + new, faces + 1 - inside
@@ -162,7 +162,7 @@ def _join_by_hash(mesh: Records, faces: int, slots: Ints, table: Ints) -> None:
         code = 4 * slots[k // 3] + k % 3 + 1
         start, end = _rim_edge(mesh, code)
         mixed = np.int64(min(start, end)) * 0x9E3779B1 + np.int64(max(start, end)) * 0x85EBCA77
-        place = (mixed >> 8) % size
+        place = int(mixed >> 8) % size
         while table[place] != 0:
             if _rim_edge(mesh, table[place]) == (end, start):
                 break

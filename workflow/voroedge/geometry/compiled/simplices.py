@@ -11,7 +11,7 @@ import numpy as np
 from voroedge.arrays import Floats
 from voroedge.geometry.compiled import exact
 from voroedge.geometry.compiled.hints import never_inline
-from voroedge.geometry.compiled.jit import separate, inlined
+from voroedge.geometry.compiled.jit import inlined, separate
 from voroedge.geometry.compiled.vectors import (
     Records,
     Vector,
@@ -39,8 +39,8 @@ SIMPLEX = np.dtype(
 )
 NOWHERE = -1
 
-# With u = 2^-53 and k^2 the condition, rounding moves the centre c by under 54 u k times the radius,
-# and the power of a point at d by under 256 u k |d| |c|. These hold twice that, squared.
+# With u = 2^-53 and k^2 the condition, rounding moves the centre c by under 54 u k radii, and the
+# power of a point at d by under 256 u k |d| |c|. The doubt is twice that, squared.
 _POWER_DOUBT = (512 * 2.0**-53) ** 2
 _HOPELESS_CONDITION = 2.0**80
 _VOLUME_DOUBT = (32 * 2.0**-53) ** 2
