@@ -11,7 +11,7 @@ from support import clouds
 from support.mirror import neighbor_pairs, polygon_area
 from support.rational import rational_cells
 from voroedge import InputError, tessellate
-from voroedge.geometry.compiled import delaunay
+from voroedge.geometry.compiled import delaunay, engine
 
 pytestmark = pytest.mark.filterwarnings("error")
 DIMENSIONS = pytest.mark.parametrize("dimension", [2, 3])
@@ -142,8 +142,9 @@ def test_3d_vertices_span_the_cells(rng, kind):
 
 @DIMENSIONS
 @pytest.mark.parametrize("kind", ["uniform", "on_walls", "two_digits", "cluster_1e-9"])
-def test_threads_change_no_bit(rng, kind, dimension):
-    points, cells = cells_of(kind, rng, 60_000 // dimension**2 * 2, dimension)
+def test_threads_change_no_bit(rng, kind, dimension, monkeypatch):
+    monkeypatch.setattr(engine, "FEWEST_SIMPLICES_FOR_A_THREAD", 100)
+    points, cells = cells_of(kind, rng, 5000, dimension)
     for threads in 2, 5:
         other = tessellate(points, unit_box(dimension), threads=threads)
         pd.testing.assert_frame_equal(other.features(), cells.features(), check_exact=True)

@@ -15,7 +15,7 @@ from voroedge.geometry.compiled.delaunay import Delaunay, triangulate
 from voroedge.geometry.compiled.vectors import as_vector, coordinates
 from voroedge.geometry.diagram import Diagram, Vertices, blur_of
 
-_FEWEST_SIMPLICES_FOR_A_THREAD = 10_000
+FEWEST_SIMPLICES_FOR_A_THREAD = 60_000
 _SIMPLICES_IN_A_CHUNK = 2**16
 
 Wall = tuple[Ints, sections.Sections]
@@ -24,7 +24,7 @@ Wall = tuple[Ints, sections.Sections]
 def diagram(points: Floats, box: Box, threads: int) -> Diagram:
     delaunay = triangulate(points, box)
     sites, (count, dimension) = delaunay.sites, points.shape
-    threads = max(1, min(threads, len(delaunay.mesh) // _FEWEST_SIMPLICES_FOR_A_THREAD))
+    threads = max(1, min(threads, len(delaunay.mesh) // FEWEST_SIMPLICES_FOR_A_THREAD))
     walls_of_site, sweeps = _prepare(delaunay, box, threads)
     traced = _each(partial(_trace, delaunay, box), sweeps, threads)
     del sweeps
