@@ -57,6 +57,7 @@ rule all:
     input:
         figure_files(FIGURES),
         TABLES,
+        DATASET_RESULTS,
 
 
 rule figures:
@@ -67,6 +68,11 @@ rule figures:
 rule tables:
     input:
         TABLES,
+
+
+rule datasets:
+    input:
+        DATASET_RESULTS,
 
 
 for name in FIGURES:
@@ -85,3 +91,4 @@ include: "workflow/rules/counts.smk"
 include: "workflow/rules/ranking.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/datasets.smk"

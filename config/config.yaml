@@ -7,6 +7,8 @@ sources:
   signal: builtin # or pythia, or a list of LHE or ROOT files
   ttbar: bundled # or pythia, or a list of LHE or ROOT files
 
+datasets: {} # your own files to tag, such as {run1: {files: [events.lhe.gz]}}
+
 scenarios:
   line:
     events: 280

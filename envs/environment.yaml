@@ -27,7 +27,10 @@ dependencies:
       - fsspec==2026.9.0
       - gitdb==4.0.12
       - GitPython==3.2.1
+      - graphviz==0.21
       - greenlet==3.5.6
+      - h5py==3.16.0
+      - hepunits==2.4.7
       - humanfriendly==10.1
       - idna==3.22
       - immutables==0.21
@@ -47,6 +50,7 @@ dependencies:
       - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2
+      - particle==1.1.0
       - pillow==13.0.0
       - platformdirs==4.16.0
       - pluggy==1.7.0
@@ -56,6 +60,7 @@ dependencies:
       - pydantic==2.14.4
       - pydantic_core==2.50.5
       - Pygments==2.21.0
+      - pylhe==2.1.0
       - pyparsing==3.3.4
       - pytest==9.2.0
       - python-dateutil==4.0.0
@@ -78,12 +83,14 @@ dependencies:
       - tabulate==0.10.0
       - tenacity==9.2.1
       - throttler==1.2.3
+      - tqdm==4.70.2
       - traitlets==5.16.1
       - typing-inspection==0.4.5
       - typing_extensions==4.16.0
       - tzdata==2026.6
       - uproot==5.7.9
       - urllib3==2.8.1
+      - vector==1.9.0
       - wrapt==2.5.2
       - xxhash==4.1.0
       - yte==1.9.4

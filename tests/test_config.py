@@ -15,6 +15,10 @@ def susy(**settings):
     [
         ({"sead": 1}, "sead: unknown key"),
         ({"engine": "voro"}, "engine: 'voro' is not one of"),
+        ({"datasets": {"a": {"files": "absent.csv"}}}, "datasets.a.files[0]: there is no file"),
+        ({"datasets": {"a": {"files": __file__, "jet": 1}}}, "datasets.a.jet: unknown key"),
+        ({"datasets": {"a": {"files": __file__, "box": [[0, 1], [1, 0]]}}}, "datasets.a.box"),
+        ({"datasets": {"../a": {"files": __file__}}}, "datasets: '../a'"),
         ({"version": 2}, "version"),
         (susy(rhos=[2]), "scenarios.susy.rhos: unknown key"),
         (susy(plane={"rsd_min": 0}), "scenarios.susy.plane.rsd_min: unknown key"),

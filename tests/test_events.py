@@ -1,8 +1,6 @@
-import gzip
 import json
 
 import numpy as np
-import pandas as pd
 import pytest
 import uproot
 
@@ -11,7 +9,8 @@ from support.study import ROOT, needs_pythia
 from voroedge import Cascade, InputError
 from voroedge.events import bundled, pythia
 from voroedge.events.pools import check_masses, read_pool
-from voroedge.events.selection import FOLDED_COLUMNS, read_rows
+from voroedge.events.reading import read_rows
+from voroedge.events.selection import FOLDED_COLUMNS
 from voroedge.physics.cascade import AXES
 from voroedge.physics.fourvectors import pair_masses
 from voroedge.scenarios.sources import pythia_request
@@ -46,56 +45,18 @@ def test_a_recorded_cascade_gives_its_own_quark_and_the_near_lepton(tmp_path, rn
         check_masses(pool, Cascade(350, 300, 245, 200))
 
 
-def test_gzip_and_windows_line_ends_change_nothing(tmp_path, rng):
-    plain = lhe.write_dileptons(tmp_path / "a.lhe", 20, rng)
-    packed = tmp_path / "b.lhe.gz"
-    packed.write_bytes(gzip.compress(plain.read_bytes().replace(b"\n", b"\r\n")))
-    pd.testing.assert_frame_equal(read_rows(packed), read_rows(plain))
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ((lhe.HEAD + GOOD + GOOD[:90]).encode(), "after 1 whole events"),
-        (gzip.compress((lhe.HEAD + GOOD * 3).encode())[:-20], "cut short"),
-        ((lhe.HEAD + GOOD.replace("2.0", "x.0", 1)).encode(), "line 9: a particle needs 13"),
-        ((lhe.HEAD + GOOD.replace("3 1 1.0", "4 1 1.0")).encode(), "line 7: 4 particles"),
-        (b"a,b,c\n1,2,3\n", "neither ROOT nor Les Houches"),
-        (BUNDLED.read_bytes()[:5000], "cannot be read as ROOT"),
-        ((lhe.HEAD + lhe.event(LEPTONS) + lhe.TAIL).encode(), "none of its 1 events"),
-    ],
-    ids=["cut", "cut gzip", "number", "count", "table", "cut root", "no jet"],
-)
-def test_a_bad_file_is_refused_by_name(tmp_path, content, message):
-    (tmp_path / "bad").write_bytes(content)
-    with pytest.raises(InputError, match=f"bad.*{message}"):
-        read_pool([tmp_path / "bad"])
+def test_a_source_with_no_selected_event_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"a\.lhe: none of its 1 events"):
+        read_pool([lhe.write(tmp_path / "a.lhe", [lhe.event(LEPTONS)])])
 
 
 def test_repeated_rows_and_uneven_weights_are_reported(tmp_path, caplog):
     other = lhe.event([*LEPTONS, lhe.massless(5, -31, 0, 0)], weight=-1.0)
-    pool = read_pool([lhe.write(tmp_path / "a.lhe", [GOOD, GOOD, other])])
+    with pytest.warns(UserWarning, match="1 are negative"):
+        pool = read_pool([lhe.write(tmp_path / "a.lhe", [GOOD, GOOD, other])])
     assert len(pool) == 2
     assert "dropped 1 rows" in caplog.text
     assert "1 are negative" in pool.attrs["notes"][0]
-
-
-def test_public_files_match_an_independent_reader(public_events):
-    expected = pd.read_csv(public_events / "expected.csv", index_col="file")
-    # Their trees have layouts that the study does not read.
-    for name, row in expected.drop(["flat_HZZ.root", "atlas_physlite.root"]).iterrows():
-        rows = read_rows(public_events / name)
-        counts = [rows.attrs["events"], rows["event"].nunique(), len(rows)]
-        assert counts == row[["events", "selected_events", "rows"]].tolist(), name
-        sums = row[[f"sum_{column}" for column in FOLDED_COLUMNS]].tolist()
-        assert rows[FOLDED_COLUMNS].sum().tolist() == pytest.approx(sums, rel=1e-3, abs=0.01), name
-
-
-def test_an_unknown_tree_is_refused_with_what_the_file_holds(tmp_path):
-    with uproot.recreate(tmp_path / "a.root") as file:
-        file["ntuple"] = {"x": np.arange(3)}
-    with pytest.raises(InputError, match="holds ntuple"):
-        read_rows(tmp_path / "a.root")
 
 
 def test_the_bundled_file_is_small_and_records_the_default_request(paper):

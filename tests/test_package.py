@@ -10,7 +10,8 @@ from support.study import ROOT
 
 
 def test_public_names():
-    expected = ["Cascade", "Cells", "InputError", "RocCurve", "fold", "roc_curve", "tessellate"]
+    expected = ["Cascade", "Cells", "InputError", "RocCurve"]
+    expected += ["fold", "masses", "roc_curve", "tag", "tessellate"]
     assert voroedge.__all__ == expected
     assert all(getattr(voroedge, name).__doc__ for name in expected)
 

@@ -1,5 +1,7 @@
 """The quick study, end to end."""
 
+import json
+
 import matplotlib.image
 import pandas as pd
 import pytest
@@ -95,6 +97,14 @@ def test_another_spectrum_rho_and_binning_need_no_code(tmp_path):
     snakemake(tmp_path, target, overlay=overlay)
     scores = pd.read_parquet(tmp_path / target)
     assert scores["variable"].tolist() == ["own_7x7_in_sample", "own_7x7_held_out"]
+
+
+def test_the_ranking_for_the_package_is_the_studys_averaged_one(study):
+    snakemake(study, "bundle_ranking")
+    made = json.loads((study / "results/rankings/ranking.json").read_text())
+    averaged = pd.read_parquet(study / "results/rankings/susy/bins15/averaged.parquet")
+    assert made["rank"] == pytest.approx(averaged["rank"].tolist())
+    assert made["made_from"]["rho"] == [1.5, 4]
 
 
 def test_the_reference_engine_gives_the_same_cells(study, tmp_path):

@@ -1,10 +1,11 @@
 """Figures 20 and 21, and the susy samples, from each kind of event source."""
 
 import pandas as pd
+import pytest
 
 from support import lhe
 from support.study import needs_pythia, snakemake
-from voroedge import Cascade
+from voroedge import Cascade, tag
 
 SUSY_SAMPLE = "results/samples/susy/rho4/0-3.parquet"
 
@@ -46,9 +47,28 @@ def test_ttbar_from_nanoaod(tmp_path, public_events):
     assert f"scaled down from 2,000 to {(~sample['is_signal']).sum()} background rows" in printed
 
 
+def test_datasets_match_the_command_with_a_job_for_each_file(tmp_path, rng):
+    files = [str(lhe.write_dileptons(tmp_path / f"{n} $x.lhe", 150, rng)) for n in "ab"]
+    (tmp_path / "points.csv").write_text(
+        "a;b\n" + "".join(f"0,{n};{n * n % 97}\n" for n in range(11, 99))
+    )
+    datasets = {
+        "events": {"files": files, "jet_pt": 20, "box": [[0, 9000]] * 3, "tagger": "bins"},
+        "table": {"files": "points.csv", "scale": True},
+    }
+    printed = snakemake(tmp_path, "datasets", overlay={"datasets": datasets})
+    assert printed.count("(Rule: read_dataset_file)") == 3
+    with pytest.warns(UserWarning, match="outside the box"):
+        events = tag(files, jet_pt=20, box=([0] * 3, [9000] * 3), tagger="bins")
+    for name, expected in ("events", events), ("table", tag(tmp_path / "points.csv", scale=True)):
+        made = pd.read_parquet(tmp_path / "results/datasets" / name / "tagged.parquet")
+        assert list(made) == list(expected)
+        pd.testing.assert_series_equal(made["score"], expected["score"])
+
+
 def test_a_damaged_source_stops_the_run_with_its_name(tmp_path):
     (tmp_path / "cut.lhe").write_text(lhe.HEAD + "<event>\n3 1 1.0")
     overlay = {"sources": {"ttbar": [str(tmp_path / "cut.lhe")]}}
     printed = snakemake(tmp_path, "fig20", overlay=overlay, fails=True)
-    assert "cut.lhe: cut short or damaged after 0 whole events" in printed
+    assert "cut.lhe: the file is cut short inside the event at line 6" in printed
     assert not list(tmp_path.rglob("*.parquet"))

@@ -3,6 +3,7 @@
 from voroedge.claims.evidence import CLAIM_TABLES
 from voroedge.scenarios.kinds import sample_settings
 from voroedge.scenarios.sources import pythia_request
+from voroedge.tagging.datasets import parts_of, reading_settings, tagging_settings
 
 PYTHIA_EVENTS = "results/events/{pool}.lhe.gz"
 POOL = "results/events/{pool}.parquet"
@@ -23,6 +24,10 @@ GINI_TABLE = "results/tables/gini.csv"
 ROC_TABLE = "results/tables/roc.csv"
 CLAIMS_TABLE = "results/tables/claims.csv"
 TABLES = [GINI_TABLE, ROC_TABLE, CLAIMS_TABLE]
+DATASET_PART = "results/datasets/{dataset}/parts/{part}.parquet"
+DATASET_TABLE = "results/datasets/{dataset}/tagged.parquet"
+DATASET_PICTURE = "results/datasets/{dataset}/tagged.png"
+DATASET_RESULTS = expand([DATASET_TABLE, DATASET_PICTURE], dataset=list(DATASETS))
 BUNDLED_TTBAR = str(ROOT / "workflow" / "voroedge" / "data" / "ttbar.root")
 
 
@@ -135,3 +140,17 @@ def claim_tables(wildcards):
         for scenario, kinds in CLAIM_TABLES.items()
         for kind in kinds
     }
+
+
+def dataset_file(wildcards):
+    dataset = DATASETS[wildcards.dataset]
+    files = {"file": parts_of(dataset["files"])[wildcards.part]}
+    if isinstance(dataset.get("branches"), str):
+        files["branches"] = dataset["branches"]
+    return files
+
+
+def dataset_parts(wildcards):
+    return expand(
+        DATASET_PART, part=list(parts_of(DATASETS[wildcards.dataset]["files"])), **wildcards
+    )

@@ -63,3 +63,20 @@ rule score_ranking:
         seed=STUDY["seed"],
     script:
         "../scripts/score_ranking.py"
+
+
+rule bundle_ranking:
+    """Remake the ranking that `voroedge tag --tagger bins` uses. No default target needs this."""
+    input:
+        ranking=study_table("susy", "averaged_ranking"),
+    output:
+        ranking="results/rankings/ranking.json",
+    log:
+        "results/logs/bundle_ranking.log",
+    conda:
+        ENVIRONMENT
+    params:
+        top_bins=SCENARIOS["susy"]["top_bins"],
+        made_from=sample_settings(SCENARIOS["susy"], "rho", "experiments") | {"seed": STUDY["seed"]},
+    script:
+        "../scripts/bundle_ranking.py"

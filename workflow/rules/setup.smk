@@ -13,6 +13,7 @@ except InputError as error:
 
 SCENARIOS = STUDY["scenarios"]
 SOURCES = STUDY["sources"]
+DATASETS = STUDY["datasets"]
 ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 
 
@@ -24,4 +25,6 @@ wildcard_constraints:
     bins=r"\d+",
     ranking="own|averaged",
     pool=r"ttbar|signal|signal_rho[0-9.e+]+",
+    dataset=r"[\w-]+",
+    part=r"[\w-]+",
     figure=r"fig\d\d",

@@ -2,7 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The study's config. voroedge/config.py adds the checks that compare one key with another.
 type: object
 additionalProperties: false
-required: [version, seed, engine, sources, scenarios, roc, pythia]
+required: [version, seed, engine, sources, datasets, scenarios, roc, pythia]
 properties:
   version: {const: 1}
   seed: {type: integer, minimum: 0}
@@ -20,6 +20,10 @@ properties:
         if: {type: array}
         then: {$ref: "#/$defs/files"}
         else: {enum: [bundled, pythia]}
+  datasets:
+    type: object
+    propertyNames: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$"}
+    additionalProperties: {$ref: "#/$defs/dataset"}
   scenarios:
     type: object
     required: [line, circle, sphere, enhanced_sphere, samosa, susy, ttbar]
@@ -57,6 +61,37 @@ $defs:
   fractions: {$ref: "#/$defs/list", items: {$ref: "#/$defs/fraction"}}
   levels: {$ref: "#/$defs/list", items: {type: number, minimum: 0}}
   masses: {type: array, minItems: 4, maxItems: 4, items: {type: number, minimum: 0}}
+
+  # The flags of `voroedge tag`.
+  dataset:
+    type: object
+    additionalProperties: false
+    required: [files]
+    properties:
+      files: {$ref: "#/$defs/files"}
+      columns: {$ref: "#/$defs/list", minItems: 2, maxItems: 3, items: {type: string}}
+      box:
+        type: array
+        minItems: 2
+        maxItems: 3
+        items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+      tagger: {enum: [rsd, bins]}
+      threshold: {type: number}
+      scale: {type: boolean}
+      encoding: {type: string}
+      decimal: {enum: [".", ","]}
+      flavor: {enum: [any, same, opposite]}
+      lepton_pt: {type: number, minimum: 0}
+      lepton_eta: {type: number, minimum: 0}
+      jet_pt: {type: number, minimum: 0}
+      jet_eta: {type: number, minimum: 0}
+      b_jets: {type: boolean}
+      b_tag: {type: string, pattern: "^.+:[-+.0-9eE]+$"}
+      tree: {type: string}
+      units: {enum: [GeV, MeV]}
+      branches: {type: [string, object]}
+      max_events: {$ref: "#/$defs/count"}
+      allow_truncated: {type: boolean}
 
   # A scenario with many pseudo-experiments, whose Gini values go into the table.
   repeated:

@@ -18,6 +18,7 @@ from voroedge.scenarios.toys import Ball
 Config = dict[str, Any]
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_TEXT_KEYS = ("files", "columns", "tree", "encoding")
 _EVENT_FILE_ENDINGS = (".lhe", ".gz", ".root")
 
 
@@ -26,6 +27,10 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     config: Config = {key: _typed(value) for key, value in raw.items()}
     if isinstance(raw.get("sources"), Mapping):
         config["sources"] = {name: _listed(source) for name, source in raw["sources"].items()}
+    for dataset in config["datasets"].values() if isinstance(config.get("datasets"), dict) else ():
+        if isinstance(dataset, dict) and "files" in dataset:
+            files = dataset["files"]
+            dataset["files"] = _listed([files] if isinstance(files, str) else files)
     if isinstance(config.get("scenarios"), dict):
         for name, settings in config["scenarios"].items():
             if name in KINDS and isinstance(settings, dict):
@@ -35,7 +40,10 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     _refuse([_described(error) for error in validator.iter_errors(config)])
     scenarios = config["scenarios"]
     scenarios["ttbar"]["masses"] = scenarios["susy"]["masses"]
-    _refuse([*_scenario_faults(scenarios), *_source_faults(config["sources"])])
+    sources = {f"sources.{name}": source for name, source in config["sources"].items()}
+    _refuse(
+        [*_scenario_faults(scenarios), *_file_faults(sources), *_dataset_faults(config["datasets"])]
+    )
 
     # Signal alone: (signal + background) / background is infinite.
     scenarios["samosa"]["figure_rho"] = math.inf
@@ -50,9 +58,11 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
 def _typed(value: Any) -> Any:
     """Numbers for numbers: `--config` hands nested ones over as text, as YAML does 2e4."""
     if isinstance(value, Mapping):
-        return {key: _typed(item) for key, item in value.items()}
+        return {key: item if key in _TEXT_KEYS else _typed(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_typed(item) for item in value]
+    if value in ("True", "true", "False", "false"):
+        return value.lower() == "true"
     if isinstance(value, str) and _NUMBER.fullmatch(value.strip()):
         value = int(value) if value.strip().isdecimal() else float(value)
     if isinstance(value, float) and not math.isfinite(value):
@@ -119,11 +129,18 @@ def _faults(name: str, settings: Config) -> Iterator[str]:
             yield f"{key}: {max(settings[key])} lies beyond box_size, {size}"
 
 
-def _source_faults(sources: Config) -> Iterator[str]:
+def _dataset_faults(datasets: Config) -> Iterator[str]:
+    for name, dataset in datasets.items():
+        yield from _file_faults({f"datasets.{name}.files": dataset["files"]})
+        if any(lower >= upper for lower, upper in dataset.get("box", [])):
+            yield f"datasets.{name}.box: each [low, high] must rise"
+
+
+def _file_faults(sources: Config) -> Iterator[str]:
     seen: dict[Path, str] = {}
     for name, source in sources.items():
         for index, path in enumerate(source if isinstance(source, list) else []):
-            key = f"sources.{name}[{index}]"
+            key = f"{name}[{index}]"
             if not Path(path).is_file():
                 yield f"{key}: there is no file {path}"
             elif seen.setdefault(Path(path).resolve(), key) != key:

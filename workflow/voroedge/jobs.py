@@ -3,6 +3,7 @@
 import logging
 import os
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Protocol
@@ -34,8 +35,8 @@ def run(main: Callable[[Job], None], job: Job) -> None:
             handlers=[logging.StreamHandler(file), terminal],
             force=True,
         )
-        logging.captureWarnings(True)
         log = logging.getLogger("voroedge")
+        warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
         log.setLevel(logging.INFO)
         try:
             main(job)

@@ -15,12 +15,12 @@ import pyarrow.parquet as pq
 from voroedge.errors import InputError
 
 FORMAT_VERSION = 1
-_KEY = b"voroedge"
+METADATA_KEY = b"voroedge"
 _KEPT_BITS = 31
 
 
 @contextmanager
-def atomic(path: str | Path) -> Iterator[Path]:
+def atomic(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A scratch path that replaces `path` once the block has finished without an error."""
     target = Path(path)
     target.parent.mkdir(parents=True, exist_ok=True)
@@ -36,7 +36,7 @@ def write_table(table: pd.DataFrame, path: str | Path) -> None:
     """Parquet, with the format version and `table.attrs` as JSON in its metadata."""
     header = json.dumps({"format": FORMAT_VERSION, "attrs": table.attrs})
     arrow = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata(
-        {_KEY: header}
+        {METADATA_KEY: header}
     )
     floats = [field.name for field in arrow.schema if pa.types.is_floating(field.type)]
     with atomic(path) as scratch:
@@ -65,7 +65,7 @@ def read_table(path: str | Path) -> pd.DataFrame:
             arrow = file.read(use_threads=False)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: not a readable Parquet table: {error}") from error
-    header: dict[str, Any] = json.loads((arrow.schema.metadata or {}).get(_KEY, "{}"))
+    header: dict[str, Any] = json.loads((arrow.schema.metadata or {}).get(METADATA_KEY, "{}"))
     if header.get("format") != FORMAT_VERSION:
         raise InputError(
             f"{path}: table format {header.get('format')}, but this voroedge reads {FORMAT_VERSION}"

@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import rankdata
 
 from voroedge.analysis.counts import counted, tally
 from voroedge.arrays import Bools, Floats, Ints
@@ -61,7 +60,7 @@ def log_ratio(edge: Floats, bulk: Floats) -> Floats:
 def ranks(ratio: Floats) -> Floats:
     """1 for the highest ratio. Ties share their mean rank, and empty bins tie for the last."""
     empty = np.isnan(ratio)
-    rank = rankdata(-ratio, nan_policy="omit")
+    rank = pd.Series(-ratio).rank().to_numpy()
     return np.asarray(np.where(empty, len(ratio) - (empty.sum() - 1) / 2, rank))
 
 

@@ -1,119 +1,107 @@
-"""Les Houches event files, streamed. Only events are parsed: headers are seldom valid XML."""
+"""Les Houches event files of any version, plain or gzipped, streamed."""
 
-import gzip
 import io
-import logging
 import re
-import zlib
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from voroedge.arrays import Floats
 from voroedge.errors import InputError
+from voroedge.events.lhe_framing import Framer, Frames
 from voroedge.events.records import GeneratorRecord, link_mothers
 
-_CHUNK_EVENTS = 10_000
-_EVENT_TAG = re.compile(r"<event[\s>]")
 _PARTICLE_FIELDS = 13
-_FORTRAN_EXPONENTS = str.maketrans("Dd", "Ee")
-
-Lines = Iterator[tuple[int, str]]
-
-
-class _Block(NamedTuple):
-    weight: float
-    particles: list[tuple[int, str]]
+_FORTRAN_EXPONENTS = bytes.maketrans(b"Dd", b"Ee")
+# Fortran drops the E before an exponent of three digits, and fills a field too narrow with stars.
+_BARE_EXPONENT, _OVERFLOW = re.compile(rb"(?<=\d)(?=[+-]\d{3}\b)"), re.compile(rb"\*+")
+_NOT_NUMBERS = re.compile(
+    rb"#[^\n]*|<!--.*?(?:-->|\Z)|<[^<>]*/>|<(\w+).*?(?:</\1\s*>|\Z)", re.DOTALL
+)
 
 
-def read_lhe(path: Path) -> Iterator[GeneratorRecord]:
-    """Chunks of the file's events; gzip is recognised by its content."""
-    with path.open("rb") as raw:
-        stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-        # Latin-1 decodes any byte, and the numbers are ASCII in every encoding that generators use.
-        with io.TextIOWrapper(stream, encoding="latin-1") as text:
-            blocks = _blocks(enumerate(map(str.strip, text), start=1), path)
-            while chunk := list(islice(blocks, _CHUNK_EVENTS)):
-                yield _record(chunk, path)
+class _Malformed(Exception):
+    """The cause, and the text of the line at fault."""
 
 
-def _blocks(lines: Lines, path: Path) -> Iterator[_Block]:
-    whole = 0
-    seen_init = after_init = in_comment = False
+def read_lhe(
+    path: Path, allow_truncated: bool = False, limit: int | None = None
+) -> Iterator[GeneratorRecord]:
+    """Chunks of the file's events, up to `limit`."""
+    events = 0
+    for frames in Framer(path, allow_truncated):
+        spans = frames.spans if limit is None else frames.spans[: limit - events]
+        if spans:
+            try:
+                yield _record(frames, spans)
+            except _Malformed:
+                raise _located(frames, path, events) from None
+        events += len(spans)
+        if events == limit:
+            return
+
+
+def _located(frames: Frames, path: Path, before: int) -> InputError:
+    for index, span in enumerate(frames.spans, start=before):
+        try:
+            _record(frames, [span])
+        except _Malformed as fault:
+            cause, text = fault.args
+            line = frames.line(max(frames.text.find(text, *span), span[0]))
+            return InputError(f"{path}, line {line} (event {index}): {cause}")
+    raise AssertionError("a chunk is malformed only if one of its events is")
+
+
+def _split(content: bytes) -> tuple[float, list[bytes]]:
+    """An event's weight and its particles' lines."""
+    lines = content.partition(b"<")[0].partition(b"#")[0].strip().split(b"\n")
+    heading = lines[0].split()
+    if not (heading and heading[0] == b"%d" % (len(lines) - 1)):
+        lines = [line for line in _NOT_NUMBERS.sub(b"", content).split(b"\n") if line.strip()]
+        heading = lines[0].split() if lines else []
     try:
-        for _, line in lines:
-            if in_comment or line.startswith("<!--"):
-                in_comment = "-->" not in line
-            elif after_init and _EVENT_TAG.match(line + " "):
-                yield _block(lines, path)
-                whole += 1
-            elif "</init>" in line:
-                seen_init = after_init = True
-            elif line.startswith("</LesHouchesEvents"):
-                after_init = False
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(
-            f"{path}: cut short or damaged after {whole} whole events: {error}"
-        ) from error
-    if not seen_init:
-        raise InputError(f"{path}: neither ROOT nor Les Houches events: it has no <init> block")
-    if after_init:
-        logging.getLogger(__name__).warning(
-            "%s: no closing tag after %d events; the generator may not have finished", path, whole
-        )
-
-
-def _block(lines: Lines, path: Path) -> _Block:
-    """Reads on to the end of the event whose opening tag has just been read."""
-    content = []
-    for number, line in lines:
-        if line.startswith("</event>"):
-            break
-        if line.startswith("<event"):
-            raise InputError(f"{path}, line {number}: an event opens inside the one before")
-        if line and line[0] != "#":
-            content.append((number, line))
-    else:
-        raise EOFError("the file ends inside an event")
-    number, heading = content[0] if content else (number, "")
-    fields = heading.translate(_FORTRAN_EXPONENTS).split()
-    try:
-        size, weight = int(fields[0]), float(fields[2])
+        size, weight = int(heading[0]), float(heading[2].translate(_FORTRAN_EXPONENTS))
     except (ValueError, IndexError):
-        raise InputError(
-            f"{path}, line {number}: expected a particle count, a process and a weight"
-        ) from None
-    if not 0 < size < len(content):
-        raise InputError(
-            f"{path}, line {number}: {size} particles announced, {len(content) - 1} lines follow"
-        )
-    return _Block(weight, content[1 : size + 1])
+        cause = "expected a particle count, a process and a weight"
+        raise _Malformed(cause, b"".join(lines[:1])) from None
+    # Free text may follow the particles, but no further particle.
+    extra = lines[size + 1 : size + 2]
+    if not 0 <= size < len(lines) or (extra and _numbers(extra) is not None):
+        raise _Malformed(f"{size} particles announced, {len(lines) - 1} lines follow", lines[0])
+    return weight, lines[1 : size + 1]
 
 
-def _numbers(lines: list[str]) -> Floats | None:
+def _numbers(lines: list[bytes]) -> Floats | None:
     """One row for each particle line, or None if any is malformed."""
-    text = "\n".join(lines).translate(_FORTRAN_EXPONENTS)
-    try:
-        table = np.loadtxt(io.StringIO(text), ndmin=2)
-    except ValueError:
+    text = b"\n".join(lines).translate(_FORTRAN_EXPONENTS)
+    if not text.strip():
+        return None if lines else np.empty((0, _PARTICLE_FIELDS))
+    table = _parsed(text)
+    if table is None:
+        table = _parsed(_OVERFLOW.sub(b" nan", _BARE_EXPONENT.sub(b"E", text)))
+    if table is None or table.shape != (len(lines), _PARTICLE_FIELDS):
         return None
     # Lifetime and spin, the last two fields, are not used.
-    sound = table.shape[1] == _PARTICLE_FIELDS and np.isfinite(table[:, :-2]).all()
-    return table if sound else None
+    codes_fit = (np.abs(table[:, :4]) < 2**53).all()
+    return table if codes_fit and np.isfinite(table[:, 6:10]).all() else None
 
 
-def _record(blocks: list[_Block], path: Path) -> GeneratorRecord:
-    lines = [line for block in blocks for line in block.particles]
-    table = _numbers([text for _, text in lines])
+def _parsed(text: bytes) -> Floats | None:
+    try:
+        return np.loadtxt(io.StringIO(text.decode("latin-1")), ndmin=2, comments=None)
+    except ValueError:
+        return None
+
+
+def _record(frames: Frames, spans: list[tuple[int, int]]) -> GeneratorRecord:
+    weights, particles = zip(*(_split(frames.text[start:end]) for start, end in spans), strict=True)
+    lines = [line for event in particles for line in event]
+    table = _numbers(lines)
     if table is None:
-        number = next(number for number, text in lines if _numbers([text]) is None)
-        raise InputError(
-            f"{path}, line {number}: a particle needs {_PARTICLE_FIELDS} finite numbers"
-        )
+        bad = next(line for line in lines if _numbers([line]) is None)
+        raise _Malformed(f"a particle needs {_PARTICLE_FIELDS} finite numbers", bad)
     pid, status, position = table[:, :3].astype(np.int64).T
-    event, mother = link_mothers(np.array([len(block.particles) for block in blocks]), position - 1)
-    weight = np.array([block.weight for block in blocks])
-    return GeneratorRecord(event, pid, status, mother, table[:, 6:10], weight)
+    event, mother = link_mothers(np.array(list(map(len, particles))), position - 1)
+    momentum, weight = table[:, 6:10], np.array(weights)
+    return GeneratorRecord(event, pid, status, mother, momentum, weight, frames.progress)

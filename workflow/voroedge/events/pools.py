@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from voroedge.errors import InputError
-from voroedge.events.selection import CHAIN_MASSES, FOLDED_COLUMNS, read_rows
+from voroedge.events.reading import read_rows
+from voroedge.events.selection import CHAIN_MASSES, FOLDED_COLUMNS
+from voroedge.events.weights import WeightTally
 from voroedge.physics.cascade import Cascade
 
 _log = logging.getLogger(__name__)
@@ -44,21 +46,8 @@ def read_pool(
         event = pool.groupby(["file", "event"]).ngroup().to_numpy()
         pool = pool.iloc[np.argsort(shuffle.permutation(event.max() + 1)[event], kind="stable")]
     pool = pool.reset_index(drop=True)
-    pool.attrs = {"files": names, "notes": _weight_notes(pool["weight"], names)}
+    pool.attrs = {"files": names, "notes": WeightTally().add(pool["weight"]).warn(names)}
     return pool
-
-
-def _weight_notes(weight: pd.Series, names: str) -> list[str]:
-    negative = int((weight < 0).sum())
-    unequal = int((~np.isclose(weight, weight.mode().max(), rtol=1e-6, atol=0)).sum())
-    if not (negative or unequal):
-        return []
-    note = (
-        f"weights are not applied: of {len(weight):,} rows, {unequal:,} differ from the commonest "
-        f"weight and {negative:,} are negative"
-    )
-    _log.warning("%s: %s", names, note)
-    return [note]
 
 
 def check_masses(pool: pd.DataFrame, cascade: Cascade) -> None:

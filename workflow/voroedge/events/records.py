@@ -15,6 +15,7 @@ class GeneratorRecord:
 
     event, pid, status, mother: (k,). Events count from 0; `mother` indexes these arrays.
     momentum: (k, 4) as (px, py, pz, E) in GeV. weight: one for each event.
+    progress: the share of the file that has been read.
     """
 
     event: Ints
@@ -23,6 +24,7 @@ class GeneratorRecord:
     mother: Ints
     momentum: Floats
     weight: Floats
+    progress: float
 
 
 def link_mothers(sizes: Ints, position: Ints) -> tuple[Ints, Ints]:
@@ -34,23 +36,36 @@ def link_mothers(sizes: Ints, position: Ints) -> tuple[Ints, Ints]:
 
 @dataclass(frozen=True)
 class Objects:
-    """Leptons or jets of a chunk: event (k,), momentum (k, 4) and the sign of the charge (k,)."""
+    """Leptons or jets of a chunk: event (k,), momentum (k, 4) and the sign of the charge (k,).
+
+    flavor (k,): the particle code without its sign; 5 for a tagged jet, and 0 if unknown.
+    """
 
     event: Ints
     momentum: Floats
     charge: Ints
+    flavor: Ints
+
+    @classmethod
+    def join(cls, parts: list["Objects"]) -> "Objects":
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def take(self, which: Ints | Bools) -> "Objects":
-        return Objects(self.event[which], self.momentum[which], self.charge[which])
+        return Objects(*(values[which] for values in vars(self).values()))
 
 
 @dataclass(frozen=True)
 class Reconstructed:
-    """Detector-level objects of consecutive events, in any order, and a weight for each event."""
+    """Detector-level objects of consecutive events, in any order.
+
+    b_tag: the cut that gave jets their flavor, in words. The rest is as for a GeneratorRecord.
+    """
 
     leptons: Objects
     jets: Objects
     weight: Floats
+    progress: float
+    b_tag: str | None
 
 
 Chunk = GeneratorRecord | Reconstructed

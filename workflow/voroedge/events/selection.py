@@ -1,16 +1,12 @@
 """From events to rows of squared masses: two leptons of opposite charge with each leading jet."""
 
-from collections.abc import Iterator
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 
 from voroedge.arrays import Bools, Floats, Ints
 from voroedge.errors import InputError
-from voroedge.events.lhe import read_lhe
+from voroedge.events.options import EventOptions
 from voroedge.events.records import NO_MOTHER, Chunk, GeneratorRecord, Objects, Reconstructed
-from voroedge.events.root import read_root
 from voroedge.physics.fourvectors import delta_r, mass_squared, transverse_momentum
 
 FOLDED_COLUMNS = ["m2_jl_low", "m2_jl_high", "m2_ll"]
@@ -19,80 +15,90 @@ COLUMNS = ["event", *FOLDED_COLUMNS, "weight", "m2_jl_near", "m2_jl_far", *CHAIN
 
 _LEPTONS = (11, 13)
 _QUARKS = (1, 2, 3, 4, 5)
-_GLUON = 21
+_BOTTOM, _GLUON = 5, 21
 _LEPTON_CONE = 0.4
 
 
-def read_chunks(path: Path) -> Iterator[Chunk]:
-    """An LHE or ROOT file's events, whatever its name."""
-    try:
-        with path.open("rb") as file:
-            is_root = file.read(4) == b"root"
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    return read_root(path) if is_root else read_lhe(path)
-
-
-def read_rows(path: str | Path) -> pd.DataFrame:
-    """The selected rows of one file, with its number of events in `attrs["events"]`.
+def select(chunk: Chunk, options: EventOptions) -> tuple[pd.DataFrame, dict[str, int]]:
+    """The rows, and how many events are left after each step.
 
     `m2_jl_near`, `m2_jl_far` and the chain's four masses are NaN unless the record shows a cascade.
     """
-    parts, events = [], 0
-    for chunk in read_chunks(Path(path)):
-        rows = select(chunk)
-        parts.append(rows.assign(event=rows["event"] + events))
-        events += len(chunk.weight)
-    table = (
-        pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(columns=COLUMNS, dtype=float)
-    )
-    broken = table["event"][~np.isfinite(table[FOLDED_COLUMNS]).all(axis=1)]
-    if len(broken):
-        raise InputError(f"{path}, event {broken.iloc[0]}: a momentum is NaN or infinite")
-    table.attrs = {"events": events}
-    return table
-
-
-def select(chunk: Chunk) -> pd.DataFrame:
-    rows = _generator_rows(chunk) if isinstance(chunk, GeneratorRecord) else _detector_rows(chunk)
-    rows = rows.assign(weight=chunk.weight[rows["event"].to_numpy()]).reindex(columns=COLUMNS)
-    return rows.sort_values("event", kind="stable", ignore_index=True)
-
-
-def _detector_rows(chunk: Reconstructed) -> pd.DataFrame:
-    pairs = _lepton_pairs(chunk.leptons, len(chunk.weight))
-    jets = chunk.jets.take(pairs[chunk.jets.event, 0] >= 0)
-    distance = delta_r(jets.momentum[:, None], chunk.leptons.momentum[pairs[jets.event]])
-    jets = _two_leading(jets.take(np.flatnonzero(~(distance < _LEPTON_CONE).any(axis=1))))
-    return _rows(jets, chunk.leptons.momentum[pairs[jets.event]])
-
-
-def _generator_rows(record: GeneratorRecord) -> pd.DataFrame:
-    particles = Objects(record.event, record.momentum, -np.sign(record.pid))
-    leptons = np.flatnonzero(_final(record, _LEPTONS))
-    pairs = _lepton_pairs(particles.take(leptons), len(record.weight))
+    if isinstance(chunk, GeneratorRecord):
+        leptons = jets = Objects(
+            chunk.event, chunk.momentum, -np.sign(chunk.pid), np.abs(chunk.pid)
+        )
+        is_lepton, is_jet = _final(chunk, _LEPTONS), _final(chunk, (*_QUARKS, _GLUON))
+    else:
+        leptons, jets = chunk.leptons, chunk.jets
+        is_lepton, is_jet = np.isin(leptons.flavor, (0, *_LEPTONS)), np.ones(len(jets.event), bool)
+    is_lepton &= _accepted(leptons, options.lepton_pt, options.lepton_eta)
+    is_jet &= _accepted(jets, options.jet_pt, options.jet_eta)
+    if options.only_b_jets:
+        is_jet &= jets.flavor == _BOTTOM
+    pairs, flow = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
     paired = pairs[:, 0] >= 0
-    pairs[paired] = leptons[pairs[paired]]
 
-    chains = _cascade_rows(record, particles, pairs[paired])
-    paired[chains["event"].to_numpy()] = False
-    jets = _two_leading(particles.take(_final(record, (*_QUARKS, _GLUON)) & paired[record.event]))
-    return pd.concat([chains, _rows(jets, record.momentum[pairs[jets.event]])])
+    parts = []
+    if isinstance(chunk, GeneratorRecord):
+        chains, quarks = _cascade_rows(chunk, jets, pairs[paired])
+        paired[chains["event"].to_numpy()] = False
+        parts.append(chains[is_jet[quarks]])
+    jets = jets.take(is_jet & paired[jets.event])
+    if isinstance(chunk, Reconstructed):
+        distance = delta_r(jets.momentum[:, None], leptons.momentum[pairs[jets.event]])
+        jets = jets.take(np.flatnonzero(~(distance < _LEPTON_CONE).any(axis=1)))
+    jets = _two_leading(jets)
+    rows = pd.concat([*parts, _rows(jets, leptons.momentum[pairs[jets.event]])])
+    rows = rows.assign(weight=chunk.weight[rows["event"].to_numpy()]).reindex(columns=COLUMNS)
+    counts = [len(chunk.weight), *flow, rows["event"].nunique(), len(rows)]
+    flow_by_step = dict(zip(steps(options), counts, strict=True))
+    return rows.sort_values("event", kind="stable", ignore_index=True), flow_by_step
+
+
+def steps(options: EventOptions) -> list[str]:
+    def cuts(pt: float, eta: float) -> str:
+        return f", pT >= {pt:g} GeV" * (pt > 0) + f", |eta| <= {eta:g}" * bool(eta < np.inf)
+
+    return [
+        "events read",
+        "exactly two electrons or muons" + cuts(options.lepton_pt, options.lepton_eta),
+        "of opposite charge",
+        f"of {options.flavor} flavour",
+        f"at least one {'b ' * options.only_b_jets}jet" + cuts(options.jet_pt, options.jet_eta),
+        "rows",
+    ]
+
+
+def _accepted(objects: Objects, least_pt: float, most_eta: float) -> Bools:
+    pt = transverse_momentum(objects.momentum)
+    with np.errstate(all="ignore"):
+        eta = np.arcsinh(objects.momentum[:, 2] / pt)
+    return np.asarray(~(pt < least_pt) & ~(np.abs(eta) > most_eta))
 
 
 def _final(record: GeneratorRecord, codes: tuple[int, ...]) -> Bools:
     return np.asarray((record.status == 1) & np.isin(np.abs(record.pid), codes))
 
 
-def _lepton_pairs(leptons: Objects, events: int) -> Ints:
-    """For each event, the indices of its two leptons, or -1 unless they are all and opposite."""
-    count = np.bincount(leptons.event, minlength=events)
+def _lepton_pairs(
+    leptons: Objects, counted: Bools, events: int, flavor: str
+) -> tuple[Ints, list[int]]:
+    """For each event the indices of its two leptons, or -1; and the events left after each step."""
     pairs = np.full((events, 2), -1)
     for column, sign in enumerate((1, -1)):
-        chosen = np.flatnonzero(np.sign(leptons.charge) == sign)
+        chosen = np.flatnonzero(counted & (leptons.charge == sign))
         pairs[leptons.event[chosen], column] = chosen
-    pairs[(count != 2) | (pairs < 0).any(axis=1)] = -1
-    return pairs
+    two = np.bincount(leptons.event[counted], minlength=events) == 2
+    opposite = two & (pairs >= 0).all(axis=1)
+    kept = opposite.copy()
+    if flavor != "any":
+        first, second = leptons.flavor[pairs[opposite]].T
+        if not (first.all() and second.all()):
+            raise InputError("the leptons' flavour is not known; give their pid in a branch map")
+        kept[opposite] = (first == second) == (flavor == "same")
+    pairs[~kept] = -1
+    return pairs, [int(step.sum()) for step in (two, opposite, kept)]
 
 
 def _two_leading(jets: Objects) -> Objects:
@@ -101,8 +107,10 @@ def _two_leading(jets: Objects) -> Objects:
     return jets.take(place < 2)
 
 
-def _cascade_rows(record: GeneratorRecord, particles: Objects, pairs: Ints) -> pd.DataFrame:
-    """Rows of the events that show X1 -> q X2, X2 -> near X3 and X3 -> far X4."""
+def _cascade_rows(
+    record: GeneratorRecord, particles: Objects, pairs: Ints
+) -> tuple[pd.DataFrame, Ints]:
+    """Rows of the events that show X1 -> q X2, X2 -> near X3 and X3 -> far X4, and their q."""
     # One spare entry at the end, so that NO_MOTHER (-1) leads to itself.
     mother = np.append(record.mother, NO_MOTHER)
     decays_to_two = np.bincount(record.mother[record.mother >= 0], minlength=len(mother)) == 2
@@ -120,11 +128,12 @@ def _cascade_rows(record: GeneratorRecord, particles: Objects, pairs: Ints) -> p
     p = record.momentum
     jets = particles.take(quark_of[x1])
     masses = np.sqrt(np.maximum(mass_squared(np.stack([p[x1], p[x2], p[x3], p[x3] - p[far]])), 0))
-    return _rows(jets, np.stack([p[near], p[far]], axis=1)).assign(
+    rows = _rows(jets, np.stack([p[near], p[far]], axis=1)).assign(
         m2_jl_near=_pair_mass(jets.momentum, p[near]),
         m2_jl_far=_pair_mass(jets.momentum, p[far]),
         **dict(zip(CHAIN_MASSES, masses, strict=True)),
     )
+    return rows, quark_of[x1]
 
 
 def _pair_mass(first: Floats, second: Floats) -> Floats:

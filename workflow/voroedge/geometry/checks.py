@@ -29,7 +29,7 @@ def checked(points: ArrayLike, corners: tuple[ArrayLike, ArrayLike] | None) -> t
     least, most = (np.array([f(column) for column in array.T]) for f in (np.min, np.max))
     if not np.isfinite([least, most]).all():
         refuse_rows(~np.isfinite(array).all(axis=1), "hold NaN or infinity")
-    box = Box(least, most) if corners is None else _given_box(corners, array.shape[1])
+    box = Box(least, most) if corners is None else given_box(corners, array.shape[1])
     _check_sides(box, hint="; give a box" if corners is None else "")
     if (least < box.lower).any() or (most > box.upper).any():
         refuse_rows(~box.contains(array), "lie outside the box")
@@ -68,7 +68,7 @@ def _refuse_odd_rows(points: Any) -> None:
         refuse_rows(lengths != usual, f"are not {usual} numbers")
 
 
-def _given_box(corners: Any, dimension: int) -> Box:
+def given_box(corners: Any, dimension: int) -> Box:
     try:
         sides = np.array(corners, dtype=np.float64)
     except (TypeError, ValueError):

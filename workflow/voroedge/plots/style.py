@@ -48,7 +48,13 @@ _SQUARED_MASSES = {
     "m2_jl_high": r"m^2_{j\ell,\mathrm{high}}",
     "m2_jl_gap": r"m^2_{j\ell,\mathrm{high}} - m^2_{j\ell,\mathrm{low}}",
 }
-_SYMBOLS = {"xi_12": r"\xi_{12}", "xi_23": r"\xi_{23}", "xi_13": r"\xi_{13}", **_SQUARED_MASSES}
+_SYMBOLS = {
+    **{name: name for name in "xyz"},
+    "xi_12": r"\xi_{12}",
+    "xi_23": r"\xi_{23}",
+    "xi_13": r"\xi_{13}",
+    **_SQUARED_MASSES,
+}
 
 
 def variable_label(variable: str, dimension: int = 3) -> str:
@@ -64,8 +70,13 @@ def variable_label(variable: str, dimension: int = 3) -> str:
     }[variable]
 
 
+def _symbol(name: str) -> str:
+    """A user's own column name stays text."""
+    return f"${_SYMBOLS[name]}$" if name in _SYMBOLS else name.replace("$", r"\$")
+
+
 def label_coordinate(axis: Axis, name: str) -> None:
-    label = f"${_SYMBOLS.get(name, name)}$"
+    label = _symbol(name)
     if name in _SQUARED_MASSES:
         label += r" [$10^3\,\mathrm{GeV}^2$]"
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
@@ -81,7 +92,7 @@ def label_plane(ax: Axes, x: str, y: str, limits: tuple[float, float]) -> None:
 
 def level_title(name: str, level: float) -> str:
     unit = r"\ \mathrm{GeV}^2" if name in _SQUARED_MASSES else ""
-    return f"${_SYMBOLS.get(name, name)} = {level:g}{unit}$"
+    return f"{_symbol(name)} = ${level:.10g}{unit}$"
 
 
 def haloed(colour: str, style: Any, width: float) -> dict[str, Any]:

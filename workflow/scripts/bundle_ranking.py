@@ -1,0 +1,12 @@
+from voroedge.jobs import Job, run
+from voroedge.storage import atomic, read_table
+from voroedge.tagging.taggers import ranking_as_json
+
+
+def main(job: Job) -> None:
+    text = ranking_as_json(read_table(job.input.ranking), job.params.top_bins, job.params.made_from)
+    with atomic(job.output.ranking) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+run(main, globals()["snakemake"])

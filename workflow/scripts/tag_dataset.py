@@ -1,0 +1,12 @@
+from voroedge.jobs import Job, run
+from voroedge.tagging.datasets import stored_part
+from voroedge.tagging.tag import tag_tables
+
+
+def main(job: Job) -> None:
+    tables = [stored_part(path) for path in job.input.parts]
+    outputs = job.output.table, job.output.picture
+    tag_tables(tables, *outputs, threads=job.threads, **job.params.settings)
+
+
+run(main, globals()["snakemake"])

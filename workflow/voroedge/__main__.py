@@ -1,0 +1,3 @@
+from voroedge.cli import main
+
+raise SystemExit(main())

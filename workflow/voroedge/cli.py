@@ -1,0 +1,152 @@
+"""The `voroedge` command: flags in, one call to the library, and messages on stderr."""
+
+import argparse
+import logging
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import metadata
+from typing import Any, NoReturn
+
+from tqdm import tqdm
+
+from voroedge.errors import InputError
+from voroedge.events.masses import stream_masses
+from voroedge.events.options import FLAVORS, GEV_IN
+from voroedge.tagging.tag import tag
+from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
+
+_EXAMPLES = {
+    "masses": "voroedge masses unweighted_events.lhe.gz -o masses.csv --flavor same --jet-pt 30",
+    "tag": "voroedge tag points.csv -o tagged.csv --columns x,y,z --plot boundary.png",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        _say(f"{self.prog}: error: {message}; see {self.prog} --help")
+        sys.exit(2)
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        for line in record.getMessage().split("\n"):
+            _say(line)
+
+
+def _say(line: str) -> None:
+    # Names and values from a file must not steer the terminal.
+    printable = re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], line)
+    tqdm.write(printable, file=sys.stderr)
+
+
+def _box(text: str) -> tuple[list[float], list[float]]:
+    try:
+        lower, upper = zip(*(map(float, side.split(":")) for side in text.split(",")), strict=True)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not LO:HI,LO:HI or LO:HI,LO:HI,LO:HI"
+        ) from None
+    return list(lower), list(upper)
+
+
+def _add_command(commands: Any, name: str, summary: str) -> Any:
+    command = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"example:\n  {_EXAMPLES[name]}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+    command.add_argument("files", nargs="+", metavar="FILE")
+    command.add_argument(
+        "-o", "--output", required=True, metavar="OUT", help="a .csv, .parquet or .root file"
+    )
+    return command
+
+
+def _add_event_flags(command: Any) -> None:
+    add = command.add_argument_group("event files").add_argument
+    add("--flavor", "--flavour", choices=FLAVORS, help="of the two leptons (default: any)")
+    for kind in "lepton", "jet":
+        add(f"--{kind}-pt", type=float, metavar="GEV", help=f"least pT of a {kind}")
+        add(f"--{kind}-eta", type=float, metavar="ETA", help=f"largest |eta| of a {kind}")
+    add("--b-jets", action="store_true", help="take only b jets")
+    add("--b-tag", metavar="BRANCH:CUT", help="take only jets with BRANCH above CUT")
+    add("--tree", metavar="NAME", help="the ROOT tree, if several would do")
+    units = {name.lower(): name for name in GEV_IN}
+    add("--units", choices=GEV_IN, type=lambda s: units.get(s.lower(), s), help="of a ROOT tree")
+    add("--branches", metavar="MAP", help="a YAML or JSON file that names the branches")
+    add("--max-events", type=int, metavar="N", help="stop after N events")
+    add("--allow-truncated", action="store_true", help="keep the whole events of a cut LHE file")
+
+
+def _add_tag_flags(command: Any) -> None:
+    add = command.add_argument
+    add("--columns", metavar="A,B,C", help="2 or 3 names, or places counted from 1")
+    add("--box", type=_box, metavar="LO:HI,...", help="for each axis (default: the points' range)")
+    add("--tagger", choices=TAGGERS, help="default: rsd")
+    defaults = f"for rsd {RSD_THRESHOLD[2]} in 2D and {RSD_THRESHOLD[3]} in 3D"
+    add("--threshold", type=float, metavar="SCORE", help=f"tag above this ({defaults})")
+    add("--scale", action="store_true", help="give every axis the same span")
+    add("--plot", metavar="FILE", help="draw the cells into a .png, .pdf or .svg file")
+    add("--threads", type=int, metavar="N", help="default: 1")
+    add = command.add_argument_group("text tables").add_argument
+    add("--encoding", metavar="NAME", help="if not UTF-8, UTF-16 or Windows-1252")
+    add(
+        "--decimal", choices=[".", ","], metavar="MARK", help=". or , where the file leaves it open"
+    )
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="voroedge",
+        description="Find the boundary of a decay chain's phase space from Voronoi cells.",
+        epilog="examples:\n  " + "\n  ".join(_EXAMPLES.values()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=metadata.version("voroedge"))
+    commands = parser.add_subparsers(dest="command", required=True)
+    _add_event_flags(
+        _add_command(commands, "masses", "turn LHE or ROOT events into squared masses")
+    )
+    command = _add_command(commands, "tag", "tag the boundary in events or in a table of points")
+    _add_tag_flags(command)
+    _add_event_flags(command)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if "--box" in words[:-1]:
+        # argparse would take -1:1,-1:1 for a flag.
+        at = words.index("--box")
+        words[at : at + 2] = [f"--box={words[at + 1]}"]
+    options = vars(_parser().parse_args(words))
+    command, files = options.pop("command"), options.pop("files")
+    log, handler = logging.getLogger("voroedge"), _Messages()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings(action="always", category=UserWarning):
+            warnings.showwarning = lambda message, *_, **__: _say(f"voroedge: warning: {message}")
+            if command == "masses":
+                stream_masses(files, **options)
+            else:
+                tag(files, progress=True, **options)
+    except InputError as error:
+        _say(f"voroedge: error: {error}")
+    except OSError as error:
+        _say(f"voroedge: error: {error.filename or options['output']}: {error.strerror or error}")
+    except MemoryError:
+        _say(f"voroedge: error: {', '.join(files)}: out of memory")
+    except KeyboardInterrupt:
+        return 130
+    else:
+        return 0
+    finally:
+        log.removeHandler(handler)
+    return 1

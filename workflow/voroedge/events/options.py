@@ -1,0 +1,60 @@
+"""How event files are read, and which events are selected."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from voroedge.errors import InputError
+from voroedge.files import FileName
+
+FLAVORS = ("any", "same", "opposite")
+GEV_IN = {"GeV": 1.0, "MeV": 1e-3}
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventOptions:
+    """docs/events.md explains each. The cuts say what counts as a lepton or a jet."""
+
+    flavor: str = "any"
+    lepton_pt: float = 0
+    lepton_eta: float = math.inf
+    jet_pt: float = 0
+    jet_eta: float = math.inf
+    b_jets: bool = False
+    b_tag: str | None = None
+    tree: str | None = None
+    units: str | None = None
+    branches: FileName | Mapping[str, Any] | None = None
+    max_events: int | None = None
+    allow_truncated: bool = False
+
+    def __post_init__(self) -> None:
+        if self.flavor not in FLAVORS:
+            raise InputError(f"flavor must be one of {', '.join(FLAVORS)}, not {self.flavor!r}")
+        if self.units not in (None, *GEV_IN):
+            raise InputError(f"units must be {' or '.join(GEV_IN)}, not {self.units!r}")
+        for name in "lepton_pt", "lepton_eta", "jet_pt", "jet_eta":
+            value = getattr(self, name)
+            if not (isinstance(value, Real) and float(value) >= 0):
+                raise InputError(f"{name} must be a number from 0, not {value!r}")
+        limit: Any = self.max_events
+        if limit is not None and not (isinstance(limit, Integral) and int(limit) >= 1):
+            raise InputError(f"max_events must be a whole number from 1, not {limit!r}")
+        self.b_tag_cut()
+
+    @property
+    def only_b_jets(self) -> bool:
+        return self.b_jets or self.b_tag is not None
+
+    def b_tag_cut(self) -> tuple[str, float] | None:
+        if self.b_tag is None:
+            return None
+        branch, _, cut = self.b_tag.rpartition(":")
+        try:
+            if branch and math.isfinite(float(cut)):
+                return branch, float(cut)
+        except ValueError:
+            pass
+        raise InputError(f"b_tag must look like Jet_btagDeepFlavB:0.3, not {self.b_tag!r}")

@@ -1,0 +1,39 @@
+"""Counting the event weights that the cells take no account of."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass
+class WeightTally:
+    """`usual` is the commonest weight among the first rows seen."""
+
+    rows: int = 0
+    unequal: int = 0
+    negative: int = 0
+    usual: float = 1.0
+
+    def add(self, weights: ArrayLike) -> Self:
+        values = np.asarray(weights, dtype=np.float64)
+        if len(values) and not self.rows:
+            distinct, counts = np.unique(values, return_counts=True)
+            self.usual = float(distinct[counts == counts.max()][-1])
+        self.rows += len(values)
+        self.unequal += int((~np.isclose(values, self.usual, rtol=1e-6, atol=0)).sum())
+        self.negative += int((values < 0).sum())
+        return self
+
+    def warn(self, source: str) -> list[str]:
+        """Warns if the weights matter, and returns that note for a figure."""
+        if not (self.unequal or self.negative):
+            return []
+        note = (
+            f"weights are not applied to the cells: of {self.rows:,} rows, {self.unequal:,} differ "
+            f"from the usual weight and {self.negative:,} are negative"
+        )
+        warnings.warn(f"{source}: {note}", stacklevel=1)
+        return [note]

@@ -1,0 +1,107 @@
+"""The picture of `voroedge tag`: the cells by score, whole in 2D and as nine slices in 3D."""
+
+from pathlib import Path
+
+import matplotlib.style
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.patches import Patch
+
+from voroedge.arrays import Floats, Ints
+from voroedge.geometry.box import Box
+from voroedge.geometry.cells import Cells
+from voroedge.plots import style
+
+_SLICE_QUANTILES = np.linspace(0.1, 0.9, 9)
+_MOST_VECTOR_POLYGONS = 20_000
+_MOST_ASPECT_TO_SCALE = 3
+
+
+def save_tagged(
+    path: Path,
+    file_format: str,
+    cells: Cells,
+    found: pd.DataFrame,
+    points: Floats,
+    names: list[str],
+    box: Box,
+    units: Floats,
+    tagger: str,
+    notes: list[str],
+) -> None:
+    """`cells` are those of `points / units`; `found` has their score and tagged."""
+    low, high = np.nan_to_num(found["score"].quantile([0.01, 0.99]).to_numpy())
+    colours = colormaps[style.COLOUR_MAP].with_extremes(bad="0.8")
+    scale = ScalarMappable(Normalize(low, max(high, low + 0.01)), colours)
+    limits = _view(points[:, :2], box)
+    with matplotlib.style.context(["default", style.RC]):
+        if len(names) == 2:
+            figure, axes = style.panels(1, 1, 5.8)
+            _draw(axes[0], np.arange(len(found)), cells.vertices(), found, scale, units)
+        else:
+            figure, axes = style.panels(9, 3, 2.6, margin=0.7, width=9)
+            for ax, level in zip(axes, _levels(points[:, 2], box), strict=True):
+                _draw(ax, *cells.slice(2, level / units[2]), found, scale, units)
+                ax.set_title(style.level_title(names[2], level))
+        for place, ax in enumerate(axes):
+            _frame(ax, names, limits, is_left=place % 3 == 0, is_lowest=place + 3 >= len(axes))
+        figure.colorbar(
+            scale, ax=axes, label=f"score ({tagger})", extend="both", aspect=35, pad=0.02
+        )
+        outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {found['tagged'].sum():,}")
+        title = f"{len(found):,} cells"
+        figure.legend(handles=[outline], loc="outside upper center", title=title, handlelength=1)
+        style.footnote(figure, notes)
+        figure.savefig(path, format=file_format.lower())
+
+
+def _levels(heights: Floats, box: Box) -> Floats:
+    """Round numbers near the deciles, so that each slice has its share of the points."""
+    levels = np.quantile(heights, _SLICE_QUANTILES)
+    if (gap := np.diff(levels).min()) > 0:
+        levels = levels.round(int(np.ceil(-np.log10(gap / 2))))
+    return np.asarray(np.clip(levels, box.lower[2], box.upper[2]) + 0.0)
+
+
+def _view(points: Floats, box: Box) -> Floats:
+    """The box, less any long tails that would squeeze most points into a corner."""
+    low, high = np.quantile(points, [0.05, 0.95], axis=0)
+    margin = np.where(high > low, (high - low) / 2, np.inf)
+    return np.column_stack(
+        [np.maximum(box.lower[:2], low - margin), np.minimum(box.upper[:2], high + margin)]
+    )
+
+
+def _draw(
+    ax: Axes,
+    rows: Ints,
+    polygons: list[Floats],
+    found: pd.DataFrame,
+    scale: ScalarMappable,
+    units: Floats,
+) -> None:
+    outlines = [polygon * units[:2] for polygon in polygons]
+    marked = [outlines[k] for k in np.flatnonzero(found["tagged"].to_numpy()[rows])]
+    fill = scale.to_rgba(found["score"].to_numpy()[rows])
+    width = min(0.7, 25 / np.sqrt(len(rows)))
+    for layer in (
+        PolyCollection(outlines, facecolors=fill, edgecolors="0.15", linewidths=width / 4),
+        PolyCollection(marked, facecolors="none", edgecolors=style.RED, linewidths=width),
+    ):
+        layer.set_rasterized(len(rows) > _MOST_VECTOR_POLYGONS)
+        ax.add_collection(layer)
+
+
+def _frame(ax: Axes, names: list[str], limits: Floats, is_left: bool, is_lowest: bool) -> None:
+    for axis, name, is_labelled in (ax.xaxis, names[0], is_lowest), (ax.yaxis, names[1], is_left):
+        style.label_coordinate(axis, name)
+        axis.label.set_visible(is_labelled)
+    ax.set(xlim=limits[0], ylim=limits[1])
+    spans = np.ptp(limits, axis=1)
+    if spans.max() <= _MOST_ASPECT_TO_SCALE * spans.min() and len(names) == 2:
+        ax.set_aspect("equal")

@@ -1,0 +1,44 @@
+"""Opening ROOT files and finding their trees, whether TTree or RNTuple."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import uproot
+
+from voroedge.errors import InputError
+
+_TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
+
+
+@contextmanager
+def opened_trees(path: Path, name: str | None) -> Iterator[dict[str, Any]]:
+    """The newest cycle of every tree, or only of the named one. Faults inside become InputError."""
+    try:
+        # An open file, so that uproot takes no part of the name for an object or a URL.
+        with path.open("rb") as stream, uproot.open(stream, array_cache=None) as file:
+            if file.file.fEND > path.stat().st_size:
+                raise InputError(f"{path}: is cut short of its {file.file.fEND:,} bytes")
+            held = file.classnames(cycle=False)
+            names = [key for key, kind in held.items() if kind in _TREE_CLASSES]
+            if name is not None and name.partition(";")[0] not in names:
+                raise InputError(f"{path}: has no tree {name}; its trees: {', '.join(names)}")
+            if not names:
+                raise InputError(f"{path}: has no tree; it holds {', '.join(held) or 'nothing'}")
+            yield {key: file[key] for key in (names if name is None else [name])}
+    except InputError:
+        raise
+    except Exception as error:  # A damaged file raises whatever its decompressor or parser does.
+        cause = " ".join(str(error).split())[:200]
+        raise InputError(
+            f"{path}: cannot be read as ROOT ({type(error).__name__}: {cause})"
+        ) from error
+
+
+def only_one(trees: dict[str, Any], path: Path) -> str:
+    """The name of the one candidate; empty ones give way."""
+    names = [name for name, tree in trees.items() if tree.num_entries] or list(trees)[:1]
+    if len(names) > 1:
+        raise InputError(f"{path}: the trees {', '.join(names)} would all do; choose with --tree")
+    return names[0]

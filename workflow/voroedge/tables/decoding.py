@@ -1,0 +1,69 @@
+"""A text table's bytes as lines."""
+
+import codecs
+import re
+import warnings
+from pathlib import Path
+
+from voroedge.errors import InputError
+from voroedge.files import LONGEST_LINE, blocks
+
+LARGEST_TEXT = 2**31
+# Numbers pack to a third or so, and even padded columns to no less than a twentieth.
+_MOST_EXPANSION, _HARMLESS_SIZE = 100, 2**25
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def read_lines(path: Path, encoding: str | None) -> list[str]:
+    text = _decoded(_content(path), path, encoding)
+    # Byte-order marks stand mid-file after `cat`; Ctrl-Z ends a file from DOS.
+    text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if found := _BINARY.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"{path}, line {line}: holds binary data, so this is no table of text")
+    return text.split("\n")
+
+
+def _content(path: Path) -> bytes:
+    pieces, size, unbroken = [], 0, 0
+    for piece, share in blocks(path):
+        pieces.append(piece)
+        size += len(piece)
+        last_break = max(piece.rfind(b"\n"), piece.rfind(b"\r"))
+        unbroken = len(piece) - last_break + (unbroken if last_break < 0 else 0)
+        if unbroken > LONGEST_LINE:
+            raise InputError(f"{path}: a line is longer than the limit of {LONGEST_LINE >> 20} MB")
+        if size > max(_HARMLESS_SIZE, _MOST_EXPANSION * share * path.stat().st_size):
+            raise InputError(f"{path}: unpacks to over {_MOST_EXPANSION} times its size, the limit")
+        if size > LARGEST_TEXT:
+            raise InputError(f"{path}: is over the limit of {LARGEST_TEXT >> 30} GB; use Parquet")
+    return b"".join(pieces)
+
+
+def _decoded(content: bytes, path: Path, encoding: str | None) -> str:
+    encoding = encoding or next((_MARKS[mark] for mark in _MARKS if content.startswith(mark)), None)
+    even, odd = (content[start:2000:2].count(0) / len(content[:2000] or b" ") for start in (0, 1))
+    if encoding is None and max(even, odd) > 0.3 > 10 * min(even, odd):
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        return content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"{path}: there is no encoding {encoding}") from None
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise InputError(f"{path}, line {line}: is not {encoding}: {error.reason}") from error
+    text = content.decode("cp1252", errors="backslashreplace")
+    if not _BINARY.search(text):
+        warnings.warn(
+            f"{path}, line {line}: is not UTF-8, so it is read as Windows-1252. Numbers are safe; "
+            "if names look wrong, give --encoding",
+            stacklevel=1,
+        )
+    return text

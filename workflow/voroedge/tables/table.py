@@ -1,0 +1,74 @@
+"""A user's table, which can say where in its file a bad value stands."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from voroedge.arrays import Floats, Ints
+from voroedge.errors import InputError
+from voroedge.tables.numbers import MISSING, parsed
+
+
+def folded_name(name: str) -> str:
+    return "".join(name.split()).casefold()
+
+
+def column_names(given: list[Any], source: Any) -> list[str]:
+    """Without stray spaces. Unnamed columns are x, y, z, or among more, column_1 and so on."""
+    names = [str(name).strip() for name in given]
+    if not any(names) and len(names) <= 3:
+        return list("xyz"[: len(names)])
+    names = [name or f"column_{place}" for place, name in enumerate(names, start=1)]
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{source}: more than one column is named {', '.join(repeated)}")
+    return names
+
+
+@dataclass(frozen=True)
+class Table:
+    """lines: each row's line in a text file. decimal: the mark in its columns that stayed text."""
+
+    source: str
+    frame: pd.DataFrame
+    lines: Ints | None = None
+    decimal: str = "."
+
+    def find(self, name: str) -> str | None:
+        """The column with this name, in any case and spacing."""
+        if name in self.frame:
+            return name
+        matches = [column for column in self.frame if folded_name(column) == folded_name(name)]
+        if len(matches) > 1:
+            raise InputError(f"{self.source}: {name} could be {' or '.join(matches)}")
+        return next(iter(matches), None)
+
+    def values(self, name: str) -> Floats:
+        """With NaN for all that is not a number."""
+        column = self.frame[name]
+        if column.dtype.kind in "iuf":
+            return np.asarray(column.to_numpy(np.float64, na_value=np.nan))
+        return np.asarray(parsed(column.astype("string[pyarrow]").str.strip(), self.decimal))
+
+    def is_numeric(self, name: str) -> bool:
+        """Also with a few faults, so that one typing error cannot cost the points an axis."""
+        column = self.frame[name]
+        if column.dtype.kind in "iuf":
+            return True
+        filled = ~column.astype("string").fillna("").str.lower().isin(MISSING)
+        return bool(0 < filled.sum() <= 2 * (~np.isnan(self.values(name))).sum())
+
+    def coordinates(self, name: str) -> Floats:
+        values = self.values(name)
+        if (bad := ~np.isfinite(values)).any():
+            row = int(bad.argmax())
+            place = f"row {row}" if self.lines is None else f"line {self.lines[row]}"
+            value = self.frame[name].iloc[row]
+            shown = "empty or NaN" if pd.isna(value) else repr(str(value)[:40])
+            raise InputError(
+                f"{self.source}, {place}: {name} is {shown}, not a finite number "
+                f"({bad.sum()} of {len(bad)} rows are like that)"
+            )
+        return values

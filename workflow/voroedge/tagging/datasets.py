@@ -1,0 +1,54 @@
+"""The config's datasets: `voroedge tag` in two steps, so that each file is a job of its own."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from voroedge.events.options import EventOptions
+from voroedge.storage import read_table, write_table
+from voroedge.tables.table import Table
+from voroedge.tagging.points import joined_points, read_inputs
+
+_TAGGING_ONLY = ("box", "tagger", "threshold", "scale")
+
+
+def parts_of(files: Iterable[str]) -> dict[str, str]:
+    """Each file under a plain name that stays the same when the list changes."""
+    return {
+        re.sub(r"[^A-Za-z0-9]+", "_", Path(file).name)[:40]
+        + f"-{hashlib.sha256(file.encode()).hexdigest()[:10]}": file
+        for file in files
+    }
+
+
+def reading_settings(dataset: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: dataset[key] for key in sorted(dataset) if key not in ("files", *_TAGGING_ONLY)}
+
+
+def tagging_settings(dataset: Mapping[str, Any]) -> dict[str, Any]:
+    settings = {key: dataset[key] for key in ("columns", *_TAGGING_ONLY) if key in dataset}
+    if "box" in settings:
+        settings["box"] = [list(corner) for corner in zip(*settings["box"], strict=True)]
+    return settings
+
+
+def store_part(
+    file: str,
+    output: str,
+    columns: list[str] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    **options: Any,
+) -> None:
+    (table,) = read_inputs([Path(file)], columns, EventOptions(**options), False, encoding, decimal)
+    if len(table.frame):
+        joined_points([table], columns)  # Refuses bad values while their lines are still known.
+    table.frame.attrs = {"source": table.source, "decimal": table.decimal}
+    write_table(table.frame, output)
+
+
+def stored_part(path: str) -> Table:
+    frame = read_table(path)
+    return Table(frame.attrs["source"], frame, decimal=frame.attrs["decimal"])

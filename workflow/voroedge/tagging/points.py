@@ -1,0 +1,140 @@
+"""From a user's files to one table, and the two or three of its columns that are the points."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from voroedge.arrays import Floats
+from voroedge.errors import InputError
+from voroedge.events.masses import public_columns
+from voroedge.events.options import EventOptions
+from voroedge.events.reading import RowReader
+from voroedge.events.selection import FOLDED_COLUMNS
+from voroedge.files import kind_of
+from voroedge.physics.cascade import FOLDED_AXES
+from voroedge.tables.reading import read_any_table, tree_with
+from voroedge.tables.table import Table, folded_name
+
+_BOOKKEEPING = {"event", "weight", "file", "id", "index", "row", "run", "entry"}
+
+
+@dataclass(frozen=True)
+class Points:
+    """All the input's columns, and the names and values (n, d) of those that are the axes."""
+
+    frame: pd.DataFrame
+    axes: list[str]
+    values: Floats
+    weights: Floats
+
+
+def read_inputs(
+    paths: list[Path],
+    columns: list[str] | None,
+    options: EventOptions,
+    progress: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> list[Table]:
+    """A table for each file: its own, or the rows selected from its events."""
+    reader, tables, has_events = RowReader(options, progress), [], False
+    for path in paths:
+        kind, tree = kind_of(path), options.tree
+        is_events = kind == "lhe"
+        if kind == "root":
+            from voroedge.events.root import holds_events
+
+            named = tree_with(path, tree, columns) if columns else None
+            is_events = not named and (options.branches is not None or holds_events(path, tree))
+            tree = named or tree
+        if is_events:
+            tables.append(Table(str(path), public_columns(reader.table(path))))
+        else:
+            _refuse_selection(options, path)
+            tables.append(read_any_table(path, tree, encoding, decimal))
+        has_events |= is_events
+    if has_events:
+        logging.getLogger(__name__).info("%s", reader.report())
+    return tables
+
+
+def _refuse_selection(options: EventOptions, source: Path | str) -> None:
+    for option in fields(options):
+        if option.name != "tree" and getattr(options, option.name) != option.default:
+            raise InputError(f"{source}: is a table, and {option.name} applies to event files only")
+
+
+def joined_points(tables: list[Table], columns: Sequence[str] | None) -> Points:
+    """Later tables' columns go by the first one's spelling."""
+    tables = [_with_gap(table) for table in tables]
+    sources = ", ".join(table.source for table in tables)
+    filled = [table for table in tables if len(table.frame)]
+    if not filled:
+        raise InputError(f"{sources}: no row to tag")
+    axes = _named_axes(filled[0], columns) if columns else _guessed_axes(filled[0])
+    spelling = {folded_name(name): name for name in filled[0].frame}
+    frames, values, weights = [], [], []
+    for table in filled:
+        values.append(np.column_stack([table.coordinates(n) for n in _named_axes(table, axes)]))
+        weight = table.find("weight")
+        weights.append(table.values(weight) if weight else np.ones(len(table.frame)))
+        frame = table.frame
+        if table is not filled[0]:
+            frame = frame.rename(columns=lambda name: spelling.get(folded_name(name), name))
+        frames.append(
+            frame.assign(file=table.source) if len(tables) > 1 and "file" not in frame else frame
+        )
+    frame = pd.concat(frames, ignore_index=True)
+    # A column that is numbers in one file and text in another has no type that Parquet can hold.
+    mixed = [
+        name
+        for name in frame
+        if len({f[name].dtype.kind in "iuf" for f in frames if name in f}) > 1
+    ]
+    frame = frame.astype(dict.fromkeys(mixed, "string"))
+    return Points(frame, axes, np.vstack(values), np.concatenate(weights))
+
+
+def _with_gap(table: Table) -> Table:
+    """Adds the folded axis to a table of masses."""
+    low, high, ll = map(table.find, FOLDED_COLUMNS)
+    if not (low and high and ll) or table.find("m2_jl_gap"):
+        return table
+    frame = table.frame.assign(m2_jl_gap=table.coordinates(high) - table.coordinates(low))
+    return Table(table.source, frame, table.lines, table.decimal)
+
+
+def _named_axes(table: Table, columns: Sequence[str]) -> list[str]:
+    names, axes = list(table.frame.columns), []
+    for column in columns:
+        by_place = column.strip().isdecimal() and 1 <= int(column) <= len(names)
+        found = table.find(column) or (names[int(column) - 1] if by_place else None)
+        if found is None:
+            raise InputError(f"{table.source}: has no column {column}; it has {_some(names)}")
+        axes.append(found)
+    if len(axes) not in (2, 3) or len(set(axes)) < len(axes):
+        raise InputError(f"columns must name 2 or 3 different columns, not {', '.join(columns)}")
+    return axes
+
+
+def _guessed_axes(table: Table) -> list[str]:
+    if all(map(table.find, FOLDED_AXES)):
+        return _named_axes(table, FOLDED_AXES)
+    numeric = [name for name in table.frame if table.is_numeric(name)]
+    axes = [name for name in numeric if folded_name(name) not in _BOOKKEEPING]
+    if axes and axes[0] == "column_1" and (np.diff(table.values(axes[0])) == 1).all():
+        axes.pop(0)  # The row numbers that pandas and R write.
+    if len(axes) not in (2, 3):
+        raise InputError(
+            f"{table.source}: choose 2 or 3 columns with --columns; "
+            f"the numeric ones are {_some(numeric)}"
+        )
+    return axes
+
+
+def _some(names: list[str], most: int = 30) -> str:
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most) or "none"

@@ -1,0 +1,183 @@
+"""The `tag` command: each point's cell, its features, and whether it looks like an edge."""
+
+import logging
+import math
+import os
+import warnings
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from voroedge.errors import InputError
+from voroedge.events.options import EventOptions
+from voroedge.events.weights import WeightTally
+from voroedge.files import FileName, listed, refuse_overwriting
+from voroedge.geometry.box import Box
+from voroedge.geometry.cells import tessellate
+from voroedge.geometry.checks import given_box
+from voroedge.storage import atomic
+from voroedge.tables.reading import as_table
+from voroedge.tables.table import Table
+from voroedge.tables.writing import check_output, write_chunks
+from voroedge.tagging.points import Points, joined_points, read_inputs
+from voroedge.tagging.taggers import TAGGERS, scores
+
+_PICTURES = (".png", ".pdf", ".svg")
+_MOST_SPAN_RATIO = 100
+_log = logging.getLogger(__name__)
+
+
+def tag(
+    source: FileName | Sequence[FileName] | pd.DataFrame | ArrayLike,
+    output: FileName | None = None,
+    *,
+    columns: Sequence[str] | None = None,
+    box: tuple[ArrayLike, ArrayLike] | None = None,
+    tagger: str = "rsd",
+    threshold: float | None = None,
+    scale: bool = False,
+    plot: FileName | None = None,
+    threads: int = 1,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    progress: bool = False,
+    **options: Any,
+) -> pd.DataFrame:
+    """The input's rows with their cells' features, a `score` and whether they are `tagged`.
+
+    source: files of events or of points, a DataFrame, or an array (n, 2) or (n, 3).
+    output: a .csv, .parquet or .root file to write as well. box: (lower, upper).
+    The rest are the command's flags; `options` are those of `masses`, for event files.
+    """
+    settings = EventOptions(**options)
+    names = columns.split(",") if isinstance(columns, str) else list(map(str, columns or []))
+    paths = _paths(source)
+    _check_settings(output, plot, paths, tagger, threshold)
+    if paths:
+        tables = read_inputs(paths, names, settings, progress, encoding, decimal)
+    elif options:
+        raise InputError(f"{', '.join(options)}: for event files only")
+    else:
+        tables = [as_table(source, "the points")]
+    chosen: dict[str, Any] = {
+        "tagger": tagger,
+        "threshold": threshold,
+        "scale": scale,
+        "threads": threads,
+    }
+    return tag_tables(tables, output, plot, columns=names, box=box, **chosen)
+
+
+def _paths(source: Any) -> list[Path]:
+    first = source[0] if isinstance(source, list | tuple) and source else source
+    return listed(source) if isinstance(first, str | os.PathLike) else []
+
+
+def _check_settings(
+    output: FileName | None, plot: FileName | None, paths: list[Path], tagger: str, threshold: Any
+) -> None:
+    check_output(output, paths)
+    refuse_overwriting([plot], paths)
+    if plot is not None and Path(plot).suffix.lower() not in _PICTURES:
+        raise InputError(f"{plot}: the plot's name must end in {', '.join(_PICTURES)}")
+    if tagger not in TAGGERS:
+        raise InputError(f"tagger must be {' or '.join(TAGGERS)}, not {tagger!r}")
+    if threshold is not None and not math.isfinite(threshold):
+        raise InputError(f"threshold must be a finite number, not {threshold}")
+
+
+def tag_tables(
+    tables: list[Table],
+    output: FileName | None,
+    plot: FileName | None,
+    *,
+    columns: Sequence[str] | None = None,
+    box: tuple[ArrayLike, ArrayLike] | None = None,
+    tagger: str = "rsd",
+    threshold: float | None = None,
+    scale: bool = False,
+    threads: int = 1,
+) -> pd.DataFrame:
+    source, points = ", ".join(table.source for table in tables), joined_points(tables, columns)
+    bounds = _bounds(points, box, source)
+    inside, spans = bounds.contains(points.values), bounds.upper - bounds.lower
+    _warn(points, inside, spans if not scale else None, source)
+    notes = WeightTally().add(points.weights[inside]).warn(source)
+
+    units = spans if scale else np.ones(len(spans))
+    try:
+        corners = bounds.lower / units, bounds.upper / units
+        cells = tessellate(points.values[inside] / units, corners, threads=threads)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
+    found = cells.features()
+    found["score"], found["tagged"] = scores(tagger, found, len(spans), threshold)
+    _log.info(
+        "%s",
+        f"Tagged {found['tagged'].sum():,} of {len(found):,} points in ({', '.join(points.axes)})",
+    )
+    table = _beside(points.frame, found, inside, source)
+
+    # Neither file appears unless both are complete.
+    with ExitStack() as files:
+        if plot is not None:
+            from voroedge.plots.tagged import save_tagged
+
+            picture = files.enter_context(atomic(plot))
+            shown = points.values[inside], points.axes, bounds, units
+            save_tagged(picture, Path(plot).suffix[1:], cells, found, *shown, tagger, notes)
+        if output is not None:
+            write_chunks([table], files.enter_context(atomic(output)), output)
+    return table
+
+
+def _bounds(points: Points, box: tuple[ArrayLike, ArrayLike] | None, source: str) -> Box:
+    if box is None:
+        bounds = Box(points.values.min(axis=0), points.values.max(axis=0))
+    else:
+        bounds = given_box(box, len(points.axes))
+    for name, lower, upper in zip(points.axes, bounds.lower, bounds.upper, strict=True):
+        if not -np.inf < lower < upper < np.inf:
+            cause = "the box must rise" if box is not None else "give --box, or other --columns"
+            raise InputError(f"{source}: {name} runs from {lower:g} to {upper:g}; {cause}")
+    return bounds
+
+
+def _warn(points: Points, inside: Any, spans: Any, source: str) -> None:
+    if not inside.any():
+        ranges = ",".join(f"{column.min():g}:{column.max():g}" for column in points.values.T)
+        raise InputError(f"{source}: all {len(inside)} points lie outside the box, in {ranges}")
+    if not inside.all():
+        warnings.warn(
+            f"{source}: {(~inside).sum()} of {len(inside)} points lie outside the box; "
+            "they keep their rows, with empty features",
+            stacklevel=1,
+        )
+    if spans is not None and spans.max() > _MOST_SPAN_RATIO * spans.min():
+        warnings.warn(
+            f"{source}: {points.axes[spans.argmax()]} spans {spans.max() / spans.min():.0f} times "
+            f"as much as {points.axes[spans.argmin()]}, so the cells hardly see the second. "
+            "--scale gives every axis the same span",
+            stacklevel=1,
+        )
+
+
+def _beside(frame: pd.DataFrame, found: pd.DataFrame, inside: Any, source: str) -> pd.DataFrame:
+    found = found.set_axis(np.flatnonzero(inside))
+    if not inside.all():
+        found = found.astype({"n_neighbors": "Int64", "on_wall": "boolean"}).reindex(frame.index)
+        found["tagged"] = found["tagged"].eq(True)
+    taken, renamed = {*frame, *found}, {}
+    for name in frame.columns.intersection(found.columns):
+        renamed[name] = name
+        while renamed[name] in taken:
+            renamed[name] = f"input_{renamed[name]}"
+    if renamed:
+        names = ", ".join(renamed.values())
+        warnings.warn(f"{source}: columns named like our own are kept as {names}", stacklevel=1)
+    return pd.concat([frame.rename(columns=renamed), found], axis=1)

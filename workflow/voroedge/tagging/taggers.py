@@ -1,0 +1,53 @@
+"""From the cells' features to a score and a verdict."""
+
+import json
+import warnings
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from voroedge.analysis.ranking import Plane, plane_of, tagged
+from voroedge.arrays import Bools, Floats
+from voroedge.errors import InputError
+from voroedge.storage import FORMAT_VERSION
+
+TAGGERS = ("rsd", "bins")
+RSD_THRESHOLD = {2: 0.9, 3: 0.65}
+"""By dimension: about 1% of the cells of a uniform sample lie above it."""
+
+
+def scores(
+    tagger: str, features: pd.DataFrame, dimension: int, threshold: float | None
+) -> tuple[Floats, Bools]:
+    """Higher is more like an edge; NaN for a cell with under two neighbours."""
+    if tagger == "rsd":
+        score = features["rsd"].to_numpy()
+        return score, score > (RSD_THRESHOLD[dimension] if threshold is None else threshold)
+    if dimension == 2:
+        warnings.warn("the bins were ranked on 3D cells; in 2D prefer the rsd tagger", stacklevel=1)
+    ranking = shipped_ranking()
+    bins = plane_of(ranking).bin_of(features)
+    score = np.where(bins < 0, np.nan, 1 - ranking["rank"].to_numpy()[bins] / len(ranking))
+    best = tagged(features, ranking, ranking.attrs["top_bins"])
+    return score, best if threshold is None else score > threshold
+
+
+def ranking_as_json(ranking: pd.DataFrame, top_bins: int, made_from: Mapping[str, Any]) -> str:
+    content = {"format": FORMAT_VERSION, "made_from": made_from, "top_bins": top_bins}
+    content |= {"plane": ranking.attrs["plane"], "rank": ranking["rank"].round(6).tolist()}
+    content["edge"] = ranking["edge"].tolist()
+    return "{\n" + ",\n".join(f' "{key}": {json.dumps(v)}' for key, v in content.items()) + "\n}\n"
+
+
+def shipped_ranking() -> pd.DataFrame:
+    """The study's averaged ranking, as the target bundle_ranking writes it."""
+    file = resources.files("voroedge") / "data" / "ranking.json"
+    content = json.loads(file.read_text(encoding="utf-8"))
+    if content["format"] != FORMAT_VERSION:
+        raise InputError(f"{file}: format {content['format']}, but we read {FORMAT_VERSION}")
+    ranking = Plane(**content["plane"]).centres().assign(rank=content["rank"], edge=content["edge"])
+    ranking.attrs = {key: content[key] for key in ("plane", "top_bins", "made_from")}
+    return ranking
