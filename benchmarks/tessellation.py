@@ -4,9 +4,6 @@ Needs the extra `benchmark`, Linux, and an otherwise idle machine.
 """
 
 import json
-import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -17,12 +14,11 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 import voroedge
+from measuring import best_seconds, python, row
 from voroedge.arrays import Floats
 from voroedge.geometry.box import Box
 from voroedge.scenarios.kinds import build
 
-ROUNDS = 7
-SHORTEST_TURN = 1.0
 SUSY = {"kind": "susy", "masses": [350, 300, 250, 200], "box_size": 15000}
 SCENARIOS: dict[str, tuple[dict[str, Any], float]] = {
     "enhanced sphere": ({"kind": "enhanced_sphere", "events": 4200, "half_width": 1.7}, 6),
@@ -82,26 +78,6 @@ def peers(points: Floats, box: Box) -> dict[str, Callable[[], Any]]:
     return runs
 
 
-def best_seconds(runs: dict[str, Callable[[], Any]]) -> dict[str, float]:
-    """In turns, so that a busy moment of the machine falls on all alike."""
-    best = dict.fromkeys(runs, np.inf)
-    for _ in range(ROUNDS):
-        for name, run in runs.items():
-            turn_ends = time.perf_counter() + SHORTEST_TURN
-            while (start := time.perf_counter()) < turn_ends:
-                run()
-                best[name] = min(best[name], time.perf_counter() - start)
-    return best
-
-
-def row(*cells: Any, heading: bool = False) -> None:
-    if heading:
-        print()
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-    if heading:
-        print("|---" * len(cells) + "|")
-
-
 def speed() -> None:
     names = "scipy Delaunay", "freud", "multivoro", "voroedge", "2 threads"
     row("Thousand points a second", "Points", *names, "Ratio", "Ratio, 2 threads", heading=True)
@@ -121,11 +97,6 @@ def accuracy() -> None:
         reference = voroedge.tessellate(points, (box.lower, box.upper), engine="qhull")
         difference = np.abs(cells.volumes / reference.volumes - 1).max()
         row(sample, f"{difference:.0e}", (cells.neighbors != reference.neighbors).nnz)
-
-
-def python(code: str, *arguments: str, **environment: str) -> str:
-    command = [sys.executable, "-c", code, *arguments]
-    return subprocess.check_output(command, text=True, env=os.environ | environment)
 
 
 def scaling() -> None:

@@ -1,4 +1,4 @@
-"""The same events in each layout of ROOT tree, against the masses worked out one event at a time."""
+"""The same events in each layout of ROOT tree, against masses worked out one event at a time."""
 
 import itertools
 

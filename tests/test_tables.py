@@ -45,7 +45,7 @@ FORMS = {
     "title over spaces": "Points of run 3\n" + text(" "),
     "excel hint": "sep=;\n" + text(";"),
     "units": text().replace("z\n", "z\nGeV,GeV,GeV\n"),
-    "comments": '% a "quote\n' + text().replace("\n-", "\n# note, 1\n-"),
+    "comments": '% a "quote\n' + text().replace("\n-", "\n# note\n-"),
     "comments after rows": text(" ").replace("\n-", " # note\n-"),
     "blank rows": text().replace("\n-", "\n\n,,\n-") + "\n \n",
     "trailing commas": text().replace("\n", ",\n"),
@@ -128,6 +128,8 @@ def test_random_damage_gives_a_table_or_an_input_error(tmp_path, rng):
         (text() + "1,2,3,4\n", "line 14: has 4 fields"),
         (text() + "1,2,x\n", "line 14: z is 'x', not a finite number"),
         ("1,2,x\n" + text(header=False), "line 1: z is 'x'"),
+        (text() + "#DIV/0!,2,3\n", "line 14: x is '#DIV/0!'"),
+        ("n,x,y\na,1,2\nb,2,5\nTotal,3,7\n", "line 4: a row named Total"),
         (text() + "1,,3\n", "line 14: y is empty or NaN"),
         (text() + "1,inf,3\n", "line 14: y is 'inf'"),
         (text() + '1,"2,3\n4,5,6\n', "line 14: a quote is never closed"),
@@ -144,6 +146,19 @@ def test_random_damage_gives_a_table_or_an_input_error(tmp_path, rng):
 def test_a_fault_or_an_ambiguity_is_named(tmp_path, content, message):
     with pytest.raises(InputError, match=f"bad.csv.*{message}"):
         points_of(tmp_path / "bad.csv", content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (text() + "#1,2,3\n", "1 comments shaped like rows, from line 14"),
+        (pd.DataFrame(POINTS).to_csv(index=False), "line 1: read as a header that numbers"),
+        ("x,y,z\n1,2,\n3,5,\n", "z is empty, so the points are 2D"),
+    ],
+)
+def test_a_doubtful_reading_comes_with_a_warning(tmp_path, content, message):
+    with pytest.warns(UserWarning, match=message):
+        points_of(tmp_path / "a.csv", content)
 
 
 def test_the_decimal_mark_can_be_given(tmp_path):

@@ -15,7 +15,7 @@ FileName = str | os.PathLike[str]
 Kind = Literal["root", "parquet", "npy", "lhe", "text"]
 
 LONGEST_LINE = 2**22
-_BLOCK, _HEAD = 2**21, 2**17
+_BLOCK, _HEAD = 2**22, 2**17
 _GZIP = b"\x1f\x8b"
 _BINARY_KINDS: dict[bytes, Kind] = {b"root\0": "root", b"PAR1": "parquet", b"\x93NUMPY": "npy"}
 _UNREAD_KINDS = {

@@ -15,6 +15,7 @@ _MOST_MARKS_BETWEEN_EVENTS = 10**6
 
 _MARK = re.compile(rb"<(?:event|/?header|/?init|/?LesHouchesEvents)(?![\w-])|<!--|<!\[CDATA\[")
 _MARK_IN_COMMENT = re.compile(_MARK.pattern + rb"|-->|\]\]>")
+_NEWLINE = ord("\n")
 _HEADING = re.compile(rb"[^<>]*>\s*\d+\s+[-+]?\d+\s+[-+.\d]")
 
 
@@ -95,8 +96,11 @@ class Framer:
             if _is_remark(text, found.start()):
                 at = text.find(b"\n", at)
                 continue
-            end = _find_tag(text, b"</event", at, stop)
-            inner = _find_tag(text, b"<event", at, stop if end < 0 else end)
+            # Most events hold no other tag, and a search for one byte is the fastest.
+            end, inner = text.find(b"<", at, stop), -1
+            if not text.startswith(b"\n</event", end - 1, stop):
+                end = _find_tag(text, b"</event", at, stop)
+                inner = _find_tag(text, b"<event", at, stop if end < 0 else end)
             if inner >= 0:
                 self._cut(f"the event at line {frames.line(at)} is cut short by another")
             elif end < 0:
@@ -184,6 +188,8 @@ class Framer:
 
 
 def _is_remark(text: bytes, at: int) -> bool:
+    if text[at - 1] == _NEWLINE:
+        return False
     return text[text.rfind(b"\n", 0, at) + 1 : at].lstrip().startswith(b"#")
 
 

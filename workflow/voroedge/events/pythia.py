@@ -98,8 +98,9 @@ def generate(
             Path(folder, "events.lhe").open("rb") as plain,
             gzip.open(scratch, "wb", compresslevel=1) as packed,
         ):
-            packed.write(plain.readline())
-            packed.write(f"<header>\n{json.dumps(record, indent=1)}\n</header>\n".encode())
+            # After Pythia's comment, where pylhe expects a header.
+            packed.writelines(takewhile(lambda line: line != b"<init>\n", plain))
+            packed.write(f"<header>\n{json.dumps(record, indent=1)}\n</header>\n<init>\n".encode())
             shutil.copyfileobj(plain, packed)
 
 

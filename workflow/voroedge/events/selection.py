@@ -71,6 +71,8 @@ def steps(options: EventOptions) -> list[str]:
 
 
 def _accepted(objects: Objects, least_pt: float, most_eta: float) -> Bools:
+    if least_pt == 0 and most_eta == np.inf:
+        return np.ones(len(objects.event), dtype=bool)
     pt = transverse_momentum(objects.momentum)
     with np.errstate(all="ignore"):
         eta = np.arcsinh(objects.momentum[:, 2] / pt)

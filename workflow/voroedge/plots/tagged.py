@@ -18,6 +18,8 @@ from voroedge.geometry.cells import Cells
 from voroedge.plots import style
 
 _SLICE_QUANTILES = np.linspace(0.1, 0.9, 9)
+# The huge cells of a sample's tail reach twice this, and would dim every edge inside it.
+_BRIGHTEST = 1.3
 _MOST_VECTOR_POLYGONS = 20_000
 _MOST_ASPECT_TO_SCALE = 3
 
@@ -29,7 +31,7 @@ def save_tagged(
     found: pd.DataFrame,
     points: Floats,
     names: list[str],
-    box: Box,
+    view: Box,
     units: Floats,
     tagger: str,
     notes: list[str],
@@ -37,15 +39,16 @@ def save_tagged(
     """`cells` are those of `points / units`; `found` has their score and tagged."""
     low, high = np.nan_to_num(found["score"].quantile([0.01, 0.99]).to_numpy())
     colours = colormaps[style.COLOUR_MAP].with_extremes(bad="0.8")
-    scale = ScalarMappable(Normalize(low, max(high, low + 0.01)), colours)
-    limits = _view(points[:, :2], box)
+    scale = ScalarMappable(Normalize(low, max(min(high, _BRIGHTEST), low + 0.01)), colours)
+    limits = np.column_stack([view.lower, view.upper])[:2]
+    shown = view.contains(points)
     with matplotlib.style.context(["default", style.RC]):
         if len(names) == 2:
             figure, axes = style.panels(1, 1, 5.8)
             _draw(axes[0], np.arange(len(found)), cells.vertices(), found, scale, units)
         else:
             figure, axes = style.panels(9, 3, 2.6, margin=0.7, width=9)
-            for ax, level in zip(axes, _levels(points[:, 2], box), strict=True):
+            for ax, level in zip(axes, _levels(points[:, 2], view), strict=True):
                 _draw(ax, *cells.slice(2, level / units[2]), found, scale, units)
                 ax.set_title(style.level_title(names[2], level))
         for place, ax in enumerate(axes):
@@ -55,6 +58,8 @@ def save_tagged(
         )
         outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {found['tagged'].sum():,}")
         title = f"{len(found):,} cells"
+        if not shown.all():
+            title += f"; the view holds {shown.mean():.0%} of them, and --box sets another"
         figure.legend(handles=[outline], loc="outside upper center", title=title, handlelength=1)
         style.footnote(figure, notes)
         figure.savefig(path, format=file_format.lower())
@@ -62,19 +67,20 @@ def save_tagged(
 
 def _levels(heights: Floats, box: Box) -> Floats:
     """Round numbers near the deciles, so that each slice has its share of the points."""
-    levels = np.quantile(heights, _SLICE_QUANTILES)
+    in_view = heights[(heights >= box.lower[2]) & (heights <= box.upper[2])]
+    levels = np.quantile(in_view, _SLICE_QUANTILES)
     if (gap := np.diff(levels).min()) > 0:
         levels = levels.round(int(np.ceil(-np.log10(gap / 2))))
     return np.asarray(np.clip(levels, box.lower[2], box.upper[2]) + 0.0)
 
 
-def _view(points: Floats, box: Box) -> Floats:
-    """The box, less any long tails that would squeeze most points into a corner."""
-    low, high = np.quantile(points, [0.05, 0.95], axis=0)
-    margin = np.where(high > low, (high - low) / 2, np.inf)
-    return np.column_stack(
-        [np.maximum(box.lower[:2], low - margin), np.minimum(box.upper[:2], high + margin)]
-    )
+def without_tails(points: Floats, box: Box) -> Box:
+    """The box, less any long tail that would squeeze most points into a corner."""
+    low, middle, high = np.quantile(points, [0.1, 0.5, 0.9], axis=0)
+    # The nearer decile measures the bulk, however long the other side's tail is.
+    spread = np.minimum(middle - low, high - middle).max() or np.inf
+    lower = np.where(middle - box.lower > 5 * spread, middle - 2 * spread, box.lower)
+    return Box(lower, np.where(box.upper - middle > 5 * spread, middle + 2 * spread, box.upper))
 
 
 def _draw(
@@ -88,7 +94,7 @@ def _draw(
     outlines = [polygon * units[:2] for polygon in polygons]
     marked = [outlines[k] for k in np.flatnonzero(found["tagged"].to_numpy()[rows])]
     fill = scale.to_rgba(found["score"].to_numpy()[rows])
-    width = min(0.7, 25 / np.sqrt(len(rows)))
+    width = min(0.7, 20 / np.sqrt(len(rows)))
     for layer in (
         PolyCollection(outlines, facecolors=fill, edgecolors="0.15", linewidths=width / 4),
         PolyCollection(marked, facecolors="none", edgecolors=style.RED, linewidths=width),

@@ -20,8 +20,9 @@ from voroedge.tables.table import Table, column_names
 
 _SPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACE)
-_COMMENT = re.compile(r"\s*(?:#(?!N/A)|%|//|!)+")
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?|NULL!|#+(?:[\t;,]))|%|//|!)+")
 _END_COMMENT = re.compile(r' #[^"]*$')
+_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
 _SAMPLE_LINES = 400
 _TEXT = "string[pyarrow]"
 
@@ -50,6 +51,8 @@ def read_text(path: Path, encoding: str | None, decimal: str | None) -> Table:
         header = body.pop(0)[1]
 
     _fit_to_width(body, width, path)
+    if label := next(filter(_SUMMARY.fullmatch, body[-1][1]), None):
+        _refuse_summary(label, body, path)
     columns = [pd.Series([row[k] for _, row in body], dtype=_TEXT) for k in range(width)]
     given = [*(header or []), *[""] * width][:width]
     kept = [k for k in range(width) if given[k] or (columns[k] != "").any()]
@@ -155,7 +158,7 @@ def _without_comments(
     doubtful = [
         line
         for line, fields in comments.items()
-        if (len(fields), sum(map(numbers.is_number, fields))) == shape
+        if len(fields) == shape[0] and sum(map(numbers.is_number, fields)) >= shape[1] - 1
     ]
     if doubtful:
         warnings.warn(
@@ -171,6 +174,11 @@ def _is_numbering(body: list[Row]) -> bool:
     below = [field for _, fields in body[1:20] for field in fields[-len(labels) :]]
     is_counting = labels == [str(number) for number in range(len(labels))]
     return is_counting and bool(below) and not any(field.lstrip("-").isdecimal() for field in below)
+
+
+def _refuse_summary(label: str, body: list[Row], path: Path) -> None:
+    if sum(label in fields for _, fields in body) == 1:
+        raise InputError(f"{path}, line {body[-1][0]}: a row named {label} is no point; delete it")
 
 
 def _fit_to_width(body: list[Row], width: int, path: Path) -> None:

@@ -1,6 +1,7 @@
 """From a user's files to one table, and the two or three of its columns that are the points."""
 
 import logging
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -128,6 +129,9 @@ def _guessed_axes(table: Table) -> list[str]:
     axes = [name for name in numeric if folded_name(name) not in _BOOKKEEPING]
     if axes and axes[0] == "column_1" and (np.diff(table.values(axes[0])) == 1).all():
         axes.pop(0)  # The row numbers that pandas and R write.
+    for name in table.frame.columns.difference(numeric) if len(axes) == 2 else ():
+        if table.frame[name].astype("string").fillna("").eq("").all():
+            warnings.warn(f"{table.source}: {name} is empty, so the points are 2D", stacklevel=1)
     if len(axes) not in (2, 3):
         raise InputError(
             f"{table.source}: choose 2 or 3 columns with --columns; "

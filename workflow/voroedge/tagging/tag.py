@@ -126,10 +126,14 @@ def tag_tables(
     # Neither file appears unless both are complete.
     with ExitStack() as files:
         if plot is not None:
-            from voroedge.plots.tagged import save_tagged
+            from voroedge.plots.tagged import save_tagged, without_tails
 
             picture = files.enter_context(atomic(plot))
-            shown = points.values[inside], points.axes, bounds, units
+            view = bounds
+            if box is None:
+                core = without_tails(points.values / units, Box(*corners))
+                view = Box(core.lower * units, core.upper * units)
+            shown = points.values[inside], points.axes, view, units
             save_tagged(picture, Path(plot).suffix[1:], cells, found, *shown, tagger, notes)
         if output is not None:
             write_chunks([table], files.enter_context(atomic(output)), output)
