@@ -1,6 +1,7 @@
 # Debnath et al., "Identifying Phase Space Boundaries with Voronoi Tessellations" (2016).
 
 import os
+import shlex
 import sys
 from pathlib import Path
 
@@ -16,40 +17,52 @@ configfile: str(ROOT / "config" / "config.yaml")
 
 include: "workflow/rules/setup.smk"
 include: "workflow/rules/paths.smk"
+include: "workflow/rules/reruns.smk"
+include: "workflow/rules/resources.smk"
 
 
-# Each figure's scenario, then the tables that it is drawn from.
-FIGURES = {
-    # 1. Introduction
-    "fig01": [],
-    # 2. Voronoi cells at a line, a circle and a sphere
-    "fig02": ["line", "polygons"],
-    "fig03": ["line", "polygons"],
-    "fig04": ["line", "counts"],
-    "fig05": ["circle", "polygons"],
-    "fig06": ["sphere", "polygons"],
-    "fig07": ["sphere", "counts"],
-    # 3. Phase space, and a sphere with a dense rim
-    "fig08": ["samosa", "sample", "slice_sample"],
-    "fig09": ["samosa", "sample", "cells"],
-    "fig10": ["enhanced_sphere", "polygons"],
-    "fig11": ["enhanced_sphere", "counts"],
-    "fig12": ["enhanced_sphere", "curves", "curves_by_bins"],
-    "fig13": ["enhanced_sphere", "rankings_by_bins"],
-    # 4.1 A squark cascade over a uniform background
-    "fig14": ["susy", "polygons"],
-    "fig15": ["susy", "polygons"],
-    "fig16": ["susy", "ranking", "averaged_ranking"],
-    "fig17": ["susy", "own_curves", "averaged_curves"],
-    "fig18": ["susy", "polygons", "ranking"],
-    "fig19": ["susy", "polygons", "averaged_ranking"],
-    # 4.2 The same over ttbar, with the leptons folded
-    "fig20": ["ttbar", "sample"],
-    "fig21": ["ttbar", "sample", "polygons"],
-    # A. ROC curves
-    "fig22": [],
-    "fig23": [],
+report: "workflow/report/workflow.rst"
+
+
+# The paper's sections. For each figure: its scenario, then the tables that it is drawn from.
+SECTIONS = {
+    "1. Introduction": {
+        "fig01": [],
+    },
+    "2. Voronoi cells at a line, a circle and a sphere": {
+        "fig02": ["line", "polygons"],
+        "fig03": ["line", "polygons"],
+        "fig04": ["line", "counts"],
+        "fig05": ["circle", "polygons"],
+        "fig06": ["sphere", "polygons"],
+        "fig07": ["sphere", "counts"],
+    },
+    "3. Phase space, and a sphere with a dense rim": {
+        "fig08": ["samosa", "sample", "slice_sample"],
+        "fig09": ["samosa", "sample", "cells"],
+        "fig10": ["enhanced_sphere", "polygons"],
+        "fig11": ["enhanced_sphere", "counts"],
+        "fig12": ["enhanced_sphere", "curves", "curves_by_bins"],
+        "fig13": ["enhanced_sphere", "rankings_by_bins"],
+    },
+    "4.1 A squark cascade over a uniform background": {
+        "fig14": ["susy", "polygons"],
+        "fig15": ["susy", "polygons"],
+        "fig16": ["susy", "ranking", "averaged_ranking"],
+        "fig17": ["susy", "own_curves", "averaged_curves"],
+        "fig18": ["susy", "polygons", "ranking"],
+        "fig19": ["susy", "polygons", "averaged_ranking"],
+    },
+    "4.2 The same over ttbar, with the leptons folded": {
+        "fig20": ["ttbar", "sample"],
+        "fig21": ["ttbar", "sample", "polygons"],
+    },
+    "A. ROC curves": {
+        "fig22": [],
+        "fig23": [],
+    },
 }
+FIGURES = {name: tables for figures in SECTIONS.values() for name, tables in figures.items()}
 
 
 rule all:
@@ -57,7 +70,9 @@ rule all:
     input:
         figure_files(FIGURES),
         TABLES,
+        TABLE_PAGES,
         DATASET_RESULTS,
+        MANIFEST,
 
 
 rule figures:
@@ -92,3 +107,4 @@ include: "workflow/rules/ranking.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/datasets.smk"
+include: "workflow/rules/records.smk"

@@ -14,6 +14,7 @@ dependencies:
       - awkward_cpp==59
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
+      - cloudpickle==3.1.3
       - conda-inject==1.3.2
       - ConfigArgParse==1.10.2
       - connection_pool==0.0.3
@@ -30,6 +31,7 @@ dependencies:
       - graphviz==0.21
       - greenlet==3.5.6
       - h5py==3.16.0
+      - hatchling==1.33.0
       - hepunits==2.4.7
       - humanfriendly==10.1
       - idna==3.22
@@ -37,6 +39,7 @@ dependencies:
       - importlib_metadata==10.2.0
       - iniconfig==2.3.1
       - Jinja2==3.1.6
+      - joblib==1.6.0
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter_core==5.9.1
@@ -45,12 +48,14 @@ dependencies:
       - llvmlite==0.50.0
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
+      - narwhals==2.31.0
       - nbformat==5.11.1
       - numba==0.68.1
       - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2
       - particle==1.1.0
+      - pathspec==1.1.1
       - pillow==13.0.0
       - platformdirs==4.16.0
       - pluggy==1.7.0
@@ -68,10 +73,13 @@ dependencies:
       - referencing==0.37.0
       - requests==2.34.2
       - rpds-py==2026.9.1
+      - scikit-learn==1.9.1
       - scipy==1.17.1
       - smart_open==7.7.1
       - smmap==5.0.3
       - snakemake==9.27.2
+      - snakemake-executor-plugin-slurm==2.8.0
+      - snakemake-executor-plugin-slurm-jobstep==0.6.1
       - snakemake-interface-common==1.23.0
       - snakemake-interface-executor-plugins==9.4.0
       - snakemake-interface-logger-plugins==2.1.0
@@ -82,9 +90,12 @@ dependencies:
       - sqlmodel==0.0.37
       - tabulate==0.10.0
       - tenacity==9.2.1
+      - threadpoolctl==3.8.0
       - throttler==1.2.3
+      - tomlkit==0.15.3
       - tqdm==4.70.2
       - traitlets==5.16.1
+      - trove-classifiers==2026.9.21.13
       - typing-inspection==0.4.5
       - typing_extensions==4.16.0
       - tzdata==2026.6

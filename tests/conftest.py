@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support.study import checked
+from support.study import checked, copy_checkout, snakemake
 
 PUBLIC_EVENTS = Path(__file__).resolve().parents[2] / "shared" / "events"
 
@@ -17,6 +17,15 @@ def rng():
 def paper():
     """The default config."""
     return checked()
+
+
+@pytest.fixture(scope="session")
+def study(tmp_path_factory):
+    """The finished quick study, in a checkout whose name a shell would mangle."""
+    folder = tmp_path_factory.mktemp("quick") / 'Jo\'s "study" $HOME $(touch ran)'
+    copy_checkout(folder)
+    snakemake(folder)
+    return folder
 
 
 @pytest.fixture(scope="session")

@@ -1,9 +1,12 @@
+import os
 import re
 import subprocess
 import sys
+import zipfile
 
 import pytest
 import yaml
+from hatchling.builders.wheel import WheelBuilder
 
 import voroedge
 from support.study import ROOT
@@ -41,3 +44,20 @@ def test_links_in_the_docs_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_a_wheel_carries_the_study_and_runs_it_without_a_checkout(tmp_path):
+    wheel = next(WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"]))
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(tmp_path / "site")
+    command = [sys.executable, "-m", "voroedge", "study", "my run", "fig02"]
+    done = subprocess.run(
+        [*command, "--configfile", "config/quick.yaml"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    assert str(ROOT / "config") not in done.stderr
+    assert (tmp_path / "my run/results/figures/fig02.pdf").exists()

@@ -8,7 +8,7 @@ from voroedge.analysis.scores import Scorer
 
 
 def ranked(edge, bulk):
-    counts = pd.DataFrame({"experiment": 0, "bin": range(len(edge)), "edge": edge, "bulk": bulk})
+    counts = pd.DataFrame({"group": 0, "bin": range(len(edge)), "edge": edge, "bulk": bulk})
     counts.attrs = {"plane": {"bins": 3, "relative_volume_max": 3, "rsd_max": 3}}
     return ranking.rank_bins(counts)
 

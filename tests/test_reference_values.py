@@ -6,7 +6,8 @@ import pytest
 from voroedge.analysis.counts import count_variables
 from voroedge.analysis.ranking import Plane, count_plane, rank_bins
 from voroedge.analysis.scores import Scorer, as_tables
-from voroedge.experiments import cell_table, draw_samples
+from voroedge.experiments import cell_table
+from voroedge.scenarios.drawing import draw_samples
 from voroedge.scenarios.kinds import build
 
 VARIABLES = ["rsd", "relative_volume", "volume", "isoperimetric", "n_neighbors"]
@@ -69,7 +70,7 @@ def test_fine_bins_flatter_themselves(paper):
     for bins, in_sample, held_out in (20, 0.906, 0.904), (100, 0.918, 0.876):
         counts = count_plane([cells], Plane(bins, 3, 3))
         ranking = rank_bins(counts)
-        even = counts[counts["experiment"] % 2 == 0]
+        even = counts[counts["group"] % 2 == 0]
         for column, reference in ("rank_even", in_sample), ("rank_odd", held_out):
             row, _ = scorer.score(column, even, -ranking[column].to_numpy()[even["bin"]])
             assert_agrees(row["gini"], row["error"], reference)

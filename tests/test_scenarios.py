@@ -6,7 +6,7 @@ from scipy import stats
 from support import lhe
 from voroedge import Cascade, InputError
 from voroedge.events.pools import read_pool
-from voroedge.experiments import draw_samples
+from voroedge.scenarios.drawing import draw_samples
 from voroedge.scenarios.kinds import build
 from voroedge.scenarios.sources import share_signal
 

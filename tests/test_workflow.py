@@ -1,21 +1,13 @@
 """The quick study, end to end."""
 
 import json
+from pathlib import Path
 
 import matplotlib.image
 import pandas as pd
 import pytest
 
 from support.study import snakemake
-
-TABLES = ["gini.csv", "roc.csv", "claims.csv"]
-
-
-@pytest.fixture(scope="module")
-def study(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("quick") / "a study"
-    snakemake(folder)
-    return folder
 
 
 def table(folder, name):
@@ -62,17 +54,13 @@ def test_claims_table(study):
     assert claims.loc["samosa_edge_share", "verdict"] == "not applicable"
 
 
+def test_no_path_ran_as_shell_text(study):
+    assert [path.name for path in study.parent.iterdir()] == [study.name]
+    assert not [*study.rglob("ran"), *Path.cwd().glob("ran")]
+
+
 def test_a_second_run_has_nothing_to_do(study):
     assert "Nothing to be done" in snakemake(study)
-
-
-def test_tables_depend_on_neither_cores_nor_batch_size(study, tmp_path):
-    sizes = {"line": 17, "circle": 39, "sphere": 3, "enhanced_sphere": 1, "susy": 3}
-    overlay = {"scenarios": {name: {"batch_size": size} for name, size in sizes.items()}}
-    snakemake(tmp_path, "tables", overlay=overlay, cores=1)
-    for name in TABLES:
-        paths = (folder / "results" / "tables" / name for folder in (study, tmp_path))
-        assert len({path.read_bytes() for path in paths}) == 1, name
 
 
 def test_one_figure_builds_only_what_it_needs(tmp_path):

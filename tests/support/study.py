@@ -1,6 +1,8 @@
 """The config and the workflow, as tests drive them."""
 
 import importlib.util
+import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +11,7 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from voroedge.config import checked_config
+from voroedge.study.config import checked_config
 
 ROOT = Path(__file__).resolve().parents[2]
 QUICK = ROOT / "config" / "quick.yaml"
@@ -25,14 +27,34 @@ def checked(overlay=None):
     return checked_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")
 
 
-def snakemake(folder, *arguments, overlay=None, cores=2, fails=False):
-    """Runs the quick study in `folder` and returns what it printed."""
+def copy_checkout(folder):
+    for name in "workflow", "config", "envs":
+        shutil.copytree(ROOT / name, folder / name)
+    for name in "Snakefile", "pyproject.toml", "README.md", "LICENSE":
+        shutil.copy(ROOT / name, folder)
+
+
+def command_for(folder, *arguments, overlay=None, cores=2):
+    """The quick study in `folder`, from the checkout there if it has one."""
     folder.mkdir(parents=True, exist_ok=True)
     extra = folder / "overlay.yaml"
     extra.write_text(yaml.safe_dump(overlay or {}))
     command = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
-    command += ["-s", ROOT / "Snakefile", "-d", folder, "--configfile", QUICK, extra]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    snakefile = (folder if (folder / "Snakefile").exists() else ROOT) / "Snakefile"
+    return [*command, "-s", snakefile, "-d", folder, "--configfile", QUICK, extra]
+
+
+def snakemake(folder, *arguments, overlay=None, cores=2, fails=False, **options):
+    """Runs that and returns what it printed."""
+    command = command_for(folder, *arguments, overlay=overlay, cores=cores)
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
     printed = done.stdout + done.stderr
     assert bool(done.returncode) == fails, printed[-4000:]
     return printed
+
+
+def planned(folder, *targets, overlay=None):
+    """The files that a run would write, without `results/`."""
+    printed = snakemake(folder, *targets, "--dry-run", overlay=overlay)
+    lines = re.findall(r"^    output: (.*)", printed, re.MULTILINE)
+    return {path.removeprefix("results/") for line in lines for path in line.split(", ")}

@@ -8,9 +8,13 @@ rule tessellate_samples:
         "results/logs/tessellate_samples/{scenario}/rho{rho}/{first}-{last}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(tessellating_cost),
     params:
         settings=scenario_params,
         engine=STUDY["engine"],
+        code=code_of("tessellate_samples"),
     script:
         "../scripts/tessellate_samples.py"
 
@@ -25,8 +29,12 @@ rule outline_cells:
         "results/logs/outline_cells/{scenario}/rho{rho}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(outlining_cost),
     params:
         settings=lambda wildcards: sample_settings(SCENARIOS[wildcards.scenario], "slices"),
         engine=STUDY["engine"],
+        code=code_of("outline_cells"),
     script:
         "../scripts/outline_cells.py"

@@ -9,6 +9,11 @@ rule count_variables:
         "results/logs/count_variables/{scenario}/rho{rho}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(counting_cost),
+    params:
+        code=code_of("count_variables"),
     script:
         "../scripts/count_variables.py"
 
@@ -23,7 +28,11 @@ rule count_plane:
         "results/logs/count_plane/{scenario}/rho{rho}/bins{bins}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda wildcards: counting_cost(wildcards) + plane_cost(wildcards)),
     params:
         plane=lambda wildcards: SCENARIOS[wildcards.scenario]["plane"],
+        code=code_of("count_plane"),
     script:
         "../scripts/count_plane.py"

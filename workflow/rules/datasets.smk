@@ -8,8 +8,13 @@ rule read_dataset_file:
         "results/logs/read_dataset_file/{dataset}/{part}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda wildcards: reading_cost([dataset_file(wildcards)["file"]])),
     params:
         settings=lambda wildcards: reading_settings(DATASETS[wildcards.dataset]),
+        files=lambda wildcards: stamps(list(dataset_file(wildcards).values())),
+        code=code_of("read_dataset_file"),
     script:
         "../scripts/read_dataset_file.py"
 
@@ -20,12 +25,21 @@ rule tag_dataset:
         parts=dataset_parts,
     output:
         table=DATASET_TABLE,
-        picture=DATASET_PICTURE,
+        picture=report(
+            DATASET_PICTURE,
+            caption="../report/dataset.rst",
+            category="Datasets",
+            labels={"dataset": "{dataset}"},
+        ),
     log:
         "results/logs/tag_dataset/{dataset}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(tagging_cost),
     params:
         settings=lambda wildcards: tagging_settings(DATASETS[wildcards.dataset]),
+        code=code_of("tag_dataset", draws=True),
     script:
         "../scripts/tag_dataset.py"

@@ -6,8 +6,12 @@ rule run_pythia:
         "results/logs/run_pythia/{pool}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(pythia_cost),
     params:
         request=lambda wildcards: pythia_request(STUDY, wildcards.pool),
+        code=code_of("run_pythia"),
     script:
         "../scripts/run_pythia.py"
 
@@ -22,10 +26,15 @@ rule read_events:
         "results/logs/read_events/{pool}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(lambda wildcards: reading_cost(sources_of(wildcards.pool))),
     params:
         seed=STUDY["seed"],
+        files=source_stamps,
         shuffle=lambda wildcards: isinstance(source_of(wildcards.pool), list),
         masses=lambda wildcards: None if wildcards.pool == "ttbar" else SCENARIOS["susy"]["masses"],
+        code=code_of("read_events"),
     script:
         "../scripts/read_events.py"
 
@@ -45,8 +54,12 @@ if isinstance(SOURCES["signal"], list):
             "results/logs/share_signal/rho{rho}.log",
         conda:
             ENVIRONMENT
+        threads: 1
+        resources:
+            **needs(reading_cost(SOURCES["signal"])),
         params:
             settings=sample_settings(SCENARIOS["susy"], "rho", "experiments"),
+            code=code_of("share_signal"),
         script:
             "../scripts/share_signal.py"
 
@@ -61,5 +74,10 @@ rule bundle_ttbar:
         "results/logs/bundle_ttbar.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(Cost(200, 10)),
+    params:
+        code=code_of("bundle_ttbar"),
     script:
         "../scripts/bundle_ttbar.py"

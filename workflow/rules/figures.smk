@@ -4,12 +4,22 @@ rule draw_figure:
         unpack(figure_tables),
     output:
         pdf="results/figures/{figure}.pdf",
-        png="results/figures/{figure}.png",
+        png=report(
+            "results/figures/{figure}.png",
+            caption="../report/figure.rst",
+            category=figure_section,
+            labels={"figure": "{figure}"},
+        ),
     log:
         "results/logs/draw_figure/{figure}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(drawing_cost),
     params:
         settings=figure_settings,
+        seed=STUDY["seed"],
+        code=code_of("draw_figure", draws=True),
     script:
         "../scripts/draw_figure.py"

@@ -1,5 +1,7 @@
 # Where results go, and which files and settings each job takes.
 
+from importlib.resources import files as package_files
+
 from voroedge.claims.evidence import CLAIM_TABLES
 from voroedge.scenarios.kinds import sample_settings
 from voroedge.scenarios.sources import pythia_request
@@ -28,11 +30,21 @@ DATASET_PART = "results/datasets/{dataset}/parts/{part}.parquet"
 DATASET_TABLE = "results/datasets/{dataset}/tagged.parquet"
 DATASET_PICTURE = "results/datasets/{dataset}/tagged.png"
 DATASET_RESULTS = expand([DATASET_TABLE, DATASET_PICTURE], dataset=list(DATASETS))
-BUNDLED_TTBAR = str(ROOT / "workflow" / "voroedge" / "data" / "ttbar.root")
+TABLE_TITLES = {"claims": "The paper's statements", "gini": "Gini values"}
+TABLE_PAGE = "results/pages/{table}.html"
+TABLE_PAGES = expand(TABLE_PAGE, table=list(TABLE_TITLES))
+MANIFEST = "results/manifest.json"
+BUNDLED_TTBAR = str(package_files("voroedge") / "data" / "ttbar.root")
 
 
 def source_of(pool):
     return SOURCES["ttbar" if pool == "ttbar" else "signal"]
+
+
+def sources_of(pool):
+    """The user's files, if the pool is read from such."""
+    source = source_of(pool)
+    return source if isinstance(source, list) else []
 
 
 def event_files(wildcards):
@@ -125,9 +137,8 @@ def figure_tables(wildcards):
     return {kind: study_table(scenario, kind) for kind in kinds}
 
 
-def figure_settings(wildcards):
-    scenario, *_ = FIGURES[wildcards.figure] or [None]
-    return {key: value for key, value in SCENARIOS.get(scenario, {}).items() if key != "batch_size"}
+def figure_section(wildcards):
+    return next(title for title, figures in SECTIONS.items() if wildcards.figure in figures)
 
 
 def figure_files(names):
@@ -148,6 +159,16 @@ def dataset_file(wildcards):
     if isinstance(dataset.get("branches"), str):
         files["branches"] = dataset["branches"]
     return files
+
+
+def source_files():
+    """All that the run reads and did not make."""
+    files = [BUNDLED_TTBAR] if SOURCES["ttbar"] == "bundled" else []
+    files += [path for source in SOURCES.values() if isinstance(source, list) for path in source]
+    for dataset in DATASETS.values():
+        files += dataset["files"]
+        files += [dataset["branches"]] if isinstance(dataset.get("branches"), str) else []
+    return sorted(set(files))
 
 
 def dataset_parts(wildcards):

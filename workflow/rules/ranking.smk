@@ -6,8 +6,11 @@ rule rank_bins:
         ranking=OWN_RANKING,
     log:
         "results/logs/rank_bins/{scenario}/rho{rho}/bins{bins}.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    params:
+        code=code_of("rank_bins"),
     script:
         "../scripts/rank_bins.py"
 
@@ -22,8 +25,11 @@ rule average_ranks:
         ranking=AVERAGED_RANKING,
     log:
         "results/logs/average_ranks/{scenario}/bins{bins}.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    params:
+        code=code_of("average_ranks"),
     script:
         "../scripts/average_ranks.py"
 
@@ -39,9 +45,13 @@ rule score_variables:
         "results/logs/score_variables/{scenario}/rho{rho}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(scoring_cost),
     params:
         roc=STUDY["roc"],
         seed=STUDY["seed"],
+        code=code_of("score_variables"),
     script:
         "../scripts/score_variables.py"
 
@@ -58,9 +68,13 @@ rule score_ranking:
         "results/logs/score_ranking/{scenario}/rho{rho}/{ranking}_bins{bins}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(scoring_cost),
     params:
         roc=STUDY["roc"],
         seed=STUDY["seed"],
+        code=code_of("score_ranking"),
     script:
         "../scripts/score_ranking.py"
 
@@ -73,10 +87,12 @@ rule bundle_ranking:
         ranking="results/rankings/ranking.json",
     log:
         "results/logs/bundle_ranking.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
         top_bins=SCENARIOS["susy"]["top_bins"],
         made_from=sample_settings(SCENARIOS["susy"], "rho", "experiments") | {"seed": STUDY["seed"]},
+        code=code_of("bundle_ranking"),
     script:
         "../scripts/bundle_ranking.py"

@@ -8,9 +8,13 @@ rule generate_samples:
         "results/logs/generate_samples/{scenario}/rho{rho}/{first}-{last}.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(sampling_cost),
     params:
         settings=scenario_params,
         seed=STUDY["seed"],
+        code=code_of("generate_samples"),
     script:
         "../scripts/generate_samples.py"
 
@@ -21,10 +25,12 @@ rule generate_slices:
         sample=SLICE_SAMPLE,
     log:
         "results/logs/generate_slices.log",
+    localrule: True
     conda:
         ENVIRONMENT
     params:
         settings=sample_settings(SCENARIOS["samosa"], "slices", "slice_events"),
         seed=STUDY["seed"],
+        code=code_of("generate_slices"),
     script:
         "../scripts/generate_slices.py"

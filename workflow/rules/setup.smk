@@ -1,9 +1,15 @@
-# Use this checkout's library, here and in the jobs, whether or not it is installed.
+# A checkout uses its own library, here and in the jobs, whether or not it is installed.
 LIBRARY = str(ROOT / "workflow")
-sys.path.insert(0, LIBRARY)
-os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("PYTHONPATH")])))
+if Path(LIBRARY, "voroedge").is_dir():
+    sys.path.insert(0, LIBRARY)
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("PYTHONPATH")])))
 
-from voroedge.config import checked_config
+# Snakemake hands the interpreter's path to the shell unquoted; a bare name is safe.
+if shlex.quote(sys.executable) != sys.executable:
+    folder, sys.executable = os.path.split(sys.executable)
+    os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
+
+from voroedge.study.config import checked_config
 from voroedge.errors import InputError
 
 try:
@@ -27,4 +33,5 @@ wildcard_constraints:
     pool=r"ttbar|signal|signal_rho[0-9.e+]+",
     dataset=r"[\w-]+",
     part=r"[\w-]+",
+    table="gini|claims",
     figure=r"fig\d\d",

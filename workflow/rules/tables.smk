@@ -8,8 +8,11 @@ rule collect_tables:
         roc=ROC_TABLE,
     log:
         "results/logs/collect_tables.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    params:
+        code=code_of("collect_tables"),
     script:
         "../scripts/collect_tables.py"
 
@@ -25,8 +28,12 @@ rule check_claims:
         "results/logs/check_claims.log",
     conda:
         ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(claims_cost),
     params:
-        scenarios=SCENARIOS,
+        scenarios=claim_settings,
         seed=STUDY["seed"],
+        code=code_of("check_claims"),
     script:
         "../scripts/check_claims.py"

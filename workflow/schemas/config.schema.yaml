@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The study's config. voroedge/config.py adds the checks that compare one key with another.
+description: The study's config. voroedge/study/config.py adds the checks that compare one key with another.
 type: object
 additionalProperties: false
 required: [version, seed, engine, sources, datasets, scenarios, roc, pythia]

@@ -1,5 +1,5 @@
-from voroedge.jobs import Job, run
 from voroedge.storage import atomic, read_table
+from voroedge.study.jobs import Job, run
 from voroedge.tagging.taggers import ranking_as_json
 
 

@@ -1,6 +1,6 @@
 from voroedge.events.bundled import pack
 from voroedge.events.pythia import recorded_settings
-from voroedge.jobs import Job, run
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

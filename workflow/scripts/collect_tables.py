@@ -1,5 +1,5 @@
-from voroedge.jobs import Job, run
 from voroedge.storage import read_joined, write_csv
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

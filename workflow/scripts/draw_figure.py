@@ -1,6 +1,6 @@
-from voroedge.jobs import Job, run
 from voroedge.plots.catalogue import draw
 from voroedge.storage import read_named
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,9 +1,9 @@
 import math
 
-from voroedge.jobs import Job, run
 from voroedge.scenarios.cascades import Samosa
 from voroedge.seeds import stream
 from voroedge.storage import write_table
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

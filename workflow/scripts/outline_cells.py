@@ -1,7 +1,7 @@
 from voroedge.experiments import polygon_table
-from voroedge.jobs import Job, run
 from voroedge.scenarios.kinds import build
 from voroedge.storage import read_table, write_table
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from voroedge.analysis.ranking import rank_bins
-from voroedge.jobs import Job, run
 from voroedge.storage import read_table, write_table
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,8 +1,8 @@
 from voroedge.events.pools import check_masses, read_pool
-from voroedge.jobs import Job, run
 from voroedge.physics.cascade import Cascade
 from voroedge.seeds import stream
 from voroedge.storage import write_table
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

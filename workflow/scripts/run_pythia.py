@@ -1,5 +1,5 @@
 from voroedge.events.pythia import generate
-from voroedge.jobs import Job, run
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

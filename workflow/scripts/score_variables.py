@@ -1,6 +1,6 @@
 from voroedge.analysis.scores import Scorer, as_tables
-from voroedge.jobs import Job, run
 from voroedge.storage import read_table, write_table
+from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:

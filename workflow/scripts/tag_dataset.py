@@ -1,4 +1,4 @@
-from voroedge.jobs import Job, run
+from voroedge.study.jobs import Job, run
 from voroedge.tagging.datasets import stored_part
 from voroedge.tagging.tag import tag_tables
 

@@ -6,7 +6,6 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib import metadata
 from typing import Any, NoReturn
 
 from tqdm import tqdm
@@ -14,12 +13,15 @@ from tqdm import tqdm
 from voroedge.errors import InputError
 from voroedge.events.masses import stream_masses
 from voroedge.events.options import FLAVORS, GEV_IN
+from voroedge.provenance import version
+from voroedge.study.launch import launch
 from voroedge.tagging.tag import tag
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 
 _EXAMPLES = {
     "masses": "voroedge masses unweighted_events.lhe.gz -o masses.csv --flavor same --jet-pt 30",
     "tag": "voroedge tag points.csv -o tagged.csv --columns x,y,z --plot boundary.png",
+    "study": "voroedge study my_run --cores 2 --configfile config/quick.yaml",
 }
 
 
@@ -52,7 +54,7 @@ def _box(text: str) -> tuple[list[float], list[float]]:
 
 
 def _add_command(commands: Any, name: str, summary: str) -> Any:
-    command = commands.add_parser(
+    return commands.add_parser(
         name,
         help=summary,
         description=f"{summary[0].upper()}{summary[1:]}.",
@@ -61,6 +63,10 @@ def _add_command(commands: Any, name: str, summary: str) -> Any:
         argument_default=argparse.SUPPRESS,
         allow_abbrev=False,
     )
+
+
+def _add_file_command(commands: Any, name: str, summary: str) -> Any:
+    command = _add_command(commands, name, summary)
     command.add_argument("files", nargs="+", metavar="FILE")
     command.add_argument(
         "-o", "--output", required=True, metavar="OUT", help="a .csv, .parquet or .root file"
@@ -108,14 +114,19 @@ def _parser() -> argparse.ArgumentParser:
         epilog="examples:\n  " + "\n  ".join(_EXAMPLES.values()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    parser.add_argument("--version", action="version", version=metadata.version("voroedge"))
+    parser.add_argument("--version", action="version", version=version())
     commands = parser.add_subparsers(dest="command", required=True)
     _add_event_flags(
-        _add_command(commands, "masses", "turn LHE or ROOT events into squared masses")
+        _add_file_command(commands, "masses", "turn LHE or ROOT events into squared masses")
     )
-    command = _add_command(commands, "tag", "tag the boundary in events or in a table of points")
+    command = _add_file_command(
+        commands, "tag", "tag the boundary in events or in a table of points"
+    )
     _add_tag_flags(command)
     _add_event_flags(command)
+    command = _add_command(commands, "study", "run the paper's study into a folder")
+    command.add_argument("output", metavar="DIR")
+    command.add_argument("rest", nargs=argparse.REMAINDER, metavar="...", help="for Snakemake")
     return parser
 
 
@@ -126,14 +137,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         at = words.index("--box")
         words[at : at + 2] = [f"--box={words[at + 1]}"]
     options = vars(_parser().parse_args(words))
-    command, files = options.pop("command"), options.pop("files")
+    command, files = options.pop("command"), options.pop("files", [])
     log, handler = logging.getLogger("voroedge"), _Messages()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: _say(f"voroedge: warning: {message}")
-            if command == "masses":
+            if command == "study":
+                launch(options["output"], options.get("rest", []))
+            elif command == "masses":
                 stream_masses(files, **options)
             else:
                 tag(files, progress=True, **options)

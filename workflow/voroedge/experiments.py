@@ -1,6 +1,5 @@
-"""Pseudo-experiments of a scenario: their points, their per-cell tables and their pictures."""
+"""A scenario's pseudo-experiments, tessellated: their per-cell tables and their polygons."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,16 +8,6 @@ import pandas as pd
 from voroedge.arrays import Floats
 from voroedge.geometry.cells import Cells, tessellate
 from voroedge.scenarios.base import Scenario
-from voroedge.seeds import stream
-
-
-def draw_samples(scenario: Scenario, name: str, seed: int, indices: Iterable[int]) -> pd.DataFrame:
-    """The points of the given pseudo-experiments, each from its own random stream."""
-    samples = []
-    for index in indices:
-        samples.append(scenario.sample(stream(seed, name, scenario.rho, index), index))
-        samples[-1].insert(0, "experiment", index)
-    return pd.concat(samples, ignore_index=True)
 
 
 def cell_table(scenario: Scenario, samples: pd.DataFrame, **options: Any) -> pd.DataFrame:

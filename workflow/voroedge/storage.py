@@ -13,9 +13,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from voroedge.errors import InputError
+from voroedge.provenance import made_by
 
 FORMAT_VERSION = 1
-METADATA_KEY = b"voroedge"
+_KEY = b"voroedge"
 _KEPT_BITS = 31
 
 
@@ -27,16 +28,31 @@ def atomic(path: str | os.PathLike[str]) -> Iterator[Path]:
     scratch = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         yield scratch
+        # A network disk may report that it is full only now.
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
         scratch.replace(target)
     finally:
         scratch.unlink(missing_ok=True)
 
 
+def parquet_metadata(attrs: Mapping[Any, Any]) -> dict[bytes, str]:
+    """The format version, a table's attributes and what made it, as JSON under one key."""
+    return {_KEY: json.dumps({"format": FORMAT_VERSION, "attrs": attrs, "made_by": made_by()})}
+
+
+def read_made_by(path: str | Path) -> dict[str, Any]:
+    """Empty settings for a file that has no such record."""
+    try:
+        return dict(json.loads(pq.read_schema(path).metadata[_KEY])["made_by"])
+    except (pa.ArrowException, KeyError, TypeError):
+        return {"seed": None, "settings": {}}
+
+
 def write_table(table: pd.DataFrame, path: str | Path) -> None:
-    """Parquet, with the format version and `table.attrs` as JSON in its metadata."""
-    header = json.dumps({"format": FORMAT_VERSION, "attrs": table.attrs})
+    """Parquet, with `parquet_metadata`."""
     arrow = pa.Table.from_pandas(table, preserve_index=False).replace_schema_metadata(
-        {METADATA_KEY: header}
+        parquet_metadata(table.attrs)
     )
     floats = [field.name for field in arrow.schema if pa.types.is_floating(field.type)]
     with atomic(path) as scratch:
@@ -65,7 +81,7 @@ def read_table(path: str | Path) -> pd.DataFrame:
             arrow = file.read(use_threads=False)
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: not a readable Parquet table: {error}") from error
-    header: dict[str, Any] = json.loads((arrow.schema.metadata or {}).get(METADATA_KEY, "{}"))
+    header: dict[str, Any] = json.loads((arrow.schema.metadata or {}).get(_KEY, "{}"))
     if header.get("format") != FORMAT_VERSION:
         raise InputError(
             f"{path}: table format {header.get('format')}, but this voroedge reads {FORMAT_VERSION}"

@@ -1,8 +1,9 @@
-"""Edge and bulk cells counted in bins, for each pseudo-experiment.
+"""Edge and bulk cells counted in bins, for each group of pseudo-experiments.
 
 Counts are integers, so nothing made from them depends on how the experiments were batched.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -19,6 +20,9 @@ VARIABLES = (
     "isoperimetric",
     "n_neighbors",
 )
+GROUPS = 100
+"""Experiment i counts in group i % GROUPS. That is even, so a group is all even or all odd."""
+
 # A bin is a float64 with its mantissa cut to 8 bits: 256 bins to each factor of two, at any scale,
 # and one for each integer below 512.
 _DROPPED_BITS = 52 - 8
@@ -38,23 +42,47 @@ def counted(batches: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
     return (cells[~cells["is_padding"]] for cells in batches)
 
 
-def tally(cells: pd.DataFrame, bins: Ints) -> pd.DataFrame:
-    """experiment, bin, edge, bulk: a row for each occupied bin."""
-    edge = cells["is_edge"].to_numpy()
-    table = pd.DataFrame(
-        {"experiment": cells["experiment"].to_numpy(), "bin": bins, "edge": edge, "bulk": ~edge}
-    )
-    return table.groupby(["experiment", "bin"], as_index=False).sum()
+class Tally:
+    """Counts that grow batch by batch, in memory that depends on the bins alone."""
+
+    def __init__(self) -> None:
+        self._bins: Ints = np.empty(0, dtype=np.int64)
+        self._counts = np.zeros((GROUPS, 0, 2), dtype=np.int64)
+        self.experiments = 0
+
+    def add(self, cells: pd.DataFrame, bins: Ints) -> None:
+        """A negative bin leaves its cell out."""
+        self.experiments += cells["experiment"].nunique()
+        kept = bins >= 0
+        known = np.union1d(self._bins, bins[kept])
+        if len(known) > len(self._bins):
+            wider = np.zeros((GROUPS, len(known), 2), dtype=np.int64)
+            wider[:, np.searchsorted(known, self._bins)] = self._counts
+            self._bins, self._counts = known, wider
+        group, is_bulk = cells["experiment"].to_numpy() % GROUPS, ~cells["is_edge"].to_numpy()
+        places = (group[kept] * len(known) + np.searchsorted(known, bins[kept])) * 2 + is_bulk[kept]
+        np.add.at(self._counts.reshape(-1), places, 1)
+
+    def table(self) -> pd.DataFrame:
+        """group, bin, edge, bulk: a row for each occupied bin."""
+        group, place = np.nonzero(self._counts.any(axis=2))
+        edge, bulk = self._counts[group, place].T
+        columns = {"group": group.astype(np.int8), "bin": self._bins[place].astype(np.int32)}
+        table = pd.DataFrame(columns | {"edge": edge, "bulk": bulk})
+        table.attrs = {"experiments": self.experiments}
+        return table
 
 
 def count_variables(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """A tally for each variable, without the cells in which it is undefined."""
-    parts = []
+    tallies: defaultdict[str, Tally] = defaultdict(Tally)
     for cells in counted(batches):
         for variable in cells.columns.intersection(VARIABLES):
-            defined = cells[cells[variable].notna()]
-            parts.append(tally(defined, fine_bin(defined[variable])).assign(variable=variable))
-    return pd.concat(parts).sort_values(["variable", "experiment", "bin"], ignore_index=True)
+            values = cells[variable].to_numpy(np.float64)
+            tallies[variable].add(cells, np.where(np.isnan(values), -1, fine_bin(values)))
+    names = pd.CategoricalDtype(sorted(tallies))
+    tables = (tallies.pop(name).table().assign(variable=name) for name in names.categories)
+    return pd.concat((table.astype({"variable": names}) for table in tables), ignore_index=True)
 
 
 def _pooled(counts: pd.DataFrame, variable: str) -> pd.DataFrame:
@@ -84,11 +112,11 @@ def distribution(counts: pd.DataFrame, variable: str, edges: Floats) -> pd.DataF
 
 def summarize_experiments(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """A row for each pseudo-experiment, with what the claims need beyond the tallies."""
-    return pd.DataFrame(
-        {"experiment": index, **_summary(experiment)}
+    parts = (
+        pd.DataFrame({"experiment": k, **_summary(one)} for k, one in cells.groupby("experiment"))
         for cells in counted(batches)
-        for index, experiment in cells.groupby("experiment")
     )
+    return pd.concat(parts, ignore_index=True)
 
 
 def _summary(cells: pd.DataFrame) -> dict[str, float]:

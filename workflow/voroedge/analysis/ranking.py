@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 import pandas as pd
 
-from voroedge.analysis.counts import counted, tally
+from voroedge.analysis.counts import Tally, counted
 from voroedge.arrays import Bools, Floats, Ints
 
 _RANKS = ["rank", "rank_even", "rank_odd"]
@@ -43,9 +43,11 @@ def plane_of(table: pd.DataFrame) -> Plane:
 
 
 def count_plane(batches: Iterable[pd.DataFrame], plane: Plane) -> pd.DataFrame:
-    counts = pd.concat(tally(cells, plane.bin_of(cells)) for cells in counted(batches))
-    counts = counts[counts["bin"] >= 0].reset_index(drop=True)
-    counts.attrs = {"plane": asdict(plane)}
+    tally = Tally()
+    for cells in counted(batches):
+        tally.add(cells, plane.bin_of(cells))
+    counts = tally.table()
+    counts.attrs["plane"] = asdict(plane)
     return counts
 
 
@@ -73,7 +75,7 @@ def rank_bins(counts: pd.DataFrame) -> pd.DataFrame:
         return [total.astype(np.float64) for total in sums]
 
     edge, bulk = pooled(counts)
-    odd = counts["experiment"] % 2 == 1
+    odd = counts["group"] % 2 == 1
     ranking = plane.centres().assign(
         edge=edge.astype(np.int64),
         bulk=bulk.astype(np.int64),

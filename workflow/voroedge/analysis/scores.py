@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from voroedge.analysis.ranking import plane_of
-from voroedge.analysis.roc import curve_from_counts
+from voroedge.analysis.roc import RocCurve, curve_from_counts
 from voroedge.errors import InputError
 from voroedge.seeds import stream
 
@@ -31,14 +31,15 @@ class Scorer:
     min_bulk_efficiency: float
 
     def variables(self, counts: pd.DataFrame) -> Iterator[Scored]:
-        for variable, rows in counts.groupby("variable"):
+        for variable in counts["variable"].unique():
+            rows = counts[counts["variable"] == variable]
             yield self.score(variable, rows, rows["bin"])
 
     def ranking(self, counts: pd.DataFrame, ranking: pd.DataFrame, kind: str) -> Iterator[Scored]:
         """In sample, and with each half of the pseudo-experiments ranked by the other half."""
         bins = plane_of(ranking).bins
         rank = ranking.iloc[counts["bin"]]
-        odd = counts["experiment"].to_numpy() % 2 == 1
+        odd = counts["group"].to_numpy() % 2 == 1
         held_out = np.where(odd, rank["rank_even"], rank["rank_odd"])
         for evaluation, value in ("in_sample", rank["rank"]), ("held_out", held_out):
             row, points = self.score(ranked_name(kind, bins, evaluation), counts, -value)
@@ -46,34 +47,33 @@ class Scorer:
 
     def score(self, variable: str, counts: pd.DataFrame, score: ArrayLike) -> Scored:
         """A row of the Gini table and the curve's points; `score` has a value for each count."""
-        experiment = np.unique(counts["experiment"], return_inverse=True)[1]
+        group = np.unique(counts["group"], return_inverse=True)[1]
         level = np.unique(score, return_inverse=True)[1]
         edge, bulk = (
-            sparse.csr_array((counts[kind].to_numpy(), (level, experiment)))
-            for kind in ("edge", "bulk")
+            sparse.csr_array((counts[kind].to_numpy(), (level, group))) for kind in ("edge", "bulk")
         )
-        experiments = edge.shape[1]
+        experiments, groups = counts.attrs["experiments"], edge.shape[1]
         # The same resamples for every tagger, so that adding one changes no other's error.
         rng = stream(self.seed, "resample", self.scenario, self.rho)
-        draws = rng.multinomial(experiments, np.full(experiments, 1 / experiments), self.resamples)
+        draws = rng.multinomial(groups, np.full(groups, 1 / groups), self.resamples)
         try:
             curve = curve_from_counts(edge.sum(axis=1), bulk.sum(axis=1))
-            resampled = [curve_from_counts(edge @ draw, bulk @ draw) for draw in draws]
+            resampled = (curve_from_counts(edge @ draw, bulk @ draw) for draw in draws)
+            ginis, shares = np.array([(one.gini, _edge_share(one)) for one in resampled]).T
         except InputError as error:
             raise InputError(
                 f"scenarios.{self.scenario} at rho {self.rho:g} has too few events: {error}"
             ) from error
-        shares = [one.edge[-1] / (one.edge[-1] + one.bulk[-1]) for one in (curve, *resampled)]
         key = dict(zip(KEY, (self.scenario, self.rho, variable), strict=True))
-        gini = {"gini": curve.gini, "error": np.std([one.gini for one in resampled], ddof=1)}
+        gini = {"gini": curve.gini, "error": np.std(ginis, ddof=1)}
         row = {
             **key,
             **gini,
             **dict.fromkeys(["bins", "ranking", "evaluation"]),
             "experiments": experiments,
             "cells": int(curve.edge[-1] + curve.bulk[-1]),
-            "edge_share": shares[0],
-            "edge_share_error": np.std(shares[1:], ddof=1),
+            "edge_share": _edge_share(curve),
+            "edge_share_error": np.std(shares, ddof=1),
             "edge_efficiency": curve.edge_efficiency_at(self.bulk_efficiency),
             "at_bulk_efficiency": self.bulk_efficiency,
             "bulk_efficiency": curve.bulk_efficiency_at(self.edge_efficiency),
@@ -87,6 +87,10 @@ class Scorer:
             "edge_efficiency": curve.edge_efficiency,
         }
         return row, pd.DataFrame({**key, **points, **gini})
+
+
+def _edge_share(curve: RocCurve) -> float:
+    return float(curve.edge[-1] / (curve.edge[-1] + curve.bulk[-1]))
 
 
 def ranked_name(kind: str, bins: int, evaluation: str) -> str:

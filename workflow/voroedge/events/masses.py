@@ -14,6 +14,7 @@ from voroedge.events.reading import NO_ROWS, RowReader
 from voroedge.events.selection import FOLDED_COLUMNS
 from voroedge.events.weights import WeightTally
 from voroedge.files import FileName, listed
+from voroedge.provenance import recording
 from voroedge.storage import atomic
 from voroedge.tables.writing import check_output, write_chunks
 
@@ -42,7 +43,7 @@ def masses(
     _report(reader, WeightTally().add(table["weight"]), paths)
     table.attrs = {"cut_flow": reader.cut_flow}
     if output is not None:
-        with atomic(output) as scratch:
+        with recording({"masses": {"files": paths, **options}}), atomic(output) as scratch:
             write_chunks([table], scratch, output)
     return table
 
@@ -74,7 +75,8 @@ def stream_masses(files: Iterable[FileName], output: FileName, **options: Any) -
                     rows = pd.DataFrame(values, columns=columns).astype({"event": np.int64})
                     yield _labelled(rows[kept], path, paths)
 
-        write_chunks(chunks(), scratch, output)
+        with recording({"masses": {"files": paths, **options}}):
+            write_chunks(chunks(), scratch, output)
 
 
 def public_columns(rows: pd.DataFrame) -> pd.DataFrame:

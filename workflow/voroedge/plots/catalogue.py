@@ -9,6 +9,7 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from voroedge.plots import cascades, curves, rankings, samosa, schematics, style, toys
+from voroedge.provenance import picture_metadata
 from voroedge.storage import atomic
 
 FIGURES: dict[str, Callable[..., Figure]] = {
@@ -46,6 +47,6 @@ def draw(
     with matplotlib.style.context(["default", style.RC]):
         figure = FIGURES[name](settings, **tables)
         with atomic(png) as scratch:
-            figure.savefig(scratch, format="png")
+            figure.savefig(scratch, format="png", metadata=picture_metadata("png"))
         with atomic(pdf) as scratch:
-            figure.savefig(scratch, format="pdf", dpi=400, metadata={"CreationDate": None})
+            figure.savefig(scratch, format="pdf", dpi=400, metadata=picture_metadata("pdf"))

@@ -16,6 +16,7 @@ from voroedge.arrays import Floats, Ints
 from voroedge.geometry.box import Box
 from voroedge.geometry.cells import Cells
 from voroedge.plots import style
+from voroedge.provenance import picture_metadata
 
 _SLICE_QUANTILES = np.linspace(0.1, 0.9, 9)
 # The huge cells of a sample's tail reach twice this, and would dim every edge inside it.
@@ -62,7 +63,7 @@ def save_tagged(
             title += f"; the view holds {shown.mean():.0%} of them, and --box sets another"
         figure.legend(handles=[outline], loc="outside upper center", title=title, handlelength=1)
         style.footnote(figure, notes)
-        figure.savefig(path, format=file_format.lower())
+        figure.savefig(path, format=file_format, metadata=picture_metadata(file_format))
 
 
 def _levels(heights: Floats, box: Box) -> Floats:

@@ -1,6 +1,5 @@
 """Results as CSV, Parquet or a ROOT tree, written a chunk at a time."""
 
-import json
 import re
 from collections.abc import Iterable
 from itertools import chain
@@ -14,7 +13,7 @@ import pyarrow.parquet as pq
 
 from voroedge.errors import InputError
 from voroedge.files import FileName, refuse_overwriting
-from voroedge.storage import FORMAT_VERSION, METADATA_KEY
+from voroedge.storage import FORMAT_VERSION, parquet_metadata
 
 ROOT_TREE = "voroedge"
 # What a spreadsheet would run as a formula, unless it is a plain number.
@@ -50,7 +49,7 @@ def _write_csv(first: pd.DataFrame, chunks: Iterable[pd.DataFrame], path: Path) 
 
 
 def _write_parquet(first: pd.DataFrame, chunks: Iterable[pd.DataFrame], path: Path) -> None:
-    header = {METADATA_KEY: json.dumps({"format": FORMAT_VERSION, "attrs": {}})}
+    header = parquet_metadata({})
     schema = pa.Schema.from_pandas(first, preserve_index=False).with_metadata(header)
     with path.open("wb") as file, pq.ParquetWriter(file, schema, compression="zstd") as writer:
         for chunk in chunks:

@@ -20,6 +20,7 @@ from voroedge.files import FileName, listed, refuse_overwriting
 from voroedge.geometry.box import Box
 from voroedge.geometry.cells import tessellate
 from voroedge.geometry.checks import given_box
+from voroedge.provenance import recording
 from voroedge.storage import atomic
 from voroedge.tables.reading import as_table
 from voroedge.tables.table import Table
@@ -70,7 +71,9 @@ def tag(
         "scale": scale,
         "threads": threads,
     }
-    return tag_tables(tables, output, plot, columns=names, box=box, **chosen)
+    chosen |= {"columns": names, "box": box}
+    with recording({"tag": {"files": paths, **chosen, **options}}):
+        return tag_tables(tables, output, plot, **chosen)
 
 
 def _paths(source: Any) -> list[Path]:
@@ -134,7 +137,7 @@ def tag_tables(
                 core = without_tails(points.values / units, Box(*corners))
                 view = Box(core.lower * units, core.upper * units)
             shown = points.values[inside], points.axes, view, units
-            save_tagged(picture, Path(plot).suffix[1:], cells, found, *shown, tagger, notes)
+            save_tagged(picture, Path(plot).suffix[1:].lower(), cells, found, *shown, tagger, notes)
         if output is not None:
             write_chunks([table], files.enter_context(atomic(output)), output)
     return table

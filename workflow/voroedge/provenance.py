@@ -1,0 +1,61 @@
+"""What made a result: the version, the settings and the seed, for the files written meanwhile."""
+
+import functools
+import json
+import math
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+_RECORD: ContextVar[Mapping[str, Any]] = ContextVar("record")
+
+
+@functools.cache
+def version() -> str:
+    try:
+        return metadata.version("voroedge")
+    except metadata.PackageNotFoundError:
+        # A checkout that runs without being installed, as under conda.
+        project = Path(__file__).resolve().parents[2] / "pyproject.toml"
+        return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
+
+
+@contextmanager
+def recording(settings: Mapping[str, Any], seed: int | None = None) -> Iterator[None]:
+    token = _RECORD.set({"seed": seed, "settings": plain(settings)})
+    try:
+        yield
+    finally:
+        _RECORD.reset(token)
+
+
+def made_by() -> dict[str, Any]:
+    return {"version": version(), **_RECORD.get({"seed": None, "settings": {}})}
+
+
+def plain(value: Any) -> Any:
+    """As strict JSON can hold it."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    is_plain = isinstance(value, str | int | None) or (
+        isinstance(value, float) and math.isfinite(value)
+    )
+    return value if is_plain else str(value)
+
+
+def picture_metadata(file_format: str) -> dict[str, Any]:
+    """For `savefig`. Without a date, so that the same run gives the same bytes."""
+    record, program = json.dumps(made_by()), f"voroedge {version()}"
+    by_format: dict[str, dict[str, Any]] = {
+        "png": {"Software": program, "Description": record},
+        "pdf": {"Creator": program, "Subject": record, "CreationDate": None},
+        "svg": {"Creator": program, "Description": record, "Date": None},
+    }
+    return by_format[file_format]
