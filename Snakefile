@@ -19,6 +19,7 @@ include: "workflow/rules/setup.smk"
 include: "workflow/rules/paths.smk"
 include: "workflow/rules/reruns.smk"
 include: "workflow/rules/resources.smk"
+include: "workflow/rules/cases.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -90,6 +91,12 @@ rule datasets:
         DATASET_RESULTS,
 
 
+rule extensions:
+    input:
+        EXTENSION_RESULTS,
+        EXTENSION_MANIFEST,
+
+
 for name in FIGURES:
 
     rule:
@@ -108,3 +115,5 @@ include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/datasets.smk"
 include: "workflow/rules/records.smk"
+include: "workflow/rules/training.smk"
+include: "workflow/rules/extensions.smk"

@@ -9,3 +9,18 @@ scenarios:
   ttbar: {background_events: 2000}
 roc: {resamples: 50}
 pythia: {ttbar_events: 3000}
+training: {in_2d: {samples: 20, epochs: 3}, in_3d: {samples: 10, epochs: 3}}
+extensions:
+  ttbar: bundled
+  taggers:
+    experiments: 2
+    spectra: [susy]
+    rho: [4]
+    scenarios: [circle]
+    shapes: {shape: [star], dimension: [2], profile: [step], rho: [6]}
+  significance:
+    no_signal: {experiments: 3, points: 300, nulls: 19}
+    large_ttbar: {experiments: 1, nulls: 19}
+    signal: {experiments: 2, rho: [4], nulls: 19}
+  masses: {experiments: 1, rho: [4], coverage: {experiments: 2, detectors: [jet_10]}}
+  detector: {experiments: 2, nulls: 19, rho: {uniform: 4}, scan: [jet_2]}

@@ -67,3 +67,10 @@ def tagging_cost(wildcards):
     """For each GB of files, which at worst are bare Parquet columns: 50 million points."""
     gigabytes = sum(map(os.path.getsize, DATASETS[wildcards.dataset]["files"])) / 1e9
     return Cost(750, 20) + Cost(min(75_000 * gigabytes, 8000), 1000 * gigabytes)
+
+
+def training_cost(wildcards):
+    """For each thousand samples."""
+    settings = STUDY["training"][f"in_{wildcards.dimension}d"]
+    cost = Cost(1700, 130 + 5 * settings["epochs"]) * (settings["samples"] / 1000)
+    return cost if wildcards.dimension == "3" else cost * (1 / 3)

@@ -34,4 +34,6 @@ wildcard_constraints:
     dataset=r"[\w-]+",
     part=r"[\w-]+",
     table="gini|claims",
+    topic="taggers|significance|masses|detector",
+    case=r"[\w.+]+",
     figure=r"fig\d\d",

@@ -2,7 +2,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The study's config. voroedge/study/config.py adds the checks that compare one key with another.
 type: object
 additionalProperties: false
-required: [version, seed, engine, sources, datasets, scenarios, roc, pythia]
+required: [version, seed, engine, sources, datasets, scenarios, roc, pythia, training, extensions]
 properties:
   version: {const: 1}
   seed: {type: integer, minimum: 0}
@@ -49,6 +49,84 @@ properties:
       energy: {$ref: "#/$defs/positive"}
       width: {$ref: "#/$defs/positive"}
       ttbar_events: {$ref: "#/$defs/count"}
+  training:
+    type: object
+    additionalProperties: false
+    required: [in_2d, in_3d]
+    properties:
+      in_2d: {$ref: "#/$defs/training"}
+      in_3d: {$ref: "#/$defs/training"}
+  extensions:
+    type: object
+    additionalProperties: false
+    properties:
+      ttbar: {$ref: "#/properties/sources/properties/ttbar"}
+      ttbar_events: {$ref: "#/$defs/count"}
+      spectra:
+        <<: &named {type: object, propertyNames: {type: string, pattern: "^[a-z][a-z0-9_]*$"}}
+        additionalProperties:
+          <<: &closed {type: object, additionalProperties: false}
+          required: [masses, box_size]
+          properties: {masses: {$ref: "#/$defs/masses"}, box_size: {$ref: "#/$defs/positive"}}
+      detectors:
+        <<: *named
+        additionalProperties:
+          <<: *closed
+          properties:
+            jet: {type: number, minimum: 0, maximum: 0.2} # the fit's limits
+            lepton: {type: number, minimum: 0, maximum: 0.04}
+            width: {type: number, minimum: 0, maximum: 1000}
+            wrong_jet: {type: number, minimum: 0, maximum: 1}
+      taggers:
+        <<: *closed
+        properties:
+          experiments: &several {type: integer, minimum: 2}
+          spectra: &names {$ref: "#/$defs/list", items: {type: string}}
+          rho: &contrasts {$ref: "#/$defs/list", items: {$ref: "#/$defs/rho"}}
+          scenarios:
+            $ref: "#/$defs/list"
+            items: {enum: [line, circle, sphere, enhanced_sphere, samosa, susy, ttbar]}
+          shapes:
+            <<: *closed
+            properties:
+              shape: {$ref: "#/$defs/list", items: {enum: [ring, cube, star]}}
+              dimension: {$ref: "#/$defs/list", items: {enum: [2, 3]}}
+              profile: {$ref: "#/$defs/list", items: {enum: [step, enhanced, kink]}}
+              rho: *contrasts
+              points_in_2d: &points {type: integer, minimum: 200}
+              points_in_3d: *points
+      significance:
+        <<: *closed
+        properties:
+          no_signal:
+            <<: *closed
+            properties:
+              experiments: {$ref: "#/$defs/count"}
+              points: *points
+              nulls: &nulls {type: integer, minimum: 19}
+          large_ttbar:
+            <<: *closed
+            properties: {experiments: {$ref: "#/$defs/count"}, nulls: *nulls}
+          signal:
+            <<: *closed
+            properties: {experiments: {$ref: "#/$defs/count"}, rho: *contrasts, nulls: *nulls}
+      masses:
+        <<: *closed
+        properties:
+          experiments: {$ref: "#/$defs/count"}
+          rho: *contrasts
+          coverage:
+            <<: *closed
+            properties: {experiments: {$ref: "#/$defs/count"}, detectors: *names}
+      detector:
+        <<: *closed
+        properties:
+          experiments: *several
+          nulls: *nulls
+          rho:
+            <<: *closed
+            properties: {uniform: {$ref: "#/$defs/rho"}, ttbar: {$ref: "#/$defs/rho"}}
+          scan: *names
 
 $defs:
   count: {type: integer, minimum: 1}
@@ -61,6 +139,14 @@ $defs:
   fractions: {$ref: "#/$defs/list", items: {$ref: "#/$defs/fraction"}}
   levels: {$ref: "#/$defs/list", items: {type: number, minimum: 0}}
   masses: {type: array, minItems: 4, maxItems: 4, items: {type: number, minimum: 0}}
+
+  training:
+    type: object
+    additionalProperties: false
+    required: [samples, epochs]
+    properties:
+      samples: {type: integer, minimum: 5}
+      epochs: {$ref: "#/$defs/count"}
 
   # The flags of `voroedge tag`.
   dataset:
@@ -75,7 +161,7 @@ $defs:
         minItems: 2
         maxItems: 3
         items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
-      tagger: {enum: [rsd, bins]}
+      tagger: {enum: [rsd, bins, multiscale]}
       threshold: {type: number}
       scale: {type: boolean}
       encoding: {type: string}

@@ -3,21 +3,42 @@
 The names in `__all__` are the public interface. The submodules serve the workflow and may change.
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from voroedge.analysis.roc import RocCurve, roc_curve
 from voroedge.errors import InputError
 from voroedge.events.masses import masses
 from voroedge.geometry.cells import Cells, tessellate
 from voroedge.physics.cascade import Cascade, fold
+from voroedge.physics.detector import Detector
 from voroedge.tagging.tag import tag
+
+if TYPE_CHECKING:
+    from voroedge.fitting.fit import Fit, fit
+    from voroedge.inference.significance import Significance, significance
 
 __all__ = [
     "Cascade",
     "Cells",
+    "Detector",
+    "Fit",
     "InputError",
     "RocCurve",
+    "Significance",
+    "fit",
     "fold",
     "masses",
     "roc_curve",
+    "significance",
     "tag",
     "tessellate",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """These four need scipy, whose import would double the start of every job and command."""
+    module = {"fit": "fitting.fit", "significance": "inference.significance"}.get(name.lower())
+    if module is None or name not in __all__:
+        raise AttributeError(f"module 'voroedge' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"voroedge.{module}"), name)

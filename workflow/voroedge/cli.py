@@ -6,14 +6,18 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from dataclasses import asdict
+from json import dumps
 from typing import Any, NoReturn
 
 from tqdm import tqdm
 
+import voroedge
 from voroedge.errors import InputError
 from voroedge.events.masses import stream_masses
 from voroedge.events.options import FLAVORS, GEV_IN
-from voroedge.provenance import version
+from voroedge.provenance import plain, version
+from voroedge.storage import FORMAT_VERSION
 from voroedge.study.launch import launch
 from voroedge.tagging.tag import tag
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
@@ -21,8 +25,11 @@ from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 _EXAMPLES = {
     "masses": "voroedge masses unweighted_events.lhe.gz -o masses.csv --flavor same --jet-pt 30",
     "tag": "voroedge tag points.csv -o tagged.csv --columns x,y,z --plot boundary.png",
+    "significance": "voroedge significance points.csv --box 0:1,0:1 --json",
+    "fit": "voroedge fit events.lhe.gz --box 0:15000,0:15000,0:15000 --resolution 0.1,0.01 --json",
     "study": "voroedge study my_run --cores 2 --configfile config/quick.yaml",
 }
+_REPORTS = ("significance", "fit")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -65,12 +72,26 @@ def _add_command(commands: Any, name: str, summary: str) -> Any:
     )
 
 
+def _resolution(text: str) -> tuple[float, float]:
+    try:
+        jet, lepton = (
+            float(part[:-1]) / 100 if part.endswith("%") else float(part)
+            for part in text.split(",")
+        )
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 0.1,0.01 or 10%,1%") from None
+    return jet, lepton
+
+
 def _add_file_command(commands: Any, name: str, summary: str) -> Any:
     command = _add_command(commands, name, summary)
     command.add_argument("files", nargs="+", metavar="FILE")
-    command.add_argument(
-        "-o", "--output", required=True, metavar="OUT", help="a .csv, .parquet or .root file"
-    )
+    if name in _REPORTS:
+        command.add_argument("--json", action="store_true", help="print every field, as JSON")
+    else:
+        command.add_argument(
+            "-o", "--output", required=True, metavar="OUT", help="a .csv, .parquet or .root file"
+        )
     return command
 
 
@@ -90,16 +111,40 @@ def _add_event_flags(command: Any) -> None:
     add("--allow-truncated", action="store_true", help="keep the whole events of a cut LHE file")
 
 
-def _add_tag_flags(command: Any) -> None:
-    add = command.add_argument
-    add("--columns", metavar="A,B,C", help="2 or 3 names, or places counted from 1")
-    add("--box", type=_box, metavar="LO:HI,...", help="for each axis (default: the points' range)")
+def _add_tag_flags(add: Any) -> None:
     add("--tagger", choices=TAGGERS, help="default: rsd")
     defaults = f"for rsd {RSD_THRESHOLD[2]} in 2D and {RSD_THRESHOLD[3]} in 3D"
     add("--threshold", type=float, metavar="SCORE", help=f"tag above this ({defaults})")
     add("--scale", action="store_true", help="give every axis the same span")
     add("--plot", metavar="FILE", help="draw the cells into a .png, .pdf or .svg file")
     add("--threads", type=int, metavar="N", help="default: 1")
+
+
+def _add_background_flags(add: Any) -> None:
+    add("--background", metavar="uniform|smooth|FILE", help="default: smooth, fitted to the points")
+    add("--seed", type=int, metavar="N", help="default: 0")
+
+
+def _add_significance_flags(add: Any) -> None:
+    _add_background_flags(add)
+    add("--experiments", type=int, metavar="N", help="the most null ones (default: 999)")
+    add("--threads", type=int, metavar="N", help="default: all cores")
+
+
+def _add_fit_flags(add: Any) -> None:
+    _add_background_flags(add)
+    add("--folded", action="store_true", help="either lepton may be the near one")
+    add("--resolution", type=_resolution, metavar="JET,LEPTON", help="of their energies: 0.1,0.01")
+    add("--plot", metavar="FILE", help="draw the boundary into a .png, .pdf or .svg file")
+
+
+def _add_point_command(commands: Any, name: str, summary: str, add_own_flags: Any) -> None:
+    command = _add_file_command(commands, name, summary)
+    add = command.add_argument
+    add("--columns", metavar="A,B,C", help="the axes, by name or by place counted from 1")
+    add("--box", type=_box, metavar="LO:HI,...", help="for each axis (default: the points' range)")
+    add_own_flags(add)
+    _add_event_flags(command)
     add = command.add_argument_group("text tables").add_argument
     add("--encoding", metavar="NAME", help="if not UTF-8, UTF-16 or Windows-1252")
     add(
@@ -119,15 +164,33 @@ def _parser() -> argparse.ArgumentParser:
     _add_event_flags(
         _add_file_command(commands, "masses", "turn LHE or ROOT events into squared masses")
     )
-    command = _add_file_command(
-        commands, "tag", "tag the boundary in events or in a table of points"
-    )
-    _add_tag_flags(command)
-    _add_event_flags(command)
+    for name, summary, add_own_flags in (
+        ("tag", "tag the boundary in events or in a table of points", _add_tag_flags),
+        ("significance", "test whether the points have a boundary", _add_significance_flags),
+        ("fit", "fit the four masses of a cascade", _add_fit_flags),
+    ):
+        _add_point_command(commands, name, summary, add_own_flags)
     command = _add_command(commands, "study", "run the paper's study into a folder")
     command.add_argument("output", metavar="DIR")
     command.add_argument("rest", nargs=argparse.REMAINDER, metavar="...", help="for Snakemake")
     return parser
+
+
+def _report(command: str, files: list[str], json: bool = False, **options: Any) -> None:
+    """On stdout. The JSON has the warnings too, since a script may not read stderr."""
+    show, doubts = warnings.showwarning, []
+
+    def keep(message: Any, *place: Any) -> None:
+        doubts.append(str(message))
+        show(message, *place)
+
+    warnings.showwarning = keep  # type: ignore[assignment]
+    result = getattr(voroedge, command)(files, progress=True, **options)
+    settings = plain({"files": files, **options})
+    record = {"format": FORMAT_VERSION, "version": version(), "settings": settings}
+    print(
+        dumps(asdict(result) | {"warnings": doubts} | record, indent=1) if json else result.message
+    )
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -148,12 +211,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 launch(options["output"], options.get("rest", []))
             elif command == "masses":
                 stream_masses(files, **options)
-            else:
+            elif command == "tag":
                 tag(files, progress=True, **options)
+            else:
+                _report(command, files, **options)
     except InputError as error:
         _say(f"voroedge: error: {error}")
     except OSError as error:
-        _say(f"voroedge: error: {error.filename or options['output']}: {error.strerror or error}")
+        place = error.filename or options.get("output") or options.get("plot") or "stdout"
+        _say(f"voroedge: error: {place}: {error.strerror or error}")
     except MemoryError:
         _say(f"voroedge: error: {', '.join(files)}: out of memory")
     except KeyboardInterrupt:

@@ -26,7 +26,10 @@ def version() -> str:
 
 @contextmanager
 def recording(settings: Mapping[str, Any], seed: int | None = None) -> Iterator[None]:
-    token = _RECORD.set({"seed": seed, "settings": plain(settings)})
+    """Within a job's record, it adds to that."""
+    outer = made_by()
+    seed = outer["seed"] if seed is None else seed
+    token = _RECORD.set({"seed": seed, "settings": outer["settings"] | plain(settings)})
     try:
         yield
     finally:

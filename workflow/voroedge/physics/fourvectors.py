@@ -43,20 +43,42 @@ def pair_masses(final_state: Floats) -> Floats:
     return mass_squared(final_state[:, [0, 1, 0]] + final_state[:, [1, 2, 2]])
 
 
+def with_pair_masses(squares: Floats) -> Floats:
+    """Three massless momenta in their rest frame, (n, 3, 4), whose `pair_masses` are these."""
+    s12, s23, s13 = squares.T
+    first, second, third = np.array([s12 + s13, s12 + s23, s13 + s23]) / (
+        2 * np.sqrt(s12 + s23 + s13)
+    )
+    along, zero = second - s12 / (2 * first), np.zeros(len(first))
+    across = np.sqrt(np.maximum(second**2 - along**2, 0))
+    momenta = [
+        [first, zero, zero, first],
+        [along, across, zero, second],
+        [-first - along, -across, zero, third],
+    ]
+    return np.array(momenta).transpose(2, 0, 1)
+
+
 def decay(cascade: Cascade, count: int, rng: np.random.Generator) -> Floats:
     """Isotropic decays of X1 at rest: v1, v2, v3 and X4, shape (count, 4, 4)."""
-    parent = np.tile([0.0, 0.0, 0.0, cascade.m1], (count, 1))
-    visible = []
-    for heavy, light in zip(cascade.masses, cascade.masses[1:], strict=False):
+    return decay_with_masses(np.tile(np.array(cascade.masses, float), (count, 1)), rng)
+
+
+def decay_with_masses(masses: Floats, rng: np.random.Generator) -> Floats:
+    """The same with four masses for each event, shape (n, 4)."""
+    count, visible = len(masses), []
+    parent = masses[:, :1] * [0.0, 0.0, 0.0, 1.0]
+    for heavy, light in zip(masses.T, masses.T[1:], strict=False):
         direction = rng.normal(size=(count, 3))
         direction /= np.linalg.norm(direction, axis=1, keepdims=True)
-        at_rest = (heavy**2 - light**2) / (2 * heavy) * np.column_stack([direction, np.ones(count)])
+        energy = (heavy**2 - light**2) / (2 * heavy)
+        at_rest = energy[:, None] * np.column_stack([direction, np.ones(count)])
         visible.append(_boosted(at_rest, parent, heavy))
         parent = parent - visible[-1]
     return np.stack([*visible, parent], axis=1)
 
 
-def _boosted(momentum: Floats, frame: Floats, mass: float) -> Floats:
+def _boosted(momentum: Floats, frame: Floats, mass: Floats) -> Floats:
     """`momentum`, given in the rest frame of `frame`, in the frame where that is measured."""
     energy = (momentum * frame).sum(axis=1) / mass
     along = (momentum[:, 3] + energy) / (frame[:, 3] + mass)

@@ -5,12 +5,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import matplotlib.style
 from matplotlib.figure import Figure
 
 from voroedge.plots import cascades, curves, rankings, samosa, schematics, style, toys
-from voroedge.provenance import picture_metadata
-from voroedge.storage import atomic
+from voroedge.plots.saving import save_figure
 
 FIGURES: dict[str, Callable[..., Figure]] = {
     "fig01": schematics.topology,
@@ -43,10 +41,4 @@ def draw(
     name: str, settings: style.Settings, tables: Mapping[str, Any], pdf: str | Path, png: str | Path
 ) -> None:
     """`tables` are the figure's inputs, under the names that the Snakefile lists for it."""
-    # From the defaults, so that a user's matplotlibrc changes nothing.
-    with matplotlib.style.context(["default", style.RC]):
-        figure = FIGURES[name](settings, **tables)
-        with atomic(png) as scratch:
-            figure.savefig(scratch, format="png", metadata=picture_metadata("png"))
-        with atomic(pdf) as scratch:
-            figure.savefig(scratch, format="pdf", dpi=400, metadata=picture_metadata("pdf"))
+    save_figure(partial(FIGURES[name], settings, **tables), png, pdf)

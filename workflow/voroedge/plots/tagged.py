@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from voroedge.arrays import Floats, Ints
@@ -38,25 +39,9 @@ def save_tagged(
     notes: list[str],
 ) -> None:
     """`cells` are those of `points / units`; `found` has their score and tagged."""
-    low, high = np.nan_to_num(found["score"].quantile([0.01, 0.99]).to_numpy())
-    colours = colormaps[style.COLOUR_MAP].with_extremes(bad="0.8")
-    scale = ScalarMappable(Normalize(low, max(min(high, _BRIGHTEST), low + 0.01)), colours)
-    limits = np.column_stack([view.lower, view.upper])[:2]
     shown = view.contains(points)
     with matplotlib.style.context(["default", style.RC]):
-        if len(names) == 2:
-            figure, axes = style.panels(1, 1, 5.8)
-            _draw(axes[0], np.arange(len(found)), cells.vertices(), found, scale, units)
-        else:
-            figure, axes = style.panels(9, 3, 2.6, margin=0.7, width=9)
-            for ax, level in zip(axes, _levels(points[:, 2], view), strict=True):
-                _draw(ax, *cells.slice(2, level / units[2]), found, scale, units)
-                ax.set_title(style.level_title(names[2], level))
-        for place, ax in enumerate(axes):
-            _frame(ax, names, limits, is_left=place % 3 == 0, is_lowest=place + 3 >= len(axes))
-        figure.colorbar(
-            scale, ax=axes, label=f"score ({tagger})", extend="both", aspect=35, pad=0.02
-        )
+        figure = scored_cells(cells, found, points, names, view, units, tagger)[0]
         outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {found['tagged'].sum():,}")
         title = f"{len(found):,} cells"
         if not shown.all():
@@ -64,6 +49,35 @@ def save_tagged(
         figure.legend(handles=[outline], loc="outside upper center", title=title, handlelength=1)
         style.footnote(figure, notes)
         figure.savefig(path, format=file_format, metadata=picture_metadata(file_format))
+
+
+def scored_cells(
+    cells: Cells,
+    found: pd.DataFrame,
+    points: Floats,
+    names: list[str],
+    view: Box,
+    units: Floats,
+    tagger: str,
+) -> tuple[Figure, list[tuple[Axes, float]]]:
+    """The figure, and in 3D each panel with its level, which `points` decide."""
+    low, high = np.nan_to_num(found["score"].quantile([0.01, 0.99]).to_numpy())
+    colours = colormaps[style.COLOUR_MAP].with_extremes(bad="0.8")
+    scale = ScalarMappable(Normalize(low, max(min(high, _BRIGHTEST), low + 0.01)), colours)
+    limits, slices = np.column_stack([view.lower, view.upper])[:2], []
+    if len(names) == 2:
+        figure, axes = style.panels(1, 1, 5.8)
+        _draw(axes[0], np.arange(len(found)), cells.vertices(), found, scale, units)
+    else:
+        figure, axes = style.panels(9, 3, 2.6, margin=0.7, width=9)
+        slices = list(zip(axes, _levels(points[:, 2], view), strict=True))
+    for ax, level in slices:
+        _draw(ax, *cells.slice(2, level / units[2]), found, scale, units)
+        ax.set_title(style.level_title(names[2], level))
+    for place, ax in enumerate(axes):
+        _frame(ax, names, limits, is_left=place % 3 == 0, is_lowest=place + 3 >= len(axes))
+    figure.colorbar(scale, ax=axes, label=f"score ({tagger})", extend="both", aspect=35, pad=0.02)
+    return figure, slices
 
 
 def _levels(heights: Floats, box: Box) -> Floats:

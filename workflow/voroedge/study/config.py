@@ -31,6 +31,8 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
         if isinstance(dataset, dict) and "files" in dataset:
             files = dataset["files"]
             dataset["files"] = _listed([files] if isinstance(files, str) else files)
+    if isinstance(config.get("extensions"), dict) and "ttbar" in config["extensions"]:
+        config["extensions"]["ttbar"] = _listed(config["extensions"]["ttbar"])
     if isinstance(config.get("scenarios"), dict):
         for name, settings in config["scenarios"].items():
             if name in KINDS and isinstance(settings, dict):
@@ -44,6 +46,7 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     _refuse(
         [*_scenario_faults(scenarios), *_file_faults(sources), *_dataset_faults(config["datasets"])]
     )
+    _refuse(list(_extension_faults(config["extensions"])))
 
     # Signal alone: (signal + background) / background is infinite.
     scenarios["samosa"]["figure_rho"] = math.inf
@@ -118,7 +121,7 @@ def _faults(name: str, settings: Config) -> Iterator[str]:
     try:
         endpoint = Cascade(*settings["masses"]).endpoints.max()
     except InputError as error:
-        if name != "ttbar":
+        if settings["kind"] != "ttbar":
             yield f"masses: {error}"
         return
     size = settings.get("box_size", math.inf)
@@ -134,6 +137,20 @@ def _dataset_faults(datasets: Config) -> Iterator[str]:
         yield from _file_faults({f"datasets.{name}.files": dataset["files"]})
         if any(lower >= upper for lower, upper in dataset.get("box", [])):
             yield f"datasets.{name}.box: each [low, high] must rise"
+
+
+def _extension_faults(settings: Config) -> Iterator[str]:
+    yield from _file_faults({"extensions.ttbar": settings["ttbar"]})
+    for name, spectrum in settings["spectra"].items():
+        faults = _faults(name, spectrum | {"kind": "susy"})
+        yield from (f"extensions.spectra.{name}.{fault}" for fault in faults)
+    for key, names, kind in (
+        ("taggers.spectra", settings["taggers"]["spectra"], "spectra"),
+        ("masses.coverage.detectors", settings["masses"]["coverage"]["detectors"], "detectors"),
+        ("detector.scan", settings["detector"]["scan"], "detectors"),
+    ):
+        for name in set(names) - set(settings[kind]):
+            yield f"extensions.{key}: {name} is not among extensions.{kind}"
 
 
 def _file_faults(sources: Config) -> Iterator[str]:

@@ -1,13 +1,16 @@
 """From a user's files to one table, and the two or three of its columns that are the points."""
 
 import logging
+import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from voroedge.arrays import Floats
 from voroedge.errors import InputError
@@ -15,10 +18,14 @@ from voroedge.events.masses import public_columns
 from voroedge.events.options import EventOptions
 from voroedge.events.reading import RowReader
 from voroedge.events.selection import FOLDED_COLUMNS
-from voroedge.files import kind_of
-from voroedge.physics.cascade import FOLDED_AXES
-from voroedge.tables.reading import read_any_table, tree_with
+from voroedge.files import FileName, kind_of, listed
+from voroedge.geometry.box import Box
+from voroedge.geometry.checks import given_box
+from voroedge.physics.cascade import AXES, FOLDED_AXES
+from voroedge.tables.reading import as_table, read_any_table, tree_with
 from voroedge.tables.table import Table, folded_name
+
+Source: TypeAlias = FileName | Sequence[FileName] | pd.DataFrame | ArrayLike
 
 _BOOKKEEPING = {"event", "weight", "file", "id", "index", "row", "run", "entry"}
 
@@ -31,6 +38,53 @@ class Points:
     axes: list[str]
     values: Floats
     weights: Floats
+
+
+class SourceReader:
+    """Reads files, arrays and DataFrames alike. `options` are those of `masses`."""
+
+    def __init__(
+        self,
+        progress: bool = False,
+        encoding: str | None = None,
+        decimal: str | None = None,
+        **options: Any,
+    ) -> None:
+        self._given, self._options = list(options), EventOptions(**options)
+        self._reading = progress, encoding, decimal
+
+    def tables(self, source: Source, columns: list[str], name: str = "the points") -> list[Table]:
+        if paths := paths_of(source):
+            return read_inputs(paths, columns, self._options, *self._reading)
+        if self._given:
+            raise InputError(f"{', '.join(self._given)}: for event files only")
+        return [as_table(source, name)]
+
+    def background(self, source: Source, columns: list[str]) -> list[Table]:
+        if isinstance(source, str) and not Path(source).exists():
+            raise InputError(f"background must be uniform, smooth or a file; {source} is neither")
+        return self.tables(source, columns, "the background")
+
+
+def paths_of(source: Any) -> list[Path]:
+    first = source[0] if isinstance(source, list | tuple) and source else source
+    return listed(source) if isinstance(first, str | os.PathLike) else []
+
+
+def column_list(columns: Sequence[str] | None) -> list[str]:
+    return columns.split(",") if isinstance(columns, str) else list(map(str, columns or []))
+
+
+def bounds_of(points: Points, box: tuple[ArrayLike, ArrayLike] | None, source: str) -> Box:
+    if box is None:
+        bounds = Box(points.values.min(axis=0), points.values.max(axis=0))
+    else:
+        bounds = given_box(box, len(points.axes))
+    for name, lower, upper in zip(points.axes, bounds.lower, bounds.upper, strict=True):
+        if not -np.inf < lower < upper < np.inf:
+            cause = "the box must rise" if box is not None else "give --box, or other --columns"
+            raise InputError(f"{source}: {name} runs from {lower:g} to {upper:g}; {cause}")
+    return bounds
 
 
 def read_inputs(
@@ -123,8 +177,9 @@ def _named_axes(table: Table, columns: Sequence[str]) -> list[str]:
 
 
 def _guessed_axes(table: Table) -> list[str]:
-    if all(map(table.find, FOLDED_AXES)):
-        return _named_axes(table, FOLDED_AXES)
+    for known in FOLDED_AXES, AXES:
+        if all(map(table.find, known)):
+            return _named_axes(table, known)
     numeric = [name for name in table.frame if table.is_numeric(name)]
     axes = [name for name in numeric if folded_name(name) not in _BOOKKEEPING]
     if axes and axes[0] == "column_1" and (np.diff(table.values(axes[0])) == 1).all():

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -14,18 +13,23 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from voroedge.errors import InputError
-from voroedge.events.options import EventOptions
 from voroedge.events.weights import WeightTally
-from voroedge.files import FileName, listed, refuse_overwriting
+from voroedge.files import FileName, refuse_overwriting
 from voroedge.geometry.box import Box
 from voroedge.geometry.cells import tessellate
-from voroedge.geometry.checks import given_box
 from voroedge.provenance import recording
 from voroedge.storage import atomic
-from voroedge.tables.reading import as_table
 from voroedge.tables.table import Table
 from voroedge.tables.writing import check_output, write_chunks
-from voroedge.tagging.points import Points, joined_points, read_inputs
+from voroedge.tagging.points import (
+    Points,
+    Source,
+    SourceReader,
+    bounds_of,
+    column_list,
+    joined_points,
+    paths_of,
+)
 from voroedge.tagging.taggers import TAGGERS, scores
 
 _PICTURES = (".png", ".pdf", ".svg")
@@ -34,7 +38,7 @@ _log = logging.getLogger(__name__)
 
 
 def tag(
-    source: FileName | Sequence[FileName] | pd.DataFrame | ArrayLike,
+    source: Source,
     output: FileName | None = None,
     *,
     columns: Sequence[str] | None = None,
@@ -55,16 +59,10 @@ def tag(
     output: a .csv, .parquet or .root file to write as well. box: (lower, upper).
     The rest are the command's flags; `options` are those of `masses`, for event files.
     """
-    settings = EventOptions(**options)
-    names = columns.split(",") if isinstance(columns, str) else list(map(str, columns or []))
-    paths = _paths(source)
+    reader = SourceReader(progress=progress, encoding=encoding, decimal=decimal, **options)
+    names, paths = column_list(columns), paths_of(source)
     _check_settings(output, plot, paths, tagger, threshold)
-    if paths:
-        tables = read_inputs(paths, names, settings, progress, encoding, decimal)
-    elif options:
-        raise InputError(f"{', '.join(options)}: for event files only")
-    else:
-        tables = [as_table(source, "the points")]
+    tables = reader.tables(source, names)
     chosen: dict[str, Any] = {
         "tagger": tagger,
         "threshold": threshold,
@@ -76,20 +74,19 @@ def tag(
         return tag_tables(tables, output, plot, **chosen)
 
 
-def _paths(source: Any) -> list[Path]:
-    first = source[0] if isinstance(source, list | tuple) and source else source
-    return listed(source) if isinstance(first, str | os.PathLike) else []
+def check_plot(plot: FileName | None, inputs: list[Path]) -> None:
+    refuse_overwriting([plot], inputs)
+    if plot is not None and Path(plot).suffix.lower() not in _PICTURES:
+        raise InputError(f"{plot}: the plot's name must end in {', '.join(_PICTURES)}")
 
 
 def _check_settings(
     output: FileName | None, plot: FileName | None, paths: list[Path], tagger: str, threshold: Any
 ) -> None:
     check_output(output, paths)
-    refuse_overwriting([plot], paths)
-    if plot is not None and Path(plot).suffix.lower() not in _PICTURES:
-        raise InputError(f"{plot}: the plot's name must end in {', '.join(_PICTURES)}")
+    check_plot(plot, paths)
     if tagger not in TAGGERS:
-        raise InputError(f"tagger must be {' or '.join(TAGGERS)}, not {tagger!r}")
+        raise InputError(f"tagger must be one of {', '.join(TAGGERS)}, not {tagger!r}")
     if threshold is not None and not math.isfinite(threshold):
         raise InputError(f"threshold must be a finite number, not {threshold}")
 
@@ -107,7 +104,7 @@ def tag_tables(
     threads: int = 1,
 ) -> pd.DataFrame:
     source, points = ", ".join(table.source for table in tables), joined_points(tables, columns)
-    bounds = _bounds(points, box, source)
+    bounds = bounds_of(points, box, source)
     inside, spans = bounds.contains(points.values), bounds.upper - bounds.lower
     _warn(points, inside, spans if not scale else None, source)
     notes = WeightTally().add(points.weights[inside]).warn(source)
@@ -119,7 +116,7 @@ def tag_tables(
     except InputError as error:
         raise InputError(f"{source}: {error}") from error
     found = cells.features()
-    found["score"], found["tagged"] = scores(tagger, found, len(spans), threshold)
+    found["score"], found["tagged"] = scores(tagger, cells, found, threshold)
     _log.info(
         "%s",
         f"Tagged {found['tagged'].sum():,} of {len(found):,} points in ({', '.join(points.axes)})",
@@ -141,18 +138,6 @@ def tag_tables(
         if output is not None:
             write_chunks([table], files.enter_context(atomic(output)), output)
     return table
-
-
-def _bounds(points: Points, box: tuple[ArrayLike, ArrayLike] | None, source: str) -> Box:
-    if box is None:
-        bounds = Box(points.values.min(axis=0), points.values.max(axis=0))
-    else:
-        bounds = given_box(box, len(points.axes))
-    for name, lower, upper in zip(points.axes, bounds.lower, bounds.upper, strict=True):
-        if not -np.inf < lower < upper < np.inf:
-            cause = "the box must rise" if box is not None else "give --box, or other --columns"
-            raise InputError(f"{source}: {name} runs from {lower:g} to {upper:g}; {cause}")
-    return bounds
 
 
 def _warn(points: Points, inside: Any, spans: Any, source: str) -> None:

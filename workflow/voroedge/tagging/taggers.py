@@ -12,17 +12,25 @@ import pandas as pd
 from voroedge.analysis.ranking import Plane, plane_of, tagged
 from voroedge.arrays import Bools, Floats
 from voroedge.errors import InputError
+from voroedge.geometry.cells import Cells
+from voroedge.multiscale.network import shipped_network
+from voroedge.multiscale.scoring import multiscale_scores
 from voroedge.storage import FORMAT_VERSION
 
-TAGGERS = ("rsd", "bins")
+TAGGERS = ("rsd", "bins", "multiscale")
 RSD_THRESHOLD = {2: 0.9, 3: 0.65}
 """By dimension: about 1% of the cells of a uniform sample lie above it."""
 
 
 def scores(
-    tagger: str, features: pd.DataFrame, dimension: int, threshold: float | None
+    tagger: str, cells: Cells, features: pd.DataFrame, threshold: float | None
 ) -> tuple[Floats, Bools]:
     """Higher is more like an edge; NaN for a cell with under two neighbours."""
+    dimension = cells._dimension
+    if tagger == "multiscale":
+        score = multiscale_scores(cells, features)
+        default = shipped_network(dimension).threshold
+        return score, score > (default if threshold is None else threshold)
     if tagger == "rsd":
         score = features["rsd"].to_numpy()
         return score, score > (RSD_THRESHOLD[dimension] if threshold is None else threshold)

@@ -1,0 +1,36 @@
+rule train_network:
+    """The multiscale tagger's network for 2D or 3D cells."""
+    output:
+        network="results/tagger/{dimension,[23]}d.json",
+    log:
+        "results/logs/train_network/{dimension}d.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(training_cost),
+    params:
+        settings=lambda wildcards: STUDY["training"][f"in_{wildcards.dimension}d"],
+        seed=STUDY["seed"],
+        code=code_of("train_network"),
+    script:
+        "../scripts/train_network.py"
+
+
+rule bundle_tagger:
+    """Remake the model that `--tagger multiscale` uses. No default target needs this."""
+    input:
+        networks=expand("results/tagger/{dimension}d.json", dimension=[2, 3]),
+    output:
+        model="results/tagger/multiscale.json",
+    log:
+        "results/logs/bundle_tagger.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        settings=STUDY["training"],
+        seed=STUDY["seed"],
+        code=code_of("bundle_tagger"),
+    script:
+        "../scripts/bundle_tagger.py"

@@ -1,0 +1,13 @@
+import json
+from pathlib import Path
+
+from voroedge.multiscale.network import write_model
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    networks = {Path(path).stem[0]: json.loads(Path(path).read_text()) for path in job.input}
+    write_model(networks, job.output.model)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,19 @@
+from functools import partial
+
+import pandas as pd
+
+from voroedge.plots import extensions
+from voroedge.plots.saving import save_figure
+from voroedge.storage import read_joined
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    tables = {
+        name: pd.read_csv(paths) if name == "table" else read_joined(paths)
+        for name, paths in job.input.items()
+    }
+    save_figure(partial(getattr(extensions, job.wildcards.topic), **tables), *job.output)
+
+
+run(main, globals()["snakemake"])

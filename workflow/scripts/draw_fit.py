@@ -1,0 +1,12 @@
+from voroedge.extensions.batches import Batch
+from voroedge.fitting.fit import fit
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    (trial,) = Batch(job.params.case, job.params.seed, range(1))
+    for path in job.output:
+        fit(trial.points, box=trial.corners, seed=job.params.seed, plot=path)
+
+
+run(main, globals()["snakemake"])

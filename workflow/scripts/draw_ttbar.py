@@ -1,0 +1,18 @@
+from pathlib import Path
+
+from voroedge.extensions.ttbar import generated_rows, read_rows
+from voroedge.seeds import stream
+from voroedge.storage import write_table
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    rng = stream(job.params.seed, "extensions", "ttbar", job.wildcards.part)
+    if job.input:
+        rows = read_rows(job.input, rng)
+    else:
+        rows = generated_rows(**job.params.request, beside=Path(job.output.rows).parent, rng=rng)
+    write_table(rows, job.output.rows)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,14 @@
+import json
+
+from voroedge.multiscale.training import train
+from voroedge.storage import atomic
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    network = train(int(job.wildcards.dimension), **job.params.settings, seed=job.params.seed)
+    with atomic(job.output.network) as scratch:
+        scratch.write_text(json.dumps(network.as_plain()))
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,11 @@
+from voroedge.extensions.batches import Batch
+from voroedge.extensions.testing import significances
+from voroedge.storage import write_table
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    write_table(significances(Batch.of(job)), job.output.rows)
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,1 @@
+"""The pseudo-experiments that measure the tagger, the significance and the fit."""

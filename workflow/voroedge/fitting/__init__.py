@@ -1,0 +1,1 @@
+"""The four masses, from a likelihood of the cascade over a background."""

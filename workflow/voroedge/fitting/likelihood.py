@@ -1,0 +1,150 @@
+"""The full likelihood of signal and background together, and its maximum near a candidate."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit
+
+from voroedge.arrays import Floats
+from voroedge.fitting.signal import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
+from voroedge.inference.smooth import RIDGE, Smooth
+
+SHAPE, BLUR, FRACTION, BACKGROUND = slice(0, 4), 4, 5, slice(6, None)
+"""The parameters: the shape, log(jet resolution), logit(signal fraction), the coefficients."""
+
+JET_OVER_LEPTON = 10
+"""Where the leptons' resolution is not given."""
+
+_MOST_STEPS = 60
+_HOPELESS_GAIN = 10  # Far from significant, and slow to converge.
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """gain: in log-likelihood over the background alone."""
+
+    at: Floats
+    covariance: Floats
+    gain: float
+    converged: bool
+
+    @property
+    def errors(self) -> Floats:
+        return np.asarray(np.sqrt(np.diag(self.covariance)))
+
+    @property
+    def jet(self) -> float:
+        return math.exp(self.at[BLUR])
+
+    @property
+    def fraction(self) -> float:
+        return float(expit(self.at[FRACTION]))
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """points, control: in the unit box; the second are background for certain.
+
+    null: the background fitted to both. lepton: their resolution, or 0 to follow the jet's.
+    """
+
+    signal: Signal
+    points: Floats
+    control: Floats
+    null: Smooth
+    lepton: float
+
+    @cached_property
+    def _terms(self) -> Floats:
+        return self.null.terms(self.points)
+
+    @cached_property
+    def _control_moments(self) -> tuple[Floats, Floats]:
+        size = len(self.null.coefficients)
+        sums, squares = np.zeros(size), np.zeros((size, size))
+        for chunk in np.array_split(self.control, 1 + len(self.control) // 50_000):
+            terms = self.null.terms(chunk)
+            sums, squares = sums + terms.sum(axis=1), squares + terms @ terms.T
+        return sums, squares - np.outer(sums, sums) / max(len(self.control), 1)
+
+    def lepton_with(self, jet: float) -> float:
+        return self.lepton or jet / JET_OVER_LEPTON
+
+    def _signal_density(self, at: Floats) -> Floats:
+        jet = math.exp(at[BLUR])
+        return self.signal.density(at[SHAPE], jet, self.lepton_with(jet))
+
+    def _parts(self, at: Floats) -> tuple[Floats, Floats, float]:
+        """Both densities, each times its fraction; and what the control and the priors add."""
+        coefficients = at[BACKGROUND]
+        log_integral = self.null.normalization(coefficients)[0]
+        background = np.exp(np.minimum(coefficients @ self._terms - log_integral, 100))
+        rest = coefficients @ self._control_moments[0] - len(self.control) * log_integral
+        rest -= RIDGE * at[FRACTION:] @ at[FRACTION:] / 2
+        signal = expit(at[FRACTION]) * self._signal_density(at)
+        return signal, expit(-at[FRACTION]) * background + 1e-200, float(rest)
+
+    def value(self, at: Floats) -> float:
+        signal, background, rest = self._parts(at)
+        return float(np.log(signal + background).sum() + rest)
+
+    @cached_property
+    def _null_value(self) -> float:
+        coefficients = self.null.coefficients
+        sums = self._terms.sum(axis=1) + self._control_moments[0]
+        count = len(self.points) + len(self.control)
+        value = coefficients @ sums - count * self.null.normalization(coefficients)[0]
+        return float(value - RIDGE * coefficients @ coefficients / 2)
+
+    def _slope_and_information(self, at: Floats, is_blur_free: bool) -> tuple[Floats, Floats]:
+        """The information is the sum of the outer products of the events' slopes."""
+        signal, background, _ = self._parts(at)
+        total, fraction = signal + background, expit(at[FRACTION])
+        slopes = np.zeros((len(at), len(total)))
+        for index in range(BLUR + is_blur_free):
+            step = np.zeros(len(at))
+            step[index] = 0.02 * (1 if index == BLUR else math.exp(at[BLUR]))
+            rise = self._signal_density(at + step) - self._signal_density(at - step)
+            slopes[index] = fraction * rise / (2 * step[index] * total)
+        slopes[FRACTION] = signal / total - fraction
+        means = self.null.normalization(at[BACKGROUND])[1]
+        np.subtract(self._terms, means[:, None], out=slopes[BACKGROUND])
+        slopes[BACKGROUND] *= background / total
+        slope, information = slopes.sum(axis=1), slopes @ slopes.T
+        sums, scatter = self._control_moments
+        slope[BACKGROUND] += sums - len(self.control) * means
+        slope[FRACTION:] -= RIDGE * at[FRACTION:]
+        information[BACKGROUND, BACKGROUND] += scatter
+        return slope, information + RIDGE * np.eye(len(at))
+
+    def maximized(self, start: Floats, least_jet: float | None = None) -> Maximum:
+        """By Levenberg and Marquardt's steps. With `least_jet`, the jet's resolution is free."""
+        at, value, damping = start, self.value(start), 1e-4
+        least = max(least_jet or 0, LEAST_JET_OVER_LEPTON * self.lepton, 1e-9)
+        limits = math.log(least), math.log(MOST_JET)
+        for taken in range(_MOST_STEPS):
+            slope, information = self._slope_and_information(at, least_jet is not None)
+            pushed = at[BLUR] + 1e-9 * np.sign(slope[BLUR])
+            free = np.ones(len(at), bool)
+            free[BLUR] = least_jet is not None and limits[0] < pushed < limits[1]
+            # With hardly any background, the information alone would allow wild steps in it.
+            brake = np.abs(slope) * (np.arange(len(at)) >= FRACTION) / 2
+            inner = (information + np.diag(brake))[np.ix_(free, free)]
+            promise = slope[free] @ np.linalg.solve(inner, slope[free]) / 2
+            if taken > 5 and value - self._null_value + 10 * promise < _HOPELESS_GAIN:
+                break
+            while promise > 0.005 and damping < 1e4:
+                trial, damped = at.copy(), inner * (1 + damping * np.eye(len(inner)))
+                trial[free] += np.linalg.solve(damped, slope[free])
+                trial[BLUR] = np.clip(trial[BLUR], *limits) if free[BLUR] else at[BLUR]
+                is_near = np.abs(trial - at)[:FRACTION].max() < 1
+                if is_near and (tried := self.value(trial)) > value:
+                    at, value, damping = trial, tried, damping / 10
+                    break
+                damping = max(damping * 10, 1e-4)
+            else:
+                break
+        gain = value - self._null_value
+        return Maximum(at, np.linalg.inv(information), gain, converged=bool(promise < 0.5))

@@ -1,0 +1,165 @@
+"""A smooth density in the unit box: the exponential of a polynomial, fitted to points."""
+
+import itertools
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import logsumexp
+
+from voroedge.arrays import Floats, Ints
+
+RIDGE = 1 / 30**2
+"""A weak prior, which keeps the coefficients finite where a part of the box is empty."""
+
+_NODES = {2: 64, 3: 26}
+_GRID = {2: 600, 3: 100}
+_POINTS_FOR_A_TERM = 25
+_WALL_SHARES = (0.1, 0.01)
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """The polynomial is in asinh((x - centre) / width), which draws long tails in.
+
+    Degree 0, which has no terms, is the uniform density.
+    """
+
+    centre: Floats
+    width: Floats
+    degree: int
+    coefficients: Floats
+
+    @classmethod
+    def uniform(cls, dimension: int) -> "Smooth":
+        return cls(np.full(dimension, 0.5), np.ones(dimension), 0, np.zeros(0))
+
+    @cached_property
+    def _powers(self) -> Ints:
+        """Lower degrees first, so that a higher degree only adds terms."""
+        every = itertools.product(range(self.degree + 1), repeat=len(self.centre))
+        return np.array(sorted((one for one in every if sum(one) <= self.degree), key=sum))[1:]
+
+    @cached_property
+    def _ends(self) -> Floats:
+        return np.asarray(np.arcsinh((np.array([[0], [1]]) - self.centre) / self.width))
+
+    def _unwarped(self, warped: Floats) -> Floats:
+        low, high = self._ends
+        return np.asarray(self.centre + self.width * np.sinh(low + (high - low) * (warped + 1) / 2))
+
+    def terms(self, points: Floats) -> Floats:
+        """Shape (terms, n)."""
+        low, high = self._ends
+        warped = 2 * (np.arcsinh((points - self.centre) / self.width) - low) / (high - low) - 1
+        terms = np.ones((len(self._powers), len(points)))
+        for axis, powers in enumerate(self._powers.T):
+            terms *= legendre.legvander(warped[:, axis], self.degree).T[powers]
+        return terms
+
+    @cached_property
+    def _quadrature(self) -> tuple[Floats, Floats]:
+        dimension = len(self.centre)
+        nodes, weights = legendre.leggauss(_NODES[dimension])
+        points = self._unwarped(nodes[:, None])
+        stretch = np.hypot(self.width, points - self.centre) * np.diff(self._ends, axis=0) / 2
+        logs = _grid(np.log(weights[:, None] * stretch)).sum(axis=1)
+        return self.terms(_grid(points)), logs
+
+    def normalization(self, coefficients: Floats) -> tuple[float, Floats]:
+        """The log of the integral for these coefficients, and the terms' means under them."""
+        log_integral, shares = self._shares(coefficients)
+        return log_integral, self._quadrature[0] @ shares
+
+    def _shares(self, coefficients: Floats) -> tuple[float, Floats]:
+        terms, log_weights = self._quadrature
+        logs = coefficients @ terms + log_weights
+        log_integral = float(logsumexp(logs))
+        return log_integral, np.exp(logs - log_integral)
+
+    def density(self, points: Floats) -> Floats:
+        log_integral = self.normalization(self.coefficients)[0]
+        return np.asarray(np.exp(self.coefficients @ self.terms(points) - log_integral))
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats]:
+        """A grid's edges, and the running sum of its cells' shares."""
+        dimension = len(self.centre)
+        warped = np.linspace(-1, 1, _GRID[dimension] + 1)
+        edges = np.clip(self._unwarped(warped[:, None]), 0, 1)
+        logs: Floats = np.zeros((self.degree + 1,) * dimension)
+        logs[tuple(self._powers.T)] = self.coefficients
+        for _ in range(dimension):
+            logs = legendre.legval((warped[1:] + warped[:-1]) / 2, logs)
+        logs = logs.ravel() + _grid(np.log(np.diff(edges, axis=0))).sum(axis=1)
+        running = np.cumsum(np.exp(logs - logs.max()))
+        return edges, running / running[-1]
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        shares = rng.random((count, len(self.centre)))
+        if self.degree == 0:
+            return shares
+        edges, running = self._table
+        cells = np.searchsorted(running, np.sort(rng.random(count)))
+        at = np.column_stack(np.unravel_index(cells, (len(edges) - 1,) * len(self.centre)))
+        low, high = (np.take_along_axis(edges, at + step, axis=0) for step in (0, 1))
+        return np.asarray(low + shares * (high - low))
+
+
+def _grid(axes: Floats) -> Floats:
+    """Every combination of one entry from each column."""
+    return np.stack(np.meshgrid(*axes.T, indexing="ij"), axis=-1).reshape(-1, axes.shape[1])
+
+
+def fit_smooth(points: Floats, most_degree: int) -> Smooth:
+    """By maximum likelihood, with the warp and the degree that Akaike's criterion prefers."""
+    low, median, high = np.quantile(points, [0.25, 0.5, 0.75], axis=0)
+    # Squared masses pile up towards zero as powers do, which a warp round that wall can follow.
+    wall = np.rint(median)
+    near_wall = np.quantile(np.abs(points - wall), _WALL_SHARES, axis=0)
+    warps = [(median, high - low), *((wall, width) for width in near_wall)]
+    fits = [
+        _best_degree(points, Smooth(centre, np.maximum(width, 1e-9), most_degree, np.zeros(0)))
+        for centre, width in warps
+    ]
+    return max(fits, key=lambda fit: fit[1])[0]
+
+
+def _best_degree(points: Floats, widest: Smooth) -> tuple[Smooth, float]:
+    chunks = np.array_split(points, 1 + len(points) // 50_000)
+    sums = sum(widest.terms(chunk).sum(axis=1) for chunk in chunks)
+    start: Floats = np.zeros(0)
+    best, best_score = replace(widest, degree=0), 0.0
+    for degree in range(1, widest.degree + 1):
+        model = replace(widest, degree=degree)
+        size = len(model._powers)
+        if size * _POINTS_FOR_A_TERM > len(points) and degree > 2:
+            break
+        start = np.pad(start, (0, size - len(start)))
+        start, likelihood = _maximized(model, start, np.asarray(sums)[:size], len(points))
+        if likelihood - size > best_score:
+            best, best_score = replace(model, coefficients=start), likelihood - size
+    return best, best_score
+
+
+def _maximized(model: Smooth, start: Floats, sums: Floats, count: int) -> tuple[Floats, float]:
+    """Newton's method; the problem is convex."""
+
+    def likelihood(at: Floats) -> float:
+        return float(at @ sums - count * model._shares(at)[0] - RIDGE * at @ at / 2)
+
+    at, terms = start, model._quadrature[0]
+    for _ in range(100):
+        shares = model._shares(at)[1]
+        means, weighted = terms @ shares, terms * np.sqrt(shares)
+        curvature = count * (weighted @ weighted.T - np.outer(means, means))
+        slope = sums - count * means - RIDGE * at
+        step = np.linalg.solve(curvature + RIDGE * np.eye(len(at)), slope)
+        if step @ slope < 1e-3:
+            break
+        before = likelihood(at)
+        while likelihood(at + step) < before:
+            step /= 2
+        at = at + step
+    return at, likelihood(at)

@@ -1,0 +1,1 @@
+"""The tagger that looks at many rings of neighbours, and how it is trained."""

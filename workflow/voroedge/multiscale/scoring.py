@@ -1,0 +1,22 @@
+"""From a tessellation to its descriptors and scores, row for row."""
+
+import pandas as pd
+
+from voroedge.arrays import Floats, Singles
+from voroedge.geometry.cells import Cells
+from voroedge.multiscale.descriptors import describe
+from voroedge.multiscale.graph import Graph
+from voroedge.multiscale.network import Network, shipped_network
+
+
+def descriptors_of(cells: Cells, features: pd.DataFrame) -> Singles:
+    """For each of the diagram's cells, which `cell_of_row` leads to."""
+    diagram = cells._diagram
+    return describe(Graph.of(diagram), diagram.cell_of_row, features, cells._dimension)
+
+
+def multiscale_scores(
+    cells: Cells, features: pd.DataFrame, network: Network | None = None
+) -> Floats:
+    network = network or shipped_network(cells._dimension)
+    return network.scores(descriptors_of(cells, features))[cells._diagram.cell_of_row]
