@@ -13,8 +13,8 @@ from support.study import ROOT
 
 
 def test_public_names():
-    expected = ["Cascade", "Cells", "InputError", "RocCurve"]
-    expected += ["fold", "masses", "roc_curve", "tag", "tessellate"]
+    expected = ["Cascade", "Cells", "Detector", "Fit", "InputError", "RocCurve", "Significance"]
+    expected += ["fit", "fold", "masses", "roc_curve", "significance", "tag", "tessellate"]
     assert voroedge.__all__ == expected
     assert all(getattr(voroedge, name).__doc__ for name in expected)
 

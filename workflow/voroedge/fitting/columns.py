@@ -1,6 +1,7 @@
 """Which columns the fit takes. In the wrong order they would give wrong masses."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,14 +15,24 @@ _CHOICES = f"{','.join(AXES)}, or with --folded {','.join(FOLDED_AXES)}"
 
 def mass_columns(tables: list[Table], names: list[str], folded: bool) -> tuple[list[str], bool]:
     """The three columns, and whether they are folded."""
-    names, folded = _named(names, folded) if names else _found(tables, folded)
+    names, folded = _named(tables[0], names, folded) if names else _found(tables, folded)
     roles = ", ".join(FOLDED_AXES if folded else AXES)
     logging.getLogger(__name__).info("Fitting (%s) as (%s)", ", ".join(names), roles)
     return names, folded
 
 
-def _named(names: list[str], folded: bool) -> tuple[list[str], bool]:
-    plain = [folded_name(name) for name in names]
+def with_folded_columns(table: Table) -> Table:
+    """For ordered leptons whose order is not to be trusted."""
+    near, _, far = map(table.find, AXES)
+    if not (near and far) or table.find("m2_jl_low"):
+        return table
+    low, high = np.sort([table.coordinates(near), table.coordinates(far)], axis=0)
+    return replace(table, frame=table.frame.assign(m2_jl_low=low, m2_jl_high=high))
+
+
+def _named(table: Table, names: list[str], folded: bool) -> tuple[list[str], bool]:
+    by_place = {str(place): name for place, name in enumerate(table.frame, start=1)}
+    plain = [folded_name(table.find(name) or by_place.get(name.strip(), name)) for name in names]
     folded = folded or plain == list(FOLDED_AXES)
     known = {*AXES, *FOLDED_AXES, *FOLDED_COLUMNS}
     roles = zip(plain, FOLDED_AXES if folded else AXES, strict=False)

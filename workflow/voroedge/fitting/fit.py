@@ -13,7 +13,7 @@ from scipy.special import ndtr
 
 from voroedge.errors import InputError
 from voroedge.files import FileName
-from voroedge.fitting.columns import mass_columns
+from voroedge.fitting.columns import mass_columns, with_folded_columns
 from voroedge.fitting.likelihood import FRACTION, SHAPE, Maximum
 from voroedge.fitting.shape import is_physical, masses_and_covariance
 from voroedge.fitting.signal import LEAST_JET_OVER_LEPTON, MOST_JET
@@ -73,6 +73,7 @@ def fit(
     check_plot(plot, paths_of(source))
     reader, names = SourceReader(progress=progress, **options), column_list(columns)
     tables = reader.tables(source, names)
+    tables = list(map(with_folded_columns, tables)) if folded else tables
     names, is_folded = mass_columns(tables, names, folded)
     inputs = gather(tables, names, box, background, reader.background)
     _refuse_negative(inputs)

@@ -129,7 +129,7 @@ def joined_points(tables: list[Table], columns: Sequence[str] | None) -> Points:
     sources = ", ".join(table.source for table in tables)
     filled = [table for table in tables if len(table.frame)]
     if not filled:
-        raise InputError(f"{sources}: no row to tag")
+        raise InputError(f"{sources}: has no rows")
     axes = _named_axes(filled[0], columns) if columns else _guessed_axes(filled[0])
     spelling = {folded_name(name): name for name in filled[0].frame}
     frames, values, weights = [], [], []

@@ -1,0 +1,70 @@
+"""The multiscale tagger against the tessellation, and the time of a significance and of a fit."""
+
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import voroedge
+from measuring import best_seconds, row
+from voroedge.arrays import Floats
+from voroedge.multiscale.scoring import multiscale_scores
+
+SUSY = voroedge.Cascade(350, 300, 250, 200)
+SIZE, BACKGROUND = 15_000, 20_000
+BOX = [0] * 3, [SIZE] * 3
+
+
+def susy(rho: float, rng: np.random.Generator) -> Floats:
+    events = round((rho - 1) * BACKGROUND * SUSY.volume / SIZE**3)
+    return np.vstack([SUSY.sample(events, rng), rng.uniform(0, SIZE, (BACKGROUND, 3))])
+
+
+def tagging(samples: dict[str, Floats]) -> None:
+    row("µs a point", "Points", "Tessellation", "multiscale", "Ratio", heading=True)
+    for name, points in samples.items():
+        cells = voroedge.tessellate(points)
+        runs: dict[str, Callable[[], Any]] = {
+            "cells": lambda points=points: voroedge.tessellate(points).features(),  # type: ignore[misc]
+            "scores": partial(multiscale_scores, cells, cells.features()),
+        }
+        first, second = (1e6 * one / len(points) for one in best_seconds(runs, 3).values())
+        row(name, f"{len(points):,}", f"{first:.1f}", f"{second:.1f}", f"{second / first:.1f}")
+
+
+def commands(rng: np.random.Generator) -> None:
+    row("One sample", "Seconds", "In tessellations of it", heading=True)
+    faint, fainter, empty = (susy(rho, rng) for rho in (1.5, 1.2, 1))
+    smeared = voroedge.Detector(jet=0.1, lepton=0.01).observe(SUSY, BACKGROUND, rng)
+    both = np.vstack([voroedge.fold(smeared), empty]).clip(0, SIZE)
+    voroedge.fit(faint[:3000], box=BOX, background="uniform")  # Compiles, if need be.
+    fit, significance = partial(voroedge.fit, box=BOX), partial(voroedge.significance, box=BOX)
+    calls: dict[str, tuple[Callable[[Floats], Any], Floats]] = {
+        "significance, rho 1.5, all cores": (significance, faint),
+        "significance, rho 1.5, 1 thread": (partial(significance, threads=1), faint),
+        "significance, no signal": (significance, empty),
+        "fit, rho 1.5": (fit, faint),
+        "fit, rho 1.2": (fit, fainter),
+        "fit, folded and smeared": (partial(fit, folded=True, resolution=(0.1, 0.01)), both),
+        "fit, folded, no signal": (partial(fit, folded=True), empty),
+    }
+    for name, (call, points) in calls.items():
+        unit = best_seconds({"cells": partial(voroedge.tessellate, points)}, 1)["cells"]
+        start = time.perf_counter()
+        call(points)
+        seconds = time.perf_counter() - start
+        row(name, f"{seconds:.1f}", f"{seconds / unit:.0f}")
+
+
+if __name__ == "__main__":
+    generator = np.random.default_rng(0)
+    tagging(
+        {
+            "susy, rho 1.5": susy(1.5, generator),
+            "uniform": generator.random((1_000_000, 3)),
+            "uniform in 2D": generator.random((100_000, 2)),
+        }
+    )
+    commands(generator)
