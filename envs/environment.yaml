@@ -23,6 +23,7 @@ dependencies:
       - cycler==0.12.1
       - docutils==0.22.4
       - dpath==2.2.0
+      - execnet==2.1.2
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
       - fsspec==2026.9.0
@@ -68,6 +69,7 @@ dependencies:
       - pylhe==2.1.0
       - pyparsing==3.3.4
       - pytest==9.2.0
+      - pytest-xdist==3.9.0
       - python-dateutil==4.0.0
       - PyYAML==6.0.5
       - referencing==0.37.0

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +7,17 @@ import pytest
 from support.study import checked, copy_checkout, snakemake
 
 PUBLIC_EVENTS = Path(__file__).resolve().parents[2] / "shared" / "events"
+
+# For the two workers, which have a core each.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker takes all that needs the finished study, so that it runs once."""
+    for item in items:
+        if "study" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("study"))
 
 
 @pytest.fixture

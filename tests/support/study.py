@@ -28,8 +28,9 @@ def checked(overlay=None):
 
 
 def copy_checkout(folder):
+    being_written = shutil.ignore_patterns("*.tmp.*", "*.pyc*")
     for name in "workflow", "config", "envs":
-        shutil.copytree(ROOT / name, folder / name)
+        shutil.copytree(ROOT / name, folder / name, ignore=being_written)
     for name in "Snakefile", "pyproject.toml", "README.md", "LICENSE":
         shutil.copy(ROOT / name, folder)
 
