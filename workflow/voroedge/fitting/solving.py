@@ -8,6 +8,7 @@ from scipy.special import logit
 from scipy.stats import chi2
 
 from voroedge.arrays import Floats
+from voroedge.fitting.exploring import explored, is_rugged
 from voroedge.fitting.likelihood import (
     BACKGROUND,
     BLUR,
@@ -63,9 +64,12 @@ def solve(
     if not differs:
         maxima = [likelihood.maximized(_with_blur(one.at, blur)) for one in maxima]
     maxima.sort(key=lambda one: -one.gain)
+    log_bayes_factor = _log_bayes_factor(maxima[0], landscape, differs)
+    if log_bayes_factor > 0 and is_rugged(maxima[0], len(points)):
+        maxima[0] = explored(maxima[0], likelihood, rng)
     return Solutions(
         maxima,
-        _log_bayes_factor(maxima[0], landscape, differs),
+        log_bayes_factor,
         _goodness(maxima[0], likelihood, rng),
         math.sqrt(max(best.jet**2 - added[0] ** 2, 0)) if differs else None,
     )
