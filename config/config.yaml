@@ -112,7 +112,7 @@ extensions: # beyond the paper, for the target of that name
   significance: # nulls: the most null pseudo-experiments behind one p-value
     no_signal: {experiments: 200, points: 2000, nulls: 199}
     large_ttbar: {experiments: 40, nulls: 39} # no signal, at the size of the scenario
-    signal: {experiments: 7, rho: [1.2, 1.5], nulls: 999}
+    signal: {experiments: 5, rho: [1.2, 1.5], nulls: 999}
   masses:
     experiments: 20
     rho: [1.2, 1.5, 4]

@@ -1,4 +1,4 @@
-"""Renew the gallery's images from a finished study: copy_figures.py [FOLDER_OF_FIGURES]."""
+"""Renew the docs' images from a finished run: copy_figures.py [FOLDER_OF_FIGURES]."""
 
 import sys
 from pathlib import Path
@@ -10,7 +10,7 @@ SCALE = 0.65
 
 
 def main(folder: Path) -> None:
-    figures = sorted(folder.glob("fig??.png"))
+    figures = sorted(folder.glob("*.png"))
     if not figures:
         sys.exit(f"{folder}: no figures here; run the study first")
     for path in figures:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri_exp
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 from voroedge.arrays import Floats
@@ -77,7 +78,9 @@ def significance(
     def null_statistic(index: int) -> float:
         return Clusters.of(draw(stream(seed, "null", index))).statistic
 
-    nulls = _until_enough(null_statistic, observed.statistic, experiments, threads, progress)
+    # BLAS's own threads would spin on the cores that ours need.
+    with threadpool_limits(1):
+        nulls = _until_enough(null_statistic, observed.statistic, experiments, threads, progress)
     return _result(observed, nulls, inputs)
 
 

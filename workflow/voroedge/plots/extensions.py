@@ -74,7 +74,11 @@ def significance(rows: pd.DataFrame) -> Figure:
     for ((sample, against), one), colour in zip(cases, _COLOURS, strict=False):
         label = _BACKGROUNDS[sample] + ", against a sample" * (against == "sample")
         left.ecdf(one["p_value"], color=colour, label=label)
-    left.set(xscale="log", yscale="log", xlim=(0.005, 1), ylim=(0.004, 4), title="No signal")
+    large = rows[rows["group"] == "large_ttbar"]
+    label = rf"$t\bar{{t}}$, {large['points'].median():,.0f} points"
+    left.ecdf(large["p_value"], color="black", ls=":", label=label)
+    left.set(xscale="log", yscale="log", xlim=(0.005, 1), ylim=(0.004, 9))
+    left.set_title(f"No signal, {nulls['points'].median():,.0f} points")
     left.set(xlabel="$p$", ylabel="share of samples at or below $p$")
     left.legend(loc="upper left", handlelength=1.2, fontsize=8)
 
