@@ -80,7 +80,7 @@ def significance(rows: pd.DataFrame) -> Figure:
     left.set(xscale="log", yscale="log", xlim=(0.005, 1), ylim=(0.004, 9))
     left.set_title(f"No signal, {nulls['points'].median():,.0f} points")
     left.set(xlabel="$p$", ylabel="share of samples at or below $p$")
-    left.legend(loc="upper left", handlelength=1.2, fontsize=8)
+    left.legend(loc="upper left", handlelength=1.2, fontsize=8, labelspacing=0.25)
 
     signal = rows[rows["group"] == "signal"]
     bounds = signal[signal["is_bound"]]
