@@ -20,6 +20,7 @@ include: "workflow/rules/paths.smk"
 include: "workflow/rules/reruns.smk"
 include: "workflow/rules/resources.smk"
 include: "workflow/rules/cases.smk"
+include: "workflow/rules/batches.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -97,6 +98,15 @@ rule extensions:
         EXTENSION_MANIFEST,
 
 
+rule simulate:
+    input:
+        simulated_files(),
+
+
+onstart:
+    refuse_generators_without_conda()
+
+
 for name in FIGURES:
 
     rule:
@@ -106,6 +116,7 @@ for name in FIGURES:
             figure_files([name]),
 
 
+include: "workflow/rules/simulation.smk"
 include: "workflow/rules/events.smk"
 include: "workflow/rules/samples.smk"
 include: "workflow/rules/cells.smk"

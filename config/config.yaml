@@ -4,8 +4,8 @@ seed: 2016
 engine: numba # or qhull, the slow reference
 
 sources:
-  signal: builtin # or pythia, or a list of LHE or ROOT files
-  ttbar: bundled # or pythia, or a list of LHE or ROOT files
+  signal: builtin # or pythia, madgraph, or a list of LHE or ROOT files
+  ttbar: bundled # or pythia, madgraph, or a list of LHE or ROOT files
 
 datasets: {} # your own files to tag, such as {run1: {files: [events.lhe.gz]}}
 
@@ -77,6 +77,22 @@ pythia:
   energy: 14000
   width: 0.01 # ours
   ttbar_events: 30000 # ours
+
+madgraph: # the source of that name, at the energy of `simulation`
+  width: 0.01 # ours
+  ttbar_events: 30000 # ours
+  batch_events: 15000
+
+simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collider
+  energy: 14000
+  widths: [1, 0.02, 0.2] # of the squark, the heavier neutralino and the slepton
+  card: CMS # or another of Delphes's, or the path of your own
+  batch_events: 2000
+  samples:
+    paper: {process: cascade, masses: [350, 300, 250, 200], events: 56000}
+    sps1a: {process: cascade, masses: [540, 177, 143, 96], events: 28000}
+    ttbar: {process: ttbar, events: 60000}
+    z_jets: {process: z_jets, events: 10000}
 
 training: # of the multiscale tagger, for the target bundle_tagger
   in_2d: {samples: 4000, epochs: 18}

@@ -51,6 +51,8 @@ def event_files(wildcards):
     source = source_of(wildcards.pool)
     if isinstance(source, list):
         return source
+    if source == "madgraph":
+        return expand(MADGRAPH_EVENTS, batch=plan.pool_batches(STUDY, wildcards.pool), **wildcards)
     return [BUNDLED_TTBAR if source == "bundled" else PYTHIA_EVENTS.format(pool=wildcards.pool)]
 
 

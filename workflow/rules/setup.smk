@@ -36,4 +36,7 @@ wildcard_constraints:
     table="gini|claims",
     topic="taggers|significance|masses|detector",
     case=r"[\w.+]+",
+    sample="|".join(STUDY["simulation"]["samples"]),
+    process=r"[\w.+-]+",
+    batch=r"0|[1-9]\d*",
     figure=r"fig\d\d",

@@ -2,7 +2,9 @@ $schema: https://json-schema.org/draft/2020-12/schema
 description: The study's config. voroedge/study/config.py adds the checks that compare one key with another.
 type: object
 additionalProperties: false
-required: [version, seed, engine, sources, datasets, scenarios, roc, pythia, training, extensions]
+required:
+  [version, seed, engine, sources, datasets, scenarios, roc, pythia, madgraph, simulation,
+   training, extensions]
 properties:
   version: {const: 1}
   seed: {type: integer, minimum: 0}
@@ -15,11 +17,11 @@ properties:
       signal:
         if: {type: array}
         then: {$ref: "#/$defs/files"}
-        else: {enum: [builtin, pythia]}
+        else: {enum: [builtin, pythia, madgraph]}
       ttbar:
         if: {type: array}
         then: {$ref: "#/$defs/files"}
-        else: {enum: [bundled, pythia]}
+        else: {enum: [bundled, pythia, madgraph]}
   datasets:
     type: object
     propertyNames: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$"}
@@ -49,6 +51,35 @@ properties:
       energy: {$ref: "#/$defs/positive"}
       width: {$ref: "#/$defs/positive"}
       ttbar_events: {$ref: "#/$defs/count"}
+  madgraph:
+    type: object
+    additionalProperties: false
+    required: [width, ttbar_events, batch_events]
+    properties:
+      width: {$ref: "#/$defs/positive"}
+      ttbar_events: {$ref: "#/$defs/count"}
+      batch_events: {$ref: "#/$defs/batch"}
+  simulation:
+    type: object
+    additionalProperties: false
+    required: [energy, widths, card, batch_events, samples]
+    properties:
+      energy: {$ref: "#/$defs/positive"}
+      widths: {$ref: "#/$defs/widths"}
+      card: {type: string, minLength: 1}
+      batch_events: {$ref: "#/$defs/batch"}
+      samples:
+        type: object
+        propertyNames: {type: string, pattern: "^[a-z][a-z0-9_]*$"}
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [process, events]
+          properties:
+            process: {enum: [cascade, ttbar, z_jets]}
+            events: {$ref: "#/$defs/count"}
+            masses: {$ref: "#/$defs/masses"}
+            widths: {$ref: "#/$defs/widths"}
   training:
     type: object
     additionalProperties: false
@@ -60,7 +91,10 @@ properties:
     type: object
     additionalProperties: false
     properties:
-      ttbar: {$ref: "#/properties/sources/properties/ttbar"}
+      ttbar:
+        if: {type: array}
+        then: {$ref: "#/$defs/files"}
+        else: {enum: [bundled, pythia]}
       ttbar_events: {$ref: "#/$defs/count"}
       spectra:
         <<: &named {type: object, propertyNames: {type: string, pattern: "^[a-z][a-z0-9_]*$"}}
@@ -138,6 +172,8 @@ $defs:
   files: {$ref: "#/$defs/list", items: {type: string, minLength: 1}}
   fractions: {$ref: "#/$defs/list", items: {$ref: "#/$defs/fraction"}}
   levels: {$ref: "#/$defs/list", items: {type: number, minimum: 0}}
+  widths: {type: array, minItems: 3, maxItems: 3, items: {$ref: "#/$defs/positive"}}
+  batch: {type: integer, minimum: 10, maximum: 1000000} # MadGraph's limit for one run
   masses: {type: array, minItems: 4, maxItems: 4, items: {type: number, minimum: 0}}
 
   training:

@@ -1,17 +1,15 @@
 """The ttbar sample that ships with the package, and how it is packed."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 import awkward as ak
 import numpy as np
-import uproot
 
 from voroedge.events.lhe import read_lhe
 from voroedge.events.records import NO_MOTHER, GeneratorRecord
 from voroedge.physics.fourvectors import mass_squared
-from voroedge.storage import FORMAT_VERSION, atomic
+from voroedge.simulation.trees import write_tree
 
 _NEUTRINOS = (12, 14, 16)
 
@@ -19,20 +17,7 @@ _NEUTRINOS = (12, 14, 16)
 def pack(lhe: str | Path, settings: dict[str, Any], path: str | Path) -> None:
     """The visible final particles as an `LHEF` tree in single precision, beside `settings`."""
     particles = ak.concatenate([_visible(record) for record in read_lhe(Path(lhe))])
-    with (
-        atomic(path) as scratch,
-        # The file's own name is stored inside it; an open stream keeps the folder out of it.
-        scratch.open("w+b") as stream,
-        uproot.recreate(stream, compression=uproot.LZMA(9)) as file,
-    ):
-        file["settings"] = json.dumps({"format": FORMAT_VERSION, **settings}, indent=1)
-        tree = file.mktree(
-            "LHEF",
-            {"Particle": particles.type.content},
-            counter_name=lambda name: f"{name}_size",
-            field_name=lambda outer, inner: f"{outer}.{inner}",
-        )
-        tree.extend({"Particle": particles})
+    write_tree("LHEF", {"Particle": particles}, settings, path)
 
 
 def _visible(record: GeneratorRecord) -> Any:

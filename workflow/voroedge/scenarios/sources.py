@@ -16,17 +16,14 @@ from voroedge.seeds import stream
 _SPARE_SHARE, _SPARE_EVENTS = 0.25, 100
 
 
-def pythia_request(config: Mapping[str, Any], pool: str) -> dict[str, Any]:
-    """The arguments of `pythia.generate` for the pool ttbar, signal or signal_rho<rho>."""
-    pythia, susy, ttbar = (
-        config["pythia"],
-        config["scenarios"]["susy"],
-        config["scenarios"]["ttbar"],
-    )
-    seed = int(stream(config["seed"], "pythia", pool).integers(1, LARGEST_SEED))
-    request = {"seed": seed, "energy": pythia["energy"]}
-    if pool == "ttbar":
-        return request | {"events": pythia["ttbar_events"]}
+def generator_seed(config: Mapping[str, Any], *purpose: str) -> int:
+    """Within the range that Pythia, MadGraph and Delphes all take."""
+    return int(stream(config["seed"], *purpose).integers(1, LARGEST_SEED))
+
+
+def events_needed(config: Mapping[str, Any], pool: str) -> int:
+    """How many events a generator makes for the pool signal or signal_rho<rho>."""
+    susy, ttbar = config["scenarios"]["susy"], config["scenarios"]["ttbar"]
     if pool == "signal":
         # As if all the background lay inside the boundary.
         needed = (ttbar["rho"] - 1) * ttbar["background_events"]
@@ -34,9 +31,18 @@ def pythia_request(config: Mapping[str, Any], pool: str) -> dict[str, Any]:
         needed = (
             susy["experiments"] * Susy(susy, float(pool.removeprefix("signal_rho"))).signal_events
         )
+    return int(math.ceil(needed * (1 + _SPARE_SHARE)) + _SPARE_EVENTS)
+
+
+def pythia_request(config: Mapping[str, Any], pool: str) -> dict[str, Any]:
+    """The arguments of `pythia.generate` for the pool ttbar, signal or signal_rho<rho>."""
+    pythia, masses = config["pythia"], config["scenarios"]["susy"]["masses"]
+    request = {"seed": generator_seed(config, "pythia", pool), "energy": pythia["energy"]}
+    if pool == "ttbar":
+        return request | {"events": pythia["ttbar_events"]}
     return request | {
-        "events": math.ceil(needed * (1 + _SPARE_SHARE)) + _SPARE_EVENTS,
-        "spectrum": spectrum_card(Cascade(*susy["masses"]), pythia["width"]),
+        "events": events_needed(config, pool),
+        "spectrum": spectrum_card(Cascade(*masses), pythia["width"]),
     }
 
 

@@ -14,11 +14,12 @@ from voroedge.errors import InputError
 from voroedge.physics.cascade import Cascade
 from voroedge.scenarios.kinds import KINDS, build
 from voroedge.scenarios.toys import Ball
+from voroedge.simulation.plan import simulation_faults
 
 Config = dict[str, Any]
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_TEXT_KEYS = ("files", "columns", "tree", "encoding")
+_TEXT_KEYS = ("files", "columns", "tree", "encoding", "card")
 _EVENT_FILE_ENDINGS = (".lhe", ".gz", ".root")
 
 
@@ -46,7 +47,7 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     _refuse(
         [*_scenario_faults(scenarios), *_file_faults(sources), *_dataset_faults(config["datasets"])]
     )
-    _refuse(list(_extension_faults(config["extensions"])))
+    _refuse([*_extension_faults(config["extensions"]), *simulation_faults(config)])
 
     # Signal alone: (signal + background) / background is infinite.
     scenarios["samosa"]["figure_rho"] = math.inf

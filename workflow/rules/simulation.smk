@@ -1,0 +1,139 @@
+rule compile_process:
+    """MadGraph's gridpack for a process: its compiled code and its integration grids."""
+    output:
+        gridpack=GRIDPACK,
+        record=GRIDPACK_RECORD,
+    log:
+        "results/logs/compile_process/{process}.log",
+    conda:
+        GENERATOR_ENVIRONMENT["madgraph"]
+    threads: 1
+    resources:
+        **needs(Cost(500, 240)),
+    params:
+        settings=gridpack_settings,
+    shell:
+        "{RUN_GENERATOR:q} compile_process --params {params.settings:q}"
+        " --output {output:q} --log {log:q}"
+
+
+rule generate_partons:
+    """A batch of MadGraph's events."""
+    input:
+        gridpack_files,
+    output:
+        partons=LEVEL_EVENTS["partons"],
+        record=LEVEL_RECORD["partons"],
+    log:
+        "results/logs/generate_partons/{sample}/{batch}.log",
+    conda:
+        GENERATOR_ENVIRONMENT["madgraph"]
+    threads: 1
+    resources:
+        **needs(batch_cost(SIMULATION, 0.02)),
+    params:
+        settings=batch_settings("madgraph", events=SIMULATION["batch_events"]),
+    shell:
+        "{RUN_GENERATOR:q} generate_partons --params {params.settings:q}"
+        " --input {input:q} --output {output:q} --log {log:q}"
+
+
+use rule generate_partons as generate_source with:
+    output:
+        partons=MADGRAPH_EVENTS,
+        record=MADGRAPH_EVENTS.replace(".lhe.gz", ".json"),
+    log:
+        "results/logs/generate_source/{pool}/{batch}.log",
+    resources:
+        **needs(batch_cost(STUDY["madgraph"], 0.005)),
+    params:
+        settings=batch_settings("madgraph", events=STUDY["madgraph"]["batch_events"]),
+
+
+rule compile_shower:
+    """The short program that runs Pythia."""
+    input:
+        ancient(SHOWER_SOURCE),
+    output:
+        SHOWER_PROGRAM,
+    log:
+        "results/logs/compile_shower.log",
+    conda:
+        GENERATOR_ENVIRONMENT["pythia"]
+    threads: 1
+    resources:
+        **needs(Cost(700, 20)),
+    params:
+        source=checksums([SHOWER_SOURCE]),
+    shell:
+        "{RUN_GENERATOR:q} compile_shower --input {input:q} --output {output:q} --log {log:q}"
+
+
+rule shower_partons:
+    """A batch through Pythia's shower and hadronisation."""
+    input:
+        program=SHOWER_PROGRAM,
+        partons=LEVEL_EVENTS["partons"],
+        record=LEVEL_RECORD["partons"],
+    output:
+        hepmc=temp(HEPMC),
+        objects=LEVEL_EVENTS["shower"],
+        recoiled=RECOILED,
+        record=LEVEL_RECORD["shower"],
+    log:
+        "results/logs/shower_partons/{sample}/{batch}.log",
+    priority: 1
+    conda:
+        GENERATOR_ENVIRONMENT["pythia"]
+    threads: 1
+    resources:
+        **needs(batch_cost(SIMULATION, 0.03)),
+    params:
+        settings=batch_settings("pythia"),
+    shell:
+        "{RUN_GENERATOR:q} shower_partons --params {params.settings:q}"
+        " --input {input:q} --output {output:q} --log {log:q}"
+
+
+rule simulate_detector:
+    """A batch through Delphes. It goes first, so that the large HepMC files do not pile up."""
+    input:
+        hepmc=HEPMC,
+        record=LEVEL_RECORD["shower"],
+    output:
+        objects=LEVEL_EVENTS["detector"],
+        record=LEVEL_RECORD["detector"],
+    log:
+        "results/logs/simulate_detector/{sample}/{batch}.log",
+    priority: 2
+    conda:
+        GENERATOR_ENVIRONMENT["delphes"]
+    threads: 1
+    resources:
+        **needs(batch_cost(SIMULATION, 0.02)),
+    params:
+        settings=batch_settings("delphes", card=SIMULATION["card"]),
+        card=checksums(card_files(SIMULATION["card"])),
+    shell:
+        "{RUN_GENERATOR:q} simulate_detector --params {params.settings:q}"
+        " --input {input:q} --output {output:q} --log {log:q}"
+
+
+rule match_truth:
+    """Which jet and which leptons came from the cascade, in a file apart from the events."""
+    input:
+        **LEVEL_EVENTS,
+        recoiled=RECOILED,
+    output:
+        truth=TRUTH,
+    log:
+        "results/logs/match_truth/{sample}/{batch}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(batch_cost(SIMULATION, 0.0002)),
+    params:
+        code=code_of("match_truth"),
+    script:
+        "../scripts/match_truth.py"

@@ -1,0 +1,12 @@
+from voroedge.simulation.truth import truth_table
+from voroedge.storage import read_table, write_table
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    levels = {"shower": job.input.shower, "detector": job.input.detector}
+    table = truth_table(job.input.partons, read_table(job.input.recoiled), **levels)
+    write_table(table, job.output.truth)
+
+
+run(main, globals()["snakemake"])

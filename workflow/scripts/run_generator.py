@@ -1,0 +1,29 @@
+"""A job in a generator's conda environment, which has no voroedge: Snakemake's Python runs this."""
+
+import argparse
+import json
+from types import SimpleNamespace
+from typing import Any
+
+from voroedge.simulation import delphes, madgraph, pythia
+from voroedge.study.jobs import Job, run
+
+STEPS: dict[str, Any] = {
+    "compile_process": madgraph.compile_process,
+    "generate_partons": madgraph.generate_partons,
+    "compile_shower": pythia.compile_shower,
+    "shower_partons": pythia.shower_partons,
+    "simulate_detector": delphes.simulate_detector,
+}
+
+
+def main(job: Job) -> None:
+    STEPS[job.rule](*job.input, *job.output, **job.params)
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("rule", choices=STEPS)
+parser.add_argument("--params", type=json.loads, default={})
+for flag in "--input", "--output", "--log":
+    parser.add_argument(flag, nargs="*", default=[])
+run(main, SimpleNamespace(**vars(parser.parse_args()), wildcards={}, threads=1))

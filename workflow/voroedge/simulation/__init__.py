@@ -1,0 +1,1 @@
+"""Events from MadGraph, Pythia 8 and Delphes, and the truth behind them."""
