@@ -11,6 +11,7 @@ rule train_network:
         **needs(training_cost),
     params:
         settings=lambda wildcards: STUDY["training"][f"in_{wildcards.dimension}d"],
+        tagger="multiscale",
         seed=STUDY["seed"],
         code=code_of("train_network"),
     script:
@@ -34,3 +35,21 @@ rule bundle_tagger:
         code=code_of("bundle_tagger"),
     script:
         "../scripts/bundle_tagger.py"
+
+
+use rule train_network as train_blurred_network with:
+    output:
+        network="results/tagger/blurred/{dimension,[23]}d.json",
+    log:
+        "results/logs/train_blurred_network/{dimension}d.log",
+    params:
+        tagger="blurred",
+
+
+use rule bundle_tagger as bundle_blurred with:
+    input:
+        networks=expand("results/tagger/blurred/{dimension}d.json", dimension=[2, 3]),
+    output:
+        model="results/tagger/blurred.json",
+    log:
+        "results/logs/bundle_blurred.log",

@@ -6,7 +6,8 @@ from voroedge.study.jobs import Job, run
 
 
 def main(job: Job) -> None:
-    network = train(int(job.wildcards.dimension), **job.params.settings, seed=job.params.seed)
+    dimension, tagger = int(job.wildcards.dimension), job.params.tagger
+    network = train(dimension, **job.params.settings, seed=job.params.seed, tagger=tagger)
     with atomic(job.output.network) as scratch:
         scratch.write_text(json.dumps(network.as_plain()))
 

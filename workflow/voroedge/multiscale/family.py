@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voroedge.arrays import Bools, Floats
+from voroedge.arrays import Bools, Floats, Ints
 from voroedge.multiscale.shapes import TRAINED_ON, Depth, log_uniform, waves
-from voroedge.physics.cascade import Cascade, fold, unfold
+from voroedge.physics.cascade import Cascade, fold, sheets
 
 PROFILES = {"step": 0.0, "enhanced": -0.5, "kink": 1.0}
 """The power of the depth that the signal's density follows."""
@@ -26,7 +26,7 @@ class Sample:
     """Points in the unit box, and a label that changes across the boundary."""
 
     points: Floats
-    side: Callable[[Floats], Bools]
+    side: Callable[[Floats], Bools | Ints]
 
 
 def flat(points: Floats) -> Floats:
@@ -75,7 +75,7 @@ def body(
     return Sample(np.vstack([extra, background]), lambda at: depth(at) > 0)
 
 
-def _shares(rho: float, background: Floats, inside: Bools) -> tuple[int, Floats]:
+def _shares(rho: float, background: Floats, inside: Bools | Ints) -> tuple[int, Floats]:
     """The number of signal events, and the background that goes with them."""
     wanted = (rho - 1) * np.count_nonzero(inside)
     kept = min(1, 2 * len(background) / max(wanted, 1))
@@ -114,11 +114,8 @@ def _cascade(density: Density, count: int, rho: float, rng: np.random.Generator)
     cascade, is_folded = _random_cascade(rng), rng.random() < 0.2
     size = cascade.endpoints.max() * rng.uniform(1, 1.5)
 
-    def side(points: Floats) -> Bools:
-        if not is_folded:
-            return cascade.contains(points * size)
-        low, high = (cascade.contains(unfold(points * size, flag)) for flag in (False, True))
-        return np.asarray(low + 2 * high)
+    def side(points: Floats) -> Bools | Ints:
+        return sheets(cascade, points * size) if is_folded else cascade.contains(points * size)
 
     background = _draw(density, count, 3, rng)
     events, background = _shares(rho, background, side(background))

@@ -83,5 +83,10 @@ def read_model(file: Any) -> dict[int, Network]:
 
 
 @functools.cache
-def shipped_network(dimension: int) -> Network:
-    return read_model(resources.files("voroedge") / "data" / "multiscale.json")[dimension]
+def shipped_network(dimension: int, tagger: str = "multiscale") -> Network:
+    package = resources.files("voroedge")
+    models = {
+        "multiscale": package / "data" / "multiscale.json",
+        "blurred": package / "data" / "blurred.json",
+    }
+    return read_model(models[tagger])[dimension]

@@ -9,19 +9,23 @@ from sklearn.neural_network import MLPClassifier
 
 from voroedge.arrays import Bools, Floats, Singles
 from voroedge.geometry.cells import Cells, tessellate
+from voroedge.multiscale.blurring import blurred_sample
 from voroedge.multiscale.descriptors import COUNT
 from voroedge.multiscale.family import training_sample
 from voroedge.multiscale.network import Network
 from voroedge.multiscale.scoring import descriptors_of, multiscale_scores
 from voroedge.seeds import stream
 
+_FAMILIES = {"multiscale": training_sample, "blurred": blurred_sample}
 _LAYERS = (64, 32)
 _CELLS_FROM_EACH = {2: 500, 3: 1500}
 _UNIFORM_SAMPLES, _UNIFORM_POINTS = 20, 10_000
 
 
-def train(dimension: int, samples: int, epochs: int, seed: int) -> Network:
-    descriptors, is_edge = _examples(dimension, samples, seed)
+def train(
+    dimension: int, samples: int, epochs: int, seed: int, tagger: str = "multiscale"
+) -> Network:
+    descriptors, is_edge = _examples(dimension, samples, seed, tagger)
     moments = (f(descriptors, axis=1, dtype=np.float64) for f in (np.mean, np.std))
     mean, spread = (np.asarray(values, np.float32) for values in moments)
     # One descriptor is always zero in 2D, but for rounding.
@@ -48,13 +52,13 @@ def _cells(points: Floats) -> Cells:
         return tessellate(points, (np.zeros(points.shape[1]), np.ones(points.shape[1])))
 
 
-def _examples(dimension: int, samples: int, seed: int) -> tuple[Singles, Bools]:
+def _examples(dimension: int, samples: int, seed: int, tagger: str) -> tuple[Singles, Bools]:
     """At most a fixed number from each sample, so that the large ones do not rule."""
     most, used = _CELLS_FROM_EACH[dimension], 0
     descriptors, labels = np.empty((COUNT, samples * most), np.float32), []
     for index in range(samples):
         rng = stream(seed, "training", dimension, index)
-        sample = training_sample(dimension, rng)
+        sample = _FAMILIES[tagger](dimension, rng)
         cells = _cells(sample.points)
         rows = rng.permutation(len(sample.points))[:most]
         chosen = descriptors_of(cells, cells.features())[:, cells._diagram.cell_of_row[rows]]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.arrays import Bools, Floats
+from voroedge.arrays import Bools, Floats, Ints
 from voroedge.errors import InputError
 
 AXES = ("m2_jl_near", "m2_ll", "m2_jl_far")
@@ -90,3 +90,9 @@ def unfold(folded: Floats, near_is_high: bool) -> Floats:
     """One of the two points that fold onto each of the given ones."""
     low, gap, ll = folded.T
     return np.column_stack([low + gap, ll, low] if near_is_high else [low, ll, low + gap])
+
+
+def sheets(cascade: Cascade, folded: Floats) -> Ints:
+    """1 inside the folded boundary's sheet with near < far, 2 inside the other, 3 inside both."""
+    low, high = (cascade.contains(unfold(folded, flag)) for flag in (False, True))
+    return np.asarray(low + 2 * high)

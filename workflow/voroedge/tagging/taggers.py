@@ -17,7 +17,7 @@ from voroedge.multiscale.network import shipped_network
 from voroedge.multiscale.scoring import multiscale_scores
 from voroedge.storage import FORMAT_VERSION
 
-TAGGERS = ("rsd", "bins", "multiscale")
+TAGGERS = ("rsd", "bins", "multiscale", "blurred")
 RSD_THRESHOLD = {2: 0.9, 3: 0.65}
 """By dimension: about 1% of the cells of a uniform sample lie above it."""
 
@@ -27,10 +27,10 @@ def scores(
 ) -> tuple[Floats, Bools]:
     """Higher is more like an edge; NaN for a cell with under two neighbours."""
     dimension = cells._dimension
-    if tagger == "multiscale":
-        score = multiscale_scores(cells, features)
-        default = shipped_network(dimension).threshold
-        return score, score > (default if threshold is None else threshold)
+    if tagger in ("multiscale", "blurred"):
+        network = shipped_network(dimension, tagger)
+        score = multiscale_scores(cells, features, network)
+        return score, score > (network.threshold if threshold is None else threshold)
     if tagger == "rsd":
         score = features["rsd"].to_numpy()
         return score, score > (RSD_THRESHOLD[dimension] if threshold is None else threshold)
