@@ -21,6 +21,7 @@ include: "workflow/rules/reruns.smk"
 include: "workflow/rules/resources.smk"
 include: "workflow/rules/cases.smk"
 include: "workflow/rules/batches.smk"
+include: "workflow/rules/levels.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -98,9 +99,20 @@ rule extensions:
         EXTENSION_MANIFEST,
 
 
+rule collider:
+    input:
+        COLLIDER_RESULTS,
+        COLLIDER_MANIFEST,
+
+
 rule simulate:
     input:
         simulated_files(),
+
+
+rule bundle_example:
+    input:
+        expand(EXAMPLE, sample=list(SIMULATION["example"])),
 
 
 onstart:
@@ -128,3 +140,4 @@ include: "workflow/rules/datasets.smk"
 include: "workflow/rules/records.smk"
 include: "workflow/rules/training.smk"
 include: "workflow/rules/extensions.smk"
+include: "workflow/rules/collider.smk"

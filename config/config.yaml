@@ -89,10 +89,19 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
   card: CMS # or another of Delphes's, or the path of your own
   batch_events: 2000
   samples:
-    paper: {process: cascade, masses: [350, 300, 250, 200], events: 56000}
-    sps1a: {process: cascade, masses: [540, 177, 143, 96], events: 28000}
-    ttbar: {process: ttbar, events: 60000}
+    paper: {process: cascade, masses: [350, 300, 250, 200], events: 46000}
+    sps1a: {process: cascade, masses: [540, 177, 143, 96], events: 24000}
+    ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
+  example: {sps1a: 8000, ttbar: 16000} # events, for the target bundle_example
+
+collider: # the method at three levels of the simulation, for the target of that name
+  spectra: [paper, sps1a]
+  background: ttbar
+  background_events: 12000 # rows in the box, of all experiments together
+  rho: 4
+  experiments: 5
+  scan: {rho: [1, 1.5, 2], experiments: [2, 20]}
 
 training: # of the multiscale tagger, for the target bundle_tagger
   in_2d: {samples: 4000, epochs: 18}

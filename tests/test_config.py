@@ -2,12 +2,16 @@ import re
 
 import pytest
 
-from support.study import checked
+from support.study import ROOT, checked
 from voroedge import InputError
 
 
 def susy(**settings):
     return {"scenarios": {"susy": settings}}
+
+
+def sample(**settings):
+    return {"simulation": {"samples": {"mine": {"process": "cascade", "events": 9, **settings}}}}
 
 
 @pytest.mark.parametrize(
@@ -39,6 +43,21 @@ def susy(**settings):
         ({"scenarios": {"sphere": {"half_width": 1.2}}}, "scenarios.sphere.half_width"),
         ({"scenarios": {"ttbar": {"ll_ranges": [3000, 1000]}}}, "scenarios.ttbar.ll_ranges"),
         ({"scenarios": {"cube": {"events": 100}}}, "scenarios.cube: 'kind' is a required"),
+        (sample(), "simulation.samples.mine: a cascade needs masses"),
+        (sample(masses=[350, 250, 300, 200]), "samples.mine.masses: masses must fall"),
+        (sample(masses=[350, 300, 250, 0]), "samples.mine.masses: MadGraph's neutralino needs"),
+        (sample(masses=[9e3, 8e3, 7e3, 6e3]), "9000 + 6000 GeV cannot be made at an energy of"),
+        (sample(masses=[350, 349.5, 250, 200]), "350 and 349.5 GeV are no further apart than"),
+        (sample(process="ttbar", masses=[4, 3, 2, 1]), "mine: only a cascade has masses"),
+        (sample(process="higgs"), "simulation.samples.mine.process"),
+        ({"simulation": {"card": "CMZ"}}, "simulation.card: CMZ is neither a file nor one of"),
+        ({"simulation": {"card": str(ROOT / "CITATION.cff")}}, "is no Delphes card"),
+        ({"simulation": {"example": {"top": 5}}}, "simulation.example: top is not among"),
+        ({"sources": {"signal": "madgraph"}, "madgraph": {"width": 30}}, "scenarios.susy.masses"),
+        ({"extensions": {"ttbar": "madgraph"}}, "extensions.ttbar"),
+        ({"collider": {"spectra": ["ttbar"]}}, "collider.spectra: ttbar is no cascade"),
+        ({"collider": {"background": "top"}}, "collider.background: top is no ttbar"),
+        ({"collider": {"rho": 1.5}}, "collider.scan.rho"),
         ({"sources": {"ttbar": "builtin"}}, "sources.ttbar"),
         ({"sources": {"signal": ["absent.lhe"]}}, "sources.signal[0]: there is no file absent.lhe"),
         ({"sources": {"ttbar": [__file__, __file__]}}, "sources.ttbar"),

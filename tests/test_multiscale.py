@@ -6,7 +6,7 @@ import pytest
 from voroedge import Cascade, InputError, roc_curve, tag, tessellate
 from voroedge.extensions.other_taggers import centroids, gradient_scores
 from voroedge.geometry.box import Box
-from voroedge.multiscale import family, shapes
+from voroedge.multiscale import blurring, family, shapes
 from voroedge.multiscale.graph import Graph
 from voroedge.multiscale.network import read_model, write_model
 from voroedge.multiscale.scoring import multiscale_scores
@@ -29,9 +29,10 @@ def test_it_finds_a_faint_cascade_that_rsd_misses(rng):
     assert roc_curve(table["score"], is_edge).gini > 0.7 > 2 * roc_curve(table["rsd"], is_edge).gini
 
 
+@pytest.mark.parametrize("tagger", ["multiscale", "blurred"])
 @pytest.mark.parametrize("dimension", [2, 3])
-def test_one_percent_of_a_uniform_sample_is_tagged(dimension, rng):
-    table = tag(rng.random((40000, dimension)), box=unit_box(dimension), tagger="multiscale")
+def test_one_percent_of_a_uniform_sample_is_tagged(dimension, tagger, rng):
+    table = tag(rng.random((40000, dimension)), box=unit_box(dimension), tagger=tagger)
     assert 0.003 < table["tagged"].mean() < 0.03
 
 
@@ -70,6 +71,17 @@ def test_training_sees_neither_the_spectra_nor_the_shapes_that_test_it(paper, rn
     assert all(is_left_out(one["masses"]) for one in paper["extensions"]["spectra"].values())
     assert not any(is_left_out(family._random_cascade(rng).masses) for _ in range(300))
     assert not set(shapes.TRAINED_ON) & set(shapes.LEFT_OUT.values())
+
+
+def test_the_training_on_blurred_edges_sees_no_spectrum_that_tests_it(paper, rng):
+    samples = [paper["simulation"]["samples"][name] for name in paper["collider"]["spectra"]]
+    tested = np.array([one["masses"][2] / one["masses"][1] for one in samples])
+    for _ in range(500):
+        cascade = blurring.random_spectrum(rng)
+        assert np.abs(cascade.m3 / cascade.m2 - tested).min() > 0.015
+    for dimension in [2] * 3 + [3] * 8:
+        points = blurring.blurred_sample(dimension, rng).points
+        assert points.shape[1] == dimension and 0 <= points.min() < points.max() <= 1
 
 
 def test_a_trained_network_survives_its_file_and_has_learnt(tmp_path, rng):

@@ -35,27 +35,28 @@ def copy_checkout(folder):
         shutil.copy(ROOT / name, folder)
 
 
-def command_for(folder, *arguments, overlay=None, cores=2):
+def command_for(folder, *arguments, overlay=None, cores=2, conda=False):
     """The quick study in `folder`, from the checkout there if it has one."""
     folder.mkdir(parents=True, exist_ok=True)
     extra = folder / "overlay.yaml"
     extra.write_text(yaml.safe_dump(overlay or {}))
-    command = [sys.executable, "-m", "snakemake", *arguments, "--cores", str(cores)]
+    program = [ROOT / "envs" / "snakemake-conda"] if conda else [sys.executable, "-m", "snakemake"]
+    command = [*program, *arguments, "--cores", str(cores)]
     snakefile = (folder if (folder / "Snakefile").exists() else ROOT) / "Snakefile"
     return [*command, "-s", snakefile, "-d", folder, "--configfile", QUICK, extra]
 
 
-def snakemake(folder, *arguments, overlay=None, cores=2, fails=False, **options):
+def snakemake(folder, *arguments, overlay=None, cores=2, conda=False, fails=False, **options):
     """Runs that and returns what it printed."""
-    command = command_for(folder, *arguments, overlay=overlay, cores=cores)
+    command = command_for(folder, *arguments, overlay=overlay, cores=cores, conda=conda)
     done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
     printed = done.stdout + done.stderr
     assert bool(done.returncode) == fails, printed[-4000:]
     return printed
 
 
-def planned(folder, *targets, overlay=None):
+def planned(folder, *targets, overlay=None, conda=False):
     """The files that a run would write, without `results/`."""
-    printed = snakemake(folder, *targets, "--dry-run", overlay=overlay)
+    printed = snakemake(folder, *targets, "--dry-run", overlay=overlay, conda=conda)
     lines = re.findall(r"^    output: (.*)", printed, re.MULTILINE)
     return {path.removeprefix("results/") for line in lines for path in line.split(", ")}

@@ -26,18 +26,19 @@ HEPMC = "results/simulation/{sample}/shower/{batch}.hepmc"
 RECOILED = "results/simulation/{sample}/truth/recoiled/{batch}.parquet"
 TRUTH = "results/simulation/{sample}/truth/{batch}.parquet"
 MADGRAPH_EVENTS = "results/events/madgraph/{pool}/{batch}.lhe.gz"
+EXAMPLE = "results/example/example_{sample}.root"
 
 GENERATOR_ENVIRONMENT = {
     name: str(ROOT / "envs" / f"{name}.yaml") for name in ("madgraph", "pythia", "delphes")
 }
-# These jobs take hours together, so they run again for their settings and programs, not for an
-# edit of the library.
-RUN_GENERATOR = [
-    "env",
-    f"PYTHONPATH={LIBRARY}",
-    shutil.which(sys.executable),
-    str(ROOT / "workflow" / "scripts" / "run_generator.py"),
-]
+# These jobs take hours together, so they run again for their settings and programs, but not for an
+# edit of the library, nor for another interpreter: Snakemake would notice a path in the command.
+os.environ.update(VOROEDGE_PYTHON=shutil.which(sys.executable), VOROEDGE_WORKFLOW=LIBRARY)
+RUN_GENERATOR = (
+    'PYTHONPATH="$VOROEDGE_WORKFLOW" "$VOROEDGE_PYTHON"'
+    ' "$VOROEDGE_WORKFLOW/scripts/run_generator.py" {params.step} --params {params.settings:q}'
+    " --input {input:q} --output {output:q} --log {log:q}"
+)
 HOW_TO_GET_CONDA = (
     "MadGraph, Pythia and Delphes come from conda-forge. Install conda 24.7 or later (Miniforge) "
     "or micromamba, and put `envs/snakemake-conda` in the place of `envs/run snakemake`. With conda "
@@ -64,6 +65,12 @@ def simulated_files():
     for name, sample in SIMULATION["samples"].items():
         files += batches_of(name, *LEVEL_EVENTS.values(), *[TRUTH] * ("masses" in sample))
     return files
+
+
+def example_files(wildcards):
+    batches = plan.example_batches(STUDY, wildcards.sample)
+    patterns = {"files": LEVEL_EVENTS["detector"], "records": LEVEL_RECORD["detector"]}
+    return {key: expand(pattern, batch=batches, **wildcards) for key, pattern in patterns.items()}
 
 
 def gridpack_files(wildcards):

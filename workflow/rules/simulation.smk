@@ -11,10 +11,10 @@ rule compile_process:
     resources:
         **needs(Cost(500, 240)),
     params:
+        step="compile_process",
         settings=gridpack_settings,
     shell:
-        "{RUN_GENERATOR:q} compile_process --params {params.settings:q}"
-        " --output {output:q} --log {log:q}"
+        RUN_GENERATOR
 
 
 rule generate_partons:
@@ -32,10 +32,10 @@ rule generate_partons:
     resources:
         **needs(batch_cost(SIMULATION, 0.02)),
     params:
+        step="generate_partons",
         settings=batch_settings("madgraph", events=SIMULATION["batch_events"]),
     shell:
-        "{RUN_GENERATOR:q} generate_partons --params {params.settings:q}"
-        " --input {input:q} --output {output:q} --log {log:q}"
+        RUN_GENERATOR
 
 
 use rule generate_partons as generate_source with:
@@ -47,6 +47,7 @@ use rule generate_partons as generate_source with:
     resources:
         **needs(batch_cost(STUDY["madgraph"], 0.005)),
     params:
+        step="generate_partons",
         settings=batch_settings("madgraph", events=STUDY["madgraph"]["batch_events"]),
 
 
@@ -64,9 +65,11 @@ rule compile_shower:
     resources:
         **needs(Cost(700, 20)),
     params:
+        step="compile_shower",
+        settings=lambda wildcards: json.dumps({}),
         source=checksums([SHOWER_SOURCE]),
     shell:
-        "{RUN_GENERATOR:q} compile_shower --input {input:q} --output {output:q} --log {log:q}"
+        RUN_GENERATOR
 
 
 rule shower_partons:
@@ -89,10 +92,10 @@ rule shower_partons:
     resources:
         **needs(batch_cost(SIMULATION, 0.03)),
     params:
+        step="shower_partons",
         settings=batch_settings("pythia"),
     shell:
-        "{RUN_GENERATOR:q} shower_partons --params {params.settings:q}"
-        " --input {input:q} --output {output:q} --log {log:q}"
+        RUN_GENERATOR
 
 
 rule simulate_detector:
@@ -112,11 +115,11 @@ rule simulate_detector:
     resources:
         **needs(batch_cost(SIMULATION, 0.02)),
     params:
+        step="simulate_detector",
         settings=batch_settings("delphes", card=SIMULATION["card"]),
         card=checksums(card_files(SIMULATION["card"])),
     shell:
-        "{RUN_GENERATOR:q} simulate_detector --params {params.settings:q}"
-        " --input {input:q} --output {output:q} --log {log:q}"
+        RUN_GENERATOR
 
 
 rule match_truth:
@@ -137,3 +140,22 @@ rule match_truth:
         code=code_of("match_truth"),
     script:
         "../scripts/match_truth.py"
+
+
+rule pack_example:
+    """One of the two files of the package's example. No default target needs this."""
+    input:
+        unpack(example_files),
+    output:
+        root=EXAMPLE,
+    log:
+        "results/logs/pack_example/{sample}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(Cost(200, 10)),
+    params:
+        code=code_of("pack_example"),
+    script:
+        "../scripts/pack_example.py"

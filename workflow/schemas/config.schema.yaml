@@ -4,7 +4,7 @@ type: object
 additionalProperties: false
 required:
   [version, seed, engine, sources, datasets, scenarios, roc, pythia, madgraph, simulation,
-   training, extensions]
+   collider, training, extensions]
 properties:
   version: {const: 1}
   seed: {type: integer, minimum: 0}
@@ -62,12 +62,13 @@ properties:
   simulation:
     type: object
     additionalProperties: false
-    required: [energy, widths, card, batch_events, samples]
+    required: [energy, widths, card, batch_events, samples, example]
     properties:
       energy: {$ref: "#/$defs/positive"}
       widths: {$ref: "#/$defs/widths"}
       card: {type: string, minLength: 1}
       batch_events: {$ref: "#/$defs/batch"}
+      example: {type: object, additionalProperties: {$ref: "#/$defs/count"}}
       samples:
         type: object
         propertyNames: {type: string, pattern: "^[a-z][a-z0-9_]*$"}
@@ -80,6 +81,23 @@ properties:
             events: {$ref: "#/$defs/count"}
             masses: {$ref: "#/$defs/masses"}
             widths: {$ref: "#/$defs/widths"}
+  collider:
+    type: object
+    additionalProperties: false
+    required: [spectra, background, background_events, rho, experiments, scan]
+    properties:
+      spectra: {$ref: "#/$defs/list", items: {type: string}}
+      background: {type: string}
+      background_events: {$ref: "#/$defs/events"}
+      rho: {type: number, exclusiveMinimum: 1}
+      experiments: {type: integer, minimum: 2}
+      scan:
+        type: object
+        additionalProperties: false
+        required: [rho, experiments]
+        properties:
+          rho: {type: array, uniqueItems: true, items: {$ref: "#/$defs/rho"}}
+          experiments: {type: array, uniqueItems: true, items: {type: integer, minimum: 2}}
   training:
     type: object
     additionalProperties: false
@@ -197,7 +215,7 @@ $defs:
         minItems: 2
         maxItems: 3
         items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
-      tagger: {enum: [rsd, bins, multiscale]}
+      tagger: {enum: [rsd, bins, multiscale, blurred]}
       threshold: {type: number}
       scale: {type: boolean}
       encoding: {type: string}

@@ -22,9 +22,17 @@ def polygon_table(scenario: Scenario, sample: pd.DataFrame, **options: Any) -> p
     table = table.join(sample[list(scenario.axes)].reset_index(drop=True))
     if len(scenario.axes) == 2:
         return _with_outlines(table, cells.vertices())
-    slices = []
+    polygons = sections(scenario, cells, table, np.ones(3))
+    polygons.attrs = sample.attrs
+    return polygons
+
+
+def sections(scenario: Scenario, cells: Cells, table: pd.DataFrame, units: Floats) -> pd.DataFrame:
+    """The rows of `table` that each slice cuts. The cells' axes are the scenario's over `units`."""
+    axis, slices = scenario.slice_axis, []
     for level in scenario.slice_levels:
-        cut, polygons = cells.slice(scenario.slice_axis, level)
+        cut, polygons = cells.slice(axis, level / units[axis])
+        polygons = [polygon * np.delete(units, axis) for polygon in polygons]
         slices.append(_with_outlines(table.iloc[cut], polygons).assign(level=float(level)))
     return pd.concat(slices, ignore_index=True)
 

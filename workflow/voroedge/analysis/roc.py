@@ -1,12 +1,15 @@
 """ROC curves of edge cells against bulk cells, and the numbers that sum one up."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.arrays import Floats
+from voroedge.arrays import Bools, Floats
 from voroedge.errors import InputError
+
+_LEVELS = 2000
 
 
 @dataclass(frozen=True)
@@ -87,3 +90,18 @@ def roc_curve(score: ArrayLike, is_edge: ArrayLike) -> RocCurve:
     known = ~np.isnan(scores)
     level = np.unique(scores[known], return_inverse=True)[1]
     return curve_from_counts(*(np.bincount(level, truth[known] == kind) for kind in (1, 0)))
+
+
+def pooled_curve(scores: Sequence[Floats], is_edge: Sequence[Bools]) -> tuple[RocCurve, float]:
+    """Of several experiments together, with the Gini's error from leaving out one at a time."""
+    score, count = np.concatenate(scores), len(scores)
+    experiment = np.repeat(np.arange(count), [len(one) for one in scores])
+    known = ~np.isnan(score)
+    level = np.searchsorted(
+        np.quantile(score[known], np.arange(1, _LEVELS) / _LEVELS), score[known]
+    )
+    counts = np.zeros((count, 2, _LEVELS))
+    np.add.at(counts, (experiment[known], 1 - np.concatenate(is_edge)[known], level), 1)
+    total = counts.sum(axis=0)
+    without = [curve_from_counts(*total - one).gini for one in counts]
+    return curve_from_counts(*total), float(np.std(without) * np.sqrt(count - 1))

@@ -1,6 +1,7 @@
 """Pools: the rows of a source's files together, checked before the study draws on them."""
 
 import logging
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,6 +18,8 @@ _log = logging.getLogger(__name__)
 
 # Beyond the statistical error: room for a line shape that is not quite symmetric.
 _MASS_TOLERANCE = 0.5
+# m2_ll is flat up to its endpoint, and a detector's cuts move its upper quantiles little.
+_UPPER_QUANTILE, _EDGE_TOLERANCE, _EVENTS_FOR_AN_EDGE = 0.9, 0.05, 100
 
 
 def read_pool(
@@ -26,7 +29,7 @@ def read_pool(
 
     The study takes rows from the top, so `shuffle` the events of files that may differ in kind.
     """
-    parts = []
+    parts, cut_flow = [], Counter[str]()
     for place, path in enumerate(paths):
         rows = read_rows(path)
         _log.info("%s: %d events give %d rows", path, rows.attrs["events"], len(rows))
@@ -36,6 +39,7 @@ def read_pool(
                 "muons of opposite charge and a jet"
             )
         parts.append(rows.assign(file=place))
+        cut_flow.update(rows.attrs["cut_flow"])
     pool = pd.concat(parts, ignore_index=True)
     names = ", ".join(map(str, paths))
     repeated = pool.duplicated(FOLDED_COLUMNS)
@@ -46,12 +50,16 @@ def read_pool(
         event = pool.groupby(["file", "event"]).ngroup().to_numpy()
         pool = pool.iloc[np.argsort(shuffle.permutation(event.max() + 1)[event], kind="stable")]
     pool = pool.reset_index(drop=True)
-    pool.attrs = {"files": names, "notes": WeightTally().add(pool["weight"]).warn(names)}
+    notes = WeightTally().add(pool["weight"]).warn(names)
+    pool.attrs = {"files": names, "notes": notes, "cut_flow": dict(cut_flow)}
     return pool
 
 
 def check_masses(pool: pd.DataFrame, cascade: Cascade) -> None:
-    """Refuse signal made with other masses: the boundary and every truth label would be wrong."""
+    """Refuse signal made with other masses: the boundary and every truth label would be wrong.
+
+    The pool's attributes then say, for the figures, how far the masses could be checked.
+    """
     chains = pool[CHAIN_MASSES].dropna()
     if chains.empty:
         _log.warning(
@@ -59,7 +67,12 @@ def check_masses(pool: pd.DataFrame, cascade: Cascade) -> None:
             pool.attrs["files"],
             cascade.masses,
         )
+        pool.attrs["masses_from"] = "the config; not checked, since the signal has no truth record"
+        for note in _dilepton_doubts(pool, cascade):
+            _log.warning("%s: %s", pool.attrs["files"], note)
+            pool.attrs["notes"].append(note)
         return
+    pool.attrs["masses_from"] = "the config, and checked against the signal's truth record"
     low, median, high = chains.quantile([0.25, 0.5, 0.75]).to_numpy()
     # The median of a Breit-Wigner has an error of pi/4 interquartile ranges over sqrt(n).
     allowed = _MASS_TOLERANCE + 4 * np.pi / 4 * (high - low) / np.sqrt(len(chains))
@@ -68,3 +81,16 @@ def check_masses(pool: pd.DataFrame, cascade: Cascade) -> None:
             f"{pool.attrs['files']}: the cascade's masses are {median.round(1).tolist()} GeV, "
             f"but scenarios.susy.masses is {list(cascade.masses)}"
         )
+
+
+def _dilepton_doubts(pool: pd.DataFrame, cascade: Cascade) -> list[str]:
+    """The one endpoint that survives any detector can still show that the masses are others."""
+    squares = pool["m2_ll"].drop_duplicates()
+    seen = np.sqrt(squares.quantile(_UPPER_QUANTILE) / _UPPER_QUANTILE)
+    expected = np.sqrt(cascade.endpoints[1])
+    if len(squares) < _EVENTS_FOR_AN_EDGE or abs(seen / expected - 1) < _EDGE_TOLERANCE:
+        return []
+    return [
+        f"its dilepton mass ends near {seen:.0f} GeV and the boundary's at {expected:.0f} GeV, so "
+        "the boundary is probably not its own; set scenarios.susy.masses"
+    ]

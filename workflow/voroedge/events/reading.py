@@ -78,8 +78,8 @@ class RowReader:
 
 
 def read_rows(path: FileName) -> pd.DataFrame:
-    """With the default selection; the file's number of events is in `attrs["events"]`."""
+    """With the default selection; `attrs` has the file's number of `events`, and its `cut_flow`."""
     reader = RowReader(EventOptions())
     table = reader.table(Path(path))
-    table.attrs = {"events": reader.cut_flow["events read"]}
+    table.attrs = {"events": reader.cut_flow["events read"], "cut_flow": reader.cut_flow}
     return table

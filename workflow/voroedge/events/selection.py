@@ -46,8 +46,7 @@ def select(chunk: Chunk, options: EventOptions) -> tuple[pd.DataFrame, dict[str,
         parts.append(chains[is_jet[quarks]])
     jets = jets.take(is_jet & paired[jets.event])
     if isinstance(chunk, Reconstructed):
-        distance = delta_r(jets.momentum[:, None], leptons.momentum[pairs[jets.event]])
-        jets = jets.take(np.flatnonzero(~(distance < _LEPTON_CONE).any(axis=1)))
+        jets = jets.take(clear_of_leptons(jets, leptons.momentum[pairs[jets.event]]))
     jets = _two_leading(jets)
     rows = pd.concat([*parts, _rows(jets, leptons.momentum[pairs[jets.event]])])
     rows = rows.assign(weight=chunk.weight[rows["event"].to_numpy()]).reindex(columns=COLUMNS)
@@ -101,6 +100,11 @@ def _lepton_pairs(
         kept[opposite] = (first == second) == (flavor == "same")
     pairs[~kept] = -1
     return pairs, [int(step.sum()) for step in (two, opposite, kept)]
+
+
+def clear_of_leptons(jets: Objects, leptons: Floats) -> Bools:
+    """Which jets are no lepton in disguise; `leptons` (k, 2, 4) holds the pair for each."""
+    return np.asarray(~(delta_r(jets.momentum[:, None], leptons) < _LEPTON_CONE).any(axis=1))
 
 
 def _two_leading(jets: Objects) -> Objects:

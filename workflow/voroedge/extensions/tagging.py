@@ -3,17 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 
-from voroedge.analysis.roc import curve_from_counts
-from voroedge.arrays import Bools, Floats, Ints
+from voroedge.analysis.roc import pooled_curve
 from voroedge.extensions.other_taggers import gradient_scores, lloyd_scores
 from voroedge.extensions.samples import Trial
 from voroedge.geometry.cells import tessellate
 from voroedge.multiscale.scoring import multiscale_scores
-
-_LEVELS = 2000
 
 
 def compare_taggers(trials: Iterable[Trial], with_others: bool) -> pd.DataFrame:
@@ -32,22 +28,8 @@ def compare_taggers(trials: Iterable[Trial], with_others: bool) -> pd.DataFrame:
         for name, score in scores.items():
             found[name].append(score[counted])
         truth.append(cells.crossed_by(trial.side)[counted])
-    experiment = np.repeat(np.arange(len(truth)), [len(one) for one in truth])
-    rows = [
-        (name, *_gini(np.concatenate(scores), np.concatenate(truth), experiment), len(truth))
-        for name, scores in found.items()
-    ]
+    rows = []
+    for name, each in found.items():
+        curve, error = pooled_curve(each, truth)
+        rows.append((name, curve.gini, error, len(truth)))
     return pd.DataFrame(rows, columns=["tagger", "gini", "error", "experiments"])
-
-
-def _gini(score: Floats, is_edge: Bools, experiment: Ints) -> tuple[float, float]:
-    """Of all cells together, with the error from leaving out one experiment at a time."""
-    known, count = ~np.isnan(score), experiment.max() + 1
-    level = np.searchsorted(
-        np.quantile(score[known], np.arange(1, _LEVELS) / _LEVELS), score[known]
-    )
-    counts = np.zeros((count, 2, _LEVELS))
-    np.add.at(counts, (experiment[known], 1 - is_edge[known], level), 1)
-    total = counts.sum(axis=0)
-    without = [curve_from_counts(*total - one).gini for one in counts]
-    return curve_from_counts(*total).gini, float(np.std(without) * np.sqrt(count - 1))

@@ -40,7 +40,9 @@ def _sheet(
     figure, axes = style.panels(count, 3, height, margin=1.0)
     for place, (ax, level) in enumerate(zip(axes, settings["slices"], strict=True)):
         paint(ax, polygons[polygons["level"] == level])
-        style.label_plane(ax, *names[:2], (0, settings["box_size"]))
+        sizes = np.broadcast_to(settings["box_size"], 3)
+        style.label_plane(ax, *names[:2], (0, sizes[0]))
+        ax.set(ylim=(0, sizes[1]), aspect=sizes[0] / sizes[1])
         ax.set_title(style.level_title(names[2], level))
         if place + 3 < count:
             ax.set_xlabel("")
@@ -59,8 +61,14 @@ def _susy_sheet(
         near, ll, _ = outline_at_far(Cascade(*settings["masses"]), level).T
         ax.plot(ll, near, **(_THIN_DASHES if handles else _BLACK_DASHES))
     boundary = Line2D([], [], label="kinematic boundary", **_BLACK_DASHES)
-    figure.legend(handles=[*handles, boundary], loc="outside lower center", ncols=3)
+    title = _whose_boundary(settings, polygons)
+    figure.legend(handles=[*handles, boundary], loc="outside lower center", ncols=3, title=title)
     return figure, axes
+
+
+def _whose_boundary(settings: Settings, table: pd.DataFrame) -> str:
+    masses = ", ".join(f"{mass:g}" for mass in settings["masses"])
+    return f"Boundary for masses of {masses} GeV, from {table.attrs['masses_from']}"
 
 
 def _by_value(polygons: pd.DataFrame, variable: str) -> tuple[Paint, Any]:
@@ -122,13 +130,11 @@ def _finish_ttbar(
     signal = int(sample["is_signal"].sum())
     title = rf"{signal:,} signal and {len(sample) - signal:,} $t\bar{{t}}$ points"
     title += rf", $\rho = {settings['rho']:g}$"
-    figure.legend(
-        handles=handles,
-        loc="outside upper center",
-        ncols=len(handles),
-        title=title,
-        title_fontsize=12,
+    title = f"{settings.get('heading', '')}{title}\n{_whose_boundary(settings, sample)}"
+    legend = figure.legend(
+        handles=handles, loc="outside upper center", ncols=len(handles), title=title
     )
+    legend.get_title().set(fontsize=10, multialignment="center")
     style.footnote(figure, sample.attrs["notes"])
     return figure
 
@@ -182,8 +188,10 @@ def folding(settings: Settings, sample: pd.DataFrame) -> Figure:
     return _finish_ttbar(figure, settings, sample, handles)
 
 
-def ttbar_slices(settings: Settings, sample: pd.DataFrame, polygons: pd.DataFrame) -> Figure:
-    paint, scale = _by_value(polygons, "rsd")
+def ttbar_slices(
+    settings: Settings, sample: pd.DataFrame, polygons: pd.DataFrame, variable: str = "rsd"
+) -> Figure:
+    paint, scale = _by_value(polygons, variable)
     figure, axes = _sheet(settings, polygons, ("m2_jl_low", "m2_jl_gap", "m2_ll"), paint, 2.05)
     for ax, level in zip(axes, settings["slices"], strict=True):
         outline = outline_at_ll(Cascade(*settings["masses"]), level)
@@ -191,7 +199,7 @@ def ttbar_slices(settings: Settings, sample: pd.DataFrame, polygons: pd.DataFram
         near_is_high = outline[:, 0] >= outline[:, 2]
         for part, line in (~near_is_high, _BLACK_DASHES), (near_is_high, _RED_DASHES):
             ax.plot(np.where(part, low, np.nan), gap, **line)
-    colour_bar(figure, axes, scale, "rsd")
+    colour_bar(figure, axes, scale, variable)
     handles = [
         Line2D([], [], label=f"boundary for {_NEAR_HIGH}", **_RED_DASHES),
         Line2D([], [], label=f"boundary for {_NEAR_LOW}", **_BLACK_DASHES),

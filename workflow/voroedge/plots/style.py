@@ -1,6 +1,7 @@
 """The one look that all figures share."""
 
 import math
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -28,6 +29,7 @@ RC: dict[Any, Any] = {
     "axes.titlesize": 10,
     "axes.linewidth": 0.7,
     "legend.fontsize": 9,
+    "legend.title_fontsize": 9,
     "legend.frameon": False,
     "legend.handlelength": 2.6,
     "lines.linewidth": 1.4,
@@ -67,6 +69,8 @@ def variable_label(variable: str, dimension: int = 3) -> str:
         "isoperimetric": f"isoperimetric quotient ${'q' if flat else 'Q'}_i$",
         "rsd": r"RSD $\bar{\sigma}_i$",
         "relative_volume": r"relative volume $\bar{v}_i$",
+        "multiscale": "multiscale score",
+        "blurred": "score of the tagger for blurred edges",
     }[variable]
 
 
@@ -119,6 +123,5 @@ def panels(
 def footnote(figure: Figure, notes: list[str]) -> None:
     """Warnings about the sample, so that they travel with the picture."""
     if notes:
-        figure.supxlabel(
-            "\n".join(f"Note: {note}." for note in notes), fontsize=8, parse_math=False
-        )
+        lines = (textwrap.fill(f"Note: {note}.", 140) for note in notes)
+        figure.supxlabel("\n".join(lines), fontsize=8, parse_math=False)

@@ -8,7 +8,7 @@ import pandas as pd
 from voroedge.arrays import Bools, Floats, Ints
 from voroedge.errors import InputError
 from voroedge.geometry.box import Box
-from voroedge.physics.cascade import AXES, FOLDED_AXES, Cascade, fold, unfold
+from voroedge.physics.cascade import AXES, FOLDED_AXES, Cascade, fold, sheets
 from voroedge.physics.phase_space import sample_slice
 from voroedge.scenarios.base import Scenario
 
@@ -21,6 +21,13 @@ class CascadeScenario(Scenario):
     @property
     def box(self) -> Box:
         return Box.cube(0, self.settings["box_size"], 3)
+
+    @property
+    def masses_from(self) -> str:
+        """Where the boundary's masses came from, for the figures that draw it."""
+        if "signal" in self.pools:
+            return str(self.pools["signal"].attrs["masses_from"])
+        return "the config, with which the signal was sampled"
 
 
 class Samosa(CascadeScenario):
@@ -71,7 +78,9 @@ class Susy(CascadeScenario):
         else:
             signal = self.cascade.sample(self.signal_events, rng)
         points = np.vstack([signal, background])
-        return self.table(points, is_signal=np.arange(len(points)) < len(signal))
+        table = self.table(points, is_signal=np.arange(len(points)) < len(signal))
+        table.attrs = {"masses_from": self.masses_from}
+        return table
 
     def usable(self, pool: pd.DataFrame) -> tuple[Bools, Bools]:
         """Which rows show a cascade within the box, and which of those the boundary encloses."""
@@ -103,9 +112,7 @@ class Ttbar(CascadeScenario):
     axes = FOLDED_AXES
 
     def side(self, points: Floats) -> Ints:
-        """1 inside the sheet with near < far, 2 inside the other, 3 inside both."""
-        low, high = (self.cascade.contains(unfold(points, flag)) for flag in (False, True))
-        return np.asarray(low + 2 * high)
+        return sheets(self.cascade, points)
 
     def sample(self, rng: np.random.Generator, index: int) -> pd.DataFrame:
         asked = self.settings["background_events"]
@@ -135,11 +142,13 @@ class Ttbar(CascadeScenario):
                 f"scaled down from {asked:,} to {size:,} background rows: "
                 f"the {short} source has too few events"
             )
-            logging.getLogger(__name__).warning("scenario ttbar is %s", notes[-1])
+            logging.getLogger(__name__).warning(
+                "scenario %s is %s", self.settings["kind"], notes[-1]
+            )
         parts = [signal.assign(is_signal=True), background[:size].assign(is_signal=False)]
         table = pd.concat(parts, ignore_index=True)
         taken = int(signal.index[-1]) + 1 if len(signal) else 0
-        table.attrs = {"notes": notes, "signal_rows_taken": taken}
+        table.attrs = {"notes": notes, "signal_rows_taken": taken, "masses_from": self.masses_from}
         return table
 
     def _builtin(self, count: int, rng: np.random.Generator) -> pd.DataFrame:

@@ -1,6 +1,10 @@
 """Which detector card the config means."""
 
+import re
 from pathlib import Path
+
+# A card lists its modules, or builds on another card that does.
+_STATEMENT = re.compile(rb"^\W*(set\s+ExecutionPath|source)\s", re.MULTILINE)
 
 INSTALLED_CARDS = {
     "ATLAS": "delphes_card_ATLAS.tcl",
@@ -21,6 +25,6 @@ def card_fault(card: str) -> str | None:
     for path in map(Path, card_files(card)):
         if not path.is_file():
             return f"{card} is neither a file nor one of {', '.join(INSTALLED_CARDS)}"
-        if b"ExecutionPath" not in (text := path.read_bytes()) and b"source" not in text:
+        if not _STATEMENT.search(path.read_bytes()):
             return f"{card} is no Delphes card: it sets no ExecutionPath"
     return None

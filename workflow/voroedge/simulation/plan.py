@@ -11,6 +11,7 @@ from voroedge.simulation.processes import commands, process_name, spectrum_fault
 Config = Mapping[str, Any]
 
 _TOP_MASS = 173
+_FIRST_EXAMPLE_BATCH = 1_000_000
 
 
 def sample_process(config: Config, sample: str) -> dict[str, Any]:
@@ -44,6 +45,13 @@ def sample_batches(config: Config, sample: str) -> range:
     return range(math.ceil(simulation["samples"][sample]["events"] / simulation["batch_events"]))
 
 
+def example_batches(config: Config, sample: str) -> range:
+    """Beyond those of any sample, so that no measurement shares an event with the example."""
+    simulation = config["simulation"]
+    count = math.ceil(simulation["example"][sample] / simulation["batch_events"])
+    return range(_FIRST_EXAMPLE_BATCH, _FIRST_EXAMPLE_BATCH + count)
+
+
 def pool_batches(config: Config, pool: str) -> range:
     madgraph = config["madgraph"]
     events = madgraph["ttbar_events"] if pool == "ttbar" else events_needed(config, pool)
@@ -54,6 +62,8 @@ def simulation_faults(config: Config) -> Iterator[str]:
     simulation = config["simulation"]
     if fault := card_fault(simulation["card"]):
         yield f"simulation.card: {fault}"
+    for name in set(simulation["example"]) - set(simulation["samples"]):
+        yield f"simulation.example: {name} is not among simulation.samples"
     processes = {}
     for name, sample in simulation["samples"].items():
         key, is_cascade = f"simulation.samples.{name}", sample["process"] == "cascade"

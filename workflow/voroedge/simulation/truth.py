@@ -51,7 +51,9 @@ def truth_table(partons: str, recoiled: pd.DataFrame, **levels: str) -> pd.DataF
 
 def read_objects(path: str | Path) -> Reconstructed:
     """All of a batch's leptons and jets, with events counted from its start."""
-    leptons, jets, weights = [], [], []
+    leptons: list[Objects] = []
+    jets: list[Objects] = []
+    weights: list[Floats] = []
     for chunk in read_root(Path(path), EventOptions()):
         if not isinstance(chunk, Reconstructed):
             raise InputError(f"{path}: holds a generator's record, not leptons and jets")

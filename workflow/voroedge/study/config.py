@@ -47,7 +47,13 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     _refuse(
         [*_scenario_faults(scenarios), *_file_faults(sources), *_dataset_faults(config["datasets"])]
     )
-    _refuse([*_extension_faults(config["extensions"]), *simulation_faults(config)])
+    _refuse(
+        [
+            *_extension_faults(config["extensions"]),
+            *simulation_faults(config),
+            *_collider_faults(config),
+        ]
+    )
 
     # Signal alone: (signal + background) / background is infinite.
     scenarios["samosa"]["figure_rho"] = math.inf
@@ -152,6 +158,19 @@ def _extension_faults(settings: Config) -> Iterator[str]:
     ):
         for name in set(names) - set(settings[kind]):
             yield f"extensions.{key}: {name} is not among extensions.{kind}"
+
+
+def _collider_faults(config: Config) -> Iterator[str]:
+    settings, samples = config["collider"], config["simulation"]["samples"]
+    for key, names, process in (
+        ("spectra", settings["spectra"], "cascade"),
+        ("background", [settings["background"]], "ttbar"),
+    ):
+        for name in names:
+            if samples.get(name, {}).get("process") != process:
+                yield f"collider.{key}: {name} is no {process} among simulation.samples"
+    if max(settings["scan"]["rho"], default=1) > settings["rho"]:
+        yield "collider.scan.rho: the scan thins the signal, so it cannot exceed collider.rho"
 
 
 def _file_faults(sources: Config) -> Iterator[str]:

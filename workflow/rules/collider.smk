@@ -1,0 +1,154 @@
+rule select_level:
+    """A sample's rows of squared masses at one level, with their cut flow."""
+    input:
+        files=level_files,
+    output:
+        rows=LEVEL_ROWS,
+    log:
+        "results/logs/select_level/{sample}/{level}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(level_cost),
+    params:
+        code=code_of("select_level"),
+    script:
+        "../scripts/select_level.py"
+
+
+rule tag_level:
+    """A spectrum over ttbar at one level: its points, slices, Gini values and ROC curves."""
+    input:
+        signal=LEVEL_ROWS.replace("{sample}", "{spectrum}"),
+        ttbar=LEVEL_ROWS.replace("{sample}", COLLIDER["background"]),
+    output:
+        **{step: LEVEL_STEP[step] for step in ("sample", "polygons", "scores", "curves")},
+    log:
+        "results/logs/tag_level/{spectrum}/{level}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(COLLIDER_COST),
+    params:
+        settings=collider_settings,
+        experiments=COLLIDER["experiments"],
+        scan=COLLIDER["scan"],
+        seed=STUDY["seed"],
+        code=code_of("tag_level"),
+    script:
+        "../scripts/tag_level.py"
+
+
+rule follow_quarks:
+    """The rank and the response of the cascade's jet in each selected event."""
+    input:
+        files=level_files,
+        truths=lambda wildcards: batches_of(wildcards.spectrum, TRUTH),
+        rows=LEVEL_ROWS.replace("{sample}", "{spectrum}"),
+    output:
+        fates=LEVEL_STEP["fates"],
+    log:
+        "results/logs/follow_quarks/{spectrum}/{level}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(level_cost),
+    params:
+        code=code_of("follow_quarks"),
+    script:
+        "../scripts/follow_quarks.py"
+
+
+rule sum_up_collider:
+    """The five tables."""
+    input:
+        **{step: every_level(step) for step in ("scores", "curves", "fates")},
+        rows=expand(LEVEL_ROWS, sample=COLLIDER_SAMPLES, level=LEVELS),
+        records=expand(LEVEL_RECORD["detector"], sample=COLLIDER_SAMPLES, batch=0),
+    output:
+        **COLLIDER_TABLES,
+    log:
+        "results/logs/sum_up_collider.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(Cost(200, 10)),
+    params:
+        samples=COLLIDER_SAMPLES,
+        code=code_of("sum_up_collider"),
+    script:
+        "../scripts/sum_up_collider.py"
+
+
+rule draw_level:
+    """Slices like figure 21's."""
+    input:
+        sample=LEVEL_STEP["sample"],
+        polygons=LEVEL_STEP["polygons"],
+    output:
+        pdf=COLLIDER_SLICES["pdf"],
+        png=report(
+            COLLIDER_SLICES["png"],
+            caption="../report/collider.rst",
+            category="Through a detector",
+            labels={"figure": "{spectrum}, {level}, {tagger}"},
+        ),
+    log:
+        "results/logs/draw_level/{spectrum}_{level}_{tagger}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(COLLIDER_COST),
+    params:
+        settings=collider_settings,
+        code=code_of("draw_level", draws=True),
+    script:
+        "../scripts/draw_level.py"
+
+
+rule draw_collider:
+    """A figure of all spectra and levels."""
+    input:
+        unpack(
+            lambda wildcards: {
+                step: every_level(step) for step in COLLIDER_FIGURES[wildcards.name]
+            }
+        ),
+    output:
+        pdf="results/collider/{name,roc|scan|jets}.pdf",
+        png=report(
+            "results/collider/{name,roc|scan|jets}.png",
+            caption="../report/collider.rst",
+            category="Through a detector",
+            labels={"figure": "{name}"},
+        ),
+    log:
+        "results/logs/draw_collider/{name}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **needs(Cost(200, 10)),
+    params:
+        code=code_of("draw_collider", draws=True),
+    script:
+        "../scripts/draw_collider.py"
+
+
+use rule write_manifest as write_collider_manifest with:
+    input:
+        sources=[
+            path
+            for sample in COLLIDER_SAMPLES
+            for path in batches_of(sample, *LEVEL_EVENTS.values())
+        ],
+        results=COLLIDER_RESULTS,
+    output:
+        manifest=COLLIDER_MANIFEST,
+    log:
+        "results/logs/write_collider_manifest.log",

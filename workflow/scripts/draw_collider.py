@@ -1,0 +1,14 @@
+from functools import partial
+
+from voroedge.plots import collider
+from voroedge.plots.saving import save_figure
+from voroedge.storage import read_joined
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    tables = {name: read_joined(paths) for name, paths in job.input.items()}
+    save_figure(partial(getattr(collider, job.wildcards.name), **tables), *job.output)
+
+
+run(main, globals()["snakemake"])

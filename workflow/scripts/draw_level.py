@@ -1,0 +1,14 @@
+from functools import partial
+
+from voroedge.plots.collider import slices
+from voroedge.plots.saving import save_figure
+from voroedge.storage import read_named
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    draw = partial(slices, job.params.settings, **read_named(job.input), **job.wildcards)
+    save_figure(draw, *job.output)
+
+
+run(main, globals()["snakemake"])

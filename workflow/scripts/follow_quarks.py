@@ -1,0 +1,12 @@
+from voroedge.collider.jets import quark_fates
+from voroedge.collider.tables import labelled
+from voroedge.storage import read_table, write_table
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    fates = quark_fates(job.input.files, job.input.truths, read_table(job.input.rows))
+    write_table(labelled(fates, **job.wildcards), job.output.fates)
+
+
+run(main, globals()["snakemake"])

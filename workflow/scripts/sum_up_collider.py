@@ -1,0 +1,25 @@
+from voroedge.collider.jets import jet_table
+from voroedge.collider.tables import cut_flow_table, gini_table, scan_table
+from voroedge.simulation.programs import read_record
+from voroedge.storage import read_joined, read_table, write_csv
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    scores = read_joined(job.input.scores)
+    cross_sections = {
+        sample: read_record(path)["cross_section_pb"]
+        for sample, path in zip(job.params.samples, job.input.records, strict=True)
+    }
+    tables = {
+        "gini": gini_table(scores),
+        "scan": scan_table(scores),
+        "roc": read_joined(job.input.curves),
+        "cut_flow": cut_flow_table(map(read_table, job.input.rows), cross_sections),
+        "jets": jet_table(read_joined(job.input.fates)),
+    }
+    for name, table in tables.items():
+        write_csv(table, job.output[name])
+
+
+run(main, globals()["snakemake"])

@@ -1,0 +1,19 @@
+from voroedge.collider.samples import Collider
+from voroedge.collider.tables import labelled
+from voroedge.collider.tagging import gini_tables, polygon_table
+from voroedge.seeds import stream
+from voroedge.storage import read_named, write_table
+from voroedge.study.jobs import Job, run
+
+
+def main(job: Job) -> None:
+    scenario = Collider(job.params.settings, job.params.settings["rho"], read_named(job.input))
+    sample = scenario.sample(stream(job.params.seed, "collider"), 0)
+    scores, curves = gini_tables(scenario, sample, job.params.experiments, job.params.scan)
+    write_table(sample, job.output.sample)
+    write_table(polygon_table(scenario, sample), job.output.polygons)
+    write_table(labelled(scores, **job.wildcards), job.output.scores)
+    write_table(labelled(curves, **job.wildcards), job.output.curves)
+
+
+run(main, globals()["snakemake"])
