@@ -26,7 +26,7 @@ class CascadeScenario(Scenario):
     def masses_from(self) -> str:
         """Where the boundary's masses came from, for the figures that draw it."""
         if "signal" in self.pools:
-            return str(self.pools["signal"].attrs["masses_from"])
+            return str(self.pools["signal"].attrs.get("masses_from", "the config"))
         return "the config, with which the signal was sampled"
 
 
