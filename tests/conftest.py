@@ -45,3 +45,11 @@ def public_events():
     if not (PUBLIC_EVENTS / "expected.csv").exists():
         pytest.skip("other projects' event files are not beside the checkout, in ../shared/events")
     return PUBLIC_EVENTS
+
+
+@pytest.fixture(scope="session")
+def collider_files():
+    folder = PUBLIC_EVENTS.parent / "collider"
+    if not (folder / "paper.root").exists():
+        pytest.skip("the files of another simulation are not in ../shared/collider")
+    return folder

@@ -47,6 +47,14 @@ def test_ttbar_from_nanoaod(tmp_path, public_events):
     assert f"scaled down from 2,000 to {(~sample['is_signal']).sum()} background rows" in printed
 
 
+def test_both_sources_from_a_detector(tmp_path, collider_files):
+    files = {"signal": "paper.root", "ttbar": "ttbar.root"}
+    sources = {name: [str(collider_files / file)] for name, file in files.items()}
+    printed, sample = ttbar_figures(tmp_path, sources=sources)
+    assert "taken on trust" in printed and "probably not its own" not in printed
+    assert (~sample["is_signal"]).sum() == 2000
+
+
 def test_datasets_match_the_command_with_a_job_for_each_file(tmp_path, rng):
     files = [str(lhe.write_dileptons(tmp_path / f"{n} $x.lhe", 150, rng)) for n in "ab"]
     (tmp_path / "points.csv").write_text(
