@@ -9,7 +9,7 @@ import numpy as np
 
 import voroedge
 from measuring import best_seconds, row
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.multiscale.scoring import multiscale_scores
 
 SUSY = voroedge.Cascade(350, 300, 250, 200)

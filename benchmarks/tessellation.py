@@ -15,7 +15,7 @@ from scipy.spatial import Delaunay
 
 import voroedge
 from measuring import best_seconds, python, row
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.geometry.box import Box
 from voroedge.scenarios.kinds import build
 

@@ -12,7 +12,8 @@ import pylhe
 import pytest
 
 from support import lhe
-from voroedge import InputError, files, masses
+from voroedge import InputError, masses
+from voroedge.core import files
 from voroedge.events import lhe_framing
 from voroedge.events.lhe import read_lhe
 

@@ -7,8 +7,8 @@ import re
 from PIL import Image
 
 from support.study import snakemake
-from voroedge.provenance import version
-from voroedge.storage import read_made_by
+from voroedge.core.provenance import version
+from voroedge.core.storage import read_made_by
 from voroedge.study.pages import write_page
 
 

@@ -10,7 +10,7 @@ if shlex.quote(sys.executable) != sys.executable:
     os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
 
 from voroedge.study.config import checked_config
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 
 try:
     STUDY = checked_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")

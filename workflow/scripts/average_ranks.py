@@ -1,5 +1,5 @@
 from voroedge.analysis.ranking import average_rankings
-from voroedge.storage import read_table, write_table
+from voroedge.core.storage import read_table, write_table
 from voroedge.study.jobs import Job, run
 
 

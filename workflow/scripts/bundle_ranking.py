@@ -1,4 +1,4 @@
-from voroedge.storage import atomic, read_table
+from voroedge.core.storage import atomic, read_table
 from voroedge.study.jobs import Job, run
 from voroedge.tagging.taggers import ranking_as_json
 

@@ -1,6 +1,6 @@
 from voroedge.claims.evidence import Evidence
 from voroedge.claims.table import claims_table
-from voroedge.storage import read_named, write_csv
+from voroedge.core.storage import read_named, write_csv
 from voroedge.study.jobs import Job, run
 
 

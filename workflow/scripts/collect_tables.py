@@ -1,4 +1,4 @@
-from voroedge.storage import read_joined, write_csv
+from voroedge.core.storage import read_joined, write_csv
 from voroedge.study.jobs import Job, run
 
 

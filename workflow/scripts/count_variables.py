@@ -1,5 +1,5 @@
 from voroedge.analysis.counts import count_variables, summarize_experiments
-from voroedge.storage import read_table, write_table
+from voroedge.core.storage import read_table, write_table
 from voroedge.study.jobs import Job, run
 
 

@@ -2,9 +2,9 @@ from functools import partial
 
 import pandas as pd
 
+from voroedge.core.storage import read_joined
 from voroedge.plots import extensions
 from voroedge.plots.saving import save_figure
-from voroedge.storage import read_joined
 from voroedge.study.jobs import Job, run
 
 

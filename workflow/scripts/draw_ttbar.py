@@ -1,8 +1,8 @@
 from pathlib import Path
 
+from voroedge.core.seeds import stream
+from voroedge.core.storage import write_table
 from voroedge.extensions.ttbar import generated_rows, read_rows
-from voroedge.seeds import stream
-from voroedge.storage import write_table
 from voroedge.study.jobs import Job, run
 
 

@@ -1,6 +1,6 @@
 from voroedge.collider.jets import quark_fates
 from voroedge.collider.tables import labelled
-from voroedge.storage import read_table, write_table
+from voroedge.core.storage import read_table, write_table
 from voroedge.study.jobs import Job, run
 
 

@@ -1,6 +1,6 @@
+from voroedge.core.storage import read_table, write_table
 from voroedge.scenarios.drawing import draw_samples
 from voroedge.scenarios.kinds import build
-from voroedge.storage import read_table, write_table
 from voroedge.study.jobs import Job, run
 
 

@@ -1,8 +1,8 @@
 import math
 
+from voroedge.core.seeds import stream
+from voroedge.core.storage import write_table
 from voroedge.scenarios.cascades import Samosa
-from voroedge.seeds import stream
-from voroedge.storage import write_table
 from voroedge.study.jobs import Job, run
 
 

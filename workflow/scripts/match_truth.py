@@ -1,5 +1,5 @@
+from voroedge.core.storage import read_table, write_table
 from voroedge.simulation.truth import truth_table
-from voroedge.storage import read_table, write_table
 from voroedge.study.jobs import Job, run
 
 

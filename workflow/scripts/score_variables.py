@@ -1,5 +1,5 @@
 from voroedge.analysis.scores import Scorer, as_tables
-from voroedge.storage import read_table, write_table
+from voroedge.core.storage import read_table, write_table
 from voroedge.study.jobs import Job, run
 
 

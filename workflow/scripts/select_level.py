@@ -1,5 +1,5 @@
+from voroedge.core.storage import write_table
 from voroedge.events.pools import read_pool
-from voroedge.storage import write_table
 from voroedge.study.jobs import Job, run
 
 

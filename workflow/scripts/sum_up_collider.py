@@ -1,7 +1,7 @@
 from voroedge.collider.jets import jet_table
 from voroedge.collider.tables import cut_flow_table, gini_table, scan_table
+from voroedge.core.storage import read_joined, read_table, write_csv
 from voroedge.simulation.programs import read_record
-from voroedge.storage import read_joined, read_table, write_csv
 from voroedge.study.jobs import Job, run
 
 

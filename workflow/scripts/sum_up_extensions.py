@@ -1,5 +1,5 @@
+from voroedge.core.storage import read_joined, write_csv
 from voroedge.extensions import summaries
-from voroedge.storage import read_joined, write_csv
 from voroedge.study.jobs import Job, run
 
 

@@ -1,8 +1,8 @@
 from voroedge.collider.samples import Collider
 from voroedge.collider.tables import labelled
 from voroedge.collider.tagging import gini_tables, polygon_table
-from voroedge.seeds import stream
-from voroedge.storage import read_named, write_table
+from voroedge.core.seeds import stream
+from voroedge.core.storage import read_named, write_table
 from voroedge.study.jobs import Job, run
 
 

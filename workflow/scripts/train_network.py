@@ -1,7 +1,7 @@
 import json
 
+from voroedge.core.storage import atomic
 from voroedge.multiscale.training import train
-from voroedge.storage import atomic
 from voroedge.study.jobs import Job, run
 
 

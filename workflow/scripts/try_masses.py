@@ -1,6 +1,6 @@
+from voroedge.core.storage import write_table
 from voroedge.extensions.batches import Batch
 from voroedge.extensions.fits import fitted_masses
-from voroedge.storage import write_table
 from voroedge.study.jobs import Job, run
 
 

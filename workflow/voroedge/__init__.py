@@ -7,7 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from voroedge.analysis.roc import RocCurve, roc_curve
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 from voroedge.events.masses import masses
 from voroedge.geometry.cells import Cells, tessellate
 from voroedge.physics.cascade import Cascade, fold

@@ -13,11 +13,11 @@ from typing import Any, NoReturn
 from tqdm import tqdm
 
 import voroedge
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
+from voroedge.core.provenance import plain, version
+from voroedge.core.storage import FORMAT_VERSION
 from voroedge.events.masses import stream_masses
 from voroedge.events.options import FLAVORS, GEV_IN
-from voroedge.provenance import plain, version
-from voroedge.storage import FORMAT_VERSION
 from voroedge.study.launch import launch
 from voroedge.tagging.tag import tag
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS

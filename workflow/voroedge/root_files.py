@@ -7,7 +7,7 @@ from typing import Any
 
 import uproot
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
 

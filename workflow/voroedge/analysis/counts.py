@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 
 VARIABLES = (
     "rsd",

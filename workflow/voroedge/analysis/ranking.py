@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from voroedge.analysis.counts import Tally, counted
-from voroedge.arrays import Bools, Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 
 _RANKS = ["rank", "rank_even", "rank_odd"]
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.arrays import Bools, Floats
-from voroedge.errors import InputError
+from voroedge.core.array_types import Bools, Floats
+from voroedge.core.errors import InputError
 
 _LEVELS = 2000
 

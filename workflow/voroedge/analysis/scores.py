@@ -11,8 +11,8 @@ from scipy import sparse
 
 from voroedge.analysis.ranking import plane_of
 from voroedge.analysis.roc import RocCurve, curve_from_counts
-from voroedge.errors import InputError
-from voroedge.seeds import stream
+from voroedge.core.errors import InputError
+from voroedge.core.seeds import stream
 
 KEY = ["scenario", "rho", "variable"]
 Scored = tuple[dict[str, Any], pd.DataFrame]

@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from voroedge.arrays import Floats
 from voroedge.claims.checks import (
     SAME_SET,
     SIGMAS,
@@ -17,10 +16,11 @@ from voroedge.claims.checks import (
     near_percentage,
 )
 from voroedge.claims.evidence import Evidence
+from voroedge.core.array_types import Floats
+from voroedge.core.seeds import stream
 from voroedge.physics.cascade import AXES, Cascade
 from voroedge.physics.fourvectors import decay, delta4, pair_masses
 from voroedge.physics.phase_space import boundary_far, q_cumulative
-from voroedge.seeds import stream
 
 _PAPER_EVENTS = 20_000
 _ROUNDING = 1e-9

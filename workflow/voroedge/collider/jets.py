@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binom
 
+from voroedge.core.storage import read_table
 from voroedge.events.selection import clear_of_leptons
 from voroedge.physics.fourvectors import transverse_momentum
 from voroedge.simulation.truth import JET_CONE, LOST, MOMENTUM, RECOILED, places, read_objects
-from voroedge.storage import read_table
 
 QUARKS = {"recoiled": RECOILED, "madgraph": MOMENTUM}
 """The quark after the initial state's radiation has kicked the squark, and before."""

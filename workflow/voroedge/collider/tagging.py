@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from voroedge.analysis.roc import pooled_curve
-from voroedge.arrays import Floats
 from voroedge.collider.samples import Collider
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
 from voroedge.experiments import sections
 from voroedge.geometry.cells import Cells, tessellate
 from voroedge.tagging.taggers import scores

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 
 Collection = dict[str, str | int]
 """From a field to its branch. `charge`, `pid` and `mass` may be constants instead."""

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from voroedge.arrays import Floats
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
 from voroedge.events.lhe_framing import Framer, Frames
 from voroedge.events.records import GeneratorRecord, link_mothers
 

@@ -6,8 +6,8 @@ from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from voroedge.errors import InputError
-from voroedge.files import LONGEST_LINE, CutShort, blocks
+from voroedge.core.errors import InputError
+from voroedge.core.files import LONGEST_LINE, CutShort, blocks
 
 LONGEST_EVENT = 2**23
 MOST_BYTES_BETWEEN_EVENTS = 2**26

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from voroedge.core.files import FileName, listed
+from voroedge.core.provenance import recording
+from voroedge.core.storage import atomic
 from voroedge.events.options import EventOptions
 from voroedge.events.reading import NO_ROWS, RowReader
 from voroedge.events.selection import FOLDED_COLUMNS
 from voroedge.events.weights import WeightTally
-from voroedge.files import FileName, listed
-from voroedge.provenance import recording
-from voroedge.storage import atomic
 from voroedge.tables.writing import check_output, write_chunks
 
 _ALWAYS, _IN_A_CASCADE = ["event", *FOLDED_COLUMNS, "weight"], ["m2_jl_near", "m2_jl_far"]

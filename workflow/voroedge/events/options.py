@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from voroedge.errors import InputError
-from voroedge.files import FileName
+from voroedge.core.errors import InputError
+from voroedge.core.files import FileName
 
 FLAVORS = ("any", "same", "opposite")
 GEV_IN = {"GeV": 1.0, "MeV": 1e-3}

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 from voroedge.events.reading import read_rows
 from voroedge.events.selection import CHAIN_MASSES, FOLDED_COLUMNS
 from voroedge.events.weights import WeightTally

@@ -9,9 +9,9 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
+from voroedge.core.storage import atomic
 from voroedge.physics.cascade import Cascade
-from voroedge.storage import atomic
 
 LARGEST_SEED = 900_000_000
 _MOST_FAILURES = 100

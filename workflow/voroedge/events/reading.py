@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
+from voroedge.core.files import FileName, kind_of
 from voroedge.events.lhe import read_lhe
 from voroedge.events.options import EventOptions
 from voroedge.events.records import Chunk, Reconstructed
 from voroedge.events.selection import COLUMNS, FOLDED_COLUMNS, select, steps
-from voroedge.files import FileName, kind_of
 
 NO_ROWS = pd.DataFrame(columns=COLUMNS, dtype=np.float64).astype({"event": np.int64})
 

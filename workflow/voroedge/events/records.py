@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voroedge.arrays import Bools, Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 
 NO_MOTHER = -1
 

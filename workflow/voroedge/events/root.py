@@ -10,8 +10,8 @@ import awkward as ak
 import numpy as np
 import yaml
 
-from voroedge.arrays import Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.events import layouts
 from voroedge.events.layouts import Collection, Layout, Unrecognised, last_name
 from voroedge.events.options import GEV_IN, EventOptions

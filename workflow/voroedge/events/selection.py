@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from voroedge.arrays import Bools, Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.events.options import EventOptions
 from voroedge.events.records import NO_MOTHER, Chunk, GeneratorRecord, Objects, Reconstructed
 from voroedge.physics.fourvectors import delta_r, mass_squared, transverse_momentum

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from voroedge.core.storage import read_joined
 from voroedge.extensions.samples import Trial, draw
 from voroedge.extensions.ttbar import Rows
 from voroedge.geometry.box import Box
-from voroedge.storage import read_joined
 from voroedge.study.jobs import Job
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import differential_evolution, minimize
 from scipy.special import logit, xlogy
 
-from voroedge.arrays import Bools, Floats
+from voroedge.core.array_types import Bools, Floats
 from voroedge.fitting.search import RATIOS
 from voroedge.fitting.shape import squared_masses
 

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy.spatial import KDTree
 
-from voroedge.arrays import Floats, Ints, Singles
+from voroedge.core.array_types import Floats, Ints, Singles
 from voroedge.geometry.box import Box
 from voroedge.geometry.cells import Cells, tessellate
 from voroedge.geometry.compiled.jit import kernel

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from voroedge.arrays import Bools, Floats
+from voroedge.core.array_types import Bools, Floats
+from voroedge.core.seeds import stream
 from voroedge.extensions.ttbar import Rows
 from voroedge.geometry.box import Box
 from voroedge.multiscale import family
@@ -18,7 +19,6 @@ from voroedge.physics.detector import Detector
 from voroedge.physics.fourvectors import with_pair_masses
 from voroedge.scenarios.cascades import Susy, Ttbar
 from voroedge.scenarios.kinds import build
-from voroedge.seeds import stream
 
 Settings = Mapping[str, Any]
 

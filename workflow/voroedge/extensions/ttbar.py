@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from voroedge.arrays import Floats
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
 from voroedge.events.pools import read_pool
 from voroedge.events.pythia import LARGEST_SEED, generate
 from voroedge.geometry.box import Box

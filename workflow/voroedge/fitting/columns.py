@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 from voroedge.events.selection import FOLDED_COLUMNS
 from voroedge.physics.cascade import AXES, FOLDED_AXES
 from voroedge.tables.table import Table, folded_name

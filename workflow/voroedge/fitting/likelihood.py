@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.fitting.signal import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
 from voroedge.inference.smooth import RIDGE, Smooth
 

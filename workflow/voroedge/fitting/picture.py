@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from voroedge.files import FileName
+from voroedge.core.files import FileName
 from voroedge.geometry.cells import tessellate
 from voroedge.inference.inputs import Inputs
 from voroedge.multiscale.scoring import multiscale_scores

@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import logit
 from scipy.stats import qmc
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.fitting.signal import Signal
 from voroedge.geometry.box import Box
 from voroedge.geometry.compiled.jit import kernel

@@ -7,7 +7,7 @@ which the masses are not.
 import numpy as np
 from scipy.special import expit, logit
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.physics.cascade import Cascade
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import expit
 from scipy.stats import qmc
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.geometry.box import Box
 from voroedge.geometry.compiled.jit import inlined, kernel, separate
 from voroedge.physics.cascade import unfold

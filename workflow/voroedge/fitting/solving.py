@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import logit
 from scipy.stats import chi2
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.fitting.exploring import explored, is_rugged
 from voroedge.fitting.likelihood import (
     BACKGROUND,

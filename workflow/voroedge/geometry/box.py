@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voroedge.arrays import Bools, Floats
+from voroedge.core.array_types import Bools, Floats
 
 # In units of the half diagonal, and positively oriented. A simplex, since a cube's corners would
 # share a sphere.

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from voroedge.arrays import Bools, Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.geometry import outlines
 from voroedge.geometry.box import Box
 from voroedge.geometry.checks import checked, refuse_rows

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.arrays import Floats
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
 from voroedge.geometry.box import Box
 
 MOST_POINTS = 20_000_000

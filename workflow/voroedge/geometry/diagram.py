@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voroedge.arrays import Bools, Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.geometry.box import Box
 
 ARITHMETIC_NOISE = 1e-12

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from voroedge.arrays import Bools, Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 
 WALL = -1
 """Stands for the second owner of a face that has a cell on one side only."""

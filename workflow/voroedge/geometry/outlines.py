@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from voroedge.arrays import Bools, Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.geometry.box import Box
 from voroedge.geometry.compiled import sections
 from voroedge.geometry.compiled.vectors import as_sites

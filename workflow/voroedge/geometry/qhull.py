@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree, QhullError, Voronoi
 
-from voroedge.arrays import Bools, Floats
-from voroedge.errors import InputError
+from voroedge.core.array_types import Bools, Floats
+from voroedge.core.errors import InputError
 from voroedge.geometry.box import Box
 from voroedge.geometry.diagram import (
     ARITHMETIC_NOISE,

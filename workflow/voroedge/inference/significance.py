@@ -14,12 +14,12 @@ from scipy.special import ndtri_exp
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
-from voroedge.arrays import Floats
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
+from voroedge.core.seeds import stream
 from voroedge.inference.clusters import Clusters
 from voroedge.inference.inputs import MODELS, Inputs, check_count, gather
 from voroedge.inference.smooth import Smooth, fit_smooth
-from voroedge.seeds import stream
 from voroedge.tagging.points import Source, SourceReader, column_list
 
 _LEAST_EXPERIMENTS = 19

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.special import logsumexp
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 
 RIDGE = 1 / 30**2
 """A weak prior, which keeps the coefficients finite where a part of the box is empty."""

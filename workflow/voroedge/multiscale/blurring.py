@@ -5,7 +5,7 @@ None of them has been through Delphes, so the target `collider` is a fair test.
 
 import numpy as np
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.multiscale.family import LEFT_OUT_RATIOS, Sample, training_sample
 from voroedge.multiscale.shapes import log_uniform
 from voroedge.physics.cascade import Cascade, fold, sheets

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.arrays import Ints, Singles
+from voroedge.core.array_types import Ints, Singles
 from voroedge.geometry.compiled.jit import inlined, kernel
 from voroedge.multiscale.graph import Graph
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voroedge.arrays import Bools, Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.multiscale.shapes import TRAINED_ON, Depth, log_uniform, waves
 from voroedge.physics.cascade import Cascade, fold, sheets
 

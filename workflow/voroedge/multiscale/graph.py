@@ -10,7 +10,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from voroedge.arrays import Bools, Floats, Ints, Singles
+from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.geometry.compiled.jit import kernel
 from voroedge.geometry.diagram import Diagram
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.arrays import Floats, Singles
-from voroedge.errors import InputError
-from voroedge.provenance import made_by
-from voroedge.storage import atomic
+from voroedge.core.array_types import Floats, Singles
+from voroedge.core.errors import InputError
+from voroedge.core.provenance import made_by
+from voroedge.core.storage import atomic
 
 MODEL_FORMAT = 1
 """Changes with the descriptors, which the weights belong to."""

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from voroedge.arrays import Floats, Singles
+from voroedge.core.array_types import Floats, Singles
 from voroedge.geometry.cells import Cells
 from voroedge.multiscale.descriptors import describe
 from voroedge.multiscale.graph import Graph

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.stats import special_ortho_group
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 
 Depth = Callable[[Floats], Floats]
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.arrays import Bools, Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.errors import InputError
 
 AXES = ("m2_jl_near", "m2_ll", "m2_jl_far")
 FOLDED_AXES = ("m2_jl_low", "m2_jl_gap", "m2_ll")

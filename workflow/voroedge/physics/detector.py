@@ -6,8 +6,8 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.arrays import Floats
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
 from voroedge.physics.cascade import Cascade
 from voroedge.physics.fourvectors import decay_with_masses, pair_masses
 

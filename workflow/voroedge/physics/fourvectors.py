@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.physics.cascade import Cascade
 
 _METRIC = np.array([-1.0, -1.0, -1.0, 1.0])

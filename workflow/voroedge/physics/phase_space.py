@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.physics.cascade import Cascade
 
 # Round an outline: out along one branch and back along the other, in finer steps at the turns.

@@ -68,7 +68,9 @@ def _susy_sheet(
 
 def _whose_boundary(settings: Settings, table: pd.DataFrame) -> str:
     masses = ", ".join(f"{mass:g}" for mass in settings["masses"])
-    return f"Boundary for masses of {masses} GeV, from {table.attrs.get('masses_from', 'the config')}"
+    return (
+        f"Boundary for masses of {masses} GeV, from {table.attrs.get('masses_from', 'the config')}"
+    )
 
 
 def _by_value(polygons: pd.DataFrame, variable: str) -> tuple[Paint, Any]:

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from numpy.typing import ArrayLike
 
-from voroedge.arrays import Floats
-from voroedge.errors import InputError
-from voroedge.plots.style import COLOUR_MAP
+from voroedge.core.array_types import Floats
+from voroedge.core.colours import COLOUR_MAP
+from voroedge.core.errors import InputError
 
 if TYPE_CHECKING:
     from voroedge.geometry.cells import Cells

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.geometry.box import Box
 from voroedge.geometry.cells import Cells
 from voroedge.physics.cascade import AXES, FOLDED_AXES, Cascade, fold

@@ -12,7 +12,8 @@ from matplotlib.colors import BoundaryNorm, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from voroedge.plots.style import COLOUR_MAP, variable_label
+from voroedge.core.colours import COLOUR_MAP
+from voroedge.plots.style import variable_label
 
 
 def draw_polygons(ax: Axes, cells: pd.DataFrame, colours: Any, **style: Any) -> None:

@@ -6,9 +6,9 @@ from pathlib import Path
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from voroedge.core.provenance import picture_metadata
+from voroedge.core.storage import atomic
 from voroedge.plots import style
-from voroedge.provenance import picture_metadata
-from voroedge.storage import atomic
 
 
 def save_figure(draw: Callable[[], Figure], *paths: str | Path) -> None:

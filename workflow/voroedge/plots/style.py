@@ -20,7 +20,6 @@ WIDTH = 7.0
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 RED, BLUE, GREEN, ORANGE = "#D55E00", "#0072B2", "#009E73", "#E69F00"
 PINK, SKY, YELLOW, BROWN = "#CC79A7", "#56B4E9", "#F0E442", "#B07D4F"
-COLOUR_MAP = "viridis"
 
 RC: dict[Any, Any] = {
     "font.family": "STIXGeneral",

@@ -13,11 +13,12 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
+from voroedge.core.colours import COLOUR_MAP
+from voroedge.core.provenance import picture_metadata
 from voroedge.geometry.box import Box
 from voroedge.geometry.cells import Cells
 from voroedge.plots import style
-from voroedge.provenance import picture_metadata
 
 _SLICE_QUANTILES = np.linspace(0.1, 0.9, 9)
 # The huge cells of a sample's tail reach twice this, and would dim every edge inside it.
@@ -62,7 +63,7 @@ def scored_cells(
 ) -> tuple[Figure, list[tuple[Axes, float]]]:
     """The figure, and in 3D each panel with its level, which `points` decide."""
     low, high = np.nan_to_num(found["score"].quantile([0.01, 0.99]).to_numpy())
-    colours = colormaps[style.COLOUR_MAP].with_extremes(bad="0.8")
+    colours = colormaps[COLOUR_MAP].with_extremes(bad="0.8")
     scale = ScalarMappable(Normalize(low, max(min(high, _BRIGHTEST), low + 0.01)), colours)
     limits, slices = np.column_stack([view.lower, view.upper])[:2], []
     if len(names) == 2:

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from voroedge.analysis.counts import distribution, value_range
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.plots import style
 from voroedge.plots.polygons import colour_bar, colour_scale, draw_polygons
 from voroedge.plots.style import Settings

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.geometry.box import Box
 
 

@@ -5,8 +5,8 @@ import logging
 import numpy as np
 import pandas as pd
 
-from voroedge.arrays import Bools, Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.geometry.box import Box
 from voroedge.physics.cascade import AXES, FOLDED_AXES, Cascade, fold, sheets
 from voroedge.physics.phase_space import sample_slice

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from voroedge.core.seeds import stream
 from voroedge.scenarios.base import Scenario
-from voroedge.seeds import stream
 
 
 def draw_samples(scenario: Scenario, name: str, seed: int, indices: Iterable[int]) -> pd.DataFrame:

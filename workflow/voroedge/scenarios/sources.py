@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
+from voroedge.core.seeds import stream
 from voroedge.events.pythia import LARGEST_SEED, spectrum_card
 from voroedge.physics.cascade import Cascade
 from voroedge.scenarios.cascades import Susy
-from voroedge.seeds import stream
 
 # Widths put some events outside the boundary (1.3% at 0.01 GeV), where they do not count for rho.
 _SPARE_SHARE, _SPARE_EVENTS = 0.25, 100

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import beta
 
-from voroedge.arrays import Bools, Floats
+from voroedge.core.array_types import Bools, Floats
 from voroedge.geometry.box import Box
 from voroedge.scenarios.base import Scenario
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
+from voroedge.core.storage import atomic
 from voroedge.simulation import programs
-from voroedge.storage import atomic
 
 # One core, no browser and no look for updates; --no_save leaves the installed program as it is.
 _OPTIONS = ["run_mode 0", "nb_core 1", "automatic_html_opening False", "auto_update 0"]

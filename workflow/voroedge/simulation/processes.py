@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 from voroedge.physics.cascade import Cascade
 
 # The particle codes of the chain's four members, heaviest first.

@@ -13,9 +13,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from voroedge.errors import InputError
-from voroedge.provenance import version
-from voroedge.storage import atomic
+from voroedge.core.errors import InputError
+from voroedge.core.provenance import version
+from voroedge.core.storage import atomic
 
 RECORD_FORMAT = 1
 

@@ -9,11 +9,11 @@ import awkward as ak
 import numpy as np
 import pandas as pd
 
+from voroedge.core.storage import atomic, write_table
 from voroedge.physics.fourvectors import mass_squared
 from voroedge.simulation import programs
 from voroedge.simulation.trees import write_tree
 from voroedge.simulation.truth import MOMENTUM
-from voroedge.storage import atomic, write_table
 
 
 def compile_shower(source: str, program: str) -> None:

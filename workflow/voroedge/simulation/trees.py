@@ -8,7 +8,7 @@ from typing import Any
 import awkward as ak
 import uproot
 
-from voroedge.storage import FORMAT_VERSION, atomic
+from voroedge.core.storage import FORMAT_VERSION, atomic
 
 
 def write_tree(

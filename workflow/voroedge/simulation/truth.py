@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from voroedge.arrays import Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.events.lhe import read_lhe
 from voroedge.events.options import EventOptions
 from voroedge.events.records import GeneratorRecord, Objects, Reconstructed

@@ -10,7 +10,7 @@ from typing import Any
 import jsonschema
 import yaml
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 from voroedge.physics.cascade import Cascade
 from voroedge.scenarios.kinds import KINDS, build
 from voroedge.scenarios.toys import Ball

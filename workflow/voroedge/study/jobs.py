@@ -10,9 +10,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Protocol
 
-from voroedge.errors import InputError
-from voroedge.provenance import recording
-from voroedge.storage import read_made_by
+from voroedge.core.errors import InputError
+from voroedge.core.provenance import recording
+from voroedge.core.storage import read_made_by
 
 
 class Job(Protocol):

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _SETS_CORES = ("-c", "--cores", "-j", "--jobs", "--profile")

@@ -8,8 +8,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from voroedge.provenance import plain, version
-from voroedge.storage import FORMAT_VERSION, atomic
+from voroedge.core.provenance import plain, version
+from voroedge.core.storage import FORMAT_VERSION, atomic
 
 
 def write_manifest(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from voroedge.storage import atomic
+from voroedge.core.storage import atomic
 
 _STYLE = """
 body { font: 14px sans-serif; margin: 1.5em }

@@ -5,8 +5,8 @@ import re
 import warnings
 from pathlib import Path
 
-from voroedge.errors import InputError
-from voroedge.files import LONGEST_LINE, blocks
+from voroedge.core.errors import InputError
+from voroedge.core.files import LONGEST_LINE, blocks
 
 LARGEST_TEXT = 2**31
 # Numbers pack to a third or so, and even padded columns to no less than a twentieth.

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 
 MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none")
 _SIGN, _EXPONENT = "[-+\u2212]?", "(?:[eEdD][-+\u2212]?[0-9]+)?"

@@ -10,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from voroedge.errors import InputError
-from voroedge.files import kind_of
+from voroedge.core.errors import InputError
+from voroedge.core.files import kind_of
 from voroedge.geometry.checks import MOST_POINTS
 from voroedge.tables.table import Table, column_names, folded_name
 from voroedge.tables.text import read_text

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.arrays import Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.tables.numbers import MISSING, parsed
 
 

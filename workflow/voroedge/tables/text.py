@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 from voroedge.tables import numbers
 from voroedge.tables.decoding import read_lines
 from voroedge.tables.table import Table, column_names

@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from voroedge.errors import InputError
-from voroedge.files import FileName, refuse_overwriting
-from voroedge.storage import FORMAT_VERSION, parquet_metadata
+from voroedge.core.errors import InputError
+from voroedge.core.files import FileName, refuse_overwriting
+from voroedge.core.storage import FORMAT_VERSION, parquet_metadata
 
 ROOT_TREE = "voroedge"
 # What a spreadsheet would run as a formula, unless it is a plain number.

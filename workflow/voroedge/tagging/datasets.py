@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from voroedge.core.storage import read_table, write_table
 from voroedge.events.options import EventOptions
-from voroedge.storage import read_table, write_table
 from voroedge.tables.table import Table
 from voroedge.tagging.points import joined_points, read_inputs
 

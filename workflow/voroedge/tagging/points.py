@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from voroedge.arrays import Floats
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
+from voroedge.core.files import FileName, kind_of, listed
 from voroedge.events.masses import public_columns
 from voroedge.events.options import EventOptions
 from voroedge.events.reading import RowReader
 from voroedge.events.selection import FOLDED_COLUMNS
-from voroedge.files import FileName, kind_of, listed
 from voroedge.geometry.box import Box
 from voroedge.geometry.checks import given_box
 from voroedge.physics.cascade import AXES, FOLDED_AXES

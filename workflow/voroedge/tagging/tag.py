@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
+from voroedge.core.files import FileName, refuse_overwriting
+from voroedge.core.provenance import recording
+from voroedge.core.storage import atomic
 from voroedge.events.weights import WeightTally
-from voroedge.files import FileName, refuse_overwriting
 from voroedge.geometry.box import Box
 from voroedge.geometry.cells import tessellate
-from voroedge.provenance import recording
-from voroedge.storage import atomic
 from voroedge.tables.table import Table
 from voroedge.tables.writing import check_output, write_chunks
 from voroedge.tagging.points import (

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.geometry.compiled import exact
 from voroedge.geometry.compiled.jit import inlined, kernel
 from voroedge.geometry.compiled.polygons import set_corner

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voroedge.arrays import Floats, Ints
-from voroedge.errors import InputError
+from voroedge.core.array_types import Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.geometry.box import Box
 from voroedge.geometry.compiled import exact, insertion
 from voroedge.geometry.compiled.ordering import insertion_order

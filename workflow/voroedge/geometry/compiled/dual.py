@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy import uint32
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.geometry.compiled.centres import stage_of
 from voroedge.geometry.compiled.hints import never_inline, prefetch
 from voroedge.geometry.compiled.insertion import following

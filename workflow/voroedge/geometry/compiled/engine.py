@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.geometry.box import Box
 from voroedge.geometry.compiled import centres, dual, exact, polygons, sections
 from voroedge.geometry.compiled.delaunay import Delaunay, triangulate

@@ -7,7 +7,7 @@ while coordinates are multiples of QUANTUM.
 
 import numpy as np
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.geometry.compiled.hints import never_inline
 from voroedge.geometry.compiled.jit import exactly_rounded
 from voroedge.geometry.compiled.vectors import Vector

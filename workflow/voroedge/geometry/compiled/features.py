@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from voroedge.arrays import Bools, Ints
+from voroedge.core.array_types import Bools, Ints
 from voroedge.geometry.compiled.jit import kernel
 from voroedge.geometry.compiled.vectors import Records
 from voroedge.geometry.diagram import Diagram

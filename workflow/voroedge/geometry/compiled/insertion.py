@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy import uint32
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.geometry.compiled.hints import never_inline
 from voroedge.geometry.compiled.jit import inlined, kernel, separate
 from voroedge.geometry.compiled.simplices import (

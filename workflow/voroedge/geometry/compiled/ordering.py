@@ -7,7 +7,7 @@ import functools
 
 import numpy as np
 
-from voroedge.arrays import Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.geometry.compiled.jit import kernel
 
 # A key is the round, the place on the curve and the row, in one int64: plain sorts are the fastest.

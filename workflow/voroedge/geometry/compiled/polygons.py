@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.geometry.compiled.jit import inlined
 from voroedge.geometry.compiled.vectors import Records, Vector, cross, dot, minus, plus, times
 from voroedge.geometry.diagram import ARITHMETIC_NOISE, NARROW

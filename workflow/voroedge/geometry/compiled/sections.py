@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import uint32
 
-from voroedge.arrays import Bools, Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.geometry.box import Box
 from voroedge.geometry.compiled import polygons
 from voroedge.geometry.compiled.jit import inlined, kernel

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.geometry.compiled import exact
 from voroedge.geometry.compiled.hints import never_inline
 from voroedge.geometry.compiled.jit import inlined, separate

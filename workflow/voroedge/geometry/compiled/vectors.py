@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from voroedge.arrays import Floats
+from voroedge.core.array_types import Floats
 from voroedge.geometry.compiled.jit import inlined
 
 Vector = tuple[float, float, float]

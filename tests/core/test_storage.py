@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from voroedge import InputError
-from voroedge.storage import atomic, read_table, shortened, write_table
+from voroedge.core.storage import atomic, read_table, shortened, write_table
 
 
 def test_a_table_comes_back_with_its_attributes(tmp_path):

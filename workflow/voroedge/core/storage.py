@@ -12,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from voroedge.errors import InputError
-from voroedge.provenance import made_by
+from voroedge.core.errors import InputError
+from voroedge.core.provenance import made_by
 
 FORMAT_VERSION = 1
 _KEY = b"voroedge"

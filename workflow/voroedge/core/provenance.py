@@ -20,7 +20,7 @@ def version() -> str:
         return metadata.version("voroedge")
     except metadata.PackageNotFoundError:
         # A checkout that runs without being installed, as under conda.
-        project = Path(__file__).resolve().parents[2] / "pyproject.toml"
+        project = Path(__file__).resolve().parents[3] / "pyproject.toml"
         return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Literal
 
-from voroedge.errors import InputError
+from voroedge.core.errors import InputError
 
 FileName = str | os.PathLike[str]
 Kind = Literal["root", "parquet", "npy", "lhe", "text"]

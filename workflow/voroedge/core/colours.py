@@ -1,0 +1,3 @@
+"""What the quick picture of the cells shares with the finished figures."""
+
+COLOUR_MAP = "viridis"
