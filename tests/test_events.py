@@ -11,8 +11,8 @@ from voroedge.events import bundled, pythia
 from voroedge.events.pools import check_masses, read_pool
 from voroedge.events.reading import read_rows
 from voroedge.events.selection import FOLDED_COLUMNS
-from voroedge.physics.cascade import AXES
-from voroedge.physics.fourvectors import pair_masses
+from voroedge.kinematics.cascade import AXES
+from voroedge.kinematics.fourvectors import pair_masses
 from voroedge.scenarios.sources import pythia_request
 
 SUSY = Cascade(350, 300, 250, 200)

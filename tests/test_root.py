@@ -12,7 +12,7 @@ import yaml
 from support import lhe
 from voroedge import Cascade, InputError, masses
 from voroedge.events import root
-from voroedge.physics.fourvectors import decay
+from voroedge.kinematics.fourvectors import decay
 
 pytestmark = pytest.mark.filterwarnings("error")
 MASSES = ["m2_jl_low", "m2_jl_high", "m2_ll"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from voroedge.physics.fourvectors import decay
+from voroedge.kinematics.fourvectors import decay
 
 HEAD = """<LesHouchesEvents version="1.0">
 <init>

@@ -1,7 +1,7 @@
 from voroedge.core.seeds import stream
 from voroedge.core.storage import write_table
 from voroedge.events.pools import check_masses, read_pool
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade
 from voroedge.study.jobs import Job, run
 
 

@@ -10,8 +10,8 @@ from voroedge.analysis.roc import RocCurve, roc_curve
 from voroedge.core.errors import InputError
 from voroedge.events.masses import masses
 from voroedge.geometry.cells import Cells, tessellate
-from voroedge.physics.cascade import Cascade, fold
-from voroedge.physics.detector import Detector
+from voroedge.kinematics.cascade import Cascade, fold
+from voroedge.kinematics.detector import Detector
 from voroedge.tagging.tag import tag
 
 if TYPE_CHECKING:

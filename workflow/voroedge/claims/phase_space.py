@@ -18,9 +18,9 @@ from voroedge.claims.checks import (
 from voroedge.claims.evidence import Evidence
 from voroedge.core.array_types import Floats
 from voroedge.core.seeds import stream
-from voroedge.physics.cascade import AXES, Cascade
-from voroedge.physics.fourvectors import decay, delta4, pair_masses
-from voroedge.physics.phase_space import boundary_far, q_cumulative
+from voroedge.kinematics.cascade import AXES, Cascade
+from voroedge.kinematics.fourvectors import decay, delta4, pair_masses
+from voroedge.kinematics.phase_space import boundary_far, q_cumulative
 
 _PAPER_EVENTS = 20_000
 _ROUNDING = 1e-9

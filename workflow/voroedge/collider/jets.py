@@ -9,7 +9,7 @@ from scipy.stats import binom
 
 from voroedge.core.storage import read_table
 from voroedge.events.selection import clear_of_leptons
-from voroedge.physics.fourvectors import transverse_momentum
+from voroedge.kinematics.fourvectors import transverse_momentum
 from voroedge.simulation.truth import JET_CONE, LOST, MOMENTUM, RECOILED, places, read_objects
 
 QUARKS = {"recoiled": RECOILED, "madgraph": MOMENTUM}

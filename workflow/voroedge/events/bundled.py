@@ -8,7 +8,7 @@ import numpy as np
 
 from voroedge.events.lhe import read_lhe
 from voroedge.events.records import NO_MOTHER, GeneratorRecord
-from voroedge.physics.fourvectors import mass_squared
+from voroedge.kinematics.fourvectors import mass_squared
 from voroedge.simulation.trees import write_tree
 
 _NEUTRINOS = (12, 14, 16)

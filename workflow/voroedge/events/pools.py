@@ -12,7 +12,7 @@ from voroedge.core.errors import InputError
 from voroedge.events.reading import read_rows
 from voroedge.events.selection import CHAIN_MASSES, FOLDED_COLUMNS
 from voroedge.events.weights import WeightTally
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade
 
 _log = logging.getLogger(__name__)
 

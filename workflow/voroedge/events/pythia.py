@@ -11,7 +11,7 @@ from typing import Any
 
 from voroedge.core.errors import InputError
 from voroedge.core.storage import atomic
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade
 
 LARGEST_SEED = 900_000_000
 _MOST_FAILURES = 100

@@ -16,7 +16,11 @@ from voroedge.events import layouts
 from voroedge.events.layouts import Collection, Layout, Unrecognised, last_name
 from voroedge.events.options import GEV_IN, EventOptions
 from voroedge.events.records import Chunk, GeneratorRecord, Objects, Reconstructed, link_mothers
-from voroedge.physics.fourvectors import from_collider, from_momentum_and_mass, transverse_momentum
+from voroedge.kinematics.fourvectors import (
+    from_collider,
+    from_momentum_and_mass,
+    transverse_momentum,
+)
 from voroedge.root_files import only_one, opened_trees
 
 CHUNK_EVENTS = 50_000

@@ -7,7 +7,12 @@ from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.events.options import EventOptions
 from voroedge.events.records import NO_MOTHER, Chunk, GeneratorRecord, Objects, Reconstructed
-from voroedge.physics.fourvectors import delta_r, mass_squared, transverse_momentum
+from voroedge.kinematics.fourvectors import (
+    delta_r,
+    mass_squared,
+    pseudorapidity,
+    transverse_momentum,
+)
 
 FOLDED_COLUMNS = ["m2_jl_low", "m2_jl_high", "m2_ll"]
 CHAIN_MASSES = ["mass_1", "mass_2", "mass_3", "mass_4"]
@@ -72,9 +77,7 @@ def steps(options: EventOptions) -> list[str]:
 def _accepted(objects: Objects, least_pt: float, most_eta: float) -> Bools:
     if least_pt == 0 and most_eta == np.inf:
         return np.ones(len(objects.event), dtype=bool)
-    pt = transverse_momentum(objects.momentum)
-    with np.errstate(all="ignore"):
-        eta = np.arcsinh(objects.momentum[:, 2] / pt)
+    pt, eta = transverse_momentum(objects.momentum), pseudorapidity(objects.momentum)
     return np.asarray(~(pt < least_pt) & ~(np.abs(eta) > most_eta))
 
 

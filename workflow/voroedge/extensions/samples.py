@@ -12,11 +12,11 @@ from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
 from voroedge.extensions.ttbar import Rows
 from voroedge.geometry.box import Box
+from voroedge.kinematics.cascade import fold
+from voroedge.kinematics.detector import Detector
+from voroedge.kinematics.fourvectors import with_pair_masses
 from voroedge.multiscale import family
 from voroedge.multiscale.shapes import LEFT_OUT
-from voroedge.physics.cascade import fold
-from voroedge.physics.detector import Detector
-from voroedge.physics.fourvectors import with_pair_masses
 from voroedge.scenarios.cascades import Susy, Ttbar
 from voroedge.scenarios.kinds import build
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.physics.detector import Detector
+from voroedge.kinematics.detector import Detector
 
 LEVEL = 0.05
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from voroedge.extensions.batches import Batch
 from voroedge.inference.significance import significance
-from voroedge.physics.cascade import fold
+from voroedge.kinematics.cascade import fold
 
 _CONTROL_OVER_POINTS = 10
 

@@ -12,7 +12,7 @@ from voroedge.core.errors import InputError
 from voroedge.events.pools import read_pool
 from voroedge.events.pythia import LARGEST_SEED, generate
 from voroedge.geometry.box import Box
-from voroedge.physics.cascade import fold
+from voroedge.kinematics.cascade import fold
 
 COLUMNS = ["m2_jl_low", "m2_ll", "m2_jl_high"]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.events.selection import FOLDED_COLUMNS
-from voroedge.physics.cascade import AXES, FOLDED_AXES
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.tables.table import Table, folded_name
 
 _CHOICES = f"{','.join(AXES)}, or with --folded {','.join(FOLDED_AXES)}"

@@ -13,7 +13,7 @@ from voroedge.core.array_types import Floats
 from voroedge.fitting.signal import Signal
 from voroedge.geometry.box import Box
 from voroedge.geometry.compiled.jit import kernel
-from voroedge.physics.cascade import unfold
+from voroedge.kinematics.cascade import unfold
 
 WIDEST_BLUR, FINEST_BLUR = 0.1, 0.0001
 RATIOS = (0.05, 0.99)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from voroedge.core.array_types import Floats
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade, phase_space_points
 
 
 def shape_of(cascade: Cascade) -> Floats:
@@ -43,7 +43,4 @@ def is_physical(shape: Floats, covariance: Floats) -> bool:
 
 def points_at(shape: Floats, uniforms: Floats) -> Floats:
     """Phase space from uniform numbers (n, 3), also where `Cascade` would refuse the masses."""
-    (a, b, turn), ratio = uniforms.T, expit(shape[3])
-    u, v = b * (1 - a), ratio**2 * a * (1 - b)
-    c = u + v + 2 * np.sqrt(u * v) * np.cos(np.pi * turn)
-    return np.asarray(np.column_stack([a, b, c]) * np.exp(shape[:3]))
+    return phase_space_points(uniforms, np.exp(shape[:3]), expit(shape[3]))

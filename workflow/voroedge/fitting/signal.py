@@ -17,7 +17,7 @@ from scipy.stats import qmc
 from voroedge.core.array_types import Floats
 from voroedge.geometry.box import Box
 from voroedge.geometry.compiled.jit import inlined, kernel, separate
-from voroedge.physics.cascade import unfold
+from voroedge.kinematics.cascade import unfold
 
 MOST_JET = 0.25
 LEAST_JET_OVER_LEPTON = 5

@@ -23,7 +23,7 @@ from voroedge.fitting.shape import points_at
 from voroedge.fitting.signal import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
 from voroedge.inference.inputs import Inputs
 from voroedge.inference.smooth import Smooth, fit_smooth
-from voroedge.physics.cascade import fold, unfold
+from voroedge.kinematics.cascade import fold, unfold
 
 _MOST_DEGREE = 6
 _RESOLUTION_ERRORS = 3.5

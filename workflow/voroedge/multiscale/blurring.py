@@ -6,9 +6,9 @@ None of them has been through Delphes, so the target `collider` is a fair test.
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
+from voroedge.kinematics.cascade import Cascade, fold, sheets
 from voroedge.multiscale.family import LEFT_OUT_RATIOS, Sample, training_sample
 from voroedge.multiscale.shapes import log_uniform
-from voroedge.physics.cascade import Cascade, fold, sheets
 
 BLURRED_LEFT_OUT_RATIOS = (*LEFT_OUT_RATIOS, (0.79, 0.815))
 """With that of SPS1a."""

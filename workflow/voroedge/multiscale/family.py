@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.kinematics.cascade import Cascade, fold, sheets
 from voroedge.multiscale.shapes import TRAINED_ON, Depth, log_uniform, waves
-from voroedge.physics.cascade import Cascade, fold, sheets
 
 PROFILES = {"step": 0.0, "enhanced": -0.5, "kink": 1.0}
 """The power of the depth that the signal's density follows."""

@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from voroedge.analysis.ranking import tagged
-from voroedge.physics.cascade import Cascade, fold
-from voroedge.physics.phase_space import outline_at_far, outline_at_ll
+from voroedge.kinematics.cascade import Cascade, fold
+from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
 from voroedge.plots import style
 from voroedge.plots.polygons import colour_bar, colour_scale, draw_polygons
 from voroedge.plots.style import Settings

@@ -7,8 +7,8 @@ from matplotlib.lines import Line2D
 from voroedge.core.array_types import Floats
 from voroedge.geometry.box import Box
 from voroedge.geometry.cells import Cells
-from voroedge.physics.cascade import AXES, FOLDED_AXES, Cascade, fold
-from voroedge.physics.phase_space import outline_at_far, outline_at_ll
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold
+from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
 from voroedge.plots import style
 from voroedge.plots.tagged import scored_cells, without_tails
 

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from voroedge.physics.cascade import Cascade
-from voroedge.physics.phase_space import q_density
+from voroedge.kinematics.cascade import Cascade
+from voroedge.kinematics.phase_space import q_density
 from voroedge.plots import style
 from voroedge.plots.style import Settings
 

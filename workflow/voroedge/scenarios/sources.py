@@ -9,7 +9,7 @@ import pandas as pd
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
 from voroedge.events.pythia import LARGEST_SEED, spectrum_card
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade
 from voroedge.scenarios.cascades import Susy
 
 # Widths put some events outside the boundary (1.3% at 0.01 GeV), where they do not count for rho.

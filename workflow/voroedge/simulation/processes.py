@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from voroedge.core.errors import InputError
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade
 
 # The particle codes of the chain's four members, heaviest first.
 CHAIN_CODES = ((1000001, 1000002), (1000023,), (2000011, 2000013), (1000022,))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.storage import atomic, write_table
-from voroedge.physics.fourvectors import mass_squared
+from voroedge.kinematics.fourvectors import mass_squared
 from voroedge.simulation import programs
 from voroedge.simulation.trees import write_tree
 from voroedge.simulation.truth import MOMENTUM

@@ -11,7 +11,7 @@ from voroedge.events.lhe import read_lhe
 from voroedge.events.options import EventOptions
 from voroedge.events.records import GeneratorRecord, Objects, Reconstructed
 from voroedge.events.root import read_root
-from voroedge.physics.fourvectors import delta_r
+from voroedge.kinematics.fourvectors import delta_r
 from voroedge.simulation.processes import CHAIN_CODES
 
 MOMENTUM = ["px", "py", "pz", "energy"]

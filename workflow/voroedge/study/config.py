@@ -11,7 +11,7 @@ import jsonschema
 import yaml
 
 from voroedge.core.errors import InputError
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade
 from voroedge.scenarios.kinds import KINDS, build
 from voroedge.scenarios.toys import Ball
 from voroedge.simulation.plan import simulation_faults

@@ -21,7 +21,7 @@ from voroedge.events.reading import RowReader
 from voroedge.events.selection import FOLDED_COLUMNS
 from voroedge.geometry.box import Box
 from voroedge.geometry.checks import given_box
-from voroedge.physics.cascade import AXES, FOLDED_AXES
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.tables.reading import as_table, read_any_table, tree_with
 from voroedge.tables.table import Table, folded_name
 

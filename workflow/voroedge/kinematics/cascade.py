@@ -66,11 +66,15 @@ class Cascade:
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """Exact phase space (no spin, no widths), shape (count, 3)."""
-        a, b, turn = rng.random((count, 3)).T
-        r = self.m3 / self.m2
-        u, v = b * (1 - a), r**2 * a * (1 - b)
-        c = u + v + 2 * np.sqrt(u * v) * np.cos(np.pi * turn)
-        return np.asarray(np.column_stack([a, b, c]) * self.endpoints)
+        return phase_space_points(rng.random((count, 3)), self.endpoints, self.m3 / self.m2)
+
+
+def phase_space_points(uniforms: Floats, endpoints: Floats, ratio: float) -> Floats:
+    """Points from uniform numbers (n, 3). `ratio` is m3/m2; no real masses need have these."""
+    a, b, turn = uniforms.T
+    u, v = b * (1 - a), ratio**2 * a * (1 - b)
+    c = u + v + 2 * np.sqrt(u * v) * np.cos(np.pi * turn)
+    return np.asarray(np.column_stack([a, b, c]) * endpoints)
 
 
 def _as_points(points: ArrayLike) -> Floats:

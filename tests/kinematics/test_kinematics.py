@@ -3,9 +3,9 @@ import pytest
 from scipy import integrate, stats
 
 from voroedge import Cascade, InputError, fold
-from voroedge.physics import phase_space
-from voroedge.physics.cascade import unfold
-from voroedge.physics.fourvectors import decay, delta4, mass_squared, pair_masses
+from voroedge.kinematics import phase_space
+from voroedge.kinematics.cascade import unfold
+from voroedge.kinematics.fourvectors import decay, delta4, mass_squared, pair_masses
 
 SAMOSA, SUSY = Cascade(500, 350, 200, 100), Cascade(350, 300, 250, 200)
 SPECTRA = pytest.mark.parametrize("cascade", [SAMOSA, SUSY, Cascade(900, 300, 280, 0)], ids=str)

@@ -1,15 +1,27 @@
 """Four-vectors as arrays (..., 4) in the order (px, py, pz, E), in GeV."""
 
+from typing import Any
+
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade
 
 _METRIC = np.array([-1.0, -1.0, -1.0, 1.0])
 
 
+def _vectors(**components: Floats) -> Any:
+    import vector  # It adds a fifth to the start of a job, and most jobs meet no four-vector.
+
+    return vector.array(components)
+
+
+def _momenta(momentum: Floats) -> Any:
+    return _vectors(**dict(zip(("px", "py", "pz", "E"), np.moveaxis(momentum, -1, 0), strict=True)))
+
+
 def mass_squared(momentum: Floats) -> Floats:
-    return np.asarray((momentum**2 * _METRIC).sum(axis=-1))
+    return np.asarray(_momenta(momentum).mass2)
 
 
 def from_momentum_and_mass(momentum: Floats, mass: Floats) -> Floats:
@@ -18,19 +30,21 @@ def from_momentum_and_mass(momentum: Floats, mass: Floats) -> Floats:
 
 
 def from_collider(pt: Floats, eta: Floats, phi: Floats, mass: Floats) -> Floats:
-    momentum = np.column_stack([pt * np.cos(phi), pt * np.sin(phi), pt * np.sinh(eta)])
-    return from_momentum_and_mass(momentum, mass)
+    momentum = _vectors(pt=pt, eta=eta, phi=phi)
+    return from_momentum_and_mass(np.column_stack([momentum.px, momentum.py, momentum.pz]), mass)
 
 
 def transverse_momentum(momentum: Floats) -> Floats:
-    return np.asarray(np.hypot(momentum[..., 0], momentum[..., 1]))
+    return np.asarray(_momenta(momentum).pt)
+
+
+def pseudorapidity(momentum: Floats) -> Floats:
+    return np.asarray(_momenta(momentum).eta)
 
 
 def delta_r(first: Floats, second: Floats) -> Floats:
     """The distance in pseudorapidity and azimuth."""
-    eta = [np.arcsinh(p[..., 2] / transverse_momentum(p)) for p in (first, second)]
-    phi = [np.arctan2(p[..., 1], p[..., 0]) for p in (first, second)]
-    return np.asarray(np.hypot(eta[0] - eta[1], (phi[0] - phi[1] + np.pi) % (2 * np.pi) - np.pi))
+    return np.asarray(_momenta(first).deltaR(_momenta(second)))
 
 
 def delta4(final_state: Floats) -> Floats:

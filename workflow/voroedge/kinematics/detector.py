@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
-from voroedge.physics.cascade import Cascade
-from voroedge.physics.fourvectors import decay_with_masses, pair_masses
+from voroedge.kinematics.cascade import Cascade
+from voroedge.kinematics.fourvectors import decay_with_masses, pair_masses
 
 _MOST_WIDTHS = 50
 

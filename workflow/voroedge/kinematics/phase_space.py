@@ -3,7 +3,7 @@
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.physics.cascade import Cascade
+from voroedge.kinematics.cascade import Cascade
 
 # Round an outline: out along one branch and back along the other, in finer steps at the turns.
 _ANGLE = np.linspace(0, 2 * np.pi, 801)

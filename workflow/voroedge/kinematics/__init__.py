@@ -1,0 +1,1 @@
+"""The cascade decay and four-vectors. Nothing here knows of cells or files."""

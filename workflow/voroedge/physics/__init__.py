@@ -1,1 +1,0 @@
-"""Kinematics of the cascade decay. Nothing here knows of cells."""
