@@ -16,8 +16,8 @@ from scipy.spatial import Delaunay
 import voroedge
 from measuring import best_seconds, python, row
 from voroedge.core.array_types import Floats
-from voroedge.geometry.box import Box
 from voroedge.scenarios.kinds import build
+from voroedge.voronoi.box import Box
 
 SUSY = {"kind": "susy", "masses": [350, 300, 250, 200], "box_size": 15000}
 SCENARIOS: dict[str, tuple[dict[str, Any], float]] = {
@@ -66,7 +66,7 @@ def peers(points: Floats, box: Box) -> dict[str, Callable[[], Any]]:
     count, dimension = points.shape
     # At unit density: Voro++ ends the process if two points are closer than 1e-5.
     side, centred = count ** (1 / dimension), np.zeros((count, 3))
-    centred[:, :dimension] = side * ((points - box.lower) / (box.upper - box.lower) - 0.5)
+    centred[:, :dimension] = side * (box.to_unit_cube(points) - 0.5)
     periodic = freud.box.Box.cube(side) if dimension == 3 else freud.box.Box.square(side)
     runs: dict[str, Callable[[], Any]] = {
         "scipy Delaunay": partial(Delaunay, points),

@@ -6,9 +6,9 @@ from voroedge import Cascade, Detector, InputError, fit, fold
 from voroedge.extensions.other_fits import fit_endpoints, fit_surface
 from voroedge.fitting.shape import shape_of, squared_masses
 from voroedge.fitting.signal import Signal
-from voroedge.geometry.box import Box
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses, with_pair_masses
+from voroedge.voronoi.box import Box
 
 SUSY, OTHER = Cascade(350, 300, 250, 200), Cascade(170, 120, 60, 30)
 BOX = ([0] * 3, [15000] * 3)

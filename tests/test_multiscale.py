@@ -5,12 +5,12 @@ import pytest
 
 from voroedge import Cascade, InputError, roc_curve, tag, tessellate
 from voroedge.extensions.other_taggers import centroids, gradient_scores
-from voroedge.geometry.box import Box
 from voroedge.multiscale import blurring, family, shapes
 from voroedge.multiscale.graph import Graph
 from voroedge.multiscale.network import read_model, write_model
 from voroedge.multiscale.scoring import multiscale_scores
 from voroedge.multiscale.training import train
+from voroedge.voronoi.box import Box
 
 
 def unit_box(dimension):

@@ -41,7 +41,7 @@ def test_a_sampler_reruns_its_samples_and_what_follows(study):
 
 
 def test_the_engine_reruns_cells_but_no_samples(study):
-    with edited(study, "geometry/compiled/insertion.py"):
+    with edited(study, "voronoi/compiled/insertion.py"):
         again = planned(study)
     assert "cells/susy/rho4/0-3.parquet" in again
     assert not under(again, "samples", "events")

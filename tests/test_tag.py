@@ -4,10 +4,10 @@ import pytest
 
 from support import lhe
 from voroedge import Cascade, InputError, fold, masses, roc_curve, tag, tessellate
-from voroedge.geometry.box import Box
 from voroedge.plots.tagged import without_tails
 from voroedge.scenarios.kinds import build, sample_settings
 from voroedge.tagging.taggers import shipped_ranking
+from voroedge.voronoi.box import Box
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -9,8 +9,8 @@ import pytest
 from support.study import needs_pythia, planned, snakemake
 from voroedge import InputError
 from voroedge.extensions.ttbar import COLUMNS, Rows, generated_rows
-from voroedge.geometry.box import Box
 from voroedge.multiscale.network import read_model
+from voroedge.voronoi.box import Box
 
 
 def test_the_miniature_makes_every_table_and_figure(tmp_path):

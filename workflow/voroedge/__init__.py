@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from voroedge.analysis.roc import RocCurve, roc_curve
 from voroedge.core.errors import InputError
 from voroedge.events.masses import masses
-from voroedge.geometry.cells import Cells, tessellate
 from voroedge.kinematics.cascade import Cascade, fold
 from voroedge.kinematics.detector import Detector
 from voroedge.tagging.tag import tag
+from voroedge.voronoi.cells import Cells, tessellate
 
 if TYPE_CHECKING:
     from voroedge.fitting.fit import Fit, fit

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.cells import Cells, tessellate
 from voroedge.scenarios.base import Scenario
+from voroedge.voronoi.cells import Cells, tessellate
 
 
 def cell_table(scenario: Scenario, samples: pd.DataFrame, **options: Any) -> pd.DataFrame:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.box import Box
 from voroedge.scenarios.cascades import Ttbar
+from voroedge.voronoi.box import Box
 
 # About the room that the paper's figures leave beyond the largest endpoint.
 _MARGIN = 1.3

@@ -11,8 +11,8 @@ from voroedge.collider.samples import Collider
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.experiments import sections
-from voroedge.geometry.cells import Cells, tessellate
 from voroedge.tagging.taggers import scores
+from voroedge.voronoi.cells import Cells, tessellate
 
 TAGGERS = ("rsd", "multiscale", "blurred")
 

@@ -8,8 +8,8 @@ import pandas as pd
 from voroedge.core.storage import read_joined
 from voroedge.extensions.samples import Trial, draw
 from voroedge.extensions.ttbar import Rows
-from voroedge.geometry.box import Box
 from voroedge.study.jobs import Job
+from voroedge.voronoi.box import Box
 
 
 class Batch:

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Floats, Ints, Singles
-from voroedge.geometry.box import Box
-from voroedge.geometry.cells import Cells, tessellate
-from voroedge.geometry.compiled.jit import kernel
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.cells import Cells, tessellate
+from voroedge.voronoi.compiled.jit import kernel
 
 LLOYD_STEPS = (1, 5)
 NEIGHBORS = (32, 128)

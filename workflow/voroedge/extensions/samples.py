@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
 from voroedge.extensions.ttbar import Rows
-from voroedge.geometry.box import Box
 from voroedge.kinematics.cascade import fold
 from voroedge.kinematics.detector import Detector
 from voroedge.kinematics.fourvectors import with_pair_masses
@@ -19,6 +18,7 @@ from voroedge.multiscale import family
 from voroedge.multiscale.shapes import LEFT_OUT
 from voroedge.scenarios.cascades import Susy, Ttbar
 from voroedge.scenarios.kinds import build
+from voroedge.voronoi.box import Box
 
 Settings = Mapping[str, Any]
 

@@ -8,8 +8,8 @@ import pandas as pd
 from voroedge.analysis.roc import pooled_curve
 from voroedge.extensions.other_taggers import gradient_scores, lloyd_scores
 from voroedge.extensions.samples import Trial
-from voroedge.geometry.cells import tessellate
 from voroedge.multiscale.scoring import multiscale_scores
+from voroedge.voronoi.cells import tessellate
 
 
 def compare_taggers(trials: Iterable[Trial], with_others: bool) -> pd.DataFrame:

@@ -11,8 +11,8 @@ from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.events.pools import read_pool
 from voroedge.events.pythia import LARGEST_SEED, generate
-from voroedge.geometry.box import Box
 from voroedge.kinematics.cascade import fold
+from voroedge.voronoi.box import Box
 
 COLUMNS = ["m2_jl_low", "m2_ll", "m2_jl_high"]
 

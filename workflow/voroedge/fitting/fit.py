@@ -104,9 +104,8 @@ def _checked_resolution(resolution: Any) -> tuple[float, float]:
 
 
 def _refuse_negative(inputs: Inputs) -> None:
-    spans = inputs.box.upper - inputs.box.lower
-    least = inputs.box.lower + inputs.points.min(axis=0) * spans
-    for name, value, span in zip(inputs.axes, least, spans, strict=True):
+    least = inputs.box.from_unit_cube(inputs.points.min(axis=0))
+    for name, value, span in zip(inputs.axes, least, inputs.box.spans, strict=True):
         if value < -1e-4 * span:
             raise InputError(
                 f"{inputs.source}: {name} goes down to {value:g}; the fit needs squared masses"

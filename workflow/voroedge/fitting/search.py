@@ -11,9 +11,9 @@ from scipy.stats import qmc
 
 from voroedge.core.array_types import Floats
 from voroedge.fitting.signal import Signal
-from voroedge.geometry.box import Box
-from voroedge.geometry.compiled.jit import kernel
 from voroedge.kinematics.cascade import unfold
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.compiled.jit import kernel
 
 WIDEST_BLUR, FINEST_BLUR = 0.1, 0.0001
 RATIOS = (0.05, 0.99)
@@ -50,7 +50,7 @@ class Landscape:
     @cached_property
     def endpoint_range(self) -> Floats:
         """Shape (2, 3): from where a twentieth of the points lie to well past the last."""
-        squares = self.box.lower + self.points * (self.box.upper - self.box.lower)
+        squares = self.box.from_unit_cube(self.points)
         if self.is_folded:
             squares = np.vstack([unfold(squares, flag) for flag in (False, True)])
         low, high = np.quantile(squares, [0.05, 0.99], axis=0)

@@ -15,9 +15,9 @@ from scipy.special import expit
 from scipy.stats import qmc
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.box import Box
-from voroedge.geometry.compiled.jit import inlined, kernel, separate
 from voroedge.kinematics.cascade import unfold
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 
 MOST_JET = 0.25
 LEAST_JET_OVER_LEPTON = 5
@@ -48,7 +48,7 @@ class Signal:
     @classmethod
     def at(cls, points: Floats, box: Box, is_folded: bool, is_rough: bool = False) -> "Signal":
         """points: in the unit box. A negative square, which is rounding, counts as zero."""
-        squares = np.maximum(box.lower + points * (box.upper - box.lower), 0)
+        squares = np.maximum(box.from_unit_cube(points), 0)
         near, ll, far = (unfold(squares, False) if is_folded else squares).T
         return cls(np.array([np.sqrt(near), ll, np.sqrt(far)]), box, is_folded, is_rough)
 

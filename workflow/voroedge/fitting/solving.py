@@ -99,11 +99,10 @@ def _blurred(
     rng: np.random.Generator,
 ) -> Floats:
     """A point that would leave the box stays put, which keeps the walls from thinning."""
-    lower, spans = inputs.box.lower, inputs.box.upper - inputs.box.lower
-    squares = lower + points * spans
+    squares = inputs.box.from_unit_cube(points)
     moved = _smeared(unfold(squares, False) if is_folded else squares, jet, lepton, rng)
     moved = fold(moved) if is_folded else moved
-    return np.where(inputs.box.contains(moved)[:, None], (moved - lower) / spans, points)
+    return np.where(inputs.box.contains(moved)[:, None], inputs.box.to_unit_cube(moved), points)
 
 
 def _log_bayes_factor(best: Maximum, landscape: Landscape, is_blur_free: bool) -> float:
@@ -130,7 +129,7 @@ def _goodness(best: Maximum, likelihood: Likelihood, rng: np.random.Generator) -
     signal = points_at(best.at[SHAPE], rng.random((size, 3)))
     signal = _smeared(signal, best.jet, likelihood.lepton_with(best.jet), rng)
     signal = fold(signal) if likelihood.signal.is_folded else signal
-    signal = (signal[box.contains(signal)] - box.lower) / (box.upper - box.lower)
+    signal = box.to_unit_cube(signal[box.contains(signal)])
     background = replace(likelihood.null, coefficients=best.at[BACKGROUND]).sample(size, rng)
     cuts = np.quantile(points, np.linspace(0, 1, side + 1)[1:-1], axis=0).T
 

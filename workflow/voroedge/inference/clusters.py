@@ -7,9 +7,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.geometry.cells import tessellate
 from voroedge.multiscale.network import shipped_network
 from voroedge.multiscale.scoring import multiscale_scores
+from voroedge.voronoi.cells import tessellate
 
 
 @dataclass(frozen=True)

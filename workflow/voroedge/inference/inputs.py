@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.events.weights import WeightTally
-from voroedge.geometry.box import Box
 from voroedge.tables.table import Table
 from voroedge.tagging.points import bounds_of, joined_points
+from voroedge.voronoi.box import Box
 
 MODELS = ("uniform", "smooth")
 LEAST_POINTS = 50
@@ -71,7 +71,7 @@ def _name(tables: list[Table]) -> str:
 def _in_unit_box(values: Floats, weights: Floats, box: Box, source: str) -> Floats:
     """Sorted as well, so that the order of the rows changes no result."""
     inside = box.contains(values)
-    points = np.unique((values[inside] - box.lower) / (box.upper - box.lower), axis=0)
+    points = np.unique(box.to_unit_cube(values[inside]), axis=0)
     if len(points) < LEAST_POINTS:
         raise InputError(
             f"{source}: {len(points)} distinct points lie in the box; {LEAST_POINTS} are the least"

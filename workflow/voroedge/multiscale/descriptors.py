@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Ints, Singles
-from voroedge.geometry.compiled.jit import inlined, kernel
 from voroedge.multiscale.graph import Graph
+from voroedge.voronoi.compiled.jit import inlined, kernel
 
 RINGS = (1, 2, 4, 8, 16)
 _WIDEST = 24

@@ -11,8 +11,8 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
-from voroedge.geometry.compiled.jit import kernel
-from voroedge.geometry.diagram import Diagram
+from voroedge.voronoi.compiled.jit import kernel
+from voroedge.voronoi.diagram import Diagram
 
 LANES = 16
 """The columns of an array that is averaged: a row is one line of the processor's cache."""

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from voroedge.core.array_types import Floats, Singles
-from voroedge.geometry.cells import Cells
 from voroedge.multiscale.descriptors import describe
 from voroedge.multiscale.graph import Graph
 from voroedge.multiscale.network import Network, shipped_network
+from voroedge.voronoi.cells import Cells
 
 
 def descriptors_of(cells: Cells, features: pd.DataFrame) -> Singles:

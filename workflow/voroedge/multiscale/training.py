@@ -9,12 +9,12 @@ from sklearn.neural_network import MLPClassifier
 
 from voroedge.core.array_types import Bools, Floats, Singles
 from voroedge.core.seeds import stream
-from voroedge.geometry.cells import Cells, tessellate
 from voroedge.multiscale.blurring import blurred_sample
 from voroedge.multiscale.descriptors import COUNT
 from voroedge.multiscale.family import training_sample
 from voroedge.multiscale.network import Network
 from voroedge.multiscale.scoring import descriptors_of, multiscale_scores
+from voroedge.voronoi.cells import Cells, tessellate
 
 _FAMILIES = {"multiscale": training_sample, "blurred": blurred_sample}
 _LAYERS = (64, 32)

@@ -5,12 +5,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.box import Box
-from voroedge.geometry.cells import Cells
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold
 from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
 from voroedge.plots import style
 from voroedge.plots.tagged import scored_cells, without_tails
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.cells import Cells
 
 
 def fitted_boundary(
@@ -26,7 +26,7 @@ def fitted_boundary(
     names, view = list(FOLDED_AXES if is_folded else AXES), without_tails(points, box)
     cascade = Cascade(*masses) if masses else None
     within = points[points[:, 2] < cascade.endpoints[1 if is_folded else 2]] if cascade else points
-    units = box.upper - box.lower
+    units = box.spans
     figure, slices = scored_cells(cells, found, within, names, view, units, "multiscale")
     look = style.haloed(style.RED, "--", 1.0)
     if cascade:

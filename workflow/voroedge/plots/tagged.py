@@ -16,9 +16,9 @@ from matplotlib.patches import Patch
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.colours import COLOUR_MAP
 from voroedge.core.provenance import picture_metadata
-from voroedge.geometry.box import Box
-from voroedge.geometry.cells import Cells
 from voroedge.plots import style
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.cells import Cells
 
 _SLICE_QUANTILES = np.linspace(0.1, 0.9, 9)
 # The huge cells of a sample's tail reach twice this, and would dim every edge inside it.

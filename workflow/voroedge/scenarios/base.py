@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.box import Box
+from voroedge.voronoi.box import Box
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.geometry.box import Box
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold, sheets
 from voroedge.kinematics.phase_space import sample_slice
 from voroedge.scenarios.base import Scenario
+from voroedge.voronoi.box import Box
 
 
 class CascadeScenario(Scenario):

@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.special import beta
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.geometry.box import Box
 from voroedge.scenarios.base import Scenario
+from voroedge.voronoi.box import Box
 
 
 class Line(Scenario):

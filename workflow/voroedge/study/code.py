@@ -25,10 +25,14 @@ def fingerprint(script: Path, kind: str | None = None, draws: bool = False) -> s
     found, waiting = set(), [script]
     while waiting:
         for path in _imports(waiting.pop()):
-            if not (path in found or path in unused or (path.parent.name == "plots" and not draws)):
+            if not (path in found or path in unused or (_only_draws(path) and not draws)):
                 found.add(path)
                 waiting.append(path)
     return hashlib.sha256(b"\0".join(map(_source, [script, *sorted(found)]))).hexdigest()[:16]
+
+
+def _only_draws(path: Path) -> bool:
+    return path.parent == _PACKAGE / "plots" or path == _PACKAGE / "voronoi" / "drawing.py"
 
 
 @functools.cache

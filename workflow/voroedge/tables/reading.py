@@ -12,9 +12,9 @@ import pyarrow.parquet as pq
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import kind_of
-from voroedge.geometry.checks import MOST_POINTS
 from voroedge.tables.table import Table, column_names, folded_name
 from voroedge.tables.text import read_text
+from voroedge.voronoi.checks import MOST_POINTS
 
 _PLAIN_TYPE = re.compile(r"(std::)?(u?int\d+_t|float|double|bool|char\*|string)|TString")
 

@@ -19,11 +19,11 @@ from voroedge.events.masses import public_columns
 from voroedge.events.options import EventOptions
 from voroedge.events.reading import RowReader
 from voroedge.events.selection import FOLDED_COLUMNS
-from voroedge.geometry.box import Box
-from voroedge.geometry.checks import given_box
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.tables.reading import as_table, read_any_table, tree_with
 from voroedge.tables.table import Table, folded_name
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.checks import given_box
 
 Source: TypeAlias = FileName | Sequence[FileName] | pd.DataFrame | ArrayLike
 

@@ -17,8 +17,6 @@ from voroedge.core.files import FileName, refuse_overwriting
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
 from voroedge.events.weights import WeightTally
-from voroedge.geometry.box import Box
-from voroedge.geometry.cells import tessellate
 from voroedge.tables.table import Table
 from voroedge.tables.writing import check_output, write_chunks
 from voroedge.tagging.points import (
@@ -31,6 +29,8 @@ from voroedge.tagging.points import (
     paths_of,
 )
 from voroedge.tagging.taggers import TAGGERS, scores
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.cells import tessellate
 
 _PICTURES = (".png", ".pdf", ".svg")
 _MOST_SPAN_RATIO = 100
@@ -105,7 +105,7 @@ def tag_tables(
 ) -> pd.DataFrame:
     source, points = ", ".join(table.source for table in tables), joined_points(tables, columns)
     bounds = bounds_of(points, box, source)
-    inside, spans = bounds.contains(points.values), bounds.upper - bounds.lower
+    inside, spans = bounds.contains(points.values), bounds.spans
     _warn(points, inside, spans if not scale else None, source)
     notes = WeightTally().add(points.weights[inside]).warn(source)
 

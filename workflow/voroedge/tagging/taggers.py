@@ -13,9 +13,9 @@ from voroedge.analysis.ranking import Plane, plane_of, tagged
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.errors import InputError
 from voroedge.core.storage import FORMAT_VERSION
-from voroedge.geometry.cells import Cells
 from voroedge.multiscale.network import shipped_network
 from voroedge.multiscale.scoring import multiscale_scores
+from voroedge.voronoi.cells import Cells
 
 TAGGERS = ("rsd", "bins", "multiscale", "blurred")
 RSD_THRESHOLD = {2: 0.9, 3: 0.65}

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.geometry.box import Box
-from voroedge.geometry.compiled import centres, dual, exact, polygons, sections
-from voroedge.geometry.compiled.delaunay import Delaunay, triangulate
-from voroedge.geometry.compiled.vectors import as_vector, coordinates
-from voroedge.geometry.diagram import Diagram, Vertices, blur_of
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.compiled import centres, dual, exact, polygons, sections
+from voroedge.voronoi.compiled.delaunay import Delaunay, triangulate
+from voroedge.voronoi.compiled.vectors import as_vector, coordinates
+from voroedge.voronoi.diagram import Diagram, Vertices, blur_of
 
 FEWEST_SIMPLICES_FOR_A_THREAD = 60_000
 _SIMPLICES_IN_A_CHUNK = 2**16

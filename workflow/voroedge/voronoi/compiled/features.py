@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Bools, Ints
-from voroedge.geometry.compiled.jit import kernel
-from voroedge.geometry.compiled.vectors import Records
-from voroedge.geometry.diagram import Diagram
+from voroedge.voronoi.compiled.jit import kernel
+from voroedge.voronoi.compiled.vectors import Records
+from voroedge.voronoi.diagram import Diagram
 
 # A cell's volume for each of its points; its neighbours' number, mean and squared deviations.
 _SUMS = np.dtype([(name, "f8") for name in ("share", "count", "mean", "squares")], align=True)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.compiled.jit import inlined
+from voroedge.voronoi.compiled.jit import inlined
 
 Vector = tuple[float, float, float]
 Records = NDArray[Any]

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.geometry.compiled import exact
-from voroedge.geometry.compiled.jit import inlined, kernel
-from voroedge.geometry.compiled.polygons import set_corner
-from voroedge.geometry.compiled.simplices import centre, tetrahedron
-from voroedge.geometry.compiled.vectors import Records, Vector, dot, minus, plus, position
-from voroedge.geometry.diagram import ARITHMETIC_NOISE
+from voroedge.voronoi.compiled import exact
+from voroedge.voronoi.compiled.jit import inlined, kernel
+from voroedge.voronoi.compiled.polygons import set_corner
+from voroedge.voronoi.compiled.simplices import centre, tetrahedron
+from voroedge.voronoi.compiled.vectors import Records, Vector, dot, minus, plus, position
+from voroedge.voronoi.diagram import ARITHMETIC_NOISE
 
 # Beyond this, a circumcentre from floats has lost too many digits.
 _POOR_CONDITION = 256.0**2

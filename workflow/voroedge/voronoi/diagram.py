@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.geometry.box import Box
+from voroedge.voronoi.box import Box
 
 ARITHMETIC_NOISE = 1e-12
 """A face is void if it is narrower than this share of its distance from the cell's point."""
@@ -26,7 +26,7 @@ Vertices = tuple[Floats, Ints]
 def blur_of(box: Box) -> float:
     """The width of face that the rounding of the coordinates themselves can open in a lattice."""
     rounding = 8 * np.finfo(np.float64).eps * max(-box.lower.min(), box.upper.max())
-    return float(min(rounding, MOST_BLUR**2 * (box.upper - box.lower).min()))
+    return float(min(rounding, MOST_BLUR**2 * box.spans.min()))
 
 
 @dataclass(frozen=True)

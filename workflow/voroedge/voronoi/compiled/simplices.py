@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.compiled import exact
-from voroedge.geometry.compiled.hints import never_inline
-from voroedge.geometry.compiled.jit import inlined, separate
-from voroedge.geometry.compiled.vectors import (
+from voroedge.voronoi.compiled import exact
+from voroedge.voronoi.compiled.hints import never_inline
+from voroedge.voronoi.compiled.jit import inlined, separate
+from voroedge.voronoi.compiled.vectors import (
     Records,
     Vector,
     cross,

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
-from voroedge.geometry.box import Box
+from voroedge.voronoi.box import Box
 
 MOST_POINTS = 20_000_000
 # Volumes must fit a float64, and the thinnest side must stand clear of the longest one's rounding.

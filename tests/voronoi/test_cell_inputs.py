@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from voroedge import InputError, tessellate
-from voroedge.geometry.compiled import engine
+from voroedge.voronoi.compiled import engine
 
 SQUARE = [0, 0], [1, 1]
 

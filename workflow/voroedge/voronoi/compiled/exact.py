@@ -8,9 +8,9 @@ while coordinates are multiples of QUANTUM.
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.compiled.hints import never_inline
-from voroedge.geometry.compiled.jit import exactly_rounded
-from voroedge.geometry.compiled.vectors import Vector
+from voroedge.voronoi.compiled.hints import never_inline
+from voroedge.voronoi.compiled.jit import exactly_rounded
+from voroedge.voronoi.compiled.vectors import Vector
 
 QUANTUM = 2.0**-120
 

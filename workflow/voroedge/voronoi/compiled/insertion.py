@@ -10,16 +10,16 @@ import numpy as np
 from numpy import uint32
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.geometry.compiled.hints import never_inline
-from voroedge.geometry.compiled.jit import inlined, kernel, separate
-from voroedge.geometry.compiled.simplices import (
+from voroedge.voronoi.compiled.hints import never_inline
+from voroedge.voronoi.compiled.jit import inlined, kernel, separate
+from voroedge.voronoi.compiled.simplices import (
     NOWHERE,
     encloses,
     exit_towards,
     set_circle,
     set_sphere,
 )
-from voroedge.geometry.compiled.vectors import Records, Vector, minus, position
+from voroedge.voronoi.compiled.vectors import Records, Vector, minus, position
 
 # free: the head of the list of dead simplices, or 0.
 PROGRESS = np.dtype([(name, "i8") for name in ("site", "size", "free", "latest")])

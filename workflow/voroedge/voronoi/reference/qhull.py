@@ -11,8 +11,8 @@ from scipy.spatial import KDTree, QhullError, Voronoi
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.errors import InputError
-from voroedge.geometry.box import Box
-from voroedge.geometry.diagram import (
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.diagram import (
     ARITHMETIC_NOISE,
     CROWDING,
     MOST_BLUR,
@@ -22,7 +22,7 @@ from voroedge.geometry.diagram import (
     Vertices,
     blur_of,
 )
-from voroedge.geometry.faces import WALL, Faces
+from voroedge.voronoi.reference.faces import WALL, Faces
 
 _RESOLUTION = 1e-6
 _RIVALS = 8
@@ -31,7 +31,7 @@ _RIVALS = 8
 def diagram(points: Floats, box: Box) -> Diagram:
     distinct, cell_of_row = np.unique(points, axis=0, return_inverse=True)
     # Qhull loses precision far from the origin.
-    centre = box.lower + (box.upper - box.lower) / 2
+    centre = box.lower + box.spans / 2
     centred, centred_box = distinct - centre, Box(box.lower - centre, box.upper - centre)
     faces = _clipped(_closed_faces(centred, centred_box), centred_box)
 

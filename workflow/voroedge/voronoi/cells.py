@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.geometry import outlines
-from voroedge.geometry.box import Box
-from voroedge.geometry.checks import checked, refuse_rows
-from voroedge.geometry.compiled import engine as compiled
-from voroedge.geometry.compiled.exact import QUANTUM
-from voroedge.geometry.compiled.features import cell_features
-from voroedge.geometry.diagram import ARITHMETIC_NOISE, Diagram
+from voroedge.voronoi import outlines
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.checks import checked, refuse_rows
+from voroedge.voronoi.compiled import engine as compiled
+from voroedge.voronoi.compiled.exact import QUANTUM
+from voroedge.voronoi.compiled.features import cell_features
+from voroedge.voronoi.diagram import ARITHMETIC_NOISE, Diagram
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,11 +52,11 @@ def tessellate(
         raise InputError(f"threads must be a whole number from 1, not {threads!r}")
     array, bounds = checked(points, box)
     # A power of two changes no digit, and brings every scale into the range of the exact tests.
-    unit = 2.0 ** math.frexp((bounds.upper - bounds.lower).max())[1]
+    unit = 2.0 ** math.frexp(bounds.spans.max())[1]
     scaled = _quantized(array, unit)
     scaled_box = Box(_quantized(bounds.lower, unit), _quantized(bounds.upper, unit))
     if engine == "qhull":
-        from voroedge.geometry import qhull
+        from voroedge.voronoi.reference import qhull
 
         diagram = qhull.diagram(scaled, scaled_box)
     else:
@@ -185,11 +185,24 @@ class Cells:
 
         color: a column of `features()`, or a number for each point. Returns the axes.
         """
-        from voroedge.plots.cells import draw_cells
+        from voroedge.voronoi.drawing import draw_polygons
 
+        values, label = self._values(color), color if isinstance(color, str) else ""
         limits = np.column_stack([self._box.lower, self._box.upper]) * self._unit
         if self._dimension == 2:
-            return draw_cells(ax, self, color, limits, plane=None)
+            return draw_polygons(ax, self.vertices(), values, label, limits, plane=None)
         if level is None:
             level = float(limits[axis].mean()) if axis in (0, 1, 2) else 0.0
-        return draw_cells(ax, self, color, limits, plane=(axis, level))
+        rows, polygons = self.slice(axis, level)
+        return draw_polygons(ax, polygons, values[rows], label, limits, plane=(axis, level))
+
+    def _values(self, color: str | ArrayLike) -> Floats:
+        if isinstance(color, str):
+            table = self.features()
+            if color not in table:
+                raise InputError(f"color must be one of {', '.join(table.columns)}, not {color!r}")
+            color = table[color]
+        values = np.asarray(color, dtype=np.float64)
+        if values.shape != self.volumes.shape:
+            raise InputError(f"color needs shape {self.volumes.shape}, not {values.shape}")
+        return values

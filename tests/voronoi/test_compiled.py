@@ -13,8 +13,8 @@ import pytest
 
 from support.rational import cross, dot, minus
 from support.study import ROOT
-from voroedge.geometry.compiled import exact
-from voroedge.geometry.compiled.ordering import insertion_order
+from voroedge.voronoi.compiled import exact
+from voroedge.voronoi.compiled.ordering import insertion_order
 
 SCRIPT = """
 import sys, numpy, voroedge
@@ -82,7 +82,7 @@ def test_nowhere_to_write_a_cache(tmp_path):
     package = tmp_path / "voroedge"
     shutil.copytree(ROOT / "workflow" / "voroedge", package, ignore=lambda *_: ["__pycache__"])
     # A file in a folder's place stops root too, which permissions do not.
-    blocked = package / "geometry" / "compiled" / "__pycache__"
+    blocked = package / "voronoi" / "compiled" / "__pycache__"
     blocked.touch()
     places = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"], str(blocked))
     ((total, compiled),) = run_together(1, tmp_path, **places)

@@ -8,7 +8,7 @@ import functools
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.geometry.compiled.jit import kernel
+from voroedge.voronoi.compiled.jit import kernel
 
 # A key is the round, the place on the curve and the row, in one int64: plain sorts are the fastest.
 ROW_BITS = 25

@@ -26,8 +26,18 @@ class Box:
         return cls(np.full(dimension, float(lower)), np.full(dimension, float(upper)))
 
     @property
+    def spans(self) -> Floats:
+        return self.upper - self.lower
+
+    @property
     def volume(self) -> float:
-        return float(np.prod(self.upper - self.lower))
+        return float(np.prod(self.spans))
+
+    def to_unit_cube(self, points: Floats) -> Floats:
+        return (points - self.lower) / self.spans
+
+    def from_unit_cube(self, points: Floats) -> Floats:
+        return self.lower + points * self.spans
 
     def contains(self, points: Floats) -> Bools:
         return np.asarray(((points >= self.lower) & (points <= self.upper)).all(axis=1))
@@ -37,5 +47,5 @@ class Box:
 
     def guards(self) -> Floats:
         """Points round the box, which close every cell but are too far off to own any of it."""
-        half = (self.upper - self.lower) / 2
+        half = self.spans / 2
         return np.asarray(self.lower + half + np.linalg.norm(half) * _GUARDS[len(half)])

@@ -11,7 +11,7 @@ from support import clouds
 from support.mirror import neighbor_pairs, polygon_area
 from support.rational import rational_cells
 from voroedge import InputError, tessellate
-from voroedge.geometry.compiled import delaunay, engine
+from voroedge.voronoi.compiled import delaunay, engine
 
 pytestmark = pytest.mark.filterwarnings("error")
 DIMENSIONS = pytest.mark.parametrize("dimension", [2, 3])

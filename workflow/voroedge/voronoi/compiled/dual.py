@@ -6,14 +6,14 @@ import numpy as np
 from numpy import uint32
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.geometry.compiled.centres import stage_of
-from voroedge.geometry.compiled.hints import never_inline, prefetch
-from voroedge.geometry.compiled.insertion import following
-from voroedge.geometry.compiled.jit import inlined, kernel, separate
-from voroedge.geometry.compiled.polygons import NO_ROOM, clip, corner, measure, middle, set_corner
-from voroedge.geometry.compiled.simplices import NOWHERE, centre, is_triangle
-from voroedge.geometry.compiled.vectors import Records, Vector, dot, minus, plus, position, times
-from voroedge.geometry.diagram import CROWDING, MOST_BLUR, TWIN
+from voroedge.voronoi.compiled.centres import stage_of
+from voroedge.voronoi.compiled.hints import never_inline, prefetch
+from voroedge.voronoi.compiled.insertion import following
+from voroedge.voronoi.compiled.jit import inlined, kernel, separate
+from voroedge.voronoi.compiled.polygons import NO_ROOM, clip, corner, measure, middle, set_corner
+from voroedge.voronoi.compiled.simplices import NOWHERE, centre, is_triangle
+from voroedge.voronoi.compiled.vectors import Records, Vector, dot, minus, plus, position, times
+from voroedge.voronoi.diagram import CROWDING, MOST_BLUR, TWIN
 
 # A face's flags: bit 2 * axis for the lower wall and the next for the upper, then this one.
 SOLID = 64

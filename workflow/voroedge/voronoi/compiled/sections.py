@@ -9,20 +9,12 @@ import numpy as np
 from numpy import uint32
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.geometry.box import Box
-from voroedge.geometry.compiled import polygons
-from voroedge.geometry.compiled.jit import inlined, kernel
-from voroedge.geometry.compiled.polygons import NO_ROOM, OBLIQUE, clip, corner, measure, set_corner
-from voroedge.geometry.compiled.vectors import (
-    Records,
-    Vector,
-    as_vector,
-    dot,
-    minus,
-    plus,
-    position,
-)
-from voroedge.geometry.diagram import ARITHMETIC_NOISE, MOST_BLUR, blur_of
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.compiled import polygons
+from voroedge.voronoi.compiled.jit import inlined, kernel
+from voroedge.voronoi.compiled.polygons import NO_ROOM, OBLIQUE, clip, corner, measure, set_corner
+from voroedge.voronoi.compiled.vectors import Records, Vector, as_vector, dot, minus, plus, position
+from voroedge.voronoi.diagram import ARITHMETIC_NOISE, MOST_BLUR, blur_of
 
 # A rectangle much larger than the cell would cost its corners digits, so start small and widen.
 _WIDENING = 1024.0

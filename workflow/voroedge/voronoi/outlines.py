@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.geometry.box import Box
-from voroedge.geometry.compiled import sections
-from voroedge.geometry.compiled.vectors import as_sites
-from voroedge.geometry.diagram import ARITHMETIC_NOISE, Diagram, blur_of
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.compiled import sections
+from voroedge.voronoi.compiled.vectors import as_sites
+from voroedge.voronoi.diagram import ARITHMETIC_NOISE, Diagram, blur_of
 
 # Sorting along this puts equal vertices next to each other, even on a lattice.
 _SKEW_DIRECTION = np.array([1, np.e / 3, np.pi / 5])

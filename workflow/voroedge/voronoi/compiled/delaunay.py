@@ -6,11 +6,11 @@ import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.geometry.box import Box
-from voroedge.geometry.compiled import exact, insertion
-from voroedge.geometry.compiled.ordering import insertion_order
-from voroedge.geometry.compiled.simplices import empty_mesh
-from voroedge.geometry.compiled.vectors import Records, as_sites
+from voroedge.voronoi.box import Box
+from voroedge.voronoi.compiled import exact, insertion
+from voroedge.voronoi.compiled.ordering import insertion_order
+from voroedge.voronoi.compiled.simplices import empty_mesh
+from voroedge.voronoi.compiled.vectors import Records, as_sites
 
 # For each point, with room to spare: random points have 2 triangles or 6.8 tetrahedra.
 _USUAL_SIZE = {2: 2, 3: 7.5}

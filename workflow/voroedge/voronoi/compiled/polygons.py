@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.geometry.compiled.jit import inlined
-from voroedge.geometry.compiled.vectors import Records, Vector, cross, dot, minus, plus, times
-from voroedge.geometry.diagram import ARITHMETIC_NOISE, NARROW
+from voroedge.voronoi.compiled.jit import inlined
+from voroedge.voronoi.compiled.vectors import Records, Vector, cross, dot, minus, plus, times
+from voroedge.voronoi.diagram import ARITHMETIC_NOISE, NARROW
 
 CORNER = np.dtype([("at", "f8", 3)], align=True)
 FIRST_SCRATCH = 256

@@ -1,0 +1,1 @@
+"""The slow engine, on Qhull, against which the compiled one is checked."""
