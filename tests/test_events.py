@@ -9,8 +9,8 @@ from support.study import ROOT, needs_pythia
 from voroedge import Cascade, InputError
 from voroedge.events import bundled, pythia
 from voroedge.events.pools import check_masses, read_pool
-from voroedge.events.reading import read_rows
-from voroedge.events.selection import FOLDED_COLUMNS
+from voroedge.inputs.events.reading import read_rows
+from voroedge.inputs.selection.columns import FOLDED_COLUMNS
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses
 from voroedge.scenarios.sources import pythia_request

@@ -13,7 +13,7 @@ import pytest
 from support import lhe
 from support.study import planned, snakemake
 from voroedge import Cascade, InputError, masses
-from voroedge.events.records import Objects
+from voroedge.inputs.events.records import Objects
 from voroedge.kinematics.fourvectors import from_collider
 from voroedge.simulation import madgraph, plan, programs
 from voroedge.simulation.truth import LOST, MOMENTUM, places

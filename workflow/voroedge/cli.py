@@ -17,7 +17,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.provenance import plain, version
 from voroedge.core.storage import FORMAT_VERSION
 from voroedge.events.masses import stream_masses
-from voroedge.events.options import FLAVORS, GEV_IN
+from voroedge.inputs.options import FLAVORS, GEV_IN
 from voroedge.study.launch import launch
 from voroedge.tagging.tag import tag
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS

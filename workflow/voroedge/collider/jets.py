@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.stats import binom
 
 from voroedge.core.storage import read_table
-from voroedge.events.selection import clear_of_leptons
+from voroedge.inputs.selection.cuts import clear_of_leptons
 from voroedge.kinematics.fourvectors import transverse_momentum
 from voroedge.simulation.truth import JET_CONE, LOST, MOMENTUM, RECOILED, places, read_objects
 

@@ -6,8 +6,8 @@ from typing import Any
 import awkward as ak
 import numpy as np
 
-from voroedge.events.lhe import read_lhe
-from voroedge.events.records import NO_MOTHER, GeneratorRecord
+from voroedge.inputs.events.lhe import read_lhe
+from voroedge.inputs.events.records import NO_MOTHER, GeneratorRecord
 from voroedge.kinematics.fourvectors import mass_squared
 from voroedge.simulation.trees import write_tree
 

@@ -12,13 +12,12 @@ import pandas as pd
 from voroedge.core.files import FileName, listed
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.events.options import EventOptions
-from voroedge.events.reading import NO_ROWS, RowReader
-from voroedge.events.selection import FOLDED_COLUMNS
-from voroedge.events.weights import WeightTally
+from voroedge.inputs.events.reading import NO_ROWS, RowReader
+from voroedge.inputs.options import EventOptions
+from voroedge.inputs.selection.columns import IN_A_CASCADE, IN_EVERY_ROW, public_columns
+from voroedge.inputs.selection.weights import WeightTally
 from voroedge.tables.writing import check_output, write_chunks
 
-_ALWAYS, _IN_A_CASCADE = ["event", *FOLDED_COLUMNS, "weight"], ["m2_jl_near", "m2_jl_far"]
 _ROWS_IN_A_CHUNK = 50_000
 
 
@@ -53,7 +52,7 @@ def stream_masses(files: Iterable[FileName], output: FileName, **options: Any) -
     paths, settings = listed(files), EventOptions(**options)
     check_output(output, paths)
     reader, weights = RowReader(settings, progress=True), WeightTally()
-    columns, counts, has_cascade = [*_ALWAYS, *_IN_A_CASCADE], [0] * len(paths), False
+    columns, counts, has_cascade = [*IN_EVERY_ROW, *IN_A_CASCADE], [0] * len(paths), False
     # Which columns there are is known only at the end, so the rows wait on disk.
     with atomic(output) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
         for index, path in enumerate(paths):
@@ -66,7 +65,7 @@ def stream_masses(files: Iterable[FileName], output: FileName, **options: Any) -
         spool.seek(0)
 
         def chunks() -> Iterator[pd.DataFrame]:
-            kept = columns if has_cascade else _ALWAYS
+            kept = columns if has_cascade else IN_EVERY_ROW
             yield _labelled(NO_ROWS[kept], paths[0], paths)
             for path, count in zip(paths, counts, strict=True):
                 for start in range(0, count, _ROWS_IN_A_CHUNK):
@@ -77,11 +76,6 @@ def stream_masses(files: Iterable[FileName], output: FileName, **options: Any) -
 
         with recording({"masses": {"files": paths, **options}}):
             write_chunks(chunks(), scratch, output)
-
-
-def public_columns(rows: pd.DataFrame) -> pd.DataFrame:
-    extra = _IN_A_CASCADE if rows["m2_jl_near"].notna().any() else []
-    return rows[[name for name in (*_ALWAYS, *extra, "file") if name in rows]]
 
 
 def _labelled(rows: pd.DataFrame, path: Path, paths: list[Path]) -> pd.DataFrame:

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.errors import InputError
-from voroedge.events.reading import read_rows
-from voroedge.events.selection import CHAIN_MASSES, FOLDED_COLUMNS
-from voroedge.events.weights import WeightTally
+from voroedge.inputs.events.reading import read_rows
+from voroedge.inputs.selection.columns import CHAIN_MASSES, FOLDED_COLUMNS
+from voroedge.inputs.selection.weights import WeightTally
 from voroedge.kinematics.cascade import Cascade
 
 _log = logging.getLogger(__name__)

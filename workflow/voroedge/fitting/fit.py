@@ -15,13 +15,13 @@ from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
 from voroedge.core.seeds import stream
-from voroedge.fitting.columns import mass_columns, with_folded_columns
 from voroedge.fitting.likelihood import FRACTION, SHAPE, Maximum
 from voroedge.fitting.shape import is_physical, masses_and_covariance
 from voroedge.fitting.signal import LEAST_JET_OVER_LEPTON, MOST_JET
 from voroedge.fitting.solving import Solutions, solve
 from voroedge.inference.inputs import Inputs, check_count, gather
-from voroedge.tagging.points import Source, SourceReader, column_list, paths_of
+from voroedge.inputs.points.axes import mass_columns, with_folded_columns
+from voroedge.inputs.points.load import Source, SourceReader, column_list, paths_of
 from voroedge.tagging.tag import check_plot
 
 _NEEDED_P = float(ndtr(-3))

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
-from voroedge.events.weights import WeightTally
-from voroedge.tables.table import Table
-from voroedge.tagging.points import bounds_of, joined_points
+from voroedge.inputs.points.load import bounds_of, joined_points
+from voroedge.inputs.selection.weights import WeightTally
+from voroedge.inputs.tables.table import Table
 from voroedge.voronoi.box import Box
 
 MODELS = ("uniform", "smooth")

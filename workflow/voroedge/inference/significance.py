@@ -20,7 +20,7 @@ from voroedge.core.seeds import stream
 from voroedge.inference.clusters import Clusters
 from voroedge.inference.inputs import MODELS, Inputs, check_count, gather
 from voroedge.inference.smooth import Smooth, fit_smooth
-from voroedge.tagging.points import Source, SourceReader, column_list
+from voroedge.inputs.points.load import Source, SourceReader, column_list
 
 _LEAST_EXPERIMENTS = 19
 _ENOUGH_ABOVE = 20

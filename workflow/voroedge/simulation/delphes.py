@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from voroedge.root_files import opened_trees
+from voroedge.inputs.root_files import opened_trees
 from voroedge.simulation import programs
 from voroedge.simulation.cards import INSTALLED_CARDS, card_files
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import awkward as ak
 
-from voroedge.root_files import opened_trees
+from voroedge.inputs.root_files import opened_trees
 from voroedge.simulation.programs import read_record
 from voroedge.simulation.trees import write_tree
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.events.lhe import read_lhe
-from voroedge.events.options import EventOptions
-from voroedge.events.records import GeneratorRecord, Objects, Reconstructed
-from voroedge.events.root import read_root
+from voroedge.inputs.events.lhe import read_lhe
+from voroedge.inputs.events.records import GeneratorRecord, Objects, Reconstructed
+from voroedge.inputs.events.root import read_root
+from voroedge.inputs.options import EventOptions
 from voroedge.kinematics.fourvectors import delta_r
 from voroedge.simulation.processes import CHAIN_CODES
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from voroedge.core.storage import read_table, write_table
-from voroedge.events.options import EventOptions
-from voroedge.tables.table import Table
-from voroedge.tagging.points import joined_points, read_inputs
+from voroedge.inputs.options import EventOptions
+from voroedge.inputs.points.load import joined_points, read_inputs
+from voroedge.inputs.tables.table import Table
 
 _TAGGING_ONLY = ("box", "tagger", "threshold", "scale")
 

@@ -16,10 +16,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, refuse_overwriting
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.events.weights import WeightTally
-from voroedge.tables.table import Table
-from voroedge.tables.writing import check_output, write_chunks
-from voroedge.tagging.points import (
+from voroedge.inputs.points.load import (
     Points,
     Source,
     SourceReader,
@@ -28,6 +25,9 @@ from voroedge.tagging.points import (
     joined_points,
     paths_of,
 )
+from voroedge.inputs.selection.weights import WeightTally
+from voroedge.inputs.tables.table import Table
+from voroedge.tables.writing import check_output, write_chunks
 from voroedge.tagging.taggers import TAGGERS, scores
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import tessellate

@@ -11,7 +11,7 @@ import yaml
 
 from support import lhe
 from voroedge import Cascade, InputError, masses
-from voroedge.events import root
+from voroedge.inputs.events import root
 from voroedge.kinematics.fourvectors import decay
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -12,16 +12,22 @@ import yaml
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.events import layouts
-from voroedge.events.layouts import Collection, Layout, Unrecognised, last_name
-from voroedge.events.options import GEV_IN, EventOptions
-from voroedge.events.records import Chunk, GeneratorRecord, Objects, Reconstructed, link_mothers
+from voroedge.inputs.events import root_branches
+from voroedge.inputs.events.records import (
+    Chunk,
+    GeneratorRecord,
+    Objects,
+    Reconstructed,
+    link_mothers,
+)
+from voroedge.inputs.events.root_branches import Collection, Layout, Unrecognised, last_name
+from voroedge.inputs.options import GEV_IN, EventOptions
+from voroedge.inputs.root_files import only_one, opened_trees
 from voroedge.kinematics.fourvectors import (
     from_collider,
     from_momentum_and_mass,
     transverse_momentum,
 )
-from voroedge.root_files import only_one, opened_trees
 
 CHUNK_EVENTS = 50_000
 _MUON_MASS = 0.10566
@@ -74,7 +80,7 @@ def _branch_map(options: EventOptions) -> Mapping[str, Any] | None:
 
 def _recognised(tree: Any) -> Layout | Unrecognised:
     try:
-        return layouts.recognise(tree.keys())
+        return root_branches.recognise(tree.keys())
     except Unrecognised as error:
         return error
 
@@ -85,14 +91,14 @@ def _chosen(
     if branches is not None:
         tree = trees[only_one(trees, path)]
         try:
-            return tree, layouts.from_map(branches, tree.keys())
+            return tree, root_branches.from_map(branches, tree.keys())
         except InputError as error:
             raise InputError(f"{path}: in the branch map, {error}") from error
     verdicts = {name: _recognised(tree) for name, tree in trees.items()}
     known = {name: layout for name, layout in verdicts.items() if isinstance(layout, Layout)}
     if not known:
         causes = "; ".join(
-            f"tree {name} {cause} ({layouts.likely_branches(trees[name].keys())})"
+            f"tree {name} {cause} ({root_branches.likely_branches(trees[name].keys())})"
             for name, cause in verdicts.items()
         )
         raise InputError(f"{path}: {causes}. Give a branch map with --branches")
@@ -117,7 +123,7 @@ def _b_tag(
     if not branch:
         likely = ", ".join([p for p in paths if "btag" in p.lower()][:8]) or "none"
         raise InputError(f"{path}: say what a b jet is with --b-tag BRANCH:CUT; likely: {likely}")
-    return layouts.full_path(branch, paths, f"{path}: b_tag"), cut
+    return root_branches.full_path(branch, paths, f"{path}: b_tag"), cut
 
 
 def _check_units(jets: Objects, path: Path) -> None:

@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import kind_of
-from voroedge.tables.table import Table, column_names, folded_name
-from voroedge.tables.text import read_text
+from voroedge.inputs.tables.table import Table, column_names, plain_name
+from voroedge.inputs.tables.text import read_text
 from voroedge.voronoi.checks import MOST_POINTS
 
 _PLAIN_TYPE = re.compile(r"(std::)?(u?int\d+_t|float|double|bool|char\*|string)|TString")
@@ -74,18 +74,16 @@ def _npy(path: Path) -> Any:
 
 def tree_with(path: Path, tree: str | None, columns: list[str]) -> str | None:
     """The tree of a ROOT file that has all these branches, if any."""
-    from voroedge.root_files import only_one, opened_trees
+    from voroedge.inputs.root_files import only_one, opened_trees
 
-    wanted = set(map(folded_name, columns))
+    wanted = set(map(plain_name, columns))
     with opened_trees(path, tree) as trees:
-        fitting = {
-            k: one for k, one in trees.items() if wanted <= set(map(folded_name, one.keys()))
-        }
+        fitting = {k: one for k, one in trees.items() if wanted <= set(map(plain_name, one.keys()))}
         return only_one(fitting, path) if fitting else None
 
 
 def _flat_tree(path: Path, name: str | None) -> pd.DataFrame:
-    from voroedge.root_files import only_one, opened_trees
+    from voroedge.inputs.root_files import only_one, opened_trees
 
     with opened_trees(path, name) as trees:
         tree = trees[only_one(trees, path)]

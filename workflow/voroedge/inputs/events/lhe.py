@@ -9,8 +9,8 @@ import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
-from voroedge.events.lhe_framing import Framer, Frames
-from voroedge.events.records import GeneratorRecord, link_mothers
+from voroedge.inputs.events.lhe_blocks import Framer, Frames
+from voroedge.inputs.events.records import GeneratorRecord, link_mothers
 
 _PARTICLE_FIELDS = 13
 _FORTRAN_EXPONENTS = bytes.maketrans(b"Dd", b"Ee")

@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.errors import InputError
-from voroedge.tables import numbers
-from voroedge.tables.decoding import read_lines
-from voroedge.tables.table import Table, column_names
+from voroedge.inputs.tables import numbers
+from voroedge.inputs.tables.decoding import read_lines
+from voroedge.inputs.tables.table import Table, column_names
 
 _SPACE = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACE)

@@ -9,10 +9,11 @@ from tqdm import tqdm
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, kind_of
-from voroedge.events.lhe import read_lhe
-from voroedge.events.options import EventOptions
-from voroedge.events.records import Chunk, Reconstructed
-from voroedge.events.selection import COLUMNS, FOLDED_COLUMNS, select, steps
+from voroedge.inputs.events.lhe import read_lhe
+from voroedge.inputs.events.records import Chunk, Reconstructed
+from voroedge.inputs.options import EventOptions
+from voroedge.inputs.selection.columns import COLUMNS, FOLDED_COLUMNS
+from voroedge.inputs.selection.cuts import select, steps
 
 NO_ROWS = pd.DataFrame(columns=COLUMNS, dtype=np.float64).astype({"event": np.int64})
 
@@ -52,7 +53,7 @@ class RowReader:
             return iter(())
         if kind == "lhe":
             return read_lhe(path, options.allow_truncated, limit)
-        from voroedge.events.root import read_root  # uproot takes half a second to import.
+        from voroedge.inputs.events.root import read_root  # uproot takes half a second to import.
 
         return read_root(path, options, limit)
 

@@ -10,7 +10,7 @@ import pytest
 import uproot
 
 from voroedge import InputError, tag
-from voroedge.tables.reading import read_any_table
+from voroedge.inputs.tables.reading import read_any_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 POINTS = np.random.default_rng(3).normal(size=(12, 3)).round(5)

@@ -15,13 +15,12 @@ from numpy.typing import ArrayLike
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, kind_of, listed
-from voroedge.events.masses import public_columns
-from voroedge.events.options import EventOptions
-from voroedge.events.reading import RowReader
-from voroedge.events.selection import FOLDED_COLUMNS
+from voroedge.inputs.events.reading import RowReader
+from voroedge.inputs.options import EventOptions
+from voroedge.inputs.selection.columns import FOLDED_COLUMNS, public_columns
+from voroedge.inputs.tables.reading import as_table, read_any_table, tree_with
+from voroedge.inputs.tables.table import Table, plain_name
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
-from voroedge.tables.reading import as_table, read_any_table, tree_with
-from voroedge.tables.table import Table, folded_name
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.checks import given_box
 
@@ -101,7 +100,7 @@ def read_inputs(
         kind, tree = kind_of(path), options.tree
         is_events = kind == "lhe"
         if kind == "root":
-            from voroedge.events.root import holds_events
+            from voroedge.inputs.events.root import holds_events
 
             named = tree_with(path, tree, columns) if columns else None
             is_events = not named and (options.branches is not None or holds_events(path, tree))
@@ -131,7 +130,7 @@ def joined_points(tables: list[Table], columns: Sequence[str] | None) -> Points:
     if not filled:
         raise InputError(f"{sources}: has no rows")
     axes = _named_axes(filled[0], columns) if columns else _guessed_axes(filled[0])
-    spelling = {folded_name(name): name for name in filled[0].frame}
+    spelling = {plain_name(name): name for name in filled[0].frame}
     frames, values, weights = [], [], []
     for table in filled:
         values.append(np.column_stack([table.coordinates(n) for n in _named_axes(table, axes)]))
@@ -139,7 +138,7 @@ def joined_points(tables: list[Table], columns: Sequence[str] | None) -> Points:
         weights.append(table.values(weight) if weight else np.ones(len(table.frame)))
         frame = table.frame
         if table is not filled[0]:
-            frame = frame.rename(columns=lambda name: spelling.get(folded_name(name), name))
+            frame = frame.rename(columns=lambda name: spelling.get(plain_name(name), name))
         frames.append(
             frame.assign(file=table.source) if len(tables) > 1 and "file" not in frame else frame
         )
@@ -181,7 +180,7 @@ def _guessed_axes(table: Table) -> list[str]:
         if all(map(table.find, known)):
             return _named_axes(table, known)
     numeric = [name for name in table.frame if table.is_numeric(name)]
-    axes = [name for name in numeric if folded_name(name) not in _BOOKKEEPING]
+    axes = [name for name in numeric if plain_name(name) not in _BOOKKEEPING]
     if axes and axes[0] == "column_1" and (np.diff(table.values(axes[0])) == 1).all():
         axes.pop(0)  # The row numbers that pandas and R write.
     for name in table.frame.columns.difference(numeric) if len(axes) == 2 else ():

@@ -9,10 +9,11 @@ import pandas as pd
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.tables.numbers import MISSING, parsed
+from voroedge.inputs.tables.numbers import MISSING, parsed
 
 
-def folded_name(name: str) -> str:
+def plain_name(name: str) -> str:
+    """In lower case and without spaces, as columns are compared."""
     return "".join(name.split()).casefold()
 
 
@@ -40,7 +41,7 @@ class Table:
         """The column with this name, in any case and spacing."""
         if name in self.frame:
             return name
-        matches = [column for column in self.frame if folded_name(column) == folded_name(name)]
+        matches = [column for column in self.frame if plain_name(column) == plain_name(name)]
         if len(matches) > 1:
             raise InputError(f"{self.source}: {name} could be {' or '.join(matches)}")
         return next(iter(matches), None)

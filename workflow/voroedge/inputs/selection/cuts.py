@@ -5,18 +5,15 @@ import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.events.options import EventOptions
-from voroedge.events.records import NO_MOTHER, Chunk, GeneratorRecord, Objects, Reconstructed
+from voroedge.inputs.events.records import NO_MOTHER, Chunk, GeneratorRecord, Objects, Reconstructed
+from voroedge.inputs.options import EventOptions
+from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS
 from voroedge.kinematics.fourvectors import (
     delta_r,
     mass_squared,
     pseudorapidity,
     transverse_momentum,
 )
-
-FOLDED_COLUMNS = ["m2_jl_low", "m2_jl_high", "m2_ll"]
-CHAIN_MASSES = ["mass_1", "mass_2", "mass_3", "mass_4"]
-COLUMNS = ["event", *FOLDED_COLUMNS, "weight", "m2_jl_near", "m2_jl_far", *CHAIN_MASSES]
 
 _LEPTONS = (11, 13)
 _QUARKS = (1, 2, 3, 4, 5)

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from voroedge.core.errors import InputError
-from voroedge.events.selection import FOLDED_COLUMNS
+from voroedge.inputs.selection.columns import FOLDED_COLUMNS
+from voroedge.inputs.tables.table import Table, plain_name
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
-from voroedge.tables.table import Table, folded_name
 
 _CHOICES = f"{','.join(AXES)}, or with --folded {','.join(FOLDED_AXES)}"
 
@@ -32,7 +32,7 @@ def with_folded_columns(table: Table) -> Table:
 
 def _named(table: Table, names: list[str], folded: bool) -> tuple[list[str], bool]:
     by_place = {str(place): name for place, name in enumerate(table.frame, start=1)}
-    plain = [folded_name(table.find(name) or by_place.get(name.strip(), name)) for name in names]
+    plain = [plain_name(table.find(name) or by_place.get(name.strip(), name)) for name in names]
     folded = folded or plain == list(FOLDED_AXES)
     known = {*AXES, *FOLDED_AXES, *FOLDED_COLUMNS}
     roles = zip(plain, FOLDED_AXES if folded else AXES, strict=False)

@@ -1,0 +1,1 @@
+"""Step 3: from rows to points in a box."""

@@ -1,0 +1,1 @@
+"""Step 2: from events to rows of squared masses."""
