@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from voroedge.analysis import ranking
-from voroedge.analysis.ranking import Plane
 from voroedge.analysis.scores import Scorer
+from voroedge.tagging.ranked_bins import Plane, best_bins, tagged
 
 
 def ranked(edge, bulk):
@@ -26,9 +26,9 @@ def test_pure_bins_tie_with_the_extremes_and_empty_ones_come_last():
 
 def test_of_tied_bins_the_fuller_one_is_taken_first():
     table = ranked(edge=[5, 8, 2], bulk=[0, 2, 2])
-    assert ranking.best_bins(table, 2)["bin"].tolist() == [1, 0]
+    assert best_bins(table, 2)["bin"].tolist() == [1, 0]
     cells = pd.DataFrame({"relative_volume": 0.5, "rsd": [0.5, 1.5, 2.5]})
-    assert ranking.tagged(cells, table, 1).tolist() == [False, True, False]
+    assert tagged(cells, table, 1).tolist() == [False, True, False]
 
 
 def test_averaging_takes_the_mean_of_ranks():

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from voroedge.analysis.counts import count_variables
-from voroedge.analysis.ranking import Plane, count_plane, rank_bins
+from voroedge.analysis.ranking import count_plane, rank_bins
 from voroedge.analysis.scores import Scorer, as_tables
 from voroedge.experiments import cell_table
 from voroedge.scenarios.drawing import draw_samples
 from voroedge.scenarios.kinds import build
+from voroedge.tagging.ranked_bins import Plane
 
 VARIABLES = ["rsd", "relative_volume", "volume", "isoperimetric", "n_neighbors"]
 SIGMAS, ROUNDING = 4, 0.0005

@@ -9,7 +9,7 @@ import pytest
 from support.study import needs_pythia, planned, snakemake
 from voroedge import InputError
 from voroedge.extensions.ttbar import COLUMNS, Rows, generated_rows
-from voroedge.multiscale.network import read_model
+from voroedge.tagging.multiscale.network import read_model
 from voroedge.voronoi.box import Box
 
 

@@ -1,8 +1,8 @@
 import json
 from pathlib import Path
 
-from voroedge.multiscale.network import write_model
 from voroedge.study.jobs import Job, run
+from voroedge.tagging.multiscale.network import write_model
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,7 @@
-from voroedge.analysis.ranking import Plane, count_plane
+from voroedge.analysis.ranking import count_plane
 from voroedge.core.storage import read_table, write_table
 from voroedge.study.jobs import Job, run
+from voroedge.tagging.ranked_bins import Plane
 
 
 def main(job: Job) -> None:

@@ -6,11 +6,11 @@ The names in `__all__` are the public interface. The submodules serve the workfl
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from voroedge.analysis.roc import RocCurve, roc_curve
 from voroedge.core.errors import InputError
 from voroedge.events.masses import masses
 from voroedge.kinematics.cascade import Cascade, fold
 from voroedge.kinematics.detector import Detector
+from voroedge.tagging.roc import RocCurve, roc_curve
 from voroedge.tagging.tag import tag
 from voroedge.voronoi.cells import Cells, tessellate
 

@@ -1,45 +1,16 @@
-"""Bins of the (relative_volume, rsd) plane, ranked by their ratio of edge to bulk cells."""
+"""Ranking the bins of the (relative_volume, rsd) plane by their ratio of edge to bulk cells."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
 from voroedge.analysis.counts import Tally, counted
-from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.array_types import Floats
+from voroedge.tagging.ranked_bins import Plane, plane_of
 
 _RANKS = ["rank", "rank_even", "rank_odd"]
-
-
-@dataclass(frozen=True)
-class Plane:
-    """`bins` by `bins` from the origin; overflow goes to the last bin of its axis."""
-
-    bins: int
-    relative_volume_max: float
-    rsd_max: float
-
-    def bin_of(self, cells: pd.DataFrame) -> Ints:
-        """column * bins + row for each cell, or -1 where it has too few neighbours for an rsd."""
-        limits = self.relative_volume_max, self.rsd_max
-        scaled = cells[["relative_volume", "rsd"]].to_numpy() / limits
-        column, row = np.minimum(np.floor(scaled * self.bins), self.bins - 1).T
-        return np.asarray(np.nan_to_num(column * self.bins + row, nan=-1), dtype=np.int64)
-
-    def centres(self) -> pd.DataFrame:
-        column, row = np.divmod(np.arange(self.bins**2), self.bins)
-        return pd.DataFrame(
-            {
-                "bin": np.arange(self.bins**2),
-                "relative_volume": (column + 0.5) * self.relative_volume_max / self.bins,
-                "rsd": (row + 0.5) * self.rsd_max / self.bins,
-            }
-        )
-
-
-def plane_of(table: pd.DataFrame) -> Plane:
-    return Plane(**table.attrs["plane"])
 
 
 def count_plane(batches: Iterable[pd.DataFrame], plane: Plane) -> pd.DataFrame:
@@ -94,12 +65,3 @@ def average_rankings(rankings: Sequence[pd.DataFrame]) -> pd.DataFrame:
     averaged[["edge", "bulk"]] = sum(ranking[["edge", "bulk"]] for ranking in rankings)
     averaged[_RANKS] = sum(ranking[_RANKS] for ranking in rankings) / len(rankings)
     return averaged
-
-
-def best_bins(ranking: pd.DataFrame, count: int) -> pd.DataFrame:
-    """The top of the ranking. Of tied bins, the one with more edge cells comes first."""
-    return ranking.sort_values(["rank", "edge", "bin"], ascending=[True, False, True]).head(count)
-
-
-def tagged(cells: pd.DataFrame, ranking: pd.DataFrame, count: int) -> Bools:
-    return np.isin(plane_of(ranking).bin_of(cells), best_bins(ranking, count)["bin"])

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from voroedge.analysis.ranking import plane_of
-from voroedge.analysis.roc import RocCurve, curve_from_counts
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
+from voroedge.tagging.ranked_bins import plane_of
+from voroedge.tagging.roc import RocCurve, curve_from_counts
 
 KEY = ["scenario", "rho", "variable"]
 Scored = tuple[dict[str, Any], pd.DataFrame]

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from voroedge.analysis.ranking import best_bins
-from voroedge.analysis.roc import roc_curve
 from voroedge.claims.checks import ROUGH_SHARE, SLIGHT_GINI, Claim, Outcome, above, below
 from voroedge.claims.evidence import Evidence, NotApplicable
+from voroedge.tagging.ranked_bins import best_bins
+from voroedge.tagging.roc import roc_curve
 
 _HIGHEST_RSD = 0.05
 _FEWEST_CELLS = 20

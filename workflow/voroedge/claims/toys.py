@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from voroedge.analysis.counts import distribution
-from voroedge.analysis.ranking import best_bins, plane_of
 from voroedge.analysis.scores import ranked_name
 from voroedge.claims.checks import (
     ROUGH_SHARE,
@@ -19,6 +18,7 @@ from voroedge.claims.checks import (
     near,
 )
 from voroedge.claims.evidence import Evidence
+from voroedge.tagging.ranked_bins import best_bins, plane_of
 
 _RIVALS = ("normalized_volume", "isoperimetric", "n_neighbors")
 _ENHANCED = "enhanced_sphere"

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.analysis.roc import pooled_curve
 from voroedge.collider.samples import Collider
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.experiments import sections
+from voroedge.tagging.roc import pooled_curve
 from voroedge.tagging.taggers import scores
 from voroedge.voronoi.cells import Cells, tessellate
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from voroedge.analysis.roc import pooled_curve
 from voroedge.extensions.other_taggers import gradient_scores, lloyd_scores
 from voroedge.extensions.samples import Trial
-from voroedge.multiscale.scoring import multiscale_scores
+from voroedge.tagging.multiscale.scores import multiscale_scores
+from voroedge.tagging.roc import pooled_curve
 from voroedge.voronoi.cells import tessellate
 
 

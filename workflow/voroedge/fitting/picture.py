@@ -6,9 +6,9 @@ import pandas as pd
 
 from voroedge.core.files import FileName
 from voroedge.inference.inputs import Inputs
-from voroedge.multiscale.scoring import multiscale_scores
 from voroedge.plots.fitted import fitted_boundary
 from voroedge.plots.saving import save_figure
+from voroedge.tagging.multiscale.scores import multiscale_scores
 from voroedge.voronoi.cells import tessellate
 
 

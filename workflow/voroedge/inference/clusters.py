@@ -7,8 +7,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.multiscale.network import shipped_network
-from voroedge.multiscale.scoring import multiscale_scores
+from voroedge.tagging.multiscale.network import shipped_network
+from voroedge.tagging.multiscale.scores import multiscale_scores
 from voroedge.voronoi.cells import tessellate
 
 

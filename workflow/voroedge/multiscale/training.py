@@ -10,10 +10,10 @@ from sklearn.neural_network import MLPClassifier
 from voroedge.core.array_types import Bools, Floats, Singles
 from voroedge.core.seeds import stream
 from voroedge.multiscale.blurring import blurred_sample
-from voroedge.multiscale.descriptors import COUNT
 from voroedge.multiscale.family import training_sample
-from voroedge.multiscale.network import Network
-from voroedge.multiscale.scoring import descriptors_of, multiscale_scores
+from voroedge.tagging.multiscale.descriptors import COUNT
+from voroedge.tagging.multiscale.network import Network
+from voroedge.tagging.multiscale.scores import descriptors_of, multiscale_scores
 from voroedge.voronoi.cells import Cells, tessellate
 
 _FAMILIES = {"multiscale": training_sample, "blurred": blurred_sample}

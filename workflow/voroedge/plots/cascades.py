@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from voroedge.analysis.ranking import tagged
 from voroedge.kinematics.cascade import Cascade, fold
 from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
 from voroedge.plots import style
 from voroedge.plots.polygons import colour_bar, colour_scale, draw_polygons
 from voroedge.plots.style import Settings
+from voroedge.tagging.ranked_bins import tagged
 
 _BLACK_DASHES = style.haloed("black", (0, (4, 4)), 0.9)
 _THIN_DASHES: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.7}

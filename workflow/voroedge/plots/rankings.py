@@ -9,9 +9,9 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from voroedge.analysis.ranking import best_bins, plane_of
 from voroedge.plots import style
 from voroedge.plots.style import Settings
+from voroedge.tagging.ranked_bins import best_bins, plane_of
 
 # Ends in black for the best bins, and starts dark enough to tell from an empty, white bin.
 _TO_BLACK = ListedColormap(colormaps["inferno"](np.linspace(0.93, 0, 256)))

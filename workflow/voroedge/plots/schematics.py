@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from voroedge.analysis.roc import RocCurve
 from voroedge.plots import style
 from voroedge.plots.curves import roc_frame
 from voroedge.plots.style import Settings
+from voroedge.tagging.roc import RocCurve
 
 _BACKGROUND = np.linspace(0, 1, 1001) ** 2
 _ORDINARY = RocCurve(1 - (1 - _BACKGROUND) ** 3, _BACKGROUND)

@@ -1,1 +1,1 @@
-"""Tagging the boundary in a user's own points, with no truth labels."""
+"""From cells to scores and tags, and how good a score is where the truth is known."""

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.analysis.ranking import Plane, plane_of, tagged
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.errors import InputError
 from voroedge.core.storage import FORMAT_VERSION
-from voroedge.multiscale.network import shipped_network
-from voroedge.multiscale.scoring import multiscale_scores
+from voroedge.tagging.multiscale.network import shipped_network
+from voroedge.tagging.multiscale.scores import multiscale_scores
+from voroedge.tagging.ranked_bins import Plane, plane_of, tagged
 from voroedge.voronoi.cells import Cells
 
 TAGGERS = ("rsd", "bins", "multiscale", "blurred")

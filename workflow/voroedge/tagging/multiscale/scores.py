@@ -3,9 +3,9 @@
 import pandas as pd
 
 from voroedge.core.array_types import Floats, Singles
-from voroedge.multiscale.descriptors import describe
-from voroedge.multiscale.graph import Graph
-from voroedge.multiscale.network import Network, shipped_network
+from voroedge.tagging.multiscale.descriptors import describe
+from voroedge.tagging.multiscale.graph import Graph
+from voroedge.tagging.multiscale.network import Network, shipped_network
 from voroedge.voronoi.cells import Cells
 
 

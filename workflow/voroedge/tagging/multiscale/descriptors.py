@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Ints, Singles
-from voroedge.multiscale.graph import Graph
+from voroedge.tagging.multiscale.graph import Graph
 from voroedge.voronoi.compiled.jit import inlined, kernel
 
 RINGS = (1, 2, 4, 8, 16)

@@ -6,10 +6,10 @@ import pytest
 from voroedge import Cascade, InputError, roc_curve, tag, tessellate
 from voroedge.extensions.other_taggers import centroids, gradient_scores
 from voroedge.multiscale import blurring, family, shapes
-from voroedge.multiscale.graph import Graph
-from voroedge.multiscale.network import read_model, write_model
-from voroedge.multiscale.scoring import multiscale_scores
 from voroedge.multiscale.training import train
+from voroedge.tagging.multiscale.graph import Graph
+from voroedge.tagging.multiscale.network import read_model, write_model
+from voroedge.tagging.multiscale.scores import multiscale_scores
 from voroedge.voronoi.box import Box
 
 
