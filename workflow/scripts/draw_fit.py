@@ -1,5 +1,5 @@
+from voroedge.commands.fit import fit
 from voroedge.extensions.batches import Batch
-from voroedge.fitting.fit import fit
 from voroedge.study.jobs import Job, run
 
 

@@ -15,8 +15,10 @@ from voroedge.tagging.tag import tag
 from voroedge.voronoi.cells import Cells, tessellate
 
 if TYPE_CHECKING:
-    from voroedge.fitting.fit import Fit, fit
-    from voroedge.inference.significance import Significance, significance
+    from voroedge.commands.fit import fit
+    from voroedge.commands.significance import significance
+    from voroedge.inference.mass_fit.result import Fit
+    from voroedge.inference.pseudo_experiments import Significance
 
 __all__ = [
     "Cascade",
@@ -38,7 +40,12 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """These four need scipy, whose import would double the start of every job and command."""
-    module = {"fit": "fitting.fit", "significance": "inference.significance"}.get(name.lower())
-    if module is None or name not in __all__:
+    module = {
+        "fit": "commands.fit",
+        "Fit": "inference.mass_fit.result",
+        "significance": "commands.significance",
+        "Significance": "inference.pseudo_experiments",
+    }.get(name)
+    if module is None:
         raise AttributeError(f"module 'voroedge' has no attribute {name!r}")
     return getattr(importlib.import_module(f"voroedge.{module}"), name)

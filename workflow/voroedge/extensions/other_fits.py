@@ -8,8 +8,8 @@ from scipy.optimize import differential_evolution, minimize
 from scipy.special import logit, xlogy
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.fitting.search import RATIOS
-from voroedge.fitting.shape import squared_masses
+from voroedge.inference.mass_fit.parameters import squared_masses
+from voroedge.inference.mass_fit.start_values import RATIOS
 
 _LEAST_SHARE = 0.1
 

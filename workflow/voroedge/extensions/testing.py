@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from voroedge.commands.significance import significance
 from voroedge.extensions.batches import Batch
-from voroedge.inference.significance import significance
 from voroedge.kinematics.cascade import fold
 
 _CONTROL_OVER_POINTS = 10

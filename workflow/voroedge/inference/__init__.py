@@ -1,1 +1,1 @@
-"""Whether there is a boundary, and the backgrounds that this is judged against."""
+"""From points to statements: whether there is a boundary, and which masses made it."""

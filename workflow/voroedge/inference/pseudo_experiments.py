@@ -1,15 +1,12 @@
-"""The `significance` command: how seldom a sample with no boundary looks as edged as this one."""
+"""Null pseudo-experiments: how seldom a sample with no boundary looks as edged as this one."""
 
 import math
-import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import ndtri_exp
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
@@ -17,12 +14,10 @@ from tqdm import tqdm
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
-from voroedge.inference.clusters import Clusters
-from voroedge.inference.inputs import MODELS, Inputs, check_count, gather
-from voroedge.inference.smooth import Smooth, fit_smooth
-from voroedge.inputs.points.load import Source, SourceReader, column_list
+from voroedge.inference.background_model import Smooth, fit_smooth
+from voroedge.inference.cluster_statistic import Clusters
+from voroedge.inference.samples import MODELS, Samples
 
-_LEAST_EXPERIMENTS = 19
 _ENOUGH_ABOVE = 20
 _MOST_DEGREE = 5
 _AMPLE_CONTROL = 5
@@ -45,35 +40,15 @@ class Significance:
     message: str
 
 
-def significance(
-    source: Source,
-    *,
-    columns: Sequence[str] | None = None,
-    box: tuple[ArrayLike, ArrayLike] | None = None,
-    background: Source = "smooth",
-    experiments: int = 999,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: bool = False,
-    **options: Any,
+def significance_of(
+    samples: Samples, experiments: int, seed: int, threads: int, progress: bool
 ) -> Significance:
-    """The p-value of "these points have no boundary", with no model of a signal.
-
-    source, columns, box and `options` are as for `tag`.
-    background: "smooth", "uniform", or a sample without signal, given like `source`.
-    experiments: the most null pseudo-experiments to run. threads: all cores by default.
-    """
-    check_count("experiments", experiments, _LEAST_EXPERIMENTS)
-    check_count("seed", seed, 0)
-    threads = _cores() if threads is None else threads
-    check_count("threads", threads, 1)
-    reader, names = SourceReader(progress=progress, **options), column_list(columns)
-    inputs = gather(reader.tables(source, names), names, box, background, reader.background)
+    """experiments: the most null ones to run."""
     try:
-        observed = Clusters.of(inputs.points)
+        observed = Clusters.of(samples.points)
     except InputError as error:
-        raise InputError(f"{inputs.source}: {error}") from error
-    draw = _null_sampler(inputs)
+        raise InputError(f"{samples.source}: {error}") from error
+    draw = _null_sampler(samples)
 
     def null_statistic(index: int) -> float:
         return Clusters.of(draw(stream(seed, "null", index))).statistic
@@ -81,27 +56,23 @@ def significance(
     # BLAS's own threads would spin on the cores that ours need.
     with threadpool_limits(1):
         nulls = _until_enough(null_statistic, observed.statistic, experiments, threads, progress)
-    return _result(observed, nulls, inputs)
+    return _result(observed, nulls, samples)
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def _null_sampler(inputs: Inputs) -> Callable[[np.random.Generator], Floats]:
-    count, dimension = inputs.points.shape
-    if inputs.background in MODELS:
-        is_smooth = inputs.background == "smooth"
-        model = fit_smooth(inputs.points, _MOST_DEGREE) if is_smooth else Smooth.uniform(dimension)
+def _null_sampler(samples: Samples) -> Callable[[np.random.Generator], Floats]:
+    count, dimension = samples.points.shape
+    if samples.background in MODELS:
+        is_smooth = samples.background == "smooth"
+        model = fit_smooth(samples.points, _MOST_DEGREE) if is_smooth else Smooth.uniform(dimension)
         return lambda rng: model.sample(count, rng)
-    if len(inputs.control) < _AMPLE_CONTROL * count:
+    if len(samples.control) < _AMPLE_CONTROL * count:
         warnings.warn(
-            f"{inputs.background}: {len(inputs.control)} points are under {_AMPLE_CONTROL} times "
+            f"{samples.background}: {len(samples.control)} points are under {_AMPLE_CONTROL} times "
             f"the {count} tested, so the test is valid but weak",
             stacklevel=1,
         )
     # With no signal, the tested points are one more draw from this pool: the test is exact.
-    pool = np.vstack([inputs.points, inputs.control])
+    pool = np.vstack([samples.points, samples.control])
     return lambda rng: pool[rng.choice(len(pool), count, replace=False)]
 
 
@@ -123,7 +94,7 @@ def _until_enough(
     return np.array(nulls)
 
 
-def _result(observed: Clusters, nulls: Floats, inputs: Inputs) -> Significance:
+def _result(observed: Clusters, nulls: Floats, samples: Samples) -> Significance:
     above = int(np.count_nonzero(nulls >= observed.statistic))
     p_value = above / len(nulls) if above == _ENOUGH_ABOVE else (above + 1) / (len(nulls) + 1)
     # Half a step below 1, so that z stays finite.
@@ -134,7 +105,7 @@ def _result(observed: Clusters, nulls: Floats, inputs: Inputs) -> Significance:
         message = f"p <= {p_value:.2g}, z >= {z:.2f}: {counted}"
         if (beyond := _extrapolated(observed.statistic, nulls)) is not None:
             message += f"; their tail, extrapolated, gives z = {beyond:.1f}"
-    if inputs.background == "smooth" and p_value < 0.05:
+    if samples.background == "smooth" and p_value < 0.05:
         message += ". Fine structure of the background counts too: check with a sample of it"
     return Significance(
         p_value=p_value,
@@ -145,8 +116,8 @@ def _result(observed: Clusters, nulls: Floats, inputs: Inputs) -> Significance:
         tagged=int(observed.sizes.sum()),
         largest_cluster=int(observed.sizes.max(initial=0)),
         experiments=len(nulls),
-        points=len(inputs.points),
-        background=inputs.background,
+        points=len(samples.points),
+        background=samples.background,
         message=message,
     )
 

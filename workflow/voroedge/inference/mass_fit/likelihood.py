@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import expit
 
 from voroedge.core.array_types import Floats
-from voroedge.fitting.signal import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
-from voroedge.inference.smooth import RIDGE, Smooth
+from voroedge.inference.background_model import RIDGE, Smooth
+from voroedge.inference.mass_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
 
 SHAPE, BLUR, FRACTION, BACKGROUND = slice(0, 4), 4, 5, slice(6, None)
 """The parameters: the shape, log(jet resolution), logit(signal fraction), the coefficients."""

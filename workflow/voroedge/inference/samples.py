@@ -21,7 +21,7 @@ LEAST_POINTS = 50
 
 
 @dataclass(frozen=True)
-class Inputs:
+class Samples:
     """points, control: in the unit box. control is the user's background sample, or empty.
 
     background: one of MODELS, or that sample's name.
@@ -46,13 +46,13 @@ def gather(
     box: tuple[ArrayLike, ArrayLike] | None,
     background: Any,
     read: Callable[[Any, list[str]], list[Table]],
-) -> Inputs:
+) -> Samples:
     """read: gives the tables of a background sample, from it and the points' axes."""
     source, points = _name(tables), joined_points(tables, columns)
     bounds = bounds_of(points, box, source)
     inside = _in_unit_box(points.values, points.weights, bounds, source)
     if isinstance(background, str) and background in MODELS:
-        return Inputs(source, points.axes, bounds, inside, background, inside[:0])
+        return Samples(source, points.axes, bounds, inside, background, inside[:0])
     tables = read(background, points.axes)
     other = joined_points(tables, points.axes)
     control = _in_unit_box(other.values, other.weights, bounds, _name(tables))
@@ -61,7 +61,7 @@ def gather(
             f"{_name(tables)}: {shared} of its points are also in {source}; "
             "the background must be a sample of its own"
         )
-    return Inputs(source, points.axes, bounds, inside, _name(tables), control)
+    return Samples(source, points.axes, bounds, inside, _name(tables), control)
 
 
 def _name(tables: list[Table]) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from voroedge.core.files import FileName
-from voroedge.inference.inputs import Inputs
+from voroedge.inference.samples import Samples
 from voroedge.plots.fitted import fitted_boundary
 from voroedge.plots.saving import save_figure
 from voroedge.tagging.multiscale.scores import multiscale_scores
@@ -13,13 +13,13 @@ from voroedge.voronoi.cells import tessellate
 
 
 def save_picture(
-    path: FileName, inputs: Inputs, is_folded: bool, masses: list[float] | None, message: str
+    path: FileName, samples: Samples, is_folded: bool, masses: list[float] | None, message: str
 ) -> None:
-    box = inputs.box
+    box = samples.box
     corner = box.lower / box.spans
-    cells = tessellate(corner + inputs.points, (corner, corner + 1))
+    cells = tessellate(corner + samples.points, (corner, corner + 1))
     found = pd.DataFrame({"score": multiscale_scores(cells, cells.features()), "tagged": False})
     lines = message.replace("+-", "±").replace("<=", "≤").split("; but ")
-    shown = box.from_unit_cube(inputs.points), box, is_folded, masses
+    shown = box.from_unit_cube(samples.points), box, is_folded, masses
     title = "\nbut ".join(lines)
     save_figure(lambda: fitted_boundary(cells, found, *shown, title), Path(path))

@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from voroedge import InputError, significance
-from voroedge.inference.smooth import fit_smooth
+from voroedge.inference.background_model import fit_smooth
 
 BOX = ([0, 0], [1, 1])
 

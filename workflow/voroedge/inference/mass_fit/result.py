@@ -1,4 +1,4 @@
-"""The `fit` command: the four masses of a cascade, if the points show one."""
+"""The result of a fit: the four masses, if the points show a cascade, and the doubts about them."""
 
 import math
 import warnings
@@ -8,21 +8,15 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName
-from voroedge.core.provenance import recording
 from voroedge.core.seeds import stream
-from voroedge.fitting.likelihood import FRACTION, SHAPE, Maximum
-from voroedge.fitting.shape import is_physical, masses_and_covariance
-from voroedge.fitting.signal import LEAST_JET_OVER_LEPTON, MOST_JET
-from voroedge.fitting.solving import Solutions, solve
-from voroedge.inference.inputs import Inputs, check_count, gather
-from voroedge.inputs.points.axes import mass_columns, with_folded_columns
-from voroedge.inputs.points.load import Source, SourceReader, column_list, paths_of
-from voroedge.tagging.tag import check_plot
+from voroedge.inference.mass_fit.likelihood import FRACTION, SHAPE, Maximum
+from voroedge.inference.mass_fit.maxima import Solutions, solve
+from voroedge.inference.mass_fit.parameters import is_physical, masses_and_covariance
+from voroedge.inference.mass_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.inference.samples import Samples
 
 _NEEDED_P = float(ndtr(-3))
 _RIVAL_GAIN, _RIVAL_DISTANCE = 4.5, 3
@@ -49,47 +43,14 @@ class Fit:
     message: str
 
 
-def fit(
-    source: Source,
-    *,
-    columns: Sequence[str] | None = None,
-    folded: bool = False,
-    box: tuple[ArrayLike, ArrayLike] | None = None,
-    background: Source = "smooth",
-    resolution: tuple[float, float] = (0, 0),
-    plot: FileName | None = None,
-    seed: int = 0,
-    progress: bool = False,
-    **options: Any,
-) -> Fit:
-    """The masses in GeV of the cascade among these squared masses in GeV^2.
-
-    source, box and `options` are as for `tag`, and background as for `significance`. A bare array
-    is (m2_jl_near, m2_ll, m2_jl_far), or with `folded` what `fold` returns.
-    resolution: the relative errors of a jet's and a lepton's energy, such as (0.1, 0.01).
-    """
-    jet, lepton = _checked_resolution(resolution)
-    check_count("seed", seed, 0)
-    check_plot(plot, paths_of(source))
-    reader, names = SourceReader(progress=progress, **options), column_list(columns)
-    tables = reader.tables(source, names)
-    tables = list(map(with_folded_columns, tables)) if folded else tables
-    names, is_folded = mass_columns(tables, names, folded)
-    inputs = gather(tables, names, box, background, reader.background)
-    _refuse_negative(inputs)
-    solutions = solve(inputs, is_folded, jet, lepton, stream(seed, "fit"))
-    result = _result(solutions, inputs, is_folded, jet)
-    if plot is not None:
-        from voroedge.fitting.picture import save_picture
-
-        settings = {"files": paths_of(source), "columns": names, "box": box, **options}
-        settings |= {"background": inputs.background, "resolution": resolution}
-        with recording({"fit": settings}, seed):
-            save_picture(plot, inputs, is_folded, result.masses, result.message)
-    return result
+def fit_masses(samples: Samples, is_folded: bool, jet: float, lepton: float, seed: int) -> Fit:
+    """jet, lepton: the resolutions, as `checked_resolution` gives them."""
+    _refuse_negative(samples)
+    solutions = solve(samples, is_folded, jet, lepton, stream(seed, "fit"))
+    return _result(solutions, samples, is_folded, jet)
 
 
-def _checked_resolution(resolution: Any) -> tuple[float, float]:
+def checked_resolution(resolution: Any) -> tuple[float, float]:
     limits = 0.8 * MOST_JET, 0.8 * MOST_JET / LEAST_JET_OVER_LEPTON
     values = list(resolution) if isinstance(resolution, Sequence | np.ndarray) else []
     pairs = zip(values, limits, strict=False)
@@ -103,21 +64,21 @@ def _checked_resolution(resolution: Any) -> tuple[float, float]:
     return float(values[0]), float(values[1])
 
 
-def _refuse_negative(inputs: Inputs) -> None:
-    least = inputs.box.from_unit_cube(inputs.points.min(axis=0))
-    for name, value, span in zip(inputs.axes, least, inputs.box.spans, strict=True):
+def _refuse_negative(samples: Samples) -> None:
+    least = samples.box.from_unit_cube(samples.points.min(axis=0))
+    for name, value, span in zip(samples.axes, least, samples.box.spans, strict=True):
         if value < -1e-4 * span:
             raise InputError(
-                f"{inputs.source}: {name} goes down to {value:g}; the fit needs squared masses"
+                f"{samples.source}: {name} goes down to {value:g}; the fit needs squared masses"
             )
 
 
-def _result(solutions: Solutions, inputs: Inputs, is_folded: bool, jet: float) -> Fit:
+def _result(solutions: Solutions, samples: Samples, is_folded: bool, jet: float) -> Fit:
     top = solutions.maxima[0]
     p_value = max(math.exp(-max(solutions.log_bayes_factor, 0)), 1e-300)
     common: dict[str, Any] = {"p_value": p_value, "log_likelihood_gain": top.gain}
     common |= {"goodness_of_fit": solutions.goodness_of_fit, "folded": is_folded}
-    common |= {"points": len(inputs.points), "background": inputs.background}
+    common |= {"points": len(samples.points), "background": samples.background}
     if p_value > _NEEDED_P:
         cause = f"the global p-value, {p_value:.2g}, is above the {_NEEDED_P:.2g} of 3 sigma"
         return Fit(**common, message=f"no significant signal: {cause}")
@@ -131,7 +92,7 @@ def _result(solutions: Solutions, inputs: Inputs, is_folded: bool, jet: float) -
     masses, covariance = masses_and_covariance(best.at[SHAPE], best.covariance[SHAPE, SHAPE])
     doubts = _doubts(solutions, best, second, jet)
     for doubt in doubts:
-        warnings.warn(f"{inputs.source}: {doubt}", stacklevel=1)
+        warnings.warn(f"{samples.source}: {doubt}", stacklevel=1)
     found = _masses(best)
     listed = ", ".join(map(with_error, found["masses"], found["errors"]))
     summary = f"masses {listed} GeV; signal fraction {best.fraction:.3f}; p <= {p_value:.2g}"

@@ -8,8 +8,8 @@ from scipy.special import logit
 from scipy.stats import chi2
 
 from voroedge.core.array_types import Floats
-from voroedge.fitting.exploring import explored, is_rugged
-from voroedge.fitting.likelihood import (
+from voroedge.inference.background_model import Smooth, fit_smooth
+from voroedge.inference.mass_fit.likelihood import (
     BACKGROUND,
     BLUR,
     FRACTION,
@@ -18,11 +18,18 @@ from voroedge.fitting.likelihood import (
     Likelihood,
     Maximum,
 )
-from voroedge.fitting.search import FINEST_BLUR, RATIOS, Candidate, Landscape, finest_blur, search
-from voroedge.fitting.shape import points_at
-from voroedge.fitting.signal import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
-from voroedge.inference.inputs import Inputs
-from voroedge.inference.smooth import Smooth, fit_smooth
+from voroedge.inference.mass_fit.parameters import points_at
+from voroedge.inference.mass_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
+from voroedge.inference.mass_fit.sparse_edge_errors import explored, is_rugged
+from voroedge.inference.mass_fit.start_values import (
+    FINEST_BLUR,
+    RATIOS,
+    Candidate,
+    Landscape,
+    finest_blur,
+    search,
+)
+from voroedge.inference.samples import Samples
 from voroedge.kinematics.cascade import fold, unfold
 
 _MOST_DEGREE = 6
@@ -41,21 +48,21 @@ class Solutions:
 
 
 def solve(
-    inputs: Inputs, is_folded: bool, jet: float, lepton: float, rng: np.random.Generator
+    samples: Samples, is_folded: bool, jet: float, lepton: float, rng: np.random.Generator
 ) -> Solutions:
-    everything = np.vstack([inputs.points, inputs.control])
-    is_uniform = inputs.background == "uniform"
+    everything = np.vstack([samples.points, samples.control])
+    is_uniform = samples.background == "uniform"
     null = Smooth.uniform(3) if is_uniform else fit_smooth(everything, _MOST_DEGREE)
-    landscape = Landscape(inputs.points, null.density(inputs.points), inputs.box, is_folded)
+    landscape = Landscape(samples.points, null.density(samples.points), samples.box, is_folded)
     least = max(jet, LEAST_JET_OVER_LEPTON * lepton)
     found = search(landscape, least, rng)
 
     # A perfect edge has no finite errors. Blurring the points and the model alike gives it some.
-    blur = finest_blur(found[0].fraction * len(inputs.points), least)
+    blur = finest_blur(found[0].fraction * len(samples.points), least)
     added = math.sqrt(blur**2 - jet**2), 0 if lepton else blur / JET_OVER_LEPTON
-    points = _blurred(inputs.points, inputs, is_folded, *added, rng)
-    signal = Signal.at(points, inputs.box, is_folded)
-    likelihood = Likelihood(signal, points, inputs.control, null, lepton)
+    points = _blurred(samples.points, samples, is_folded, *added, rng)
+    signal = Signal.at(points, samples.box, is_folded)
+    likelihood = Likelihood(signal, points, samples.control, null, lepton)
 
     rivals = [one for one in found if one is found[0] or one.gain > max(found[0].gain / 2, 10)]
     maxima = [likelihood.maximized(_start(one, blur, null), blur / 3) for one in rivals]
@@ -92,17 +99,17 @@ def _smeared(squares: Floats, jet: float, lepton: float, rng: np.random.Generato
 
 def _blurred(
     points: Floats,
-    inputs: Inputs,
+    samples: Samples,
     is_folded: bool,
     jet: float,
     lepton: float,
     rng: np.random.Generator,
 ) -> Floats:
     """A point that would leave the box stays put, which keeps the walls from thinning."""
-    squares = inputs.box.from_unit_cube(points)
+    squares = samples.box.from_unit_cube(points)
     moved = _smeared(unfold(squares, False) if is_folded else squares, jet, lepton, rng)
     moved = fold(moved) if is_folded else moved
-    return np.where(inputs.box.contains(moved)[:, None], inputs.box.to_unit_cube(moved), points)
+    return np.where(samples.box.contains(moved)[:, None], samples.box.to_unit_cube(moved), points)
 
 
 def _log_bayes_factor(best: Maximum, landscape: Landscape, is_blur_free: bool) -> float:

@@ -4,8 +4,8 @@ import pytest
 
 from voroedge import Cascade, Detector, InputError, fit, fold
 from voroedge.extensions.other_fits import fit_endpoints, fit_surface
-from voroedge.fitting.shape import shape_of, squared_masses
-from voroedge.fitting.signal import Signal
+from voroedge.inference.mass_fit.parameters import shape_of, squared_masses
+from voroedge.inference.mass_fit.signal_density import Signal
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses, with_pair_masses
 from voroedge.voronoi.box import Box
