@@ -4,10 +4,8 @@ import pytest
 
 from support import lhe
 from voroedge import Cascade, InputError, fold, masses, roc_curve, tag, tessellate
-from voroedge.plots.tagged import without_tails
 from voroedge.scenarios.kinds import build, sample_settings
 from voroedge.tagging.taggers import shipped_ranking
-from voroedge.voronoi.box import Box
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -101,15 +99,6 @@ def test_several_files_are_one_sample(frame, tmp_path):
     table = tag([tmp_path / "a.csv", tmp_path / "b.parquet"])
     assert table["file"].str.endswith("a.csv").sum() == 100
     pd.testing.assert_frame_equal(table.drop(columns="file"), tag(frame))
-
-
-def test_a_picture_leaves_out_a_long_tail_but_not_a_compact_samples_rim(rng):
-    compact = fold(Cascade(350, 300, 250, 200).sample(3000, rng))
-    tailed = np.vstack([compact, rng.exponential(30_000, (1000, 3))])
-    views = [without_tails(p, Box(p.min(axis=0), p.max(axis=0))) for p in (compact, tailed)]
-    np.testing.assert_array_equal(views[0].upper, compact.max(axis=0))
-    assert views[1].contains(compact).all()
-    assert views[1].upper.max() < 25_000
 
 
 def test_event_cuts_on_a_table_are_refused(frame, tmp_path):

@@ -1,8 +1,8 @@
 from functools import partial
 
 from voroedge.core.storage import read_joined
-from voroedge.plots import collider
 from voroedge.plots.saving import save_figure
+from voroedge.study.figures import collider
 from voroedge.study.jobs import Job, run
 
 

@@ -3,8 +3,8 @@ from functools import partial
 import pandas as pd
 
 from voroedge.core.storage import read_joined
-from voroedge.plots import extensions
 from voroedge.plots.saving import save_figure
+from voroedge.study.figures import extensions
 from voroedge.study.jobs import Job, run
 
 

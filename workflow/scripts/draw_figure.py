@@ -1,5 +1,5 @@
 from voroedge.core.storage import read_named
-from voroedge.plots.catalogue import draw
+from voroedge.study.figures.catalogue import draw
 from voroedge.study.jobs import Job, run
 
 

@@ -1,8 +1,8 @@
 from functools import partial
 
 from voroedge.core.storage import read_named
-from voroedge.plots.collider import slices
 from voroedge.plots.saving import save_figure
+from voroedge.study.figures.collider import slices
 from voroedge.study.jobs import Job, run
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from voroedge.core.files import FileName
 from voroedge.inference.samples import Samples
-from voroedge.plots.fitted import fitted_boundary
+from voroedge.plots.fitted_boundary import fitted_boundary
 from voroedge.plots.saving import save_figure
 from voroedge.tagging.multiscale.scores import multiscale_scores
 from voroedge.voronoi.cells import tessellate

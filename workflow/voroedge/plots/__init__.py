@@ -1,1 +1,1 @@
-"""The figures. These modules draw finished tables and measure nothing."""
+"""The commands' pictures, and the look that the study's figures share. Nothing here measures."""

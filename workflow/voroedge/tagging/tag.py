@@ -125,18 +125,18 @@ def tag_tables(
 
     # Neither file appears unless both are complete.
     with ExitStack() as files:
+        if output is not None:
+            write_chunks([table], files.enter_context(atomic(output)), output)
         if plot is not None:
-            from voroedge.plots.tagged import save_tagged, without_tails
+            from voroedge.plots.saving import save_figure
+            from voroedge.plots.tagged_cells import tagged_cells, without_tails
 
-            picture = files.enter_context(atomic(plot))
             view = bounds
             if box is None:
                 core = without_tails(points.values / units, Box(*corners))
                 view = Box(core.lower * units, core.upper * units)
             shown = points.values[inside], points.axes, view, units
-            save_tagged(picture, Path(plot).suffix[1:].lower(), cells, found, *shown, tagger, notes)
-        if output is not None:
-            write_chunks([table], files.enter_context(atomic(output)), output)
+            save_figure(lambda: tagged_cells(cells, found, *shown, tagger, notes), Path(plot))
     return table
 
 

@@ -1,8 +1,5 @@
 """The picture of `voroedge tag`: the cells by score, whole in 2D and as nine slices in 3D."""
 
-from pathlib import Path
-
-import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -15,7 +12,6 @@ from matplotlib.patches import Patch
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.colours import COLOUR_MAP
-from voroedge.core.provenance import picture_metadata
 from voroedge.plots import style
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import Cells
@@ -27,9 +23,7 @@ _MOST_VECTOR_POLYGONS = 20_000
 _MOST_ASPECT_TO_SCALE = 3
 
 
-def save_tagged(
-    path: Path,
-    file_format: str,
+def tagged_cells(
     cells: Cells,
     found: pd.DataFrame,
     points: Floats,
@@ -38,18 +32,17 @@ def save_tagged(
     units: Floats,
     tagger: str,
     notes: list[str],
-) -> None:
+) -> Figure:
     """`cells` are those of `points / units`; `found` has their score and tagged."""
     shown = view.contains(points)
-    with matplotlib.style.context(["default", style.RC]):
-        figure = scored_cells(cells, found, points, names, view, units, tagger)[0]
-        outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {found['tagged'].sum():,}")
-        title = f"{len(found):,} cells"
-        if not shown.all():
-            title += f"; the view holds {shown.mean():.0%} of them, and --box sets another"
-        figure.legend(handles=[outline], loc="outside upper center", title=title, handlelength=1)
-        style.footnote(figure, notes)
-        figure.savefig(path, format=file_format, metadata=picture_metadata(file_format))
+    figure = scored_cells(cells, found, points, names, view, units, tagger)[0]
+    outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {found['tagged'].sum():,}")
+    title = f"{len(found):,} cells"
+    if not shown.all():
+        title += f"; the view holds {shown.mean():.0%} of them, and --box sets another"
+    figure.legend(handles=[outline], loc="outside upper center", title=title, handlelength=1)
+    style.footnote(figure, notes)
+    return figure
 
 
 def scored_cells(

@@ -11,9 +11,9 @@ from matplotlib.ticker import NullLocator
 
 from voroedge.collider.jets import RANKS
 from voroedge.plots import style
-from voroedge.plots.cascades import ttbar_slices
-from voroedge.plots.curves import roc_frame
 from voroedge.plots.style import Settings
+from voroedge.study.figures.cascades import ttbar_slices
+from voroedge.study.figures.curves import roc_frame
 
 _LEVELS = {"partons": "partons", "shower": "after the shower", "detector": "after the detector"}
 _TAGGERS = {

@@ -13,11 +13,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from voroedge.analysis.counts import distribution, value_range
 from voroedge.core.array_types import Floats
 from voroedge.plots import style
-from voroedge.plots.polygons import colour_bar, colour_scale, draw_polygons
 from voroedge.plots.style import Settings
 from voroedge.scenarios.base import Scenario
 from voroedge.scenarios.kinds import build
 from voroedge.scenarios.toys import Ball, Line
+from voroedge.study.figures.polygons import colour_bar, colour_scale, draw_polygons
 
 _VARIABLES = ("n_neighbors", "normalized_volume", "isoperimetric", "rsd")
 _BOUNDARY = style.haloed(style.YELLOW, "-", 0.9)

@@ -8,7 +8,7 @@ from voroedge.core.array_types import Floats
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold
 from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
 from voroedge.plots import style
-from voroedge.plots.tagged import scored_cells, without_tails
+from voroedge.plots.tagged_cells import scored_cells, without_tails
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import Cells
 

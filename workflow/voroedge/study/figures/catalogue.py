@@ -7,8 +7,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from voroedge.plots import cascades, curves, rankings, samosa, schematics, style, toys
+from voroedge.plots import style
 from voroedge.plots.saving import save_figure
+from voroedge.study.figures import cascades, curves, rankings, samosa, schematics, toys
 
 FIGURES: dict[str, Callable[..., Figure]] = {
     "fig01": schematics.topology,

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from voroedge.plots import style
-from voroedge.plots.curves import roc_frame
 from voroedge.plots.style import Settings
+from voroedge.study.figures.curves import roc_frame
 from voroedge.tagging.roc import RocCurve
 
 _BACKGROUND = np.linspace(0, 1, 1001) ** 2

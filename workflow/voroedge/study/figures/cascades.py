@@ -14,8 +14,8 @@ from matplotlib.patches import Patch
 from voroedge.kinematics.cascade import Cascade, fold
 from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
 from voroedge.plots import style
-from voroedge.plots.polygons import colour_bar, colour_scale, draw_polygons
 from voroedge.plots.style import Settings
+from voroedge.study.figures.polygons import colour_bar, colour_scale, draw_polygons
 from voroedge.tagging.ranked_bins import tagged
 
 _BLACK_DASHES = style.haloed("black", (0, (4, 4)), 0.9)
