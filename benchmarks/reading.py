@@ -13,7 +13,7 @@ from voroedge.events import pythia
 EVENTS = 20_000
 MEMORY = """
 import re, sys
-from voroedge.cli import main
+from voroedge.commands.cli import main
 assert main(["masses", sys.argv[1], "-o", sys.argv[2]]) == 0
 print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """

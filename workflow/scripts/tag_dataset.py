@@ -1,6 +1,6 @@
+from voroedge.commands.tag import tag_tables
 from voroedge.study.jobs import Job, run
 from voroedge.tagging.datasets import stored_part
-from voroedge.tagging.tag import tag_tables
 
 
 def main(job: Job) -> None:

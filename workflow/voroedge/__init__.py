@@ -6,12 +6,12 @@ The names in `__all__` are the public interface. The submodules serve the workfl
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from voroedge.commands.masses import masses
+from voroedge.commands.tag import tag
 from voroedge.core.errors import InputError
-from voroedge.events.masses import masses
 from voroedge.kinematics.cascade import Cascade, fold
 from voroedge.kinematics.detector import Detector
 from voroedge.tagging.roc import RocCurve, roc_curve
-from voroedge.tagging.tag import tag
 from voroedge.voronoi.cells import Cells, tessellate
 
 if TYPE_CHECKING:

@@ -1,3 +1,3 @@
-from voroedge.cli import main
+from voroedge.commands.cli import main
 
 raise SystemExit(main())

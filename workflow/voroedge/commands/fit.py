@@ -5,13 +5,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from voroedge.commands.tag import check_plot
 from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
 from voroedge.inference.mass_fit.result import Fit, checked_resolution, fit_masses
 from voroedge.inference.samples import check_count, gather
 from voroedge.inputs.points.axes import mass_columns, with_folded_columns
 from voroedge.inputs.points.load import Source, SourceReader, column_list, paths_of
-from voroedge.tagging.tag import check_plot
 
 
 def fit(

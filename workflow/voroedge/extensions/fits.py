@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from voroedge.commands.fit import fit
+from voroedge.commands.tag import tag
 from voroedge.core.seeds import stream
 from voroedge.extensions.batches import Batch
 from voroedge.extensions.other_fits import fit_endpoints, fit_surface
 from voroedge.extensions.samples import Trial
-from voroedge.tagging.tag import tag
 
 _NONE = [np.nan] * 4
 

@@ -7,7 +7,7 @@ import pytest
 
 from support import lhe
 from voroedge import Cascade, significance
-from voroedge.cli import main
+from voroedge.commands.cli import main
 
 SUSY = Cascade(350, 300, 250, 200)
 

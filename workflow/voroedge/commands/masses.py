@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.files import FileName, listed
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
@@ -16,7 +17,6 @@ from voroedge.inputs.events.reading import NO_ROWS, RowReader
 from voroedge.inputs.options import EventOptions
 from voroedge.inputs.selection.columns import IN_A_CASCADE, IN_EVERY_ROW, public_columns
 from voroedge.inputs.selection.weights import WeightTally
-from voroedge.tables.writing import check_output, write_chunks
 
 _ROWS_IN_A_CHUNK = 50_000
 

@@ -1,6 +1,7 @@
 """The `voroedge` command: flags in, one call to the library, and messages on stderr."""
 
 import argparse
+import importlib
 import logging
 import re
 import sys
@@ -12,14 +13,13 @@ from typing import Any, NoReturn
 
 from tqdm import tqdm
 
-import voroedge
+from voroedge.commands.masses import stream_masses
+from voroedge.commands.study import launch
+from voroedge.commands.tag import tag
 from voroedge.core.errors import InputError
 from voroedge.core.provenance import plain, version
 from voroedge.core.storage import FORMAT_VERSION
-from voroedge.events.masses import stream_masses
 from voroedge.inputs.options import FLAVORS, GEV_IN
-from voroedge.study.launch import launch
-from voroedge.tagging.tag import tag
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 
 _EXAMPLES = {
@@ -185,7 +185,9 @@ def _report(command: str, files: list[str], json: bool = False, **options: Any) 
         show(message, *place)
 
     warnings.showwarning = keep  # type: ignore[assignment]
-    result = getattr(voroedge, command)(files, progress=True, **options)
+    # Only now, since these two need scipy.
+    module = importlib.import_module(f"voroedge.commands.{command}")
+    result = getattr(module, command)(files, progress=True, **options)
     settings = plain({"files": files, **options})
     record = {"format": FORMAT_VERSION, "version": version(), "settings": settings}
     print(

@@ -17,8 +17,8 @@ import uproot
 from support import lhe
 from support.study import ROOT
 from voroedge import Cascade, masses
-from voroedge.cli import main
-from voroedge.events import masses as masses_module
+from voroedge.commands import masses as masses_module
+from voroedge.commands.cli import main
 
 SUSY = Cascade(350, 300, 250, 200)
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, refuse_overwriting
 from voroedge.core.provenance import recording
@@ -27,7 +28,6 @@ from voroedge.inputs.points.load import (
 )
 from voroedge.inputs.selection.weights import WeightTally
 from voroedge.inputs.tables.table import Table
-from voroedge.tables.writing import check_output, write_chunks
 from voroedge.tagging.taggers import TAGGERS, scores
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import tessellate
