@@ -16,7 +16,7 @@ from scipy.spatial import Delaunay
 import voroedge
 from measuring import best_seconds, python, row
 from voroedge.core.array_types import Floats
-from voroedge.scenarios.kinds import build
+from voroedge.study.scenarios.kinds import build
 from voroedge.voronoi.box import Box
 
 SUSY = {"kind": "susy", "masses": [350, 300, 250, 200], "box_size": 15000}

@@ -4,7 +4,7 @@ import pytest
 
 from support import lhe
 from voroedge import Cascade, InputError, fold, masses, roc_curve, tag, tessellate
-from voroedge.scenarios.kinds import build, sample_settings
+from voroedge.study.scenarios.kinds import build, sample_settings
 from voroedge.tagging.taggers import shipped_ranking
 
 pytestmark = pytest.mark.filterwarnings("error")

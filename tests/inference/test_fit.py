@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 from voroedge import Cascade, Detector, InputError, fit, fold
-from voroedge.extensions.other_fits import fit_endpoints, fit_surface
 from voroedge.inference.mass_fit.parameters import shape_of, squared_masses
 from voroedge.inference.mass_fit.signal_density import Signal
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses, with_pair_masses
+from voroedge.study.extensions.baseline_fits import fit_endpoints, fit_surface
 from voroedge.voronoi.box import Box
 
 SUSY, OTHER = Cascade(350, 300, 250, 200), Cascade(170, 120, 60, 30)

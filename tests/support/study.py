@@ -11,7 +11,7 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from voroedge.study.config import checked_config
+from voroedge.study.jobs.config import checked_config
 
 ROOT = Path(__file__).resolve().parents[2]
 QUICK = ROOT / "config" / "quick.yaml"

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from voroedge import Cascade, InputError, roc_curve, tag, tessellate
-from voroedge.extensions.other_taggers import centroids, gradient_scores
-from voroedge.multiscale import blurring, family, shapes
-from voroedge.multiscale.training import train
+from voroedge.study.extensions.baseline_taggers import centroids, gradient_scores
+from voroedge.study.training import blurred_samples, random_shapes, samples
+from voroedge.study.training.train import train
 from voroedge.tagging.multiscale.graph import Graph
 from voroedge.tagging.multiscale.network import read_model, write_model
 from voroedge.tagging.multiscale.scores import multiscale_scores
@@ -38,7 +38,7 @@ def test_one_percent_of_a_uniform_sample_is_tagged(dimension, tagger, rng):
 
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_scores_know_no_unit_origin_direction_or_order(dimension, rng):
-    points = family.training_sample(dimension, rng).points[-1500:]
+    points = samples.training_sample(dimension, rng).points[-1500:]
     order = rng.permutation(len(points))
     moved = 5e4 - 1e3 * points[order, ::-1]
     again = scores(moved, ([4.9e4] * dimension, [5e4] * dimension))
@@ -66,28 +66,28 @@ def test_averaging_agrees_with_the_neighbour_matrix(rng):
 
 def test_training_sees_neither_the_spectra_nor_the_shapes_that_test_it(paper, rng):
     def is_left_out(masses):
-        return any(low < masses[2] / masses[1] < high for low, high in family.LEFT_OUT_RATIOS)
+        return any(low < masses[2] / masses[1] < high for low, high in samples.LEFT_OUT_RATIOS)
 
     assert all(is_left_out(one["masses"]) for one in paper["extensions"]["spectra"].values())
-    assert not any(is_left_out(family._random_cascade(rng).masses) for _ in range(300))
-    assert not set(shapes.TRAINED_ON) & set(shapes.LEFT_OUT.values())
+    assert not any(is_left_out(samples._random_cascade(rng).masses) for _ in range(300))
+    assert not set(random_shapes.TRAINED_ON) & set(random_shapes.LEFT_OUT.values())
 
 
 def test_the_training_on_blurred_edges_sees_no_spectrum_that_tests_it(paper, rng):
     samples = [paper["simulation"]["samples"][name] for name in paper["collider"]["spectra"]]
     tested = np.array([one["masses"][2] / one["masses"][1] for one in samples])
     for _ in range(500):
-        cascade = blurring.random_spectrum(rng)
+        cascade = blurred_samples.random_spectrum(rng)
         assert np.abs(cascade.m3 / cascade.m2 - tested).min() > 0.015
     for dimension in [2] * 3 + [3] * 8:
-        points = blurring.blurred_sample(dimension, rng).points
+        points = blurred_samples.blurred_sample(dimension, rng).points
         assert points.shape[1] == dimension and 0 <= points.min() < points.max() <= 1
 
 
 def test_a_trained_network_survives_its_file_and_has_learnt(tmp_path, rng):
     path, network = tmp_path / "model.json", train(2, samples=60, epochs=6, seed=1)
     write_model({"2": network.as_plain()}, path)
-    sample = family.body(shapes.cube(2, rng), "step", family.flat, 2000, 6, 2, rng)
+    sample = samples.body(random_shapes.cube(2, rng), "step", samples.flat, 2000, 6, 2, rng)
     cells = tessellate(sample.points, unit_box(2))
     before, after = (
         multiscale_scores(cells, cells.features(), one) for one in (network, read_model(path)[2])

@@ -4,10 +4,10 @@ import hashlib
 import json
 import shutil
 
-from voroedge.scenarios.sources import generator_seed
-from voroedge.simulation import plan
-from voroedge.simulation.cards import card_files
-from voroedge.simulation.processes import process_name
+from voroedge.study.sources.shares import generator_seed
+from voroedge.study.simulation import plan
+from voroedge.study.simulation.cards import card_files
+from voroedge.study.simulation.processes import process_name
 
 SIMULATION = STUDY["simulation"]
 SHOWER_SOURCE = str(ROOT / "workflow" / "scripts" / "shower.cc")

@@ -1,6 +1,6 @@
 # The files, settings and costs of the jobs behind the target `extensions`.
 
-from voroedge.extensions.cases import EVENTS_IN_A_PART, all_cases, cascade_sample, ttbar_parts
+from voroedge.study.extensions.cases import EVENTS_IN_A_PART, all_cases, cascade_sample, ttbar_parts
 
 EXTENSIONS = STUDY["extensions"]
 CASES = all_cases(STUDY)

@@ -10,7 +10,7 @@ rule tessellate_samples:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(tessellating_cost),
+        **resources_for(tessellating_cost),
     params:
         settings=scenario_params,
         engine=STUDY["engine"],
@@ -31,7 +31,7 @@ rule outline_cells:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(outlining_cost),
+        **resources_for(outlining_cost),
     params:
         settings=lambda wildcards: sample_settings(SCENARIOS[wildcards.scenario], "slices"),
         engine=STUDY["engine"],

@@ -10,7 +10,7 @@ rule select_level:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(level_cost),
+        **resources_for(level_cost),
     params:
         code=code_of("select_level"),
     script:
@@ -30,7 +30,7 @@ rule tag_level:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(COLLIDER_COST),
+        **resources_for(COLLIDER_COST),
     params:
         settings=collider_settings,
         experiments=COLLIDER["experiments"],
@@ -55,7 +55,7 @@ rule follow_quarks:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(level_cost),
+        **resources_for(level_cost),
     params:
         code=code_of("follow_quarks"),
     script:
@@ -76,7 +76,7 @@ rule sum_up_collider:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(Cost(200, 10)),
+        **resources_for(Cost(200, 10)),
     params:
         samples=COLLIDER_SAMPLES,
         code=code_of("sum_up_collider"),
@@ -103,7 +103,7 @@ rule draw_level:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(COLLIDER_COST),
+        **resources_for(COLLIDER_COST),
     params:
         settings=collider_settings,
         code=code_of("draw_level", draws=True),
@@ -133,7 +133,7 @@ rule draw_collider:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(Cost(200, 10)),
+        **resources_for(Cost(200, 10)),
     params:
         code=code_of("draw_collider", draws=True),
     script:

@@ -11,7 +11,7 @@ rule count_variables:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(counting_cost),
+        **resources_for(counting_cost),
     params:
         code=code_of("count_variables"),
     script:
@@ -30,7 +30,7 @@ rule count_plane:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(lambda wildcards: counting_cost(wildcards) + plane_cost(wildcards)),
+        **resources_for(lambda wildcards: counting_cost(wildcards) + plane_cost(wildcards)),
     params:
         plane=lambda wildcards: SCENARIOS[wildcards.scenario]["plane"],
         code=code_of("count_plane"),

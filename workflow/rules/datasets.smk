@@ -10,7 +10,7 @@ rule read_dataset_file:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(lambda wildcards: reading_cost([dataset_file(wildcards)["file"]])),
+        **resources_for(lambda wildcards: reading_cost([dataset_file(wildcards)["file"]])),
     params:
         settings=lambda wildcards: reading_settings(DATASETS[wildcards.dataset]),
         files=lambda wildcards: stamps(list(dataset_file(wildcards).values())),
@@ -37,7 +37,7 @@ rule tag_dataset:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(tagging_cost),
+        **resources_for(tagging_cost),
     params:
         settings=lambda wildcards: tagging_settings(DATASETS[wildcards.dataset]),
         code=code_of("tag_dataset", draws=True),

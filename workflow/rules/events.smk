@@ -8,7 +8,7 @@ rule run_pythia:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(pythia_cost),
+        **resources_for(pythia_cost),
     params:
         request=lambda wildcards: pythia_request(STUDY, wildcards.pool),
         code=code_of("run_pythia"),
@@ -28,7 +28,7 @@ rule read_events:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(lambda wildcards: reading_cost(sources_of(wildcards.pool))),
+        **resources_for(lambda wildcards: reading_cost(sources_of(wildcards.pool))),
     params:
         seed=STUDY["seed"],
         files=source_stamps,
@@ -56,7 +56,7 @@ if isinstance(SOURCES["signal"], list):
             ENVIRONMENT
         threads: 1
         resources:
-            **needs(reading_cost(SOURCES["signal"])),
+            **resources_for(reading_cost(SOURCES["signal"])),
         params:
             settings=sample_settings(SCENARIOS["susy"], "rho", "experiments"),
             code=code_of("share_signal"),
@@ -76,7 +76,7 @@ rule bundle_ttbar:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(Cost(200, 10)),
+        **resources_for(Cost(200, 10)),
     params:
         code=code_of("bundle_ttbar"),
     script:

@@ -10,7 +10,7 @@ rule draw_ttbar:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(reading_cost(TTBAR_FILES) + Cost(200, 40)),
+        **resources_for(reading_cost(TTBAR_FILES) + Cost(200, 40)),
     params:
         request=ttbar_request,
         files=stamps(TTBAR_FILES),
@@ -32,7 +32,7 @@ rule try_taggers:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(trials_cost("taggers", Cost(10_000, 60))),
+        **resources_for(trials_cost("taggers", Cost(10_000, 60))),
     params:
         case=case_of("taggers"),
         seed=STUDY["seed"],
@@ -53,7 +53,7 @@ rule try_significance:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(trials_cost("significance", Cost(2500, 5))),
+        **resources_for(trials_cost("significance", Cost(2500, 5))),
     params:
         case=case_of("significance"),
         seed=STUDY["seed"],
@@ -74,7 +74,7 @@ rule try_masses:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(trials_cost("masses", Cost(5000, 300))),
+        **resources_for(trials_cost("masses", Cost(5000, 300))),
     params:
         case=case_of("masses"),
         seed=STUDY["seed"],
@@ -142,7 +142,7 @@ rule draw_fit:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(Cost(300, 40)),
+        **resources_for(Cost(300, 40)),
     params:
         case=FIT_EXAMPLE,
         seed=STUDY["seed"],

@@ -16,7 +16,7 @@ rule draw_figure:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(drawing_cost),
+        **resources_for(drawing_cost),
     params:
         settings=figure_settings,
         seed=STUDY["seed"],

@@ -2,10 +2,10 @@
 
 from importlib.resources import files as package_files
 
-from voroedge.claims.evidence import CLAIM_TABLES
-from voroedge.scenarios.kinds import sample_settings
-from voroedge.scenarios.sources import pythia_request
-from voroedge.tagging.datasets import parts_of, reading_settings, tagging_settings
+from voroedge.study.claims.evidence import CLAIM_TABLES
+from voroedge.study.scenarios.kinds import sample_settings
+from voroedge.study.sources.shares import pythia_request
+from voroedge.study.jobs.datasets import parts_of, reading_settings, tagging_settings
 
 PYTHIA_EVENTS = "results/events/{pool}.lhe.gz"
 POOL = "results/events/{pool}.parquet"

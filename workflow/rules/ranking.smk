@@ -47,7 +47,7 @@ rule score_variables:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(scoring_cost),
+        **resources_for(scoring_cost),
     params:
         roc=STUDY["roc"],
         seed=STUDY["seed"],
@@ -70,7 +70,7 @@ rule score_ranking:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(scoring_cost),
+        **resources_for(scoring_cost),
     params:
         roc=STUDY["roc"],
         seed=STUDY["seed"],

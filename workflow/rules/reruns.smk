@@ -1,6 +1,6 @@
 # The params that make a job run again: its code, its part of the config, and its files.
 
-from voroedge.study.code import fingerprint, stamps
+from voroedge.study.jobs.fingerprint import fingerprint, stamps
 
 # Settings that a figure shows only if it is drawn from one of these kinds of table.
 SHOWN_WITH = {

@@ -1,6 +1,6 @@
 # What each kind of job costs: Cost(MB, seconds), for each million points unless it says otherwise.
 
-from voroedge.study.needs import Cost, million_points, needs
+from voroedge.study.jobs.resources import Cost, million_points, resources_for
 
 
 def experiment_size(wildcards):

@@ -10,7 +10,7 @@ rule generate_samples:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(sampling_cost),
+        **resources_for(sampling_cost),
     params:
         settings=scenario_params,
         seed=STUDY["seed"],

@@ -9,7 +9,7 @@ if shlex.quote(sys.executable) != sys.executable:
     folder, sys.executable = os.path.split(sys.executable)
     os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
 
-from voroedge.study.config import checked_config
+from voroedge.study.jobs.config import checked_config
 from voroedge.core.errors import InputError
 
 try:

@@ -9,7 +9,7 @@ rule compile_process:
         GENERATOR_ENVIRONMENT["madgraph"]
     threads: 1
     resources:
-        **needs(Cost(500, 240)),
+        **resources_for(Cost(500, 240)),
     params:
         step="compile_process",
         settings=gridpack_settings,
@@ -30,7 +30,7 @@ rule generate_partons:
         GENERATOR_ENVIRONMENT["madgraph"]
     threads: 1
     resources:
-        **needs(batch_cost(SIMULATION, 0.02)),
+        **resources_for(batch_cost(SIMULATION, 0.02)),
     params:
         step="generate_partons",
         settings=batch_settings("madgraph", events=SIMULATION["batch_events"]),
@@ -45,7 +45,7 @@ use rule generate_partons as generate_source with:
     log:
         "results/logs/generate_source/{pool}/{batch}.log",
     resources:
-        **needs(batch_cost(STUDY["madgraph"], 0.005)),
+        **resources_for(batch_cost(STUDY["madgraph"], 0.005)),
     params:
         step="generate_partons",
         settings=batch_settings("madgraph", events=STUDY["madgraph"]["batch_events"]),
@@ -63,7 +63,7 @@ rule compile_shower:
         GENERATOR_ENVIRONMENT["pythia"]
     threads: 1
     resources:
-        **needs(Cost(700, 20)),
+        **resources_for(Cost(700, 20)),
     params:
         step="compile_shower",
         settings=lambda wildcards: json.dumps({}),
@@ -90,7 +90,7 @@ rule shower_partons:
         GENERATOR_ENVIRONMENT["pythia"]
     threads: 1
     resources:
-        **needs(batch_cost(SIMULATION, 0.03)),
+        **resources_for(batch_cost(SIMULATION, 0.03)),
     params:
         step="shower_partons",
         settings=batch_settings("pythia"),
@@ -113,7 +113,7 @@ rule simulate_detector:
         GENERATOR_ENVIRONMENT["delphes"]
     threads: 1
     resources:
-        **needs(batch_cost(SIMULATION, 0.02)),
+        **resources_for(batch_cost(SIMULATION, 0.02)),
     params:
         step="simulate_detector",
         settings=batch_settings("delphes", card=SIMULATION["card"]),
@@ -135,7 +135,7 @@ rule match_truth:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(batch_cost(SIMULATION, 0.0002)),
+        **resources_for(batch_cost(SIMULATION, 0.0002)),
     params:
         code=code_of("match_truth"),
     script:
@@ -154,7 +154,7 @@ rule pack_example:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(Cost(200, 10)),
+        **resources_for(Cost(200, 10)),
     params:
         code=code_of("pack_example"),
     script:

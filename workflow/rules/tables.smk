@@ -30,7 +30,7 @@ rule check_claims:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(claims_cost),
+        **resources_for(claims_cost),
     params:
         scenarios=claim_settings,
         seed=STUDY["seed"],

@@ -8,7 +8,7 @@ rule train_network:
         ENVIRONMENT
     threads: 1
     resources:
-        **needs(training_cost),
+        **resources_for(training_cost),
     params:
         settings=lambda wildcards: STUDY["training"][f"in_{wildcards.dimension}d"],
         tagger="multiscale",

@@ -1,5 +1,5 @@
 from voroedge.core.storage import atomic, read_table
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
 from voroedge.tagging.taggers import ranking_as_json
 
 

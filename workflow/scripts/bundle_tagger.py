@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
 from voroedge.tagging.multiscale.network import write_model
 
 

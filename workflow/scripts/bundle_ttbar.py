@@ -1,6 +1,6 @@
-from voroedge.events.bundled import pack
-from voroedge.events.pythia import recorded_settings
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.sources.bundled import pack
+from voroedge.study.sources.pythia import recorded_settings
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
-from voroedge.claims.evidence import Evidence
-from voroedge.claims.table import claims_table
 from voroedge.core.storage import read_named, write_csv
-from voroedge.study.jobs import Job, run
+from voroedge.study.claims.evidence import Evidence
+from voroedge.study.claims.table import claims_table
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
 from voroedge.core.storage import read_joined, write_csv
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
-from voroedge.analysis.ranking import count_plane
 from voroedge.core.storage import read_table, write_table
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.scoring.ranking import count_plane
 from voroedge.tagging.ranked_bins import Plane
 
 

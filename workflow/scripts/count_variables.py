@@ -1,6 +1,6 @@
-from voroedge.analysis.counts import count_variables, summarize_experiments
 from voroedge.core.storage import read_table, write_table
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.scoring.counts import count_variables, summarize_experiments
 
 
 def main(job: Job) -> None:

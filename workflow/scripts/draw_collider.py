@@ -3,7 +3,7 @@ from functools import partial
 from voroedge.core.storage import read_joined
 from voroedge.plots.saving import save_figure
 from voroedge.study.figures import collider
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

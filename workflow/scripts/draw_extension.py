@@ -5,7 +5,7 @@ import pandas as pd
 from voroedge.core.storage import read_joined
 from voroedge.plots.saving import save_figure
 from voroedge.study.figures import extensions
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

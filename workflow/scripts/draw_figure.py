@@ -1,6 +1,6 @@
 from voroedge.core.storage import read_named
 from voroedge.study.figures.catalogue import draw
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

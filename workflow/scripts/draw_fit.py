@@ -1,6 +1,6 @@
 from voroedge.commands.fit import fit
-from voroedge.extensions.batches import Batch
-from voroedge.study.jobs import Job, run
+from voroedge.study.extensions.batches import Batch
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

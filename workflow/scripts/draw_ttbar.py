@@ -2,8 +2,8 @@ from pathlib import Path
 
 from voroedge.core.seeds import stream
 from voroedge.core.storage import write_table
-from voroedge.extensions.ttbar import generated_rows, read_rows
-from voroedge.study.jobs import Job, run
+from voroedge.study.extensions.ttbar import generated_rows, read_rows
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
-from voroedge.collider.jets import quark_fates
-from voroedge.collider.tables import labelled
 from voroedge.core.storage import read_table, write_table
-from voroedge.study.jobs import Job, run
+from voroedge.study.collider.jets import quark_fates
+from voroedge.study.collider.tables import labelled
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

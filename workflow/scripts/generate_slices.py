@@ -2,8 +2,8 @@ import math
 
 from voroedge.core.seeds import stream
 from voroedge.core.storage import write_table
-from voroedge.scenarios.cascades import Samosa
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.scenarios.cascades import Samosa
 
 
 def main(job: Job) -> None:

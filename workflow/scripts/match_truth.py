@@ -1,6 +1,6 @@
 from voroedge.core.storage import read_table, write_table
-from voroedge.simulation.truth import truth_table
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.simulation.truth import truth_table
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 from voroedge.core.storage import read_table, write_table
-from voroedge.experiments import polygon_table
-from voroedge.scenarios.kinds import build
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.scenarios.cell_tables import polygon_table
+from voroedge.study.scenarios.kinds import build
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from voroedge.simulation.example import pack_example
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.simulation.example import pack_example
 
 
 def main(job: Job) -> None:

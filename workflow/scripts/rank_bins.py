@@ -1,6 +1,6 @@
-from voroedge.analysis.ranking import rank_bins
 from voroedge.core.storage import read_table, write_table
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.scoring.ranking import rank_bins
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from voroedge.study.jobs import Job, run
-from voroedge.tagging.datasets import store_part
+from voroedge.study.jobs.datasets import store_part
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,8 +1,8 @@
 from voroedge.core.seeds import stream
 from voroedge.core.storage import write_table
-from voroedge.events.pools import check_masses, read_pool
 from voroedge.kinematics.cascade import Cascade
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.sources.pools import check_masses, read_pool
 
 
 def main(job: Job) -> None:

@@ -5,8 +5,8 @@ import json
 from types import SimpleNamespace
 from typing import Any
 
-from voroedge.simulation import delphes, madgraph, pythia
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.simulation import delphes, madgraph, pythia
 
 STEPS: dict[str, Any] = {
     "compile_process": madgraph.compile_process,

@@ -1,5 +1,5 @@
-from voroedge.events.pythia import generate
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.sources.pythia import generate
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
-from voroedge.analysis.scores import Scorer, as_tables
 from voroedge.core.storage import read_table, write_table
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.scoring.scores import Scorer, as_tables
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from voroedge.core.storage import write_table
-from voroedge.events.pools import read_pool
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.sources.pools import read_pool
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from voroedge.core.storage import read_table, write_table
-from voroedge.scenarios.sources import share_signal
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.sources.shares import share_signal
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from voroedge.study.jobs import Job, run
-from voroedge.study.pages import write_page
+from voroedge.study.jobs.html_tables import write_page
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

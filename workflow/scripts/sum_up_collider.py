@@ -1,8 +1,8 @@
-from voroedge.collider.jets import jet_table
-from voroedge.collider.tables import cut_flow_table, gini_table, scan_table
 from voroedge.core.storage import read_joined, read_table, write_csv
-from voroedge.simulation.programs import read_record
-from voroedge.study.jobs import Job, run
+from voroedge.study.collider.jets import jet_table
+from voroedge.study.collider.tables import cut_flow_table, gini_table, scan_table
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.simulation.programs import read_record
 
 
 def main(job: Job) -> None:

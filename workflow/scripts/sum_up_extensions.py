@@ -1,6 +1,6 @@
 from voroedge.core.storage import read_joined, write_csv
-from voroedge.extensions import summaries
-from voroedge.study.jobs import Job, run
+from voroedge.study.extensions import summaries
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,6 +1,6 @@
 from voroedge.commands.tag import tag_tables
-from voroedge.study.jobs import Job, run
-from voroedge.tagging.datasets import stored_part
+from voroedge.study.jobs.datasets import stored_part
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,9 +1,9 @@
-from voroedge.collider.samples import Collider
-from voroedge.collider.tables import labelled
-from voroedge.collider.tagging import gini_tables, polygon_table
 from voroedge.core.seeds import stream
 from voroedge.core.storage import read_named, write_table
-from voroedge.study.jobs import Job, run
+from voroedge.study.collider.ginis import gini_tables, polygon_table
+from voroedge.study.collider.samples import Collider
+from voroedge.study.collider.tables import labelled
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,8 +1,8 @@
 import json
 
 from voroedge.core.storage import atomic
-from voroedge.multiscale.training import train
-from voroedge.study.jobs import Job, run
+from voroedge.study.jobs.run import Job, run
+from voroedge.study.training.train import train
 
 
 def main(job: Job) -> None:

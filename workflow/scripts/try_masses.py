@@ -1,7 +1,7 @@
 from voroedge.core.storage import write_table
-from voroedge.extensions.batches import Batch
-from voroedge.extensions.fits import fitted_masses
-from voroedge.study.jobs import Job, run
+from voroedge.study.extensions.batches import Batch
+from voroedge.study.extensions.fits import fitted_masses
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,7 +1,7 @@
 from voroedge.core.storage import write_table
-from voroedge.extensions.batches import Batch
-from voroedge.extensions.tagging import compare_taggers
-from voroedge.study.jobs import Job, run
+from voroedge.study.extensions.batches import Batch
+from voroedge.study.extensions.ginis import compare_taggers
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,5 +1,5 @@
-from voroedge.study.jobs import Job, run
-from voroedge.study.manifest import write_manifest
+from voroedge.study.jobs.manifest import write_manifest
+from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:

@@ -1,1 +1,1 @@
-"""What runs the study: its config, its jobs, their needs and their records."""
+"""The paper and our own measurements, for the rules. No module of the library imports it."""

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from voroedge.collider.jets import RANKS
 from voroedge.plots import style
 from voroedge.plots.style import Settings
+from voroedge.study.collider.jets import RANKS
 from voroedge.study.figures.cascades import ttbar_slices
 from voroedge.study.figures.curves import roc_frame
 

@@ -10,14 +10,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from voroedge.analysis.counts import distribution, value_range
 from voroedge.core.array_types import Floats
 from voroedge.plots import style
 from voroedge.plots.style import Settings
-from voroedge.scenarios.base import Scenario
-from voroedge.scenarios.kinds import build
-from voroedge.scenarios.toys import Ball, Line
 from voroedge.study.figures.polygons import colour_bar, colour_scale, draw_polygons
+from voroedge.study.scenarios.base import Scenario
+from voroedge.study.scenarios.kinds import build
+from voroedge.study.scenarios.toys import Ball, Line
+from voroedge.study.scoring.counts import distribution, value_range
 
 _VARIABLES = ("n_neighbors", "normalized_volume", "isoperimetric", "rsd")
 _BOUNDARY = style.haloed(style.YELLOW, "-", 0.9)

@@ -1,0 +1,118 @@
+"""What surrounds the generators. A program that must fail is a shell script here."""
+
+import gzip
+import json
+import os
+import re
+import tarfile
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support import lhe
+from support.study import planned, snakemake
+from voroedge import Cascade, InputError, masses
+from voroedge.inputs.events.records import Objects
+from voroedge.kinematics.fourvectors import from_collider
+from voroedge.study.simulation import madgraph, plan, programs
+from voroedge.study.simulation.truth import LOST, MOMENTUM, places
+
+KNOWN = {"cross_section_pb": 2.5, "cross_section_error_pb": 0.1, "madgraph": {}}
+
+
+def generate(folder, script, events):
+    """From a gridpack whose run.sh is `script`."""
+    (folder / "run.sh").write_text(f"#!/bin/sh\n{script}\n")
+    (folder / "run.sh").chmod(0o755)
+    with tarfile.open(folder / "pack.tar.gz", "w:gz") as pack:
+        pack.add(folder / "run.sh", "run.sh")
+    programs.write_record(KNOWN, folder / "pack.json")
+    names = "pack.tar.gz", "pack.json", "out/0.lhe.gz", "out/0.json"
+    madgraph.generate_partons(*(str(folder / name) for name in names), events=events, seed=7)
+
+
+@pytest.fixture
+def twenty_events(tmp_path, rng):
+    lhe.write_cascades(tmp_path / "made.lhe", Cascade(350, 300, 250, 200), 20, rng)
+    return f"gzip -c '{tmp_path}/made.lhe' > events.lhe.gz"
+
+
+def test_a_batch_gets_the_physical_cross_section_and_keeps_its_particles(tmp_path, twenty_events):
+    generate(tmp_path, twenty_events, 20)
+    before, after = masses(tmp_path / "made.lhe"), masses(tmp_path / "out/0.lhe.gz")
+    pd.testing.assert_frame_equal(before.assign(weight=2.5), after)
+    with gzip.open(tmp_path / "out/0.lhe.gz", "rt") as file:
+        process = file.read().partition("<init>\n")[2].splitlines()[1]
+    assert list(map(float, process.split()[:3])) == [2.5, 0.1, 2.5]
+    record = json.loads((tmp_path / "out/0.json").read_text())
+    assert (record["format"], record["events"], record["madgraph"]["seed"]) == (1, 20, 7)
+
+
+@pytest.mark.parametrize(
+    ("script", "message"),
+    [
+        ("{made}; echo Error: no more points; echo bye", "wrote 20 of 30 events.*no more points"),
+        ("echo out of luck", "wrote 0 of 30 events.*out of luck"),
+        ("{made}; echo out of luck >&2; exit 3", "failed with status 3.*out of luck"),
+    ],
+)
+def test_a_generator_that_falls_short_says_why_and_leaves_nothing(
+    tmp_path, twenty_events, script, message
+):
+    with pytest.raises(InputError, match=f"(?s)MadGraph {message}"):
+        generate(tmp_path, script.format(made=twenty_events), 30)
+    assert not list(tmp_path.glob("out/*"))
+
+
+def test_a_process_that_does_not_compile_fails_though_madgraph_reports_success(
+    tmp_path, monkeypatch
+):
+    (tmp_path / "mg5_aMC").write_text("#!/bin/sh\necho 'Command interrupted: no diagram'\n")
+    (tmp_path / "mg5_aMC").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    with pytest.raises(InputError, match=r"(?s)no cross section.*no diagram"):
+        madgraph.compile_process(tmp_path / "a", tmp_path / "b", {}, {"gridpack": []})
+
+
+def test_a_record_of_another_format_is_refused(tmp_path):
+    (tmp_path / "0.json").write_text('{"format": 2}')
+    with pytest.raises(InputError, match=r"0\.json: format 2"):
+        programs.read_record(tmp_path / "0.json")
+
+
+def test_a_particle_matches_the_nearest_object_of_its_own_event_and_charge():
+    def at(*phi):
+        return from_collider(*np.array([[50.0, 0, angle, 0] for angle in phi]).T)
+
+    objects = Objects(np.array([0, 0, 1, 3, 3]), at(0.3, 0.1, 2, 3.1, 0), np.array([1] * 5), None)
+    particles = pd.DataFrame(at(0, 0, 0, -3.1), columns=MOMENTUM).assign(event=range(4))
+    for pid, expected in (2, [1, LOST, LOST, 0]), (-11, [1, LOST, LOST, 0]), (11, [LOST] * 4):
+        assert places(particles.assign(pid=pid), MOMENTUM, objects, 0.5).tolist() == expected
+
+
+def test_the_example_shares_no_batch_with_a_sample(paper):
+    for sample in paper["simulation"]["example"]:
+        assert min(plan.example_batches(paper, sample)) > max(plan.sample_batches(paper, sample))
+
+
+def test_each_process_is_compiled_once_and_each_job_has_its_own_seed(tmp_path):
+    sources = {"sources": {"signal": "madgraph", "ttbar": "madgraph"}}
+    printed = snakemake(tmp_path, "simulate", "fig21", "-np", overlay=sources)
+    assert len(re.findall(r"run_generator.py compile_process", printed)) == 5
+    seeds = re.findall(r'"seed": (\d+)', printed)
+    assert len(set(seeds)) == len(seeds) == 3 * 6 + 3 + 1
+
+
+def test_the_default_study_needs_no_generator(tmp_path):
+    assert not [path for path in planned(tmp_path) if re.match("generators|simulation", path)]
+
+
+@pytest.mark.parametrize("flags", [[], ["--sdm", "conda"]])
+def test_without_conda_the_message_says_what_to_install(tmp_path, flags):
+    bare = {key: value for key, value in os.environ.items() if "CONDA" not in key}
+    folders = [path for path in os.get_exec_path() if not os.access(f"{path}/conda", os.X_OK)]
+    bare["PATH"] = os.pathsep.join(folders)
+    printed = snakemake(tmp_path, "collider", *flags, env=bare, fails=True)
+    assert "Install conda 24.7 or later" in printed
+    assert not list(tmp_path.glob("results/**/*.*"))

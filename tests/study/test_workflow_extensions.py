@@ -1,0 +1,50 @@
+"""The miniature of the target `extensions`."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from support.study import needs_pythia, planned, snakemake
+from voroedge import InputError
+from voroedge.study.extensions.ttbar import COLUMNS, Rows, generated_rows
+from voroedge.tagging.multiscale.network import read_model
+from voroedge.voronoi.box import Box
+
+
+def test_the_miniature_makes_every_table_and_figure(tmp_path):
+    snakemake(tmp_path, "extensions", "bundle_tagger")
+    folder = tmp_path / "results" / "extensions"
+    manifest = json.loads((folder / "manifest.json").read_text())
+    assert len(manifest["outputs"]) == 14
+    assert all(entry["bytes"] > 200 for entry in manifest["outputs"].values())
+    assert set(read_model(tmp_path / "results/tagger/multiscale.json")) == {2, 3}
+
+    taggers, tests, masses, detector = (
+        pd.read_csv(folder / f"{name}.csv")
+        for name in ("taggers", "significance", "masses", "detector")
+    )
+    ginis = taggers.pivot(index=["group", "sample"], columns="tagger", values="gini")
+    assert {"lloyd_1", "knn_32"} < set(ginis)
+    assert (ginis["multiscale"] > ginis["rsd"]).all()
+    assert tests.set_index("group").loc["signal", "bounds"] == 2
+    assert (masses["found"] > 0).equals(masses["group"] != "no_signal")
+    fitted = masses.dropna(subset="quoted_error")
+    assert (fitted["rms_miss"] < 4 * fitted["quoted_error"]).all()
+    assert detector.notna().all(axis=None)
+    assert not [path for path in planned(tmp_path) if path.startswith(("extensions", "tagger"))]
+
+
+def test_experiments_share_no_ttbar_row_and_too_few_are_refused(rng):
+    rows = Rows(pd.DataFrame(rng.uniform(0, 2, (1000, 3)), columns=COLUMNS), Box.cube(0, 1, 3))
+    taken = np.vstack([rows.take(start, 40) for start in (0, 40, 80)])
+    assert len(np.unique(taken, axis=0)) == len(taken) > 120
+    with pytest.raises(InputError, match="needs at least 1,000"):
+        rows.take(500, 500)
+
+
+@needs_pythia
+def test_generated_ttbar_leaves_only_its_rows(tmp_path, rng):
+    assert generated_rows(100, 14000, tmp_path, rng).shape == (200, 3)
+    assert not list(tmp_path.iterdir())

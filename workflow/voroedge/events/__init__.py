@@ -1,1 +1,0 @@
-"""From generators and event files to tables of squared masses."""

@@ -1,1 +1,0 @@
-"""The tagger that looks at many rings of neighbours, and how it is trained."""

@@ -1,0 +1,35 @@
+"""The pseudo-experiments of one job."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from voroedge.core.storage import read_joined
+from voroedge.study.extensions.samples import Trial, draw
+from voroedge.study.extensions.ttbar import Rows
+from voroedge.study.jobs.run import Job
+from voroedge.voronoi.box import Box
+
+
+class Batch:
+    """ttbar: the files of its rows, for a case with that background."""
+
+    def __init__(
+        self, case: Mapping[str, Any], seed: int, indices: range, ttbar: Sequence[str] = ()
+    ) -> None:
+        self.case, self.seed, self.indices, self.sample = case, seed, indices, case["sample"]
+        box = Box.cube(0, self.sample.get("box_size", 1), 3)
+        self.ttbar = Rows(read_joined(ttbar), box) if ttbar else None
+
+    @classmethod
+    def of(cls, job: Job) -> "Batch":
+        indices = range(int(job.wildcards.first), int(job.wildcards.last) + 1)
+        return cls(job.params.case, job.params.seed, indices, job.input)
+
+    def __iter__(self) -> Iterator[Trial]:
+        return (draw(self.sample, self.seed, index, self.ttbar) for index in self.indices)
+
+    def labelled(self, rows: Any) -> pd.DataFrame:
+        labels = {"detector": "", "against": ""} | self.case["labels"]
+        return pd.DataFrame(rows).assign(**labels).astype({"rho": float})

@@ -1,0 +1,46 @@
+"""The ttbar rows that the pseudo-experiments share out, so that no two of a case have one."""
+
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
+from voroedge.kinematics.cascade import fold
+from voroedge.study.sources.pools import read_pool
+from voroedge.study.sources.pythia import LARGEST_SEED, generate
+from voroedge.voronoi.box import Box
+
+COLUMNS = ["m2_jl_low", "m2_ll", "m2_jl_high"]
+
+
+def generated_rows(
+    events: int, energy: float, beside: Path, rng: np.random.Generator
+) -> pd.DataFrame:
+    """The LHE file is large, and goes once it is read."""
+    with tempfile.TemporaryDirectory(dir=beside) as folder:
+        path = Path(folder, "ttbar.lhe.gz")
+        generate(path, events, int(rng.integers(1, LARGEST_SEED)), energy)
+        return pd.DataFrame(read_pool([path])[COLUMNS].to_numpy(), columns=COLUMNS)
+
+
+def read_rows(paths: Sequence[str], rng: np.random.Generator) -> pd.DataFrame:
+    return read_pool(paths, rng)[COLUMNS]
+
+
+class Rows:
+    def __init__(self, table: pd.DataFrame, box: Box) -> None:
+        self._rows = table[COLUMNS].to_numpy()
+        self._in_box = np.flatnonzero(box.contains(fold(self._rows)))
+
+    def take(self, start: int, count: int) -> Floats:
+        """The rows among which `count` lie in the box; a detector may move the others into it."""
+        if start + count > len(self._in_box):
+            raise InputError(
+                f"extensions.ttbar has {len(self._in_box):,} rows in the box, and this case needs "
+                f"at least {start + count:,}. Give it more events, or ask for fewer experiments"
+            )
+        return np.asarray(self._rows[self._in_box[start] : self._in_box[start + count - 1] + 1])

@@ -1,0 +1,1 @@
+"""Where the scenarios' events come from, and how they are shared out."""

@@ -1,0 +1,1 @@
+"""The samples that the neural taggers learn from, and their training."""
