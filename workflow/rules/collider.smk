@@ -46,7 +46,6 @@ rule follow_quarks:
     input:
         files=level_files,
         truths=lambda wildcards: batches_of(wildcards.spectrum, TRUTH),
-        rows=LEVEL_ROWS.replace("{sample}", "{spectrum}"),
     output:
         fates=LEVEL_STEP["fates"],
     log:

@@ -6,7 +6,7 @@ from voroedge.study.jobs.run import Job, run
 def main(job: Job) -> None:
     (trial,) = Batch(job.params.case, job.params.seed, range(1))
     for path in job.output:
-        fit(trial.points, box=trial.corners, seed=job.params.seed, plot=path)
+        fit(trial.points, box=trial.box.corners, seed=job.params.seed, plot=path)
 
 
 run(main, globals()["snakemake"])

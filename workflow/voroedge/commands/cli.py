@@ -19,7 +19,7 @@ from voroedge.commands.tag import tag
 from voroedge.core.errors import InputError
 from voroedge.core.provenance import plain, version
 from voroedge.core.storage import FORMAT_VERSION
-from voroedge.inputs.options import FLAVORS, GEV_IN
+from voroedge.inputs.options import FLAVORS, GEV_IN, InputOptions
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 
 _EXAMPLES = {
@@ -212,7 +212,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if command == "study":
                 launch(options["output"], options.get("rest", []))
             elif command == "masses":
-                stream_masses(files, **options)
+                stream_masses(files, options["output"], InputOptions.among(options))
             elif command == "tag":
                 tag(files, progress=True, **options)
             else:

@@ -13,13 +13,13 @@ from voroedge.voronoi.cells import tessellate
 
 
 def save_picture(
-    path: FileName, samples: Samples, is_folded: bool, masses: list[float] | None, message: str
+    path: FileName, samples: Samples, masses: list[float] | None, message: str
 ) -> None:
     box = samples.box
     corner = box.lower / box.spans
     cells = tessellate(corner + samples.points, (corner, corner + 1))
     found = pd.DataFrame({"score": multiscale_scores(cells, cells.features()), "tagged": False})
     lines = message.replace("+-", "±").replace("<=", "≤").split("; but ")
-    shown = box.from_unit_cube(samples.points), box, is_folded, masses
+    shown = box.from_unit_cube(samples.points), box, samples.data.axes.is_folded, masses
     title = "\nbut ".join(lines)
     save_figure(lambda: fitted_boundary(cells, found, *shown, title), Path(path))

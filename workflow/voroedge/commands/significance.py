@@ -1,14 +1,17 @@
 """The `significance` command: how seldom a sample with no boundary looks as edged as this one."""
 
+import math
 import os
 from collections.abc import Sequence
-from typing import Any
 
 from numpy.typing import ArrayLike
 
+from voroedge.commands.arguments import check_count, load_background
 from voroedge.inference.pseudo_experiments import Significance, significance_of
-from voroedge.inference.samples import check_count, gather
-from voroedge.inputs.points.load import Source, SourceReader, column_list
+from voroedge.inference.samples import Samples
+from voroedge.inputs.options import BranchMap, InputOptions
+from voroedge.inputs.points.load import load_points
+from voroedge.inputs.points.sources import Source
 
 _LEAST_EXPERIMENTS = 19
 
@@ -23,21 +26,35 @@ def significance(
     seed: int = 0,
     threads: int | None = None,
     progress: bool = False,
-    **options: Any,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    flavor: str = "any",
+    lepton_pt: float = 0,
+    lepton_eta: float = math.inf,
+    jet_pt: float = 0,
+    jet_eta: float = math.inf,
+    b_jets: bool = False,
+    b_tag: str | None = None,
+    tree: str | None = None,
+    units: str | None = None,
+    branches: BranchMap | None = None,
+    max_events: int | None = None,
+    allow_truncated: bool = False,
 ) -> Significance:
     """The p-value of "these points have no boundary", with no model of a signal.
 
-    source, columns, box and `options` are as for `tag`.
+    source, columns, box and the keywords from `encoding` on are as for `tag`.
     background: "smooth", "uniform", or a sample without signal, given like `source`.
     experiments: the most null pseudo-experiments to run. threads: all cores by default.
     """
+    options = InputOptions.among(locals())
     check_count("experiments", experiments, _LEAST_EXPERIMENTS)
     check_count("seed", seed, 0)
     threads = _cores() if threads is None else threads
     check_count("threads", threads, 1)
-    reader, names = SourceReader(progress=progress, **options), column_list(columns)
-    inputs = gather(reader.tables(source, names), names, box, background, reader.background)
-    return significance_of(inputs, experiments, seed, threads, progress)
+    data = load_points(source, options, columns=columns, box=box, progress=progress)
+    samples = Samples.of(data).over(load_background(background, data, options, progress))
+    return significance_of(samples, experiments, seed, threads, progress)
 
 
 def _cores() -> int:

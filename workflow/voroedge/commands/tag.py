@@ -12,27 +12,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from voroedge.commands.arguments import check_plot
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName, refuse_overwriting
+from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.inputs.points.load import (
-    Points,
-    Source,
-    SourceReader,
-    bounds_of,
-    column_list,
-    joined_points,
-    paths_of,
-)
+from voroedge.inputs.options import BranchMap, InputOptions
+from voroedge.inputs.points.load import column_list, load_points
+from voroedge.inputs.points.points import Points
+from voroedge.inputs.points.sources import Source, paths_of
 from voroedge.inputs.selection.weights import WeightTally
-from voroedge.inputs.tables.table import Table
-from voroedge.tagging.taggers import TAGGERS, scores
+from voroedge.tagging.tagged_points import TaggedPoints, tag_points
+from voroedge.tagging.taggers import TAGGERS
 from voroedge.voronoi.box import Box
-from voroedge.voronoi.cells import tessellate
 
-_PICTURES = (".png", ".pdf", ".svg")
 _MOST_SPAN_RATIO = 100
 _log = logging.getLogger(__name__)
 
@@ -48,36 +42,47 @@ def tag(
     scale: bool = False,
     plot: FileName | None = None,
     threads: int = 1,
+    progress: bool = False,
     encoding: str | None = None,
     decimal: str | None = None,
-    progress: bool = False,
-    **options: Any,
+    flavor: str = "any",
+    lepton_pt: float = 0,
+    lepton_eta: float = math.inf,
+    jet_pt: float = 0,
+    jet_eta: float = math.inf,
+    b_jets: bool = False,
+    b_tag: str | None = None,
+    tree: str | None = None,
+    units: str | None = None,
+    branches: BranchMap | None = None,
+    max_events: int | None = None,
+    allow_truncated: bool = False,
 ) -> pd.DataFrame:
     """The input's rows with their cells' features, a `score` and whether they are `tagged`.
 
     source: files of events or of points, a DataFrame, or an array (n, 2) or (n, 3).
     output: a .csv, .parquet or .root file to write as well. box: (lower, upper).
-    The rest are the command's flags; `options` are those of `masses`, for event files.
+    The rest are the command's flags; those from `flavor` on are for event files, as in `masses`.
     """
-    reader = SourceReader(progress=progress, encoding=encoding, decimal=decimal, **options)
-    names, paths = column_list(columns), paths_of(source)
+    options, paths = InputOptions.among(locals()), paths_of(source)
     _check_settings(output, plot, paths, tagger, threshold)
-    tables = reader.tables(source, names)
-    chosen: dict[str, Any] = {
-        "tagger": tagger,
-        "threshold": threshold,
-        "scale": scale,
-        "threads": threads,
-    }
-    chosen |= {"columns": names, "box": box}
-    with recording({"tag": {"files": paths, **chosen, **options}}):
-        return tag_tables(tables, output, plot, **chosen)
+    points = load_points(source, options, columns=columns, box=box, progress=progress)
+    _warn(points, scale)
+    notes = WeightTally().add(points.weights[points.inside]).warn(points.source)
+    tagged = tag_points(points, tagger, threshold, scale, threads)
+    found, axes = tagged.table, ", ".join(points.axes.names)
+    _log.info("%s", f"Tagged {found['tagged'].sum():,} of {len(found):,} points in ({axes})")
+    table = _beside(points.frame, found, points.inside, points.source)
 
-
-def check_plot(plot: FileName | None, inputs: list[Path]) -> None:
-    refuse_overwriting([plot], inputs)
-    if plot is not None and Path(plot).suffix.lower() not in _PICTURES:
-        raise InputError(f"{plot}: the plot's name must end in {', '.join(_PICTURES)}")
+    settings: dict[str, Any] = {"files": paths, "tagger": tagger, "threshold": threshold}
+    settings |= {"scale": scale, "threads": threads, "columns": column_list(columns), "box": box}
+    # Neither file appears unless both are complete.
+    with recording({"tag": settings | options.changed()}), ExitStack() as files:
+        if output is not None:
+            write_chunks([table], files.enter_context(atomic(output)), output)
+        if plot is not None:
+            _save_picture(plot, points, tagged, tagger, notes, whole_box=box is not None)
+    return table
 
 
 def _check_settings(
@@ -91,56 +96,27 @@ def _check_settings(
         raise InputError(f"threshold must be a finite number, not {threshold}")
 
 
-def tag_tables(
-    tables: list[Table],
-    output: FileName | None,
-    plot: FileName | None,
-    *,
-    columns: Sequence[str] | None = None,
-    box: tuple[ArrayLike, ArrayLike] | None = None,
-    tagger: str = "rsd",
-    threshold: float | None = None,
-    scale: bool = False,
-    threads: int = 1,
-) -> pd.DataFrame:
-    source, points = ", ".join(table.source for table in tables), joined_points(tables, columns)
-    bounds = bounds_of(points, box, source)
-    inside, spans = bounds.contains(points.values), bounds.spans
-    _warn(points, inside, spans if not scale else None, source)
-    notes = WeightTally().add(points.weights[inside]).warn(source)
+def _save_picture(
+    path: FileName,
+    points: Points,
+    tagged: TaggedPoints,
+    tagger: str,
+    notes: list[str],
+    whole_box: bool,
+) -> None:
+    from voroedge.plots.saving import save_figure
+    from voroedge.plots.tagged_cells import tagged_cells, without_tails
 
-    units = spans if scale else np.ones(len(spans))
-    try:
-        corners = bounds.lower / units, bounds.upper / units
-        cells = tessellate(points.values[inside] / units, corners, threads=threads)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
-    found = cells.features()
-    found["score"], found["tagged"] = scores(tagger, cells, found, threshold)
-    _log.info(
-        "%s",
-        f"Tagged {found['tagged'].sum():,} of {len(found):,} points in ({', '.join(points.axes)})",
-    )
-    table = _beside(points.frame, found, inside, source)
-
-    # Neither file appears unless both are complete.
-    with ExitStack() as files:
-        if output is not None:
-            write_chunks([table], files.enter_context(atomic(output)), output)
-        if plot is not None:
-            from voroedge.plots.saving import save_figure
-            from voroedge.plots.tagged_cells import tagged_cells, without_tails
-
-            view = bounds
-            if box is None:
-                core = without_tails(points.values / units, Box(*corners))
-                view = Box(core.lower * units, core.upper * units)
-            shown = points.values[inside], points.axes, view, units
-            save_figure(lambda: tagged_cells(cells, found, *shown, tagger, notes), Path(plot))
-    return table
+    view, units = points.box, tagged.units
+    if not whole_box:
+        core = without_tails(points.values / units, Box(view.lower / units, view.upper / units))
+        view = Box(core.lower * units, core.upper * units)
+    shown = points.values[points.inside], points.axes.names, view, units
+    save_figure(lambda: tagged_cells(tagged.cells, tagged.table, *shown, tagger, notes), Path(path))
 
 
-def _warn(points: Points, inside: Any, spans: Any, source: str) -> None:
+def _warn(points: Points, is_scaled: bool) -> None:
+    source, inside, spans, axes = points.source, points.inside, points.box.spans, points.axes.names
     if not inside.any():
         ranges = ",".join(f"{column.min():g}:{column.max():g}" for column in points.values.T)
         raise InputError(f"{source}: all {len(inside)} points lie outside the box, in {ranges}")
@@ -150,10 +126,10 @@ def _warn(points: Points, inside: Any, spans: Any, source: str) -> None:
             "they keep their rows, with empty features",
             stacklevel=1,
         )
-    if spans is not None and spans.max() > _MOST_SPAN_RATIO * spans.min():
+    if not is_scaled and spans.max() > _MOST_SPAN_RATIO * spans.min():
         warnings.warn(
-            f"{source}: {points.axes[spans.argmax()]} spans {spans.max() / spans.min():.0f} times "
-            f"as much as {points.axes[spans.argmin()]}, so the cells hardly see the second. "
+            f"{source}: {axes[spans.argmax()]} spans {spans.max() / spans.min():.0f} times "
+            f"as much as {axes[spans.argmin()]}, so the cells hardly see the second. "
             "--scale gives every axis the same span",
             stacklevel=1,
         )

@@ -1,19 +1,14 @@
-"""A user's points and background sample, checked and brought into the unit box."""
+"""The points that a test or a fit takes, and their background: distinct, and in the unit box."""
 
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
-from numbers import Integral
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
-from voroedge.inputs.points.load import bounds_of, joined_points
+from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import WeightTally
-from voroedge.inputs.tables.table import Table
 from voroedge.voronoi.box import Box
 
 MODELS = ("uniform", "smooth")
@@ -22,56 +17,48 @@ LEAST_POINTS = 50
 
 @dataclass(frozen=True)
 class Samples:
-    """points, control: in the unit box. control is the user's background sample, or empty.
+    """data: as loaded, with its events. points: those of it in the box, mapped to the unit box.
 
+    control: the user's background sample likewise, or empty.
     background: one of MODELS, or that sample's name.
     """
 
-    source: str
-    axes: list[str]
-    box: Box
+    data: Points
     points: Floats
-    background: str
     control: Floats
+    background: str = "smooth"
+
+    @classmethod
+    def of(cls, data: Points) -> "Samples":
+        points = _in_unit_box(data)
+        return cls(data, points, points[:0])
+
+    @property
+    def source(self) -> str:
+        return self.data.source
+
+    @property
+    def box(self) -> Box:
+        return self.data.box
+
+    def over(self, background: str | Points) -> "Samples":
+        """One of MODELS, or a sample with the same axes and box."""
+        if isinstance(background, str):
+            return replace(self, background=background)
+        control = _in_unit_box(background)
+        together = np.vstack([self.points, control])
+        if shared := len(together) - len(np.unique(together, axis=0)):
+            raise InputError(
+                f"{background.source}: {shared} of its points are also in {self.source}; "
+                "the background must be a sample of its own"
+            )
+        return replace(self, control=control, background=background.source)
 
 
-def check_count(name: str, value: Any, least: int) -> None:
-    if not (isinstance(value, Integral) and int(value) >= least):
-        raise InputError(f"{name} must be a whole number from {least}, not {value!r}")
-
-
-def gather(
-    tables: list[Table],
-    columns: list[str],
-    box: tuple[ArrayLike, ArrayLike] | None,
-    background: Any,
-    read: Callable[[Any, list[str]], list[Table]],
-) -> Samples:
-    """read: gives the tables of a background sample, from it and the points' axes."""
-    source, points = _name(tables), joined_points(tables, columns)
-    bounds = bounds_of(points, box, source)
-    inside = _in_unit_box(points.values, points.weights, bounds, source)
-    if isinstance(background, str) and background in MODELS:
-        return Samples(source, points.axes, bounds, inside, background, inside[:0])
-    tables = read(background, points.axes)
-    other = joined_points(tables, points.axes)
-    control = _in_unit_box(other.values, other.weights, bounds, _name(tables))
-    if shared := len(inside) + len(control) - len(np.unique(np.vstack([inside, control]), axis=0)):
-        raise InputError(
-            f"{_name(tables)}: {shared} of its points are also in {source}; "
-            "the background must be a sample of its own"
-        )
-    return Samples(source, points.axes, bounds, inside, _name(tables), control)
-
-
-def _name(tables: list[Table]) -> str:
-    return ", ".join(table.source for table in tables)
-
-
-def _in_unit_box(values: Floats, weights: Floats, box: Box, source: str) -> Floats:
+def _in_unit_box(loaded: Points) -> Floats:
     """Sorted as well, so that the order of the rows changes no result."""
-    inside = box.contains(values)
-    points = np.unique(box.to_unit_cube(values[inside]), axis=0)
+    source, inside = loaded.source, loaded.inside
+    points = np.unique(loaded.box.to_unit_cube(loaded.values[inside]), axis=0)
     if len(points) < LEAST_POINTS:
         raise InputError(
             f"{source}: {len(points)} distinct points lie in the box; {LEAST_POINTS} are the least"
@@ -80,7 +67,7 @@ def _in_unit_box(values: Floats, weights: Floats, box: Box, source: str) -> Floa
     for cause, count in ("lie outside the box", outside), ("repeat another", repeats):
         if count:
             warnings.warn(
-                f"{source}: {count} of {len(values)} points {cause} and are left out", stacklevel=1
+                f"{source}: {count} of {len(inside)} points {cause} and are left out", stacklevel=1
             )
-    WeightTally().add(weights[inside]).warn(source)
+    WeightTally().add(loaded.weights[inside]).warn(source)
     return points

@@ -1,10 +1,10 @@
-"""How event files are read, and which events are selected."""
+"""How files are read, and which events are selected."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
@@ -12,10 +12,12 @@ from voroedge.core.files import FileName
 FLAVORS = ("any", "same", "opposite")
 GEV_IN = {"GeV": 1.0, "MeV": 1e-3}
 
+BranchMap = FileName | Mapping[str, Any]
+
 
 @dataclass(frozen=True, kw_only=True)
-class EventOptions:
-    """docs/events.md explains each. The cuts say what counts as a lepton or a jet."""
+class InputOptions:
+    """See docs/events.md and docs/tables.md. The cuts say what counts as a lepton or a jet."""
 
     flavor: str = "any"
     lepton_pt: float = 0
@@ -26,9 +28,11 @@ class EventOptions:
     b_tag: str | None = None
     tree: str | None = None
     units: str | None = None
-    branches: FileName | Mapping[str, Any] | None = None
+    branches: BranchMap | None = None
     max_events: int | None = None
     allow_truncated: bool = False
+    encoding: str | None = None
+    decimal: str | None = None
 
     def __post_init__(self) -> None:
         if self.flavor not in FLAVORS:
@@ -43,6 +47,16 @@ class EventOptions:
         if limit is not None and not (isinstance(limit, Integral) and int(limit) >= 1):
             raise InputError(f"max_events must be a whole number from 1, not {limit!r}")
         self.b_tag_cut()
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From the `locals()` of a public function, which names each option as a keyword."""
+        return cls(**{one.name: arguments.get(one.name, one.default) for one in fields(cls)})
+
+    def changed(self) -> dict[str, Any]:
+        """Those that differ from their defaults."""
+        values = ((one, getattr(self, one.name)) for one in fields(self))
+        return {one.name: value for one, value in values if value != one.default}
 
     @property
     def only_b_jets(self) -> bool:

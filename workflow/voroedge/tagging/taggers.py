@@ -52,7 +52,10 @@ def ranking_as_json(ranking: pd.DataFrame, top_bins: int, made_from: Mapping[str
 
 def shipped_ranking() -> pd.DataFrame:
     """The study's averaged ranking, as the target bundle_ranking writes it."""
-    file = resources.files("voroedge") / "data" / "ranking.json"
+    return read_ranking(resources.files("voroedge") / "data" / "ranking.json")
+
+
+def read_ranking(file: Any) -> pd.DataFrame:
     content = json.loads(file.read_text(encoding="utf-8"))
     if content["format"] != FORMAT_VERSION:
         raise InputError(f"{file}: format {content['format']}, but we read {FORMAT_VERSION}")

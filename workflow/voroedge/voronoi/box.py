@@ -26,6 +26,10 @@ class Box:
         return cls(np.full(dimension, float(lower)), np.full(dimension, float(upper)))
 
     @property
+    def corners(self) -> tuple[Floats, Floats]:
+        return self.lower, self.upper
+
+    @property
     def spans(self) -> Floats:
         return self.upper - self.lower
 

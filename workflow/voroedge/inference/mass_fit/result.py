@@ -43,9 +43,10 @@ class Fit:
     message: str
 
 
-def fit_masses(samples: Samples, is_folded: bool, jet: float, lepton: float, seed: int) -> Fit:
+def fit_masses(samples: Samples, jet: float, lepton: float, seed: int) -> Fit:
     """jet, lepton: the resolutions, as `checked_resolution` gives them."""
     _refuse_negative(samples)
+    is_folded = samples.data.axes.is_folded
     solutions = solve(samples, is_folded, jet, lepton, stream(seed, "fit"))
     return _result(solutions, samples, is_folded, jet)
 
@@ -66,7 +67,7 @@ def checked_resolution(resolution: Any) -> tuple[float, float]:
 
 def _refuse_negative(samples: Samples) -> None:
     least = samples.box.from_unit_cube(samples.points.min(axis=0))
-    for name, value, span in zip(samples.axes, least, samples.box.spans, strict=True):
+    for name, value, span in zip(samples.data.axes.names, least, samples.box.spans, strict=True):
         if value < -1e-4 * span:
             raise InputError(
                 f"{samples.source}: {name} goes down to {value:g}; the fit needs squared masses"

@@ -1,6 +1,6 @@
 """What readers return: a chunk of events as flat arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,11 +47,20 @@ class Objects:
     flavor: Ints
 
     @classmethod
+    def empty(cls) -> "Objects":
+        none = np.zeros(0, np.int64)
+        return cls(none, np.zeros((0, 4)), none, none)
+
+    @classmethod
     def join(cls, parts: list["Objects"]) -> "Objects":
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def take(self, which: Ints | Bools) -> "Objects":
         return Objects(*(values[which] for values in vars(self).values()))
+
+    def after(self, events: int) -> "Objects":
+        """With the events counted on from that many earlier ones."""
+        return replace(self, event=self.event + events)
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,10 @@ class Reconstructed:
     weight: Floats
     progress: float
     b_tag: str | None
+
+    @classmethod
+    def empty(cls) -> "Reconstructed":
+        return cls(Objects.empty(), Objects.empty(), np.zeros(0), 1, None)
 
 
 Chunk = GeneratorRecord | Reconstructed

@@ -21,7 +21,7 @@ from voroedge.inputs.events.records import (
     link_mothers,
 )
 from voroedge.inputs.events.root_branches import Collection, Layout, Unrecognised, last_name
-from voroedge.inputs.options import GEV_IN, EventOptions
+from voroedge.inputs.options import GEV_IN, InputOptions
 from voroedge.inputs.root_files import only_one, opened_trees
 from voroedge.kinematics.fourvectors import (
     from_collider,
@@ -36,7 +36,7 @@ _B_TAGS = {"Jet.BTag": 0, "Jet_btagDeepFlavB": 0.2783, "jet_MV2c10": 0.8244273}
 _LARGEST_MEDIAN_PT = 3000
 
 
-def read_root(path: Path, options: EventOptions, limit: int | None = None) -> Iterator[Chunk]:
+def read_root(path: Path, options: InputOptions, limit: int | None = None) -> Iterator[Chunk]:
     branches = _branch_map(options)
     with opened_trees(path, options.tree or (branches or {}).get("tree")) as trees:
         tree, layout = _chosen(trees, branches, path)
@@ -60,12 +60,12 @@ def read_root(path: Path, options: EventOptions, limit: int | None = None) -> It
             )
 
 
-def holds_events(path: Path, tree: str | None) -> bool:
+def has_known_branches(path: Path, tree: str | None) -> bool:
     with opened_trees(path, tree) as trees:
         return any(isinstance(_recognised(one), Layout) for one in trees.values())
 
 
-def _branch_map(options: EventOptions) -> Mapping[str, Any] | None:
+def _branch_map(options: InputOptions) -> Mapping[str, Any] | None:
     if options.branches is None or isinstance(options.branches, Mapping):
         return options.branches
     try:
@@ -111,7 +111,7 @@ def _chosen(
 
 
 def _b_tag(
-    tree: Any, layout: Layout, options: EventOptions, path: Path
+    tree: Any, layout: Layout, options: InputOptions, path: Path
 ) -> tuple[str, float] | None:
     if layout.particles or not options.only_b_jets:
         return None

@@ -1,27 +1,96 @@
-"""Which columns the fit takes. In the wrong order they would give wrong masses."""
+"""Which two or three columns of the tables are the points' axes."""
 
-import logging
-from dataclasses import replace
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.inputs.selection.columns import FOLDED_COLUMNS
-from voroedge.inputs.tables.table import Table, plain_name
+from voroedge.inputs.tables.table import Table, plain_name, sources_of
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 
+Meaning = Literal["any", "masses", "folded_masses"]
+"""What the axes must be: anything; a cascade's three squared masses, folded only if the near
+lepton is not known; or those, folded in any case."""
+
+_BOOKKEEPING = {"event", "weight", "file", "id", "index", "row", "run", "entry"}
 _CHOICES = f"{','.join(AXES)}, or with --folded {','.join(FOLDED_AXES)}"
 
 
-def mass_columns(tables: list[Table], names: list[str], folded: bool) -> tuple[list[str], bool]:
-    """The three columns, and whether they are folded."""
-    names, folded = _named(tables[0], names, folded) if names else _found(tables, folded)
-    roles = ", ".join(FOLDED_AXES if folded else AXES)
-    logging.getLogger(__name__).info("Fitting (%s) as (%s)", ", ".join(names), roles)
-    return names, folded
+@dataclass(frozen=True)
+class Axes:
+    """names: as the first table spells them. is_folded: whether they stand for FOLDED_AXES."""
+
+    names: list[str]
+    is_folded: bool
 
 
-def with_folded_columns(table: Table) -> Table:
+def choose_axes(
+    tables: list[Table], columns: list[str], meaning: Meaning
+) -> tuple[list[Table], Axes]:
+    """The tables that have rows, with any axis that had to be computed; and the axes."""
+    is_folded = meaning == "folded_masses"
+    tables = list(map(_with_folded_columns, tables)) if is_folded else tables
+    if meaning != "any" and columns:
+        columns, is_folded = _named_masses(tables[0], columns, is_folded)
+    elif meaning != "any":
+        columns, is_folded = _found_masses(tables, is_folded)
+    filled = [_with_gap(table) for table in tables if len(table.frame)]
+    if not filled:
+        raise InputError(f"{sources_of(tables)}: has no rows")
+    names = named_axes(filled[0], columns) if columns else _guessed_axes(filled[0])
+    return filled, Axes(names, is_folded or tuple(map(plain_name, names)) == FOLDED_AXES)
+
+
+def _with_gap(table: Table) -> Table:
+    """Adds the folded axis to a table of masses."""
+    low, high, ll = map(table.find, FOLDED_COLUMNS)
+    if not (low and high and ll) or table.find("m2_jl_gap"):
+        return table
+    frame = table.frame.assign(m2_jl_gap=table.coordinates(high) - table.coordinates(low))
+    return replace(table, frame=frame)
+
+
+def named_axes(table: Table, columns: Sequence[str]) -> list[str]:
+    names, axes = list(table.frame.columns), []
+    for column in columns:
+        by_place = column.strip().isdecimal() and 1 <= int(column) <= len(names)
+        found = table.find(column) or (names[int(column) - 1] if by_place else None)
+        if found is None:
+            raise InputError(f"{table.source}: has no column {column}; it has {_some(names)}")
+        axes.append(found)
+    if len(axes) not in (2, 3) or len(set(axes)) < len(axes):
+        raise InputError(f"columns must name 2 or 3 different columns, not {', '.join(columns)}")
+    return axes
+
+
+def _guessed_axes(table: Table) -> list[str]:
+    for known in FOLDED_AXES, AXES:
+        if all(map(table.find, known)):
+            return named_axes(table, known)
+    numeric = [name for name in table.frame if table.is_numeric(name)]
+    axes = [name for name in numeric if plain_name(name) not in _BOOKKEEPING]
+    if axes and axes[0] == "column_1" and (np.diff(table.values(axes[0])) == 1).all():
+        axes.pop(0)  # The row numbers that pandas and R write.
+    for name in table.frame.columns.difference(numeric) if len(axes) == 2 else ():
+        if table.frame[name].astype("string").fillna("").eq("").all():
+            warnings.warn(f"{table.source}: {name} is empty, so the points are 2D", stacklevel=1)
+    if len(axes) not in (2, 3):
+        raise InputError(
+            f"{table.source}: choose 2 or 3 columns with --columns; "
+            f"the numeric ones are {_some(numeric)}"
+        )
+    return axes
+
+
+def _some(names: list[str], most: int = 30) -> str:
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most) or "none"
+
+
+def _with_folded_columns(table: Table) -> Table:
     """For ordered leptons whose order is not to be trusted."""
     near, _, far = map(table.find, AXES)
     if not (near and far) or table.find("m2_jl_low"):
@@ -30,7 +99,8 @@ def with_folded_columns(table: Table) -> Table:
     return replace(table, frame=table.frame.assign(m2_jl_low=low, m2_jl_high=high))
 
 
-def _named(table: Table, names: list[str], folded: bool) -> tuple[list[str], bool]:
+def _named_masses(table: Table, names: list[str], folded: bool) -> tuple[list[str], bool]:
+    """In the wrong order the columns would give wrong masses."""
     by_place = {str(place): name for place, name in enumerate(table.frame, start=1)}
     plain = [plain_name(table.find(name) or by_place.get(name.strip(), name)) for name in names]
     folded = folded or plain == list(FOLDED_AXES)
@@ -41,7 +111,7 @@ def _named(table: Table, names: list[str], folded: bool) -> tuple[list[str], boo
     return names, folded
 
 
-def _found(tables: list[Table], folded: bool) -> tuple[list[str], bool]:
+def _found_masses(tables: list[Table], folded: bool) -> tuple[list[str], bool]:
     def can_fold(table: Table) -> bool:
         return all(map(table.find, FOLDED_COLUMNS)) or all(map(table.find, FOLDED_AXES))
 
@@ -58,5 +128,4 @@ def _found(tables: list[Table], folded: bool) -> tuple[list[str], bool]:
         return list(FOLDED_AXES), True
     if all(list(table.frame) == list("xyz") for table in tables):
         return list("xyz"), folded
-    sources = ", ".join(table.source for table in tables)
-    raise InputError(f"{sources}: say with --columns which columns stand for {_CHOICES}")
+    raise InputError(f"{sources_of(tables)}: say with --columns which columns stand for {_CHOICES}")

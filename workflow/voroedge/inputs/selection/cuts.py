@@ -1,13 +1,18 @@
-"""From events to rows of squared masses: two leptons of opposite charge with each leading jet."""
+"""`select`: from events to rows, each two leptons of opposite charge with a leading jet."""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
+from voroedge.inputs.events.reading import Events
 from voroedge.inputs.events.records import NO_MOTHER, Chunk, GeneratorRecord, Objects, Reconstructed
-from voroedge.inputs.options import EventOptions
-from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS
+from voroedge.inputs.options import InputOptions
+from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS, FOLDED_COLUMNS
+from voroedge.inputs.selection.cut_flow import CutFlow
+from voroedge.inputs.selection.selection import Selection
 from voroedge.kinematics.fourvectors import (
     delta_r,
     mass_squared,
@@ -18,14 +23,67 @@ from voroedge.kinematics.fourvectors import (
 _LEPTONS = (11, 13)
 _QUARKS = (1, 2, 3, 4, 5)
 _BOTTOM, _GLUON = 5, 21
+# A jet that close to a lepton is the lepton in disguise.
 _LEPTON_CONE = 0.4
+_JETS_WITH_A_ROW = 2
 
 
-def select(chunk: Chunk, options: EventOptions) -> tuple[pd.DataFrame, dict[str, int]]:
-    """The rows, and how many events are left after each step.
+def select(events: Iterable[Events], options: InputOptions | None = None) -> Iterator[Selection]:
+    """A selection for each chunk that `read_events` gives; `whole_files` joins them.
 
     `m2_jl_near`, `m2_jl_far` and the chain's four masses are NaN unless the record shows a cascade.
     """
+    for part in events:
+        try:
+            with np.errstate(all="ignore"):
+                selection = _selected(part, options or InputOptions())
+        except InputError as error:
+            raise InputError(f"{part.path}: {error}") from error
+        rows = selection.rows
+        broken = rows["event"][~np.isfinite(rows[FOLDED_COLUMNS]).all(axis=1)]
+        if len(broken):
+            raise InputError(f"{part.path}, event {broken.iloc[0]}: a momentum is NaN or infinite")
+        yield selection
+
+
+def _selected(events: Events, options: InputOptions) -> Selection:
+    chunk = events.chunk
+    leptons, is_lepton, jets, is_jet = _candidates(chunk, options)
+    pairs, flow = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
+    paired = pairs[:, 0] >= 0
+    kept = np.flatnonzero(is_jet & paired[jets.event])
+    if isinstance(chunk, Reconstructed):
+        distances = delta_r(jets.momentum[kept, None], leptons.momentum[pairs[jets.event[kept]]])
+        kept = kept[~(distances < _LEPTON_CONE).any(axis=1)]
+    kept = kept[np.lexsort((-transverse_momentum(jets.momentum[kept]), jets.event[kept]))]
+    event, parts = jets.event[kept], []
+    gives_row = np.arange(len(kept)) - np.searchsorted(event, event) < _JETS_WITH_A_ROW
+    if isinstance(chunk, GeneratorRecord):
+        chains, quarks = _cascade_rows(chunk, jets, pairs[paired])
+        parts.append(chains.assign(jet=quarks)[is_jet[quarks]])
+        gives_row &= ~np.isin(event, chains["event"])
+    leading = _rows(jets.take(kept[gives_row]), leptons.momentum[pairs[event[gives_row]]])
+    rows = pd.concat([*parts, leading.assign(jet=kept[gives_row])])
+    rows = rows.sort_values("event", kind="stable", ignore_index=True)
+    rows["weight"] = chunk.weight[rows["event"].to_numpy()]
+
+    selected = rows["event"].unique()
+    kept, place = kept[np.isin(event, selected)], np.zeros(len(is_jet), np.int64)
+    place[kept] = np.arange(len(kept))
+    counts = [len(chunk.weight), *flow, len(selected), len(rows)]
+    return Selection(
+        events.path,
+        events.file,
+        rows.assign(event=rows["event"] + events.first).reindex(columns=COLUMNS),
+        leptons.take(pairs[selected].ravel()).after(events.first),
+        jets.take(kept).after(events.first),
+        place[rows["jet"]],
+        CutFlow.of(counts, options, chunk.b_tag if isinstance(chunk, Reconstructed) else None),
+    )
+
+
+def _candidates(chunk: Chunk, options: InputOptions) -> tuple[Objects, Bools, Objects, Bools]:
+    """What might be a lepton and which of those count, then the same for the jets."""
     if isinstance(chunk, GeneratorRecord):
         leptons = jets = Objects(
             chunk.event, chunk.momentum, -np.sign(chunk.pid), np.abs(chunk.pid)
@@ -38,37 +96,7 @@ def select(chunk: Chunk, options: EventOptions) -> tuple[pd.DataFrame, dict[str,
     is_jet &= _accepted(jets, options.jet_pt, options.jet_eta)
     if options.only_b_jets:
         is_jet &= jets.flavor == _BOTTOM
-    pairs, flow = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
-    paired = pairs[:, 0] >= 0
-
-    parts = []
-    if isinstance(chunk, GeneratorRecord):
-        chains, quarks = _cascade_rows(chunk, jets, pairs[paired])
-        paired[chains["event"].to_numpy()] = False
-        parts.append(chains[is_jet[quarks]])
-    jets = jets.take(is_jet & paired[jets.event])
-    if isinstance(chunk, Reconstructed):
-        jets = jets.take(clear_of_leptons(jets, leptons.momentum[pairs[jets.event]]))
-    jets = _two_leading(jets)
-    rows = pd.concat([*parts, _rows(jets, leptons.momentum[pairs[jets.event]])])
-    rows = rows.assign(weight=chunk.weight[rows["event"].to_numpy()]).reindex(columns=COLUMNS)
-    counts = [len(chunk.weight), *flow, rows["event"].nunique(), len(rows)]
-    flow_by_step = dict(zip(steps(options), counts, strict=True))
-    return rows.sort_values("event", kind="stable", ignore_index=True), flow_by_step
-
-
-def steps(options: EventOptions) -> list[str]:
-    def cuts(pt: float, eta: float) -> str:
-        return f", pT >= {pt:g} GeV" * (pt > 0) + f", |eta| <= {eta:g}" * bool(eta < np.inf)
-
-    return [
-        "events read",
-        "exactly two electrons or muons" + cuts(options.lepton_pt, options.lepton_eta),
-        "of opposite charge",
-        f"of {options.flavor} flavour",
-        f"at least one {'b ' * options.only_b_jets}jet" + cuts(options.jet_pt, options.jet_eta),
-        "rows",
-    ]
+    return leptons, is_lepton, jets, is_jet
 
 
 def _accepted(objects: Objects, least_pt: float, most_eta: float) -> Bools:
@@ -100,17 +128,6 @@ def _lepton_pairs(
         kept[opposite] = (first == second) == (flavor == "same")
     pairs[~kept] = -1
     return pairs, [int(step.sum()) for step in (two, opposite, kept)]
-
-
-def clear_of_leptons(jets: Objects, leptons: Floats) -> Bools:
-    """Which jets are no lepton in disguise; `leptons` (k, 2, 4) holds the pair for each."""
-    return np.asarray(~(delta_r(jets.momentum[:, None], leptons) < _LEPTON_CONE).any(axis=1))
-
-
-def _two_leading(jets: Objects) -> Objects:
-    jets = jets.take(np.lexsort((-transverse_momentum(jets.momentum), jets.event)))
-    place = np.arange(len(jets.event)) - np.searchsorted(jets.event, jets.event)
-    return jets.take(place < 2)
 
 
 def _cascade_rows(

@@ -73,3 +73,7 @@ class Table:
                 f"({bad.sum()} of {len(bad)} rows are like that)"
             )
         return values
+
+
+def sources_of(tables: list[Table]) -> str:
+    return ", ".join(table.source for table in tables)

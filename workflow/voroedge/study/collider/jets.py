@@ -8,9 +8,11 @@ import pandas as pd
 from scipy.stats import binom
 
 from voroedge.core.storage import read_table
-from voroedge.inputs.selection.cuts import clear_of_leptons
+from voroedge.inputs.events.reading import read_events
+from voroedge.inputs.selection.cuts import select
+from voroedge.inputs.selection.selection import whole_files
 from voroedge.kinematics.fourvectors import transverse_momentum
-from voroedge.study.simulation.truth import JET_CONE, LOST, MOMENTUM, RECOILED, places, read_objects
+from voroedge.study.simulation.truth import JET_CONE, LOST, MOMENTUM, RECOILED, places
 
 QUARKS = {"recoiled": RECOILED, "madgraph": MOMENTUM}
 """The quark after the initial state's radiation has kicked the squark, and before."""
@@ -19,17 +21,11 @@ RANKS = ("first", "second", "later", "lost")
 _QUANTILES = (5, 16, 50, 84, 95)
 
 
-def quark_fates(files: Sequence[str], truths: Sequence[str], rows: pd.DataFrame) -> pd.DataFrame:
-    """A row for each selected event and each of QUARKS. `rows` is the pool of `files`."""
+def quark_fates(files: Sequence[str], truths: Sequence[str]) -> pd.DataFrame:
+    """A row for each selected event and each of QUARKS."""
     parts = []
-    for place, (path, truth) in enumerate(zip(files, truths, strict=True)):
-        selected = np.unique(rows["event"][rows["file"] == place])
-        found = read_objects(path)
-        jets = found.jets.take(np.isin(found.jets.event, selected))
-        leptons = found.leptons.take(np.isin(found.leptons.event, selected))
-        pairs = leptons.momentum[np.argsort(leptons.event, kind="stable")].reshape(-1, 2, 4)
-        jets = jets.take(clear_of_leptons(jets, pairs[np.searchsorted(selected, jets.event)]))
-        jets = jets.take(np.lexsort((-transverse_momentum(jets.momentum), jets.event)))
+    for selection, truth in zip(whole_files(select(read_events(files))), truths, strict=True):
+        selected, jets = selection.rows["event"].unique(), selection.jets
         quarks = read_table(truth).query("particle == 'quark'").iloc[selected]
         for name, momentum in QUARKS.items():
             rank = places(quarks, momentum, jets, JET_CONE)

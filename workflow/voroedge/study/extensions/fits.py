@@ -30,7 +30,7 @@ def fitted_masses(batch: Batch) -> pd.DataFrame:
 
 def _by_each_method(batch: Batch, trial: Trial, seed: int) -> Iterator[dict[str, Any]]:
     detector, is_compared = batch.sample["detector"], batch.case["labels"]["group"] == "methods"
-    options = {"box": trial.corners, "folded": batch.ttbar is not None, "seed": seed}
+    options = {"box": trial.box.corners, "folded": batch.ttbar is not None, "seed": seed}
     options["resolution"] = detector.get("jet", 0), detector.get("lepton", 0)
     for background in ["smooth", "uniform"] if is_compared else ["smooth"]:
         with warnings.catch_warnings(record=True, action="always", category=UserWarning) as doubts:
@@ -46,6 +46,6 @@ def _by_each_method(batch: Batch, trial: Trial, seed: int) -> Iterator[dict[str,
         }
     if is_compared:
         size, rng = batch.sample["box_size"], stream(seed, "other fits")
-        tagged = tag(trial.points, box=trial.corners, tagger="multiscale")["tagged"].to_numpy()
+        tagged = tag(trial.points, box=trial.box.corners, tagger="multiscale")["tagged"].to_numpy()
         yield {"method": "surface", "value": fit_surface(trial.points, tagged, size, rng)}
         yield {"method": "endpoints", "value": fit_endpoints(trial.points, size, rng)}

@@ -15,7 +15,7 @@ from voroedge.voronoi.cells import tessellate
 def compare_taggers(trials: Iterable[Trial], with_others: bool) -> pd.DataFrame:
     found, truth = defaultdict(list), []
     for trial in trials:
-        cells = tessellate(trial.points, trial.corners)
+        cells = tessellate(trial.points, trial.box.corners)
         features = cells.features()
         scores = {
             "multiscale": multiscale_scores(cells, features),

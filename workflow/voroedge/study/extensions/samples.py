@@ -35,10 +35,6 @@ class Trial:
     side: Callable[[Floats], NDArray[Any]]
     counted: Bools | None = None
 
-    @property
-    def corners(self) -> tuple[Floats, Floats]:
-        return self.box.lower, self.box.upper
-
 
 def draw(sample: Settings, seed: int, index: int, ttbar: Rows | None) -> Trial:
     rng = stream(seed, "extensions", json.dumps(sample, sort_keys=True), index)

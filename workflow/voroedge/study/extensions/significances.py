@@ -23,6 +23,6 @@ def significances(batch: Batch) -> pd.DataFrame:
     rows = []
     for index, trial in zip(batch.indices, batch, strict=True):
         options = {"experiments": batch.case["nulls"], "seed": batch.seed + index, "threads": 1}
-        found = significance(trial.points, box=trial.corners, background=background, **options)
+        found = significance(trial.points, box=trial.box.corners, background=background, **options)
         rows.append({"experiment": index, **asdict(found)})
     return batch.labelled(rows).astype({"z_extrapolated": float})

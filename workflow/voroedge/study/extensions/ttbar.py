@@ -9,7 +9,7 @@ import pandas as pd
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
-from voroedge.kinematics.cascade import fold
+from voroedge.inputs.points.load import load_points
 from voroedge.study.sources.pools import read_pool
 from voroedge.study.sources.pythia import LARGEST_SEED, generate
 from voroedge.voronoi.box import Box
@@ -34,7 +34,7 @@ def read_rows(paths: Sequence[str], rng: np.random.Generator) -> pd.DataFrame:
 class Rows:
     def __init__(self, table: pd.DataFrame, box: Box) -> None:
         self._rows = table[COLUMNS].to_numpy()
-        self._in_box = np.flatnonzero(box.contains(fold(self._rows)))
+        self._in_box = np.flatnonzero(load_points(table, box=box.corners).inside)
 
     def take(self, start: int, count: int) -> Floats:
         """The rows among which `count` lie in the box; a detector may move the others into it."""

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from voroedge.core.storage import read_table, write_table
-from voroedge.inputs.options import EventOptions
-from voroedge.inputs.points.load import joined_points, read_inputs
+from voroedge.inputs.options import InputOptions
+from voroedge.inputs.points.axes import choose_axes
+from voroedge.inputs.points.load import coordinates
+from voroedge.inputs.points.sources import tables_of
 from voroedge.inputs.tables.table import Table
 
 _TAGGING_ONLY = ("box", "tagger", "threshold", "scale")
@@ -34,17 +36,13 @@ def tagging_settings(dataset: Mapping[str, Any]) -> dict[str, Any]:
     return settings
 
 
-def store_part(
-    file: str,
-    output: str,
-    columns: list[str] | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    **options: Any,
-) -> None:
-    (table,) = read_inputs([Path(file)], columns, EventOptions(**options), False, encoding, decimal)
+def store_part(file: str, output: str, settings: Mapping[str, Any]) -> None:
+    """The first half of `load_points`; `tag` does the rest, on all the parts together."""
+    columns = settings.get("columns", [])
+    (table,) = tables_of(file, InputOptions.among(settings), columns)
     if len(table.frame):
-        joined_points([table], columns)  # Refuses bad values while their lines are still known.
+        (whole,), axes = choose_axes([table], columns, "any")
+        coordinates(whole, axes)  # Refuses bad values while their lines are still known.
     table.frame.attrs = {"source": table.source, "decimal": table.decimal}
     write_table(table.frame, output)
 

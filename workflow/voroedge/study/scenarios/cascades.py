@@ -7,6 +7,8 @@ import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
+from voroedge.inputs.points.load import load_points
+from voroedge.inputs.points.points import Points
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold, sheets
 from voroedge.kinematics.phase_space import sample_slice
 from voroedge.study.scenarios.base import Scenario
@@ -28,6 +30,9 @@ class CascadeScenario(Scenario):
         if "signal" in self.pools:
             return str(self.pools["signal"].attrs.get("masses_from", "the config"))
         return "the config, with which the signal was sampled"
+
+    def points_of(self, pool: pd.DataFrame) -> Points:
+        return load_points(pool, columns=self.axes, box=self.box.corners)
 
 
 class Samosa(CascadeScenario):
@@ -84,8 +89,11 @@ class Susy(CascadeScenario):
 
     def usable(self, pool: pd.DataFrame) -> tuple[Bools, Bools]:
         """Which rows show a cascade within the box, and which of those the boundary encloses."""
-        points = pool[list(AXES)].to_numpy()
-        return self.box.contains(points), self.side(points)
+        in_box, inside = np.zeros((2, len(pool)), bool)
+        if (shown := pool["m2_jl_near"].notna().to_numpy()).any():
+            points = self.points_of(pool[shown])
+            in_box[shown], inside[shown] = points.inside, self.side(points.values)
+        return in_box, inside
 
     def take(self, pool: pd.DataFrame, start: int, count: int) -> pd.DataFrame:
         in_box, inside = self.usable(pool)
@@ -116,7 +124,7 @@ class Ttbar(CascadeScenario):
 
     def sample(self, rng: np.random.Generator, index: int) -> pd.DataFrame:
         asked = self.settings["background_events"]
-        background = self._folded(self.pools["ttbar"])[:asked]
+        background = self._from_pool("ttbar")[:asked]
         inside = np.cumsum(background.pop("inside").to_numpy())
         if not inside.any():
             raise InputError(
@@ -125,7 +133,8 @@ class Ttbar(CascadeScenario):
             )
         # What each shorter start of the background would need.
         needed = np.rint((self.rho - 1) * inside).astype(np.int64)
-        signal = self._folded(self.pools.get("signal", self._builtin(int(needed[-1]), rng)))
+        is_read = "signal" in self.pools
+        signal = self._from_pool("signal") if is_read else self._sampled(int(needed[-1]), rng)
         signal_inside = signal.pop("inside").to_numpy()
         size = int(np.searchsorted(needed, signal_inside.sum(), side="right"))
         if not inside[:size].any():
@@ -151,21 +160,16 @@ class Ttbar(CascadeScenario):
         table.attrs = {"notes": notes, "signal_rows_taken": taken, "masses_from": self.masses_from}
         return table
 
-    def _builtin(self, count: int, rng: np.random.Generator) -> pd.DataFrame:
-        near, ll, far = self.cascade.sample(count, rng).T
-        low, high = np.minimum(near, far), np.maximum(near, far)
-        return pd.DataFrame(
-            {
-                "m2_jl_low": low,
-                "m2_jl_high": high,
-                "m2_ll": ll,
-                "m2_jl_near": near,
-                "m2_jl_far": far,
-            }
-        )
+    def _sampled(self, count: int, rng: np.random.Generator) -> pd.DataFrame:
+        squares = self.cascade.sample(count, rng)
+        points = fold(squares)
+        return self._rows(points, squares[:, 0], squares[:, 2])[self.box.contains(points)]
 
-    def _folded(self, pool: pd.DataFrame) -> pd.DataFrame:
+    def _from_pool(self, name: str) -> pd.DataFrame:
         """The pool's rows within the box, still indexed by their place in the pool."""
-        points = fold(pool[["m2_jl_low", "m2_ll", "m2_jl_high"]])
-        order = {name: pool[name].to_numpy() for name in ("m2_jl_near", "m2_jl_far")}
-        return self.table(points, inside=self.side(points) > 0, **order)[self.box.contains(points)]
+        pool = self.pools[name]
+        points, (near, far) = self.points_of(pool), pool[["m2_jl_near", "m2_jl_far"]].to_numpy().T
+        return self._rows(points.values, near, far)[points.inside]
+
+    def _rows(self, points: Floats, near: Floats, far: Floats) -> pd.DataFrame:
+        return self.table(points, inside=self.side(points) > 0, m2_jl_near=near, m2_jl_far=far)

@@ -46,7 +46,7 @@ def _measured(
     scenario: Scenario, sample: pd.DataFrame, options: dict[str, Any]
 ) -> tuple[Cells, pd.DataFrame]:
     points = sample[list(scenario.axes)].to_numpy()
-    cells = tessellate(points, (scenario.box.lower, scenario.box.upper), **options)
+    cells = tessellate(points, scenario.box.corners, **options)
     table = cells.features()
     table.insert(0, "experiment", sample["experiment"].to_numpy())
     if scenario.dense_cell_volume is not None:

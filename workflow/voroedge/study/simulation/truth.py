@@ -7,10 +7,8 @@ import pandas as pd
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.inputs.events.lhe import read_lhe
+from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.events.records import GeneratorRecord, Objects, Reconstructed
-from voroedge.inputs.events.root import read_root
-from voroedge.inputs.options import EventOptions
 from voroedge.kinematics.fourvectors import delta_r
 from voroedge.study.simulation.processes import CHAIN_CODES
 
@@ -54,12 +52,11 @@ def read_objects(path: str | Path) -> Reconstructed:
     leptons: list[Objects] = []
     jets: list[Objects] = []
     weights: list[Floats] = []
-    for chunk in read_root(Path(path), EventOptions()):
-        if not isinstance(chunk, Reconstructed):
+    for part in read_events([path]):
+        if not isinstance(chunk := part.chunk, Reconstructed):
             raise InputError(f"{path}: holds a generator's record, not leptons and jets")
-        before = sum(map(len, weights))
-        for parts, one in (leptons, chunk.leptons), (jets, chunk.jets):
-            parts.append(Objects(one.event + before, one.momentum, one.charge, one.flavor))
+        leptons.append(chunk.leptons.after(part.first))
+        jets.append(chunk.jets.after(part.first))
         weights.append(chunk.weight)
     return Reconstructed(
         Objects.join(leptons), Objects.join(jets), np.concatenate(weights), 1, None
@@ -89,19 +86,19 @@ def places(particles: pd.DataFrame, momentum: list[str], objects: Objects, cone:
 
 
 def _cascade_particles(path: Path) -> pd.DataFrame:
-    parts, events = [], 0
-    for record in read_lhe(path):
+    parts = []
+    for events in read_events([path]):
+        record = events.record
         for particle, parents in zip(PARTICLES, CHAIN_CODES, strict=False):
             rows = _visible_daughters(record, parents)
             if not np.array_equal(record.event[rows], np.arange(len(record.weight))):
                 raise InputError(f"{path}: not every event has one cascade")
-            part = {"event": record.event[rows] + events, "particle": particle}
+            part = {"event": record.event[rows] + events.first, "particle": particle}
             part |= {
                 "pid": record.pid[rows],
                 **dict(zip(MOMENTUM, record.momentum[rows].T, strict=True)),
             }
             parts.append(pd.DataFrame(part))
-        events += len(record.weight)
     return pd.concat(parts).sort_values("event", kind="stable", ignore_index=True)
 
 

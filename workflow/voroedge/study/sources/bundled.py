@@ -6,7 +6,7 @@ from typing import Any
 import awkward as ak
 import numpy as np
 
-from voroedge.inputs.events.lhe import read_lhe
+from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.events.records import NO_MOTHER, GeneratorRecord
 from voroedge.kinematics.fourvectors import mass_squared
 from voroedge.study.sources.trees import write_tree
@@ -16,7 +16,7 @@ _NEUTRINOS = (12, 14, 16)
 
 def pack(lhe: str | Path, settings: dict[str, Any], path: str | Path) -> None:
     """The visible final particles as an `LHEF` tree in single precision, beside `settings`."""
-    particles = ak.concatenate([_visible(record) for record in read_lhe(Path(lhe))])
+    particles = ak.concatenate([_visible(part.record) for part in read_events([lhe])])
     write_tree("LHEF", {"Particle": particles}, settings, path)
 
 

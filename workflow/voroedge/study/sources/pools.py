@@ -1,7 +1,6 @@
 """Pools: the rows of a source's files together, checked before the study draws on them."""
 
 import logging
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,8 +8,11 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.errors import InputError
-from voroedge.inputs.events.reading import read_rows
+from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.selection.columns import CHAIN_MASSES, FOLDED_COLUMNS
+from voroedge.inputs.selection.cut_flow import CutFlow
+from voroedge.inputs.selection.cuts import select
+from voroedge.inputs.selection.selection import whole_files
 from voroedge.inputs.selection.weights import WeightTally
 from voroedge.kinematics.cascade import Cascade
 
@@ -29,18 +31,17 @@ def read_pool(
 
     The study takes rows from the top, so `shuffle` the events of files that may differ in kind.
     """
-    parts, cut_flow = [], Counter[str]()
-    for place, path in enumerate(paths):
-        rows = read_rows(path)
-        _log.info("%s: %d events give %d rows", path, rows.attrs["events"], len(rows))
-        if rows.empty:
+    selections = whole_files(select(read_events(paths)))
+    for one in selections:
+        events = one.cut_flow.events_read
+        _log.info("%s: %d events give %d rows", one.path, events, len(one.rows))
+        if one.rows.empty:
             raise InputError(
-                f"{path}: none of its {rows.attrs['events']} events has exactly two electrons or "
-                "muons of opposite charge and a jet"
+                f"{one.path}: none of its {events} events has exactly two electrons or muons of "
+                "opposite charge and a jet"
             )
-        parts.append(rows.assign(file=place))
-        cut_flow.update(rows.attrs["cut_flow"])
-    pool = pd.concat(parts, ignore_index=True)
+    pool = pd.concat([one.rows.assign(file=one.file) for one in selections], ignore_index=True)
+    cut_flow = CutFlow.total([one.cut_flow for one in selections])
     names = ", ".join(map(str, paths))
     repeated = pool.duplicated(FOLDED_COLUMNS)
     if repeated.any():
@@ -51,7 +52,7 @@ def read_pool(
         pool = pool.iloc[np.argsort(shuffle.permutation(event.max() + 1)[event], kind="stable")]
     pool = pool.reset_index(drop=True)
     notes = WeightTally().add(pool["weight"]).warn(names)
-    pool.attrs = {"files": names, "notes": notes, "cut_flow": dict(cut_flow)}
+    pool.attrs = {"files": names, "notes": notes, "cut_flow": cut_flow.counts}
     return pool
 
 

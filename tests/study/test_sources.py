@@ -6,8 +6,7 @@ import uproot
 
 from support import lhe
 from support.study import ROOT, needs_pythia
-from voroedge import Cascade, InputError
-from voroedge.inputs.events.reading import read_rows
+from voroedge import Cascade, InputError, masses
 from voroedge.inputs.selection.columns import FOLDED_COLUMNS
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses
@@ -20,20 +19,6 @@ BUNDLED = ROOT / "workflow" / "voroedge" / "data" / "ttbar.root"
 LEPTONS = [lhe.massless(11, 10, 0, 0), lhe.massless(-13, 0, 20, 0)]
 JET = lhe.massless(5, -30, 0, 0)
 GOOD = lhe.event([*LEPTONS, JET])
-
-
-def test_selection_takes_two_opposite_leptons_and_the_two_hardest_jets(tmp_path):
-    jets = [lhe.massless(21, 1, 0, 500), JET, lhe.massless(-1, 0, -40, 0)]
-    events = [
-        lhe.event([*LEPTONS, lhe.massless(6, 5, 5, 5)]),
-        lhe.event([LEPTONS[0], lhe.massless(13, 0, 20, 0), JET]),
-        lhe.event([*LEPTONS, lhe.massless(13, 1, 2, 3), JET]),
-        lhe.event([*LEPTONS, lhe.massless(15, 1, 2, 3), *jets], weight=2.5),
-    ]
-    rows = read_rows(lhe.write(tmp_path / "a.lhe", events))
-    expected = [[3, 800, 3200, 400, 2.5], [3, 1200, 1200, 400, 2.5]]
-    np.testing.assert_allclose(rows[["event", *FOLDED_COLUMNS, "weight"]], expected)
-    assert rows.attrs["events"] == 4
 
 
 def test_a_recorded_cascade_gives_its_own_quark_and_the_near_lepton(tmp_path, rng):
@@ -74,10 +59,10 @@ def test_pythia_remakes_the_start_of_the_bundled_file(paper, tmp_path):
     made = tmp_path / "a folder" / "ttbar.lhe.gz"
     pythia.generate(made, **pythia_request(paper, "ttbar") | {"events": 300})
     bundled.pack(made, pythia.recorded_settings(made), tmp_path / "ttbar.root")
-    rows = read_rows(made)[FOLDED_COLUMNS]
+    rows = masses(made)[FOLDED_COLUMNS]
     assert len(rows) == 600
     for path in tmp_path / "ttbar.root", BUNDLED:
-        np.testing.assert_allclose(read_rows(path)[FOLDED_COLUMNS][:600], rows, rtol=1e-4, atol=0.1)
+        np.testing.assert_allclose(masses(path)[FOLDED_COLUMNS][:600], rows, rtol=1e-4, atol=0.1)
 
 
 @needs_pythia

@@ -1,0 +1,44 @@
+"""The arguments that several commands share: counts, the picture's name, and the background."""
+
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+from voroedge.core.errors import InputError
+from voroedge.core.files import FileName, refuse_overwriting
+from voroedge.inference.samples import MODELS
+from voroedge.inputs.options import InputOptions
+from voroedge.inputs.points.load import load_points
+from voroedge.inputs.points.points import Points
+from voroedge.inputs.points.sources import Source
+
+_PICTURES = (".png", ".pdf", ".svg")
+
+
+def check_count(name: str, value: Any, least: int) -> None:
+    if not (isinstance(value, Integral) and int(value) >= least):
+        raise InputError(f"{name} must be a whole number from {least}, not {value!r}")
+
+
+def check_plot(plot: FileName | None, inputs: list[Path]) -> None:
+    refuse_overwriting([plot], inputs)
+    if plot is not None and Path(plot).suffix.lower() not in _PICTURES:
+        raise InputError(f"{plot}: the plot's name must end in {', '.join(_PICTURES)}")
+
+
+def load_background(
+    background: Source, data: Points, options: InputOptions, progress: bool
+) -> str | Points:
+    """The name of a model, or a sample that is read like the data, with their axes and box."""
+    if isinstance(background, str) and background in MODELS:
+        return background
+    if isinstance(background, str) and not Path(background).exists():
+        raise InputError(f"background must be uniform, smooth or a file; {background} is neither")
+    return load_points(
+        background,
+        options,
+        columns=data.axes.names,
+        box=data.box.corners,
+        name="the background",
+        progress=progress,
+    )

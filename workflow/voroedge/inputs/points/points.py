@@ -1,0 +1,114 @@
+"""What the input path gives: the points, and for each the row and the event that it came from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.inputs.events.records import Objects
+from voroedge.inputs.points.axes import Axes
+from voroedge.inputs.points.sources import EventTable
+from voroedge.inputs.selection.selection import Selection
+from voroedge.inputs.tables.table import Table, plain_name
+from voroedge.voronoi.box import Box
+
+NO_JET = -1
+
+
+@dataclass(frozen=True)
+class Points:
+    """A point for each of the n rows of the input, in their order, outside the box too.
+
+    source: the input's name, for messages. tables: the input, file by file.
+    values: (n, d). weights: (n,), 1 where the input has none. inside: (n,), whether in the box.
+    A table has no leptons and jets, so only the rows of event files lead to any.
+    """
+
+    source: str
+    tables: list[Table]
+    axes: Axes
+    values: Floats
+    weights: Floats
+    box: Box
+    inside: Bools
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """All the input's columns. Later tables' go by the first one's spelling."""
+        first, *later = (table.frame for table in self.tables)
+        spelling = {plain_name(name): name for name in first}
+        frames = [
+            first,
+            *(f.rename(columns=lambda n: spelling.get(plain_name(n), n)) for f in later),
+        ]
+        if self.source != self.tables[0].source:  # Several files, if only some have rows.
+            frames = [
+                frame if "file" in frame else frame.assign(file=table.source)
+                for frame, table in zip(frames, self.tables, strict=True)
+            ]
+        frame = pd.concat(frames, ignore_index=True)
+        # Parquet has no type for a column that is numbers in one file and text in another.
+        mixed = [
+            name
+            for name in frame
+            if len({f[name].dtype.kind in "iuf" for f in frames if name in f}) > 1
+        ]
+        return frame.astype(dict.fromkeys(mixed, "string"))
+
+    @cached_property
+    def event(self) -> Ints:
+        """(n,): a number that the rows of one event share, and no row of another event or file."""
+        numbers = list(map(_event_numbers, self.tables))
+        before = np.cumsum([0, *(own.max() + 1 for own in numbers[:-1])])
+        return np.concatenate([own + count for own, count in zip(numbers, before, strict=True)])
+
+    @cached_property
+    def leptons(self) -> Objects:
+        """Two for each selected event, the positive one first. Events are numbered as `event`."""
+        parts = (one.leptons.after(before) for one, _, before in self._selections())
+        return Objects.join([Objects.empty(), *parts])
+
+    @cached_property
+    def jets(self) -> Objects:
+        """All that pass the cuts in the selected events, the hardest of each event first."""
+        parts = (one.jets.after(before) for one, _, before in self._selections())
+        return Objects.join([Objects.empty(), *parts])
+
+    @cached_property
+    def jet(self) -> Ints:
+        """(n,): the place in `jets` of each row's own, or NO_JET."""
+        places, earlier_jets = np.full(len(self.values), NO_JET), 0
+        for one, rows, _ in self._selections():
+            places[rows] = one.jet + earlier_jets
+            earlier_jets += len(one.jets.event)
+        return places
+
+    @cached_property
+    def flavors(self) -> Ints:
+        """(n, 2): of each row's positive and negative lepton: 11, 13, or 0 if it is not known."""
+        flavors, known = np.zeros((len(self.values), 2), np.int64), self.jet != NO_JET
+        positive = np.searchsorted(self.leptons.event, self.event[known])
+        flavors[known] = self.leptons.flavor[positive[:, None] + [0, 1]]
+        return flavors
+
+    def _selections(self) -> Iterator[tuple[Selection, slice, int]]:
+        """Each event file's, with its rows among ours and the shift of its events' numbers."""
+        start = 0
+        for table in self.tables:
+            rows = slice(start, start + len(table.frame))
+            if isinstance(table, EventTable):
+                yield table.selection, rows, int(self.event[start] - table.frame["event"].iloc[0])
+            start = rows.stop
+
+
+def _event_numbers(table: Table) -> Ints:
+    """A table's rows are events of their own, unless it has the column that `masses` writes."""
+    if isinstance(table, EventTable):
+        return np.asarray(table.frame["event"])
+    if not table.find("event"):
+        return np.arange(len(table.frame))
+    keys = [name for name in map(table.find, ("file", "run", "event")) if name]
+    return np.asarray(table.frame.groupby(keys, dropna=False, sort=False).ngroup())

@@ -1,0 +1,50 @@
+"""What the selection leaves of a file: its rows, and the leptons and jets behind them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from voroedge.core.array_types import Ints
+from voroedge.inputs.events.records import Objects
+from voroedge.inputs.selection.cut_flow import CutFlow
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The selected events of one file, or of a part of it. Events count from the file's start.
+
+    file: its place among the files read. rows: the squared masses, with `COLUMNS`.
+    leptons: two for each selected event, the positive one first.
+    jets: all those of the selected events that pass the cuts, the hardest of each event first.
+    jet: for each row, the place of its own in `jets`.
+    """
+
+    path: Path
+    file: int
+    rows: pd.DataFrame
+    leptons: Objects
+    jets: Objects
+    jet: Ints
+    cut_flow: CutFlow
+
+
+def whole_files(parts: Iterable[Selection]) -> list[Selection]:
+    """One for each file, from its consecutive parts."""
+    return [_joined(list(own)) for _, own in groupby(parts, lambda part: part.file)]
+
+
+def _joined(parts: list[Selection]) -> Selection:
+    before = np.cumsum([0, *(len(part.jets.event) for part in parts[:-1])])
+    return Selection(
+        parts[0].path,
+        parts[0].file,
+        pd.concat([part.rows for part in parts], ignore_index=True),
+        Objects.join([part.leptons for part in parts]),
+        Objects.join([part.jets for part in parts]),
+        np.concatenate([part.jet + jets for part, jets in zip(parts, before, strict=True)]),
+        CutFlow.total([part.cut_flow for part in parts]),
+    )

@@ -1,0 +1,37 @@
+"""From loaded points to their cells, each with its features, a score and a tag."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
+from voroedge.inputs.points.points import Points
+from voroedge.tagging.taggers import scores
+from voroedge.voronoi.cells import Cells, tessellate
+
+
+@dataclass(frozen=True)
+class TaggedPoints:
+    """cells: of the points inside the box, divided by `units`. table: a row for each of those."""
+
+    cells: Cells
+    table: pd.DataFrame
+    units: Floats
+
+
+def tag_points(
+    points: Points, tagger: str, threshold: float | None, scale: bool, threads: int
+) -> TaggedPoints:
+    """scale: whether each axis is in units of the box's span."""
+    box = points.box
+    units = box.spans if scale else np.ones(len(box.spans))
+    try:
+        corners = box.lower / units, box.upper / units
+        cells = tessellate(points.values[points.inside] / units, corners, threads=threads)
+    except InputError as error:
+        raise InputError(f"{points.source}: {error}") from error
+    table = cells.features()
+    table["score"], table["tagged"] = scores(tagger, cells, table, threshold)
+    return TaggedPoints(cells, table, units)
