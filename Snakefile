@@ -20,7 +20,7 @@ include: "workflow/rules/paths.smk"
 include: "workflow/rules/reruns.smk"
 include: "workflow/rules/resources.smk"
 include: "workflow/rules/cases.smk"
-include: "workflow/rules/batches.smk"
+include: "workflow/rules/generators.smk"
 include: "workflow/rules/levels.smk"
 
 

@@ -56,6 +56,7 @@ def test_a_profile_has_only_options_that_exist(name):
     assert all(f"--{key}" in known for key in with_site_settings)
 
 
+@pytest.mark.cluster
 @pytest.mark.skipif(bool(slurm.why_not()), reason=str(slurm.why_not()))
 def test_slurm_gives_the_local_tables_and_retries_a_killed_job(study, tmp_path):
     folder, target = tmp_path / "on slurm", "results/roc/susy/rho4/own_bins15.scores.parquet"
@@ -81,6 +82,7 @@ def test_slurm_gives_the_local_tables_and_retries_a_killed_job(study, tmp_path):
     pd.testing.assert_frame_equal(ours, local, check_exact=True)
 
 
+@pytest.mark.cluster
 def test_the_htcondor_plugin_reads_the_resources_that_are_meant_for_it():
     plugin = pytest.importorskip("snakemake_executor_plugin_htcondor", reason="needs the extra")
     profile = yaml.safe_load((PROFILES / "htcondor" / "config.yaml").read_text())

@@ -26,10 +26,9 @@ def ttbar_request(wildcards):
 
 def trials_of(task):
     return [
-        TRIALS.format(task=task, case=name, first=first, last=last)
+        TRIALS.format(task=task, case=name, **batch)
         for name, case in CASES[task].items()
-        for first in range(0, case["experiments"], case["batch_size"])
-        for last in [min(first + case["batch_size"], case["experiments"]) - 1]
+        for batch in batch_ranges(case["experiments"], case["batch_size"])
     ]
 
 
@@ -57,7 +56,7 @@ def trials_cost(task, each):
 
     def cost(wildcards):
         case = CASES[task][wildcards.case]
-        sample, count = case["sample"], int(wildcards.last) - int(wildcards.first) + 1
+        sample, count = case["sample"], len(experiments_in(wildcards))
         events = sample.get("background_events") or sample.get("points")
         size = 2.5 * (events or sample["scenario"]["events"]) / 1e6
         rows = Cost(300, 3) * (

@@ -5,6 +5,7 @@ from importlib.resources import files as package_files
 from voroedge.study.claims.evidence import CLAIM_TABLES
 from voroedge.study.scenarios.kinds import sample_settings
 from voroedge.study.sources.shares import pythia_request
+from voroedge.study.jobs.batches import batch_ranges, experiments_in
 from voroedge.study.jobs.datasets import parts_of, reading_settings, tagging_settings
 
 PYTHIA_EVENTS = "results/events/{pool}.lhe.gz"
@@ -74,11 +75,9 @@ def scenario_params(wildcards):
 
 def cell_batches(wildcards):
     settings = SCENARIOS[wildcards.scenario]
-    total, size = settings["experiments"], settings["batch_size"]
     return [
-        CELLS.format(scenario=wildcards.scenario, rho=wildcards.rho, first=first, last=last)
-        for first in range(0, total, size)
-        for last in [min(first + size, total) - 1]
+        CELLS.format(scenario=wildcards.scenario, rho=wildcards.rho, **batch)
+        for batch in batch_ranges(settings["experiments"], settings["batch_size"])
     ]
 
 

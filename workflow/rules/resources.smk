@@ -8,7 +8,7 @@ def experiment_size(wildcards):
 
 
 def batch_size(wildcards):
-    return experiment_size(wildcards) * (int(wildcards.last) - int(wildcards.first) + 1)
+    return experiment_size(wildcards) * len(experiments_in(wildcards))
 
 
 def sampling_cost(wildcards):

@@ -8,6 +8,7 @@ import pandas as pd
 from voroedge.core.storage import read_joined
 from voroedge.study.extensions.samples import Trial, draw
 from voroedge.study.extensions.ttbar import Rows
+from voroedge.study.jobs.batches import experiments_in
 from voroedge.study.jobs.run import Job
 from voroedge.voronoi.box import Box
 
@@ -24,7 +25,7 @@ class Batch:
 
     @classmethod
     def of(cls, job: Job) -> "Batch":
-        indices = range(int(job.wildcards.first), int(job.wildcards.last) + 1)
+        indices = experiments_in(job.wildcards)
         return cls(job.params.case, job.params.seed, indices, job.input)
 
     def __iter__(self) -> Iterator[Trial]:
