@@ -19,8 +19,9 @@ def test_public_names():
     assert all(getattr(voroedge, name).__doc__ for name in expected)
 
 
-def test_the_library_imports_without_snakemake():
-    code = "import sys; sys.modules['snakemake'] = None; import voroedge"
+def test_the_library_imports_without_snakemake_and_the_slow_libraries():
+    absent = ["snakemake", "scipy.special", "matplotlib", "uproot", "vector", "voroedge.study"]
+    code = f"import sys; sys.modules.update(dict.fromkeys({absent})); import voroedge"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT / "workflow").returncode == 0
 
 

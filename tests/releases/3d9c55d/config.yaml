@@ -1,0 +1,124 @@
+# The paper's study. Values marked "ours" fill a gap in the paper; docs/config.md explains each key.
+version: 1
+seed: 2016
+engine: numba # or qhull, the slow reference
+
+sources:
+  signal: builtin # or pythia, or a list of LHE or ROOT files
+  ttbar: bundled # or pythia, or a list of LHE or ROOT files
+
+datasets: {} # your own files to tag, such as {run1: {files: [events.lhe.gz]}}
+
+scenarios:
+  line:
+    events: 280
+    rho: [6]
+    experiments: 1000
+    batch_size: 500
+
+  circle:
+    events: 280
+    half_width: 1.7 # ours
+    rho: [6]
+    experiments: 1000 # ours
+    batch_size: 500
+
+  sphere:
+    events: 4200
+    half_width: 1.7 # ours
+    rho: [6]
+    experiments: 200 # ours
+    batch_size: 25
+
+  enhanced_sphere:
+    events: 4200
+    half_width: 1.7 # ours
+    rho: [6]
+    experiments: 200 # ours
+    batch_size: 25
+    bins: [20, 100]
+    plane: {relative_volume_max: 3, rsd_max: 3} # ours
+
+  samosa:
+    masses: [500, 350, 200, 100]
+    events: 20000
+    boundary_q: 0.05
+    slices: [0.25, 0.5, 0.75]
+    slice_events: 1000 # ours
+    contours: [0.1, 0.3, 0.5, 0.7, 0.9]
+
+  susy:
+    masses: [350, 300, 250, 200]
+    background_events: 20000 # ours
+    box_size: 15000 # ours
+    rho: [1.2, 1.5, 2, 3, 4]
+    experiments: 50 # ours
+    batch_size: 10
+    bins: [15]
+    plane: {relative_volume_max: 2, rsd_max: 1.5} # ours
+    top_bins: 5
+    pale_bins: 45 # ours
+    slices: [2000, 4000, 6000, 8000, 10000, 11000]
+
+  ttbar: # with the masses of susy
+    background_events: 20000 # ours
+    box_size: 15000 # ours
+    rho: 4
+    ll_ranges: [1000, 3000, 5000, 7000, 9000]
+    slices: [1000, 2000, 3000, 4000, 5000, 6000, 7000, 8000, 9000] # ours
+
+roc: # ours
+  resamples: 500
+  bulk_efficiency: 0.1
+  edge_efficiency: 0.5
+  min_bulk_efficiency: 0.001
+
+pythia:
+  energy: 14000
+  width: 0.01 # ours
+  ttbar_events: 30000 # ours
+
+training: # of the multiscale tagger, for the target bundle_tagger
+  in_2d: {samples: 4000, epochs: 18}
+  in_3d: {samples: 1500, epochs: 18}
+
+extensions: # beyond the paper, for the target of that name
+  ttbar: pythia # or bundled, or a list of LHE or ROOT files
+  ttbar_events: 2200000
+  spectra: # none has a shape that the tagger was trained on
+    susy: {masses: [350, 300, 250, 200], box_size: 15000}
+    heavy: {masses: [500, 450, 400, 350], box_size: 15000}
+    samosa: {masses: [500, 350, 200, 100], box_size: 120000}
+  detectors:
+    perfect: {}
+    jet_2: {jet: 0.02, lepton: 0.002}
+    jet_5: {jet: 0.05, lepton: 0.005}
+    jet_10: {jet: 0.1, lepton: 0.01}
+    jet_20: {jet: 0.2, lepton: 0.02}
+    width_1_gev: {width: 1}
+    wrong_jets: {jet: 0.1, lepton: 0.01, wrong_jet: 0.2}
+  taggers:
+    experiments: 10
+    spectra: [susy, heavy, samosa]
+    rho: [1.2, 1.5, 2, 3, 4]
+    scenarios: [line, circle, sphere, enhanced_sphere, samosa, ttbar]
+    shapes:
+      shape: [ring, cube, star]
+      dimension: [2, 3]
+      profile: [step, enhanced, kink]
+      rho: [2, 6]
+      points_in_2d: 2000
+      points_in_3d: 8000
+  significance: # nulls: the most null pseudo-experiments behind one p-value
+    no_signal: {experiments: 200, points: 2000, nulls: 199}
+    large_ttbar: {experiments: 40, nulls: 39} # no signal, at the size of the scenario
+    signal: {experiments: 5, rho: [1.2, 1.5], nulls: 999}
+  masses:
+    experiments: 20
+    rho: [1.2, 1.5, 4]
+    coverage: {experiments: 100, detectors: [perfect, jet_10]}
+  detector:
+    experiments: 5
+    nulls: 29
+    rho: {uniform: 2, ttbar: 4}
+    scan: [perfect, jet_2, jet_5, jet_10, jet_20, width_1_gev, wrong_jets]
