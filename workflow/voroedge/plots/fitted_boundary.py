@@ -26,8 +26,9 @@ def fitted_boundary(
     names, view = list(FOLDED_AXES if is_folded else AXES), without_tails(points, box)
     cascade = Cascade(*masses) if masses else None
     within = points[points[:, 2] < cascade.endpoints[1 if is_folded else 2]] if cascade else points
-    units = box.spans
-    figure, slices = scored_cells(cells, found, within, names, view, units, "multiscale")
+    if not ((within[:, 2] >= view.lower[2]) & (within[:, 2] <= view.upper[2])).any():
+        within = points
+    figure, slices = scored_cells(cells, found, within, names, view, box.spans, "multiscale")
     look = style.haloed(style.RED, "--", 1.0)
     if cascade:
         for ax, level in slices:
