@@ -17,11 +17,13 @@ def test_public_names():
     expected += ["fit", "fold", "masses", "roc_curve", "significance", "tag", "tessellate"]
     assert voroedge.__all__ == expected
     assert all(getattr(voroedge, name).__doc__ for name in expected)
+    assert all(getattr(voroedge, name).__name__ == name for name in expected)
+    assert set(expected) <= set(dir(voroedge))
 
 
-def test_the_library_imports_without_snakemake_and_the_slow_libraries():
+def test_the_command_starts_without_snakemake_and_the_slow_libraries():
     absent = ["snakemake", "scipy.special", "matplotlib", "uproot", "vector", "voroedge.study"]
-    code = f"import sys; sys.modules.update(dict.fromkeys({absent})); import voroedge"
+    code = f"import sys; sys.modules.update(dict.fromkeys({absent})); import voroedge.commands.cli"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT / "workflow").returncode == 0
 
 

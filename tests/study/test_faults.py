@@ -7,6 +7,7 @@ import subprocess
 import time
 
 import psutil
+import pytest
 
 from support.study import command_for, snakemake
 
@@ -20,6 +21,7 @@ def kill_with_its_jobs(process):
     process.wait()
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_tables_whatever_the_batch_size(study, tmp_path):
     sizes = {"line": 17, "circle": 39, "sphere": 3, "susy": 3}
     overlay = {"scenarios": {name: {"batch_size": size} for name, size in sizes.items()}}

@@ -75,6 +75,7 @@ def test_one_figure_builds_only_what_it_needs(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_another_spectrum_rho_and_binning_need_no_code(tmp_path):
     heavy = {"kind": "susy", "masses": [500, 450, 400, 350], "box_size": 25_000, "rho": [2.5]}
     heavy |= {"background_events": 500, "experiments": 2, "batch_size": 2, "bins": [7]}

@@ -13,6 +13,7 @@ from voroedge.tagging.multiscale.network import read_model
 from voroedge.voronoi.box import Box
 
 
+@pytest.mark.slow
 def test_the_miniature_makes_every_table_and_figure(tmp_path):
     snakemake(tmp_path, "extensions", "bundle_tagger")
     folder = tmp_path / "results" / "extensions"

@@ -17,6 +17,7 @@ def ttbar_figures(folder, *targets, **overlay):
 
 
 @needs_pythia
+@pytest.mark.slow
 def test_both_sources_from_pythia(tmp_path):
     sources = {"signal": "pythia", "ttbar": "pythia"}
     printed, sample = ttbar_figures(tmp_path, SUSY_SAMPLE, sources=sources)
@@ -26,6 +27,7 @@ def test_both_sources_from_pythia(tmp_path):
     assert pd.read_parquet(tmp_path / SUSY_SAMPLE)["m2_ll"].is_unique
 
 
+@pytest.mark.slow
 def test_both_sources_as_lhe_files(tmp_path, rng):
     signal = tmp_path / "my signal.lhe"
     lhe.write_cascades(signal, Cascade(350, 300, 250, 200), 3000, rng)
@@ -41,12 +43,14 @@ def test_both_sources_as_lhe_files(tmp_path, rng):
     assert both["m2_ll"][both["is_signal"]].is_unique
 
 
+@pytest.mark.slow
 def test_ttbar_from_nanoaod(tmp_path, public_events):
     sources = {"ttbar": [str(public_events / "nanoaod_v5_ttbar_1000.root")]}
     printed, sample = ttbar_figures(tmp_path, sources=sources)
     assert f"scaled down from 2,000 to {(~sample['is_signal']).sum()} background rows" in printed
 
 
+@pytest.mark.slow
 def test_both_sources_from_a_detector(tmp_path, collider_files):
     files = {"signal": "paper.root", "ttbar": "ttbar.root"}
     sources = {name: [str(collider_files / file)] for name, file in files.items()}

@@ -68,6 +68,7 @@ def run_together(count, folder=ROOT / "workflow", **environment):
     return {(float(total), compiled == b"True") for total, compiled in outputs}
 
 
+@pytest.mark.slow
 def test_a_cache_filled_twice_at_once_works_and_so_does_a_damaged_one(tmp_path):
     cold = run_together(2, NUMBA_CACHE_DIR=str(tmp_path))
     ((total, compiled),) = run_together(1, NUMBA_CACHE_DIR=str(tmp_path))
@@ -78,6 +79,7 @@ def test_a_cache_filled_twice_at_once_works_and_so_does_a_damaged_one(tmp_path):
     assert run_together(1, NUMBA_CACHE_DIR=str(tmp_path)) == {(total, True)}
 
 
+@pytest.mark.slow
 def test_nowhere_to_write_a_cache(tmp_path):
     package = tmp_path / "voroedge"
     shutil.copytree(ROOT / "workflow" / "voroedge", package, ignore=lambda *_: ["__pycache__"])

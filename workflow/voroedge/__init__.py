@@ -6,19 +6,18 @@ The names in `__all__` are the public interface. The submodules serve the workfl
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from voroedge.commands.masses import masses
-from voroedge.commands.tag import tag
-from voroedge.core.errors import InputError
-from voroedge.kinematics.cascade import Cascade, fold
-from voroedge.kinematics.detector import Detector
-from voroedge.tagging.roc import RocCurve, roc_curve
-from voroedge.voronoi.cells import Cells, tessellate
-
 if TYPE_CHECKING:
     from voroedge.commands.fit import fit
+    from voroedge.commands.masses import masses
     from voroedge.commands.significance import significance
+    from voroedge.commands.tag import tag
+    from voroedge.core.errors import InputError
     from voroedge.inference.mass_fit.result import Fit
     from voroedge.inference.pseudo_experiments import Significance
+    from voroedge.kinematics.cascade import Cascade, fold
+    from voroedge.kinematics.detector import Detector
+    from voroedge.tagging.roc import RocCurve, roc_curve
+    from voroedge.voronoi.cells import Cells, tessellate
 
 __all__ = [
     "Cascade",
@@ -37,15 +36,30 @@ __all__ = [
     "tessellate",
 ]
 
+_MODULES = {
+    "Cascade": "kinematics.cascade",
+    "Cells": "voronoi.cells",
+    "Detector": "kinematics.detector",
+    "Fit": "inference.mass_fit.result",
+    "InputError": "core.errors",
+    "RocCurve": "tagging.roc",
+    "Significance": "inference.pseudo_experiments",
+    "fit": "commands.fit",
+    "fold": "kinematics.cascade",
+    "masses": "commands.masses",
+    "roc_curve": "tagging.roc",
+    "significance": "commands.significance",
+    "tag": "commands.tag",
+    "tessellate": "voronoi.cells",
+}
+
 
 def __getattr__(name: str) -> Any:
-    """These four need scipy, whose import would double the start of every job and command."""
-    module = {
-        "fit": "commands.fit",
-        "Fit": "inference.mass_fit.result",
-        "significance": "commands.significance",
-        "Significance": "inference.pseudo_experiments",
-    }.get(name)
-    if module is None:
+    """On first use, so that a job or a command pays only for the libraries that it needs."""
+    if name not in _MODULES:
         raise AttributeError(f"module 'voroedge' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"voroedge.{module}"), name)
+    return getattr(importlib.import_module(f"voroedge.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -26,7 +26,7 @@ _MATCHES = {
     ("detector", "recoiled"): ("after the detector", style.BLUE, "-"),
     ("detector", "madgraph"): ("the same, against the quark before its recoil", "0.45", ":"),
 }
-_NAMES = {"paper": "The paper's spectrum", "sps1a": "SPS1a"}
+_NAMES = {"paper": "Paper's spectrum", "sps1a": "SPS1a"}
 
 
 def _title(spectrum: str, level: str) -> str:

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import beta
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.study.scenarios.base import Scenario
@@ -90,6 +89,8 @@ class EnhancedSphere(Sphere):
 
     @property
     def core_share(self) -> float:
+        from scipy.special import beta  # At the top it would slow the start of most jobs.
+
         core_over_shell = self.rho * 3 * float(beta(3, 0.5))
         return core_over_shell / (core_over_shell + 1)
 
