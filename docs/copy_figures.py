@@ -7,20 +7,26 @@ from PIL import Image
 
 DOCS = Path(__file__).resolve().parent
 SCALE = 0.65
+# Of results/collider/, the docs show only these.
+COLLIDER = {
+    "collider_scan.png": "scan.png",
+    "collider_jets.png": "jets.png",
+    "collider_slices.png": "slices/paper_detector_blurred.png",
+}
 
 
 def main(folder: Path) -> None:
-    figures = sorted(folder.glob("*.png"))
+    figures = {path.name: path for path in folder.glob("*.png")}
+    if figures and folder.name == "collider":
+        figures = {name: folder / path for name, path in COLLIDER.items()}
     if not figures:
         sys.exit(f"{folder}: no figures here; run the study first")
-    for path in figures:
+    for name, path in figures.items():
         with Image.open(path) as image:
             size = round(image.width * SCALE), round(image.height * SCALE)
             small = image.convert("RGB").resize(size, Image.Resampling.LANCZOS)
         # A palette makes the files a third of the size.
-        small.quantize(256, Image.Quantize.MAXCOVERAGE).save(
-            DOCS / "images" / path.name, optimize=True
-        )
+        small.quantize(256, Image.Quantize.MAXCOVERAGE).save(DOCS / "images" / name, optimize=True)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,10 @@ import pandas as pd
 import pytest
 
 from support import lhe
-from support.study import needs_pythia, snakemake
+from support.study import ROOT, checked, needs_pythia, snakemake
 from voroedge import Cascade, tag
+from voroedge.core.storage import read_table
+from voroedge.study.figures.cascades import ttbar_slices
 
 SUSY_SAMPLE = "results/samples/susy/rho4/0-3.parquet"
 
@@ -57,6 +59,21 @@ def test_both_sources_from_a_detector(tmp_path, collider_files):
     printed, sample = ttbar_figures(tmp_path, sources=sources)
     assert "taken on trust" in printed and "probably not its own" not in printed
     assert (~sample["is_signal"]).sum() == 2000
+
+
+@pytest.mark.slow
+def test_a_detectors_signal_of_another_spectrum_is_called_out_on_the_figure(tmp_path):
+    data = ROOT / "workflow" / "voroedge" / "data"
+    sources = {"signal": [str(data / "example_sps1a.root")]}
+    ttbar_figures(tmp_path, sources=sources)
+    sample, polygons = (
+        read_table(tmp_path / "results" / path)
+        for path in ("samples/ttbar/rho4/0-0.parquet", "polygons/ttbar/rho4.parquet")
+    )
+    figure = ttbar_slices(checked()["scenarios"]["ttbar"], sample, polygons)
+    title = figure.legends[0].get_title().get_text()
+    assert "350, 300, 250, 200 GeV, from the config; not checked" in title
+    assert "the boundary is probably not its own" in figure.get_supxlabel().replace("\n", " ")
 
 
 def test_datasets_match_the_command_with_a_job_for_each_file(tmp_path, rng):
