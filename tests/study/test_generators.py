@@ -66,7 +66,7 @@ def batch(run, sample, level, number=0):
     return run / f"results/simulation/{sample}/{level}/{number}.{ending}"
 
 
-def record(run, sample, number=0):
+def provenance(run, sample, number=0):
     return json.loads(batch(run, sample, "detector", number).with_suffix(".json").read_text())
 
 
@@ -91,14 +91,14 @@ def test_each_process_is_compiled_once(run):
     assert len(list(run.glob("results/generators/*.tar.gz"))) == 3
 
 
-def test_the_record_has_versions_seeds_cards_and_a_physical_cross_section(run):
-    first, second = (record(run, "paper", number) for number in (0, 1))
+def test_the_provenance_has_versions_seeds_cards_and_a_physical_cross_section(run):
+    first, second = (provenance(run, "paper", number) for number in (0, 1))
     for program, version in ("madgraph", "3.5.7"), ("pythia", "8.312"), ("delphes", "3.5.1"):
         assert first[program]["version"].startswith(version)
         assert first[program]["seed"] != second[program]["seed"]
     assert "module TreeWriter" in first["delphes"]["card_text"]
     assert first["cross_section_pb"] == first["madgraph"]["cross_sections_pb"]["production"]
-    assert record(run, "ttbar")["cross_section_pb"] == pytest.approx(26.9, rel=0.03)
+    assert provenance(run, "ttbar")["cross_section_pb"] == pytest.approx(26.9, rel=0.03)
 
 
 @pytest.mark.filterwarnings("error")
@@ -171,5 +171,5 @@ def test_another_card_is_used_and_a_broken_one_fails_with_its_cause(run):
     assert "Delphes failed" in log and 'invalid command name "mistake"' in log
     assert not (run / target).exists()
     snakemake(run, target, overlay=with_simulation(card="ATLAS"), conda=True)
-    assert record(run, "z_jets")["delphes"]["card"] == "ATLAS"
+    assert provenance(run, "z_jets")["delphes"]["card"] == "ATLAS"
     assert not masses(run / target).equals(before)

@@ -27,7 +27,7 @@ def generate(folder, script, events):
     (folder / "run.sh").chmod(0o755)
     with tarfile.open(folder / "pack.tar.gz", "w:gz") as pack:
         pack.add(folder / "run.sh", "run.sh")
-    programs.write_record(KNOWN, folder / "pack.json")
+    programs.write_provenance(KNOWN, folder / "pack.json")
     names = "pack.tar.gz", "pack.json", "out/0.lhe.gz", "out/0.json"
     madgraph.generate_partons(*(str(folder / name) for name in names), events=events, seed=7)
 
@@ -45,8 +45,12 @@ def test_a_batch_gets_the_physical_cross_section_and_keeps_its_particles(tmp_pat
     with gzip.open(tmp_path / "out/0.lhe.gz", "rt") as file:
         process = file.read().partition("<init>\n")[2].splitlines()[1]
     assert list(map(float, process.split()[:3])) == [2.5, 0.1, 2.5]
-    record = json.loads((tmp_path / "out/0.json").read_text())
-    assert (record["format"], record["events"], record["madgraph"]["seed"]) == (1, 20, 7)
+    provenance = json.loads((tmp_path / "out/0.json").read_text())
+    assert (provenance["format"], provenance["events"], provenance["madgraph"]["seed"]) == (
+        1,
+        20,
+        7,
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,10 +79,10 @@ def test_a_process_that_does_not_compile_fails_though_madgraph_reports_success(
         madgraph.compile_process(tmp_path / "a", tmp_path / "b", {}, {"gridpack": []})
 
 
-def test_a_record_of_another_format_is_refused(tmp_path):
+def test_a_provenance_of_another_format_is_refused(tmp_path):
     (tmp_path / "0.json").write_text('{"format": 2}')
     with pytest.raises(InputError, match=r"0\.json: format 2"):
-        programs.read_record(tmp_path / "0.json")
+        programs.read_provenance(tmp_path / "0.json")
 
 
 def test_a_particle_matches_the_nearest_object_of_its_own_event_and_charge():

@@ -66,7 +66,7 @@ rule sum_up_collider:
     input:
         **{step: every_level(step) for step in ("scores", "curves", "fates")},
         rows=expand(LEVEL_ROWS, sample=COLLIDER_SAMPLES, level=LEVELS),
-        records=expand(LEVEL_RECORD["detector"], sample=COLLIDER_SAMPLES, batch=0),
+        provenances=expand(LEVEL_PROVENANCE["detector"], sample=COLLIDER_SAMPLES, batch=0),
     output:
         **COLLIDER_TABLES,
     log:

@@ -13,13 +13,13 @@ SIMULATION = STUDY["simulation"]
 SHOWER_SOURCE = str(ROOT / "workflow" / "scripts" / "shower.cc")
 SHOWER_PROGRAM = "results/generators/shower"
 GRIDPACK = "results/generators/{process}.tar.gz"
-GRIDPACK_RECORD = "results/generators/{process}.json"
+GRIDPACK_PROVENANCE = "results/generators/{process}.json"
 LEVEL_EVENTS = {
     "partons": "results/simulation/{sample}/partons/{batch}.lhe.gz",
     "shower": "results/simulation/{sample}/shower/{batch}.root",
     "detector": "results/simulation/{sample}/detector/{batch}.root",
 }
-LEVEL_RECORD = {
+LEVEL_PROVENANCE = {
     level: f"results/simulation/{{sample}}/{level}/{{batch}}.json" for level in LEVEL_EVENTS
 }
 HEPMC = "results/simulation/{sample}/shower/{batch}.hepmc"
@@ -69,7 +69,7 @@ def simulated_files():
 
 def example_files(wildcards):
     batches = plan.example_batches(STUDY, wildcards.sample)
-    patterns = {"files": LEVEL_EVENTS["detector"], "records": LEVEL_RECORD["detector"]}
+    patterns = {"files": LEVEL_EVENTS["detector"], "provenances": LEVEL_PROVENANCE["detector"]}
     return {key: expand(pattern, batch=batches, **wildcards) for key, pattern in patterns.items()}
 
 
@@ -78,7 +78,7 @@ def gridpack_files(wildcards):
         process = plan.pool_process(STUDY, wildcards.pool)
     else:
         process = plan.sample_process(STUDY, wildcards.sample)
-    return expand([GRIDPACK, GRIDPACK_RECORD], process=process_name(process))
+    return expand([GRIDPACK, GRIDPACK_PROVENANCE], process=process_name(process))
 
 
 def gridpack_settings(wildcards):

@@ -2,7 +2,7 @@ rule compile_process:
     """MadGraph's gridpack for a process: its compiled code and its integration grids."""
     output:
         gridpack=GRIDPACK,
-        record=GRIDPACK_RECORD,
+        provenance=GRIDPACK_PROVENANCE,
     log:
         "results/logs/compile_process/{process}.log",
     conda:
@@ -23,7 +23,7 @@ rule generate_partons:
         gridpack_files,
     output:
         partons=LEVEL_EVENTS["partons"],
-        record=LEVEL_RECORD["partons"],
+        provenance=LEVEL_PROVENANCE["partons"],
     log:
         "results/logs/generate_partons/{sample}/{batch}.log",
     conda:
@@ -41,7 +41,7 @@ rule generate_partons:
 use rule generate_partons as generate_source with:
     output:
         partons=MADGRAPH_EVENTS,
-        record=MADGRAPH_EVENTS.replace(".lhe.gz", ".json"),
+        provenance=MADGRAPH_EVENTS.replace(".lhe.gz", ".json"),
     log:
         "results/logs/generate_source/{pool}/{batch}.log",
     resources:
@@ -77,12 +77,12 @@ rule shower_partons:
     input:
         program=SHOWER_PROGRAM,
         partons=LEVEL_EVENTS["partons"],
-        record=LEVEL_RECORD["partons"],
+        provenance=LEVEL_PROVENANCE["partons"],
     output:
         hepmc=temp(HEPMC),
         objects=LEVEL_EVENTS["shower"],
         recoiled=RECOILED,
-        record=LEVEL_RECORD["shower"],
+        provenance=LEVEL_PROVENANCE["shower"],
     log:
         "results/logs/shower_partons/{sample}/{batch}.log",
     priority: 1
@@ -102,10 +102,10 @@ rule simulate_detector:
     """A batch through Delphes. It goes first, so that the large HepMC files do not pile up."""
     input:
         hepmc=HEPMC,
-        record=LEVEL_RECORD["shower"],
+        provenance=LEVEL_PROVENANCE["shower"],
     output:
         objects=LEVEL_EVENTS["detector"],
-        record=LEVEL_RECORD["detector"],
+        provenance=LEVEL_PROVENANCE["detector"],
     log:
         "results/logs/simulate_detector/{sample}/{batch}.log",
     priority: 2

@@ -3,7 +3,7 @@ from voroedge.study.simulation.example import pack_example
 
 
 def main(job: Job) -> None:
-    pack_example(job.input.files, job.input.records, job.output.root)
+    pack_example(job.input.files, job.input.provenances, job.output.root)
 
 
 run(main, globals()["snakemake"])

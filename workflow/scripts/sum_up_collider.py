@@ -2,14 +2,14 @@ from voroedge.core.storage import read_joined, read_table, write_csv
 from voroedge.study.collider.jets import jet_table
 from voroedge.study.collider.tables import cut_flow_table, gini_table, scan_table
 from voroedge.study.jobs.run import Job, run
-from voroedge.study.simulation.programs import read_record
+from voroedge.study.simulation.programs import read_provenance
 
 
 def main(job: Job) -> None:
     scores = read_joined(job.input.scores)
     cross_sections = {
-        sample: read_record(path)["cross_section_pb"]
-        for sample, path in zip(job.params.samples, job.input.records, strict=True)
+        sample: read_provenance(path)["cross_section_pb"]
+        for sample, path in zip(job.params.samples, job.input.provenances, strict=True)
     }
     tables = {
         "gini": gini_table(scores),

@@ -189,9 +189,11 @@ def _report(command: str, files: list[str], json: bool = False, **options: Any) 
     module = importlib.import_module(f"voroedge.commands.{command}")
     result = getattr(module, command)(files, progress=True, **options)
     settings = plain({"files": files, **options})
-    record = {"format": FORMAT_VERSION, "version": version(), "settings": settings}
+    provenance = {"format": FORMAT_VERSION, "version": version(), "settings": settings}
     print(
-        dumps(asdict(result) | {"warnings": doubts} | record, indent=1) if json else result.message
+        dumps(asdict(result) | {"warnings": doubts} | provenance, indent=1)
+        if json
+        else result.message
     )
 
 

@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-_RECORD: ContextVar[Mapping[str, Any]] = ContextVar("record")
+_PROVENANCE: ContextVar[Mapping[str, Any]] = ContextVar("provenance")
 
 
 @functools.cache
@@ -26,18 +26,18 @@ def version() -> str:
 
 @contextmanager
 def recording(settings: Mapping[str, Any], seed: int | None = None) -> Iterator[None]:
-    """Within a job's record, it adds to that."""
+    """Within a job's provenance, it adds to that."""
     outer = made_by()
     seed = outer["seed"] if seed is None else seed
-    token = _RECORD.set({"seed": seed, "settings": outer["settings"] | plain(settings)})
+    token = _PROVENANCE.set({"seed": seed, "settings": outer["settings"] | plain(settings)})
     try:
         yield
     finally:
-        _RECORD.reset(token)
+        _PROVENANCE.reset(token)
 
 
 def made_by() -> dict[str, Any]:
-    return {"version": version(), **_RECORD.get({"seed": None, "settings": {}})}
+    return {"version": version(), **_PROVENANCE.get({"seed": None, "settings": {}})}
 
 
 def plain(value: Any) -> Any:
@@ -55,10 +55,10 @@ def plain(value: Any) -> Any:
 
 def picture_metadata(file_format: str) -> dict[str, Any]:
     """For `savefig`. Without a date, so that the same run gives the same bytes."""
-    record, program = json.dumps(made_by()), f"voroedge {version()}"
+    provenance, program = json.dumps(made_by()), f"voroedge {version()}"
     by_format: dict[str, dict[str, Any]] = {
-        "png": {"Software": program, "Description": record},
-        "pdf": {"Creator": program, "Subject": record, "CreationDate": None},
-        "svg": {"Creator": program, "Description": record, "Date": None},
+        "png": {"Software": program, "Description": provenance},
+        "pdf": {"Creator": program, "Subject": provenance, "CreationDate": None},
+        "svg": {"Creator": program, "Description": provenance, "Date": None},
     }
     return by_format[file_format]

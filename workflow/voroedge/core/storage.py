@@ -42,7 +42,7 @@ def parquet_metadata(attrs: Mapping[Any, Any]) -> dict[bytes, str]:
 
 
 def read_made_by(path: str | Path) -> dict[str, Any]:
-    """Empty settings for a file that has no such record."""
+    """Empty settings for a file that has no such provenance."""
     try:
         return dict(json.loads(pq.read_schema(path).metadata[_KEY])["made_by"])
     except (pa.ArrowException, KeyError, TypeError):

@@ -1,4 +1,4 @@
-"""The run's record: its config, its packages, and checksums of what it read and wrote."""
+"""The run's provenance: its config, its packages, and checksums of what it read and wrote."""
 
 import hashlib
 import json

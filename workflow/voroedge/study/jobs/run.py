@@ -1,4 +1,4 @@
-"""What every workflow script shares: a log, a record of its settings, and readable errors."""
+"""What every workflow script shares: a log, its provenance, and readable errors."""
 
 import logging
 import os

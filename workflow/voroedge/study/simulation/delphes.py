@@ -20,10 +20,10 @@ set TreeWriter::Branch $kept
 
 
 def simulate_detector(
-    hepmc: str, shower_record: str, objects: str, record: str, card: str, seed: int
+    hepmc: str, shower_provenance: str, objects: str, provenance: str, card: str, seed: int
 ) -> None:
     """Delphes's own ROOT file, event for event with `hepmc`."""
-    known = programs.read_record(shower_record)
+    known = programs.read_provenance(shower_provenance)
     if card in INSTALLED_CARDS:
         path = programs.environment() / "cards" / INSTALLED_CARDS[card]
     else:
@@ -49,4 +49,4 @@ def simulate_detector(
         "card_text": path.read_text(encoding="utf-8", errors="replace"),
         "steering": steering,
     }
-    programs.write_record(known, record)
+    programs.write_provenance(known, provenance)

@@ -8,7 +8,7 @@ from typing import Any
 import awkward as ak
 
 from voroedge.inputs.root_files import opened_trees
-from voroedge.study.simulation.programs import read_record
+from voroedge.study.simulation.programs import read_provenance
 from voroedge.study.sources.trees import write_tree
 
 _LEPTON = ("PT", "Eta", "Phi", "Charge")
@@ -20,11 +20,11 @@ _KEPT = {
 }
 
 
-def pack_example(files: Sequence[str], records: Sequence[str], path: str | Path) -> None:
+def pack_example(files: Sequence[str], provenances: Sequence[str], path: str | Path) -> None:
     """Several of Delphes's files as one. Like recorded data, it has no weights and no truth."""
     batches = [_collections(Path(file)) for file in files]
     joined = {name: ak.concatenate([batch[name] for batch in batches]) for name in _KEPT}
-    write_tree("Delphes", joined, {"batches": [_without_card(path) for path in records]}, path)
+    write_tree("Delphes", joined, {"batches": [_without_card(path) for path in provenances]}, path)
 
 
 def _collections(path: Path) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def _collections(path: Path) -> dict[str, Any]:
 
 def _without_card(path: str) -> dict[str, Any]:
     """The card is Delphes's work, so the package carries only its checksum."""
-    record = read_record(path)
-    text = record["delphes"].pop("card_text")
-    record["delphes"]["card_sha256"] = hashlib.sha256(text.encode()).hexdigest()
-    return record
+    provenance = read_provenance(path)
+    text = provenance["delphes"].pop("card_text")
+    provenance["delphes"]["card_sha256"] = hashlib.sha256(text.encode()).hexdigest()
+    return provenance

@@ -16,7 +16,7 @@ _FIELD = re.compile(r"\S+")
 
 
 def compile_process(
-    gridpack: str, record: str, process: Mapping[str, Any], commands: Mapping[str, list[str]]
+    gridpack: str, provenance: str, process: Mapping[str, Any], commands: Mapping[str, list[str]]
 ) -> None:
     """A gridpack holds the compiled matrix elements and the grids of their integration."""
     sections = {}
@@ -38,7 +38,7 @@ def compile_process(
         "cross_sections_pb": {purpose: pair[0] for purpose, pair in sections.items()},
     }
     physical = {"cross_section_pb": value, "cross_section_error_pb": error}
-    programs.write_record({**process, **physical, "madgraph": madgraph}, record)
+    programs.write_provenance({**process, **physical, "madgraph": madgraph}, provenance)
 
 
 def _cross_section(run: Path, said: str) -> tuple[float, float]:
@@ -51,10 +51,10 @@ def _cross_section(run: Path, said: str) -> tuple[float, float]:
 
 
 def generate_partons(
-    gridpack: str, gridpack_record: str, partons: str, record: str, events: int, seed: int
+    gridpack: str, gridpack_provenance: str, partons: str, provenance: str, events: int, seed: int
 ) -> None:
     """Unweighted Les Houches events, with MadGraph's cards in their header."""
-    known = programs.read_record(gridpack_record)
+    known = programs.read_provenance(gridpack_provenance)
     with programs.scratch_folder() as folder:
         programs.run_program("tar", "tar", "xzf", Path(gridpack).absolute(), folder=folder)
         said = programs.run_program("MadGraph", "./run.sh", str(events), str(seed), folder=folder)
@@ -71,7 +71,7 @@ def generate_partons(
                     packed.write(line)
             programs.check_count("MadGraph", written, events, said)
     known["madgraph"]["seed"] = seed
-    programs.write_record(known | {"events": events}, record)
+    programs.write_provenance(known | {"events": events}, provenance)
 
 
 def normalised(lines: Iterable[str], cross_section: float, error: float) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Running the generators, and the record that stays beside what each one makes."""
+"""Running the generators, and the provenance that stays beside what each one makes."""
 
 import json
 import os
@@ -17,7 +17,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.provenance import version
 from voroedge.core.storage import atomic
 
-RECORD_FORMAT = 1
+PROVENANCE_FORMAT = 1
 
 _COMPLAINT = re.compile(r"error|abort|critical|interrupted|no space|killed", re.IGNORECASE)
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
@@ -82,17 +82,19 @@ def keep(made: Path, path: str | Path) -> None:
         shutil.copy(made, scratch)
 
 
-def write_record(record: Mapping[str, Any], path: str | Path) -> None:
-    content = {"format": RECORD_FORMAT, "voroedge": version(), **record}
+def write_provenance(provenance: Mapping[str, Any], path: str | Path) -> None:
+    content = {"format": PROVENANCE_FORMAT, "voroedge": version(), **provenance}
     with atomic(path) as scratch:
         scratch.write_text(json.dumps(content, indent=1) + "\n", encoding="utf-8")
 
 
-def read_record(path: str | Path) -> dict[str, Any]:
+def read_provenance(path: str | Path) -> dict[str, Any]:
     try:
-        record = dict(json.loads(Path(path).read_bytes()))
+        provenance = dict(json.loads(Path(path).read_bytes()))
     except (ValueError, TypeError) as error:
-        raise InputError(f"{path}: is not the record of a simulation: {error}") from error
-    if record.get("format") != RECORD_FORMAT:
-        raise InputError(f"{path}: format {record.get('format')}, but we read {RECORD_FORMAT}")
-    return record
+        raise InputError(f"{path}: is not the provenance of a simulation: {error}") from error
+    if provenance.get("format") != PROVENANCE_FORMAT:
+        raise InputError(
+            f"{path}: format {provenance.get('format')}, but we read {PROVENANCE_FORMAT}"
+        )
+    return provenance

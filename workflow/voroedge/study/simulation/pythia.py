@@ -30,11 +30,11 @@ def compile_shower(source: str, program: str) -> None:
 def shower_partons(
     program: str,
     partons: str,
-    partons_record: str,
+    partons_provenance: str,
     hepmc: str,
     objects: str,
     recoiled: str,
-    record: str,
+    provenance: str,
     seed: int,
 ) -> None:
     """Event for event with `partons`.
@@ -42,7 +42,7 @@ def shower_partons(
     hepmc: every particle. objects: the leptons and jets that a perfect detector would see.
     recoiled: the hard process's final particles after the initial state's radiation.
     """
-    known = programs.read_record(partons_record)
+    known = programs.read_provenance(partons_provenance)
     events = known["events"]
     card = [
         "Beams:frameType = 4",
@@ -69,7 +69,7 @@ def shower_partons(
         }
         write_tree("Shower", collections, known, objects)
         write_table(table[table["kind"] == "parton"].drop(columns="kind"), recoiled)
-    programs.write_record(known, record)
+    programs.write_provenance(known, provenance)
 
 
 def _collection(rows: pd.DataFrame, events: int) -> Any:

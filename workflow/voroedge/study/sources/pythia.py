@@ -93,14 +93,14 @@ def generate(
             if spectrum is not None:
                 Path(_SPECTRUM_FILE).write_text(spectrum)
             outcome = _run(pythia8mc, settings, events, "events.lhe")
-        record = {**outcome, "events": events, "settings": settings, "spectrum": spectrum}
+        header = {**outcome, "events": events, "settings": settings, "spectrum": spectrum}
         with (
             Path(folder, "events.lhe").open("rb") as plain,
             gzip.open(scratch, "wb", compresslevel=1) as packed,
         ):
             # After Pythia's comment, where pylhe expects a header.
             packed.writelines(takewhile(lambda line: line != b"<init>\n", plain))
-            packed.write(f"<header>\n{json.dumps(record, indent=1)}\n</header>\n<init>\n".encode())
+            packed.write(f"<header>\n{json.dumps(header, indent=1)}\n</header>\n<init>\n".encode())
             shutil.copyfileobj(plain, packed)
 
 

@@ -9,7 +9,7 @@ from voroedge.voronoi.compiled import exact
 from voroedge.voronoi.compiled.jit import inlined, kernel
 from voroedge.voronoi.compiled.polygons import set_corner
 from voroedge.voronoi.compiled.simplices import centre, tetrahedron
-from voroedge.voronoi.compiled.vectors import Records, Vector, dot, minus, plus, position
+from voroedge.voronoi.compiled.vectors import Structs, Vector, dot, minus, plus, position
 from voroedge.voronoi.diagram import ARITHMETIC_NOISE
 
 # Beyond this, a circumcentre from floats has lost too many digits.
@@ -40,8 +40,8 @@ def sort_by_stage(stages: Ints, starts: Ints, sweep: Ints) -> None:
 
 @kernel
 def place_centres(
-    mesh: Records,
-    sites: Records,
+    mesh: Structs,
+    sites: Structs,
     dimension: int,
     lower: Vector,
     upper: Vector,
@@ -77,7 +77,7 @@ def place_centres(
 
 @kernel
 def centres_in_box(
-    mesh: Records, sites: Records, lower: Vector, upper: Vector, centres: Records, owners: Ints
+    mesh: Structs, sites: Structs, lower: Vector, upper: Vector, centres: Structs, owners: Ints
 ) -> int:
     """The cells' vertices that no wall made, and the four cells at each; returns how many."""
     count = 0

@@ -10,7 +10,7 @@ from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled import exact, insertion
 from voroedge.voronoi.compiled.ordering import insertion_order
 from voroedge.voronoi.compiled.simplices import empty_mesh
-from voroedge.voronoi.compiled.vectors import Records, as_sites
+from voroedge.voronoi.compiled.vectors import Structs, as_sites
 
 # For each point, with room to spare: random points have 2 triangles or 6.8 tetrahedra.
 _USUAL_SIZE = {2: 2, 3: 7.5}
@@ -28,8 +28,8 @@ class Delaunay:
     cell_of_row: each point's site; for a repeated point, the one site that is in the mesh.
     """
 
-    sites: Records
-    mesh: Records
+    sites: Structs
+    mesh: Structs
     cell_of_row: Ints
 
 
@@ -57,7 +57,7 @@ def triangulate(points: Floats, box: Box) -> Delaunay:
     return Delaunay(sites, mesh[: progress["size"][0]], cell_of_row)
 
 
-def _first_mesh(count: int, dimension: int) -> Records:
+def _first_mesh(count: int, dimension: int) -> Structs:
     """Simplex 1 joins the guards. Its mirror image, 0, is the outside and encloses nothing."""
     mesh = empty_mesh(int(_USUAL_SIZE[dimension] * count) + 256)
     mesh[:2] = 0
@@ -73,7 +73,7 @@ def _scratch(size: int) -> tuple[tuple[Ints, Ints], Ints]:
     return (cavity, rim), np.empty(max(4 * size, insertion.TABLE_SIDE**2), dtype=np.uint32)
 
 
-def _grown(mesh: Records, count: int) -> Records:
+def _grown(mesh: Structs, count: int) -> Structs:
     limit = max(MOST_SIMPLICES, _MOST_FOR_EACH_POINT * count)
     if len(mesh) >= limit:
         raise InputError(

@@ -12,7 +12,7 @@ from voroedge.voronoi.compiled.insertion import following
 from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 from voroedge.voronoi.compiled.polygons import NO_ROOM, clip, corner, measure, middle, set_corner
 from voroedge.voronoi.compiled.simplices import NOWHERE, centre, is_triangle
-from voroedge.voronoi.compiled.vectors import Records, Vector, dot, minus, plus, position, times
+from voroedge.voronoi.compiled.vectors import Structs, Vector, dot, minus, plus, position, times
 from voroedge.voronoi.diagram import CROWDING, MOST_BLUR, TWIN
 
 # A face's flags: bit 2 * axis for the lower wall and the next for the upper, then this one.
@@ -30,19 +30,19 @@ _FAR_AHEAD, _NEAR_AHEAD = 512, 12
 
 
 @inlined
-def _seen_from(origin: Vector, simplex: Any, sites: Records) -> Vector:
+def _seen_from(origin: Vector, simplex: Any, sites: Structs) -> Vector:
     return plus(minus(position(sites, simplex["corner"][0]), origin), centre(simplex))
 
 
 @inlined
 def _circle_edge(
-    mesh: Records,
-    sites: Records,
+    mesh: Structs,
+    sites: Structs,
     start: int,
     edge: int,
     part: tuple[int, int],
     origin: Vector,
-    polygon: Records,
+    polygon: Structs,
 ) -> tuple[int, Any]:
     """Walks round an edge and collects the centres. Returns their number and their walls.
 
@@ -70,7 +70,7 @@ def _circle_edge(
 
 @separate
 def _clip_to_box(
-    polygon: Records, count: int, walls: int, step: Vector, lower: Vector, upper: Vector
+    polygon: Structs, count: int, walls: int, step: Vector, lower: Vector, upper: Vector
 ) -> int:
     """`step` leads to the other cell's point; all is seen from the first's."""
     never_inline()
@@ -92,7 +92,7 @@ def _clip_to_box(
 
 @separate
 def _is_crowded(
-    mesh: Records, sites: Records, start: int, first: int, second: int, spot: Vector, blur: float
+    mesh: Structs, sites: Structs, start: int, first: int, second: int, spot: Vector, blur: float
 ) -> bool:
     """Whether a third point is as near to `spot`, on the edge's face, as the edge's two."""
     never_inline()
@@ -120,13 +120,13 @@ def _is_crowded(
 
 @kernel
 def trace_faces(
-    mesh: Records,
-    sites: Records,
+    mesh: Structs,
+    sites: Structs,
     dimension: int,
     sweep: Ints,
     box: tuple[Vector, Vector],
     blur: float,
-    polygon: Records,
+    polygon: Structs,
     found: tuple[Ints, Floats, Ints],
 ) -> int:
     """Fills `found` (pairs, sizes, flags) for whole stages; returns how many, or NO_ROOM.
@@ -189,7 +189,7 @@ def trace_faces(
 
 
 @kernel
-def add_pyramids(sites: Records, pairs: Ints, sizes: Floats, totals: Floats) -> None:
+def add_pyramids(sites: Structs, pairs: Ints, sizes: Floats, totals: Floats) -> None:
     """Adds each face's size times its height, and its size, to both cells' rows of `totals`."""
     for face in range(len(sizes)):
         first, second = pairs[face, 0], pairs[face, 1]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from voroedge.core.array_types import Bools, Ints
 from voroedge.voronoi.compiled.jit import kernel
-from voroedge.voronoi.compiled.vectors import Records
+from voroedge.voronoi.compiled.vectors import Structs
 from voroedge.voronoi.diagram import Diagram
 
 # A cell's volume for each of its points; its neighbours' number, mean and squared deviations.
@@ -39,7 +39,7 @@ def cell_features(diagram: Diagram, copies: Ints, unit: float) -> pd.DataFrame:
 
 
 @kernel
-def _sum_over_neighbors(sums: Records, pairs: Ints, solid: Bools) -> None:
+def _sum_over_neighbors(sums: Structs, pairs: Ints, solid: Bools) -> None:
     for face in range(len(pairs)):
         if solid[face]:
             first, second = sums[pairs[face, 0]], sums[pairs[face, 1]]

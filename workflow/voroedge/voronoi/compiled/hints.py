@@ -8,7 +8,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 
-def _prefetch(_: Any, record: Any) -> Any:
+def _prefetch(_: Any, struct: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address, word = builder.bitcast(arguments[0], cgutils.voidptr_t), cgutils.int32_t
         kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
@@ -17,7 +17,7 @@ def _prefetch(_: Any, record: Any) -> Any:
         builder.call(function, [address, word(0), word(3), word(1)])
         return context.get_dummy_value()
 
-    return types.void(record), generate
+    return types.void(struct), generate
 
 
 def _never_inline(_: Any) -> Any:
@@ -29,7 +29,7 @@ def _never_inline(_: Any) -> Any:
 
 
 prefetch = intrinsic(_prefetch)
-"""prefetch(record) starts to load it, so that it is at hand a little later."""
+"""prefetch(struct) starts to load it, so that it is at hand a little later."""
 
 never_inline = intrinsic(_never_inline)
 """never_inline() keeps the function that calls it out of its callers' tight loops."""

@@ -19,7 +19,7 @@ from voroedge.voronoi.compiled.simplices import (
     set_circle,
     set_sphere,
 )
-from voroedge.voronoi.compiled.vectors import Records, Vector, minus, position
+from voroedge.voronoi.compiled.vectors import Structs, Vector, minus, position
 
 # free: the head of the list of dead simplices, or 0.
 PROGRESS = np.dtype([(name, "i8") for name in ("site", "size", "free", "latest")])
@@ -28,7 +28,7 @@ TABLE_SIDE = 64
 
 
 @inlined
-def _locate(mesh: Records, sites: Records, start: int, point: Vector, work: Floats) -> int:
+def _locate(mesh: Structs, sites: Structs, start: int, point: Vector, work: Floats) -> int:
     """A simplex whose sphere encloses the point; minus one that has it as a corner; 0 if lost."""
     current = np.int64(start)
     for _ in range(len(mesh)):
@@ -44,7 +44,7 @@ def _locate(mesh: Records, sites: Records, start: int, point: Vector, work: Floa
 
 @inlined
 def _sort_face(
-    mesh: Records, entry: Any, inside: bool, cavity: Ints, rim: Ints, counts: tuple[int, int]
+    mesh: Structs, entry: Any, inside: bool, cavity: Ints, rim: Ints, counts: tuple[int, int]
 ) -> tuple[int, int]:
     """The simplex behind a face of the cavity joins it, or else the face joins the rim."""
     (dead, faces), simplex = counts, mesh[entry >> 2]
@@ -56,8 +56,8 @@ def _sort_face(
 
 @inlined
 def _carve(
-    mesh: Records,
-    sites: Records,
+    mesh: Structs,
+    sites: Structs,
     dimension: int,
     first: int,
     point: Vector,
@@ -98,7 +98,7 @@ def following(corner: Any) -> Any:
 
 @inlined
 def _fill_triangles(
-    mesh: Records, sites: Records, site: int, faces: int, slots: Ints, rim: Ints
+    mesh: Structs, sites: Structs, site: int, faces: int, slots: Ints, rim: Ints
 ) -> None:
     point = position(sites, site)
     for k in range(faces):
@@ -115,7 +115,7 @@ def _fill_triangles(
 
 @inlined
 def _fill_tetrahedra(
-    mesh: Records, sites: Records, site: int, faces: int, slots: Ints, rim: Ints, table: Ints
+    mesh: Structs, sites: Structs, site: int, faces: int, slots: Ints, rim: Ints, table: Ints
 ) -> None:
     """Two of them meet where they have the same edge of the rim, in opposite directions.
 
@@ -139,20 +139,20 @@ def _fill_tetrahedra(
 
 
 @inlined
-def _join_by_table(mesh: Records, faces: int, slots: Ints, table: Ints) -> None:
+def _join_by_table(mesh: Structs, faces: int, slots: Ints, table: Ints) -> None:
     for k in range(faces):
         across = mesh[slots[k]]["across"]
         across[1], across[2], across[3] = table[across[1]], table[across[2]], table[across[3]]
 
 
 @inlined
-def _rim_edge(mesh: Records, code: Any) -> tuple[int, int]:
+def _rim_edge(mesh: Structs, code: Any) -> tuple[int, int]:
     corner, face = mesh[code >> 2]["corner"], code & 3
     return corner[face % 3 + 1], corner[(face + 1) % 3 + 1]
 
 
 @separate
-def _join_by_hash(mesh: Records, faces: int, slots: Ints, table: Ints) -> None:
+def _join_by_hash(mesh: Structs, faces: int, slots: Ints, table: Ints) -> None:
     """For a cavity with more corners than the table has rows."""
     never_inline()
     size = 4 * faces
@@ -177,11 +177,11 @@ def _join_by_hash(mesh: Records, faces: int, slots: Ints, table: Ints) -> None:
 
 @kernel
 def insert(
-    mesh: Records,
-    sites: Records,
+    mesh: Structs,
+    sites: Structs,
     dimension: int,
     stop: int,
-    progress: Records,
+    progress: Structs,
     scratch: tuple[Ints, Ints],
     table: Ints,
     cell_of_site: Ints,

@@ -6,7 +6,7 @@ import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.voronoi.compiled.jit import inlined
-from voroedge.voronoi.compiled.vectors import Records, Vector, cross, dot, minus, plus, times
+from voroedge.voronoi.compiled.vectors import Structs, Vector, cross, dot, minus, plus, times
 from voroedge.voronoi.diagram import ARITHMETIC_NOISE, NARROW
 
 CORNER = np.dtype([("at", "f8", 3)], align=True)
@@ -16,19 +16,19 @@ OBLIQUE = -1
 
 
 @inlined
-def corner(polygon: Records, index: Any) -> Vector:
+def corner(polygon: Structs, index: Any) -> Vector:
     at = polygon[np.uint32(index)]["at"]
     return at[0], at[1], at[2]
 
 
 @inlined
-def set_corner(polygon: Records, index: Any, value: Vector) -> None:
+def set_corner(polygon: Structs, index: Any, value: Vector) -> None:
     at = polygon[np.uint32(index)]["at"]
     at[0], at[1], at[2] = value
 
 
 @inlined
-def clip(polygon: Records, count: int, normal: Vector, limit: float, axis: int) -> int:
+def clip(polygon: Structs, count: int, normal: Vector, limit: float, axis: int) -> int:
     """Keeps the part with normal . x <= limit; returns its corners' number, or NO_ROOM.
 
     If `normal` is a unit vector along `axis`, the new corners lie exactly in the plane.
@@ -64,7 +64,7 @@ def clip(polygon: Records, count: int, normal: Vector, limit: float, axis: int) 
 
 @inlined
 def measure(
-    polygon: Records, count: int, normal: Vector, is_segment: bool, blur: float
+    polygon: Structs, count: int, normal: Vector, is_segment: bool, blur: float
 ) -> tuple[float, bool, bool]:
     """The area or length, whether the face is wider than rounding, and whether it is narrow.
 
@@ -87,16 +87,16 @@ def measure(
 
 
 @inlined
-def middle(polygon: Records, count: int) -> Vector:
+def middle(polygon: Structs, count: int) -> Vector:
     total = 0.0, 0.0, 0.0
     for k in range(count):
         total = plus(total, corner(polygon, k))
     return times(1 / count, total)
 
 
-def scratch_polygon(size: int) -> Records:
+def scratch_polygon(size: int) -> Structs:
     return np.empty(size, dtype=CORNER)
 
 
-def as_array(corners: Records) -> Floats:
+def as_array(corners: Structs) -> Floats:
     return corners.view(np.float64).reshape(-1, 3)

@@ -13,7 +13,7 @@ from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled import polygons
 from voroedge.voronoi.compiled.jit import inlined, kernel
 from voroedge.voronoi.compiled.polygons import NO_ROOM, OBLIQUE, clip, corner, measure, set_corner
-from voroedge.voronoi.compiled.vectors import Records, Vector, as_vector, dot, minus, plus, position
+from voroedge.voronoi.compiled.vectors import Structs, Vector, as_vector, dot, minus, plus, position
 from voroedge.voronoi.diagram import ARITHMETIC_NOISE, MOST_BLUR, blur_of
 
 # A rectangle much larger than the cell would cost its corners digits, so start small and widen.
@@ -31,7 +31,7 @@ class Sections:
     corners: Floats
 
 
-def cut(sites: Records, pairs: Ints, cells: Ints, box: Box, axis: int, level: float) -> Sections:
+def cut(sites: Structs, pairs: Ints, cells: Ints, box: Box, axis: int, level: float) -> Sections:
     """`pairs` must hold all the faces of `cells` that reach the plane."""
     first_link = np.zeros(len(sites), dtype=uint32)
     next_link = np.empty(pairs.size + 1, dtype=uint32)
@@ -62,8 +62,8 @@ def _in_plane(vector: Vector, axis: int) -> Vector:
 
 @inlined
 def _cut_down(
-    polygon: Records,
-    sites: Records,
+    polygon: Structs,
+    sites: Structs,
     partners: tuple[Ints, Ints, Ints],
     cell: int,
     plane: tuple[int, float],
@@ -84,7 +84,7 @@ def _cut_down(
 
 
 @inlined
-def _partner_distance(sites: Records, partners: tuple[Ints, Ints, Ints], cell: int) -> float:
+def _partner_distance(sites: Structs, partners: tuple[Ints, Ints, Ints], cell: int) -> float:
     """To the farthest; infinite without any."""
     ends, first_link, next_link = partners
     link, squared = first_link[cell], 0.0
@@ -95,7 +95,7 @@ def _partner_distance(sites: Records, partners: tuple[Ints, Ints, Ints], cell: i
 
 
 @inlined
-def _reach(polygon: Records, count: int) -> float:
+def _reach(polygon: Structs, count: int) -> float:
     reach = 0.0
     for k in range(count):
         reach = max(reach, abs(corner(polygon, k)[0]), abs(corner(polygon, k)[1]))
@@ -104,15 +104,15 @@ def _reach(polygon: Records, count: int) -> float:
 
 @kernel
 def _cut(
-    sites: Records,
+    sites: Structs,
     partners: tuple[Ints, Ints, Ints],
     cells: Ints,
     box: tuple[Vector, Vector],
     plane: tuple[int, float],
     blur: float,
-    polygon: Records,
+    polygon: Structs,
     found: tuple[Floats, Bools, Ints],
-    corners: Records,
+    corners: Structs,
 ) -> int:
     """Returns the number of corners, even if `corners` is too short for them, or NO_ROOM."""
     (sizes, solid, lengths), (axis, level) = found, plane

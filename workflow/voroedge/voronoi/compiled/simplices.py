@@ -13,7 +13,7 @@ from voroedge.voronoi.compiled import exact
 from voroedge.voronoi.compiled.hints import never_inline
 from voroedge.voronoi.compiled.jit import inlined, separate
 from voroedge.voronoi.compiled.vectors import (
-    Records,
+    Structs,
     Vector,
     cross,
     dot,
@@ -46,7 +46,7 @@ _HOPELESS_CONDITION = 2.0**80
 _VOLUME_DOUBT = (32 * 2.0**-53) ** 2
 
 
-def empty_mesh(size: int) -> Records:
+def empty_mesh(size: int) -> Structs:
     """With each simplex in one cache line."""
     raw = np.empty((size + 1) * SIMPLEX.itemsize, dtype=np.uint8)
     start = -raw.ctypes.data % SIMPLEX.itemsize
@@ -87,7 +87,7 @@ def set_circle(simplex: Any, a: Vector, b: Vector) -> None:
 
 
 @separate
-def tetrahedron(simplex: Any, sites: Records) -> tuple[Vector, Vector, Vector, Vector]:
+def tetrahedron(simplex: Any, sites: Structs) -> tuple[Vector, Vector, Vector, Vector]:
     """The corners. A triangle gets an apex, whose sphere cuts the plane in the same circle."""
     corner = simplex["corner"]
     first = position(sites, corner[0])
@@ -96,13 +96,13 @@ def tetrahedron(simplex: Any, sites: Records) -> tuple[Vector, Vector, Vector, V
 
 
 @separate
-def _encloses_exactly(simplex: Any, sites: Records, point: Vector, work: Floats) -> bool:
+def _encloses_exactly(simplex: Any, sites: Structs, point: Vector, work: Floats) -> bool:
     never_inline()
     return bool(simplex["dead"]) or exact.in_sphere(work, tetrahedron(simplex, sites), point)
 
 
 @inlined
-def encloses(simplex: Any, sites: Records, point: Vector, work: Floats) -> bool:
+def encloses(simplex: Any, sites: Structs, point: Vector, work: Floats) -> bool:
     """Whether `point` is strictly inside the circumsphere."""
     d, c = minus(point, position(sites, simplex["corner"][0])), centre(simplex)
     dd = dot(d, d)
@@ -113,7 +113,7 @@ def encloses(simplex: Any, sites: Records, point: Vector, work: Floats) -> bool:
 
 
 @separate
-def _exit_exactly(simplex: Any, sites: Records, point: Vector, work: Floats) -> int:
+def _exit_exactly(simplex: Any, sites: Structs, point: Vector, work: Floats) -> int:
     never_inline()
     p = tetrahedron(simplex, sites)
     for face in range(3 if is_triangle(simplex) else 4):
@@ -123,7 +123,7 @@ def _exit_exactly(simplex: Any, sites: Records, point: Vector, work: Floats) -> 
 
 
 @inlined
-def exit_towards(simplex: Any, sites: Records, point: Vector, work: Floats) -> int:
+def exit_towards(simplex: Any, sites: Structs, point: Vector, work: Floats) -> int:
     """A face with `point` strictly beyond it, or NOWHERE if the simplex holds the point."""
     corner = simplex["corner"]
     a, b = minus(position(sites, corner[0]), point), minus(position(sites, corner[1]), point)

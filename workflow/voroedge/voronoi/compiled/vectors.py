@@ -9,19 +9,19 @@ from voroedge.core.array_types import Floats
 from voroedge.voronoi.compiled.jit import inlined
 
 Vector = tuple[float, float, float]
-Records = NDArray[Any]
+Structs = NDArray[Any]
 
 # `label` is scratch space for the insertion, in the cache line that it reads anyway.
 SITE = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("label", "i8")], align=True)
 
 
-def as_sites(points: Floats) -> Records:
+def as_sites(points: Floats) -> Structs:
     table = np.zeros((len(points), 4))
     table[:, : points.shape[1]] = points
     return table.view(SITE).ravel()
 
 
-def coordinates(sites: Records) -> Floats:
+def coordinates(sites: Structs) -> Floats:
     """A view of shape (n, 3)."""
     return sites.view(np.float64).reshape(-1, 4)[:, :3]
 
@@ -32,7 +32,7 @@ def as_vector(values: Floats) -> Vector:
 
 
 @inlined
-def position(sites: Records, index: Any) -> Vector:
+def position(sites: Structs, index: Any) -> Vector:
     site = sites[np.uint32(index)]
     return site["x"], site["y"], site["z"]
 

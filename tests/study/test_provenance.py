@@ -16,8 +16,8 @@ def test_every_parquet_table_records_version_seed_and_settings(study):
     tables = list(study.glob("results/**/*.parquet"))
     assert len(tables) > 50
     for path in tables:
-        record = read_made_by(path)
-        assert (record["version"], record["seed"]) == (version(), 2016), path
+        provenance = read_made_by(path)
+        assert (provenance["version"], provenance["seed"]) == (version(), 2016), path
     settings = read_made_by(study / "results/roc/susy/rho4/variables.scores.parquet")["settings"]
     assert settings["generate_samples"]["settings"]["background_events"] == 2000
     assert settings["score_variables"]["roc"]["resamples"] == 50
@@ -25,9 +25,9 @@ def test_every_parquet_table_records_version_seed_and_settings(study):
 
 def test_figures_record_the_same_and_csv_stays_plain(study):
     with Image.open(study / "results/figures/fig14.png") as picture:
-        record = json.loads(picture.text["Description"])
-    assert (record["version"], record["seed"]) == (version(), 2016)
-    assert record["settings"]["generate_samples"]["settings"]["masses"] == [350, 300, 250, 200]
+        provenance = json.loads(picture.text["Description"])
+    assert (provenance["version"], provenance["seed"]) == (version(), 2016)
+    assert provenance["settings"]["generate_samples"]["settings"]["masses"] == [350, 300, 250, 200]
     assert b'"seed": 2016' in (study / "results/figures/fig14.pdf").read_bytes()
     assert (study / "results/tables/gini.csv").read_text().startswith("scenario,rho,")
 
