@@ -14,10 +14,11 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes all that needs the finished study, so that it runs once."""
+    """One worker takes all that needs the finished study, so that it runs once. That is slow."""
     for item in items:
         if "study" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("study"))
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture
