@@ -91,6 +91,10 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
   samples:
     paper: {process: cascade, masses: [350, 300, 250, 200], events: 46000}
     sps1a: {process: cascade, masses: [540, 177, 143, 96], events: 24000}
+    heavy: {process: cascade, masses: [900, 500, 400, 250], events: 12000}
+    wide: {process: cascade, masses: [500, 350, 200, 100], events: 12000}
+    soft_near: {process: cascade, masses: [650, 260, 240, 150], events: 12000}
+    soft_far: {process: cascade, masses: [480, 330, 160, 120], events: 12000}
     ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
   example: {sps1a: 8000, ttbar: 16000} # events, for the target bundle_example

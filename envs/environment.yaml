@@ -35,6 +35,7 @@ dependencies:
       - hepunits==2.4.7
       - humanfriendly==10.1
       - idna==3.22
+      - iminuit==2.33.0
       - immutables==0.21
       - importlib_metadata==10.2.0
       - iniconfig==2.3.1
@@ -48,6 +49,8 @@ dependencies:
       - llvmlite==0.50.0
       - MarkupSafe==3.0.4
       - matplotlib==3.11.2
+      - mplhep==1.3.3
+      - mplhep_data==0.1.0
       - narwhals==2.31.0
       - nbformat==5.11.1
       - numba==0.68.1
@@ -100,6 +103,7 @@ dependencies:
       - typing-inspection==0.4.5
       - typing_extensions==4.16.0
       - tzdata==2026.6
+      - uhi==1.2.1
       - uproot==5.7.9
       - urllib3==2.8.1
       - vector==1.9.0

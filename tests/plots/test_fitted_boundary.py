@@ -1,4 +1,5 @@
 import pandas as pd
+from matplotlib.figure import Figure
 
 from voroedge import tessellate
 from voroedge.plots.fitted_boundary import fitted_boundary
@@ -10,5 +11,6 @@ def test_a_boundary_below_every_point_still_gets_its_slices(rng):
     points = box.sample(100, rng)
     found = pd.DataFrame({"score": rng.random(100), "tagged": False})
     cells = tessellate(points / box.spans, ([1] * 3, [2] * 3))
-    figure = fitted_boundary(cells, found, points, box, True, [350, 300, 250, 200], "")
+    figure = Figure()
+    fitted_boundary(cells, found, points, box, True, [350, 300, 250, 200], "multiscale", figure)
     assert sum(bool(ax.get_title()) for ax in figure.axes) == 9

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from voroedge.commands.significance import significance
     from voroedge.commands.tag import tag
     from voroedge.core.errors import InputError
-    from voroedge.inference.mass_fit.result import Fit
+    from voroedge.inference.fit_result import Fit
     from voroedge.inference.pseudo_experiments import Significance
     from voroedge.kinematics.cascade import Cascade, fold
     from voroedge.kinematics.detector import Detector
@@ -40,7 +40,7 @@ _MODULES = {
     "Cascade": "kinematics.cascade",
     "Cells": "voronoi.cells",
     "Detector": "kinematics.detector",
-    "Fit": "inference.mass_fit.result",
+    "Fit": "inference.fit_result",
     "InputError": "core.errors",
     "RocCurve": "tagging.roc",
     "Significance": "inference.pseudo_experiments",

@@ -26,7 +26,7 @@ _EXAMPLES = {
     "masses": "voroedge masses unweighted_events.lhe.gz -o masses.csv --flavor same --jet-pt 30",
     "tag": "voroedge tag points.csv -o tagged.csv --columns x,y,z --plot boundary.png",
     "significance": "voroedge significance points.csv --box 0:1,0:1 --json",
-    "fit": "voroedge fit events.lhe.gz --box 0:15000,0:15000,0:15000 --resolution 0.1,0.01 --json",
+    "fit": "voroedge fit events.root --plot fit.png --json",
     "study": "voroedge study my_run --cores 2 --configfile config/quick.yaml",
 }
 _REPORTS = ("significance", "fit")
@@ -72,15 +72,26 @@ def _add_command(commands: Any, name: str, summary: str) -> Any:
     )
 
 
+def _share(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 0.03 or 3%") from None
+
+
 def _resolution(text: str) -> tuple[float, float]:
     try:
-        jet, lepton = (
-            float(part[:-1]) / 100 if part.endswith("%") else float(part)
-            for part in text.split(",")
-        )
-    except ValueError:
+        jet, lepton = map(_share, text.split(","))
+    except (ValueError, argparse.ArgumentTypeError):
         raise argparse.ArgumentTypeError(f"{text!r} is not like 0.1,0.01 or 10%,1%") from None
     return jet, lepton
+
+
+def _masses(text: str) -> list[float]:
+    try:
+        return [float(mass) for mass in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 540,177,143,96") from None
 
 
 def _add_file_command(commands: Any, name: str, summary: str) -> Any:
@@ -120,22 +131,25 @@ def _add_tag_flags(add: Any) -> None:
     add("--threads", type=int, metavar="N", help="default: 1")
 
 
-def _add_background_flags(add: Any) -> None:
-    add("--background", metavar="uniform|smooth|FILE", help="default: smooth, fitted to the points")
+def _add_background_flags(add: Any, default: str) -> None:
+    add("--background", metavar="uniform|smooth|FILE", help=f"default: {default}")
     add("--seed", type=int, metavar="N", help="default: 0")
 
 
 def _add_significance_flags(add: Any) -> None:
-    _add_background_flags(add)
+    _add_background_flags(add, "smooth, fitted to the points")
     add("--experiments", type=int, metavar="N", help="the most null ones (default: 999)")
     add("--threads", type=int, metavar="N", help="default: all cores")
 
 
 def _add_fit_flags(add: Any) -> None:
-    _add_background_flags(add)
+    _add_background_flags(add, "smooth, tied to any different-flavour events")
     add("--folded", action="store_true", help="either lepton may be the near one")
     add("--resolution", type=_resolution, metavar="JET,LEPTON", help="of their energies: 0.1,0.01")
-    add("--plot", metavar="FILE", help="draw the boundary into a .png, .pdf or .svg file")
+    add("--jet-scale-error", type=_share, metavar="SHARE", help="default: 0.03 after a detector")
+    add("--calibration", nargs="+", metavar="FILE", help="simulated signal: files, or their folder")
+    add("--calibration-masses", type=_masses, metavar="M1,M2,M3,M4", help="of that, in GeV")
+    add("--plot", metavar="FILE", help="draw the fit into a .png, .pdf or .svg file")
 
 
 def _add_point_command(commands: Any, name: str, summary: str, add_own_flags: Any) -> None:

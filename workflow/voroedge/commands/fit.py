@@ -1,21 +1,32 @@
 """The `fit` command: the four masses of a cascade, if the points show one."""
 
-import logging
 import math
 from collections.abc import Sequence
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from voroedge.commands.arguments import check_count, check_plot, load_background
-from voroedge.core.files import FileName
+from voroedge.commands.fit_choice import Request, fitted
+from voroedge.core.errors import InputError
+from voroedge.core.files import FileName, listed
 from voroedge.core.provenance import recording
-from voroedge.inference.mass_fit.result import Fit, checked_resolution, fit_masses
-from voroedge.inference.samples import Samples
+from voroedge.inference.fit_result import Fit, judged
+from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.axes import Meaning
 from voroedge.inputs.points.load import load_points
+from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
-from voroedge.kinematics.cascade import AXES, FOLDED_AXES
+from voroedge.inputs.simulated_masses import simulated_masses
+from voroedge.kinematics.cascade import Cascade
+
+_MOST_SCALE_ERROR = 0.3
 
 
 def fit(
@@ -26,6 +37,9 @@ def fit(
     box: tuple[ArrayLike, ArrayLike] | None = None,
     background: Source = "smooth",
     resolution: tuple[float, float] = (0, 0),
+    jet_scale_error: float | None = None,
+    calibration: FileName | Sequence[FileName] | None = None,
+    calibration_masses: Sequence[float] | None = None,
     plot: FileName | None = None,
     seed: int = 0,
     progress: bool = False,
@@ -44,30 +58,100 @@ def fit(
     max_events: int | None = None,
     allow_truncated: bool = False,
 ) -> Fit:
-    """The masses in GeV of the cascade among these squared masses in GeV^2.
+    """The masses in GeV of the cascade among these events, or squared masses in GeV^2.
 
     source, box and the keywords from `encoding` on are as for `tag`, and background as for
     `significance`. A bare array is (m2_jl_near, m2_ll, m2_jl_far), or with `folded` what
     `fold` returns.
     resolution: the relative errors of a jet's and a lepton's energy, such as (0.1, 0.01).
+    jet_scale_error: the relative uncertainty of the jets' energy scale. By default it is 0.03 for
+    events from a detector, and 0 for partons and tables.
+    calibration: simulated signal events from the same detector, as files or their folder.
+    calibration_masses: the four that they were simulated with, unless the workflow made them.
     """
     options = InputOptions.among(locals())
-    jet, lepton = checked_resolution(resolution)
+    resolution = _checked_resolution(resolution)
+    _check_scale_error(jet_scale_error)
     check_count("seed", seed, 0)
-    check_plot(plot, paths_of(source))
+    simulated = _calibration_files(calibration, calibration_masses, paths_of(source))
+    check_plot(plot, [*paths_of(source), *simulated])
     meaning: Meaning = "folded_masses" if folded else "masses"
     data = load_points(
         source, options, columns=columns, meaning=meaning, box=box, progress=progress
     )
-    names, roles = data.axes.names, FOLDED_AXES if data.axes.is_folded else AXES
-    logging.getLogger(__name__).info("Fitting (%s) as (%s)", ", ".join(names), ", ".join(roles))
-    samples = Samples.of(data).over(load_background(background, data, options, progress))
-    result = fit_masses(samples, jet, lepton, seed)
+    request = Request(
+        data=data,
+        background=load_background(background, data, options, progress),
+        calibration=_loaded(simulated, calibration_masses, options, progress)
+        if simulated
+        else None,
+        has_box=box is not None,
+        resolution=resolution,
+        jet_scale_error=jet_scale_error,
+        seed=seed,
+        progress=progress,
+    )
+    # The matrices are small, so more threads only wait for each other.
+    with threadpool_limits(1):
+        finding = fitted(request)
+    result = judged(finding)
     if plot is not None:
         from voroedge.commands.fit_picture import save_picture
 
-        settings = {"files": paths_of(source), "columns": names, "box": box, **options.changed()}
-        settings |= {"background": samples.background, "resolution": resolution}
-        with recording({"fit": settings}, seed):
-            save_picture(plot, samples, result.masses, result.message)
+        settings = {"files": paths_of(source), "columns": data.axes.names, "box": box}
+        settings |= {"background": result.background, "resolution": resolution}
+        settings |= {"jet_scale_error": result.jet_scale_error, "calibration": simulated}
+        with recording({"fit": settings | options.changed()}, seed):
+            save_picture(plot, data, request.has_box, finding, result)
     return result
+
+
+def _checked_resolution(resolution: Any) -> tuple[float, float]:
+    limits = 0.8 * MOST_JET, 0.8 * MOST_JET / LEAST_JET_OVER_LEPTON
+    values = list(resolution) if isinstance(resolution, Sequence | np.ndarray) else []
+    pairs = zip(values, limits, strict=False)
+    if len(values) != 2 or not all(
+        isinstance(v, Real) and 0 <= float(v) <= most for v, most in pairs
+    ):
+        raise InputError(
+            f"resolution must be two shares, the jet's up to {limits[0]:g} and the lepton's up to "
+            f"{limits[1]:g}, not {resolution!r}"
+        )
+    return float(values[0]), float(values[1])
+
+
+def _check_scale_error(error: Any) -> None:
+    if not (error is None or (isinstance(error, Real) and 0 <= float(error) <= _MOST_SCALE_ERROR)):
+        raise InputError(
+            f"jet_scale_error must be a share from 0 to {_MOST_SCALE_ERROR}, not {error!r}"
+        )
+
+
+def _calibration_files(
+    calibration: FileName | Sequence[FileName] | None, masses: Any, data: list[Path]
+) -> list[Path]:
+    if calibration is None:
+        if masses is not None:
+            raise InputError("calibration_masses needs a calibration")
+        return []
+    files: list[Path] = []
+    for path in map(
+        Path, [calibration] if isinstance(calibration, str | PathLike) else calibration
+    ):
+        files += sorted(path.glob("*.root")) or [path]
+    for path in listed(files):
+        if any(map(path.samefile, data)):
+            raise InputError(
+                f"{path}: is among the data too; a calibration must be a sample of its own"
+            )
+    return files
+
+
+def _loaded(
+    files: list[Path], masses: Any, options: InputOptions, progress: bool
+) -> tuple[Points, Cascade]:
+    stated = simulated_masses(files) if masses is None else masses
+    if np.shape(stated) != (4,) or not all(isinstance(mass, Real) for mass in stated):
+        raise InputError(f"calibration_masses must be four numbers in GeV, not {stated!r}")
+    cascade = Cascade(*map(float, stated))
+    return load_points(files, options, meaning="folded_masses", progress=progress), cascade

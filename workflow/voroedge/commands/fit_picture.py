@@ -1,25 +1,53 @@
-"""What the fit's picture shows: the cells' scores, and the result."""
+"""What the fit's picture shows: the fitted model, and the boundary among the cells' scores."""
 
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from voroedge.core.array_types import Floats
 from voroedge.core.files import FileName
-from voroedge.inference.samples import Samples
+from voroedge.inference.fit_result import Finding, Fit
+from voroedge.inputs.points.points import Points
+from voroedge.kinematics.cascade import Cascade, fold
+from voroedge.plots.fit_summary import fit_summary
 from voroedge.plots.fitted_boundary import fitted_boundary
 from voroedge.plots.saving import save_figure
-from voroedge.tagging.multiscale.scores import multiscale_scores
+from voroedge.tagging.taggers import scores
+from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import tessellate
+
+_MARGIN = 1.3
+_FEWEST, _MOST = 50, 50_000
 
 
 def save_picture(
-    path: FileName, samples: Samples, masses: list[float] | None, message: str
+    path: FileName, data: Points, has_box: bool, finding: Finding, result: Fit
 ) -> None:
-    box = samples.box
+    of_events = result.method == "events"
+    points, box = _of_events(data, has_box, result) if of_events else (data.values, data.box)
+    points = np.unique(points[box.contains(points)], axis=0)
     corner = box.lower / box.spans
-    cells = tessellate(corner + samples.points, (corner, corner + 1))
-    found = pd.DataFrame({"score": multiscale_scores(cells, cells.features()), "tagged": False})
-    lines = message.replace("+-", "±").replace("<=", "≤").split("; but ")
-    shown = box.from_unit_cube(samples.points), box, samples.data.axes.is_folded, masses
-    title = "\nbut ".join(lines)
-    save_figure(lambda: fitted_boundary(cells, found, *shown, title), Path(path))
+    cells = tessellate(corner + box.to_unit_cube(points), (corner, corner + 1))
+    tagger = "blurred" if of_events else "multiscale"
+    found = pd.DataFrame(
+        {"score": scores(tagger, cells, cells.features(), None)[0], "tagged": False}
+    )
+    shown = cells, found, points, box, result.folded, result.masses, tagger
+    solutions = finding.solutions if result.masses else []
+    parts = finding.comparisons(), solutions, result.message, partial(fitted_boundary, *shown)
+    save_figure(lambda: fit_summary(*parts), Path(path))
+
+
+def _of_events(data: Points, has_box: bool, result: Fit) -> tuple[Floats, Box]:
+    """The folded rows that may be signal, and a box round the boundary or the bulk of them."""
+    rows = data.values if data.axes.is_folded else fold(data.values)
+    is_same = data.flavors[:, 0] == data.flavors[:, 1]
+    rows = rows[is_same] if is_same.sum() >= _FEWEST else rows
+    boxes = [data.box] if has_box and data.axes.is_folded else []
+    if result.masses:
+        near, ll, far = _MARGIN * Cascade(*result.masses).endpoints
+        boxes.append(Box(np.zeros(3), np.array([min(near, far), max(near, far), ll])))
+    boxes = [box for box in boxes if box.contains(rows).sum() >= _FEWEST]
+    return rows[:_MOST], boxes[0] if boxes else Box(np.zeros(3), np.quantile(rows, 0.9, axis=0))

@@ -1,7 +1,8 @@
-"""The picture of `voroedge fit`: the fitted boundary on slices through the cells."""
+"""The fitted boundary on slices through the cells."""
 
+import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
 from voroedge.core.array_types import Floats
@@ -12,6 +13,8 @@ from voroedge.plots.tagged_cells import scored_cells, without_tails
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import Cells
 
+_MARGIN = 1.3
+
 
 def fitted_boundary(
     cells: Cells,
@@ -20,15 +23,20 @@ def fitted_boundary(
     box: Box,
     is_folded: bool,
     masses: list[float] | None,
-    title: str,
-) -> Figure:
+    tagger: str,
+    figure: Figure | SubFigure,
+) -> None:
     """`cells` are those of `points` over the box's spans; `found` has their score."""
     names, view = list(FOLDED_AXES if is_folded else AXES), without_tails(points, box)
     cascade = Cascade(*masses) if masses else None
+    if cascade:
+        near, ll, far = _MARGIN * cascade.endpoints
+        reach = [min(near, far), max(near, far), ll] if is_folded else [near, ll, far]
+        view = Box(view.lower, np.clip(reach, view.upper, box.upper))
     within = points[points[:, 2] < cascade.endpoints[1 if is_folded else 2]] if cascade else points
     if not ((within[:, 2] >= view.lower[2]) & (within[:, 2] <= view.upper[2])).any():
         within = points
-    figure, slices = scored_cells(cells, found, within, names, view, box.spans, "multiscale")
+    slices = scored_cells(figure, cells, found, within, names, view, box.spans, tagger)
     look = style.haloed(style.RED, "--", 1.0)
     if cascade:
         for ax, level in slices:
@@ -36,6 +44,5 @@ def fitted_boundary(
                 fold(outline_at_ll(cascade, level)) if is_folded else outline_at_far(cascade, level)
             )
             ax.plot(*outline.T[:2], **look)
-    handles = [Line2D([], [], **look, label="fitted boundary" if cascade else "no boundary")]
-    figure.legend(handles=handles, loc="outside upper center", title=title)
-    return figure
+        handles = [Line2D([], [], **look, label="fitted boundary")]
+        figure.legend(handles=handles, loc="outside upper center")

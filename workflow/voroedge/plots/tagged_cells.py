@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Patch
 
 from voroedge.core.array_types import Floats, Ints
@@ -35,7 +35,8 @@ def tagged_cells(
 ) -> Figure:
     """`cells` are those of `points / units`; `found` has their score and tagged."""
     shown = view.contains(points)
-    figure = scored_cells(cells, found, points, names, view, units, tagger)[0]
+    figure = style.blank(style.WIDTH, 5.8) if len(names) == 2 else style.blank(9, 8.5)
+    scored_cells(figure, cells, found, points, names, view, units, tagger)
     outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {found['tagged'].sum():,}")
     title = f"{len(found):,} cells"
     if not shown.all():
@@ -46,6 +47,7 @@ def tagged_cells(
 
 
 def scored_cells(
+    figure: Figure | SubFigure,
     cells: Cells,
     found: pd.DataFrame,
     points: Floats,
@@ -53,17 +55,17 @@ def scored_cells(
     view: Box,
     units: Floats,
     tagger: str,
-) -> tuple[Figure, list[tuple[Axes, float]]]:
-    """The figure, and in 3D each panel with its level, which `points` decide."""
+) -> list[tuple[Axes, float]]:
+    """Draws them, and in 3D gives each panel with its level, which `points` decide."""
     low, high = np.nan_to_num(found["score"].quantile([0.01, 0.99]).to_numpy())
     colours = colormaps[COLOUR_MAP].with_extremes(bad="0.8")
     scale = ScalarMappable(Normalize(low, max(min(high, _BRIGHTEST), low + 0.01)), colours)
     limits, slices = np.column_stack([view.lower, view.upper])[:2], []
     if len(names) == 2:
-        figure, axes = style.panels(1, 1, 5.8)
+        axes = [figure.add_subplot()]
         _draw(axes[0], np.arange(len(found)), cells.vertices(), found, scale, units)
     else:
-        figure, axes = style.panels(9, 3, 2.6, margin=0.7, width=9)
+        axes = [figure.add_subplot(3, 3, place + 1) for place in range(9)]
         slices = list(zip(axes, _levels(points[:, 2], view), strict=True))
     for ax, level in slices:
         _draw(ax, *cells.slice(2, level / units[2]), found, scale, units)
@@ -71,7 +73,7 @@ def scored_cells(
     for place, ax in enumerate(axes):
         _frame(ax, names, limits, is_left=place % 3 == 0, is_lowest=place + 3 >= len(axes))
     figure.colorbar(scale, ax=axes, label=f"score ({tagger})", extend="both", aspect=35, pad=0.02)
-    return figure, slices
+    return slices
 
 
 def _levels(heights: Floats, box: Box) -> Floats:

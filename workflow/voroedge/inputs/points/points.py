@@ -58,6 +58,16 @@ class Points:
         ]
         return frame.astype(dict.fromkeys(mixed, "string"))
 
+    @property
+    def has_events(self) -> bool:
+        """Whether every row leads to its leptons and jets."""
+        return all(isinstance(table, EventTable) for table in self.tables)
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether any of those went through a detector."""
+        return any(one.is_measured for one, _, _ in self._selections())
+
     @cached_property
     def event(self) -> Ints:
         """(n,): a number that the rows of one event share, and no row of another event or file."""

@@ -79,6 +79,7 @@ def _selected(events: Events, options: InputOptions) -> Selection:
         jets.take(kept).after(events.first),
         place[rows["jet"]],
         CutFlow.of(counts, options, chunk.b_tag if isinstance(chunk, Reconstructed) else None),
+        isinstance(chunk, Reconstructed),
     )
 
 

@@ -21,6 +21,7 @@ class Selection:
     leptons: two for each selected event, the positive one first.
     jets: all those of the selected events that pass the cuts, the hardest of each event first.
     jet: for each row, the place of its own in `jets`.
+    is_measured: whether these are a detector's objects, as opposed to a generator's particles.
     """
 
     path: Path
@@ -30,6 +31,7 @@ class Selection:
     jets: Objects
     jet: Ints
     cut_flow: CutFlow
+    is_measured: bool
 
 
 def whole_files(parts: Iterable[Selection]) -> list[Selection]:
@@ -47,4 +49,5 @@ def _joined(parts: list[Selection]) -> Selection:
         Objects.join([part.jets for part in parts]),
         np.concatenate([part.jet + jets for part, jets in zip(parts, before, strict=True)]),
         CutFlow.total([part.cut_flow for part in parts]),
+        parts[0].is_measured,
     )

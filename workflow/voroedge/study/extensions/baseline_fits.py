@@ -8,15 +8,15 @@ from scipy.optimize import differential_evolution, minimize
 from scipy.special import logit, xlogy
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.inference.mass_fit.parameters import squared_masses
-from voroedge.inference.mass_fit.start_values import RATIOS
+from voroedge.inference.point_fit.parameters import as_shape
+from voroedge.inference.point_fit.start_values import RATIOS
+from voroedge.inference.shape import masses_of
 
 _LEAST_SHARE = 0.1
 
 
 def _masses(ends: Any, ratio: float) -> Floats:
-    squares = squared_masses(np.append(np.log(ends), logit(ratio)))
-    return np.asarray(np.sqrt(np.maximum(squares, 0)))
+    return masses_of(as_shape(np.append(np.log(ends), logit(ratio))))
 
 
 def _highest(score: Callable[[Floats], float], bounds: Any, rng: np.random.Generator) -> Floats:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.inference.mass_fit.likelihood import BACKGROUND, SHAPE, Likelihood, Maximum
+from voroedge.inference.point_fit.likelihood import BACKGROUND, SHAPE, Likelihood, Maximum
 
 _ENOUGH_ON_THE_EDGE, _WIDEST = 300, 0.025
 _WALKERS = 64

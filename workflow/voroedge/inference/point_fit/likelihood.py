@@ -9,7 +9,7 @@ from scipy.special import expit
 
 from voroedge.core.array_types import Floats
 from voroedge.inference.background_model import RIDGE, Smooth
-from voroedge.inference.mass_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
+from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
 
 SHAPE, BLUR, FRACTION, BACKGROUND = slice(0, 4), 4, 5, slice(6, None)
 """The parameters: the shape, log(jet resolution), logit(signal fraction), the coefficients."""
@@ -17,6 +17,8 @@ SHAPE, BLUR, FRACTION, BACKGROUND = slice(0, 4), 4, 5, slice(6, None)
 JET_OVER_LEPTON = 10
 """Where the leptons' resolution is not given."""
 
+# Shares and widths of four Gaussians that follow a Lorentzian out to 50 half-widths.
+_LORENTZIAN = {0.43: 0.78, 0.38: 2.2, 0.14: 7.5, 0.05: 30}
 _MOST_STEPS = 60
 _HOPELESS_GAIN = 10  # Far from significant, and slow to converge.
 
@@ -48,6 +50,7 @@ class Likelihood:
     """points, control: in the unit box; the second are background for certain.
 
     null: the background fitted to both. lepton: their resolution, or 0 to follow the jet's.
+    under_widths: if not 0, the blur is a Lorentzian's half-width, on top of this Gaussian one.
     """
 
     signal: Signal
@@ -55,6 +58,7 @@ class Likelihood:
     control: Floats
     null: Smooth
     lepton: float
+    under_widths: float = 0
 
     @cached_property
     def _terms(self) -> Floats:
@@ -72,9 +76,19 @@ class Likelihood:
     def lepton_with(self, jet: float) -> float:
         return self.lepton or jet / JET_OVER_LEPTON
 
+    def blurs(self, blur: float) -> list[tuple[float, float]]:
+        """The share and the width of each Gaussian by which the jet's energy is blurred."""
+        if not self.under_widths:
+            return [(1, blur)]
+        widths = (math.hypot(self.under_widths, blur * times) for times in _LORENTZIAN.values())
+        return list(zip(_LORENTZIAN, (min(one, MOST_JET) for one in widths), strict=True))
+
     def _signal_density(self, at: Floats) -> Floats:
-        jet = math.exp(at[BLUR])
-        return self.signal.density(at[SHAPE], jet, self.lepton_with(jet))
+        parts = (
+            share * self.signal.density(at[SHAPE], jet, self.lepton_with(jet))
+            for share, jet in self.blurs(math.exp(at[BLUR]))
+        )
+        return np.asarray(sum(parts))
 
     def _parts(self, at: Floats) -> tuple[Floats, Floats, float]:
         """Both densities, each times its fraction; and what the control and the priors add."""
@@ -132,7 +146,8 @@ class Likelihood:
             # With hardly any background, the information alone would allow wild steps in it.
             brake = np.abs(slope) * (np.arange(len(at)) >= FRACTION) / 2
             inner = (information + np.diag(brake))[np.ix_(free, free)]
-            promise = slope[free] @ np.linalg.solve(inner, slope[free]) / 2
+            step = np.linalg.solve(inner, slope[free])
+            promise = slope[free] @ step / 2
             if taken > 5 and value - self._null_value + 10 * promise < _HOPELESS_GAIN:
                 break
             while promise > 0.005 and damping < 1e4:
@@ -146,5 +161,7 @@ class Likelihood:
                 damping = max(damping * 10, 1e-4)
             else:
                 break
-        gain = value - self._null_value
-        return Maximum(at, np.linalg.inv(information), gain, converged=bool(promise < 0.5))
+        covariance = np.linalg.inv(information)
+        # The many coefficients of a thin background creep on long after the shape has settled.
+        is_settled = promise < 3 and (step[SHAPE] ** 2 < 0.01 * np.diag(covariance)[SHAPE]).all()
+        return Maximum(at, covariance, value - self._null_value, bool(promise < 0.5 or is_settled))

@@ -5,23 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import logit
-from scipy.stats import chi2
 
 from voroedge.core.array_types import Floats
 from voroedge.inference.background_model import Smooth, fit_smooth
-from voroedge.inference.mass_fit.likelihood import (
-    BACKGROUND,
+from voroedge.inference.point_fit.agreement import Agreement, smeared
+from voroedge.inference.point_fit.likelihood import (
     BLUR,
     FRACTION,
     JET_OVER_LEPTON,
-    SHAPE,
     Likelihood,
     Maximum,
 )
-from voroedge.inference.mass_fit.parameters import points_at
-from voroedge.inference.mass_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
-from voroedge.inference.mass_fit.sparse_edge_errors import explored, is_rugged
-from voroedge.inference.mass_fit.start_values import (
+from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
+from voroedge.inference.point_fit.sparse_edge_errors import explored, is_rugged
+from voroedge.inference.point_fit.start_values import (
     FINEST_BLUR,
     RATIOS,
     Candidate,
@@ -34,17 +31,21 @@ from voroedge.kinematics.cascade import fold, unfold
 
 _MOST_DEGREE = 6
 _RESOLUTION_ERRORS = 3.5
-_EVENTS_IN_A_BIN = 50
+_WIDTHS_GAIN = 4.5
 
 
 @dataclass(frozen=True)
 class Solutions:
-    """maxima: best first. fitted_jet: the resolution that the data show, if not the one given."""
+    """maxima: best first. fitted_jet: the resolution that the data show, if not the one given.
+
+    half_width: relative, of m2_jl, if the edge has the long tails that widths give it.
+    """
 
     maxima: list[Maximum]
     log_bayes_factor: float
-    goodness_of_fit: float | None
+    agreement: Agreement
     fitted_jet: float | None
+    half_width: float | None
 
 
 def solve(
@@ -70,6 +71,19 @@ def solve(
     differs = abs(best.at[BLUR] - math.log(blur)) > _RESOLUTION_ERRORS * best.errors[BLUR]
     if not differs:
         maxima = [likelihood.maximized(_with_blur(one.at, blur)) for one in maxima]
+    has_widths = False
+    if differs and not jet:
+        with_widths = replace(likelihood, under_widths=blur)
+        widened = with_widths.maximized(_with_blur(best.at, best.jet / 2), blur / 10)
+        # Partons have met no detector, so there the resolution has to prove itself.
+        are_partons = samples.data.has_events and not samples.data.is_measured
+        if has_widths := widened.gain > best.gain + _WIDTHS_GAIN * (-1 if are_partons else 1):
+            likelihood = with_widths
+            others = (one.at for one in maxima if one is not best)
+            maxima = [
+                widened,
+                *(likelihood.maximized(_with_blur(at, widened.jet), blur / 10) for at in others),
+            ]
     maxima.sort(key=lambda one: -one.gain)
     log_bayes_factor = _log_bayes_factor(maxima[0], landscape, differs)
     if log_bayes_factor > 0 and is_rugged(maxima[0], len(points)):
@@ -77,8 +91,9 @@ def solve(
     return Solutions(
         maxima,
         log_bayes_factor,
-        _goodness(maxima[0], likelihood, rng),
-        math.sqrt(max(best.jet**2 - added[0] ** 2, 0)) if differs else None,
+        Agreement.of(maxima[0], likelihood, rng),
+        math.sqrt(max(best.jet**2 - added[0] ** 2, 0)) if differs and not has_widths else None,
+        maxima[0].jet if has_widths else None,
     )
 
 
@@ -92,11 +107,6 @@ def _with_blur(at: Floats, blur: float) -> Floats:
     return np.where(np.arange(len(at)) == BLUR, math.log(blur), at)
 
 
-def _smeared(squares: Floats, jet: float, lepton: float, rng: np.random.Generator) -> Floats:
-    j, near, far = 1 + rng.normal(size=(3, len(squares))) * [[jet], [lepton], [lepton]]
-    return np.asarray(squares * np.column_stack([j * near, near * far, j * far]))
-
-
 def _blurred(
     points: Floats,
     samples: Samples,
@@ -107,7 +117,7 @@ def _blurred(
 ) -> Floats:
     """A point that would leave the box stays put, which keeps the walls from thinning."""
     squares = samples.box.from_unit_cube(points)
-    moved = _smeared(unfold(squares, False) if is_folded else squares, jet, lepton, rng)
+    moved = smeared(unfold(squares, False) if is_folded else squares, jet, lepton, rng)
     moved = fold(moved) if is_folded else moved
     return np.where(samples.box.contains(moved)[:, None], samples.box.to_unit_cube(moved), points)
 
@@ -124,31 +134,3 @@ def _log_bayes_factor(best: Maximum, landscape: Landscape, is_blur_free: bool) -
     shares = (best.covariance[:6, :6] / np.outer(ranges, ranges))[np.ix_(free, free)]
     widths = np.clip(2 * np.pi * np.linalg.eigvalsh(shares), 1e-30, 1)
     return best.gain + float(np.log(widths).sum()) / 2
-
-
-def _goodness(best: Maximum, likelihood: Likelihood, rng: np.random.Generator) -> float | None:
-    """The p-value of a chi-square against a large sample of the fitted model."""
-    points, box = likelihood.points, likelihood.signal.box
-    side = min(int((len(points) / _EVENTS_IN_A_BIN) ** (1 / 3)), 9)
-    if side < 3:
-        return None
-    size = 300_000
-    signal = points_at(best.at[SHAPE], rng.random((size, 3)))
-    signal = _smeared(signal, best.jet, likelihood.lepton_with(best.jet), rng)
-    signal = fold(signal) if likelihood.signal.is_folded else signal
-    signal = box.to_unit_cube(signal[box.contains(signal)])
-    background = replace(likelihood.null, coefficients=best.at[BACKGROUND]).sample(size, rng)
-    cuts = np.quantile(points, np.linspace(0, 1, side + 1)[1:-1], axis=0).T
-
-    def counts(sample: Floats) -> Floats:
-        bins = [np.searchsorted(cut, column) for cut, column in zip(cuts, sample.T, strict=True)]
-        return np.bincount(np.ravel_multi_index(bins, (side,) * 3), minlength=side**3) * 1.0
-
-    expected, variance = np.zeros((2, side**3))
-    for sample, share in (signal, best.fraction), (background, 1 - best.fraction):
-        weight = share * len(points) / max(len(sample), 1)
-        expected += weight * counts(sample)
-        variance += weight * (1 + weight) * counts(sample)
-    # The 1 keeps one event in a nearly empty bin from deciding. An unbinned fit takes fewer degrees
-    # of freedom than it has parameters, so taking none off errs on the quiet side.
-    return float(chi2.sf(((counts(points) - expected) ** 2 / (variance + 1)).sum(), side**3 - 1))

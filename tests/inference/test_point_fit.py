@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 from voroedge import Cascade, Detector, InputError, fit, fold
-from voroedge.inference.mass_fit.parameters import shape_of, squared_masses
-from voroedge.inference.mass_fit.signal_density import Signal
+from voroedge.inference.point_fit.parameters import as_shape, parameters_of
+from voroedge.inference.point_fit.signal_density import Signal
+from voroedge.inference.shape import Shape, squared_masses
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses, with_pair_masses
 from voroedge.study.extensions.baseline_fits import fit_endpoints, fit_surface
@@ -24,7 +25,10 @@ def pulls(found, cascade):
 
 @pytest.mark.parametrize("cascade", [SUSY, OTHER, Cascade(500, 350, 200, 0)])
 def test_the_shape_fixes_the_masses(cascade):
-    assert squared_masses(shape_of(cascade)) == pytest.approx(np.square(cascade.masses), abs=1e-6)
+    assert as_shape(parameters_of(cascade)) == pytest.approx(Shape.of(cascade).vector)
+    assert squared_masses(Shape.of(cascade).vector) == pytest.approx(
+        np.square(cascade.masses), abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("is_folded", [False, True])
@@ -37,7 +41,7 @@ def test_the_density_is_that_of_smeared_four_vectors(jet, lepton, is_folded, rng
     events = Detector(jet=jet, lepton=lepton).observe(SUSY, 200_000, rng)
     events = fold(events) if is_folded else events
     events = (events[box.contains(events)] - box.lower) / (box.upper - box.lower)
-    density = Signal.at(probes, box, is_folded).density(shape_of(SUSY), jet, lepton)
+    density = Signal.at(probes, box, is_folded).density(parameters_of(SUSY), jet, lepton)
 
     def sums(points, weights):
         return np.histogramdd(points, 6, [(0, 1)] * 3, weights=weights)[0].ravel()
@@ -78,7 +82,19 @@ def test_a_resolution_that_was_not_given_is_measured_and_warned_of(rng):
 def test_a_wrong_background_is_warned_of(rng):
     points = np.vstack([SUSY.sample(1500, rng), 15000 * rng.beta(1, 1.5, (3000, 3))])
     with pytest.warns(UserWarning, match="describes the points badly"):
-        fit(points, box=BOX, background="uniform")
+        found = fit(points, box=BOX, background="uniform")
+    assert found.message.startswith("a uniform background describes")
+    assert pulls(found, SUSY).max() < 3.5
+
+
+@pytest.mark.parametrize("count", [300, 3000])
+def test_a_z_peak_gives_no_masses(count, rng):
+    points = rng.exponential(4000, (count, 3))
+    points[:, 2] = (91.2 + 1.25 * rng.standard_cauchy(count).clip(-40, 40)) ** 2
+    with pytest.warns(UserWarning, match="describes the points badly"):
+        found = fit(points, folded=True)
+    assert found.message.startswith("the model describes the points badly")
+    assert (found.masses, found.intervals, found.p_value) == (None, None, 1)
 
 
 def test_no_signal_gives_no_masses(rng):
@@ -118,7 +134,8 @@ def test_bad_settings(names, options, message, rng):
 
 def test_ordered_columns_can_be_fitted_folded(rng):
     table = pd.DataFrame(np.vstack([SUSY.sample(600, rng), flat(300, rng)]), columns=AXES)
-    found = fit(table, folded=True, background="uniform", box=BOX)
+    with pytest.warns(UserWarning, match="a smooth one confirms the signal"):  # Folding tilts it.
+        found = fit(table, folded=True, background="uniform", box=BOX)
     assert found.folded
     assert pulls(found, SUSY).max() < 3.5
 

@@ -10,7 +10,7 @@ from scipy.special import logit
 from scipy.stats import qmc
 
 from voroedge.core.array_types import Floats
-from voroedge.inference.mass_fit.signal_density import Signal
+from voroedge.inference.point_fit.signal_density import Signal
 from voroedge.kinematics.cascade import unfold
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled.jit import kernel

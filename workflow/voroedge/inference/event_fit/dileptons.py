@@ -1,0 +1,92 @@
+"""The selected events as the fit takes them: a lepton pair with all its jets, and a weight."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.inputs.points.points import Points
+from voroedge.kinematics.fourvectors import delta_r, mass_squared, transverse_momentum
+
+
+@dataclass(frozen=True)
+class Dileptons:
+    """leptons: (n, 2, 4). flavors: (n, 2), 0 if unknown. weight: (n,).
+
+    jets: (k, 4), the hardest of each event first. owner: (k,), the event of each.
+    """
+
+    leptons: Floats
+    flavors: Ints
+    weight: Floats
+    jets: Floats
+    owner: Ints
+
+    @classmethod
+    def of(cls, points: Points) -> "Dileptons":
+        events, first_row = np.unique(points.event, return_index=True)
+        return cls(
+            points.leptons.momentum.reshape(-1, 2, 4),
+            points.leptons.flavor.reshape(-1, 2),
+            points.weights[first_row],
+            points.jets.momentum,
+            np.searchsorted(events, points.jets.event),
+        )
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    @cached_property
+    def mass(self) -> Floats:
+        """Of the pair, in GeV."""
+        return np.sqrt(np.maximum(mass_squared(self.leptons.sum(axis=1)), 1e-6))
+
+    @property
+    def is_mixed_flavor(self) -> Bools:
+        return np.asarray((self.flavors[:, 0] != self.flavors[:, 1]) & self.flavors.all(axis=1))
+
+    @cached_property
+    def jet_pt(self) -> Floats:
+        return transverse_momentum(self.jets)
+
+    @cached_property
+    def rank(self) -> Ints:
+        """Of each jet in its event, from 0."""
+        return np.arange(len(self.owner)) - np.searchsorted(self.owner, self.owner)
+
+    @cached_property
+    def jet_lepton_squares(self) -> Floats:
+        """(k, 2): of each jet with its two leptons. The jet keeps its energy and loses its mass."""
+        leptons, jets = self.leptons[self.owner], self.jets[:, None]
+        direction = jets[..., :3] / np.linalg.norm(jets[..., :3], axis=-1, keepdims=True)
+        along = (leptons[..., :3] * direction).sum(axis=-1)
+        return np.asarray(np.maximum(2 * jets[..., 3] * (leptons[..., 3] - along), 1e-6))
+
+    @cached_property
+    def isolation(self) -> float:
+        """The least distance in (eta, phi) at which jets and leptons are still seen."""
+        distances = delta_r(self.jets[:, None], self.leptons[self.owner])
+        return float(np.quantile(distances, 0.001))
+
+    @cached_property
+    def least_lepton_pt(self) -> float:
+        return float(np.quantile(transverse_momentum(self.leptons), 0.001))
+
+    def take(self, which: Bools | Ints) -> "Dileptons":
+        """Each event at most once, in the order given."""
+        events, place = np.arange(len(self))[which], np.full(len(self), -1)
+        place[events] = np.arange(len(events))
+        jets = np.flatnonzero(place[self.owner] >= 0)
+        jets = jets[np.argsort(place[self.owner[jets]], kind="stable")]
+        own = self.leptons[events], self.flavors[events], self.weight[events]
+        return Dileptons(*own, self.jets[jets], place[self.owner[jets]])
+
+    def blurred(self, resolution: float, rng: np.random.Generator) -> "Dileptons":
+        """With that relative error on each jet's energy."""
+        return replace(self, jets=self.jets * rng.lognormal(0, resolution, (len(self.jets), 1)))
+
+    def rescaled(self) -> "Dileptons":
+        """With weights that sum to the effective number of events, and so scatter like counts."""
+        weight = self.weight / np.abs(self.weight).max()
+        return replace(self, weight=weight * weight.sum() / (weight @ weight))

@@ -1,1 +1,0 @@
-"""The four masses, from a likelihood of the cascade over a background."""

@@ -1,0 +1,1 @@
+"""The mass fit for idealised points: an unbinned likelihood with Gaussian resolutions."""

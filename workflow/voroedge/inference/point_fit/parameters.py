@@ -1,0 +1,38 @@
+"""The point fit's parameters: log(E12), log(E23), log(E13) and logit(m3/m2).
+
+The three endpoints scale the boundary and the ratio shapes it, so these are nearly independent.
+"""
+
+import numpy as np
+from scipy.special import expit, logit
+
+from voroedge.core.array_types import Floats
+from voroedge.inference.shape import mass_covariance, squared_masses
+from voroedge.kinematics.cascade import Cascade, phase_space_points
+
+
+def parameters_of(cascade: Cascade) -> Floats:
+    return np.append(np.log(cascade.endpoints), logit(cascade.m3 / cascade.m2))
+
+
+def as_shape(parameters: Floats) -> Floats:
+    """The vector of a `Shape`."""
+    near, ll, far, ratio = parameters
+    return np.array([ll / 2, np.logaddexp(near, far), far - near, expit(ratio) ** 2])
+
+
+def shape_and_covariance(parameters: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+    steps = 1e-6 * np.eye(4)
+    slopes = np.array([as_shape(parameters + h) - as_shape(parameters - h) for h in steps]) / 2e-6
+    return as_shape(parameters), slopes.T @ covariance @ slopes
+
+
+def is_physical(parameters: Floats, covariance: Floats) -> bool:
+    """Whether m4^2 is positive, or within three errors of that."""
+    shape, covariance = shape_and_covariance(parameters, covariance)
+    return bool(squared_masses(shape)[3] > -3 * mass_covariance(shape, covariance)[3, 3])
+
+
+def points_at(parameters: Floats, uniforms: Floats) -> Floats:
+    """Phase space from uniform numbers (n, 3), also where `Cascade` would refuse the masses."""
+    return phase_space_points(uniforms, np.exp(parameters[:3]), expit(parameters[3]))
