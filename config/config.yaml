@@ -102,10 +102,17 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
 collider: # the method at three levels of the simulation, for the target of that name
   spectra: [paper, sps1a]
   background: ttbar
+  z_jets: z_jets
   background_events: 12000 # rows in the box, of all experiments together
   rho: 4
   experiments: 5
   scan: {rho: [1, 1.5, 2], experiments: [2, 20]}
+  fits: # all numbers of events are of selected ones, after the detector
+    spectra: [paper, sps1a, heavy, wide, soft_near, soft_far]
+    events: 800
+    samples: 11 # at most, of each spectrum
+    large: [{spectrum: paper, events: 4500}, {spectrum: sps1a, events: 3700}]
+    no_signal: {samples: 60, events: 2000}
 
 training: # of the multiscale tagger, for the target bundle_tagger
   in_2d: {samples: 4000, epochs: 18}

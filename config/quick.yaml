@@ -12,9 +12,26 @@ pythia: {ttbar_events: 3000}
 madgraph: {ttbar_events: 3000, batch_events: 3000}
 simulation:
   batch_events: 300
-  samples: {paper: {events: 600}, sps1a: {events: 300}, ttbar: {events: 600}, z_jets: {events: 300}}
+  samples:
+    paper: {events: 600}
+    sps1a: {events: 300}
+    heavy: {events: 300}
+    wide: {events: 300}
+    soft_near: {events: 300}
+    soft_far: {events: 300}
+    ttbar: {events: 600}
+    z_jets: {events: 300}
   example: {sps1a: 300, ttbar: 300}
-collider: {background_events: 120, experiments: 2, scan: {rho: [1], experiments: []}}
+collider:
+  background_events: 120
+  experiments: 2
+  scan: {rho: [1], experiments: []}
+  fits:
+    spectra: [paper]
+    events: 100
+    samples: 2
+    large: [{spectrum: paper, events: 200}]
+    no_signal: {samples: 2, events: 200}
 training: {in_2d: {samples: 20, epochs: 3}, in_3d: {samples: 10, epochs: 3}}
 extensions:
   ttbar: bundled

@@ -145,7 +145,8 @@ use rule write_manifest as write_collider_manifest with:
             path
             for sample in COLLIDER_SAMPLES
             for path in batches_of(sample, *LEVEL_EVENTS.values())
-        ],
+        ]
+        + FIT_POOLS,
         results=COLLIDER_RESULTS,
     output:
         manifest=COLLIDER_MANIFEST,

@@ -15,7 +15,26 @@ COLLIDER_SLICES = {
     kind: f"results/collider/slices/{{spectrum}}_{{level}}_{{tagger}}.{kind}"
     for kind in ("pdf", "png")
 }
+SELECTED = "results/collider/steps/selected/{sample}.root"
+BACKGROUNDS = {"ttbar": COLLIDER["background"], "z_jets": COLLIDER["z_jets"]}
+FITS = COLLIDER["fits"]
+LARGE_FITS = [large["spectrum"] for large in FITS["large"]]
+FIT_MASSES = {name: SIMULATION["samples"][name]["masses"] for name in FITS["spectra"] + LARGE_FITS}
+FIT_SETTINGS = FITS | BACKGROUNDS | {"masses": FIT_MASSES}
+FIT_POOLS = expand(SELECTED, sample=[*FIT_MASSES, *BACKGROUNDS.values()])
+FIT_TRIALS = {
+    "small": "results/collider/steps/fits/small/{spectrum}.parquet",
+    "large": "results/collider/steps/fits/large/{spectrum}.parquet",
+    "null": "results/collider/steps/fits/no_signal.parquet",
+}
+FIT_PICTURE = "results/collider/fits/{spectrum}.png"
+FIT_TABLES = {
+    name: f"results/collider/{name}.csv" for name in ("fits", "coverage", "false_signals")
+}
 COLLIDER_RESULTS = [
+    *FIT_TABLES.values(),
+    *expand(FIT_PICTURE, spectrum=LARGE_FITS),
+    *expand("results/collider/fits.{format}", format=["pdf", "png"]),
     *COLLIDER_TABLES.values(),
     *expand("results/collider/{name}.{format}", name=list(COLLIDER_FIGURES), format=["pdf", "png"]),
     *expand(

@@ -37,7 +37,7 @@ wildcard_constraints:
     topic="taggers|significance|masses|detector",
     case=r"[\w.+]+",
     sample="|".join(STUDY["simulation"]["samples"]),
-    spectrum="|".join(STUDY["collider"]["spectra"]),
+    spectrum="|".join(STUDY["simulation"]["samples"]),
     level="partons|shower|detector",
     tagger="rsd|multiscale|blurred",
     process=r"[\w.+-]+",

@@ -1,5 +1,5 @@
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The study's config. voroedge/study/config.py adds the checks that compare one key with another.
+description: The study's config. voroedge/study/jobs/config.py adds the checks that compare one key with another.
 type: object
 additionalProperties: false
 required:
@@ -84,10 +84,11 @@ properties:
   collider:
     type: object
     additionalProperties: false
-    required: [spectra, background, background_events, rho, experiments, scan]
+    required: [spectra, background, z_jets, background_events, rho, experiments, scan, fits]
     properties:
       spectra: {$ref: "#/$defs/list", items: {type: string}}
       background: {type: string}
+      z_jets: {type: string}
       background_events: {$ref: "#/$defs/events"}
       rho: {type: number, exclusiveMinimum: 1}
       experiments: {type: integer, minimum: 2}
@@ -98,6 +99,26 @@ properties:
         properties:
           rho: {type: array, uniqueItems: true, items: {$ref: "#/$defs/rho"}}
           experiments: {type: array, uniqueItems: true, items: {type: integer, minimum: 2}}
+      fits:
+        type: object
+        additionalProperties: false
+        required: [spectra, events, samples, large, no_signal]
+        properties:
+          spectra: {$ref: "#/$defs/list", items: {type: string}}
+          events: {type: integer, minimum: 100}
+          samples: {type: integer, minimum: 1}
+          large:
+            type: array
+            items:
+              type: object
+              additionalProperties: false
+              required: [spectrum, events]
+              properties: {spectrum: {type: string}, events: {type: integer, minimum: 100}}
+          no_signal:
+            type: object
+            additionalProperties: false
+            required: [samples, events]
+            properties: {samples: {type: integer, minimum: 1}, events: {type: integer, minimum: 200}}
   training:
     type: object
     additionalProperties: false

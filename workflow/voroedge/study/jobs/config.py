@@ -162,9 +162,15 @@ def _extension_faults(settings: Config) -> Iterator[str]:
 
 def _collider_faults(config: Config) -> Iterator[str]:
     settings, samples = config["collider"], config["simulation"]["samples"]
+    large = [one["spectrum"] for one in settings["fits"]["large"]]
+    if len(set(large)) < len(large):
+        yield "collider.fits.large: names a spectrum twice"
     for key, names, process in (
         ("spectra", settings["spectra"], "cascade"),
         ("background", [settings["background"]], "ttbar"),
+        ("z_jets", [settings["z_jets"]], "z_jets"),
+        ("fits.spectra", settings["fits"]["spectra"], "cascade"),
+        ("fits.large", large, "cascade"),
     ):
         for name in names:
             if samples.get(name, {}).get("process") != process:

@@ -22,12 +22,12 @@ _KEPT = {
 
 def pack_example(files: Sequence[str], provenances: Sequence[str], path: str | Path) -> None:
     """Several of Delphes's files as one. Like recorded data, it has no weights and no truth."""
-    batches = [_collections(Path(file)) for file in files]
+    batches = [collections_of(Path(file)) for file in files]
     joined = {name: ak.concatenate([batch[name] for batch in batches]) for name in _KEPT}
     write_tree("Delphes", joined, {"batches": [_without_card(path) for path in provenances]}, path)
 
 
-def _collections(path: Path) -> dict[str, Any]:
+def collections_of(path: Path) -> dict[str, Any]:
     with opened_trees(path, "Delphes") as trees:
         tree = trees["Delphes"]
         return {

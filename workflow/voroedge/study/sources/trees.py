@@ -12,7 +12,11 @@ from voroedge.core.storage import FORMAT_VERSION, atomic
 
 
 def write_tree(
-    name: str, collections: Mapping[str, Any], settings: Mapping[str, Any], path: str | Path
+    name: str,
+    collections: Mapping[str, Any],
+    settings: Mapping[str, Any],
+    path: str | Path,
+    is_compressed: bool = True,
 ) -> None:
     """collections: for each, an array with a list of records for every event.
 
@@ -22,7 +26,7 @@ def write_tree(
         atomic(path) as scratch,
         # The file's own name is stored inside it; an open stream keeps the folder out of it.
         scratch.open("w+b") as stream,
-        uproot.recreate(stream, compression=uproot.LZMA(9)) as file,
+        uproot.recreate(stream, compression=uproot.LZMA(9) if is_compressed else None) as file,
     ):
         file["settings"] = json.dumps({"format": FORMAT_VERSION, **settings}, indent=1)
         tree = file.mktree(

@@ -1,0 +1,104 @@
+# The commands themselves on events from the detector, for the target `collider`.
+
+
+rule pool_selected:
+    """A sample's selected events after the detector, in one small file."""
+    input:
+        files=lambda wildcards: batches_of(wildcards.sample, LEVEL_EVENTS["detector"]),
+    output:
+        pool=SELECTED,
+    log:
+        "results/logs/pool_selected/{sample}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(level_cost),
+    params:
+        code=code_of("pool_selected"),
+    script:
+        "../scripts/pool_selected.py"
+
+
+rule fit_small_samples:
+    """A spectrum's separate samples, for the intervals' coverage."""
+    input:
+        pools=FIT_POOLS,
+    output:
+        rows=FIT_TRIALS["small"],
+    log:
+        "results/logs/fit_small_samples/{spectrum}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(Cost(800, 30 * FITS["samples"])),
+    params:
+        kind="small",
+        settings=FIT_SETTINGS,
+        code=code_of("try_fits"),
+    script:
+        "../scripts/try_fits.py"
+
+
+use rule fit_small_samples as fit_large_sample with:
+    output:
+        rows=FIT_TRIALS["large"],
+        png=report(
+            FIT_PICTURE,
+            caption="../report/collider.rst",
+            category="Through a detector",
+            labels={"figure": "{spectrum}, mass fit"},
+        ),
+    log:
+        "results/logs/fit_large_sample/{spectrum}.log",
+    resources:
+        **resources_for(Cost(1000, 300)),
+    params:
+        kind="large",
+        settings=FIT_SETTINGS,
+        code=code_of("try_fits", draws=True),
+
+
+use rule fit_small_samples as fit_without_signal with:
+    output:
+        rows=FIT_TRIALS["null"],
+    log:
+        "results/logs/fit_without_signal.log",
+    resources:
+        **resources_for(Cost(800, 12 * FITS["no_signal"]["samples"])),
+    params:
+        kind="null",
+        settings=FIT_SETTINGS,
+        seed=STUDY["seed"],
+        code=code_of("try_fits"),
+
+
+rule sum_up_fits:
+    """Their three tables and their figure."""
+    input:
+        trials=[
+            *expand(FIT_TRIALS["small"], spectrum=FITS["spectra"]),
+            *expand(FIT_TRIALS["large"], spectrum=LARGE_FITS),
+            FIT_TRIALS["null"],
+        ],
+    output:
+        **FIT_TABLES,
+        pdf="results/collider/fits.pdf",
+        png=report(
+            "results/collider/fits.png",
+            caption="../report/collider.rst",
+            category="Through a detector",
+            labels={"figure": "fits"},
+        ),
+    log:
+        "results/logs/sum_up_fits.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(Cost(300, 10)),
+    params:
+        code=code_of("sum_up_fits", draws=True),
+    script:
+        "../scripts/sum_up_fits.py"
