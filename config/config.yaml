@@ -113,6 +113,12 @@ collider: # the method at three levels of the simulation, for the target of that
     samples: 11 # at most, of each spectrum
     large: [{spectrum: paper, events: 4500}, {spectrum: sps1a, events: 3700}]
     no_signal: {samples: 60, events: 2000}
+  searches: # the significance; nulls: the most pseudo-experiments behind one p-value
+    events: 11000
+    signal_events: [0, 150, 300, 600]
+    tries: 7
+    nulls: 299
+    no_signal: {samples: 100, events: 3000, z_jets: [0, 50, 200, 800]}
 
 training: # of the multiscale tagger, for the target bundle_tagger
   in_2d: {samples: 4000, epochs: 18}
@@ -146,15 +152,16 @@ extensions: # beyond the paper, for the target of that name
       points_in_2d: 2000
       points_in_3d: 8000
   significance: # nulls: the most null pseudo-experiments behind one p-value
-    no_signal: {experiments: 200, points: 2000, nulls: 199}
-    large_ttbar: {experiments: 40, nulls: 39} # no signal, at the size of the scenario
-    signal: {experiments: 5, rho: [1.2, 1.5], nulls: 999}
+    no_signal: {experiments: 400, points: 2000, nulls: 199}
+    large_ttbar: {experiments: 400, nulls: 199} # no signal, at the size of the scenario
+    signal: {experiments: 9, rho: [1.2, 1.5], nulls: 299}
+    far_tail: {points: 100, nulls: 200000}
   masses:
     experiments: 20
     rho: [1.2, 1.5, 4]
     coverage: {experiments: 100, detectors: [perfect, jet_10]}
   detector:
     experiments: 5
-    nulls: 29
+    nulls: 99
     rho: {uniform: 2, ttbar: 4}
     scan: [perfect, jet_2, jet_5, jet_10, jet_20, width_1_gev, wrong_jets]

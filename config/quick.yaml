@@ -32,6 +32,12 @@ collider:
     samples: 2
     large: [{spectrum: paper, events: 200}]
     no_signal: {samples: 2, events: 200}
+  searches:
+    events: 200
+    signal_events: [0, 100]
+    tries: 2
+    nulls: 39
+    no_signal: {samples: 2, events: 200, z_jets: [30]}
 training: {in_2d: {samples: 20, epochs: 3}, in_3d: {samples: 10, epochs: 3}}
 extensions:
   ttbar: bundled
@@ -45,5 +51,6 @@ extensions:
     no_signal: {experiments: 3, points: 300, nulls: 19}
     large_ttbar: {experiments: 1, nulls: 19}
     signal: {experiments: 2, rho: [4], nulls: 19}
+    far_tail: {points: 60, nulls: 2000}
   masses: {experiments: 1, rho: [4], coverage: {experiments: 2, detectors: [jet_10]}}
   detector: {experiments: 2, nulls: 19, rho: {uniform: 4}, scan: [jet_2]}

@@ -65,6 +65,7 @@ dependencies:
       - psutil==7.2.2
       - PuLP==3.3.2
       - pyarrow==26.0.1
+      - pybumphunter==0.5.1
       - pydantic==2.14.4
       - pydantic_core==2.50.5
       - Pygments==2.21.0

@@ -37,6 +37,11 @@ def offered(release):
 
 
 def assert_takes_the_same_calls(old, new, name):
+    # Where the events carry their own control, the smooth background gave wrong p-values.
+    corrected = (
+        ["background", "KEYWORD_ONLY", "'smooth'"] if name.startswith("significance") else None
+    )
+    old = [[*one[:2], "None"] if one == corrected else one for one in old]
     positional = [one for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
     assert new[: len(positional)] == positional, name
     assert [one for one in old if one not in new] == [], name

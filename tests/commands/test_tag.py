@@ -66,9 +66,31 @@ def test_unequal_spans_warn_until_scaled(frame):
     np.testing.assert_allclose(tag(stretched, scale=True)["rsd"], tag(frame, scale=True)["rsd"])
 
 
-def test_weights_are_not_ignored_silently(frame):
-    with pytest.warns(UserWarning, match="of 300 rows, 3 differ.* 1 are negative"):
-        tag(frame.assign(Weight=[2, 2, -1] + [1] * 297))
+def test_equal_weights_change_nothing(frame):
+    pd.testing.assert_frame_equal(tag(frame.assign(weight=0.3)).drop(columns="weight"), tag(frame))
+
+
+@pytest.mark.parametrize("tagger", ["rsd", "multiscale"])
+def test_weights_draw_an_edge_and_weaken_one(tagger, rng):
+    def share_tagged(points, weights):
+        with pytest.warns(UserWarning, match="points count as"):
+            found = tag(pd.DataFrame(points, columns=[*"xy"]).assign(weight=weights), tagger=tagger)
+        np.testing.assert_allclose(found["density"], weights / found["volume"])
+        return found["tagged"][np.abs(points[:, 0] - 0.5) < 0.008].mean()
+
+    flat = rng.random((6000, 2))
+    stepped = np.vstack([flat[:1000], flat[1000:] * [0.5, 1]])
+    assert share_tagged(flat, np.where(flat[:, 0] < 0.5, 11, 1)) > 0.3
+    evened = share_tagged(stepped, np.where(stepped[:, 0] < 0.5, 1, 11))
+    assert evened < 0.75 * share_tagged(stepped, np.where(stepped[:, 0] < 0.5, 4, 1))
+
+
+def test_negative_weights_give_every_cell_a_score(frame, rng):
+    with pytest.warns(UserWarning, match="points count as"):
+        found = tag(frame.assign(weight=rng.choice([1, 0, -1], 300, p=[0.8, 0.05, 0.15])))
+    assert np.isfinite(found["score"]).all() and (found["relative_volume"] > 0).all()
+    with pytest.raises(InputError, match="the weights in the box sum to -300"):
+        tag(frame.assign(weight=-1))
 
 
 def test_tagging_a_result_again_loses_no_column(frame):

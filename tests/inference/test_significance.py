@@ -1,9 +1,13 @@
+from importlib.resources import files
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import norm
 
 from voroedge import InputError, significance
 from voroedge.inference.background_model import fit_smooth
+from voroedge.study.extensions.far_tail import far_tail
 
 BOX = ([0, 0], [1, 1])
 
@@ -17,38 +21,96 @@ def falling(count, rng):
     return -np.log1p(rng.random((count, 2)) * np.expm1(-5)) / 5
 
 
-def test_a_clear_boundary_gives_a_bound_and_a_marked_extrapolation(rng):
-    found = significance(with_a_disc(rng), box=BOX, experiments=99)
-    assert (found.is_bound, found.p_value, found.experiments) == (True, 0.01, 99)
-    assert found.z == pytest.approx(norm.isf(0.01))
-    assert found.z_extrapolated > found.z
+@pytest.mark.parametrize("against", ["smooth", "uniform", "sample"])
+def test_a_disc_passes_five_sigma_and_is_found_where_it_lies(against, rng, tmp_path):
+    background = rng.random((500, 2)) if against == "sample" else against
+    found = significance(with_a_disc(rng), box=BOX, background=background, plot=tmp_path / "a.png")
+    assert found.z > 5 and found.p_value == pytest.approx(norm.sf(found.z), rel=1e-6, abs=0)
+    assert found.is_bound or found.z_error < 0.15
+    assert found.excess["centre"] == pytest.approx([0.5, 0.5], abs=0.2)
+    assert found.excess["observed"] > 1.2 * found.excess["expected"]
     assert found.tagged >= found.largest_cluster > 50
-    assert "p <= 0.01" in found.message
+    assert (tmp_path / "a.png").exists()
 
 
-@pytest.mark.parametrize("against", ["smooth", "sample"])
-def test_a_falling_background_is_seldom_significant(against, rng):
+def twin_rows(count, rng):
+    """Each event has two rows, close together, and only one shared value says so."""
+    points = rng.random((count, 2))
+    return np.vstack([points, points * [1, 0.999]])
+
+
+def weighted(count, rng):
+    points = rng.random((count, 2))
+    weight = np.exp(-5 * points.sum(axis=1)) * rng.choice([1, 2, -1], count, p=[0.6, 0.3, 0.1])
+    return pd.DataFrame(points, columns=[*"xy"]).assign(weight=weight)
+
+
+NULLS = {
+    "smooth": lambda rng: (falling(300, rng), "smooth"),
+    "sample": lambda rng: (falling(300, rng), falling(150, rng)),
+    "two rows": lambda rng: (twin_rows(150, rng), twin_rows(300, rng)),
+    "rounded": lambda rng: (rng.random((400, 2)).round(1), "uniform"),
+    "weighted control": lambda rng: (
+        pd.DataFrame(falling(200, rng), columns=[*"xy"]),
+        weighted(1500, rng),
+    ),
+    "weighted data": lambda rng: (
+        weighted(1500, rng),
+        pd.DataFrame(falling(200, rng), columns=[*"xy"]),
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*events count as")
+@pytest.mark.parametrize("kind", NULLS)
+def test_no_signal_is_seldom_significant(kind, rng):
     def p_value(seed):
-        background = falling(3000, rng) if against == "sample" else against
-        options = {"background": background, "experiments": 19, "seed": seed, "threads": 1}
-        return significance(falling(300, rng), box=BOX, **options).p_value
+        data, background = NULLS[kind](rng)
+        options = {"background": background, "experiments": 79, "seed": seed, "threads": 1}
+        return significance(data, box=BOX, **options).p_value
 
-    p_values = np.array([p_value(seed) for seed in range(40)])
-    # An exact test has more than 11 of 40 at or below 0.1 once in 2,500 times.
-    assert (p_values <= 0.1).sum() <= 11
-    assert 0.35 < p_values.mean() < 0.8
+    p_values = np.array([p_value(seed) for seed in range(30)])
+    # An exact test has more than 9 of 30 at or below 0.1 once in 2,000 times.
+    assert (p_values <= 0.1).sum() <= 9
+    assert 0.35 < p_values.mean() < 0.9
 
 
-def test_a_large_p_value_stops_early_and_depends_on_neither_threads_nor_order(rng):
-    points = rng.random((400, 2))
-    one = significance(points, box=BOX, background="uniform", threads=1)
-    assert one == significance(points[::-1], box=BOX, background="uniform", threads=3)
-    assert (one.p_value, one.is_bound, one.z_extrapolated) == (20 / one.experiments, False, None)
+@pytest.mark.parametrize("against", ["sample", "smooth"])
+def test_the_weighted_tail_is_the_counted_one(against):
+    table = far_tail(against, 60, 4000, seed=3)
+    errors = np.hypot(table["counting_error"], table["z_error"])
+    assert len(table) == 3 and ((table["z"] - table["z_counted"]).abs() < 3.5 * errors).all()
+
+
+def test_weights_alone_make_an_excess(rng):
+    points = pd.DataFrame(rng.random((2000, 2)), columns=[*"xy"])
+    found = significance(points.assign(weight=1 + 1.0 * (points.x < 0.3)), background="uniform")
+    assert found.z > 5 and found.excess["high"][0] == pytest.approx(0.3, abs=0.05)
+    assert found.effective_events == pytest.approx(2000 * 1.3**2 / 1.9, rel=0.02)
+
+
+def test_one_huge_weight_is_no_discovery(rng):
+    points = pd.DataFrame(rng.random((500, 2)), columns=[*"xy"]).assign(weight=[300] + [1] * 499)
+    with pytest.warns(UserWarning, match="500 events count as 7"):
+        assert significance(points, box=BOX, background="uniform").z < 3
+
+
+def test_neither_threads_nor_the_order_of_rows_change_the_result(rng):
+    points, control = with_a_disc(rng)[::8], rng.random((400, 2))
+    one = significance(points, box=BOX, background=control, threads=1)
+    assert one == significance(points[::-1], box=BOX, background=control[::-1], threads=3)
 
 
 def test_a_boundary_that_the_background_sample_shares_is_not_significant(rng):
-    control = np.vstack([with_a_disc(rng) for _ in range(6)])
-    assert not significance(with_a_disc(rng), box=BOX, background=control, experiments=49).is_bound
+    control = np.vstack([with_a_disc(rng) for _ in range(3)])
+    assert significance(with_a_disc(rng), box=BOX, background=control).z < 3
+
+
+def test_smooth_gives_no_z_for_ttbar():
+    with pytest.warns(UserWarning, match="cannot describe these data"):
+        found = significance(files("voroedge") / "data" / "ttbar.root", background="smooth")
+    assert (found.z, found.p_value, found.excess) == (None, None, None)
+    assert "--background FILE" in found.message
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -57,8 +119,9 @@ def test_the_smooth_density_is_normalised_and_samples_what_it_fitted(dimension, 
     model = fit_smooth(points, 5)
     assert model.density(rng.random((100_000, dimension))).mean() == pytest.approx(1, abs=0.02)
     levels = [0.02, 0.3, 0.7, 0.98]
-    made, given = (np.quantile(one, levels, axis=0) for one in (model.sample(50_000, rng), points))
-    assert made == pytest.approx(given, abs=0.02)
+    given = np.quantile(points, levels, axis=0)
+    for made in model.sample(50_000, rng), model.quantiles(rng.random((50_000, dimension))):
+        assert np.quantile(made, levels, axis=0) == pytest.approx(given, abs=0.02)
 
 
 def test_repeats_and_points_outside_are_left_out_with_a_warning(rng):
@@ -76,6 +139,7 @@ def test_repeats_and_points_outside_are_left_out_with_a_warning(rng):
         ({"experiments": 5}, "experiments must be a whole number from 19"),
         ({"background": "flat"}, "uniform, smooth or a file; flat is neither"),
         ({"box": ([0, 0], [0.2, 0.2])}, "distinct points lie in the box; 50 are the least"),
+        ({"background": "flavour"}, "only event files have their leptons' flavours"),
         ({"seed": 0.5}, "seed must be"),
     ],
 )

@@ -145,7 +145,12 @@ def test_the_tables_and_figures_of_collider(run):
         assert row["share"] == pytest.approx(share, abs=4 * row["error"])
     jets = pd.read_csv(folder / "jets.csv").query("quantity.str.startswith('share')")
     assert jets.groupby(["level", "quark"])["value"].sum().tolist() == pytest.approx([1] * 4)
-    assert len(list(folder.rglob("*.png"))) == 9
+    assert len(list(folder.rglob("*.png"))) == 12
+    fits = pd.read_csv(folder / "fits.csv").query("quantity == 'm_ll_max'")
+    assert fits["value"][fits["case"] == "no signal"].isna().all()
+    assert (fits["p_value"][fits["case"] == "large"] < 1e-3).all()
+    searches = pd.read_csv(folder / "significance.csv").set_index(["sample", "signal_events"])
+    assert searches.loc[("paper", 100), "median_z"] > searches.loc[("paper", 0), "median_z"]
 
 
 def test_figure_21_from_madgraph_has_checked_masses(run):

@@ -18,7 +18,7 @@ def test_the_miniature_makes_every_table_and_figure(tmp_path):
     snakemake(tmp_path, "extensions", "bundle_tagger")
     folder = tmp_path / "results" / "extensions"
     manifest = json.loads((folder / "manifest.json").read_text())
-    assert len(manifest["outputs"]) == 14
+    assert len(manifest["outputs"]) == 15
     assert all(entry["bytes"] > 200 for entry in manifest["outputs"].values())
     assert set(read_model(tmp_path / "results/tagger/multiscale.json")) == {2, 3}
 
@@ -29,7 +29,9 @@ def test_the_miniature_makes_every_table_and_figure(tmp_path):
     ginis = taggers.pivot(index=["group", "sample"], columns="tagger", values="gini")
     assert {"lloyd_1", "knn_32"} < set(ginis)
     assert (ginis["multiscale"] > ginis["rsd"]).all()
-    assert tests.set_index("group").loc["signal", "bounds"] == 2
+    against = tests[tests["group"] == "signal"].set_index("against")
+    assert (against.loc[["uniform", "sample"], "median_z"] > 5).all()
+    assert 0 < against.loc["sample", "median_z_scan"] < against.loc["sample", "median_z"]
     assert (masses["found"] > 0).equals(masses["group"] != "no_signal")
     fitted = masses.dropna(subset="quoted_error")
     assert (fitted["rms_miss"] < 4 * fitted["quoted_error"]).all()

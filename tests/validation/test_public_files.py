@@ -5,7 +5,7 @@ import pytest
 
 from voroedge import InputError, masses
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*weights are not applied")
+pytestmark = pytest.mark.filterwarnings("ignore:.*weights")
 MASSES = ["m2_jl_low", "m2_jl_high", "m2_ll"]
 
 

@@ -8,7 +8,9 @@ TTBAR_ROWS = "results/extensions/ttbar/{part}.parquet"
 TRIALS = "results/extensions/trials/{task}/{case}/{first}-{last}.parquet"
 TOPICS = ["taggers", "significance", "masses", "detector"]
 TOPIC_TABLE = "results/extensions/{topic}.csv"
+FAR_TAIL = "results/extensions/far_tail.csv"
 EXTENSION_RESULTS = [
+    FAR_TAIL,
     *expand(TOPIC_TABLE, topic=TOPICS),
     *expand("results/extensions/{topic}.{format}", topic=[*TOPICS, "fit"], format=["pdf", "png"]),
 ]
@@ -62,7 +64,7 @@ def trials_cost(task, each):
         rows = Cost(300, 3) * (
             EXTENSIONS["ttbar_events"] / 1e6 if ttbar_for(task)(wildcards) else 0
         )
-        seconds = each.seconds * size * count * case.get("nulls", 1)
+        seconds = each.seconds * size * count * min(case.get("nulls", 1), 300)
         return Cost(each.megabytes * size, seconds) + rows
 
     return cost

@@ -102,3 +102,64 @@ rule sum_up_fits:
         code=code_of("sum_up_fits", draws=True),
     script:
         "../scripts/sum_up_fits.py"
+
+
+rule search_with_signal:
+    """The significance of ever more of a spectrum's events among ttbar."""
+    input:
+        pools=expand(SELECTED, sample=["{spectrum}", BACKGROUNDS["ttbar"]]),
+    output:
+        rows=SEARCH_TRIALS["signal"],
+    log:
+        "results/logs/search_with_signal/{spectrum}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(Cost(700, 15 * SEARCHES["tries"] * len(SEARCHES["signal_events"]))),
+    params:
+        settings=SEARCHES | BACKGROUNDS,
+        seed=STUDY["seed"],
+        code=code_of("try_searches"),
+    script:
+        "../scripts/try_searches.py"
+
+
+use rule search_with_signal as search_without_signal with:
+    input:
+        pools=expand(SELECTED, sample=BACKGROUNDS.values()),
+    output:
+        rows=SEARCH_TRIALS["null"],
+    log:
+        "results/logs/search_without_signal/{z_jets}.log",
+    resources:
+        **resources_for(Cost(700, 3 * SEARCHES["no_signal"]["samples"])),
+
+
+rule sum_up_searches:
+    """Their table and their figure."""
+    input:
+        trials=[
+            *expand(SEARCH_TRIALS["signal"], spectrum=COLLIDER["spectra"]),
+            *expand(SEARCH_TRIALS["null"], z_jets=SEARCHES["no_signal"]["z_jets"]),
+        ],
+    output:
+        table="results/collider/significance.csv",
+        pdf="results/collider/significance.pdf",
+        png=report(
+            "results/collider/significance.png",
+            caption="../report/collider.rst",
+            category="Through a detector",
+            labels={"figure": "significance"},
+        ),
+    log:
+        "results/logs/sum_up_searches.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(Cost(300, 10)),
+    params:
+        code=code_of("sum_up_searches", draws=True),
+    script:
+        "../scripts/sum_up_searches.py"

@@ -62,6 +62,25 @@ rule try_significance:
         "../scripts/try_significance.py"
 
 
+rule count_far_tail:
+    """The far tail's z against a count of plain null experiments."""
+    output:
+        table=FAR_TAIL,
+    log:
+        "results/logs/count_far_tail.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(Cost(400, 30 + EXTENSIONS["significance"]["far_tail"]["nulls"] / 200)),
+    params:
+        settings=EXTENSIONS["significance"]["far_tail"],
+        seed=STUDY["seed"],
+        code=code_of("count_far_tail"),
+    script:
+        "../scripts/count_far_tail.py"
+
+
 rule try_masses:
     """The masses from each sample of a batch."""
     input:

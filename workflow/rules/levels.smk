@@ -31,7 +31,13 @@ FIT_PICTURE = "results/collider/fits/{spectrum}.png"
 FIT_TABLES = {
     name: f"results/collider/{name}.csv" for name in ("fits", "coverage", "false_signals")
 }
+SEARCHES = COLLIDER["searches"]
+SEARCH_TRIALS = {
+    "signal": "results/collider/steps/searches/signal/{spectrum}.parquet",
+    "null": "results/collider/steps/searches/no_signal/{z_jets}.parquet",
+}
 COLLIDER_RESULTS = [
+    *expand("results/collider/significance.{format}", format=["csv", "pdf", "png"]),
     *FIT_TABLES.values(),
     *expand(FIT_PICTURE, spectrum=LARGE_FITS),
     *expand("results/collider/fits.{format}", format=["pdf", "png"]),

@@ -26,6 +26,7 @@ ENVIRONMENT = str(ROOT / "envs" / "environment.yaml")
 wildcard_constraints:
     scenario="|".join(SCENARIOS),
     rho=r"[0-9.e+]+|inf",
+    z_jets=r"\d+",
     first=r"\d+",
     last=r"\d+",
     bins=r"\d+",

@@ -84,7 +84,8 @@ properties:
   collider:
     type: object
     additionalProperties: false
-    required: [spectra, background, z_jets, background_events, rho, experiments, scan, fits]
+    required: [spectra, background, z_jets, background_events, rho, experiments, scan, fits,
+      searches]
     properties:
       spectra: {$ref: "#/$defs/list", items: {type: string}}
       background: {type: string}
@@ -119,6 +120,23 @@ properties:
             additionalProperties: false
             required: [samples, events]
             properties: {samples: {type: integer, minimum: 1}, events: {type: integer, minimum: 200}}
+      searches:
+        type: object
+        additionalProperties: false
+        required: [events, signal_events, tries, nulls, no_signal]
+        properties:
+          events: {type: integer, minimum: 200}
+          signal_events: &counts {$ref: "#/$defs/list", items: {type: integer, minimum: 0}}
+          tries: {type: integer, minimum: 1}
+          nulls: {type: integer, minimum: 19}
+          no_signal:
+            type: object
+            additionalProperties: false
+            required: [samples, events, z_jets]
+            properties:
+              samples: {type: integer, minimum: 1}
+              events: {type: integer, minimum: 200}
+              z_jets: *counts
   training:
     type: object
     additionalProperties: false
@@ -183,6 +201,9 @@ properties:
           signal:
             <<: *closed
             properties: {experiments: {$ref: "#/$defs/count"}, rho: *contrasts, nulls: *nulls}
+          far_tail:
+            <<: *closed
+            properties: {points: {type: integer, minimum: 50}, nulls: {type: integer, minimum: 200}}
       masses:
         <<: *closed
         properties:

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from voroedge.commands.significance import significance
     from voroedge.commands.tag import tag
     from voroedge.core.errors import InputError
+    from voroedge.inference.excess.result import Significance
     from voroedge.inference.fit_result import Fit
-    from voroedge.inference.pseudo_experiments import Significance
     from voroedge.kinematics.cascade import Cascade, fold
     from voroedge.kinematics.detector import Detector
     from voroedge.tagging.roc import RocCurve, roc_curve
@@ -43,7 +43,7 @@ _MODULES = {
     "Fit": "inference.fit_result",
     "InputError": "core.errors",
     "RocCurve": "tagging.roc",
-    "Significance": "inference.pseudo_experiments",
+    "Significance": "inference.excess.result",
     "fit": "commands.fit",
     "fold": "kinematics.cascade",
     "masses": "commands.masses",

@@ -27,13 +27,19 @@ def check_plot(plot: FileName | None, inputs: list[Path]) -> None:
 
 
 def load_background(
-    background: Source, data: Points, options: InputOptions, progress: bool
+    background: Source,
+    data: Points,
+    options: InputOptions,
+    progress: bool,
+    names: tuple[str, ...] = MODELS,
 ) -> str | Points:
     """The name of a model, or a sample that is read like the data, with their axes and box."""
-    if isinstance(background, str) and background in MODELS:
-        return background
+    if isinstance(background, str) and (name := background.replace("flavour", "flavor")) in names:
+        return name
     if isinstance(background, str) and not Path(background).exists():
-        raise InputError(f"background must be uniform, smooth or a file; {background} is neither")
+        raise InputError(
+            f"background must be {', '.join(names)} or a file; {background} is neither"
+        )
     return load_points(
         background,
         options,

@@ -25,7 +25,7 @@ from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 _EXAMPLES = {
     "masses": "voroedge masses unweighted_events.lhe.gz -o masses.csv --flavor same --jet-pt 30",
     "tag": "voroedge tag points.csv -o tagged.csv --columns x,y,z --plot boundary.png",
-    "significance": "voroedge significance points.csv --box 0:1,0:1 --json",
+    "significance": "voroedge significance events.root --plot excess.png --json",
     "fit": "voroedge fit events.root --plot fit.png --json",
     "study": "voroedge study my_run --cores 2 --configfile config/quick.yaml",
 }
@@ -131,19 +131,20 @@ def _add_tag_flags(add: Any) -> None:
     add("--threads", type=int, metavar="N", help="default: 1")
 
 
-def _add_background_flags(add: Any, default: str) -> None:
-    add("--background", metavar="uniform|smooth|FILE", help=f"default: {default}")
+def _add_background_flags(add: Any, names: str, default: str) -> None:
+    add("--background", metavar=f"{names}|FILE", help=f"default: {default}")
     add("--seed", type=int, metavar="N", help="default: 0")
 
 
 def _add_significance_flags(add: Any) -> None:
-    _add_background_flags(add, "smooth, fitted to the points")
-    add("--experiments", type=int, metavar="N", help="the most null ones (default: 999)")
+    _add_background_flags(add, "flavor|uniform|smooth", "flavor if the events allow, else smooth")
+    add("--plot", metavar="FILE", help="draw the test into a .png, .pdf or .svg file")
+    add("--experiments", type=int, metavar="N", help="the most to draw (default: 999)")
     add("--threads", type=int, metavar="N", help="default: all cores")
 
 
 def _add_fit_flags(add: Any) -> None:
-    _add_background_flags(add, "smooth, tied to any different-flavour events")
+    _add_background_flags(add, "uniform|smooth", "smooth, tied to any different-flavour events")
     add("--folded", action="store_true", help="either lepton may be the near one")
     add("--resolution", type=_resolution, metavar="JET,LEPTON", help="of their energies: 0.1,0.01")
     add("--jet-scale-error", type=_share, metavar="SHARE", help="default: 0.03 after a detector")
@@ -180,7 +181,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     for name, summary, add_own_flags in (
         ("tag", "tag the boundary in events or in a table of points", _add_tag_flags),
-        ("significance", "test whether the points have a boundary", _add_significance_flags),
+        (
+            "significance",
+            "test whether the events hold more than their background",
+            _add_significance_flags,
+        ),
         ("fit", "fit the four masses of a cascade", _add_fit_flags),
     ):
         _add_point_command(commands, name, summary, add_own_flags)

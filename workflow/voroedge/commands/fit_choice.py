@@ -23,6 +23,7 @@ from voroedge.inference.fit_result import NEEDED_P, Finding
 from voroedge.inference.point_fit.finding import fit_points
 from voroedge.inference.samples import LEAST_POINTS, Samples
 from voroedge.inputs.points.points import Points
+from voroedge.inputs.selection.weights import WeightTally
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade
 
@@ -79,6 +80,8 @@ def _can_take_events(request: Request) -> bool:
 def _is_idealised(request: Request) -> bool:
     """Partons that show a cascade or an edge, or one jet an event that the user has described."""
     data, is_described = request.data, request.has_box or any(request.resolution)
+    if WeightTally().add(data.weights).matters:  # Only the fit of events applies them.
+        return False
     if data.is_measured:
         return is_described and len(data.jets.event) == len(np.unique(data.event))
     if is_described or "m2_jl_near" in data.frame:

@@ -103,4 +103,4 @@ def _labelled(rows: pd.DataFrame, path: Path, paths: list[Path]) -> pd.DataFrame
 
 def _report(cut_flow: CutFlow, weights: WeightTally, paths: list[Path]) -> None:
     logging.getLogger(__name__).info("%s", cut_flow.report())
-    weights.warn(", ".join(map(str, paths)))
+    weights.warn(", ".join(map(str, paths)), "the rows have weights, which a histogram needs")

@@ -1,19 +1,28 @@
-"""The `significance` command: how seldom a sample with no boundary looks as edged as this one."""
+"""The `significance` command: how seldom the background alone shows such an excess."""
 
 import math
 import os
+import warnings
 from collections.abc import Sequence
+from pathlib import Path
 
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
-from voroedge.commands.arguments import check_count, load_background
-from voroedge.inference.pseudo_experiments import Significance, significance_of
-from voroedge.inference.samples import Samples
+from voroedge.commands.arguments import check_count, check_plot, load_background
+from voroedge.core.files import FileName
+from voroedge.core.provenance import recording
+from voroedge.inference.excess.events import Events
+from voroedge.inference.excess.location import location_of
+from voroedge.inference.excess.result import Significance, measured, refused
+from voroedge.inference.excess.search import Refusal, search_of
+from voroedge.inference.excess.tail import statistic_of, tail_beyond
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.load import load_points
-from voroedge.inputs.points.sources import Source
+from voroedge.inputs.points.sources import Source, paths_of
 
 _LEAST_EXPERIMENTS = 19
+_NAMED = ("flavor", "uniform", "smooth")
 
 
 def significance(
@@ -21,8 +30,9 @@ def significance(
     *,
     columns: Sequence[str] | None = None,
     box: tuple[ArrayLike, ArrayLike] | None = None,
-    background: Source = "smooth",
+    background: Source | None = None,
     experiments: int = 999,
+    plot: FileName | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: bool = False,
@@ -41,20 +51,46 @@ def significance(
     max_events: int | None = None,
     allow_truncated: bool = False,
 ) -> Significance:
-    """The p-value of "these points have no boundary", with no model of a signal.
+    """The p-value of "these points are all background", with no model of a signal.
 
     source, columns, box and the keywords from `encoding` on are as for `tag`.
-    background: "smooth", "uniform", or a sample without signal, given like `source`.
-    experiments: the most null pseudo-experiments to run. threads: all cores by default.
+    background: "flavor", "smooth", "uniform", or a sample without signal, given like `source`.
+    By default it is "flavor" for events that have both kinds of lepton pair, and else "smooth".
+    experiments: the most pseudo-experiments to draw. threads: all cores by default.
     """
     options = InputOptions.among(locals())
     check_count("experiments", experiments, _LEAST_EXPERIMENTS)
     check_count("seed", seed, 0)
     threads = _cores() if threads is None else threads
     check_count("threads", threads, 1)
+    check_plot(plot, paths_of(source))
     data = load_points(source, options, columns=columns, box=box, progress=progress)
-    samples = Samples.of(data).over(load_background(background, data, options, progress))
-    return significance_of(samples, experiments, seed, threads, progress)
+    events = Events.of(data)
+    against = (
+        None if background is None else load_background(background, data, options, progress, _NAMED)
+    )
+    # BLAS's own threads would spin on the cores that ours need.
+    with threadpool_limits(1):
+        search = search_of(events, against, seed)
+        if isinstance(search, Refusal):
+            cause = "a smooth background cannot describe these data"
+            warnings.warn(
+                f"{data.source}: {cause}{', so no plot is drawn' * bool(plot)}", stacklevel=1
+            )
+            return refused(events, search)
+        evidence = search.evidence
+        tail = tail_beyond(statistic_of(evidence), evidence, experiments, seed, threads, progress)
+        location = location_of(search, data, events.unit_weight)
+    result = measured(events, search, tail, location)
+    if plot is not None:
+        from voroedge.plots.excess import excess
+        from voroedge.plots.saving import save_figure
+
+        settings = {"files": paths_of(source), "columns": data.axes.names, "box": box}
+        settings |= {"background": result.background, "experiments": experiments}
+        with recording({"significance": settings | options.changed()}, seed):
+            save_figure(lambda: excess(search.contrast, tail, location, result.message), Path(plot))
+    return result
 
 
 def _cores() -> int:

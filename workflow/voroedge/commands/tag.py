@@ -22,7 +22,6 @@ from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.load import column_list, load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
-from voroedge.inputs.selection.weights import WeightTally
 from voroedge.tagging.tagged_points import TaggedPoints, tag_points
 from voroedge.tagging.taggers import TAGGERS
 from voroedge.voronoi.box import Box
@@ -68,10 +67,10 @@ def tag(
     _check_settings(output, plot, paths, tagger, threshold)
     points = load_points(source, options, columns=columns, box=box, progress=progress)
     _warn(points, scale)
-    notes = WeightTally().add(points.weights[points.inside]).warn(points.source)
     tagged = tag_points(points, tagger, threshold, scale, threads)
     found, axes = tagged.table, ", ".join(points.axes.names)
     _log.info("%s", f"Tagged {found['tagged'].sum():,} of {len(found):,} points in ({axes})")
+    notes = ["the cells' densities include the weights"] * ("density" in found)
     table = _beside(points.frame, found, points.inside, points.source)
 
     settings: dict[str, Any] = {"files": paths, "tagger": tagger, "threshold": threshold}

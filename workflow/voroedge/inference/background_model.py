@@ -106,6 +106,22 @@ class Smooth:
         low, high = (np.take_along_axis(edges, at + step, axis=0) for step in (0, 1))
         return np.asarray(low + shares * (high - low))
 
+    def quantiles(self, shares: Floats) -> Floats:
+        """Points with this density from uniform ones, an axis at a time, so even ones stay even."""
+        if self.degree == 0:
+            return shares
+        edges, running = self._table
+        side, points = len(edges) - 1, np.empty_like(shares)
+        first = np.zeros(len(shares), np.int64)
+        for axis, stride in enumerate(side ** np.arange(len(self.centre))[::-1]):
+            ends = np.r_[0, running[stride - 1 :: stride]]
+            target = ends[first] + shares[:, axis] * (ends[first + side] - ends[first])
+            cell = np.clip(np.searchsorted(ends, target) - 1, first, first + side - 1)
+            within = (target - ends[cell]) / np.maximum(ends[cell + 1] - ends[cell], 1e-300)
+            points[:, axis] = np.interp(cell - first + within, np.arange(side + 1), edges[:, axis])
+            first = cell * side
+        return points
+
 
 def _grid(axes: Floats) -> Floats:
     """Every combination of one entry from each column."""

@@ -1,4 +1,4 @@
-"""The points that a test or a fit takes, and their background: distinct, and in the unit box."""
+"""The points that a fit takes, and their background: distinct, and in the unit box."""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -57,17 +57,25 @@ class Samples:
 
 def _in_unit_box(loaded: Points) -> Floats:
     """Sorted as well, so that the order of the rows changes no result."""
-    source, inside = loaded.source, loaded.inside
+    inside = loaded.inside
     points = np.unique(loaded.box.to_unit_cube(loaded.values[inside]), axis=0)
-    if len(points) < LEAST_POINTS:
-        raise InputError(
-            f"{source}: {len(points)} distinct points lie in the box; {LEAST_POINTS} are the least"
-        )
-    outside, repeats = (~inside).sum(), inside.sum() - len(points)
+    refuse_too_few(loaded, len(points))
+    warn_left_out(loaded, inside.sum() - len(points))
+    WeightTally().add(loaded.weights[inside]).warn(
+        loaded.source, "weights are not applied by the fit of points"
+    )
+    return points
+
+
+def refuse_too_few(loaded: Points, distinct: int) -> None:
+    if distinct < LEAST_POINTS:
+        cause = f"{distinct} distinct points lie in the box; {LEAST_POINTS} are the least"
+        raise InputError(f"{loaded.source}: {cause}")
+
+
+def warn_left_out(loaded: Points, repeats: int) -> None:
+    outside, total = (~loaded.inside).sum(), len(loaded.inside)
     for cause, count in ("lie outside the box", outside), ("repeat another", repeats):
         if count:
-            warnings.warn(
-                f"{source}: {count} of {len(inside)} points {cause} and are left out", stacklevel=1
-            )
-    WeightTally().add(loaded.weights[inside]).warn(source)
-    return points
+            message = f"{loaded.source}: {count} of {total} points {cause} and are left out"
+            warnings.warn(message, stacklevel=1)

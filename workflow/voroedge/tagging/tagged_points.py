@@ -8,7 +8,9 @@ import pandas as pd
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.inputs.points.points import Points
+from voroedge.inputs.selection.weights import WeightTally
 from voroedge.tagging.taggers import scores
+from voroedge.tagging.weighted_cells import weighted_features
 from voroedge.voronoi.cells import Cells, tessellate
 
 
@@ -32,6 +34,10 @@ def tag_points(
         cells = tessellate(points.values[points.inside] / units, corners, threads=threads)
     except InputError as error:
         raise InputError(f"{points.source}: {error}") from error
-    table = cells.features()
-    table["score"], table["tagged"] = scores(tagger, cells, table, threshold)
+    table, weights = cells.features(), points.weights[points.inside]
+    features = table
+    if WeightTally().add(weights).matters:
+        features = weighted_features(cells, weights, points.source)
+        table = features.assign(volume=table["volume"], density=weights / table["volume"])
+    table["score"], table["tagged"] = scores(tagger, cells, features, threshold)
     return TaggedPoints(cells, table, units)

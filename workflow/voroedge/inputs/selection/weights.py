@@ -1,4 +1,4 @@
-"""Counting the event weights that the cells take no account of."""
+"""How unequal the events' weights are."""
 
 import warnings
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from voroedge.core.array_types import Floats
 
 
 @dataclass
@@ -27,13 +29,22 @@ class WeightTally:
         self.negative += int((values < 0).sum())
         return self
 
-    def warn(self, source: str) -> list[str]:
+    @property
+    def matters(self) -> bool:
+        return bool(self.unequal or self.negative)
+
+    def warn(self, source: str, fate: str = "weights are not applied to the cells") -> list[str]:
         """Warns if the weights matter, and returns that note for a figure."""
-        if not (self.unequal or self.negative):
+        if not self.matters:
             return []
         note = (
-            f"weights are not applied to the cells: of {self.rows:,} rows, {self.unequal:,} differ "
+            f"{fate}: of {self.rows:,} rows, {self.unequal:,} differ "
             f"from the usual weight and {self.negative:,} are negative"
         )
         warnings.warn(f"{source}: {note}", stacklevel=1)
         return [note]
+
+
+def effective_count(weights: Floats) -> float:
+    """How many events of equal weight would have the same relative error as these."""
+    return float(weights.sum() ** 2 / (weights @ weights))

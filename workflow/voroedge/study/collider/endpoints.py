@@ -105,4 +105,4 @@ def _jet_masses(events: Dileptons) -> Floats:
     squares = np.column_stack([squares, squares.sum(axis=1) + events.mass[events.owner] ** 2])
     least = np.full((len(events), 3), np.inf)
     np.minimum.at(least, events.owner[leading], squares[leading])
-    return np.sqrt(least)
+    return np.asarray(np.sqrt(least))

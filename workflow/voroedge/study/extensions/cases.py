@@ -17,7 +17,14 @@ Config = Mapping[str, Any]
 EVENTS_IN_A_PART = 200_000
 _TOYS = ("line", "circle", "sphere", "enhanced_sphere")
 # What each background of the null samples is judged against.
-_NULLS = [("uniform", "smooth"), ("falling", "smooth"), ("ttbar", "smooth"), ("ttbar", "sample")]
+_NULLS = [
+    ("uniform", "uniform"),
+    ("uniform", "smooth"),
+    ("falling", "smooth"),
+    ("falling", "twin"),
+    ("ttbar", "smooth"),
+    ("ttbar", "sample"),
+]
 
 
 def all_cases(config: Config) -> dict[str, dict[str, Case]]:
@@ -100,12 +107,17 @@ def _significances(config: Config) -> Iterator[Case]:
         yield _case("no_signal", background, sample, nulls["experiments"], 50, **settings)
     large = config["extensions"]["significance"]["large_ttbar"]
     sample = cascade_sample(config, "ttbar", 1)
-    yield _case("large_ttbar", "ttbar", sample, large["experiments"], 20, nulls=large["nulls"])
-    for rho in signal["rho"]:
+    for against in "smooth", "sample":
+        settings = {"labels": {"against": against}, "nulls": large["nulls"]}
+        yield _case("large_ttbar", "ttbar", sample, large["experiments"], 50, **settings)
+    for rho, against in itertools.product(signal["rho"], ("uniform", "sample", "smooth")):
         sample = cascade_sample(config, "uniform", rho)
-        yield _case("signal", "uniform", sample, signal["experiments"], 1, nulls=signal["nulls"])
+        settings = {"labels": {"against": against}, "nulls": signal["nulls"]}
+        yield _case("signal", "uniform", sample, signal["experiments"], 5, **settings)
     scan = config["extensions"]["detector"]
-    yield from _detectors(config, scan["experiments"], 5, nulls=scan["nulls"])
+    for case in _detectors(config, scan["experiments"], 5, nulls=scan["nulls"]):
+        case["labels"]["against"] = "sample"
+        yield case
 
 
 def _fits(config: Config) -> Iterator[Case]:

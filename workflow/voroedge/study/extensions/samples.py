@@ -23,7 +23,7 @@ from voroedge.voronoi.box import Box
 Settings = Mapping[str, Any]
 
 # The falling background drops by these powers of e along the three axes.
-_FALLS = np.array([2.0, 3.0, 4.0])
+FALLS = np.array([2.0, 3.0, 4.0])
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,7 @@ def _cascade(sample: Settings, index: int, ttbar: Rows | None, rng: np.random.Ge
         scenario = Susy(sample, sample["rho"])
         background = scenario.box.sample(count, rng)
         if sample["background"] == "falling":
-            shares = -np.log1p(rng.random((count, 3)) * np.expm1(-_FALLS)) / _FALLS
-            background = shares * scenario.box.upper
+            background = falling(count, FALLS, rng) * scenario.box.upper
         signal = detector.observe(scenario.cascade, scenario.signal_events, rng)
     else:
         scenario, rows = Ttbar(sample, sample["rho"]), ttbar.take(index * count, count)
@@ -69,3 +68,8 @@ def _cascade(sample: Settings, index: int, ttbar: Rows | None, rng: np.random.Ge
         background = fold(detector.measure(with_pair_masses(rows), rng))
     points = np.vstack([signal, background])
     return Trial(points[scenario.box.contains(points)], scenario.box, scenario.side)
+
+
+def falling(count: int, falls: Floats, rng: np.random.Generator) -> Floats:
+    """In the unit box."""
+    return np.asarray(-np.log1p(rng.random((count, 3)) * np.expm1(-falls)) / falls)

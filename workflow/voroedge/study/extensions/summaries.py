@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from voroedge.kinematics.detector import Detector
+from voroedge.study.extensions.baseline_scans import RIVALS
 
-LEVEL = 0.05
+LEVEL, FIRM_LEVEL = 0.05, 0.01
 
 
 def tagger_table(rows: pd.DataFrame) -> pd.DataFrame:
@@ -18,8 +19,9 @@ def tagger_table(rows: pd.DataFrame) -> pd.DataFrame:
 
 def significance_table(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.assign(
-        against=rows["against"].replace("", "smooth"),
         rejected=rows["p_value"] < LEVEL,
+        firmly_rejected=rows["p_value"] < FIRM_LEVEL,
+        refused=rows["p_value"].isna(),
         z_extrapolated=rows["z_extrapolated"].fillna(rows["z"]),
     )
     table = rows.groupby(["group", "sample", "rho", "detector", "against"], sort=False).agg(
@@ -28,6 +30,10 @@ def significance_table(rows: pd.DataFrame) -> pd.DataFrame:
         median_z=("z", "median"),
         bounds=("is_bound", "sum"),
         median_z_extrapolated=("z_extrapolated", "median"),
+        share_below_1_percent=("firmly_rejected", "mean"),
+        refusals=("refused", "sum"),
+        overlap=("overlap", "first"),
+        **{f"median_{name}": (name, "median") for name in RIVALS},
     )
     return table.reset_index()
 

@@ -1,15 +1,17 @@
-"""The ttbar rows that the pseudo-experiments share out, so that no two of a case have one."""
+"""The ttbar rows that the pseudo-experiments share out."""
 
 import tempfile
 from collections.abc import Sequence
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from voroedge.core.array_types import Floats
+from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.points.load import load_points
+from voroedge.kinematics.cascade import fold
 from voroedge.study.sources.pools import read_pool
 from voroedge.study.sources.pythia import LARGEST_SEED, generate
 from voroedge.voronoi.box import Box
@@ -35,6 +37,26 @@ class Rows:
     def __init__(self, table: pd.DataFrame, box: Box) -> None:
         self._rows = table[COLUMNS].to_numpy()
         self._in_box = np.flatnonzero(load_points(table, box=box.corners).inside)
+
+    def __len__(self) -> int:
+        """In the box."""
+        return len(self._in_box)
+
+    @cached_property
+    def _event(self) -> Ints:
+        """Of each row in the box. An event's rows share their dilepton mass."""
+        return np.unique(self._rows[self._in_box, 1], return_inverse=True)[1]
+
+    def at_random(self, counts: list[int], rng: np.random.Generator) -> list[Floats]:
+        """Separate samples of whole events, folded, with about so many rows in the box."""
+        if counts[0] > 0.8 * len(self):
+            raise InputError(
+                f"extensions.ttbar has {len(self):,} rows in the box, too few for samples of "
+                f"{counts[0]:,}. Give it more events"
+            )
+        shares = rng.random(self._event.max() + 1)[self._event]
+        sample = np.searchsorted(np.cumsum(counts) / len(self), shares)
+        return [fold(self._rows[self._in_box[sample == one]]) for one in range(len(counts))]
 
     def take(self, start: int, count: int) -> Floats:
         """The rows among which `count` lie in the box; a detector may move the others into it."""

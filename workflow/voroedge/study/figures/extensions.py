@@ -8,9 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullLocator
-from scipy.stats import binom, norm
+from scipy.stats import norm
 
 from voroedge.plots import style
+from voroedge.study.figures.searches import idealised
 
 _TAGGERS = {
     "multiscale": ("multiscale", style.RED, "o-"),
@@ -65,41 +66,7 @@ def taggers(table: pd.DataFrame) -> Figure:
 
 
 def significance(rows: pd.DataFrame) -> Figure:
-    figure, (left, right) = style.panels(2, 2, 3.0)
-    nulls, levels = rows[rows["group"] == "no_signal"], np.geomspace(0.005, 1, 200)
-    cases = nulls.groupby(["sample", "against"], sort=False)
-    size = int(cases.size().min())
-    band = (binom.ppf(share, size, levels) / size for share in (0.025, 0.975))
-    left.fill_between(levels, *band, color="0.88", lw=0, label="95% range of an exact test")
-    for ((sample, against), one), colour in zip(cases, _COLOURS, strict=False):
-        label = _BACKGROUNDS[sample] + ", against a sample" * (against == "sample")
-        left.ecdf(one["p_value"], color=colour, label=label)
-    large = rows[rows["group"] == "large_ttbar"]
-    label = rf"$t\bar{{t}}$, {large['points'].median():,.0f} points"
-    left.ecdf(large["p_value"], color="black", ls=":", label=label)
-    left.set(xscale="log", yscale="log", xlim=(0.005, 1), ylim=(0.004, 9))
-    left.set_title(f"No signal, {nulls['points'].median():,.0f} points")
-    left.set(xlabel="$p$", ylabel="share of samples at or below $p$")
-    left.legend(loc="upper left", handlelength=1.2, fontsize=8, labelspacing=0.25)
-
-    signal = rows[rows["group"] == "signal"]
-    bounds = signal[signal["is_bound"]]
-    counted = signal[~signal["is_bound"]]
-    right.plot(counted["rho"], counted["z"], "o", c=style.BLUE, ms=4, label="counted")
-    right.plot(
-        bounds["rho"], bounds["z_extrapolated"], "o", c=style.RED, mfc="none", label="extrapolated"
-    )
-    right.axhline(
-        norm.isf(1 / (signal["experiments"].max() + 1)),
-        c="0.5",
-        lw=0.8,
-        ls="--",
-        label="reach of the null experiments",
-    )
-    _rho_axis(right, signal["rho"])
-    right.set(ylabel="$z$", title="Cascade over a uniform background", xmargin=0.2)
-    right.legend(loc="upper left", handlelength=1.2, fontsize=8)
-    return figure
+    return idealised(rows)
 
 
 def masses(table: pd.DataFrame, rows: pd.DataFrame) -> Figure:
@@ -131,7 +98,7 @@ def detector(table: pd.DataFrame) -> Figure:
     figure, axes = style.panels(3, 3, 2.6, margin=0.8)
     quantities = {
         "multiscale_gini": "Gini",
-        "median_z_extrapolated": "median $z$, extrapolated above the dashes",
+        "median_z": "median $z$, against a sample",
         "rms_miss": "RMS miss of $m_1$ [GeV]",
     }
     is_plain = (table["width"] == 0) & (table["wrong_jet"] == 0)
@@ -153,8 +120,7 @@ def detector(table: pd.DataFrame) -> Figure:
         handles.append(Line2D([], [], c=colour, marker="o", ms=3.5, label=label))
     for ax, label in zip(axes, quantities.values(), strict=True):
         ax.set(xlabel="jet resolution [%]", ylabel=label)
-    axes[1].axhline(table["median_z"].max(), c="0.5", lw=0.8, ls="--")
-    axes[1].yaxis.label.set_fontsize(9)
+    axes[1].set_ylim(bottom=0)
     axes[2].set_yscale("log")
     handles.append(Line2D([], [], c="0.3", ls=":", label="RSD (left), quoted error (right)"))
     for name, marker in others.items():

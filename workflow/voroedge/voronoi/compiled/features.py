@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from voroedge.core.array_types import Bools, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.voronoi.compiled.jit import kernel
 from voroedge.voronoi.compiled.vectors import Structs
 from voroedge.voronoi.diagram import Diagram
@@ -12,11 +12,16 @@ from voroedge.voronoi.diagram import Diagram
 _SUMS = np.dtype([(name, "f8") for name in ("share", "count", "mean", "squares")], align=True)
 
 
-def cell_features(diagram: Diagram, copies: Ints, unit: float) -> pd.DataFrame:
-    """A row for each point. copies: the points in each cell. unit: the diagram's unit of length."""
+def cell_features(
+    diagram: Diagram, copies: Ints, unit: float, loads: Floats | None = None
+) -> pd.DataFrame:
+    """A row for each point. copies: the points in each cell. unit: the diagram's unit of length.
+
+    loads: what each cell's volume is shared among, if not its points: their weights.
+    """
     dimension, cell = diagram.points.shape[1], diagram.cell_of_row
     sums = np.zeros(len(copies), dtype=_SUMS)
-    np.divide(diagram.volumes, np.maximum(copies, 1), out=sums["share"])
+    np.divide(diagram.volumes, np.maximum(copies, 1) if loads is None else loads, out=sums["share"])
     _sum_over_neighbors(sums, diagram.pairs, diagram.solid)
     count, mean = sums["count"], sums["mean"]
     # The volume of a ball with the same surface; NaN keeps the unused cells quiet.

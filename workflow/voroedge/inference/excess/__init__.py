@@ -1,0 +1,1 @@
+"""The test for an excess of events anywhere, with no model of the signal."""

@@ -1,0 +1,110 @@
+"""Whole events, which are independent of each other as their rows are not."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from voroedge.core.array_types import Floats, Ints
+from voroedge.core.errors import InputError
+from voroedge.core.seeds import stream
+from voroedge.inference.samples import LEAST_POINTS, refuse_too_few, warn_left_out
+from voroedge.inputs.points.points import Points
+from voroedge.inputs.selection.weights import effective_count
+
+_LEAST_PAIRED, _MOST_CROWDED = 0.1, 0.01
+_MOST_TIED = 0.1
+
+
+@dataclass(frozen=True)
+class Events:
+    """The n events in the box, in an order that does not depend on the rows'.
+
+    views: (1 or 2, n, d), in the unit box: each event's row nearest the origin, and its farthest.
+    weight: (n,), in units of the largest, `unit_weight`.
+    row: (n,), one of each event's in `data`. rows: how many they have together.
+    """
+
+    data: Points
+    views: Floats
+    weight: Floats
+    row: Ints
+    rows: int
+    unit_weight: float
+    is_rounded: bool
+
+    @classmethod
+    def of(cls, data: Points) -> "Events":
+        rows = np.flatnonzero(data.inside)
+        rows = rows[np.lexsort((data.weights[rows], *data.values[rows].T[::-1]))]
+        points = data.box.to_unit_cube(data.values[rows])
+        is_first = np.r_[True, np.diff(points, axis=0).any(axis=1)][: len(rows)]
+        refuse_too_few(data, int(is_first.sum()))
+        is_rounded = _repeat_by_chance(points, int((~is_first).sum()))
+        is_kept = is_first | is_rounded
+        warn_left_out(data, int((~is_kept).sum()))
+        is_kept &= data.weights[rows] != 0
+        rows, points = rows[is_kept], points[is_kept]
+        if not 0 < (total := data.weights[rows].sum()) < np.inf:
+            raise InputError(f"{data.source}: the weights in the box sum to {total:g}")
+
+        event = _events(data.event[rows], points)
+        order = np.lexsort((points.sum(axis=1), event))
+        first = np.flatnonzero(np.r_[True, np.diff(event[order]) != 0])
+        ends = order[[first, np.r_[first[1:], len(order)] - 1]]
+        ends = ends[: 1 + (len(first) < len(order)), np.argsort(ends[0])]
+        weight = data.weights[rows[ends[0]]]
+        if (count := effective_count(weight)) < len(weight) / 2:
+            cause = f"the weights differ so much that {len(weight):,} events count as {count:,.0f}"
+            warnings.warn(f"{data.source}: {cause}", stacklevel=1)
+        views = _spread(points[ends])
+        unit = float(np.abs(weight).max())
+        return cls(data, views, weight / unit, rows[ends[0]], len(rows), unit, is_rounded)
+
+    def refuse_shared(self, control: "Events") -> None:
+        if self.is_rounded or control.is_rounded:
+            return
+        own, other = (one.data.values[one.data.inside] for one in (self, control))
+        shared = int((KDTree(own).query(other, distance_upper_bound=1e-150)[0] == 0).sum())
+        if shared and not _repeat_by_chance(np.vstack([own, other]), shared):
+            raise InputError(
+                f"{control.data.source}: {shared} of its points are also in {self.data.source}; "
+                "the background must be a sample of its own"
+            )
+
+
+def _repeat_by_chance(points: Floats, repeats: int) -> bool:
+    """Whether the values are so coarse that unrelated rows would often be equal too."""
+    if not repeats:
+        return False
+    # Without the repeats themselves, so that a sample given twice does not look coarse.
+    distinct = np.unique(points, axis=0)
+    shuffled = stream(0, "repeats").permuted(distinct, axis=0)
+    by_chance = len(distinct) - len(np.unique(shuffled, axis=0))
+    return len(distinct) >= LEAST_POINTS and by_chance > min(repeats / 4, len(distinct) / 10)
+
+
+def _events(stated: Ints, points: Floats) -> Ints:
+    """Where no column says so, rows that come in pairs with one equal value are one event's."""
+    if len(np.unique(stated)) < len(stated):
+        return stated
+    for column in points.T:
+        _, group, sizes = np.unique(column, return_inverse=True, return_counts=True)
+        pairs = np.count_nonzero(sizes == 2)
+        if 2 * pairs > _LEAST_PAIRED * len(column) and (sizes > 2).sum() <= _MOST_CROWDED * pairs:
+            return np.asarray(group)
+    return stated
+
+
+def _spread(views: Floats) -> Floats:
+    """Rounded values are spread over their step, since a lattice would pass for structure."""
+    views = views.copy()
+    for axis in range(views.shape[2]):
+        values = np.unique(views[0, :, axis])
+        if len(values) < (1 - _MOST_TIED) * views.shape[1] and len(values) > 1:
+            step = np.median(np.diff(values))
+            low, high = (np.clip(views[..., axis] + side * step / 2, 0, 1) for side in (-1, 1))
+            shares = stream(0, "spread", axis, views.shape[1]).random(views.shape[1])
+            views[..., axis] = low + shares * (high - low)
+    return views

@@ -1,0 +1,55 @@
+"""The test statistic: the likelihood ratio of a signal, averaged over many hypotheses.
+
+That is a Bayes factor, whose mean is 1 if there is no signal. An outcome says for each event of a
+`Contrast` whether it counts as a gain.
+"""
+
+from typing import Protocol
+
+import numpy as np
+
+from voroedge.core.array_types import Bools, Floats
+
+
+class Evidence(Protocol):
+    """log_prior: (k,), of the hypotheses.
+
+    mean, spread: (k,), roughly those of the log of each one's likelihood ratio, if it is true.
+    """
+
+    observed: Bools
+    log_prior: Floats
+    mean: Floats
+    spread: Floats
+
+    def log_ratios(self, outcomes: list[Bools]) -> Floats:
+        """(k, outcomes)"""
+
+    def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Bools:
+        """Drawn under that hypothesis, or with None without signal."""
+
+    def excess_events(self, hypothesis: int) -> Bools:
+        """Those that lie where it puts the observed excess."""
+
+    def view_of(self, hypothesis: int) -> int:
+        """Which of an event's rows it looks at."""
+
+
+def averaged(log_ratios: Floats, log_priors: Floats) -> Floats:
+    """(priors, outcomes): the log of the Bayes factor under each of several priors."""
+    return np.array([log_sum(log_ratios + one[:, None]) for one in log_priors.astype(np.float32)])
+
+
+def log_sum(terms: Floats) -> Floats:
+    """Of their exponentials, along the first axis. It overwrites them, to be quicker than scipy."""
+    top = terms.max(axis=0)
+    terms -= top
+    np.exp(np.maximum(terms, -60, out=terms), out=terms)
+    return np.asarray(top + np.log(terms.sum(axis=0, dtype=np.float64)))
+
+
+def mixed(log_ratios: Floats, share: float) -> Floats:
+    """Of a tile that holds the signal with that chance."""
+    odds = log_ratios + np.float32(np.log(share / (1 - share)))
+    soft = np.maximum(odds, 0) + np.log1p(np.exp(-np.abs(odds)))
+    return np.asarray(soft + np.float32(np.log1p(-share)))
