@@ -75,7 +75,7 @@ def test_no_signal_is_seldom_significant(kind, rng):
     assert 0.35 < p_values.mean() < 0.9
 
 
-@pytest.mark.parametrize("against", ["sample", "smooth"])
+@pytest.mark.parametrize("against", ["sample", pytest.param("smooth", marks=pytest.mark.slow)])
 def test_the_weighted_tail_is_the_counted_one(against):
     table = far_tail(against, 60, 4000, seed=3)
     errors = np.hypot(table["counting_error"], table["z_error"])

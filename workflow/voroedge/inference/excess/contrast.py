@@ -56,7 +56,8 @@ class Contrast:
 def within(views: Floats, weight: Floats, is_data: Bools, ratios: Floats) -> Contrast:
     """Of one sample's two classes. ratios: of data to control at each event, without signal."""
     sides = np.array([weight, -ratios * weight])
-    return Contrast(views, *np.where(is_data, sides, sides[::-1]), is_data, False)
+    values, others = np.where(is_data, sides, sides[::-1])
+    return Contrast(views, values, others, is_data, False)
 
 
 def against_sample(data: Events, control: Events) -> Contrast:

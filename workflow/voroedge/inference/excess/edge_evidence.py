@@ -5,6 +5,7 @@ some large Voronoi cells, the tiles, may hold a piece of such a rim, at any plac
 """
 
 import itertools
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -83,7 +84,7 @@ class EdgeEvidence:
             power, share = self._hypotheses[hypothesis]
             for tile in np.flatnonzero(rng.random(self._shape[0]) < share):
                 direction, place = rng.integers(self._shape[1:])
-                events, layers = self._layers(tile, direction)
+                events, layers = self._layers(int(tile), direction)
                 outcome[events] = shares[events] < self._raised[power, place, layers]
         return np.asarray(outcome)
 
@@ -95,7 +96,7 @@ class EdgeEvidence:
         for tile in np.flatnonzero(of_tiles >= min(np.log(1 / share - 1), of_tiles.max())):
             best = of_rims[:, power, tile].argmax()
             place, direction = np.unravel_index(best, (_LAYERS, self._shape[1]))
-            events, layers = self._layers(tile, int(direction))
+            events, layers = self._layers(int(tile), int(direction))
             found[events] = self._steps[power, place, layers] > 0
         return found
 
@@ -138,7 +139,7 @@ def _count(
     offsets: Singles,
     directions: Singles,
     bend: np.float32,
-    layers: Ints,
+    layers: Any,
     counts: Singles,
 ) -> None:
     for event in events:

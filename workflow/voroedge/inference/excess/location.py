@@ -64,7 +64,7 @@ def location_of(search: Search, data: Points, unit_weight: float) -> Location:
         points,
         is_inside,
         _largest_cluster(points, own, contrast.smaller_count),
-        unit_weight,
+        weights,
         summary,
     )
 

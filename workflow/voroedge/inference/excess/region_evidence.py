@@ -84,7 +84,7 @@ class Hypotheses:
         return np.asarray(sums + outside.sum(axis=0)).reshape(-1, of_cells.shape[2])
 
     def events_in(self, regions: Bools | list[int]) -> Bools:
-        return np.asarray(self.family.members[regions].any(axis=0)[self.family.cell])
+        return np.asarray(np.take(self.family.members[regions].any(axis=0), self.family.cell))
 
 
 class RegionEvidence:

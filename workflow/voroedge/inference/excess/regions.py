@@ -119,7 +119,7 @@ def _bodies(centres: Floats) -> Iterator[Singles]:
 def _corners(centres: Floats) -> Singles:
     """All that lies below an endpoint on each axis, as a decay's invariant masses do."""
     ends = np.array(list(itertools.product(np.linspace(0.3, 1, 9), repeat=centres.shape[1])))
-    members = (centres < ends[:, None]).all(axis=2)
+    members = np.asarray((centres < ends[:, None]).all(axis=2))
     return np.asarray(members[members.any(axis=1) & (members.mean(axis=1) < 0.6)], np.float32)
 
 
@@ -135,7 +135,7 @@ def _tilings(centres: Floats) -> Iterator[Singles]:
 def _windows(slabs: int) -> list[Singles]:
     """For each doubling of the width, runs of neighbouring slabs, at steps of a fraction of it."""
     place, groups = np.arange(slabs), []
-    for least in 2 ** np.arange(int(np.log2(slabs)) + 1):
+    for least in (2**power for power in range(slabs.bit_length())):
         widths = range(least, min(2 * least, 3 * slabs // 4 + 1), max(least // 4, 1))
         firsts = range(0, slabs, max(least // 16, 1))
         if runs := [(one, one + w) for w in widths for one in firsts if one + w <= slabs]:

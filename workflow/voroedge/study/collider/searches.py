@@ -54,7 +54,10 @@ def _tried(
     with pools.file(parts) as path, warnings.catch_warnings(action="ignore", category=UserWarning):
         found = significance(path, **options)
         pairs = Dileptons.of(load_points(path)) if has_rivals else None
-    row = {"ttbar_events": len(parts[settings["ttbar"]]), "overlap": overlap(pools.sizes, parts)}
+    row: dict[str, Any] = {
+        "ttbar_events": len(parts[settings["ttbar"]]),
+        "overlap": overlap(pools.sizes, parts),
+    }
     row |= {name: np.array(getattr(found, name), float)[()] for name in ("p_value", "z")}
     if pairs is None:
         return row | dict.fromkeys(RIVALS, np.nan)

@@ -55,7 +55,8 @@ def window_scan(
 
 def _deviance(seen: Floats, total: Floats, chance: float) -> Floats:
     parts = (seen, chance), (total - seen, 1 - chance)
-    return np.maximum(2 * sum(xlogy(count, count / (total * share)) for count, share in parts), 0)
+    halves = sum(xlogy(count, count / (total * share)) for count, share in parts)
+    return np.asarray(np.maximum(2 * halves, 0))
 
 
 def _bump_hunter(

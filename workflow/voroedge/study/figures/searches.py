@@ -73,7 +73,10 @@ def _false_rates(ax: Axes, cases: Iterable[tuple[str, pd.DataFrame]]) -> None:
     band = (binom.ppf(share, size, levels) / size for share in (0.025, 0.975))
     ax.fill_between(levels, *band, color="0.88", lw=0, label="95% range of an exact test")
     for place, (label, rows) in enumerate(cases):
-        look = {"color": _COLOURS[place % len(_COLOURS)], "ls": _LINES[place % len(_LINES)]}
+        look: dict[str, Any] = {
+            "color": _COLOURS[place % len(_COLOURS)],
+            "ls": _LINES[place % len(_LINES)],
+        }
         ax.ecdf(rows["p_value"].fillna(1), label=label, lw=1.1, **look)
     ax.set(xscale="log", yscale="log", xlim=(0.005, 1), ylim=(0.002, 30))
     ax.set(xlabel="$p$", ylabel="share of samples at or below $p$", yticks=[0.01, 0.1, 1])
