@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -70,9 +72,10 @@ def test_equal_weights_change_nothing(frame):
     pd.testing.assert_frame_equal(tag(frame.assign(weight=0.3)).drop(columns="weight"), tag(frame))
 
 
-@pytest.mark.filterwarnings("ignore:.*points count as")
 @pytest.mark.parametrize("tagger", ["rsd", "multiscale"])
 def test_weights_draw_an_edge_and_weaken_one(tagger, rng):
+    warnings.filterwarnings("ignore", ".*points count as")
+
     def share_tagged(points, weights):
         found = tag(pd.DataFrame(points, columns=[*"xy"]).assign(weight=weights), tagger=tagger)
         np.testing.assert_allclose(found["density"], weights / found["volume"])
