@@ -11,6 +11,7 @@ dependencies:
       - attrs==26.1.0
       - awkward==2.15.1
       - awkward_cpp==59
+      - backports.zstd==1.9.0; python_version < "3.14"
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
       - cloudpickle==3.1.3
@@ -23,6 +24,7 @@ dependencies:
       - docutils==0.22.4
       - dpath==2.2.0
       - execnet==2.1.2
+      - fastjet==3.5.2.0
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
       - fsspec==2026.9.0
@@ -69,6 +71,7 @@ dependencies:
       - pydantic==2.14.4
       - pydantic_core==2.50.5
       - Pygments==2.21.0
+      - pyhepmc==2.16.1
       - pylhe==2.1.0
       - pyparsing==3.3.4
       - pytest==9.2.0

@@ -137,7 +137,7 @@ def test_bad_input_gets_one_line_and_leaves_nothing(run, command, content, messa
         ("tag points.csv -o t.xlsx", "must end in .csv"),
         ("tag points.csv -o t.csv --plot t.doc", "must end in .png"),
         ("tag points.csv -o t.csv --columns u,w", "has no column w; it has u, v"),
-        ("tag points.csv -o t.csv --box 0:1,0:1,0:1", "2 values"),
+        ("tag points.csv -o t.csv --box 0:1,0:1,0:1", "the box has 3 ranges"),
         ("tag points.csv -o events.lhe/t.csv --plot t.png", "events.lhe"),
         ("masses points.csv -o t.csv", "neither a ROOT file nor"),
         ("masses events.lhe -o t.csv --jet-pt -5", "jet_pt must be"),

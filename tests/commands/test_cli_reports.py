@@ -20,12 +20,12 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 def test_significance_prints_json_with_its_warnings(capsys, rng):
     for name, count in ("points", 200), ("more", 300):
         pd.DataFrame(rng.random((count, 2)), columns=["u", "v"]).to_csv(f"{name}.csv", index=False)
-    flags = ["--box", "-1:1,0:1", "--background", "more.csv", "--experiments", "19", "--json"]
+    flags = ["--box", "-1:0.9,0:1", "--background", "more.csv", "--experiments", "19", "--json"]
     assert main(["significance", "points.csv", *flags]) == 0
     printed = capsys.readouterr()
     found = json.loads(printed.out)
-    with pytest.warns(UserWarning, match="valid but weak"):
-        options = {"box": ([-1, 0], [1, 1]), "background": "more.csv", "experiments": 19}
+    with pytest.warns(UserWarning, match="lie outside the box"):
+        options = {"box": ([-1, 0], [0.9, 1]), "background": "more.csv", "experiments": 19}
         expected = significance("points.csv", **options)
     assert (found["p_value"], found["z"], found["format"]) == (expected.p_value, expected.z, 1)
     assert found["warnings"][0] in printed.err

@@ -13,7 +13,7 @@ import pytest
 
 from support import lhe
 from voroedge import InputError, masses
-from voroedge.core import files
+from voroedge.core import streams
 from voroedge.inputs.events import lhe_blocks
 from voroedge.inputs.events.lhe import read_lhe
 
@@ -97,7 +97,9 @@ def test_any_mix_of_forms_in_blocks_of_any_size(clean, tmp_path, rng, monkeypatc
         for name in sorted(chosen | {rng.choice(headers)}, key=list(FORMS).index):
             text = FORMS[name](text)
         content = text.encode("latin-1")
-        monkeypatch.setattr(lhe_blocks, "blocks", partial(files.blocks, size=rng.integers(1, 900)))
+        monkeypatch.setattr(
+            lhe_blocks, "text_blocks", partial(streams.text_blocks, size=rng.integers(1, 900))
+        )
         table = read(tmp_path / "a.lhe", gzip.compress(content) if rng.random() < 0.3 else content)
         pd.testing.assert_frame_equal(table, expected, obj=str(chosen))
 
@@ -208,7 +210,7 @@ def test_real_files_match_pylhe(public_events, name):
 
 
 def test_the_reader_holds_one_block_at_a_time(clean, tmp_path, monkeypatch):
-    monkeypatch.setattr(lhe_blocks, "blocks", partial(files.blocks, size=2**15))
+    monkeypatch.setattr(lhe_blocks, "text_blocks", partial(streams.text_blocks, size=2**15))
     body = clean.read_text().removeprefix(lhe.HEAD).removesuffix(lhe.TAIL)
     path = lhe.write(tmp_path / "long.lhe", [body] * 1000)
     tracemalloc.start()

@@ -14,7 +14,9 @@ from voroedge import Cascade, InputError, masses
 from voroedge.inputs.events import root
 from voroedge.kinematics.fourvectors import decay
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:.*mere candidates", "ignore:.*jets have only other bits"
+)
 MASSES = ["m2_jl_low", "m2_jl_high", "m2_ll"]
 
 

@@ -1,11 +1,13 @@
 """Other projects' event files, against the counts and sums of an independent reader."""
 
+import awkward as ak
 import pandas as pd
 import pytest
+import uproot
 
 from voroedge import InputError, masses
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*weights")
+pytestmark = pytest.mark.filterwarnings("ignore:.*weights", "ignore:.*mere candidates")
 MASSES = ["m2_jl_low", "m2_jl_high", "m2_ll"]
 
 
@@ -40,3 +42,12 @@ def test_a_branch_map_with_full_paths(public_events):
     branches = {"leptons": leptons, "jets": [entry("bjet1"), entry("bjet2")], "weight": "GenWeight"}
     table = masses(public_events / "momemta_ttbar_dilep_20.root", branches=branches)
     assert (table["event"].nunique(), len(table)) == (20, 40)
+
+
+def test_the_preset_leaves_mostly_prompt_leptons(public_events):
+    path = public_events / "nanoaod_v5_ttbar_1000.root"
+    tree, selected = uproot.open(path)["Events"], masses(path, preset="nanoaod")["event"].unique()
+    # 1 is a prompt lepton, and 15 one from a prompt tau.
+    origins = [tree[f"{kind}_genPartFlav"].array() for kind in ("Electron", "Muon")]
+    prompt = sum(ak.sum((one == 1) | (one == 15), axis=1) for one in origins)
+    assert len(selected) >= 10 and ak.mean(prompt[selected] >= 2) >= 0.8

@@ -40,6 +40,7 @@ rule tag_dataset:
         **resources_for(tagging_cost),
     params:
         settings=lambda wildcards: tagging_settings(DATASETS[wildcards.dataset]),
+        luminosity=lambda wildcards: DATASETS[wildcards.dataset].get("luminosity"),
         code=code_of("tag_dataset", draws=True),
     script:
         "../scripts/tag_dataset.py"

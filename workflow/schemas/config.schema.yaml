@@ -269,6 +269,11 @@ $defs:
       jet_eta: {type: number, minimum: 0}
       b_jets: {type: boolean}
       b_tag: {type: string, pattern: "^.+:[-+.0-9eE]+$"}
+      preset: {enum: [nanoaod, physlite]}
+      cuts: {type: array, items: {type: string}}
+      met: {type: number, minimum: 0}
+      z_veto: {type: number, minimum: 0}
+      luminosity: {type: number, exclusiveMinimum: 0}
       tree: {type: string}
       units: {enum: [GeV, MeV]}
       branches: {type: [string, object]}

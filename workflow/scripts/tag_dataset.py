@@ -1,10 +1,10 @@
 from voroedge.commands.tag import tag
-from voroedge.study.jobs.datasets import stored_part
+from voroedge.study.jobs.datasets import stored_parts
 from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:
-    tables = [stored_part(path) for path in job.input.parts]
+    tables = stored_parts(job.input.parts, job.params.luminosity)
     tag(
         tables,
         job.output.table,

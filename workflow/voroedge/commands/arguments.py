@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName, refuse_overwriting
+from voroedge.core.files import FileName, file_and_tree, refuse_overwriting
 from voroedge.inference.samples import MODELS
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
@@ -36,7 +36,7 @@ def load_background(
     """The name of a model, or a sample that is read like the data, with their axes and box."""
     if isinstance(background, str) and (name := background.replace("flavour", "flavor")) in names:
         return name
-    if isinstance(background, str) and not Path(background).exists():
+    if isinstance(background, str) and not file_and_tree(Path(background))[0].exists():
         raise InputError(
             f"background must be {', '.join(names)} or a file; {background} is neither"
         )

@@ -20,6 +20,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.provenance import plain, version
 from voroedge.core.storage import FORMAT_VERSION
 from voroedge.inputs.options import FLAVORS, GEV_IN, InputOptions
+from voroedge.inputs.presets import PRESET_CUTS
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 
 _EXAMPLES = {
@@ -114,12 +115,17 @@ def _add_event_flags(command: Any) -> None:
         add(f"--{kind}-eta", type=float, metavar="ETA", help=f"largest |eta| of a {kind}")
     add("--b-jets", action="store_true", help="take only b jets")
     add("--b-tag", metavar="BRANCH:CUT", help="take only jets with BRANCH above CUT")
+    add("--preset", choices=PRESET_CUTS, type=str.lower, help="usual cuts on that format's leptons")
+    add("--cut", dest="cuts", action="append", metavar="EXPRESSION", help="on a tree's branches")
+    add("--met", type=float, metavar="GEV", help="least missing pT")
+    add("--z-veto", type=float, metavar="GEV", help="drop same-flavour pairs this near the Z mass")
+    add("--luminosity", type=float, metavar="INVERSE_FB", help="weigh by cross section times this")
     add("--tree", metavar="NAME", help="the ROOT tree, if several would do")
     units = {name.lower(): name for name in GEV_IN}
     add("--units", choices=GEV_IN, type=lambda s: units.get(s.lower(), s), help="of a ROOT tree")
     add("--branches", metavar="MAP", help="a YAML or JSON file that names the branches")
     add("--max-events", type=int, metavar="N", help="stop after N events")
-    add("--allow-truncated", action="store_true", help="keep the whole events of a cut LHE file")
+    add("--allow-truncated", action="store_true", help="keep the whole events of a cut text file")
 
 
 def _add_tag_flags(add: Any) -> None:
@@ -177,7 +183,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version())
     commands = parser.add_subparsers(dest="command", required=True)
     _add_event_flags(
-        _add_file_command(commands, "masses", "turn LHE or ROOT events into squared masses")
+        _add_file_command(commands, "masses", "turn events into squared invariant masses")
     )
     for name, summary, add_own_flags in (
         ("tag", "tag the boundary in events or in a table of points", _add_tag_flags),

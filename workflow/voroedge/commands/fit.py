@@ -14,7 +14,7 @@ from threadpoolctl import threadpool_limits
 from voroedge.commands.arguments import check_count, check_plot, load_background
 from voroedge.commands.fit_choice import Request, fitted
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName, listed
+from voroedge.core.files import FileName, file_and_tree, listed
 from voroedge.core.provenance import recording
 from voroedge.inference.fit_result import Fit, judged
 from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET
@@ -52,6 +52,11 @@ def fit(
     jet_eta: float = math.inf,
     b_jets: bool = False,
     b_tag: str | None = None,
+    preset: str | None = None,
+    cuts: Sequence[str] = (),
+    met: float = 0,
+    z_veto: float = 0,
+    luminosity: float | None = None,
     tree: str | None = None,
     units: str | None = None,
     branches: BranchMap | None = None,
@@ -70,6 +75,10 @@ def fit(
     calibration_masses: the four that they were simulated with, unless the workflow made them.
     """
     options = InputOptions.among(locals())
+    if z_veto:
+        raise InputError(
+            "fit takes the Z into its model, and a veto would leave a hole; leave it out"
+        )
     resolution = _checked_resolution(resolution)
     _check_scale_error(jet_scale_error)
     check_count("seed", seed, 0)
@@ -139,8 +148,9 @@ def _calibration_files(
         Path, [calibration] if isinstance(calibration, str | PathLike) else calibration
     ):
         files += sorted(path.glob("*.root")) or [path]
-    for path in listed(files):
-        if any(map(path.samefile, data)):
+    files = listed(files)
+    for path in files:
+        if any(file_and_tree(path)[0].samefile(file_and_tree(one)[0]) for one in data):
             raise InputError(
                 f"{path}: is among the data too; a calibration must be a sample of its own"
             )

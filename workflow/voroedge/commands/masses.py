@@ -3,7 +3,7 @@
 import logging
 import math
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,8 @@ from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.selection.columns import IN_A_CASCADE, IN_EVERY_ROW, public_columns
 from voroedge.inputs.selection.cut_flow import CutFlow
 from voroedge.inputs.selection.cuts import select
+from voroedge.inputs.selection.mixing import Totals, weight_scales
+from voroedge.inputs.selection.selection import whole_files
 from voroedge.inputs.selection.weights import WeightTally
 
 _ROWS_IN_A_CHUNK = 50_000
@@ -36,6 +38,11 @@ def masses(
     jet_eta: float = math.inf,
     b_jets: bool = False,
     b_tag: str | None = None,
+    preset: str | None = None,
+    cuts: Sequence[str] = (),
+    met: float = 0,
+    z_veto: float = 0,
+    luminosity: float | None = None,
     tree: str | None = None,
     units: str | None = None,
     branches: BranchMap | None = None,
@@ -44,16 +51,14 @@ def masses(
 ) -> pd.DataFrame:
     """A row of squared masses in GeV^2 for each of the two hardest jets of each selected event.
 
-    files: LHE or ROOT. output: a .csv, .parquet or .root file to write as well.
+    files: of events. output: a .csv, .parquet or .root file to write as well.
     The rest are the command's flags. The cut flow is in `attrs["cut_flow"]`.
     """
     options, paths = InputOptions.among(locals()), listed(files)
     check_output(output, paths)
-    parts, flows = [], []
-    for one in select(read_events(paths, options, progress), options):
-        parts.append(_labelled(one.rows, one.path, paths))
-        flows.append(one.cut_flow)
-    table, cut_flow = public_columns(pd.concat(parts, ignore_index=True)), CutFlow.total(flows)
+    whole = whole_files(select(read_events(paths, options, progress), options), options.luminosity)
+    rows = pd.concat([_labelled(one.rows, one.path, paths) for one in whole], ignore_index=True)
+    table, cut_flow = public_columns(rows), CutFlow.total([one.cut_flow for one in whole])
     _report(cut_flow, WeightTally().add(table["weight"]), paths)
     table.attrs = {"cut_flow": cut_flow.counts}
     if output is not None:
@@ -67,20 +72,25 @@ def stream_masses(files: Iterable[FileName], output: FileName, options: InputOpt
     paths, weights, flows = listed(files), WeightTally(), []
     check_output(output, paths)
     columns, counts, has_cascade = [*IN_EVERY_ROW, *IN_A_CASCADE], [0] * len(paths), False
-    # Which columns there are is known only at the end, so the rows wait on disk.
+    totals: dict[int, Totals] = {}
+    # The columns and the files' weights are known only at the end, so the rows wait on disk.
     with atomic(output) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
         for one in select(read_events(paths, options, progress=True), options):
             spool.write(one.rows[columns].to_numpy(np.float64).tobytes())
             counts[one.file] += len(one.rows)
             has_cascade |= bool(one.rows["m2_jl_near"].notna().any())
-            weights.add(one.rows["weight"])
+            totals[one.file] = totals[one.file] + one.totals if one.file in totals else one.totals
             flows.append(one.cut_flow)
-        _report(CutFlow.total(flows), weights, paths)
+        scales = dict(
+            zip(paths, weight_scales(paths, list(totals.values()), options.luminosity), strict=True)
+        )
         spool.seek(0)
 
         def next_rows(count: int, path: Path) -> pd.DataFrame:
             values = np.frombuffer(spool.read(8 * len(columns) * count)).reshape(-1, len(columns))
             rows = pd.DataFrame(values, columns=columns).astype({"event": np.int64})
+            rows["weight"] *= scales[path]
+            weights.add(rows["weight"])
             return _labelled(rows[columns if has_cascade else IN_EVERY_ROW], path, paths)
 
         def chunks() -> Iterator[pd.DataFrame]:
@@ -91,6 +101,7 @@ def stream_masses(files: Iterable[FileName], output: FileName, options: InputOpt
 
         with recording(_settings(paths, options)):
             write_chunks(chunks(), scratch, output)
+    _report(CutFlow.total(flows), weights, paths)
 
 
 def _settings(paths: list[Path], options: InputOptions) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Results as CSV, Parquet or a ROOT tree, written a chunk at a time."""
 
+import csv
 import re
 from collections.abc import Iterable
 from itertools import chain
@@ -40,12 +41,19 @@ def _as_text(value: Any) -> Any:
 def _write_csv(first: pd.DataFrame, chunks: Iterable[pd.DataFrame], path: Path) -> None:
     texts = first.select_dtypes(exclude=["number", "bool", "datetime"]).columns
     with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-        first.head(0).rename(columns=_as_text).to_csv(file, index=False, lineterminator="\n")
+        _write_rows(first.head(0).rename(columns=_as_text), file, first.columns, has_header=True)
         for chunk in chunks:
             safe = chunk.copy()
             for name in texts:
                 safe[name] = chunk[name].astype(object).map(_as_text)
-            safe.to_csv(file, index=False, header=False, lineterminator="\n")
+            _write_rows(safe, file, safe[texts].to_numpy().ravel(), has_header=False)
+
+
+def _write_rows(rows: pd.DataFrame, file: Any, texts: Iterable[Any], has_header: bool) -> None:
+    # Python's writer quotes only the line ends that it writes, but readers take CR for one too.
+    has_return = any("\r" in text for text in texts if isinstance(text, str))
+    quoting = csv.QUOTE_NONNUMERIC if has_return else csv.QUOTE_MINIMAL
+    rows.to_csv(file, index=False, header=has_header, lineterminator="\n", quoting=quoting)
 
 
 def _write_parquet(first: pd.DataFrame, chunks: Iterable[pd.DataFrame], path: Path) -> None:
@@ -66,7 +74,9 @@ def _write_root(first: pd.DataFrame, chunks: Iterable[pd.DataFrame], path: Path)
         raise InputError(f"as ROOT branches these columns would clash: {', '.join(first.columns)}")
 
     def branch(column: pd.Series) -> Any:
-        if column.dtype.kind not in "biuf":
+        # ROOT has no integer with gaps, and a float would lose the last digits of a long one.
+        is_long = column.dtype.kind in "iu" and column.hasnans and (column.abs() > 2**53).any()
+        if column.dtype.kind not in "biuf" or is_long:
             return ak.enforce_type(ak.Array(column.astype("string").fillna("").tolist()), "string")
         if column.hasnans:
             return column.to_numpy(np.float64, na_value=np.nan)

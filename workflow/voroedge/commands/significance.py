@@ -45,6 +45,11 @@ def significance(
     jet_eta: float = math.inf,
     b_jets: bool = False,
     b_tag: str | None = None,
+    preset: str | None = None,
+    cuts: Sequence[str] = (),
+    met: float = 0,
+    z_veto: float = 0,
+    luminosity: float | None = None,
     tree: str | None = None,
     units: str | None = None,
     branches: BranchMap | None = None,
@@ -71,7 +76,7 @@ def significance(
     )
     # BLAS's own threads would spin on the cores that ours need.
     with threadpool_limits(1):
-        search = search_of(events, against, seed)
+        search = search_of(events, against, seed, z_veto)
         if isinstance(search, Refusal):
             cause = "a smooth background cannot describe these data"
             warnings.warn(

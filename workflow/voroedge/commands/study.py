@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
+from voroedge.core.documents import read_document
 from voroedge.core.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -25,6 +26,10 @@ def launch(folder: str, options: list[str]) -> NoReturn:
     if Path(folder).exists() and not Path(folder).is_dir():
         raise InputError(f"{folder}: is a file; name a folder for the study")
     root = study_root()
+    for name in (option.rpartition("=")[2] for option in options):
+        # Snakemake reads a config before the workflow can look at its size.
+        if name.lower().endswith((".yaml", ".yml", ".json")) and Path(name).is_file():
+            read_document(Path(name))
     command = [sys.executable, "-m", "snakemake", f"--snakefile={root / 'Snakefile'}"]
     command.append(f"--directory={Path(folder).absolute()}")
     if not any(option.startswith(_SETS_CORES) for option in options):

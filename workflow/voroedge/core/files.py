@@ -1,55 +1,90 @@
-"""Users' files: what kind each is, and its bytes whether or not it is gzipped."""
+"""Users' files: which ones a name stands for, and what kind each is."""
 
-import gzip
 import os
 import re
 import stat
-import zlib
-from collections.abc import Iterable, Iterator
+import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, some
+from voroedge.core.streams import PACKINGS, blocks, text_blocks
 
 FileName = str | os.PathLike[str]
-Kind = Literal["root", "parquet", "npy", "lhe", "text"]
+Kind = Literal["root", "parquet", "npy", "npz", "hdf5", "lhe", "lhco", "hepmc", "text"]
 
-LONGEST_LINE = 2**22
-_BLOCK, _HEAD = 2**22, 2**17
-_GZIP = b"\x1f\x8b"
-_BINARY_KINDS: dict[bytes, Kind] = {b"root\0": "root", b"PAR1": "parquet", b"\x93NUMPY": "npy"}
+_HEAD = 2**17
+_BINARY_KINDS: dict[bytes, Kind] = {
+    b"root\0": "root",
+    b"root\xff": "root",  # An old uproot wrote a negative version when it updated a file.
+    b"PAR1": "parquet",
+    b"\x93NUMPY": "npy",
+    b"\x89HDF": "hdf5",
+}
 _UNREAD_KINDS = {
-    b"PK\x03\x04": "a zip archive, workbook or .npz; unpack it, or save it as CSV",
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-    b"BZh91AY": "packed with bzip2; unpack it",
-    b"\xfd7zXZ": "packed with xz; unpack it",
     b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it",
-    b"\x89HDF": "HDF5, which voroedge does not read",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file itself",
-    _GZIP: "gzipped twice; unpack it",
+    **dict.fromkeys(PACKINGS, "compressed twice; unpack it"),
 }
 _LHE_TAG = re.compile(rb"<(LesHouchesEvents|header|init|event)[\s>]")
-
-
-class CutShort(InputError):
-    """A gzip stream ends before its end mark."""
+_HEPMC_TAG = re.compile(rb"HepMC::\w+-START_EVENT_LISTING")
+_COMMENT = re.compile(rb"#[^\r\n]*")
+# An event's line of three whole numbers, then its first object's eleven.
+_LHCO_START = re.compile(rb"\s*0[ \t]+\d+[ \t]+\d+[ \t]*[\r\n]\s*1[ \t]+\d(?:[ \t]+\S+){9}\s")
+_RUN_FILES = "unweighted_events.lhe*", "events.lhe*"  # The second is that of a run at NLO.
 
 
 def listed(files: FileName | Iterable[FileName]) -> list[Path]:
-    """The paths, once each is known to be a readable file that is named only once."""
-    paths = [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
+    """The paths, once each is known to be a readable file that is named only once.
+
+    A MadGraph folder stands for its events. A path may end in :tree, as `file_and_tree` says.
+    """
+    names = [files] if isinstance(files, str | os.PathLike) else files
+    paths = [_of_run(path) if os.path.isdir(path) else path for path in map(Path, names)]  # noqa: PTH112
     if not paths:
         raise InputError("no input file is given")
-    seen: dict[Path, Path] = {}
+    seen: dict[Path, set[str | None]] = {}
     for path in paths:
         kind_of(path)
-        if seen.setdefault(path.resolve(), path) is not path:
+        file, tree = file_and_tree(path)
+        trees = seen.setdefault(file.resolve(), set())
+        if trees and (tree is None or {tree, None} & trees):
             raise InputError(f"{path}: is given twice, which would count each event twice")
+        trees.add(tree)
     return paths
 
 
-def kind_of(path: Path) -> Kind:
-    """By content; the name only helps with an LHE file whose start is damaged."""
+def file_and_tree(path: Path) -> tuple[Path, str | None]:
+    """Of file.root:tree, as uproot writes it. A file that has the whole name comes first."""
+    file, colon, tree = str(path).rpartition(":")
+    if colon and tree and not os.path.exists(path) and os.path.isfile(file):  # noqa: PTH110, PTH113
+        return Path(file), tree
+    return path, None
+
+
+def _of_run(folder: Path) -> Path:
+    for place in "", "Events/*/", "*/":
+        runs: dict[Path, Path] = {}
+        for pattern in _RUN_FILES:
+            for path in sorted(folder.glob(place + pattern)):
+                if pattern == _RUN_FILES[0] or path.resolve().parent.parent.name == "Events":
+                    runs.setdefault(path.parent, path)
+        if len(runs) == 1:
+            return runs.popitem()[1]
+        if runs:
+            names = some([str(run.relative_to(folder)) for run in runs])
+            raise InputError(
+                f"{folder}: has the runs {names}, which may differ; name those to read"
+            )
+    raise InputError(f"{folder}: is a folder, and no MadGraph run; name the files in it")
+
+
+def kind_of(name: Path) -> Kind:
+    """By content; the name only helps with a text file whose start is damaged."""
+    path, tree = file_and_tree(name)
     try:
         mode = path.stat().st_mode
         if not stat.S_ISREG(mode):
@@ -61,47 +96,54 @@ def kind_of(path: Path) -> Kind:
         raise InputError(f"{path}: {error.strerror}") from error
     if not start:
         raise InputError(f"{path}: is empty")
+    kind = _binary_kind(path, start) or _text_kind(path)
+    if tree and kind not in ("root", "hdf5"):
+        raise InputError(f"{path}: is neither ROOT nor HDF5, so it has no {tree}")
+    return kind
+
+
+def _binary_kind(path: Path, start: bytes) -> Kind | None:
     head = next(blocks(path, _HEAD), (b"", 0.0))[0]
     for mark, kind in _BINARY_KINDS.items():
         if start.startswith(mark):
             return kind
         if head.startswith(mark):
-            raise InputError(f"{path}: is a gzipped {kind} file; unpack it")
+            raise InputError(f"{path}: is a compressed {kind} file; unpack it")
+    if start.startswith(b"PK") and _holds_arrays(path):
+        return "npz"
     for mark, what in _UNREAD_KINDS.items():
         if head.startswith(mark):
             raise InputError(f"{path}: is {what}")
     if head[257:262] == b"ustar":
         raise InputError(f"{path}: is a tar archive; unpack it")
-    return "lhe" if _LHE_TAG.search(head) or ".lhe" in path.name.lower() else "text"
+    return None
 
 
-def blocks(path: Path, size: int = _BLOCK) -> Iterator[tuple[bytes, float]]:
-    """The content in pieces, each with the share of the file read. All before a fault is given."""
-    pieces: list[bytes] = []
-    fault = None
-    with path.open("rb") as raw:
-        total, held = max(path.stat().st_size, 1), 0
-        stream = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(_GZIP) else raw
-        try:
-            while piece := stream.read1(size):
-                pieces.append(piece)
-                held += len(piece)
-                if held >= size:
-                    yield b"".join(pieces), raw.tell() / total
-                    pieces, held = [], 0
-        except EOFError:
-            fault = CutShort(f"{path}: the gzip stream is cut short")
-        except (zlib.error, OSError) as error:
-            raise InputError(f"{path}: is damaged: {error}") from error
-    if pieces:
-        yield b"".join(pieces), 1.0
-    if fault:
-        raise fault
+def _holds_arrays(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return all(name.endswith(".npy") for name in archive.namelist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return path.suffix.lower() == ".npz"
+
+
+def _text_kind(path: Path) -> Kind:
+    head, name = next(text_blocks(path, _HEAD), (b"", 0.0))[0], path.name.lower()
+    if _HEPMC_TAG.search(head, 0, 1000):
+        return "hepmc"
+    if _LHE_TAG.search(head):
+        return "lhe"
+    if _LHCO_START.match(_COMMENT.sub(b"", head)):
+        return "lhco"
+    named: dict[str, Kind] = {".lhe": "lhe", ".lhco": "lhco", ".hepmc": "hepmc"}
+    is_table = name.endswith((".csv", ".tsv"))
+    return next((kind for key, kind in named.items() if key in name and not is_table), "text")
 
 
 def refuse_overwriting(outputs: Iterable[FileName | None], inputs: Iterable[Path]) -> None:
+    files = [file_and_tree(path)[0] for path in inputs]
     for output in (Path(name) for name in outputs if name is not None):
         if output.exists() and not output.is_file():
             raise InputError(f"{output}: is a folder or a device; name a file to write")
-        if output.exists() and any(map(output.samefile, inputs)):
+        if output.exists() and any(map(output.samefile, files)):
             raise InputError(f"{output}: is an input; write the result to another file")

@@ -1,13 +1,15 @@
 """How files are read, and which events are selected."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, Self
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
+from voroedge.inputs.expressions import Cut
+from voroedge.inputs.presets import PRESET_CUTS
 
 FLAVORS = ("any", "same", "opposite")
 GEV_IN = {"GeV": 1.0, "MeV": 1e-3}
@@ -26,6 +28,11 @@ class InputOptions:
     jet_eta: float = math.inf
     b_jets: bool = False
     b_tag: str | None = None
+    preset: str | None = None
+    cuts: Sequence[str] = ()
+    met: float = 0
+    z_veto: float = 0
+    luminosity: float | None = None
     tree: str | None = None
     units: str | None = None
     branches: BranchMap | None = None
@@ -39,13 +46,21 @@ class InputOptions:
             raise InputError(f"flavor must be one of {', '.join(FLAVORS)}, not {self.flavor!r}")
         if self.units not in (None, *GEV_IN):
             raise InputError(f"units must be {' or '.join(GEV_IN)}, not {self.units!r}")
-        for name in "lepton_pt", "lepton_eta", "jet_pt", "jet_eta":
+        for name in "lepton_pt", "lepton_eta", "jet_pt", "jet_eta", "met", "z_veto":
             value = getattr(self, name)
             if not (isinstance(value, Real) and float(value) >= 0):
                 raise InputError(f"{name} must be a number from 0, not {value!r}")
         limit: Any = self.max_events
         if limit is not None and not (isinstance(limit, Integral) and int(limit) >= 1):
             raise InputError(f"max_events must be a whole number from 1, not {limit!r}")
+        if self.preset not in (None, *PRESET_CUTS):
+            raise InputError(f"preset must be {' or '.join(PRESET_CUTS)}, not {self.preset!r}")
+        size: Any = self.luminosity
+        if size is not None and not (isinstance(size, Real) and 0 < float(size) < math.inf):
+            raise InputError(f"luminosity must be a number above 0, in 1/fb, not {size!r}")
+        cuts = (self.cuts,) if isinstance(self.cuts, str) else tuple(self.cuts or ())
+        object.__setattr__(self, "cuts", cuts)
+        self.parsed_cuts()
         self.b_tag_cut()
 
     @classmethod
@@ -61,6 +76,11 @@ class InputOptions:
     @property
     def only_b_jets(self) -> bool:
         return self.b_jets or self.b_tag is not None
+
+    def parsed_cuts(self) -> list[Cut]:
+        """The preset's, then the user's."""
+        cuts = map(Cut.of, [*PRESET_CUTS.get(self.preset or "", ()), *self.cuts])
+        return list({cut.text: cut for cut in cuts}.values())
 
     def b_tag_cut(self) -> tuple[str, float] | None:
         if self.b_tag is None:

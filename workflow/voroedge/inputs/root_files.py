@@ -7,7 +7,8 @@ from typing import Any
 
 import uproot
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, some
+from voroedge.core.files import file_and_tree
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
 
@@ -15,6 +16,8 @@ _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
 @contextmanager
 def opened_trees(path: Path, name: str | None) -> Iterator[dict[str, Any]]:
     """The newest cycle of every tree, or only of the named one. Faults inside become InputError."""
+    path, own = file_and_tree(path)
+    name = own or name
     try:
         # An open file, so that uproot takes no part of the name for an object or a URL.
         with path.open("rb") as stream, uproot.open(stream, array_cache=None) as file:
@@ -23,11 +26,13 @@ def opened_trees(path: Path, name: str | None) -> Iterator[dict[str, Any]]:
             held = file.classnames(cycle=False)
             names = [key for key, kind in held.items() if kind in _TREE_CLASSES]
             if name is not None and name.partition(";")[0] not in names:
-                raise InputError(f"{path}: has no tree {name}; its trees: {', '.join(names)}")
+                raise InputError(f"{path}: has no tree {name}; its trees: {some(names)}")
             if not names:
-                raise InputError(f"{path}: has no tree; it holds {', '.join(held) or 'nothing'}")
+                raise InputError(
+                    f"{path}: has no tree; it holds {some(list(held)) if held else 'nothing'}"
+                )
             yield {key: file[key] for key in (names if name is None else [name])}
-    except InputError:
+    except (InputError, Warning, MemoryError):
         raise
     except Exception as error:  # A damaged file raises whatever its decompressor or parser does.
         cause = " ".join(str(error).split())[:200]
@@ -40,5 +45,5 @@ def only_one(trees: dict[str, Any], path: Path) -> str:
     """The name of the one candidate; empty ones give way."""
     names = [name for name, tree in trees.items() if tree.num_entries] or list(trees)[:1]
     if len(names) > 1:
-        raise InputError(f"{path}: the trees {', '.join(names)} would all do; choose with --tree")
+        raise InputError(f"{path}: the trees {some(names)} would all do; choose with --tree")
     return names[0]

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from voroedge.core.errors import InputError
-from voroedge.core.files import kind_of
+from voroedge.core.files import file_and_tree, kind_of
 
 _ASK = "give them with --calibration-masses"
 
@@ -20,6 +20,7 @@ def simulated_masses(paths: list[Path]) -> list[float]:
 
 
 def _masses(path: Path) -> list[float]:
+    path = file_and_tree(path)[0]
     beside = path.with_name(f"{path.name.partition('.')[0]}.json")
     try:
         provenance = json.loads(beside.read_bytes()) if beside.is_file() else _inside(path)

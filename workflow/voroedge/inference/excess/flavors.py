@@ -9,6 +9,7 @@ from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.excess.contrast import Contrast, within
 from voroedge.inference.excess.drell_yan import z_peak
 from voroedge.inference.excess.events import Events
+from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.fourvectors import pseudorapidity, transverse_momentum
 
 LEAST_EVENTS = 20
@@ -35,7 +36,7 @@ def lack_of_flavors(events: Events) -> str:
     return ""
 
 
-def by_flavor(events: Events) -> tuple[Contrast, list[str]]:
+def by_flavor(events: Events, z_veto: float) -> tuple[Contrast, list[str]]:
     """Also what a reader has to know of it."""
     if cause := lack_of_flavors(events):
         raise InputError(f"{events.data.source}: the background cannot be flavor: {cause}")
@@ -45,10 +46,13 @@ def by_flavor(events: Events) -> tuple[Contrast, list[str]]:
     expected = (ratios * weight)[~is_same].sum() / weight[~is_same].sum()
     notes = [f"the background is from the different-flavour events, times {expected:.2f}"]
     z = z_peak(pairs, weight, ratios)
-    scale = _least_scale(pairs.mass, weight, is_same, ratios + z.ratios)
+    is_left = np.abs(pairs.mass - Z_MASS) >= z_veto
+    if z_veto:
+        notes.append("the veto hides the Z peak, so its continuum is not allowed for")
+    scale = _least_scale(pairs.mass, weight * is_left, is_same, ratios + z.ratios)
     if scale > 1:
         notes.append(f"its size is raised by {scale - 1:.0%}, as the highest dilepton masses ask")
-    ratios, kept = (ratios + z.ratios) * scale, ~z.is_masked
+    ratios, kept = (ratios + z.ratios) * scale, is_left & ~z.is_masked
     if min(is_same[kept].sum(), (~is_same[kept]).sum()) < LEAST_EVENTS / 2:
         raise InputError(f"{data.source}: too few events lie outside the Z peak")
     contrast = within(events.views[:, kept], weight[kept], is_same[kept], ratios[kept])

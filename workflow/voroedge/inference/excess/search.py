@@ -35,8 +35,13 @@ class Refusal:
     background: str = "smooth"
 
 
-def search_of(events: Events, background: str | Points | None, seed: int) -> Search | Refusal:
-    """background: a model's name, "flavor", a sample, or None for the best that the data allow."""
+def search_of(
+    events: Events, background: str | Points | None, seed: int, z_veto: float = 0
+) -> Search | Refusal:
+    """background: a model's name, "flavor", a sample, or None for the best that the data allow.
+
+    z_veto: how near the Z mass the selection has dropped the same-flavour events, in GeV.
+    """
     if background is None:
         background = "smooth" if lack_of_flavors(events) else "flavor"
     if background == "smooth":
@@ -47,7 +52,7 @@ def search_of(events: Events, background: str | Points | None, seed: int) -> Sea
         events.refuse_shared(control)
         background, contrast = background.source, contrasts.against_sample(events, control)
     elif background == "flavor":
-        contrast, notes = by_flavor(events)
+        contrast, notes = by_flavor(events, z_veto)
     else:
         points = contrasts.one_row_each(events)
         contrast = contrasts.against_model(points, events.weight, Smooth.uniform(points.shape[1]))

@@ -1,15 +1,20 @@
-"""Les Houches event files of any version, plain or gzipped, streamed."""
+"""Les Houches event files of any version, plain or compressed, streamed."""
 
 import io
+import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
+from voroedge.core.files import listed
+from voroedge.core.streams import text_blocks
 from voroedge.inputs.events.lhe_blocks import Framer, Frames
+from voroedge.inputs.events.lhe_init import event_files, run_of
 from voroedge.inputs.events.records import GeneratorRecord, link_mothers
 
 _PARTICLE_FIELDS = 13
@@ -28,15 +33,31 @@ class _Malformed(Exception):
 def read_lhe(
     path: Path, allow_truncated: bool = False, limit: int | None = None
 ) -> Iterator[GeneratorRecord]:
-    """Chunks of the file's events, up to `limit`."""
+    """Chunks of the file's events, and then of any files that it names, up to `limit`."""
+    framer, run = Framer(path, allow_truncated), None
+    for record in _records(framer, limit):
+        run = run or run_of(framer.inits[:1], path)
+        yield replace(record, run=run)
+        limit = limit and limit - len(record.weight)
+    run = run_of(framer.inits, path)
+    others = [other for init in framer.inits for other in event_files(init, path)]
+    for other in listed([path, *others])[1:] if limit != 0 else ():
+        is_bare = b"<init" not in next(text_blocks(other))[0]
+        part = Framer(other, allow_truncated, seen_init=is_bare, is_open=is_bare, is_bare=is_bare)
+        for record in _records(part, limit) if limit != 0 else ():
+            yield replace(record, run=run)
+            limit = limit and limit - len(record.weight)
+
+
+def _records(framer: Framer, limit: int | None) -> Iterator[GeneratorRecord]:
     events = 0
-    for frames in Framer(path, allow_truncated):
+    for frames in framer:
         spans = frames.spans if limit is None else frames.spans[: limit - events]
         if spans:
             try:
                 yield _record(frames, spans)
             except _Malformed:
-                raise _located(frames, path, events) from None
+                raise _located(frames, framer.path, events) from None
         events += len(spans)
         if events == limit:
             return
@@ -65,6 +86,10 @@ def _split(content: bytes) -> tuple[float, list[bytes]]:
     except (ValueError, IndexError):
         cause = "expected a particle count, a process and a weight"
         raise _Malformed(cause, b"".join(lines[:1])) from None
+    if not math.isfinite(weight):
+        raise _Malformed("the weight is not a finite number", lines[0])
+    if size > 0 and len(heading) > _PARTICLE_FIELDS:
+        raise _Malformed("the event is on one line; have the line breaks been lost?", lines[0])
     # Free text may follow the particles, but no further particle.
     extra = lines[size + 1 : size + 2]
     if not 0 <= size < len(lines) or (extra and _numbers(extra) is not None):

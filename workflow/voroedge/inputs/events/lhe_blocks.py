@@ -7,16 +7,23 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from voroedge.core.errors import InputError
-from voroedge.core.files import LONGEST_LINE, CutShort, blocks
+from voroedge.core.streams import LONGEST_LINE, CutShort, text_blocks
 
 LONGEST_EVENT = 2**23
 MOST_BYTES_BETWEEN_EVENTS = 2**26
 _MOST_MARKS_BETWEEN_EVENTS = 10**6
+_LONGEST_INIT, _MOST_INITS = 2**17, 1000
+_LONGEST_TAG_LINE = 2**14
 
 _MARK = re.compile(rb"<(?:event|/?header|/?init|/?LesHouchesEvents)(?![\w-])|<!--|<!\[CDATA\[")
 _MARK_IN_COMMENT = re.compile(_MARK.pattern + rb"|-->|\]\]>")
+_INIT = re.compile(rb"<init(?![\w-])")
 _NEWLINE = ord("\n")
 _HEADING = re.compile(rb"[^<>]*>\s*\d+\s+[-+]?\d+\s+[-+.\d]")
+
+
+class _Unbroken(Exception):
+    """Where in the text a tag stands far from any line's start."""
 
 
 @dataclass
@@ -48,17 +55,22 @@ class Framer:
     in_header: bool = False
     # By XML's rule the first --> ends a comment, however many were opened.
     may_have_ended: bool = False
+    # A file that another names may hold nothing but events.
+    is_bare: bool = False
+    inits: list[bytes] = field(default_factory=list)
+    earlier: bytes = b""
 
     def __iter__(self) -> Iterator[Frames]:
         rest, line, cut = b"", 1, None
         try:
-            for block, progress in blocks(self.path):
+            for block, progress in text_blocks(self.path):
                 frames = self._frames(rest + block, line, progress)
                 done = yield from self._scanned(frames, frames.text.rfind(b"\n") + 1)
+                self.earlier = frames.text[max(done - _LONGEST_INIT, 0) : done]
                 rest, line = frames.text[done:], frames.line(done)
                 self._check_sizes(rest, line, done)
-        except CutShort:
-            cut = "the gzip stream is cut short"
+        except CutShort as error:
+            cut = error.cause
         frames = self._frames(rest + b"\n", line, 1.0)
         done = yield from self._scanned(frames, len(frames.text))
         if done < len(frames.text):
@@ -77,6 +89,11 @@ class Framer:
         """Hands over the whole events before a fault too, so that a limit on events can end it."""
         try:
             done = self._scan(frames, stop)
+        except _Unbroken as fault:
+            yield frames
+            limit = f"the limit of {_LONGEST_TAG_LINE >> 10} kB for a line with an event's tag"
+            place = f"{self.path}, line {frames.line(fault.args[0])}"
+            raise InputError(f"{place}: is over {limit}; have the line breaks been lost?") from None
         except InputError:
             yield frames
             raise
@@ -113,6 +130,9 @@ class Framer:
 
     def _follow(self, mark: bytes, text: bytes, start: int) -> None:
         self.idle_marks += 1
+        if mark == b"</init" and not self.comments and len(self.inits) < _MOST_INITS:
+            before = (self.earlier + text[max(start - _LONGEST_INIT, 0) : start])[-_LONGEST_INIT:]
+            self.inits += [before[found.start() :] for found in _INIT.finditer(before)][-1:]
         if self.in_header:
             self.in_header = mark != b"</header"
             if mark == b"</init":
@@ -178,7 +198,7 @@ class Framer:
             self._cut(cut)
         elif self.in_header or (self.comments and self.is_open):
             self._cut(f"a {'header' if self.in_header else 'comment'} is never closed")
-        elif self.is_open:
+        elif self.is_open and not self.is_bare:
             self._warn_unclosed()
         if self.strays:
             warnings.warn(
@@ -190,7 +210,10 @@ class Framer:
 def _is_remark(text: bytes, at: int) -> bool:
     if text[at - 1] == _NEWLINE:
         return False
-    return text[text.rfind(b"\n", 0, at) + 1 : at].lstrip().startswith(b"#")
+    start = text.rfind(b"\n", max(at - _LONGEST_TAG_LINE, 0), at) + 1
+    if at - start > _LONGEST_TAG_LINE:
+        raise _Unbroken(at)
+    return text[start:at].lstrip().startswith(b"#")
 
 
 def _find_tag(text: bytes, tag: bytes, start: int, stop: int) -> int:

@@ -8,10 +8,13 @@ from tqdm import tqdm
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, kind_of
+from voroedge.inputs.events.hepmc import read_hepmc
+from voroedge.inputs.events.lhco import read_lhco
 from voroedge.inputs.events.lhe import read_lhe
 from voroedge.inputs.events.records import Chunk, GeneratorRecord, Reconstructed
 from voroedge.inputs.options import InputOptions
 
+_NAMES = {"lhe": "Les Houches", "lhco": "LHCO", "hepmc": "HepMC"}
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
@@ -58,7 +61,7 @@ def holds_events(path: Path, options: InputOptions) -> bool:
     """As opposed to a table."""
     kind = kind_of(path)
     if kind != "root":
-        return kind == "lhe"
+        return kind in _NAMES
     from voroedge.inputs.events.root import has_known_branches
 
     return options.branches is not None or has_known_branches(path, options.tree)
@@ -66,14 +69,24 @@ def holds_events(path: Path, options: InputOptions) -> bool:
 
 def _chunks(path: Path, options: InputOptions, limit: int | None) -> Iterator[Chunk]:
     kind = kind_of(path)
-    if kind not in ("root", "lhe"):
-        raise InputError(f"{path}: is neither a ROOT file nor Les Houches events")
-    if kind == "lhe" and options.units == "MeV":
-        raise InputError(f"{path}: Les Houches events are in GeV; leave out --units")
+    if kind != "root":
+        _check_text_file(path, kind, options)
     if limit == 0:
         return iter(())
     if kind == "lhe":
         return read_lhe(path, options.allow_truncated, limit)
+    if kind != "root":
+        return (read_lhco if kind == "lhco" else read_hepmc)(path, options, limit)
     from voroedge.inputs.events.root import read_root  # uproot takes half a second to import.
 
     return read_root(path, options, limit)
+
+
+def _check_text_file(path: Path, kind: str, options: InputOptions) -> None:
+    if kind not in _NAMES:
+        raise InputError(f"{path}: is neither a ROOT file nor Les Houches, LHCO or HepMC events")
+    if options.units == "MeV":
+        units = "state their own units" if kind == "hepmc" else "are in GeV"
+        raise InputError(f"{path}: {_NAMES[kind]} events {units}; leave out --units")
+    if options.cuts or options.preset:
+        raise InputError(f"{path}: {_NAMES[kind]} events have no branches for --cut or --preset")

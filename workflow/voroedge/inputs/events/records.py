@@ -1,12 +1,47 @@
 """What readers return: a chunk of events as flat arrays."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
 
 NO_MOTHER = -1
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a file says of its cross section, in pb. strategy: the size of Les Houches's IDWTUP."""
+
+    cross_section: float
+    error: float
+    strategy: int = 3
+    processes: int = 1
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    """By the text of each cut on branches: which events pass, or how many objects of how many."""
+
+    of_events: dict[str, Bools] = field(default_factory=dict)
+    of_objects: dict[str, Ints] = field(default_factory=dict)
+
+
+def is_visible(pid: Ints) -> Bools:
+    """All but neutrinos, and the stable particles of new physics."""
+    code = np.abs(pid)
+    is_new = (
+        ((code > 16) & (code < 21))
+        | ((code > 37) & (code < 100))
+        | ((code >= 10**6) & (code < 9 * 10**6))
+    )
+    return np.asarray(
+        ~(np.isin(code, (12, 14, 16)) | is_new | ((code >= 9_900_000) & (code < 10**9)))
+    )
+
+
+def missing_momentum(event: Ints, visible: Floats, events: int) -> Floats:
+    return np.asarray(np.hypot(*(np.bincount(event, visible[:, axis], events) for axis in (0, 1))))
 
 
 @dataclass(frozen=True)
@@ -25,6 +60,13 @@ class GeneratorRecord:
     momentum: Floats
     weight: Floats
     progress: float
+    run: Run | None = None
+    verdicts: Verdicts = field(default_factory=Verdicts)
+
+    @property
+    def missing(self) -> Floats:
+        seen = (self.status == 1) & is_visible(self.pid)
+        return missing_momentum(self.event[seen], self.momentum[seen], len(self.weight))
 
 
 def link_mothers(sizes: Ints, position: Ints) -> tuple[Ints, Ints]:
@@ -67,7 +109,8 @@ class Objects:
 class Reconstructed:
     """Detector-level objects of consecutive events, in any order.
 
-    b_tag: the cut that gave jets their flavor, in words. The rest is as for a GeneratorRecord.
+    b_tag: the cut that gave jets their flavor, in words. missing: each event's missing pT.
+    The rest is as for a GeneratorRecord.
     """
 
     leptons: Objects
@@ -75,10 +118,13 @@ class Reconstructed:
     weight: Floats
     progress: float
     b_tag: str | None
+    missing: Floats | None = None
+    run: Run | None = None
+    verdicts: Verdicts = field(default_factory=Verdicts)
 
     @classmethod
     def empty(cls) -> "Reconstructed":
-        return cls(Objects.empty(), Objects.empty(), np.zeros(0), 1, None)
+        return cls(Objects.empty(), Objects.empty(), np.zeros(0), 1, None, np.zeros(0))
 
 
 Chunk = GeneratorRecord | Reconstructed

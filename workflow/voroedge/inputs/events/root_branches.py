@@ -1,20 +1,21 @@
-"""Which branches of a ROOT tree hold the leptons and jets: recognised, or from the user's map."""
+"""Which branches of a ROOT tree hold the leptons and jets, by their names."""
 
+import difflib
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, some
 
 Collection = dict[str, str | int]
 """From a field to its branch. `charge`, `pid` and `mass` may be constants instead."""
 
-FIELDS = ("pt", "eta", "phi", "px", "py", "pz", "mass", "energy", "charge", "pid")
+FIELDS = ("pt", "eta", "phi", "px", "py", "pz", "mass", "energy", "charge", "pid", "p4")
 PARTICLE_FIELDS = ("PID", "Status", "Mother1", "Px", "Py", "Pz", "M")
 _SPELLINGS = {name: name for name in FIELDS} | {
     **{"m": "mass", "e": "energy", "q": "charge"},
     **dict.fromkeys(["type", "pdgid"], "pid"),
+    **dict.fromkeys(["tlv", "lv", "4vec"], "p4"),
 }
 _KINDS = {
     "electron": "electrons?|ele?|analysiselectronsauxdyn",
@@ -30,8 +31,18 @@ _BRANCH = re.compile(
 )
 _WEIGHTS = (
     *("genweight", "event.weight", "mcweight", "eventinfoauxdyn.mceventweights"),
-    *("eventweight", "event_weight", "weight"),
+    *("eventweight", "event_weight", "weight", "weight_mc", "mc_weight", "evtweight", "evt_weight"),
 )
+# Such as MuonTight.PT or ak4jet_pt: what an object's list is called when there may be several.
+_VARIANT = re.compile(
+    r"(?P<prefix>\w*?(?:(?P<electron>electron)|(?P<muon>muon)|(?P<lepton>lepton)|(?P<jet>jet))"
+    r"[a-z0-9]*(?:_[a-z0-9]+)??)[._](?:pt|px|p4)",
+    re.IGNORECASE,
+)
+_NO_MEASUREMENT = re.compile(
+    "gen|truth|true|^mc|lhe|trig|hlt|l1|sub|fat|large|soft|track|fsr", re.IGNORECASE
+)
+_MOMENTA = {"pt", "px", "p4"}
 _IN_MEV = {"lep_E", "AnalysisJetsAuxDyn.pt"}
 
 
@@ -44,14 +55,21 @@ class Layout:
     jets: list[Collection] = field(default_factory=list)
     weight: str | None = None
     units: str | None = None
+    met: str | None = None
+    notes: list[str] = field(default_factory=list)
 
 
 class Unrecognised(InputError):
-    """The message says what the tree lacks."""
+    """The message says what the tree lacks. is_of_events: it is no table, whatever it lacks."""
+
+    def __init__(self, message: str, is_of_events: bool = False) -> None:
+        super().__init__(message)
+        self.is_of_events = is_of_events
 
 
 def last_name(path: str) -> str:
-    return path.rpartition("/")[2]
+    """An RNTuple has a colon where a TTree has a dot."""
+    return path.rpartition("/")[2].replace(":", ".")
 
 
 def recognise(paths: list[str]) -> Layout:
@@ -68,6 +86,15 @@ def recognise(paths: list[str]) -> Layout:
         return Layout({key: by_name[name] for key, name in wanted.items()}, weight=weight)
 
     found = {kind: _collections(by_name, kind) for kind in _KINDS}
+    notes = []
+    for kind in (kind for kind in ("electron", "muon", "jet") if not found[kind]):
+        if kind == "jet" or not found["lepton"]:
+            found[kind] = _variant(by_name, kind)
+            notes += [
+                f"its {kind}s are taken from {last_name(str(one[key]))}"
+                for one in found[kind]
+                for key in _MOMENTA & set(one)
+            ]
     for kind, pid in ("electron", 11), ("muon", 13):
         found[kind] = [{"pid": pid} | one if "charge" in one else one for one in found[kind]]
     separate = found["electron"] + found["muon"]
@@ -80,10 +107,38 @@ def recognise(paths: list[str]) -> Layout:
         raise Unrecognised(f"has no {', and no '.join(lacking)}")
     for collections, is_lepton in (leptons, True), (found["jet"], False):
         for one in collections:
-            if gaps := _gaps(one, is_lepton):
-                raise Unrecognised(f"has {one.get('pt') or one['px']} but no {gaps} to go with it")
+            if lacks := gaps(one, is_lepton):
+                held = next(one[key] for key in ("pt", "px", "p4") if key in one)
+                raise Unrecognised(f"has {held} but no {lacks} to go with it")
+    if (flavors := {one.get("pid") for one in leptons}) in ({11}, {13}):
+        notes.append(f"has no {'muon' if flavors == {11} else 'electron'} branches that we know")
     units = "MeV" if _IN_MEV & set(by_name) else None
-    return Layout({}, leptons, found["jet"], weight, units)
+    return Layout({}, leptons, found["jet"], weight, units, notes=notes)
+
+
+def lookalikes(paths: list[str]) -> list[str]:
+    """The momenta of all that is named like a lepton or a jet."""
+    counters = {f"n{last_name(path)}" for path in paths}
+    named = ((path, last_name(path)) for path in paths)
+    return [path for path, name in named if _VARIANT.fullmatch(name) and name not in counters]
+
+
+def _variant(by_name: dict[str, str], kind: str) -> list[Collection]:
+    """For want of the plain name: the one other list of that kind, if there is one."""
+    matches = (_VARIANT.fullmatch(name) for name in lookalikes(list(by_name)))
+    prefixes = {one["prefix"] for one in matches if one and one[kind]}
+    found = {}
+    for prefix in sorted(one for one in prefixes if not _NO_MEASUREMENT.search(one)):
+        own = {
+            name[len(prefix) + 1 :].lower(): p
+            for name, p in by_name.items()
+            if name[: len(prefix) + 1] in (f"{prefix}.", f"{prefix}_")
+        }
+        collection: Collection = {_SPELLINGS[key]: p for key, p in own.items() if key in _SPELLINGS}
+        found |= {} if gaps(collection, kind != "jet") else {prefix: collection}
+    if len(found) > 1:
+        raise Unrecognised(f"has several sets of {kind}s: {some(list(found))}", is_of_events=True)
+    return list(found.values())
 
 
 def _collections(by_name: dict[str, str], kind: str) -> list[Collection]:
@@ -94,67 +149,40 @@ def _collections(by_name: dict[str, str], kind: str) -> list[Collection]:
         if (parts := _BRANCH.fullmatch(name)) and parts[kind]:
             collection = (singles if parts["number"] else lists).setdefault(parts["prefix"], {})
             collection[_SPELLINGS[parts["field"].lower()]] = path
-    lists, singles = (
-        {k: c for k, c in g.items() if {"pt", "px"} & set(c)} for g in (lists, singles)
-    )
+    lists, singles = ({k: c for k, c in g.items() if _MOMENTA & set(c)} for g in (lists, singles))
     if len(lists) > 1 or (not lists and len({re.sub(r"\d", "", key) for key in singles}) > 1):
-        raise Unrecognised(f"has several sets of {kind}s: {', '.join(lists or singles)}")
+        raise Unrecognised(f"has several sets of {kind}s: {some(list(lists or singles))}")
     return list((lists or singles).values())
 
 
-def _gaps(collection: Collection, is_lepton: bool) -> str:
+def gaps(collection: Collection, is_lepton: bool) -> str:
     """What a collection still needs. Leptons can do without a mass, and jets without a charge."""
-    momenta = ("pt", "eta", "phi"), ("px", "py", "pz")
-    gaps = min(([name for name in names if name not in collection] for names in momenta), key=len)
+    momenta = [("p4",)] if "p4" in collection else [("pt", "eta", "phi"), ("px", "py", "pz")]
+    lacks = min(([name for name in names if name not in collection] for names in momenta), key=len)
     either = ("charge", "pid") if is_lepton else ("mass", "energy")
-    return ", ".join(gaps if set(either) & set(collection) else [*gaps, " or ".join(either)])
-
-
-def from_map(branches: Mapping[str, Any], paths: list[str]) -> Layout:
-    """Checks a branch map against a tree. Errors name the key."""
-    known = ("version", "tree", "units", "weight", "leptons", "jets")
-    if unknown := [str(key) for key in branches if key not in known]:
-        raise InputError(f"unknown key {', '.join(unknown)}; the keys are {', '.join(known)}")
-    if branches.get("version", 1) != 1:
-        raise InputError(f"version {branches['version']}, but this voroedge reads 1")
-    if branches.get("units") not in (None, "GeV", "MeV"):
-        raise InputError(f"units must be GeV or MeV, not {branches['units']!r}")
-    leptons, jets = (_mapped(branches.get(key), key, paths) for key in ("leptons", "jets"))
-    weight = full_path(branches["weight"], paths, "weight") if "weight" in branches else None
-    return Layout({}, leptons, jets, weight, branches.get("units"))
-
-
-def _mapped(entries: Any, key: str, paths: list[str]) -> list[Collection]:
-    entries = [entries] if isinstance(entries, Mapping) else entries
-    if not (isinstance(entries, list) and entries and all(isinstance(e, Mapping) for e in entries)):
-        raise InputError(
-            f"{key} must be a list of entries such as {{pt: BRANCH, eta: BRANCH, ...}}"
-        )
-    collections = []
-    for index, entry in enumerate(entries):
-        place, collection = f"{key}[{index}]", dict(entry)
-        for name, value in entry.items():
-            if name not in FIELDS:
-                raise InputError(f"{place}.{name}: unknown; the fields are {', '.join(FIELDS)}")
-            if not (type(value) in (int, float) and name in ("charge", "pid", "mass")):
-                collection[name] = full_path(value, paths, f"{place}.{name}")
-        if gaps := _gaps(collection, is_lepton=key == "leptons"):
-            raise InputError(f"{place} lacks {gaps}")
-        collections.append(collection)
-    return collections
+    is_whole = set(either) & set(collection) or ("p4" in collection and not is_lepton)
+    return ", ".join(lacks if is_whole else [*lacks, " or ".join(either)])
 
 
 def full_path(name: Any, paths: list[str], place: str) -> str:
-    matches = [name] if name in paths else sorted({p for p in paths if last_name(p) == name})
+    if not isinstance(name, str):
+        raise InputError(f"{place}: must be a branch's name, not {str(name)[:40]}")
+    wanted = name.strip().replace(":", ".")
+    matches = [name] if name in paths else sorted({p for p in paths if last_name(p) == wanted})
     if len(matches) == 1:
         return str(matches[0])
     if matches:
         raise InputError(f"{place}: {name} could be {' or '.join(matches[:4])}; give the full path")
-    raise InputError(f"{place}: the tree has no branch {name}; {likely_branches(paths)}")
+    by_case = {last_name(path).lower(): last_name(path) for path in paths}
+    close = [
+        by_case[one] for one in difflib.get_close_matches(wanted.lower()[:100], by_case, 4, 0.7)
+    ]
+    likely = f"likely branches: {some(close)}" if close else likely_branches(paths)
+    raise InputError(f"{place}: the tree has no branch {name}; {likely}")
 
 
-def likely_branches(paths: list[str], most: int = 12) -> str:
+def likely_branches(paths: list[str], most: int = 8) -> str:
     momenta = [path for path in paths if re.search(r"(?i)p_?[tx]\d*$", path)]
     momenta.sort(key=lambda path: not re.search(r"(?i)lep|ele|mu|jet", path))
     chosen = list(dict.fromkeys(momenta or paths))
-    return f"likely branches: {', '.join(chosen[:most]) or 'none'}{', ...' * (len(chosen) > most)}"
+    return f"likely branches: {some(chosen, most)}"

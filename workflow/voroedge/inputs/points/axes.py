@@ -1,5 +1,6 @@
 """Which two or three columns of the tables are the points' axes."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, some
 from voroedge.inputs.selection.columns import FOLDED_COLUMNS
 from voroedge.inputs.tables.table import Table, plain_name, sources_of
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
@@ -16,7 +17,9 @@ Meaning = Literal["any", "masses", "folded_masses"]
 """What the axes must be: anything; a cascade's three squared masses, folded only if the near
 lepton is not known; or those, folded in any case."""
 
-_BOOKKEEPING = {"event", "weight", "file", "id", "index", "row", "run", "entry"}
+_BOOKKEEPING = re.compile(
+    r"event|weight|file|id|index|row|run|entry|instance|row\.?names|unnamed:[\d.]+|level_\d|\.\.\.1"
+)
 _CHOICES = f"{','.join(AXES)}, or with --folded {','.join(FOLDED_AXES)}"
 
 
@@ -60,7 +63,7 @@ def named_axes(table: Table, columns: Sequence[str]) -> list[str]:
         by_place = column.strip().isdecimal() and 1 <= int(column) <= len(names)
         found = table.find(column) or (names[int(column) - 1] if by_place else None)
         if found is None:
-            raise InputError(f"{table.source}: has no column {column}; it has {_some(names)}")
+            raise InputError(f"{table.source}: has no column {column}; it has {some(names, 20)}")
         axes.append(found)
     if len(axes) not in (2, 3) or len(set(axes)) < len(axes):
         raise InputError(f"columns must name 2 or 3 different columns, not {', '.join(columns)}")
@@ -72,22 +75,40 @@ def _guessed_axes(table: Table) -> list[str]:
         if all(map(table.find, known)):
             return named_axes(table, known)
     numeric = [name for name in table.frame if table.is_numeric(name)]
-    axes = [name for name in numeric if plain_name(name) not in _BOOKKEEPING]
-    if axes and axes[0] == "column_1" and (np.diff(table.values(axes[0])) == 1).all():
-        axes.pop(0)  # The row numbers that pandas and R write.
+    axes = [name for name in numeric if not _BOOKKEEPING.fullmatch(plain_name(name))]
+    axes = [name for name in axes if not _are_row_labels(table, name, axes)]
     for name in table.frame.columns.difference(numeric) if len(axes) == 2 else ():
         if table.frame[name].astype("string").fillna("").eq("").all():
             warnings.warn(f"{table.source}: {name} is empty, so the points are 2D", stacklevel=1)
     if len(axes) not in (2, 3):
         raise InputError(
             f"{table.source}: choose 2 or 3 columns with --columns; "
-            f"the numeric ones are {_some(numeric)}"
+            f"the numeric ones are {some(numeric, 20)}"
         )
     return axes
 
 
-def _some(names: list[str], most: int = 30) -> str:
-    return ", ".join(names[:most]) + ", ..." * (len(names) > most) or "none"
+def _are_row_labels(table: Table, name: str, axes: list[str]) -> bool:
+    """As pandas and R write them: without a name, or whole numbers that rise beside fractions."""
+    if name == "column_1" and not any(one.startswith("column_") for one in axes[1:]):
+        return True
+    values = table.values(name)
+    if name == "column_1" and (np.diff(values) == 1).all():
+        return True
+    if (
+        len(axes) < 3
+        or table.frame[name].dtype.kind not in "iu"
+        or len(np.unique(values)) < len(values)
+    ):
+        return False
+    if any(table.frame[one].dtype.kind in "iu" for one in axes if one != name):
+        return False
+    is_rising = bool((np.diff(values) > 0).all())
+    verdict = (
+        "is taken for row labels" if is_rising else "may be row labels, but is taken for an axis"
+    )
+    warnings.warn(f"{table.source}: {name} {verdict}; choose with --columns", stacklevel=1)
+    return is_rising
 
 
 def _with_folded_columns(table: Table) -> Table:

@@ -52,7 +52,7 @@ def coordinates(table: Table, axes: Axes) -> Floats:
 
 def _weights(table: Table) -> Floats:
     name = table.find("weight")
-    return table.values(name) if name else np.ones(len(table.frame))
+    return table.coordinates(name) if name else np.ones(len(table.frame))
 
 
 def _bounds(
@@ -61,6 +61,11 @@ def _bounds(
     if box is None:
         bounds = Box(values.min(axis=0), values.max(axis=0))
     else:
+        ranges = np.size(box[0]) if isinstance(box, Sequence) and box else 0
+        if ranges in {2, 3} - {len(axes.names)}:
+            hint = ". Is a column missing, or not made of numbers?" * (ranges == 3)
+            cause = f"has the axes {', '.join(axes.names)}, but the box has {ranges} ranges{hint}"
+            raise InputError(f"{source}: {cause}")
         bounds = given_box(box, len(axes.names))
     for name, lower, upper in zip(axes.names, bounds.lower, bounds.upper, strict=True):
         if not -np.inf < lower < upper < np.inf:

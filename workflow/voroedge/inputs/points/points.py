@@ -49,14 +49,22 @@ class Points:
                 frame if "file" in frame else frame.assign(file=table.source)
                 for frame, table in zip(frames, self.tables, strict=True)
             ]
-        frame = pd.concat(frames, ignore_index=True)
+        # Together with floats or gaps, integers would lose the last digits of a long identifier.
+        long = {
+            name
+            for f in frames
+            for name in f
+            if f[name].dtype.kind in "iu" and (f[name].astype("Float64").abs() > 2**53).any()
+        }
         # Parquet has no type for a column that is numbers in one file and text in another.
         mixed = [
             name
-            for name in frame
+            for name in dict.fromkeys(name for f in frames for name in f)
             if len({f[name].dtype.kind in "iuf" for f in frames if name in f}) > 1
+            or (name in long and len({name in f and f[name].dtype.kind for f in frames}) > 1)
         ]
-        return frame.astype(dict.fromkeys(mixed, "string"))
+        frames = [f.astype({name: "string" for name in mixed if name in f}) for f in frames]
+        return pd.concat(frames, ignore_index=True)
 
     @property
     def has_events(self) -> bool:

@@ -64,7 +64,7 @@ def _read_files(
 ) -> list[Table]:
     tables = {path: table for path in paths if (table := _own_table(path, options, columns))}
     events = read_events([path for path in paths if path not in tables], options, progress)
-    if selections := whole_files(select(events, options)):
+    if selections := whole_files(select(events, options), options.luminosity):
         cut_flow = CutFlow.total([one.cut_flow for one in selections])
         logging.getLogger(__name__).info("%s", cut_flow.report())
     for one in selections:

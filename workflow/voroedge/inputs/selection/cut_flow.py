@@ -5,25 +5,42 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from voroedge.core.array_types import Ints
+from voroedge.inputs.events.records import Chunk
 from voroedge.inputs.options import InputOptions
 
 
 @dataclass(frozen=True)
 class CutFlow:
-    """counts: by step, in words. b_tags: the cuts that made a jet a b jet, if any was asked for."""
+    """counts: by step, in words. b_tags: the cuts that made a jet a b jet, if any was asked for.
+
+    objects: for each cut on leptons or jets, how many it keeps and how many it met.
+    """
 
     counts: dict[str, int]
     b_tags: frozenset[str]
+    objects: dict[str, Ints]
 
     @classmethod
-    def of(cls, counts: Sequence[int], options: InputOptions, b_tag: str | None) -> "CutFlow":
-        by_step = dict(zip(_steps(options), counts, strict=True))
-        return cls(by_step, frozenset([b_tag] if b_tag else []))
+    def of(cls, counts: Sequence[int], options: InputOptions, chunk: Chunk) -> "CutFlow":
+        steps = _steps(options, list(chunk.verdicts.of_events))
+        b_tag = getattr(chunk, "b_tag", None)
+        by_step = dict(zip(steps, counts, strict=True))
+        return cls(by_step, frozenset([b_tag] if b_tag else []), chunk.verdicts.of_objects)
 
     @classmethod
     def total(cls, parts: Sequence["CutFlow"]) -> "CutFlow":
-        counts = {step: sum(part.counts[step] for part in parts) for step in parts[0].counts}
-        return cls(counts, frozenset(tag for part in parts for tag in part.b_tags))
+        # A file without events has met no cut on branches.
+        steps = max((part.counts for part in parts), key=len)
+        cuts = {cut: None for part in parts for cut in part.objects}
+        return cls(
+            {step: sum(part.counts.get(step, 0) for part in parts) for step in steps},
+            frozenset(tag for part in parts for tag in part.b_tags),
+            {
+                cut: np.sum([p.objects[cut] for p in parts if cut in p.objects], axis=0)
+                for cut in cuts
+            },
+        )
 
     @property
     def events_read(self) -> int:
@@ -31,18 +48,22 @@ class CutFlow:
 
     def report(self) -> str:
         lines = [f"{count:>12,}  {step}" for step, count in self.counts.items()]
+        lines += [f"{cut} keeps {kept:,} of {met:,}" for cut, (kept, met) in self.objects.items()]
         return "\n".join(["Cut flow", *lines, *(f"A b jet has {t}" for t in sorted(self.b_tags))])
 
 
-def _steps(options: InputOptions) -> list[str]:
+def _steps(options: InputOptions, on_branches: list[str]) -> list[str]:
     def cuts(pt: float, eta: float) -> str:
         return f", pT >= {pt:g} GeV" * (pt > 0) + f", |eta| <= {eta:g}" * bool(eta < np.inf)
 
     return [
         "events read",
+        *(f"with {cut}" for cut in on_branches),
+        *[f"missing pT >= {options.met:g} GeV"] * bool(options.met),
         "exactly two electrons or muons" + cuts(options.lepton_pt, options.lepton_eta),
         "of opposite charge",
         f"of {options.flavor} flavour",
+        *[f"no same-flavour pair within {options.z_veto:g} GeV of the Z"] * bool(options.z_veto),
         f"at least one {'b ' * options.only_b_jets}jet" + cuts(options.jet_pt, options.jet_eta),
         "rows",
     ]

@@ -12,7 +12,9 @@ from voroedge.inputs.events.records import NO_MOTHER, Chunk, GeneratorRecord, Ob
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS, FOLDED_COLUMNS
 from voroedge.inputs.selection.cut_flow import CutFlow
+from voroedge.inputs.selection.mixing import Totals
 from voroedge.inputs.selection.selection import Selection
+from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.fourvectors import (
     delta_r,
     mass_squared,
@@ -43,13 +45,21 @@ def select(events: Iterable[Events], options: InputOptions | None = None) -> Ite
         broken = rows["event"][~np.isfinite(rows[FOLDED_COLUMNS]).all(axis=1)]
         if len(broken):
             raise InputError(f"{part.path}, event {broken.iloc[0]}: a momentum is NaN or infinite")
+        for event in rows["event"][~np.isfinite(rows["weight"])][:1]:
+            raise InputError(f"{part.path}, event {event}: the weight is NaN or infinite")
         yield selection
 
 
 def _selected(events: Events, options: InputOptions) -> Selection:
     chunk = events.chunk
     leptons, is_lepton, jets, is_jet = _candidates(chunk, options)
-    pairs, flow = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
+    is_open, flow = _event_cuts(chunk, options)
+    is_lepton &= is_open[leptons.event]
+    pairs, of_leptons = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
+    flow += of_leptons
+    if options.z_veto:
+        pairs[_is_near_z(leptons, pairs, options.z_veto)] = -1
+        flow.append(int((pairs[:, 0] >= 0).sum()))
     paired = pairs[:, 0] >= 0
     kept = np.flatnonzero(is_jet & paired[jets.event])
     if isinstance(chunk, Reconstructed):
@@ -78,9 +88,27 @@ def _selected(events: Events, options: InputOptions) -> Selection:
         leptons.take(pairs[selected].ravel()).after(events.first),
         jets.take(kept).after(events.first),
         place[rows["jet"]],
-        CutFlow.of(counts, options, chunk.b_tag if isinstance(chunk, Reconstructed) else None),
+        CutFlow.of(counts, options, chunk),
         isinstance(chunk, Reconstructed),
+        Totals.of(chunk),
     )
+
+
+def _event_cuts(chunk: Chunk, options: InputOptions) -> tuple[Bools, list[int]]:
+    """Which events pass the cuts on branches and on the missing pT, and how many after each."""
+    verdicts, is_open = list(chunk.verdicts.of_events.values()), np.ones(len(chunk.weight), bool)
+    if options.met and chunk.missing is not None:
+        verdicts.append(chunk.missing >= options.met)
+    counts = [int(np.logical_and(is_open, one, out=is_open).sum()) for one in verdicts]
+    return is_open, counts
+
+
+def _is_near_z(leptons: Objects, pairs: Ints, window: float) -> Ints:
+    """The events of the same flavour, or of one that is not known."""
+    events = np.flatnonzero(pairs[:, 0] >= 0)
+    first, second = leptons.flavor[pairs[events]].T
+    mass = np.sqrt(_pair_mass(*np.moveaxis(leptons.momentum[pairs[events]], 1, 0)))
+    return events[(np.abs(mass - Z_MASS) < window) & ((first == second) | (first * second == 0))]
 
 
 def _candidates(chunk: Chunk, options: InputOptions) -> tuple[Objects, Bools, Objects, Bools]:

@@ -11,6 +11,7 @@ import pandas as pd
 from voroedge.core.array_types import Ints
 from voroedge.inputs.events.records import Objects
 from voroedge.inputs.selection.cut_flow import CutFlow
+from voroedge.inputs.selection.mixing import Totals, weight_scales
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,16 @@ class Selection:
     jet: Ints
     cut_flow: CutFlow
     is_measured: bool
+    totals: Totals
 
 
-def whole_files(parts: Iterable[Selection]) -> list[Selection]:
-    """One for each file, from its consecutive parts."""
-    return [_joined(list(own)) for _, own in groupby(parts, lambda part: part.file)]
+def whole_files(parts: Iterable[Selection], luminosity: float | None = None) -> list[Selection]:
+    """One for each file, from its consecutive parts, with the weights that mix the files."""
+    files = [_joined(list(own)) for _, own in groupby(parts, lambda part: part.file)]
+    scales = weight_scales([one.path for one in files], [one.totals for one in files], luminosity)
+    for one, scale in zip(files, scales, strict=True):
+        one.rows["weight"] *= scale
+    return files
 
 
 def _joined(parts: list[Selection]) -> Selection:
@@ -50,4 +56,5 @@ def _joined(parts: list[Selection]) -> Selection:
         np.concatenate([part.jet + jets for part, jets in zip(parts, before, strict=True)]),
         CutFlow.total([part.cut_flow for part in parts]),
         parts[0].is_measured,
+        sum((part.totals for part in parts[1:]), parts[0].totals),
     )

@@ -1,22 +1,15 @@
 """A text table's bytes as lines."""
 
-import codecs
 import re
 import warnings
 from pathlib import Path
 
 from voroedge.core.errors import InputError
-from voroedge.core.files import LONGEST_LINE, blocks
+from voroedge.core.streams import LONGEST_LINE, blocks, wide_encoding
 
 LARGEST_TEXT = 2**31
 # Numbers pack to a third or so, and even padded columns to no less than a twentieth.
 _MOST_EXPANSION, _HARMLESS_SIZE = 100, 2**25
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -47,10 +40,7 @@ def _content(path: Path) -> bytes:
 
 
 def _decoded(content: bytes, path: Path, encoding: str | None) -> str:
-    encoding = encoding or next((_MARKS[mark] for mark in _MARKS if content.startswith(mark)), None)
-    even, odd = (content[start:2000:2].count(0) / len(content[:2000] or b" ") for start in (0, 1))
-    if encoding is None and max(even, odd) > 0.3 > 10 * min(even, odd):
-        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    encoding = encoding or wide_encoding(content)
     try:
         return content.decode(encoding or "utf-8")
     except LookupError:

@@ -10,6 +10,8 @@ from voroedge.core.errors import InputError
 
 MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none")
 _SIGN, _EXPONENT = "[-+\u2212]?", "(?:[eEdD][-+\u2212]?[0-9]+)?"
+_PLAIN_FLOAT = r"-?(?:[0-9]+\.[0-9]+|[0-9])(?:e[-+]?[0-9]+)?"
+_MANY_COLUMNS = 50
 _SPACES = " '\u00a0\u202f\u2019"
 
 
@@ -31,9 +33,11 @@ def decimal_mark(columns: list[pd.Series], delimiter: str, path: Path) -> str:
     """The mark under which most of the columns' numbers make sense."""
     only = {".": 0, ",": 0}
     unsettled = None
-    for column in columns:
-        if not column.str.contains(",", regex=False).any():
-            column = column.head(1000)
+    has_comma = [column.str.contains(",", regex=False).any() for column in columns]
+    if not any(has_comma) and len(columns) > _MANY_COLUMNS:
+        return "."
+    for whole, is_needed in zip(columns, has_comma, strict=True):
+        column = whole if is_needed else whole.head(1000)
         dot, comma = (column.str.fullmatch(SPELLINGS[mark]) for mark in ".,")
         if 2 * (dot | comma).sum() > (column != "").sum():
             only["."] += (dot & ~comma).sum()
@@ -60,6 +64,8 @@ def typed(column: pd.Series, decimal: str) -> pd.Series:
     """Integers or floats if nothing is lost by it; 007 and long identifiers stay text."""
     if column.str.fullmatch("0|-?[1-9][0-9]{0,17}").all():
         return column.astype("int64[pyarrow]").astype(np.int64)
+    if decimal == "." and column.str.fullmatch(_PLAIN_FLOAT).all():
+        return column.astype("float64[pyarrow]").astype(np.float64)
     if column.str.fullmatch("[-+]?(?:0[0-9]+|[0-9]{16,})").any():
         return column
     values = parsed(column, decimal)

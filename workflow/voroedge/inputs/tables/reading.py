@@ -2,6 +2,8 @@
 
 import re
 import warnings
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ import pyarrow.parquet as pq
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import kind_of
+from voroedge.inputs.tables.arrays import read_hdf5, read_npz
 from voroedge.inputs.tables.table import Table, column_names, plain_name
 from voroedge.inputs.tables.text import read_text
 from voroedge.voronoi.checks import MOST_POINTS
@@ -27,14 +30,17 @@ def read_any_table(
     kind = kind_of(path)
     if kind == "root":
         return as_table(_flat_tree(path, tree), str(path))
-    if kind not in ("parquet", "npy"):
+    readers: dict[str, Callable[[Path], Any]] = {"parquet": _parquet, "npy": _npy, "npz": read_npz}
+    readers["hdf5"] = partial(read_hdf5, key=tree)
+    if kind not in readers:
         return read_text(path, encoding, decimal)
     try:
-        data = _parquet(path) if kind == "parquet" else _npy(path)
-    except InputError:
+        data = readers[kind](path)
+    except (InputError, MemoryError):
         raise
-    except (OSError, ValueError, EOFError, SyntaxError, pa.ArrowException) as error:
+    except Exception as error:  # A damaged file raises whatever its decompressor or parser does.
         raise InputError(f"{path}: cannot be read as {kind}: {error}") from error
+    _check_size(len(data) if np.ndim(data) else 0, path)
     return as_table(data, str(path))
 
 
@@ -61,7 +67,13 @@ def _check_size(rows: int, path: Path) -> None:
 def _parquet(path: Path) -> pd.DataFrame:
     with path.open("rb") as stream, pq.ParquetFile(stream) as file:
         _check_size(file.metadata.num_rows, path)
-        frame = file.read().to_pandas(ignore_metadata=True)
+        table = file.read()
+    frame = table.to_pandas(ignore_metadata=True)
+    for place, column in enumerate(table.columns):
+        # With a gap they would become floats, which lose the last digits of a long identifier.
+        if pa.types.is_integer(column.type) and column.null_count:
+            kind = pd.UInt64Dtype() if column.type == pa.uint64() else pd.Int64Dtype()
+            frame.isetitem(place, column.to_pandas(types_mapper=lambda _: kind))  # noqa: B023
     return frame.rename(columns={"__index_level_0__": "index"})
 
 

@@ -1,5 +1,6 @@
 """A user's table, which can say where in its file a bad value stands."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -8,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, some
 from voroedge.inputs.tables.numbers import MISSING, parsed
 
 
 def plain_name(name: str) -> str:
-    """In lower case and without spaces, as columns are compared."""
+    """In lower case and without spaces, as columns are compared. Our own keep their _."""
+    if (words := re.split(r"[\s_.-]+", name.strip().casefold()))[0] == "m2":
+        return "_".join(words)
     return "".join(name.split()).casefold()
 
 
@@ -24,7 +27,7 @@ def column_names(given: list[Any], source: Any) -> list[str]:
         return list("xyz"[: len(names)])
     names = [name or f"column_{place}" for place, name in enumerate(names, start=1)]
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
-        raise InputError(f"{source}: more than one column is named {', '.join(repeated)}")
+        raise InputError(f"{source}: more than one column is named {some(repeated)}")
     return names
 
 

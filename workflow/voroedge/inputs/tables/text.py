@@ -23,15 +23,18 @@ _DELIMITERS = ("\t", ";", "|", ",", _SPACE)
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?|NULL!|#+(?:[\t;,]))|%|//|!)+")
 _END_COMMENT = re.compile(r' #[^"]*$')
 _SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average):?")
-_SAMPLE_LINES = 400
+MOST_COLUMNS = 5000
+_SAMPLE_LINES, _SAMPLE_SIZE = 400, 2**19
 _TEXT = "string[pyarrow]"
 
 Row = tuple[int, list[str]]
 
 
 def read_text(path: Path, encoding: str | None, decimal: str | None) -> Table:
-    lines = read_lines(path, encoding)
+    lines = _without_frame(read_lines(path, encoding))
     delimiter, width, usual_numbers = _delimiter(lines, path)
+    if width > MOST_COLUMNS:
+        raise InputError(f"{path}: {width:,} columns are above the limit of {MOST_COLUMNS:,}")
     rows = _rows(lines, delimiter, path)
     above: list[Row] = []
     for line, fields in rows:
@@ -62,6 +65,20 @@ def read_text(path: Path, encoding: str | None, decimal: str | None) -> Table:
     return Table(str(path), pd.DataFrame(frame), np.array([line for line, _ in body]), decimal)
 
 
+def _without_frame(lines: list[str]) -> list[str]:
+    """What TTree::Scan prints, with bars for its stars and without ROOT's own lines."""
+    start = next(
+        (k for k, line in enumerate(lines[:20]) if re.fullmatch(r"\*{12,}\s*", line)), None
+    )
+    if start is None or not re.match(r"\*\s+Row\s+\*", "".join(lines[start + 1 : start + 2])):
+        return lines
+    rows = (re.sub(r"^Type <CR>.*?==>\s*", "", line).strip() for line in lines)
+    return [
+        re.sub(r"(?<= )\*(?= )", "|", row[1:].removesuffix("*")) * row.startswith("* ")
+        for row in rows
+    ]
+
+
 def _split(lines: Iterable[str], delimiter: str) -> Any:
     if delimiter == _SPACE:
         lines = (_END_COMMENT.sub("", " ".join(line.split())) for line in lines)
@@ -71,19 +88,21 @@ def _split(lines: Iterable[str], delimiter: str) -> Any:
 def _delimiter(lines: list[str], path: Path) -> tuple[str, int, int]:
     """The delimiter, and the usual number of fields and of numbers in a row."""
     data = (line for line in lines if re.search(r"\d", line) and not _COMMENT.match(line))
-    sample = [line[:10_000] for line in islice(data, _SAMPLE_LINES)]
+    sample = list(islice(data, _SAMPLE_LINES))
+    sample = sample[: max(int(np.searchsorted(np.cumsum(list(map(len, sample))), _SAMPLE_SIZE)), 3)]
     shapes = {}
     for delimiter in _DELIMITERS:
-        rows = [[f.strip() for f in next(_split([line], delimiter))] for line in sample]
+        try:
+            rows = [[f.strip() for f in next(_split([line], delimiter))] for line in sample]
+        except csv.Error:  # A field is too long, so this delimiter is not the one.
+            continue
         counted = Counter((len(row), sum(map(numbers.is_number, row))) for row in rows)
         usable = {shape: count for shape, count in counted.items() if shape[1] >= 2}
         if 2 * sum(usable.values()) >= len(rows) > 0:
             # Between equally common shapes, the fuller one: the other has a gap or a fault.
             shapes[delimiter] = max(usable, key=lambda shape: (usable[shape], shape[1]))
     if not shapes:
-        raise InputError(
-            f"{path}: is neither ROOT, LHE, Parquet, .npy nor a table with two numbers a row"
-        )
+        raise InputError(f"{path}: is neither a file of events nor a table with two numbers a row")
     # Spaces win where they alone make every field a number, as in "1,5 2,5" or "1 2<tab>3".
     first = next(iter(shapes))
     if _SPACE in shapes and len(set(shapes[_SPACE])) == 1 and len(set(shapes[first])) > 1:
@@ -125,6 +144,8 @@ def _header(
         line, fields = plain[-1]
         if _trimmed_width(fields) <= width <= len(fields) + ends_open:
             header = plain.pop()[1]
+        elif len(fields) == width - 1 and _has_row_names(lines[line - 1 : line + 1], first):
+            header = ["", *plain.pop()[1]]
         elif delimiter != _SPACE:
             raise InputError(
                 f"{path}, line {line}: {len(fields)} names stand over rows of {width} fields. "
@@ -140,6 +161,12 @@ def _header(
             if len(set(fields)) == len(fields) == width and not any(map(numbers.is_number, fields)):
                 return fields
     return header
+
+
+def _has_row_names(lines: list[str], first: list[str]) -> bool:
+    """R writes them in the first column, and no name above it."""
+    is_quoted = all(line.lstrip().startswith('"') for line in lines)
+    return is_quoted or (first[0].isdecimal() and not all(map(str.isdecimal, first)))
 
 
 def _is_unit(field: str) -> bool:

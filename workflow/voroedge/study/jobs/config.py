@@ -10,6 +10,7 @@ from typing import Any
 import jsonschema
 import yaml
 
+from voroedge.core.documents import check_size
 from voroedge.core.errors import InputError
 from voroedge.kinematics.cascade import Cascade
 from voroedge.study.scenarios.kinds import KINDS, build
@@ -19,12 +20,13 @@ from voroedge.study.simulation.plan import simulation_faults
 Config = dict[str, Any]
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_TEXT_KEYS = ("files", "columns", "tree", "encoding", "card")
-_EVENT_FILE_ENDINGS = (".lhe", ".gz", ".root")
+_TEXT_KEYS = ("files", "columns", "tree", "encoding", "card", "cuts")
+_EVENT_FILE_ENDINGS = (".lhe", ".gz", ".bz2", ".xz", ".root", ".lhco", ".hepmc")
 
 
 def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     """The config with its implied values filled in, or an InputError that names every bad key."""
+    check_size(raw, "the config")
     config: Config = {key: _typed(value) for key, value in raw.items()}
     if isinstance(raw.get("sources"), Mapping):
         config["sources"] = {name: _listed(source) for name, source in raw["sources"].items()}

@@ -10,7 +10,8 @@ from voroedge.core.storage import read_table, write_table
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.axes import choose_axes
 from voroedge.inputs.points.load import coordinates
-from voroedge.inputs.points.sources import tables_of
+from voroedge.inputs.points.sources import EventTable, tables_of
+from voroedge.inputs.selection.mixing import Totals, weight_scales
 from voroedge.inputs.tables.table import Table
 
 _TAGGING_ONLY = ("box", "tagger", "threshold", "scale")
@@ -39,14 +40,22 @@ def tagging_settings(dataset: Mapping[str, Any]) -> dict[str, Any]:
 def store_part(file: str, output: str, settings: Mapping[str, Any]) -> None:
     """The first half of `load_points`; `tag` does the rest, on all the parts together."""
     columns = settings.get("columns", [])
-    (table,) = tables_of(file, InputOptions.among(settings), columns)
+    (table,) = tables_of(file, InputOptions.among({**settings, "luminosity": None}), columns)
     if len(table.frame):
         (whole,), axes = choose_axes([table], columns, "any")
         coordinates(whole, axes)  # Refuses bad values while their lines are still known.
     table.frame.attrs = {"source": table.source, "decimal": table.decimal}
+    if isinstance(table, EventTable):
+        table.frame.attrs["totals"] = table.selection.totals.as_json()
     write_table(table.frame, output)
 
 
-def stored_part(path: str) -> Table:
-    frame = read_table(path)
-    return Table(frame.attrs["source"], frame, decimal=frame.attrs["decimal"])
+def stored_parts(paths: Iterable[str], luminosity: float | None) -> list[Table]:
+    """With the weights that mix the event files among them."""
+    frames = list(map(read_table, paths))
+    of_events = [frame for frame in frames if "totals" in frame.attrs]
+    sources = [Path(frame.attrs["source"]) for frame in of_events]
+    totals = [Totals.from_json(frame.attrs["totals"]) for frame in of_events]
+    for frame, scale in zip(of_events, weight_scales(sources, totals, luminosity), strict=True):
+        frame["weight"] *= scale
+    return [Table(one.attrs["source"], one, decimal=one.attrs["decimal"]) for one in frames]

@@ -1,0 +1,108 @@
+"""LHC Olympics files: a line for each event, then one for each of its objects."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from voroedge.core.array_types import Floats, Ints
+from voroedge.core.errors import InputError
+from voroedge.core.streams import whole_events
+from voroedge.inputs.events.records import Objects, Reconstructed
+from voroedge.inputs.options import InputOptions
+from voroedge.kinematics.fourvectors import from_collider
+
+LONGEST_EVENT = 2**23
+_FIELDS = 11
+_ELECTRON, _MUON, _JET, _MISSING = 1, 2, 4, 6
+_KINDS = 0, 1, 2, 3, 4, 6
+_EVENT = re.compile(rb"\n[ \t]*0[ \t]")
+
+
+def read_lhco(path: Path, options: InputOptions, limit: int | None) -> Iterator[Reconstructed]:
+    for text, first_line, progress, is_last in whole_events(path, _last_start, LONGEST_EVENT):
+        lines = [line.partition(b"#")[0].strip() for line in text.split(b"\n")]
+        filled = np.flatnonzero(list(map(len, lines)))
+        is_head = np.array([lines[k][:2] in (b"0 ", b"0\t") for k in filled], bool)
+        heads, own = filled[is_head], filled[~is_head]
+        if limit is not None and len(heads) > limit:
+            heads, own = heads[:limit], own[own < heads[limit]]
+            is_last = False
+        for head in (k for k in heads if len(lines[k].split()) != 3):
+            raise InputError(
+                f"{path}, line {first_line + head}: an event needs 0, its number and a trigger"
+            )
+        table = _numbers([lines[k] for k in own], own + first_line, path)
+        event = np.searchsorted(heads, own) - 1
+        counted = np.arange(len(own)) - np.searchsorted(event, event) + 1
+        for bad in own[(event < 0) | (table[:, 0] != counted)][:1]:
+            cause = "the objects are not numbered 1, 2, 3 after an event's line: a line is lost"
+            raise InputError(f"{path}, line {first_line + bad}: {cause}")
+        count = len(heads)
+        if is_last and count and not (table[event == count - 1, 1] == _MISSING).any():
+            count -= _is_cut(path, options, first_line + heads[-1], _MISSING in table[:, 1])
+        if count:
+            yield _objects(table[event < count], event[event < count], count, progress, options)
+        if limit is not None and not (limit := limit - count):
+            return
+
+
+def _last_start(text: bytes) -> int:
+    """That of the last but one, so that the file's last event has another to be compared with."""
+    starts = [found.start() + 1 for found in _EVENT.finditer(text, max(len(text) - 2**16, 0))]
+    starts = starts if len(starts) > 1 else [found.start() + 1 for found in _EVENT.finditer(text)]
+    return starts[-2] if len(starts) > 1 else 0
+
+
+def _is_cut(path: Path, options: InputOptions, line: int, have_others: bool) -> bool:
+    """The format has no end mark, but an event ends with its missing momentum."""
+    message = f"{path}: the file is cut short inside the event at line {line}"
+    if have_others and not options.allow_truncated:
+        raise InputError(f"{message}; --allow-truncated keeps the others")
+    if have_others:
+        warnings.warn(message, stacklevel=1)
+    return have_others
+
+
+def _numbers(lines: list[bytes], numbers: Ints, path: Path) -> Floats:
+    table = _parsed(lines) if lines else np.zeros((0, _FIELDS))
+    while table is None and len(lines) > 1:
+        half = len(lines) // 2
+        part = slice(half) if _parsed(lines[:half]) is None else slice(half, None)
+        lines, numbers = lines[part], numbers[part]
+    if table is None:
+        cause = f"an object needs {_FIELDS} finite numbers, with a type of 0 to 4 or 6"
+        raise InputError(f"{path}, line {numbers[0]}: {cause}")
+    return table
+
+
+def _parsed(lines: list[bytes]) -> Floats | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            text = io.StringIO(b"\n".join(lines).decode("latin-1"))
+            table = np.loadtxt(text, ndmin=2, comments=None)
+    except ValueError:
+        return None
+    is_whole = table.shape == (len(lines), _FIELDS) and np.isfinite(table[:, :8]).all()
+    return table if is_whole and np.isin(table[:, 1], _KINDS).all() else None
+
+
+def _objects(
+    table: Floats, event: Ints, count: int, progress: float, options: InputOptions
+) -> Reconstructed:
+    kind, eta, phi, pt, mass, tracks, tag = table[:, 1:8].T
+    flavor = np.select([kind == _ELECTRON, kind == _MUON, tag > 0], [11, 13, 5], 0)
+    with np.errstate(all="ignore"):
+        momentum = from_collider(pt, eta, phi, np.abs(mass))
+    objects = Objects(event, momentum, np.sign(tracks).astype(np.int64), flavor)
+    return Reconstructed(
+        objects.take(np.isin(kind, (_ELECTRON, _MUON))),
+        objects.take(kind == _JET),
+        np.ones(count),
+        progress,
+        "btag > 0" if options.only_b_jets else None,
+        missing=np.bincount(event, pt * (kind == _MISSING), count) * 1.0,
+    )

@@ -1,0 +1,94 @@
+"""From a shower's final particles to dressed leptons, jets and the missing momentum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.inputs.events.records import Objects, Reconstructed, Run, is_visible, missing_momentum
+from voroedge.inputs.options import InputOptions
+from voroedge.kinematics.fourvectors import delta_r, pseudorapidity, transverse_momentum
+
+JET_RADIUS, LEAST_JET_PT = 0.4, 20
+_LARGEST_ETA, _DRESSING_CONE = 5, 0.1
+_BOTTOM_CONE, _LEAST_BOTTOM_PT = 0.3, 5
+
+
+@dataclass(frozen=True)
+class Particles:
+    """In the order of their events. is_prompt: a lepton that comes from no hadron's decay."""
+
+    event: Ints
+    pid: Ints
+    momentum: Floats
+    is_final: Bools
+    is_prompt: Bools
+    is_bottom: Bools
+
+
+def particle_level(
+    particles: Particles, weight: Floats, run: Run | None, options: InputOptions, progress: float
+) -> Reconstructed:
+    event, pid, momentum = particles.event, particles.pid, particles.momentum
+    is_seen = particles.is_final & is_visible(pid)
+    prompt, photons = (np.flatnonzero(one) for one in (particles.is_prompt, is_seen & (pid == 22)))
+    owner = _nearest(
+        event[photons], momentum[photons], event[prompt], momentum[prompt], _DRESSING_CONE
+    )
+    dressed = momentum[prompt]
+    np.add.at(dressed, owner[owner >= 0], momentum[photons[owner >= 0]])
+    leptons = Objects(
+        event[prompt],
+        dressed,
+        -np.sign(pid[prompt]).astype(np.int64),
+        np.abs(pid[prompt]).astype(np.int64),
+    )
+
+    with np.errstate(all="ignore"):
+        is_left = is_seen & ~particles.is_prompt & (np.abs(pseudorapidity(momentum)) < _LARGEST_ETA)
+    is_left[photons[owner >= 0]] = False
+    least = min(options.jet_pt or LEAST_JET_PT, LEAST_JET_PT)
+    of_jet, jet = _clustered(event[is_left], momentum[is_left], len(weight), least)
+    bottom = particles.is_bottom & (transverse_momentum(momentum) > _LEAST_BOTTOM_PT)
+    is_tagged = _nearest(of_jet, jet, event[bottom], momentum[bottom], _BOTTOM_CONE) >= 0
+    return Reconstructed(
+        leptons,
+        Objects(of_jet, jet, np.zeros(len(jet), np.int64), 5 * is_tagged),
+        weight,
+        progress,
+        f"a b hadron within {_BOTTOM_CONE}" if options.only_b_jets else None,
+        missing=missing_momentum(event[is_seen], momentum[is_seen], len(weight)),
+        run=run,
+    )
+
+
+def _nearest(event: Ints, momentum: Floats, their_event: Ints, theirs: Floats, cone: float) -> Ints:
+    """For each of the first, the nearest of the others in its event and within the cone, or -1."""
+    first, last = (np.searchsorted(their_event, event, side) for side in ("left", "right"))
+    found, least = np.full(len(event), -1), np.full(len(event), cone)
+    for step in range(int((last - first).max(initial=0))):
+        own = np.flatnonzero(first + step < last)
+        with np.errstate(all="ignore"):
+            distance = delta_r(momentum[own], theirs[first[own] + step])
+        own, distance = own[distance < least[own]], distance[distance < least[own]]
+        found[own], least[own] = first[own] + step, distance
+    return found
+
+
+def _clustered(event: Ints, momentum: Floats, count: int, least_pt: float) -> tuple[Ints, Floats]:
+    import awkward as ak
+    import fastjet
+
+    if not len(event):
+        return event, momentum
+    # FastJet prints its banner to stdout, where the JSON goes.
+    fastjet._swig.ClusterSequence.set_fastjet_banner_stream(None)
+    names = "px", "py", "pz", "E"
+    flat = ak.zip(
+        dict(zip(names, np.ascontiguousarray(momentum.T), strict=True)), with_name="Momentum4D"
+    )
+    definition = fastjet.JetDefinition(fastjet.antikt_algorithm, JET_RADIUS)
+    inputs = ak.unflatten(flat, np.bincount(event, minlength=count))
+    jets = fastjet.ClusterSequence(inputs, definition).inclusive_jets(least_pt)
+    columns = [np.asarray(ak.ravel(jets[name])) for name in names]
+    return np.repeat(np.arange(count), np.asarray(ak.num(jets))), np.column_stack(columns)

@@ -1,0 +1,112 @@
+"""Whether a tree's values bear out what was assumed from its branches' names."""
+
+import logging
+import re
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from voroedge.core.array_types import Ints
+from voroedge.core.errors import InputError, some
+from voroedge.inputs.events.records import Objects
+from voroedge.inputs.events.root_branches import Layout, last_name, lookalikes
+from voroedge.inputs.options import InputOptions
+from voroedge.inputs.presets import PRESET_MARKS
+from voroedge.kinematics.fourvectors import mass_squared, transverse_momentum
+
+# In GeV. Where MeV is taken, the two ends are a factor of 1000 apart, so no file passes as both.
+_LEAST_MEDIAN_PT, _MOST_MEDIAN_PT = {"GeV": 0.3, "MeV": 3}, 3000
+_MOST_MASS_OVER_MOMENTUM = 100
+_ENOUGH_LEPTONS = 30
+_WEIGHT = re.compile(r"(?i)weight|wgt|wght|^w(?:t?$|_)|_wt?$")
+_COUNTER = re.compile(r"^n[A-Z_]|_size$|^nweight")
+
+
+def name_what_is_left(paths: list[str], layout: Layout, options: InputOptions, path: Path) -> None:
+    """With a warning where it may be what the user means, and else for the record."""
+    log = logging.getLogger(__name__)
+    weights = [
+        p for p in paths if _WEIGHT.search(last_name(p)) and not _COUNTER.search(last_name(p))
+    ]
+    weights = [last_name(one) for one in weights if one != layout.weight]
+    if weights and not layout.weight:
+        advice = "name one in a branch map, as weight: BRANCH"
+        warnings.warn(
+            f"{path}: no weight is read, but it has {some(weights)}; {advice}", stacklevel=1
+        )
+    elif weights:
+        log.info(
+            "%s: the weight is %s, and not %s", path, last_name(layout.weight or ""), some(weights)
+        )
+    taken = {branch for one in layout.leptons + layout.jets for branch in one.values()}
+    if others := [last_name(one) for one in lookalikes(paths) if one not in taken]:
+        log.info("%s: not read: %s", path, some(others))
+    for note in layout.notes:
+        warnings.warn(f"{path}: {note}", stacklevel=1)
+    names = set(map(last_name, paths))
+    for preset, marks in PRESET_MARKS.items():
+        if names & set(marks) and not (options.preset or options.cuts):
+            warnings.warn(
+                f"{path}: its leptons are mere candidates, and no identification or "
+                f"isolation is applied. Give --preset {preset}, or your own --cut",
+                stacklevel=1,
+            )
+
+
+@dataclass
+class Checks:
+    """Each fault is told once for a file. units: those taken. is_stated: by the user."""
+
+    path: Path
+    units: str
+    is_stated: bool
+    told: set[str] = field(default_factory=set)
+
+    def momenta(self, objects: Objects, branch: str) -> None:
+        if len(objects.event) == 0 or branch in self.told:
+            return
+        self.told.add(branch)
+        median = float(np.median(transverse_momentum(objects.momentum)))
+        if not _LEAST_MEDIAN_PT[self.units] <= median <= _MOST_MEDIAN_PT:
+            likely = "MeV" if median > _MOST_MEDIAN_PT else "GeV" if self.units == "MeV" else "TeV"
+            cause = (
+                f"{self.path}: in {self.units} the median pT from {last_name(branch)} is "
+                f"{median:.3g} GeV, which looks like {likely}"
+            )
+            if not self.is_stated:
+                raise InputError(f"{cause}; say with --units")
+            warnings.warn(f"{cause}; check the units", stacklevel=1)
+        squares = (objects.momentum[:, :3] ** 2).sum(axis=1)
+        if np.median(mass_squared(objects.momentum) / squares) > _MOST_MASS_OVER_MOMENTUM**2:
+            cause = f"the mass or energy that goes with {last_name(branch)} is in other units"
+            raise InputError(f"{self.path}: {cause}")
+
+    def codes(self, pid: Ints, charge: Ints, branches: dict[str, str | int]) -> None:
+        """Of a list of leptons, as stored."""
+        is_known, source = np.isin(np.abs(pid), (11, 13, 15)), branches.get("pid")
+        values = some([str(one) for one in np.unique(pid[~is_known & (pid != 0)])])
+        if isinstance(source, str) and pid.any() and is_known.mean() < 0.5:
+            raise InputError(
+                f"{self.path}: {last_name(source)} holds {values}, and not the PDG codes 11 "
+                "and 13. Give a branch map with the charge and no pid"
+            )
+        if isinstance(source, str) and (pid[~is_known] != 0).any() and source not in self.told:
+            self.told.add(source)
+            cause = f"leptons with a {last_name(source)} of {values} are left out"
+            warnings.warn(f"{self.path}: {cause}", stacklevel=1)
+        source = branches.get("charge", source)
+        is_flag = (charge == 0).mean() > 0.2 if len(charge) else False
+        if isinstance(source, str) and len(charge) >= _ENOUGH_LEPTONS and is_flag:
+            raise InputError(f"{self.path}: {last_name(source)} is often 0, so it is no charge")
+
+    def charges(self, leptons: Objects) -> None:
+        if (
+            len(leptons.event) >= _ENOUGH_LEPTONS
+            and np.ptp(leptons.charge) == 0
+            and "" not in self.told
+        ):
+            self.told.add("")
+            cause = "all its leptons have one charge. If their code has no sign, map a charge"
+            warnings.warn(f"{self.path}: {cause}", stacklevel=1)

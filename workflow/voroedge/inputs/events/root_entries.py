@@ -1,0 +1,138 @@
+"""A stretch of a tree's entries, as arrays of objects."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import awkward as ak
+import numpy as np
+
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.errors import InputError
+from voroedge.inputs.events.records import Objects, link_mothers
+from voroedge.inputs.events.root_branches import Collection
+from voroedge.kinematics.fourvectors import from_collider, from_momentum_and_mass
+
+_MUON_MASS = 0.10566
+# The members of TLorentzVector, and of ROOT::Math::LorentzVector in its four systems.
+_MEMBERS = {
+    **{"fX": "px", "fY": "py", "fZ": "pz", "fPt": "pt", "fEta": "eta", "fPhi": "phi"},
+    **{"fE": "energy", "fT": "energy", "fM": "mass"},
+}
+
+
+@dataclass(frozen=True)
+class Entries:
+    path: Path
+    tree: Any
+    start: int
+    stop: int
+    to_gev: float
+    _read: dict[str, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return self.stop - self.start
+
+    def _stored(self, branch: str) -> Any:
+        if branch not in self._read:
+            self._read[branch] = self.tree[branch].array(
+                entry_start=self.start, entry_stop=self.stop
+            )
+        return self._read[branch]
+
+    def numbers(self, branch: str) -> Any:
+        """A number or a list of them for each event."""
+        array = self._stored(branch)
+        if array.fields or array.ndim > 2 or "string" in str(array.type):
+            hint = "; a four-vector is the field p4" if array.fields else ""
+            kind = str(array.type.content)[:80]
+            raise InputError(f"{self.path}: branch {branch} holds {kind}, not numbers{hint}")
+        return array
+
+    def first(self, branch: str, default: float) -> Floats:
+        values = ak.firsts(_as_lists(self.numbers(branch)))
+        return np.asarray(ak.fill_none(values, default), dtype=np.float64)
+
+    def columns(self, branches: Mapping[str, str | int]) -> tuple[Ints, dict[str, Any]]:
+        """The number of objects in each event, and their values end to end, as stored."""
+        read, names = {}, {key: name for key, name in branches.items() if isinstance(name, str)}
+        for key, name in list(names.items()):
+            own = self._members(name) if key == "p4" else {key: self.numbers(name)}
+            read |= {member: _as_lists(values) for member, values in own.items()}
+            names |= dict.fromkeys(own, name)
+        (first, sizes), *others = ((k, np.asarray(ak.num(v), np.int64)) for k, v in read.items())
+        for key, other in others:
+            if (other != sizes).any():
+                raise InputError(
+                    f"{self.path}, event {self.start + (other != sizes).argmax()}: "
+                    f"{names[first]} and {names[key]} differ in length"
+                )
+        constants = {k: np.full(sizes.sum(), v) for k, v in branches.items() if k not in names}
+        return sizes, constants | {key: np.asarray(ak.ravel(v)) for key, v in read.items()}
+
+    def _members(self, branch: str) -> dict[str, Any]:
+        found, waiting = {}, [self._stored(branch)]
+        while waiting:
+            record = waiting.pop()
+            for name in record.fields:
+                waiting.append(record[name])
+                if member := _MEMBERS.get(name.rpartition(".")[2]):
+                    found[member] = record[name]
+        if len(found) != 4:
+            raise InputError(f"{self.path}: branch {branch} holds no four-vectors")
+        return found
+
+    def weights(self, branch: str | None) -> Floats:
+        if branch is None:
+            return np.ones(len(self))
+        weight = self.first(branch, 1)
+        # ATLAS open data has this branch in real data too, filled with zeros.
+        return weight + 1 if branch == "mcWeight" and not weight.any() else weight
+
+    def particles(self, branches: Mapping[str, str]) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+        sizes, values = self.columns(branches)
+        pid, status, place = (values[key].astype(np.int64) for key in ("PID", "Status", "Mother1"))
+        # An older ExRootAnalysis counts the mothers from 1, and writes 0 for none.
+        counts_from_one = (
+            place.min(initial=0) == 0 and not place[(np.cumsum(sizes) - sizes)[sizes > 0]].any()
+        )
+        event, mother = link_mothers(sizes, place - counts_from_one)
+        names = {"Px": "px", "Py": "py", "Pz": "pz", "M": "mass", "E": "energy"}
+        fields = {names[key]: column for key, column in values.items() if key in names}
+        return event, pid, status, mother, self._momentum(fields, pid)
+
+    def objects(self, collection: Collection) -> tuple[Objects, Bools]:
+        """With the signed code as their flavor. Also which of the stored ones they are."""
+        sizes, values = self.columns(collection)
+        event = np.repeat(np.arange(len(sizes)), sizes)
+        pid = np.nan_to_num(values.get("pid", np.zeros_like(event))).astype(np.int64)
+        charge = np.nan_to_num(np.sign(values.get("charge", -pid) * 1.0)).astype(np.int64)
+        # Flat trees fill an absent object's place with 0 or -999.
+        absent = values["pt"] <= 0 if "pt" in values else (values["px"] == 0) & (values["py"] == 0)
+        absent |= values.get("energy", 0) < 0
+        present = {key: column[~absent] for key, column in values.items()}
+        momentum = self._momentum(present, pid[~absent])
+        return Objects(event[~absent], momentum, charge[~absent], pid[~absent]), ~absent
+
+    def _momentum(self, values: Mapping[str, Any], pid: Ints) -> Floats:
+        """By way of the mass: in single precision a stored energy cancels badly in m^2."""
+        v = {key: column.astype(np.float64) for key, column in values.items()}
+        with np.errstate(all="ignore"):
+            if {"px", "py", "pz"} <= set(v):
+                three = np.column_stack([v["px"], v["py"], v["pz"]])
+            else:
+                three = from_collider(v["pt"], v["eta"], v["phi"], np.zeros(len(pid)))[:, :3]
+            if "mass" in v:
+                mass = v["mass"]
+            elif "energy" in v:
+                squared = v["energy"] ** 2 - (three**2).sum(axis=1)
+                noise = 8 * np.finfo(np.result_type(values["energy"], "f4")).eps * v["energy"] ** 2
+                mass = np.sqrt(np.where(squared < noise, 0, squared))
+            else:
+                mass = np.where(np.abs(pid) == 13, _MUON_MASS / self.to_gev, 0)
+            return self.to_gev * from_momentum_and_mass(three, mass)
+
+
+def _as_lists(array: Any) -> Any:
+    return array if array.ndim == 2 else array[:, None]

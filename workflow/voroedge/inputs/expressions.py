@@ -1,0 +1,179 @@
+"""Cuts such as `abs(Muon_eta) < 2.4 && Muon_tightId`. They are parsed, and never run as code."""
+
+import ast
+import operator
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from voroedge.core.errors import InputError
+
+LONGEST, DEEPEST = 2000, 40
+
+_QUOTED = re.compile(r"`([^`]+)`")
+_FROM_C = {
+    "&&": " and ",
+    "||": " or ",
+    "!=": "!=",
+    "!": " not ",
+    "TMath::Abs": "abs",
+    "fabs": "abs",
+}
+_ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Mod: np.fmod,
+    ast.Pow: operator.pow,
+}
+_BITS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.BitAnd: operator.and_,
+    ast.BitOr: operator.or_,
+    ast.RShift: operator.rshift,
+}
+_COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+}
+_FUNCTIONS = {
+    name: getattr(np, name) for name in ("abs", "sqrt", "exp", "log", "sin", "cos", "sinh", "cosh")
+}
+_OVER_A_LIST = ("any", "all", "sum", "max", "min")
+_TRUTHS = {"true": True, "false": False}
+
+
+@dataclass(frozen=True)
+class Cut:
+    """branches: by the name that stands for each in `tree`."""
+
+    text: str
+    tree: ast.expr
+    branches: dict[str, str]
+
+    @classmethod
+    def of(cls, text: str) -> "Cut":
+        if not isinstance(text, str) or len(text) > LONGEST:
+            raise InputError(f"a cut must be text, within the limit of {LONGEST:,} characters")
+        quoted = {f"_quoted_{k}": name for k, name in enumerate(_QUOTED.findall(text))}
+        names = iter(quoted)
+        plain = _QUOTED.sub(lambda _: f" {next(names)} ", text)
+        plain = re.sub("|".join(map(re.escape, _FROM_C)), lambda found: _FROM_C[found[0]], plain)
+        try:
+            if "#" in plain:
+                raise SyntaxError("# would hide the rest")
+            with warnings.catch_warnings(action="ignore"):
+                tree = ast.parse(" ".join(plain.split()), mode="eval").body
+            branches = {name: quoted.get(name, name) for name in _checked(tree, 0)}
+        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+            raise InputError(
+                f"the cut {text}: {getattr(error, 'msg', 'cannot be parsed')}"
+            ) from error
+        if not branches:
+            raise InputError(f"the cut {text}: names no branch")
+        return cls(text, tree, branches)
+
+    def passes(self, read: Callable[[str], Any]) -> Any:
+        """For each event a truth, or a list of them. read: gives a branch's awkward array."""
+        import awkward as ak
+
+        try:
+            with np.errstate(all="ignore"):
+                found = _value(self.tree, lambda name: read(self.branches[name])) != 0
+        except InputError:
+            raise
+        except (ValueError, TypeError, IndexError, OverflowError) as error:
+            cause = "its lists differ in length, or it takes an element or a sum of a plain number"
+            raise InputError(f"the cut {self.text}: {cause}") from error
+        return ak.fill_none(found, False, axis=None)
+
+
+def _name(node: ast.AST) -> str | None:
+    if isinstance(node, ast.Attribute) and (outer := _name(node.value)):
+        return f"{outer}.{node.attr}"
+    return node.id if isinstance(node, ast.Name) else None
+
+
+def _checked(node: ast.AST, depth: int) -> list[str]:
+    """The names in it. Only what `_value` knows gets through."""
+    if depth > DEEPEST:
+        raise SyntaxError(f"is nested deeper than the limit of {DEEPEST}")
+    if name := _name(node):
+        return [] if name in _TRUTHS else [name]
+    parts: list[ast.expr]
+    match node:
+        case ast.Constant(value=int() | float() as value) if abs(value) < 2**63:
+            parts = []
+        case ast.BoolOp(values=parts):
+            pass
+        case ast.UnaryOp(op=ast.Not() | ast.USub() | ast.UAdd()):
+            parts = [node.operand]
+        case ast.BinOp() if type(node.op) in _ARITHMETIC | _BITS:
+            parts = [node.left, node.right]
+        case ast.Compare() if all(type(one) in _COMPARISONS for one in node.ops):
+            parts = [node.left, *node.comparators]
+            if any(isinstance(one, ast.BinOp) and type(one.op) in _BITS for one in parts[1:]):
+                raise SyntaxError("join comparisons with && or ||; & and | are for bits")
+        case ast.Call(func=ast.Name(id=name), args=[one], keywords=[]) if name in (
+            *_FUNCTIONS,
+            *_OVER_A_LIST,
+        ):
+            parts = [one]
+        case ast.Subscript(slice=ast.Constant(value=int() as place)) if place < 1000:
+            parts = [node.value]
+        case _:
+            known = ", ".join((*_FUNCTIONS, *_OVER_A_LIST))
+            raise SyntaxError(f"{ast.unparse(node)[:60]} is not allowed; the functions are {known}")
+    return [name for part in parts for name in _checked(part, depth + 1)]
+
+
+def _value(node: Any, read: Callable[[str], Any]) -> Any:
+    import awkward as ak
+
+    def of(part: ast.expr) -> Any:
+        return _value(part, read)
+
+    def typed(part: ast.expr, kind: type) -> Any:
+        value = of(part)
+        return ak.values_astype(value, kind) if isinstance(value, ak.Array) else kind(value)
+
+    if name := _name(node):
+        return _TRUTHS[name] if name in _TRUTHS else read(name)
+    match node:
+        case ast.Constant():
+            return node.value
+        case ast.BoolOp():
+            # An element that an event lacks fails its own comparison, and not the whole cut.
+            truths = [of(part) != 0 for part in node.values]
+            truths = [
+                ak.fill_none(one, False, axis=None) if isinstance(one, ak.Array) else one
+                for one in truths
+            ]
+            return reduce(np.logical_and if isinstance(node.op, ast.And) else np.logical_or, truths)
+        case ast.UnaryOp(op=ast.Not()):
+            return of(node.operand) == 0
+        case ast.UnaryOp():
+            return typed(node.operand, np.float64) * (-1 if isinstance(node.op, ast.USub) else 1)
+        case ast.BinOp() if type(node.op) in _BITS:
+            return _BITS[type(node.op)](typed(node.left, np.int64), typed(node.right, np.int64))
+        case ast.BinOp():
+            left, right = (typed(part, np.float64) for part in (node.left, node.right))
+            return _ARITHMETIC[type(node.op)](left, right)
+        case ast.Compare():
+            pairs = zip(node.ops, pairwise(map(of, [node.left, *node.comparators])), strict=True)
+            return reduce(np.logical_and, (_COMPARISONS[type(op)](*pair) for op, pair in pairs))
+        case ast.Call(func=ast.Name(id=name)) if name in _FUNCTIONS:
+            return _FUNCTIONS[name](typed(node.args[0], np.float64))
+        case ast.Call():
+            return getattr(ak, node.func.id)(of(node.args[0]), axis=1)
+    return ak.pad_none(of(node.value), node.slice.value + 1, axis=1)[:, node.slice.value]
