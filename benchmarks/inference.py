@@ -1,5 +1,6 @@
 """The multiscale tagger against the tessellation, and the time of a significance and of a fit."""
 
+import resource
 import time
 from collections.abc import Callable
 from functools import partial
@@ -35,15 +36,17 @@ def tagging(samples: dict[str, Floats]) -> None:
 
 
 def commands(rng: np.random.Generator) -> None:
-    row("One sample", "Seconds", "In tessellations of it", heading=True)
+    row("One sample", "Seconds", "In tessellations of it", "Peak MB so far", heading=True)
     faint, fainter, empty = (susy(rho, rng) for rho in (1.5, 1.2, 1))
+    control = rng.uniform(0, SIZE, (5 * BACKGROUND, 3))
     smeared = voroedge.Detector(jet=0.1, lepton=0.01).observe(SUSY, BACKGROUND, rng)
     both = np.vstack([voroedge.fold(smeared), empty]).clip(0, SIZE)
     voroedge.fit(faint[:3000], box=BOX, background="uniform")  # Compiles, if need be.
     fit, significance = partial(voroedge.fit, box=BOX), partial(voroedge.significance, box=BOX)
     calls: dict[str, tuple[Callable[[Floats], Any], Floats]] = {
-        "significance, rho 1.5, all cores": (significance, faint),
-        "significance, rho 1.5, 1 thread": (partial(significance, threads=1), faint),
+        "significance, rho 1.5, smooth": (significance, faint),
+        "significance, rho 1.2, uniform": (partial(significance, background="uniform"), fainter),
+        "significance, rho 1.2, a sample": (partial(significance, background=control), fainter),
         "significance, no signal": (significance, empty),
         "fit, rho 1.5": (fit, faint),
         "fit, rho 1.2": (fit, fainter),
@@ -55,11 +58,17 @@ def commands(rng: np.random.Generator) -> None:
         start = time.perf_counter()
         call(points)
         seconds = time.perf_counter() - start
-        row(name, f"{seconds:.1f}", f"{seconds / unit:.0f}")
+        row(
+            name,
+            f"{seconds:.1f}",
+            f"{seconds / unit:.0f}",
+            resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10,
+        )
 
 
 if __name__ == "__main__":
     generator = np.random.default_rng(0)
+    commands(generator)
     tagging(
         {
             "susy, rho 1.5": susy(1.5, generator),
@@ -67,4 +76,3 @@ if __name__ == "__main__":
             "uniform in 2D": generator.random((100_000, 2)),
         }
     )
-    commands(generator)

@@ -10,6 +10,9 @@ SCALE = 0.65
 # Of results/collider/, the docs show only these.
 COLLIDER = {
     "collider_scan.png": "scan.png",
+    "collider_fits.png": "fits.png",
+    "collider_significance.png": "significance.png",
+    "fit.png": "fits/sps1a.png",
     "collider_jets.png": "jets.png",
     "collider_slices.png": "slices/paper_detector_blurred.png",
 }
@@ -19,6 +22,8 @@ def main(folder: Path) -> None:
     figures = {path.name: path for path in folder.glob("*.png")}
     if figures and folder.name == "collider":
         figures = {name: folder / path for name, path in COLLIDER.items()}
+    if folder.name == "extensions":
+        figures.pop("fit.png", None)  # The docs show the fit of events.
     if not figures:
         sys.exit(f"{folder}: no figures here; run the study first")
     for name, path in figures.items():

@@ -174,6 +174,6 @@ def _value(node: Any, read: Callable[[str], Any]) -> Any:
             return reduce(np.logical_and, (_COMPARISONS[type(op)](*pair) for op, pair in pairs))
         case ast.Call(func=ast.Name(id=name)) if name in _FUNCTIONS:
             return _FUNCTIONS[name](typed(node.args[0], np.float64))
-        case ast.Call():
-            return getattr(ak, node.func.id)(of(node.args[0]), axis=1)
+        case ast.Call(func=ast.Name(id=name)):
+            return getattr(ak, name)(of(node.args[0]), axis=1)
     return ak.pad_none(of(node.value), node.slice.value + 1, axis=1)[:, node.slice.value]

@@ -23,7 +23,9 @@ from voroedge.inference.poisson_fit import Minimum, minimized
 from voroedge.inference.profile import DEPTH, solutions
 
 JET_SCALE_ERROR = 0.03
-_EDGE_ERROR = 0.0015  # Relative: for the leptons' energy scale, and the form of their resolution.
+_EDGE_ERROR = 0.002  # Relative: for the leptons' energy scale, and the form of their resolution.
+# At a sharp edge the likelihood's curvature understates the scatter by this factor.
+_EDGE_SCATTER = 1.15
 
 STEPS = STARTS + 5
 """How often `fit_events` calls `advance`, at most."""
@@ -113,7 +115,12 @@ def _with_masses(
     ):
         cause = "the jets' boundary fits no cascade: it needs a negative m4^2"
         return replace(finding, objection=f"{seen}, but {cause}")
-    errors = np.hypot(edge.error("edge"), _EDGE_ERROR), settings.jet_scale_error, 0, 0
+    errors = (
+        np.hypot(_EDGE_SCATTER * edge.error("edge"), _EDGE_ERROR),
+        settings.jet_scale_error,
+        0,
+        0,
+    )
     added = np.diag(np.square(errors))
     found = solutions([one.widened(added, factor) for one in valleys])
     return replace(finding, solutions=found, converged=finding.converged and converged)

@@ -45,7 +45,7 @@ def read_root(path: Path, options: InputOptions, limit: int | None = None) -> It
                     record.status == 1
                 )
                 checks.momenta(
-                    final.take(final.momentum[:, :2].any(axis=1)), layout.particles["Px"]
+                    final.take(np.hypot(*final.momentum[:, :2].T) > 0), layout.particles["Px"]
                 )
                 yield replace(record, verdicts=verdicts)
                 continue

@@ -127,7 +127,7 @@ def _variant(by_name: dict[str, str], kind: str) -> list[Collection]:
     """For want of the plain name: the one other list of that kind, if there is one."""
     matches = (_VARIANT.fullmatch(name) for name in lookalikes(list(by_name)))
     prefixes = {one["prefix"] for one in matches if one and one[kind]}
-    found = {}
+    found: dict[str, Collection] = {}
     for prefix in sorted(one for one in prefixes if not _NO_MEASUREMENT.search(one)):
         own = {
             name[len(prefix) + 1 :].lower(): p

@@ -56,7 +56,8 @@ class Entries:
 
     def columns(self, branches: Mapping[str, str | int]) -> tuple[Ints, dict[str, Any]]:
         """The number of objects in each event, and their values end to end, as stored."""
-        read, names = {}, {key: name for key, name in branches.items() if isinstance(name, str)}
+        read: dict[str, Any] = {}
+        names = {key: name for key, name in branches.items() if isinstance(name, str)}
         for key, name in list(names.items()):
             own = self._members(name) if key == "p4" else {key: self.numbers(name)}
             read |= {member: _as_lists(values) for member, values in own.items()}

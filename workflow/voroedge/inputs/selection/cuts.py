@@ -108,7 +108,8 @@ def _is_near_z(leptons: Objects, pairs: Ints, window: float) -> Ints:
     events = np.flatnonzero(pairs[:, 0] >= 0)
     first, second = leptons.flavor[pairs[events]].T
     mass = np.sqrt(_pair_mass(*np.moveaxis(leptons.momentum[pairs[events]], 1, 0)))
-    return events[(np.abs(mass - Z_MASS) < window) & ((first == second) | (first * second == 0))]
+    is_same = (first == second) | (first * second == 0)
+    return np.asarray(events[is_same & (np.abs(mass - Z_MASS) < window)])
 
 
 def _candidates(chunk: Chunk, options: InputOptions) -> tuple[Objects, Bools, Objects, Bools]:

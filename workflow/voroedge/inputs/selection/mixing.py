@@ -5,7 +5,7 @@ import math
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +45,12 @@ class Totals:
             least = _COMMON * min(len(weight), 200)
             content = frozenset(code for code, count in counts.items() if count > least)
         return cls(
-            chunk.run, len(weight), weight.sum(), np.abs(weight).sum(), weight @ weight, content
+            chunk.run,
+            len(weight),
+            weight.sum(),
+            np.abs(weight).sum(),
+            float(weight @ weight),
+            content,
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -54,12 +59,16 @@ class Totals:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Totals":
         run = stored["run"] and Run(**stored["run"])
-        return cls(**stored | {"run": run, "content": frozenset(stored["content"])})
+        return replace(cls(**stored), run=run, content=frozenset(stored["content"]))
 
     def __add__(self, later: "Totals") -> "Totals":
-        sums = (getattr(self, key) + getattr(later, key) for key in ("weights", "sizes", "squares"))
         return Totals(
-            later.run or self.run, self.events + later.events, *sums, self.content or later.content
+            later.run or self.run,
+            self.events + later.events,
+            self.weights + later.weights,
+            self.sizes + later.sizes,
+            self.squares + later.squares,
+            self.content or later.content,
         )
 
     @property

@@ -83,7 +83,7 @@ def check_size(size: int, path: Path) -> None:
 
 def _of_pandas(arrays: Mapping[str, Any]) -> pd.DataFrame:
     """Its fixed format, which has a block of columns for each type."""
-    columns = {}
+    columns: dict[bytes, Any] = {}
     for key in (key for key in arrays if key.endswith("_items")):
         columns |= dict(zip(arrays[key], arrays[key.replace("_items", "_values")].T, strict=True))
     return pd.DataFrame({_text(name): columns[name] for name in arrays["axis0"]})

@@ -53,7 +53,7 @@ def _against_truth(ax: Axes, rows: pd.DataFrame, name: str) -> None:
     ax.plot(rows["x"] + 0.35, classic, "x", c="0.35", ms=3.5, mew=0.8, label="endpoint fit")
     for is_beyond, y, marker in (classic > high, high, "^"), (classic < low, low, "v"):
         x = rows["x"][is_beyond] + 0.35
-        ax.plot(x, np.full(len(x), y), marker, c="0.35", ms=3, clip_on=False)
+        ax.plot(x, np.full(len(x), y), marker, c="0.35", ms=3, clip_on=False, in_layout=False)
     middles = rows.groupby("sample", sort=False)["x"].mean()
     ax.set_xticks(middles, middles.index, parse_math=False)
     ax.tick_params(axis="x", length=0)
