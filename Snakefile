@@ -117,6 +117,7 @@ rule bundle_example:
 
 onstart:
     refuse_generators_without_conda()
+    refuse_paths_that_htcondor_splits()
 
 
 for name in FIGURES:

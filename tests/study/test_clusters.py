@@ -1,8 +1,10 @@
 """The cluster profiles, and what jobs ask for."""
 
-import inspect
+import json
+import os
 import re
 import subprocess
+import sys
 import time
 from types import SimpleNamespace
 
@@ -82,9 +84,49 @@ def test_slurm_gives_the_local_tables_and_retries_a_killed_job(study, tmp_path):
     pd.testing.assert_frame_equal(ours, local, check_exact=True)
 
 
+def submitted(folder, profile):
+    pytest.importorskip("snakemake_executor_plugin_htcondor", reason="needs the extra htcondor")
+    _, _, _, *words = command_for(folder, "results/samples/line/rho6/0-0.parquet")
+    command = [sys.executable, ROOT / "tests/support/htcondor_ad.py", *words, "--profile", profile]
+    environment = os.environ | {"CONDOR_CONFIG": "ONLY_ENV"}
+    return subprocess.run(command, capture_output=True, text=True, check=False, env=environment)
+
+
+@pytest.fixture(scope="module")
+def htcondor_ad(tmp_path_factory):
+    """With the site settings that the profile suggests."""
+    folder = tmp_path_factory.mktemp("htcondor")
+    text = (PROFILES / "htcondor" / "config.yaml").read_text()
+    (folder / "config.yaml").write_text(re.sub(r"(?m)^( *)# (?=[\w-]+: )", r"\1", text))
+    done = submitted(folder / "run", folder)
+    assert (folder / "run" / "ad.json").exists(), done.stderr[-3000:]
+    return json.loads((folder / "run" / "ad.json").read_text())
+
+
 @pytest.mark.cluster
-def test_the_htcondor_plugin_reads_the_resources_that_are_meant_for_it():
-    plugin = pytest.importorskip("snakemake_executor_plugin_htcondor", reason="needs the extra")
-    profile = yaml.safe_load((PROFILES / "htcondor" / "config.yaml").read_text())
-    names = {*profile["default-resources"], *resources_for(Cost())} - {"mem_mb", "runtime"}
-    assert [name for name in names if f'"{name}"' not in inspect.getsource(plugin)] == []
+def test_an_htcondor_job_is_in_the_sites_group(htcondor_ad):
+    assert htcondor_ad["AcctGroup"] == "my_group"
+    assert htcondor_ad["AccountingGroup"] == "my_group.my_login"
+    assert "OpSysMajorVer == 9" in htcondor_ad["Requirements"]
+
+
+@pytest.mark.cluster
+def test_an_htcondor_job_has_its_limits_and_is_retried_soon_after_a_hold(htcondor_ad):
+    assert int(htcondor_ad["AllowedExecuteDuration"]) >= 300
+    assert int(htcondor_ad["RequestMemory"]) >= 1000
+    assert htcondor_ad["held_timeout"] <= 60
+
+
+@pytest.mark.cluster
+def test_an_htcondor_job_runs_the_interpreter_where_it_lies(htcondor_ad):
+    assert (htcondor_ad["ShouldTransferFiles"], htcondor_ad["Cmd"]) == ("NO", sys.executable)
+    assert htcondor_ad["TransferExecutable"] == "False"
+    assert "FileSystemDomain" in htcondor_ad["Requirements"]
+    assert "HasFileTransfer" not in htcondor_ad["Requirements"]
+
+
+@pytest.mark.cluster
+def test_htcondor_refuses_a_folder_with_a_space_before_it_submits(tmp_path):
+    done = submitted(tmp_path / "my run", PROFILES / "htcondor")
+    assert done.returncode and "my run: HTCondor's plugin cannot pass on" in done.stderr
+    assert not (tmp_path / "my run" / "ad.json").exists()

@@ -74,3 +74,15 @@ def training_cost(wildcards):
     settings = STUDY["training"][f"in_{wildcards.dimension}d"]
     cost = Cost(1700, 130 + 5 * settings["epochs"]) * (settings["samples"] / 1000)
     return cost if wildcards.dimension == "3" else cost * (1 / 3)
+
+
+def refuse_paths_that_htcondor_splits():
+    """Its plugin takes the quotes out of each job's command."""
+    if "htcondor" not in type(workflow.executor_settings).__module__:
+        return
+    for path in os.getcwd(), ROOT, sys.prefix, *workflow.overwrite_configfiles:
+        if any(one.isspace() or one in "'\"" for one in str(path)):
+            raise WorkflowError(
+                f"{path}: HTCondor's plugin cannot pass on a path with a space or a quote; "
+                "move the folder, or rename it"
+            )
