@@ -49,6 +49,9 @@ NULLS = {
     "smooth": lambda rng: (falling(300, rng), "smooth"),
     "sample": lambda rng: (falling(300, rng), falling(150, rng)),
     "two rows": lambda rng: (twin_rows(150, rng), twin_rows(300, rng)),
+    "rows drawn one by one": lambda rng: np.split(
+        rng.permutation(np.column_stack([np.repeat(rng.random(900), 2), rng.random(1800)])), [300]
+    ),
     "rounded": lambda rng: (rng.random((400, 2)).round(1), "uniform"),
     "weighted control": lambda rng: (
         pd.DataFrame(falling(200, rng), columns=[*"xy"]),

@@ -17,6 +17,7 @@ from voroedge.inference.excess.events import Events
 
 _MODEL_OVER_DATA = 24
 _MODEL_POINTS = 2**12, 2**19
+_PAIR_ERRORS = 2.5
 _NEIGHBOURS = 64
 
 
@@ -61,13 +62,25 @@ def within(views: Floats, weight: Floats, is_data: Bools, ratios: Floats) -> Con
 
 
 def against_sample(data: Events, control: Events) -> Contrast:
+    if _differ_in_pairs(data, control):
+        weights = (one.weight * one.rows for one in (data, control))
+        return _pooled(
+            one_row_each(data)[None], next(weights), one_row_each(control)[None], next(weights)
+        )
     count = max(len(data.views), len(control.views))
     own, other = (one.views[[0, -1][:count]] for one in (data, control))
     return _pooled(own, data.weight, other, control.weight)
 
 
+def _differ_in_pairs(data: Events, control: Events) -> bool:
+    """As when rows were drawn one by one. The nearer of two is no match for a lone row."""
+    own, other = data.rows > 1, control.rows > 1
+    variance = np.r_[own, other].var() * (1 / len(own) + 1 / len(other))
+    return bool((own.mean() - other.mean()) ** 2 > _PAIR_ERRORS**2 * variance)
+
+
 def one_row_each(data: Events) -> Floats:
-    """Chosen blindly, so that they are distributed as all the rows are."""
+    """Chosen blindly. Counted once for each of its event's rows, they are like all the rows."""
     count = len(data.weight)
     return data.views[stream(0, "row").integers(len(data.views), size=count), np.arange(count)]
 

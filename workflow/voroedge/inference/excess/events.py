@@ -14,6 +14,7 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import effective_count
 
 _LEAST_PAIRED, _MOST_CROWDED = 0.1, 0.01
+_LEAST_EVENTS = LEAST_POINTS // 2
 _MOST_TIED = 0.1
 
 
@@ -23,14 +24,14 @@ class Events:
 
     views: (1 or 2, n, d), in the unit box: each event's row nearest the origin, and its farthest.
     weight: (n,), in units of the largest, `unit_weight`.
-    row: (n,), one of each event's in `data`. rows: how many they have together.
+    row: (n,), one of each event's in `data`. rows: (n,), how many each has.
     """
 
     data: Points
     views: Floats
     weight: Floats
     row: Ints
-    rows: int
+    rows: Ints
     unit_weight: float
     is_rounded: bool
 
@@ -53,6 +54,10 @@ class Events:
         order = np.lexsort((points.sum(axis=1), event))
         first = np.flatnonzero(np.r_[True, np.diff(event[order]) != 0])
         ends = order[[first, np.r_[first[1:], len(order)] - 1]]
+        if len(first) < _LEAST_EVENTS:
+            cause = f"its rows belong to {len(first)} events; {_LEAST_EVENTS} are the least"
+            raise InputError(f"{data.source}: {cause}")
+        sizes = np.diff(np.r_[first, len(order)])[np.argsort(ends[0])]
         ends = ends[: 1 + (len(first) < len(order)), np.argsort(ends[0])]
         weight = data.weights[rows[ends[0]]]
         if (count := effective_count(weight)) < len(weight) / 2:
@@ -60,7 +65,7 @@ class Events:
             warnings.warn(f"{data.source}: {cause}", stacklevel=1)
         views = _spread(points[ends])
         unit = float(np.abs(weight).max())
-        return cls(data, views, weight / unit, rows[ends[0]], len(rows), unit, is_rounded)
+        return cls(data, views, weight / unit, rows[ends[0]], sizes, unit, is_rounded)
 
     def refuse_shared(self, control: "Events") -> None:
         if self.is_rounded or control.is_rounded:

@@ -35,7 +35,7 @@ class Significance:
 
 def refused(events: Events, refusal: Refusal) -> Significance:
     message = f"a smooth background cannot describe these data, so there is no z: {refusal.cause}"
-    counts = 0, 0, 0, events.rows
+    counts = 0, 0, 0, int(events.rows.sum())
     effective = effective_count(events.weight)
     return Significance(
         None, None, False, None, None, *counts, refusal.background, message, None, None, effective
@@ -60,7 +60,7 @@ def measured(events: Events, search: Search, tail: Tail, location: Location) -> 
         largest_cluster=location.largest_cluster,
         excess=location.summary,
         experiments=len(tail.statistics),
-        points=events.rows,
+        points=int(events.rows.sum()),
         effective_events=effective_count(events.weight),
         background=search.background,
         message="; ".join(parts + search.notes),

@@ -55,7 +55,9 @@ def search_of(
         contrast, notes = by_flavor(events, z_veto)
     else:
         points = contrasts.one_row_each(events)
-        contrast = contrasts.against_model(points, events.weight, Smooth.uniform(points.shape[1]))
+        contrast = contrasts.against_model(
+            points, events.weight * events.rows, Smooth.uniform(points.shape[1])
+        )
     names = list(map(plain_name, events.data.axes.names))
     favoured = names.index("m2_ll") if "m2_ll" in names else None
     return Search(background, contrast, RegionEvidence(contrast, favoured), notes)
