@@ -66,9 +66,9 @@ def minimisers() -> None:
     def gradient(at: np.ndarray) -> np.ndarray:
         return -poisson_fit.descent_and_information(model, at, free)[0]
 
-    minuit = Minuit(lambda at: poisson_fit.cost(model, at), start, grad=gradient)  # type: ignore[arg-type]
+    minuit = Minuit(lambda at: poisson_fit.cost(model, at), start, grad=gradient)
     minuit.errordef, minuit.strategy, minuit.tol = 0.5, 0, 10
-    minuit.limits = np.column_stack([limits.low, limits.high])  # type: ignore[assignment]
+    minuit.limits = np.column_stack([limits.low, limits.high])
     minuit.errors = np.diag(poisson_fit.descent_and_information(model, start, free)[1]) ** -0.5
     times = [time.perf_counter()]
     ours = poisson_fit.minimized(model, start).cost

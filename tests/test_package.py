@@ -1,9 +1,11 @@
+import doctest
 import os
 import re
 import subprocess
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 import yaml
 from hatchling.builders.wheel import WheelBuilder
@@ -14,11 +16,29 @@ from support.study import ROOT
 
 def test_public_names():
     expected = ["Cascade", "Cells", "Detector", "Fit", "InputError", "RocCurve", "Significance"]
-    expected += ["fit", "fold", "masses", "roc_curve", "significance", "tag", "tessellate"]
+    expected += [
+        "example",
+        "fit",
+        "fold",
+        "masses",
+        "roc_curve",
+        "significance",
+        "tag",
+        "tessellate",
+    ]
     assert voroedge.__all__ == expected
     assert all(getattr(voroedge, name).__doc__ for name in expected)
     assert all(getattr(voroedge, name).__name__ == name for name in expected)
     assert set(expected) <= set(dir(voroedge))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", voroedge.__all__)
+def test_each_docstring_has_an_example_that_runs(name):
+    names = {"np": np, "voroedge": voroedge}
+    test = doctest.DocTestParser().get_doctest(getattr(voroedge, name).__doc__, names, name, "", 0)
+    failed, tried = doctest.DocTestRunner().run(test)
+    assert tried and not failed
 
 
 def test_the_command_starts_without_snakemake_and_the_slow_libraries():

@@ -15,7 +15,8 @@ import yaml
 import voroedge
 from support import interface
 from support.study import ROOT, checked, copy_checkout, planned, snakemake
-from voroedge.commands.cli import _parser, main
+from voroedge.commands.cli import main
+from voroedge.commands.flags import build_parser
 from voroedge.core.storage import read_table
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
@@ -68,7 +69,7 @@ def test_each_input_option_is_a_named_keyword_with_its_default(name):
 
 
 def test_flags_keep_their_choices(offered):
-    today = interface.flags(_parser())
+    today = interface.flags(build_parser())
     for command, flags in offered["flags"].items():
         for flag, choices in flags.items():
             assert set(choices) <= set(today[command][flag]), (command, flag)

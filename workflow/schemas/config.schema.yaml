@@ -1,114 +1,209 @@
+# The descriptions are the manual's reference of the config.
+# The upper limits of a batch and of a detector's resolutions are MadGraph's and the fit's.
 $schema: https://json-schema.org/draft/2020-12/schema
-description: The study's config. voroedge/study/jobs/config.py adds the checks that compare one key with another.
+description: The study's config. voroedge/study/jobs/config.py adds the checks that compare one
+  key with another.
 type: object
 additionalProperties: false
 required:
-  [version, seed, engine, sources, datasets, scenarios, roc, pythia, madgraph, simulation,
-   collider, training, extensions]
+  [version, seed, engine, sources, datasets, scenarios, roc, pythia, madgraph, simulation, collider,
+   training, extensions]
 properties:
-  version: {const: 1}
-  seed: {type: integer, minimum: 0}
-  engine: {enum: [numba, qhull]}
+  version:
+    description: The version of this format.
+    const: 1
+  seed:
+    description: The root of every random stream.
+    type: integer
+    minimum: 0
+  engine:
+    description: What finds the Voronoi cells. `qhull` is the slow reference.
+    enum: [numba, qhull]
   sources:
     type: object
     additionalProperties: false
     required: [signal, ttbar]
     properties:
       signal:
+        description: 'Where the cascades of `susy` and `ttbar` come from: `builtin`, `pythia`,
+          `madgraph`, or a list of event files.'
         if: {type: array}
-        then: {$ref: "#/$defs/files"}
+        then: {$ref: '#/$defs/files'}
         else: {enum: [builtin, pythia, madgraph]}
       ttbar:
+        description: 'Where the ttbar events come from: `bundled`, `pythia`, `madgraph`, or a
+          list of event files.'
         if: {type: array}
-        then: {$ref: "#/$defs/files"}
+        then: {$ref: '#/$defs/files'}
         else: {enum: [bundled, pythia, madgraph]}
   datasets:
+    description: Your own files to tag. Each dataset has a name, its `files`, and any flags of
+      `voroedge tag` but `plot` and `threads`.
     type: object
-    propertyNames: {type: string, pattern: "^[A-Za-z0-9][A-Za-z0-9_-]*$"}
-    additionalProperties: {$ref: "#/$defs/dataset"}
+    propertyNames: {type: string, pattern: '^[A-Za-z0-9][A-Za-z0-9_-]*$'}
+    additionalProperties: {$ref: '#/$defs/dataset'}
   scenarios:
     type: object
     required: [line, circle, sphere, enhanced_sphere, samosa, susy, ttbar]
-    propertyNames: {type: string, pattern: "^[a-z][a-z0-9_]*$"}
-    properties:
-      samosa: {$ref: "#/$defs/samosa"}
-      ttbar: {$ref: "#/$defs/ttbar"}
-    additionalProperties: {$ref: "#/$defs/repeated"}
+    propertyNames: {type: string, pattern: '^[a-z][a-z0-9_]*$'}
+    properties: {samosa: {$ref: '#/$defs/samosa'}, ttbar: {$ref: '#/$defs/ttbar'}}
+    additionalProperties: {$ref: '#/$defs/repeated'}
   roc:
     type: object
     additionalProperties: false
     required: [resamples, bulk_efficiency, edge_efficiency, min_bulk_efficiency]
     properties:
-      resamples: {type: integer, minimum: 10}
-      bulk_efficiency: {$ref: "#/$defs/fraction"}
-      edge_efficiency: {$ref: "#/$defs/fraction"}
-      min_bulk_efficiency: {$ref: "#/$defs/fraction"}
+      resamples:
+        description: The resamplings behind the error of a Gini value.
+        type: integer
+        minimum: 10
+      bulk_efficiency:
+        description: Where `gini.csv` reads off the edge efficiency.
+        $ref: '#/$defs/fraction'
+      edge_efficiency:
+        description: Where it reads off the bulk efficiency.
+        $ref: '#/$defs/fraction'
+      min_bulk_efficiency:
+        description: The tightest cut considered for the best S/B and S/√B.
+        $ref: '#/$defs/fraction'
   pythia:
     type: object
     additionalProperties: false
     required: [energy, width, ttbar_events]
     properties:
-      energy: {$ref: "#/$defs/positive"}
-      width: {$ref: "#/$defs/positive"}
-      ttbar_events: {$ref: "#/$defs/count"}
+      energy:
+        description: The collision energy in GeV, for the source `pythia`.
+        $ref: '#/$defs/positive'
+      width:
+        description: The width of the cascade's particles in GeV.
+        $ref: '#/$defs/positive'
+      ttbar_events:
+        description: The ttbar events to generate. Each gives two rows, about half of them in
+          the box.
+        $ref: '#/$defs/count'
   madgraph:
     type: object
     additionalProperties: false
     required: [width, ttbar_events, batch_events]
     properties:
-      width: {$ref: "#/$defs/positive"}
-      ttbar_events: {$ref: "#/$defs/count"}
-      batch_events: {$ref: "#/$defs/batch"}
+      width:
+        description: The width of the cascade's particles in GeV, for the source `madgraph`.
+        $ref: '#/$defs/positive'
+      ttbar_events:
+        description: Its ttbar events, rounded up to whole batches.
+        $ref: '#/$defs/count'
+      batch_events:
+        description: Its events in one job.
+        $ref: '#/$defs/batch'
   simulation:
     type: object
     additionalProperties: false
     required: [energy, widths, card, batch_events, samples, example]
     properties:
-      energy: {$ref: "#/$defs/positive"}
-      widths: {$ref: "#/$defs/widths"}
-      card: {type: string, minLength: 1}
-      batch_events: {$ref: "#/$defs/batch"}
-      example: {type: object, additionalProperties: {$ref: "#/$defs/count"}}
+      energy:
+        description: The energy of the proton collisions in GeV.
+        $ref: '#/$defs/positive'
+      widths:
+        description: The widths of the squark, the heavier neutralino and the slepton in GeV.
+        $ref: '#/$defs/widths'
+      card:
+        description: 'The detector: `CMS`, `ATLAS`, `HLLHC`, `CMS_blind`, `CMS_PhaseII_noPU_v0`,
+          or the path of any Delphes card.'
+        type: string
+        minLength: 1
+      batch_events:
+        description: The events in one job.
+        $ref: '#/$defs/batch'
+      example:
+        description: The events of each sample that the target `bundle_example` packs.
+        type: object
+        additionalProperties: {$ref: '#/$defs/count'}
       samples:
         type: object
-        propertyNames: {type: string, pattern: "^[a-z][a-z0-9_]*$"}
+        propertyNames: {type: string, pattern: '^[a-z][a-z0-9_]*$'}
         additionalProperties:
           type: object
           additionalProperties: false
           required: [process, events]
           properties:
-            process: {enum: [cascade, ttbar, z_jets]}
-            events: {$ref: "#/$defs/count"}
-            masses: {$ref: "#/$defs/masses"}
-            widths: {$ref: "#/$defs/widths"}
+            process:
+              description: What to generate.
+              enum: [cascade, ttbar, z_jets]
+            events:
+              description: How many events, rounded up to whole batches.
+              $ref: '#/$defs/count'
+            masses:
+              description: 'For a cascade: the squark, the heavier neutralino, the slepton and
+                the lightest neutralino in GeV.'
+              $ref: '#/$defs/masses'
+            widths:
+              description: This sample's own widths.
+              $ref: '#/$defs/widths'
   collider:
     type: object
     additionalProperties: false
-    required: [spectra, background, z_jets, background_events, rho, experiments, scan, fits,
-      searches]
+    required:
+      [spectra, background, z_jets, background_events, rho, experiments, scan, fits, searches]
     properties:
-      spectra: {$ref: "#/$defs/list", items: {type: string}}
-      background: {type: string}
-      z_jets: {type: string}
-      background_events: {$ref: "#/$defs/events"}
-      rho: {type: number, exclusiveMinimum: 1}
-      experiments: {type: integer, minimum: 2}
+      spectra:
+        description: The signals, from among `simulation.samples`.
+        $ref: '#/$defs/list'
+        items: {type: string}
+      background:
+        description: The ttbar sample, likewise.
+        type: string
+      z_jets:
+        description: The Z+jets sample, which only the fit and the significance meet.
+        type: string
+      background_events:
+        description: The ttbar rows in the box, in all pseudo-experiments together. With too few
+          events the sample shrinks, and a warning and the figure say so.
+        $ref: '#/$defs/events'
+      rho:
+        description: The contrast at which the taggers are compared.
+        type: number
+        exclusiveMinimum: 1
+      experiments:
+        description: The pseudo-experiments that those rows are dealt into.
+        type: integer
+        minimum: 2
       scan:
         type: object
         additionalProperties: false
         required: [rho, experiments]
         properties:
-          rho: {type: array, uniqueItems: true, items: {$ref: "#/$defs/rho"}}
-          experiments: {type: array, uniqueItems: true, items: {type: integer, minimum: 2}}
+          rho:
+            description: Further contrasts, for `scan.csv`.
+            type: array
+            uniqueItems: true
+            items: {$ref: '#/$defs/rho'}
+          experiments:
+            description: Further numbers of pseudo-experiments, likewise.
+            type: array
+            uniqueItems: true
+            items: {type: integer, minimum: 2}
       fits:
         type: object
         additionalProperties: false
         required: [spectra, events, samples, large, no_signal]
         properties:
-          spectra: {$ref: "#/$defs/list", items: {type: string}}
-          events: {type: integer, minimum: 100}
-          samples: {type: integer, minimum: 1}
+          spectra:
+            description: The signals whose small samples test the coverage of the intervals.
+            $ref: '#/$defs/list'
+            items: {type: string}
+          events:
+            description: The selected events in each small sample. Every second sample gets as
+              many ttbar events.
+            type: integer
+            minimum: 100
+          samples:
+            description: The most small samples of each spectrum. They share no event.
+            type: integer
+            minimum: 1
           large:
+            description: Large samples, each a `spectrum` and its selected `events`. They are
+              fitted alone and with as much ttbar, with two seeds, and with the remaining events
+              as a calibration.
             type: array
             items:
               type: object
@@ -119,109 +214,202 @@ properties:
             type: object
             additionalProperties: false
             required: [samples, events]
-            properties: {samples: {type: integer, minimum: 1}, events: {type: integer, minimum: 200}}
+            properties:
+              samples:
+                description: The samples without signal, for each of four backgrounds.
+                type: integer
+                minimum: 1
+              events:
+                description: The ttbar events in each of those.
+                type: integer
+                minimum: 200
       searches:
         type: object
         additionalProperties: false
         required: [events, signal_events, tries, nulls, no_signal]
         properties:
-          events: {type: integer, minimum: 200}
-          signal_events: &counts {$ref: "#/$defs/list", items: {type: integer, minimum: 0}}
-          tries: {type: integer, minimum: 1}
-          nulls: {type: integer, minimum: 19}
+          events:
+            description: The selected ttbar events among which the significance looks for a signal.
+            type: integer
+            minimum: 200
+          signal_events:
+            description: The numbers of selected signal events to add.
+            $ref: '#/$defs/list'
+            items: {type: integer, minimum: 0}
+          tries:
+            description: The random draws of each number.
+            type: integer
+            minimum: 1
+          nulls:
+            description: The most pseudo-experiments behind one p-value.
+            type: integer
+            minimum: 19
           no_signal:
             type: object
             additionalProperties: false
             required: [samples, events, z_jets]
             properties:
-              samples: {type: integer, minimum: 1}
-              events: {type: integer, minimum: 200}
-              z_jets: *counts
+              samples:
+                description: The samples without signal, for each entry of `z_jets`.
+                type: integer
+                minimum: 1
+              events:
+                description: The ttbar events in each of those.
+                type: integer
+                minimum: 200
+              z_jets:
+                description: The numbers of Z+jets events to add.
+                $ref: '#/$defs/list'
+                items: {type: integer, minimum: 0}
   training:
     type: object
     additionalProperties: false
     required: [in_2d, in_3d]
     properties:
-      in_2d: {$ref: "#/$defs/training"}
-      in_3d: {$ref: "#/$defs/training"}
+      in_2d:
+        description: The `samples` and `epochs` of the 2D network, for `bundle_tagger` and `bundle_blurred`.
+        $ref: '#/$defs/training'
+      in_3d:
+        description: Those of the 3D network.
+        $ref: '#/$defs/training'
   extensions:
     type: object
     additionalProperties: false
     properties:
       ttbar:
+        description: 'The background''s source: `pythia`, `bundled`, or a list of event files.
+          The bundled file is enough for one full-size sample only.'
         if: {type: array}
-        then: {$ref: "#/$defs/files"}
+        then: {$ref: '#/$defs/files'}
         else: {enum: [bundled, pythia]}
-      ttbar_events: {$ref: "#/$defs/count"}
+      ttbar_events:
+        description: The events that Pythia makes. Too few are refused.
+        $ref: '#/$defs/count'
       spectra:
-        <<: &named {type: object, propertyNames: {type: string, pattern: "^[a-z][a-z0-9_]*$"}}
+        description: The cascades to try, each with a name, its `masses` and its `box_size`.
+        type: object
+        propertyNames: {type: string, pattern: '^[a-z][a-z0-9_]*$'}
         additionalProperties:
-          <<: &closed {type: object, additionalProperties: false}
+          type: object
+          additionalProperties: false
           required: [masses, box_size]
-          properties: {masses: {$ref: "#/$defs/masses"}, box_size: {$ref: "#/$defs/positive"}}
+          properties: {masses: {$ref: '#/$defs/masses'}, box_size: {$ref: '#/$defs/positive'}}
       detectors:
-        <<: *named
+        description: The quick detector models, each with a name and the settings of `voroedge.Detector`.
+        type: object
+        propertyNames: {type: string, pattern: '^[a-z][a-z0-9_]*$'}
         additionalProperties:
-          <<: *closed
+          type: object
+          additionalProperties: false
           properties:
-            jet: {type: number, minimum: 0, maximum: 0.2} # the fit's limits
+            jet: {type: number, minimum: 0, maximum: 0.2}
             lepton: {type: number, minimum: 0, maximum: 0.04}
             width: {type: number, minimum: 0, maximum: 1000}
             wrong_jet: {type: number, minimum: 0, maximum: 1}
       taggers:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
-          experiments: &several {type: integer, minimum: 2}
-          spectra: &names {$ref: "#/$defs/list", items: {type: string}}
-          rho: &contrasts {$ref: "#/$defs/list", items: {$ref: "#/$defs/rho"}}
+          experiments:
+            description: The pseudo-experiments in each case; 20 times as many for `line` and
+              `circle`.
+            type: integer
+            minimum: 2
+          spectra:
+            description: The cascades, from among `extensions.spectra`.
+            $ref: '#/$defs/list'
+            items: {type: string}
+          rho:
+            description: Their contrasts.
+            $ref: '#/$defs/list'
+            items: {$ref: '#/$defs/rho'}
           scenarios:
-            $ref: "#/$defs/list"
+            description: The paper's scenarios to try too.
+            $ref: '#/$defs/list'
             items: {enum: [line, circle, sphere, enhanced_sphere, samosa, susy, ttbar]}
           shapes:
-            <<: *closed
+            description: Shapes that no tagger was trained on. Every combination of `shape`, `dimension`,
+              `profile` and `rho` is tried, with `points_in_2d` or `points_in_3d` points.
+            type: object
+            additionalProperties: false
             properties:
-              shape: {$ref: "#/$defs/list", items: {enum: [ring, cube, star]}}
-              dimension: {$ref: "#/$defs/list", items: {enum: [2, 3]}}
-              profile: {$ref: "#/$defs/list", items: {enum: [step, enhanced, kink]}}
-              rho: *contrasts
-              points_in_2d: &points {type: integer, minimum: 200}
-              points_in_3d: *points
+              shape: {$ref: '#/$defs/list', items: {enum: [ring, cube, star]}}
+              dimension: {$ref: '#/$defs/list', items: {enum: [2, 3]}}
+              profile: {$ref: '#/$defs/list', items: {enum: [step, enhanced, kink]}}
+              rho: {$ref: '#/$defs/list', items: {$ref: '#/$defs/rho'}}
+              points_in_2d: {type: integer, minimum: 200}
+              points_in_3d: {type: integer, minimum: 200}
       significance:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
           no_signal:
-            <<: *closed
+            description: The `experiments` without signal, their `points`, and the most pseudo-experiments
+              (`nulls`) behind each p-value.
+            type: object
+            additionalProperties: false
             properties:
-              experiments: {$ref: "#/$defs/count"}
-              points: *points
-              nulls: &nulls {type: integer, minimum: 19}
+              experiments: {$ref: '#/$defs/count'}
+              points: {type: integer, minimum: 200}
+              nulls: {type: integer, minimum: 19}
           large_ttbar:
-            <<: *closed
-            properties: {experiments: {$ref: "#/$defs/count"}, nulls: *nulls}
+            description: The same for ttbar at the size of its scenario.
+            type: object
+            additionalProperties: false
+            properties: {experiments: {$ref: '#/$defs/count'}, nulls: {type: integer, minimum: 19}}
           signal:
-            <<: *closed
-            properties: {experiments: {$ref: "#/$defs/count"}, rho: *contrasts, nulls: *nulls}
+            description: The same for the scenario `susy` at each `rho`.
+            type: object
+            additionalProperties: false
+            properties:
+              experiments: {$ref: '#/$defs/count'}
+              rho: {$ref: '#/$defs/list', items: {$ref: '#/$defs/rho'}}
+              nulls: {type: integer, minimum: 19}
           far_tail:
-            <<: *closed
+            description: The `points` of a small sample, and the plain `nulls` counted on it for
+              `far_tail.csv`.
+            type: object
+            additionalProperties: false
             properties: {points: {type: integer, minimum: 50}, nulls: {type: integer, minimum: 200}}
       masses:
-        <<: *closed
+        type: object
+        additionalProperties: false
         properties:
-          experiments: {$ref: "#/$defs/count"}
-          rho: *contrasts
-          coverage:
-            <<: *closed
-            properties: {experiments: {$ref: "#/$defs/count"}, detectors: *names}
-      detector:
-        <<: *closed
-        properties:
-          experiments: *several
-          nulls: *nulls
+          experiments:
+            description: The samples on which the methods are compared, and those without signal.
+            $ref: '#/$defs/count'
           rho:
-            <<: *closed
-            properties: {uniform: {$ref: "#/$defs/rho"}, ttbar: {$ref: "#/$defs/rho"}}
-          scan: *names
-
+            description: Their contrasts.
+            $ref: '#/$defs/list'
+            items: {$ref: '#/$defs/rho'}
+          coverage:
+            description: The `experiments` of the folded fit over ttbar, and its `detectors`.
+            type: object
+            additionalProperties: false
+            properties:
+              experiments: {$ref: '#/$defs/count'}
+              detectors: {$ref: '#/$defs/list', items: {type: string}}
+      detector:
+        type: object
+        additionalProperties: false
+        properties:
+          experiments:
+            description: The samples for each detector.
+            type: integer
+            minimum: 2
+          nulls:
+            description: The most pseudo-experiments behind one p-value.
+            type: integer
+            minimum: 19
+          rho:
+            description: The contrast over each background, `uniform` and `ttbar`.
+            type: object
+            additionalProperties: false
+            properties: {uniform: {$ref: '#/$defs/rho'}, ttbar: {$ref: '#/$defs/rho'}}
+          scan:
+            description: The detectors to try, from among `extensions.detectors`.
+            $ref: '#/$defs/list'
+            items: {type: string}
 $defs:
   count: {type: integer, minimum: 1}
   events: {type: integer, minimum: 20}
@@ -229,29 +417,24 @@ $defs:
   fraction: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   rho: {type: number, minimum: 1}
   list: {type: array, minItems: 1, uniqueItems: true}
-  files: {$ref: "#/$defs/list", items: {type: string, minLength: 1}}
-  fractions: {$ref: "#/$defs/list", items: {$ref: "#/$defs/fraction"}}
-  levels: {$ref: "#/$defs/list", items: {type: number, minimum: 0}}
-  widths: {type: array, minItems: 3, maxItems: 3, items: {$ref: "#/$defs/positive"}}
-  batch: {type: integer, minimum: 10, maximum: 1000000} # MadGraph's limit for one run
+  files: {$ref: '#/$defs/list', items: {type: string, minLength: 1}}
+  fractions: {$ref: '#/$defs/list', items: {$ref: '#/$defs/fraction'}}
+  levels: {$ref: '#/$defs/list', items: {type: number, minimum: 0}}
+  widths: {type: array, minItems: 3, maxItems: 3, items: {$ref: '#/$defs/positive'}}
+  batch: {type: integer, minimum: 10, maximum: 1000000}
   masses: {type: array, minItems: 4, maxItems: 4, items: {type: number, minimum: 0}}
-
   training:
     type: object
     additionalProperties: false
     required: [samples, epochs]
-    properties:
-      samples: {type: integer, minimum: 5}
-      epochs: {$ref: "#/$defs/count"}
-
-  # The flags of `voroedge tag`.
+    properties: {samples: {type: integer, minimum: 5}, epochs: {$ref: '#/$defs/count'}}
   dataset:
     type: object
     additionalProperties: false
     required: [files]
     properties:
-      files: {$ref: "#/$defs/files"}
-      columns: {$ref: "#/$defs/list", minItems: 2, maxItems: 3, items: {type: string}}
+      files: {$ref: '#/$defs/files'}
+      columns: {$ref: '#/$defs/list', minItems: 2, maxItems: 3, items: {type: string}}
       box:
         type: array
         minItems: 2
@@ -261,14 +444,14 @@ $defs:
       threshold: {type: number}
       scale: {type: boolean}
       encoding: {type: string}
-      decimal: {enum: [".", ","]}
+      decimal: {enum: [., ',']}
       flavor: {enum: [any, same, opposite]}
       lepton_pt: {type: number, minimum: 0}
       lepton_eta: {type: number, minimum: 0}
       jet_pt: {type: number, minimum: 0}
       jet_eta: {type: number, minimum: 0}
       b_jets: {type: boolean}
-      b_tag: {type: string, pattern: "^.+:[-+.0-9eE]+$"}
+      b_tag: {type: string, pattern: '^.+:[-+.0-9eE]+$'}
       preset: {enum: [nanoaod, physlite]}
       cuts: {type: array, items: {type: string}}
       met: {type: number, minimum: 0}
@@ -277,80 +460,152 @@ $defs:
       tree: {type: string}
       units: {enum: [GeV, MeV]}
       branches: {type: [string, object]}
-      max_events: {$ref: "#/$defs/count"}
+      max_events: {$ref: '#/$defs/count'}
       allow_truncated: {type: boolean}
-
-  # A scenario with many pseudo-experiments, whose Gini values go into the table.
   repeated:
     type: object
     required: [kind, rho, experiments, batch_size]
     dependentRequired: {bins: [plane], plane: [bins]}
     properties:
-      kind: {enum: [line, circle, sphere, enhanced_sphere, susy]}
-      rho: {$ref: "#/$defs/list", items: {$ref: "#/$defs/rho"}}
-      figure_rho: {$ref: "#/$defs/rho"}
-      experiments: {type: integer, minimum: 2} # an error and a held-out half need two
-      batch_size: {$ref: "#/$defs/count"}
-      bins: {$ref: "#/$defs/list", items: {type: integer, minimum: 2, maximum: 1000}}
+      kind:
+        description: What a scenario of your own samples. `line`, `circle`, `sphere`, `enhanced_sphere`
+          and `susy` are of the kind of their name.
+        enum: [line, circle, sphere, enhanced_sphere, susy]
+      rho:
+        description: The contrasts, each at least 1.
+        $ref: '#/$defs/list'
+        items: {$ref: '#/$defs/rho'}
+      figure_rho:
+        description: The contrast that figures show; the largest by default.
+        $ref: '#/$defs/rho'
+      experiments:
+        description: The pseudo-experiments for each contrast. An error and a held-out half need
+          two.
+        type: integer
+        minimum: 2
+      batch_size:
+        description: The pseudo-experiments in one job. It changes no result.
+        $ref: '#/$defs/count'
+      bins:
+        description: The bins along each axis of the ranked plane, with one entry for each binning.
+          Figures 16 to 19 use the first.
+        $ref: '#/$defs/list'
+        items: {type: integer, minimum: 2, maximum: 1000}
       plane:
+        description: 'The reach of that plane: `relative_volume_max` and `rsd_max`.'
         type: object
         additionalProperties: false
         required: [relative_volume_max, rsd_max]
         properties:
-          relative_volume_max: {$ref: "#/$defs/positive"}
-          rsd_max: {$ref: "#/$defs/positive"}
+          relative_volume_max: {$ref: '#/$defs/positive'}
+          rsd_max: {$ref: '#/$defs/positive'}
     allOf:
       - if: {required: [kind], properties: {kind: {const: line}}}
         then:
           required: [events]
           additionalProperties: false
           properties:
-            <<: &shared
-              {kind: true, rho: true, figure_rho: true, experiments: true, batch_size: true,
-               bins: true, plane: true}
-            events: {$ref: "#/$defs/events"}
+            kind: true
+            rho: true
+            figure_rho: true
+            experiments: true
+            batch_size: true
+            bins: true
+            plane: true
+            events: {$ref: '#/$defs/events'}
       - if: {required: [kind], properties: {kind: {enum: [circle, sphere, enhanced_sphere]}}}
         then:
           required: [events, half_width]
           additionalProperties: false
           properties:
-            <<: *shared
-            events: {$ref: "#/$defs/events"}
-            half_width: {$ref: "#/$defs/positive"}
+            kind: true
+            rho: true
+            figure_rho: true
+            experiments: true
+            batch_size: true
+            bins: true
+            plane: true
+            events:
+              description: 'For `line`, `circle` and the spheres: the events, without padding.'
+              $ref: '#/$defs/events'
+            half_width:
+              description: 'For `circle` and the spheres: half the side of the box.'
+              $ref: '#/$defs/positive'
       - if: {required: [kind], properties: {kind: {const: susy}}}
         then:
           required: [masses, background_events, box_size]
           additionalProperties: false
           properties:
-            <<: *shared
-            masses: {$ref: "#/$defs/masses"}
-            background_events: {$ref: "#/$defs/events"}
-            box_size: {$ref: "#/$defs/positive"}
-            top_bins: {$ref: "#/$defs/count"}
-            pale_bins: {type: integer, minimum: 0}
-            slices: {$ref: "#/$defs/levels"}
-
+            kind: true
+            rho: true
+            figure_rho: true
+            experiments: true
+            batch_size: true
+            bins: true
+            plane: true
+            masses:
+              description: 'For `susy`: the four masses in GeV, heaviest first. `ttbar` uses them
+                too.'
+              $ref: '#/$defs/masses'
+            background_events:
+              description: 'For `susy`: the background points in the box.'
+              $ref: '#/$defs/events'
+            box_size:
+              description: 'For `susy`: the side of the box in GeV². It must hold the endpoints.'
+              $ref: '#/$defs/positive'
+            top_bins:
+              description: 'For `susy`: the best bins, whose cells figures 18 and 19 mark.'
+              $ref: '#/$defs/count'
+            pale_bins:
+              description: 'For `susy`: further bins that they mark in pale colours.'
+              type: integer
+              minimum: 0
+            slices:
+              description: 'For `susy`: the planes drawn, in `m2_jl_far`.'
+              $ref: '#/$defs/levels'
   samosa:
     type: object
     additionalProperties: false
     required: [masses, events, boundary_q, slices, slice_events, contours]
     properties:
       kind: true
-      masses: {$ref: "#/$defs/masses"}
-      events: {$ref: "#/$defs/events"}
-      boundary_q: {$ref: "#/$defs/fraction"}
-      slices: {$ref: "#/$defs/fractions"}
-      slice_events: {$ref: "#/$defs/count"}
-      contours: {$ref: "#/$defs/fractions"}
-
+      masses:
+        description: The four masses in GeV.
+        $ref: '#/$defs/masses'
+      events:
+        description: The signal events.
+        $ref: '#/$defs/events'
+      boundary_q:
+        description: The cut marked in figure 9.
+        $ref: '#/$defs/fraction'
+      slices:
+        description: The planes of figure 8, in ξ13.
+        $ref: '#/$defs/fractions'
+      slice_events:
+        description: The events on each of them.
+        $ref: '#/$defs/count'
+      contours:
+        description: Their lines of fixed q.
+        $ref: '#/$defs/fractions'
   ttbar:
     type: object
     additionalProperties: false
     required: [background_events, box_size, rho, ll_ranges, slices]
     properties:
       kind: true
-      background_events: {$ref: "#/$defs/events"}
-      box_size: {$ref: "#/$defs/positive"}
-      rho: {$ref: "#/$defs/rho"}
-      ll_ranges: {$ref: "#/$defs/levels", minItems: 2}
-      slices: {$ref: "#/$defs/levels"}
+      background_events:
+        description: The ttbar rows in the box.
+        $ref: '#/$defs/events'
+      box_size:
+        description: The side of the box in GeV².
+        $ref: '#/$defs/positive'
+      rho:
+        description: The contrast.
+        $ref: '#/$defs/rho'
+      ll_ranges:
+        description: The limits of figure 20's columns in GeV².
+        $ref: '#/$defs/levels'
+        minItems: 2
+      slices:
+        description: The planes of figure 21, in `m2_ll`.
+        $ref: '#/$defs/levels'

@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from voroedge.commands.example import example
     from voroedge.commands.fit import fit
     from voroedge.commands.masses import masses
     from voroedge.commands.significance import significance
@@ -27,6 +28,7 @@ __all__ = [
     "InputError",
     "RocCurve",
     "Significance",
+    "example",
     "fit",
     "fold",
     "masses",
@@ -44,6 +46,7 @@ _MODULES = {
     "InputError": "core.errors",
     "RocCurve": "tagging.roc",
     "Significance": "inference.excess.result",
+    "example": "commands.example",
     "fit": "commands.fit",
     "fold": "kinematics.cascade",
     "masses": "commands.masses",

@@ -20,10 +20,15 @@ def check_count(name: str, value: Any, least: int) -> None:
         raise InputError(f"{name} must be a whole number from {least}, not {value!r}")
 
 
-def check_plot(plot: FileName | None, inputs: list[Path]) -> None:
+def check_plot(plot: FileName | None, inputs: list[Path], has_page: bool = True) -> None:
     refuse_overwriting([plot], inputs)
-    if plot is not None and Path(plot).suffix.lower() not in _PICTURES:
-        raise InputError(f"{plot}: the plot's name must end in {', '.join(_PICTURES)}")
+    endings = [*_PICTURES, *[".html"] * has_page]
+    if plot is not None and Path(plot).suffix.lower() not in endings:
+        raise InputError(f"{plot}: the plot's name must end in {', '.join(endings)}")
+
+
+def is_page(plot: FileName) -> bool:
+    return Path(plot).suffix.lower() == ".html"
 
 
 def load_background(

@@ -63,16 +63,51 @@ def fit(
     max_events: int | None = None,
     allow_truncated: bool = False,
 ) -> Fit:
-    """The masses in GeV of the cascade among these events, or squared masses in GeV^2.
+    """Measures the four masses of a cascade from events, or from squared masses in GeV^2.
 
-    source, box and the keywords from `encoding` on are as for `tag`, and background as for
-    `significance`. A bare array is (m2_jl_near, m2_ll, m2_jl_far), or with `folded` what
-    `fold` returns.
-    resolution: the relative errors of a jet's and a lepton's energy, such as (0.1, 0.01).
-    jet_scale_error: the relative uncertainty of the jets' energy scale. By default it is 0.03 for
-    events from a detector, and 0 for partons and tables.
-    calibration: simulated signal events from the same detector, as files or their folder.
-    calibration_masses: the four that they were simulated with, unless the workflow made them.
+    Parameters
+    ----------
+    source : path, list of paths, pandas.DataFrame or array of shape (n, 2) or (n, 3)
+        Files of events or of points, or the points themselves.
+    columns : list of str, optional
+        The axes, by name or by place from 1. By default they are recognised.
+    box : (lower, upper), optional
+        The corners, each with one value for each axis. By default the points' range.
+    folded : bool
+        Whether either lepton may be the near one. An array (n, 3) is then what `fold` returns,
+        and otherwise (m2_jl_near, m2_ll, m2_jl_far).
+    background : "smooth", "uniform", or like `source`
+        "smooth" is tied to the different-flavour events, if there are any.
+    resolution : (float, float)
+        The relative errors of a jet's and a lepton's energy, such as (0.1, 0.01).
+    jet_scale_error : float, optional
+        The relative uncertainty of the jets' energy scale. By default it is 0.03 after a
+        detector, and 0 for partons and tables.
+    calibration : path or list of paths, optional
+        Simulated signal events from the same detector, as files or their folder.
+    calibration_masses : four floats, optional
+        Their masses in GeV, unless the workflow made them.
+    plot : path, optional
+        A .png, .pdf, .svg or .html file to draw the fit into.
+    seed : int
+        Of the event mixing and of the search.
+    encoding, decimal : str, optional
+        Of a text table, where the file leaves them open.
+    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, met, z_veto
+        The selection of events, as for `masses`.
+    luminosity, tree, units, branches, max_events, allow_truncated, progress
+        How event files are read, likewise.
+
+    Returns
+    -------
+    Fit
+
+    Examples
+    --------
+    >>> points = voroedge.Cascade(350, 300, 250, 200).sample(500, np.random.default_rng(0))
+    >>> found = voroedge.fit(points, box=([0] * 3, [15000] * 3), background="uniform")
+    >>> round(found.intervals["m2_minus_m4"]["value"])
+    100
     """
     options = InputOptions.among(locals())
     if z_veto:

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from voroedge.commands.arguments import is_page
 from voroedge.core.array_types import Floats
 from voroedge.core.files import FileName
 from voroedge.inference.fit_result import Finding, Fit
 from voroedge.inputs.points.points import Points
-from voroedge.kinematics.cascade import Cascade, fold
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold
 from voroedge.plots.fit_summary import fit_summary
-from voroedge.plots.fitted_boundary import fitted_boundary
+from voroedge.plots.fitted_boundary import fitted_boundary, view_of
 from voroedge.plots.saving import save_figure
 from voroedge.tagging.taggers import scores
 from voroedge.voronoi.box import Box
@@ -31,9 +32,27 @@ def save_picture(
     corner = box.lower / box.spans
     cells = tessellate(corner + box.to_unit_cube(points), (corner, corner + 1))
     tagger = "blurred" if of_events else "multiscale"
-    found = pd.DataFrame(
-        {"score": scores(tagger, cells, cells.features(), None)[0], "tagged": False}
-    )
+    score, is_marked = scores(tagger, cells, cells.features(), None)
+    if is_page(path):
+        from voroedge.plots.page import Scene, save_page
+
+        cascade = Cascade(*result.masses) if result.masses else None
+        scene = Scene(
+            title=f"Mass fit of {data.source}",
+            text=result.message,
+            points=points,
+            names=list(FOLDED_AXES if result.folded else AXES),
+            view=view_of(points, box, cascade, result.folded),
+            units=box.spans,
+            score=score,
+            is_marked=is_marked,
+            tagger=tagger,
+            cascade=cascade,
+            is_folded=result.folded,
+        )
+        save_page(scene, Path(path))
+        return
+    found = pd.DataFrame({"score": score, "tagged": False})
     shown = cells, found, points, box, result.folded, result.masses, tagger
     solutions = finding.solutions if result.masses else []
     parts = finding.comparisons(), solutions, result.message, partial(fitted_boundary, *shown)

@@ -49,10 +49,58 @@ def masses(
     max_events: int | None = None,
     allow_truncated: bool = False,
 ) -> pd.DataFrame:
-    """A row of squared masses in GeV^2 for each of the two hardest jets of each selected event.
+    """The squared invariant masses of the lepton pair and each of the two hardest jets.
 
-    files: of events. output: a .csv, .parquet or .root file to write as well.
-    The rest are the command's flags. The cut flow is in `attrs["cut_flow"]`.
+    Parameters
+    ----------
+    files : path or list of paths
+        LHE, HepMC, LHCO or ROOT files, or MadGraph folders.
+    output : path, optional
+        A .csv, .parquet or .root file to write as well.
+    progress : bool
+        Whether to draw a progress bar on a terminal.
+    flavor : {"any", "same", "opposite"}
+        Of the two leptons.
+    lepton_pt, jet_pt : float
+        The least transverse momentum, in GeV.
+    lepton_eta, jet_eta : float
+        The largest absolute pseudorapidity.
+    b_jets : bool
+        Whether to take only b jets.
+    b_tag : str, optional
+        What makes a jet a b jet, as "BRANCH:CUT".
+    preset : {"nanoaod", "physlite"}, optional
+        The usual identification and isolation of that format's leptons.
+    cuts : list of str
+        Expressions in a tree's branches that events, leptons or jets must pass.
+    met : float
+        The least missing transverse momentum, in GeV.
+    z_veto : float
+        Same-flavour pairs this near the Z mass, in GeV, are dropped.
+    luminosity : float, optional
+        In inverse femtobarns. The weights become expected numbers of events.
+    tree : str, optional
+        The ROOT tree, if several would do.
+    units : {"GeV", "MeV"}, optional
+        Of a ROOT tree.
+    branches : path or mapping, optional
+        A branch map, for a tree that is not recognised.
+    max_events : int, optional
+        How many to read, of all files together.
+    allow_truncated : bool
+        Whether to keep the whole events of a text file that is cut short.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each jet: `event`, `weight`, and `m2_jl_low`, `m2_jl_high` and `m2_ll` in GeV^2.
+        The cut flow is in `attrs["cut_flow"]`.
+
+    Examples
+    --------
+    >>> rows = voroedge.masses(voroedge.example()[0], flavor="same")
+    >>> rows.attrs["cut_flow"]["events read"], list(rows)
+    (8000, ['event', 'm2_jl_low', 'm2_jl_high', 'm2_ll', 'weight'])
     """
     options, paths = InputOptions.among(locals()), listed(files)
     check_output(output, paths)

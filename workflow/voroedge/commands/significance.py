@@ -56,19 +56,51 @@ def significance(
     max_events: int | None = None,
     allow_truncated: bool = False,
 ) -> Significance:
-    """The p-value of "these points are all background", with no model of a signal.
+    """Tests whether the events hold more than their background, with no model of a signal.
 
-    source, columns, box and the keywords from `encoding` on are as for `tag`.
-    background: "flavor", "smooth", "uniform", or a sample without signal, given like `source`.
-    By default it is "flavor" for events that have both kinds of lepton pair, and else "smooth".
-    experiments: the most pseudo-experiments to draw. threads: all cores by default.
+    Parameters
+    ----------
+    source : path, list of paths, pandas.DataFrame or array of shape (n, 2) or (n, 3)
+        Files of events or of points, or the points themselves.
+    columns : list of str, optional
+        The axes, by name or by place from 1. By default they are recognised.
+    box : (lower, upper), optional
+        The corners, each with one value for each axis. By default the points' range.
+    background : "flavor", "smooth", "uniform", or like `source`, optional
+        By default "flavor" for events with both kinds of lepton pair, and else "smooth".
+    experiments : int
+        The most pseudo-experiments to draw.
+    plot : path, optional
+        A .png, .pdf or .svg file to draw the test into.
+    seed : int
+        Of the pseudo-experiments.
+    threads : int, optional
+        By default all cores.
+    encoding, decimal : str, optional
+        Of a text table, where the file leaves them open.
+    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, met, z_veto
+        The selection of events, as for `masses`.
+    luminosity, tree, units, branches, max_events, allow_truncated, progress
+        How event files are read, likewise.
+
+    Returns
+    -------
+    Significance
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> points = np.vstack([rng.random((500, 2)), rng.normal(0.5, 0.05, (100, 2))])
+    >>> found = voroedge.significance(points, background="uniform", experiments=199)
+    >>> found.z > 5, np.round(found.excess["centre"], 1).tolist()
+    (True, [0.5, 0.5])
     """
     options = InputOptions.among(locals())
     check_count("experiments", experiments, _LEAST_EXPERIMENTS)
     check_count("seed", seed, 0)
     threads = _cores() if threads is None else threads
     check_count("threads", threads, 1)
-    check_plot(plot, paths_of(source))
+    check_plot(plot, paths_of(source), has_page=False)
     data = load_points(source, options, columns=columns, box=box, progress=progress)
     events = Events.of(data)
     against = (

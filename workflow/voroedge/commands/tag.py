@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from voroedge.commands.arguments import check_plot
+from voroedge.commands.arguments import check_plot, is_page
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
@@ -62,11 +62,47 @@ def tag(
     max_events: int | None = None,
     allow_truncated: bool = False,
 ) -> pd.DataFrame:
-    """The input's rows with their cells' features, a `score` and whether they are `tagged`.
+    """Scores each point by how much its Voronoi cell looks like one on a boundary.
 
-    source: files of events or of points, a DataFrame, or an array (n, 2) or (n, 3).
-    output: a .csv, .parquet or .root file to write as well. box: (lower, upper).
-    The rest are the command's flags; those from `flavor` on are for event files, as in `masses`.
+    Parameters
+    ----------
+    source : path, list of paths, pandas.DataFrame or array of shape (n, 2) or (n, 3)
+        Files of events or of points, or the points themselves.
+    columns : list of str, optional
+        The axes, by name or by place from 1. By default they are recognised.
+    box : (lower, upper), optional
+        The corners, each with one value for each axis. By default the points' range.
+    output : path, optional
+        A .csv, .parquet or .root file to write as well.
+    tagger : {"rsd", "bins", "multiscale", "blurred"}
+        "rsd" is the paper's, "multiscale" the best on sharp edges, "blurred" after a detector.
+    threshold : float, optional
+        The score above which a cell is tagged. By default about 1% of a uniform sample's are.
+    scale : bool
+        Whether to give every axis the same span.
+    plot : path, optional
+        A .png, .pdf, .svg or .html file to draw the cells into.
+    threads : int
+        How many the tessellation may use.
+    encoding, decimal : str, optional
+        Of a text table, where the file leaves them open.
+    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, met, z_veto
+        The selection of events, as for `masses`.
+    luminosity, tree, units, branches, max_events, allow_truncated, progress
+        How event files are read, likewise.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The input's n rows, with the columns of `Cells.features`, a `score`, and `tagged`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> points = np.vstack([rng.random((500, 2)), rng.random((3000, 2)) * [0.5, 1]])
+    >>> tagged = voroedge.tag(points, tagger="multiscale").query("tagged")
+    >>> round(float(tagged["x"].median()), 1)
+    0.5
     """
     options, paths = InputOptions.among(locals()), paths_of(source)
     _check_settings(output, plot, paths, tagger, threshold)
@@ -115,6 +151,23 @@ def _save_picture(
     if not whole_box:
         core = without_tails(points.values / units, Box(view.lower / units, view.upper / units))
         view = Box(core.lower * units, core.upper * units)
+    if is_page(path):
+        from voroedge.plots.page import Scene, save_page
+
+        score, is_marked = (tagged.table[name].to_numpy() for name in ("score", "tagged"))
+        scene = Scene(
+            title=f"Voronoi cells of {points.source}",
+            text="; ".join([f"{is_marked.sum():,} of {len(score):,} cells are tagged", *notes]),
+            points=points.values[points.inside],
+            names=points.axes.names,
+            view=view,
+            units=units,
+            score=score,
+            is_marked=is_marked,
+            tagger=tagger,
+        )
+        save_page(scene, Path(path))
+        return
     shown = points.values[points.inside], points.axes.names, view, units
     save_figure(lambda: tagged_cells(tagged.cells, tagged.table, *shown, tagger, notes), Path(path))
 

@@ -4,7 +4,16 @@ _LONGEST_LINE, _MOST_LINES = 700, 12
 
 
 class InputError(ValueError):
-    """A file, a setting or an array cannot be used; the message says where and why."""
+    """A file, a setting or an array cannot be used; the message says where and why.
+
+    Examples
+    --------
+    >>> try:
+    ...     voroedge.masses("absent.lhe")
+    ... except voroedge.InputError as error:
+    ...     print(error)
+    absent.lhe: No such file or directory
+    """
 
     def __str__(self) -> str:
         """A few lines at most, whatever the input held. A line keeps its end, for the remedy."""

@@ -3,23 +3,48 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy.special import ndtr
 
+from voroedge.core.colours import axes_or_current
+from voroedge.core.errors import InputError, some
+from voroedge.core.summaries import Summarised, Summary
 from voroedge.inference.comparison import Comparison
 from voroedge.inference.intervals import MASSES, Interval, intervals
 from voroedge.inference.profile import Valley
 from voroedge.inference.shape import mass_covariance, masses_of
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 NEEDED_P = float(ndtr(-3))
 POOR_FIT = 0.001
 
 
-@dataclass(frozen=True, kw_only=True)
-class Fit:
-    """What `fit` returns; docs/fit.md explains each field."""
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Fit(Summarised):
+    """What `fit` returns. It prints as a table; the manual's page on the fit explains each field.
+
+    Attributes
+    ----------
+    intervals : dict or None
+        For "m1" to "m4", "m1_minus_m2", "m2_minus_m4" and "m_ll_max": the "value", "low_68",
+        "high_68", "low_95" and "high_95" in GeV. An open end is None. Without a signal all is.
+    masses, errors : list of four floats, or None
+        In GeV, heaviest first. `covariance` is their matrix (4, 4).
+    p_value, goodness_of_fit : float
+        The chance of such a signal without one, and of so poor a description.
+    message : str
+        The result in words, with every doubt.
+
+    Examples
+    --------
+    >>> found = voroedge.fit(voroedge.example()[1])  # ttbar alone
+    >>> found.masses is None, found.message.partition(":")[0]
+    (True, 'no significant signal')
+    """
 
     masses: list[float] | None = None
     errors: list[float] | None = None
@@ -39,6 +64,50 @@ class Fit:
     method: str = "points"
     converged: bool = True
     jet_scale_error: float = 0.0
+
+    def plot(self, ax: "Axes | None" = None, *, mass: str = "m_ll") -> "Axes":
+        """Draws the data against the fitted components in one invariant mass.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default the current one.
+        mass : str
+            "m_ll", "m_jl_low", "m_jl_high" or "m_jll"; for unfolded points "m_jl_near" and
+            "m_jl_far" instead of the middle two. "profile" draws the likelihood against m1.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from voroedge.inference.drawing import draw_comparison, draw_profile
+
+        comparisons: dict[str, Comparison]
+        comparisons, solutions = getattr(self, "_drawn", ({}, []))
+        if mass not in (known := [*comparisons, *["profile"] * bool(solutions)]):
+            raise InputError(f"this fit cannot draw {mass}; it has {some(known)}")
+        ax = axes_or_current(ax)
+        if mass == "profile":
+            draw_profile(ax, solutions)
+        else:
+            draw_comparison(ax, comparisons[mass])
+            ax.legend(frameon=False)
+        return ax
+
+    def _summary(self) -> Summary:
+        facts = f"p <= {self.p_value:.2g}; goodness of fit {self.goodness_of_fit or 0:.2g}"
+        if self.intervals is None:
+            return Summary("Mass fit: no masses", [], note=self.message)
+        rows = [
+            [name.replace("_minus_", " - "), with_errors(one), _span(one["low_95"], one["high_95"])]
+            for name, one in self.intervals.items()
+        ]
+        note = "; but ".join([facts, *self.message.split("; but ")[1:]])
+        return Summary("Mass fit", rows, ["GeV", "with 68% errors", "95% interval"], note)
+
+
+def _span(low: float | None, high: float | None) -> str:
+    return f"above {low:.4g}" if high is None else f"{low:.4g} to {high:.4g}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,6 +141,14 @@ class Finding:
 
 def judged(finding: Finding) -> Fit:
     """It warns of each doubt."""
+    result = _verdict(finding)
+    # No field, since the fields are the JSON.
+    drawn = {one.mass: one for one in finding.comparisons()}
+    object.__setattr__(result, "_drawn", (drawn, finding.solutions if result.masses else []))
+    return result
+
+
+def _verdict(finding: Finding) -> Fit:
     common: dict[str, Any] = {"log_likelihood_gain": finding.gain, "p_value": finding.p_value}
     common |= finding.fields
     common |= {"goodness_of_fit": finding.goodness_of_fit, "converged": finding.converged}
@@ -95,7 +172,7 @@ def judged(finding: Finding) -> Fit:
     common["converged"] = finding.converged and is_valid
     second = _masses(others[0]) if others else None
     doubts = [*finding.doubts, *_doubts(found, second, common["converged"])]
-    summary = "; ".join(filter(None, [finding.caveat, _summary(found, finding)]))
+    summary = "; ".join(filter(None, [finding.caveat, _sentence(found, finding)]))
     for doubt in filter(None, [finding.caveat, *doubts]):
         warnings.warn(f"{finding.source}: {doubt}", stacklevel=1)
     return Fit(
@@ -115,7 +192,7 @@ def _masses(solution: Valley) -> dict[str, Any]:
     return {"masses": masses_of(solution.best).tolist(), "errors": errors.tolist()}
 
 
-def _summary(found: dict[str, Interval], finding: Finding) -> str:
+def _sentence(found: dict[str, Interval], finding: Finding) -> str:
     text = {name: with_errors(interval) for name, interval in found.items()}
     return (
         f"masses {', '.join(text[name] for name in MASSES)} GeV; m1 - m2 = {text['m1_minus_m2']}, "

@@ -18,7 +18,19 @@ FOLDED_AXES = ("m2_jl_low", "m2_jl_gap", "m2_ll")
 
 @dataclass(frozen=True)
 class Cascade:
-    """The four masses in GeV, heaviest first."""
+    """A chain of three two-body decays, and the region that its squared masses fill.
+
+    Parameters
+    ----------
+    m1, m2, m3, m4 : float
+        The masses in GeV, heaviest first.
+
+    Examples
+    --------
+    >>> cascade = voroedge.Cascade(350, 300, 250, 200)
+    >>> np.sqrt(cascade.endpoints).round(1).tolist()  # of m_jl_near, m_ll and m_jl_far
+    [99.7, 99.5, 108.2]
+    """
 
     m1: float
     m2: float
@@ -85,7 +97,23 @@ def _as_points(points: ArrayLike) -> Floats:
 
 
 def fold(points: ArrayLike) -> Floats:
-    """From (near, ll, far) to (low, high - low, ll), for which either lepton may be near."""
+    """Forgets which lepton came first, as a detector does.
+
+    Parameters
+    ----------
+    points : array of shape (n, 3)
+        m2_jl_near, m2_ll and m2_jl_far, in GeV^2.
+
+    Returns
+    -------
+    array of shape (n, 3)
+        The lower of the two jet-lepton squares, their difference, and m2_ll.
+
+    Examples
+    --------
+    >>> voroedge.fold([[900, 50, 400]]).tolist()
+    [[400.0, 500.0, 50.0]]
+    """
     near, ll, far = _as_points(points).T
     return np.column_stack([np.minimum(near, far), np.abs(near - far), ll])
 

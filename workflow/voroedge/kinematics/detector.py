@@ -16,11 +16,23 @@ _MOST_WIDTHS = 50
 
 @dataclass(frozen=True, kw_only=True)
 class Detector:
-    """By default a perfect one.
+    """A quick model of widths and a detector, one effect at a time. By default a perfect one.
 
-    jet, lepton: the relative Gaussian error of the energy; directions stay exact.
-    width: of each of the cascade's three unstable particles, in GeV.
-    wrong_jet: the share of cascades whose jet is that of another one.
+    Parameters
+    ----------
+    jet, lepton : float
+        The relative Gaussian error of the energy. Directions stay exact.
+    width : float
+        Of each of the cascade's three unstable particles, in GeV.
+    wrong_jet : float
+        The share of cascades whose jet is that of another one.
+
+    Examples
+    --------
+    >>> cascade, rng = voroedge.Cascade(350, 300, 250, 200), np.random.default_rng(0)
+    >>> points = voroedge.Detector(jet=0.1).observe(cascade, 1000, rng)
+    >>> points.shape, bool(cascade.contains(points).all())
+    ((1000, 3), False)
     """
 
     jet: float = 0

@@ -11,10 +11,10 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from scipy.spatial import KDTree
-from scipy.special import ndtr
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.inference.excess.contrast import Contrast
+from voroedge.inference.excess.drawing import draw_nulls
 from voroedge.inference.excess.location import WORTH_PLACING, Location
 from voroedge.inference.excess.regions import voronoi_cells
 from voroedge.inference.excess.tail import Tail
@@ -23,7 +23,6 @@ from voroedge.voronoi.cells import tessellate
 
 _PULLS = ScalarMappable(Normalize(-5, 5), "RdBu_r")
 _CELLS, _BINS, _MOST_DOTS = 200, 30, 1500
-_LEAST_SHOWN = -680  # ln p. A float ends soon after.
 
 
 def excess(contrast: Contrast, tail: Tail, location: Location, message: str) -> Figure:
@@ -33,7 +32,7 @@ def excess(contrast: Contrast, tail: Tail, location: Location, message: str) -> 
     figure = style.blank(9, 2.8 * count + 0.2 * len(lines))
     figure.suptitle("\n".join(lines), fontsize=10, parse_math=False)
     grid = figure.add_gridspec(count, count)
-    _nulls(figure.add_subplot(grid[0, :] if count == 3 else grid[0, 0]), tail)
+    draw_nulls(figure.add_subplot(grid[0, :] if count == 3 else grid[0, 0]), tail)
     limits = _limits(location)
     is_marked = location.is_inside & (tail.log_p < np.log(WORTH_PLACING))
     for axis, name in enumerate(names):
@@ -52,25 +51,6 @@ def excess(contrast: Contrast, tail: Tail, location: Location, message: str) -> 
         _PULLS, ax=ax, label="pull of the cell; dots: events of the excess", extend="both"
     )
     return figure
-
-
-def _nulls(ax: Axes, tail: Tail) -> None:
-    order = np.argsort(-tail.statistics)
-    beyond = np.logaddexp.accumulate(tail.log_weights[order])
-    # The last few rest on too few outcomes.
-    shown = (beyond > max(tail.log_p - 3, _LEAST_SHOWN)) & (np.arange(len(order)) > 2)
-    ax.step(
-        tail.statistics[order][shown], np.exp(beyond[shown]), color=style.BLUE, label="no signal"
-    )
-    ax.axvline(tail.statistic, color=style.RED, label="data")
-    least = np.exp(max(tail.log_p - 3, _LEAST_SHOWN))
-    ax.set(yscale="log", ylim=(least, 1.5), ylabel="chance of a larger statistic")
-    ax.set_xlabel("statistic: ln of the Bayes factor")
-    levels = range(1, int(tail.z) + 2, 1 + int(tail.z) // 6)
-    for z in (z for z in levels if ndtr(-z) > least and z > tail.z / 3):
-        ax.axhline(ndtr(-z), color="0.7", lw=0.6, ls=":")
-        ax.text(1.005, ndtr(-z), rf"${z}\sigma$", transform=ax.get_yaxis_transform(), va="center")
-    ax.legend(loc="lower left")
 
 
 def _limits(location: Location) -> Floats:

@@ -27,12 +27,8 @@ def fitted_boundary(
     figure: Figure | SubFigure,
 ) -> None:
     """`cells` are those of `points` over the box's spans; `found` has their score."""
-    names, view = list(FOLDED_AXES if is_folded else AXES), without_tails(points, box)
-    cascade = Cascade(*masses) if masses else None
-    if cascade:
-        near, ll, far = _MARGIN * cascade.endpoints
-        reach = [min(near, far), max(near, far), ll] if is_folded else [near, ll, far]
-        view = Box(view.lower, np.clip(reach, view.upper, box.upper))
+    names, cascade = list(FOLDED_AXES if is_folded else AXES), Cascade(*masses) if masses else None
+    view = view_of(points, box, cascade, is_folded)
     within = points[points[:, 2] < cascade.endpoints[1 if is_folded else 2]] if cascade else points
     if not ((within[:, 2] >= view.lower[2]) & (within[:, 2] <= view.upper[2])).any():
         within = points
@@ -46,3 +42,13 @@ def fitted_boundary(
             ax.plot(*outline.T[:2], **look)
         handles = [Line2D([], [], **look, label="fitted boundary")]
         figure.legend(handles=handles, loc="outside upper center")
+
+
+def view_of(points: Floats, box: Box, cascade: Cascade | None, is_folded: bool) -> Box:
+    """Without long tails, but with the whole boundary."""
+    view = without_tails(points, box)
+    if cascade is None:
+        return view
+    near, ll, far = _MARGIN * cascade.endpoints
+    reach = [min(near, far), max(near, far), ll] if is_folded else [near, ll, far]
+    return Box(view.lower, np.clip(reach, view.upper, box.upper))

@@ -11,15 +11,16 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from voroedge.core import colours
+
 Settings = Mapping[str, Any]
 """The config entry of a figure's scenario."""
 
 WIDTH = 7.0
 """Inches: two journal columns."""
 
-# Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
-RED, BLUE, GREEN, ORANGE = "#D55E00", "#0072B2", "#009E73", "#E69F00"
-PINK, SKY, YELLOW, BROWN = "#CC79A7", "#56B4E9", "#F0E442", "#B07D4F"
+RED, BLUE, GREEN, ORANGE = colours.RED, colours.BLUE, colours.GREEN, colours.ORANGE
+PINK, SKY, YELLOW, BROWN = colours.PINK, colours.SKY, colours.YELLOW, colours.BROWN
 
 RC: dict[Any, Any] = {
     "font.family": "STIXGeneral",

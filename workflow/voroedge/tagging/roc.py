@@ -2,21 +2,38 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.core.colours import axes_or_current
 from voroedge.core.errors import InputError
+from voroedge.core.summaries import Summarised, Summary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _LEVELS = 2000
 
 
-@dataclass(frozen=True)
-class RocCurve:
-    """The edge and bulk cells that pass each cut, shape (k,), from none to all.
+@dataclass(frozen=True, repr=False)
+class RocCurve(Summarised):
+    """What `roc_curve` returns: the cells that pass each cut, from none to all.
 
     The curve is straight between its points: cells with the same score pass in random order.
+
+    Parameters
+    ----------
+    edge, bulk : array of shape (k,)
+        How many of either kind pass.
+
+    Examples
+    --------
+    >>> curve = voroedge.roc_curve([4, 3, 2, 1], [True, False, True, False])
+    >>> curve.edge_efficiency_at(0.25)
+    0.5
     """
 
     edge: Floats
@@ -52,6 +69,39 @@ class RocCurve:
         """The largest edge / sqrt(bulk), with the same floor."""
         return self._best(0.5, min_bulk_efficiency)
 
+    def plot(self, ax: "Axes | None" = None, *, label: str | None = None) -> "Axes":
+        """Draws the edge efficiency against the bulk efficiency.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default the current one.
+        label : str, optional
+            For the legend, which adds the Gini.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        ax, name = axes_or_current(ax), ", ".join(filter(None, [label, f"Gini {self.gini:.2f}"]))
+        ax.plot([0, 1], [0, 1], color="0.75", linewidth=0.6)
+        ax.plot(self.bulk_efficiency, self.edge_efficiency, label=name)
+        ax.set(xlim=(0, 1), ylim=(0, 1), xlabel="bulk efficiency", ylabel="edge efficiency")
+        ax.legend(loc="lower right", frameon=False)
+        return ax
+
+    def _summary(self) -> Summary:
+        rows = [["edge cells", f"{self.edge[-1]:,.0f}"], ["bulk cells", f"{self.bulk[-1]:,.0f}"]]
+        rows.append(["Gini", f"{self.gini:.3f}"])
+        for bulk in 0.01, 0.1:
+            rows.append(
+                [
+                    f"edge cells kept with {bulk:.0%} of the bulk",
+                    f"{self.edge_efficiency_at(bulk):.1%}",
+                ]
+            )
+        return Summary("ROC curve", rows)
+
     def _best(self, power: float, floor: float) -> float:
         if not 0 < floor <= 1:
             raise InputError(f"min_bulk_efficiency must lie in (0, 1], not {floor}")
@@ -78,9 +128,25 @@ def curve_from_counts(edge: ArrayLike, bulk: ArrayLike) -> RocCurve:
 
 
 def roc_curve(score: ArrayLike, is_edge: ArrayLike) -> RocCurve:
-    """The curve of the cut `score >= threshold`; both arguments have shape (n,).
+    """How well a cut on a score tells edge cells from bulk cells, for every threshold.
 
-    Cells whose score is NaN are left out. See Debnath et al., Eur. Phys. J. C 76, 645, appendix.
+    See Debnath et al., Eur. Phys. J. C 76, 645, appendix.
+
+    Parameters
+    ----------
+    score : array of shape (n,)
+        Higher is more like an edge. Cells whose score is NaN are left out.
+    is_edge : array of shape (n,)
+        Whether the true boundary crosses the cell.
+
+    Returns
+    -------
+    RocCurve
+
+    Examples
+    --------
+    >>> voroedge.roc_curve([4, 3, 2, 1], [True, False, True, False]).gini
+    0.5
     """
     scores, truth = np.asarray(score, dtype=np.float64), np.asarray(is_edge)
     if scores.ndim != 1 or scores.shape != truth.shape:

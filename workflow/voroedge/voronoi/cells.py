@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
+from voroedge.core.summaries import Summarised, Summary
 from voroedge.voronoi import outlines
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.checks import checked, refuse_rows
@@ -37,14 +38,32 @@ def tessellate(
     threads: int = 1,
     engine: Engine = "numba",
 ) -> "Cells":
-    """The Voronoi cells of `points`, shape (n, 2) or (n, 3), clipped to `box`.
+    """The Voronoi cells of the points, clipped to a box.
 
-    box: (lower, upper), each with one value for each axis; by default the points' range.
-    threads: how many may be used; the result is the same to the last bit.
-    engine: "qhull" selects the slow reference.
+    Parameters
+    ----------
+    points : array of shape (n, 2) or (n, 3)
+        Equal points share one cell and split its volume, with a warning.
+    box : (lower, upper), optional
+        The corners, each with one value for each axis. By default the points' range.
+    threads : int
+        How many may be used. The result is the same to the last bit.
+    engine : {"numba", "qhull"}
+        The second is the slow reference.
 
-    Equal points share one cell and split its volume, with a warning. Raises InputError for points
-    that are not finite or lie outside the box, and if the volumes do not sum to the box's.
+    Returns
+    -------
+    Cells
+
+    Raises
+    ------
+    InputError
+        If a point is not finite or outside the box, or if the volumes do not sum to the box's.
+
+    Examples
+    --------
+    >>> voroedge.tessellate([[1, 1], [2, 1]], box=([0, 0], [4, 2])).volumes.round(6)
+    array([3., 5.])
     """
     if engine not in ("numba", "qhull"):
         raise InputError(f"engine must be 'numba' or 'qhull', not {engine!r}")
@@ -98,11 +117,24 @@ def _verify(cells: "Cells", box: Box, engine: Engine) -> None:
         )
 
 
-class Cells:
+class Cells(Summarised):
     """A tessellation, as `tessellate` returns it. Everything follows the order of the points.
 
-    volumes, surfaces: (n,); areas and perimeters in 2D. Walls count towards the surface.
-    on_wall: (n,), whether the cell has a face on the box.
+    Attributes
+    ----------
+    volumes, surfaces : array of shape (n,)
+        Areas and perimeters in 2D, in the points' units. Walls count towards the surface.
+    on_wall : array of shape (n,)
+        Whether the cell has a face on the box.
+
+    Examples
+    --------
+    >>> voroedge.tessellate([[1, 1], [2, 1]], box=([0, 0], [4, 2]))
+    Voronoi cells in 2D
+      cells        2
+      on a wall    2
+      box          0 to 4, 0 to 2
+      mean volume  4
     """
 
     volumes: Floats
@@ -195,6 +227,13 @@ class Cells:
             level = float(limits[axis].mean()) if axis in (0, 1, 2) else 0.0
         rows, polygons = self.slice(axis, level)
         return draw_polygons(ax, polygons, values[rows], label, limits, plane=(axis, level))
+
+    def _summary(self) -> Summary:
+        ends = np.column_stack([self._box.lower, self._box.upper]) * self._unit
+        rows = [["cells", f"{len(self.volumes):,}"], ["on a wall", f"{self.on_wall.sum():,}"]]
+        rows.append(["box", ", ".join(f"{low:.4g} to {high:.4g}" for low, high in ends)])
+        rows.append(["mean volume", f"{self.volumes.mean():.4g}"])
+        return Summary(f"Voronoi cells in {self._dimension}D", rows)
 
     def _values(self, color: str | ArrayLike) -> Floats:
         if isinstance(color, str):

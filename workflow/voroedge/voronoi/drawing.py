@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from voroedge.core.array_types import Floats
-from voroedge.core.colours import COLOUR_MAP
+from voroedge.core.colours import COLOUR_MAP, axes_or_current
 
 _MOST_ASPECT_TO_SCALE = 10
 
@@ -20,10 +20,7 @@ def draw_polygons(
     plane: tuple[int, float] | None,
 ) -> Axes:
     """limits: (d, 2), the box. plane: the axis and level of the slice, in a 3D box."""
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.gca()
+    ax = axes_or_current(ax)
     drawn = PolyCollection(
         polygons,
         array=values,

@@ -2,20 +2,45 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from voroedge.core.colours import axes_or_current
+from voroedge.core.errors import InputError
+from voroedge.core.summaries import Summarised, Summary
 from voroedge.inference.excess.events import Events
 from voroedge.inference.excess.location import WORTH_PLACING, Location
 from voroedge.inference.excess.search import Refusal, Search
 from voroedge.inference.excess.tail import Tail
 from voroedge.inputs.selection.weights import effective_count
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _LEAST_P = 1e-300
 
 
-@dataclass(frozen=True)
-class Significance:
-    """What `significance` returns; docs/significance.md explains each field."""
+@dataclass(frozen=True, repr=False)
+class Significance(Summarised):
+    """What `significance` returns. It prints as a table; the manual explains each field.
+
+    Attributes
+    ----------
+    z, z_error, p_value : float or None
+        One-sided and global. They are None if a smooth background cannot describe the data.
+    is_bound : bool
+        Whether z is only a lower limit.
+    excess : dict or None
+        The "centre", "low" and "high" of the largest excess on each of the "axes", in the data's
+        units, and the events "observed" and "expected" there.
+    message : str
+        The result in words.
+
+    Examples
+    --------
+    >>> points = np.random.default_rng(0).random((300, 2))
+    >>> voroedge.significance(points, background="uniform").z < 3
+    True
+    """
 
     p_value: float | None
     z: float | None
@@ -32,6 +57,36 @@ class Significance:
     excess: dict[str, Any] | None = None
     effective_events: float | None = None
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draws the data's statistic against its distribution without signal.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default the current one.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from voroedge.inference.excess.drawing import draw_nulls
+
+        if (tail := getattr(self, "_tail", None)) is None:
+            raise InputError(f"there is nothing to draw: {self.message}")
+        draw_nulls(ax := axes_or_current(ax), tail)
+        return ax
+
+    def _summary(self) -> Summary:
+        if self.z is None or self.p_value is None:
+            return Summary("Significance: none", [], note=self.message)
+        z = (
+            f"at least {self.z:.2f}"
+            if self.is_bound
+            else f"{self.z:.2f} +- {self.z_error or 0:.2f}"
+        )
+        rows = [["z", z], ["p-value", f"{self.p_value:.2g}"], ["background", self.background]]
+        return Summary("Significance", rows, note=self.message.partition("; ")[2])
+
 
 def refused(events: Events, refusal: Refusal) -> Significance:
     message = f"a smooth background cannot describe these data, so there is no z: {refusal.cause}"
@@ -44,12 +99,13 @@ def refused(events: Events, refusal: Refusal) -> Significance:
 
 def measured(events: Events, search: Search, tail: Tail, location: Location) -> Significance:
     p_value = max(math.exp(tail.log_p), _LEAST_P)
-    parts = [f"p = {p_value:.2g}, z = {tail.z:.2f} +- {tail.z_error:.2f}"]
+    relation = "<" if p_value == _LEAST_P else "="
+    parts = [f"p {relation} {p_value:.2g}, z = {tail.z:.2f} +- {tail.z_error:.2f}"]
     if tail.is_bound:
         parts = [f"p <= {p_value:.2g}, z >= {tail.z:.2f}"]
     if p_value < WORTH_PLACING:
         parts.append(_place(location.summary))
-    return Significance(
+    result = Significance(
         p_value=p_value,
         z=tail.z,
         z_error=None if tail.is_bound else tail.z_error,
@@ -65,6 +121,8 @@ def measured(events: Events, search: Search, tail: Tail, location: Location) -> 
         background=search.background,
         message="; ".join(parts + search.notes),
     )
+    object.__setattr__(result, "_tail", tail)  # No field, since the fields are the JSON.
+    return result
 
 
 def _place(summary: dict[str, Any]) -> str:

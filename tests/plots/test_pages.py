@@ -1,0 +1,58 @@
+"""The pages of `tag` and `fit` in a real browser, with the network off."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import voroedge
+
+SUSY, BOX = voroedge.Cascade(350, 300, 250, 200), ([0] * 3, [15000] * 3)
+MARKUP = '<a href="x">a</a></script>'
+pytestmark = pytest.mark.docs
+
+
+def opened(path):
+    """Its text once the slider has been moved."""
+    from playwright.sync_api import sync_playwright
+
+    faults = []
+    assert shutil.which("chromium"), "these tests need the program chromium"
+    with sync_playwright() as driver:
+        flags = ["--enable-unsafe-swiftshader"]
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+        page = browser.new_context(offline=True, viewport={"width": 1300, "height": 820}).new_page()
+        page.set_default_timeout(120_000)
+        page.on("console", lambda said: faults.extend([said.text] * (said.type == "error")))
+        page.on("pageerror", faults.append)
+        page.on("request", lambda one: faults.extend([one.url] * one.url.startswith("http")))
+        page.goto(path.as_uri())
+        picture, rail = page.locator(".hm image"), page.locator(".slider-rail-touch-rect")
+        before = picture.get_attribute("href")
+        rail.click(position={"x": 200, "y": 10}, force=True)
+        page.wait_for_function(
+            "old => document.querySelector('.hm image').href.baseVal != old", arg=before
+        )
+        page.screenshot(path=path.with_suffix(".png"))
+        assert page.locator("canvas").count() and not page.locator("a").count()
+        text = page.locator("body").text_content()
+    assert not faults
+    return text
+
+
+def sample(count, rng):
+    return np.vstack([SUSY.sample(count // 2, rng), rng.uniform(0, 15000, (count // 2, 3))])
+
+
+def test_the_page_of_tag(tmp_path, rng):
+    points = pd.DataFrame(sample(50_000, rng), columns=[MARKUP, "v", "w"])
+    voroedge.tag(points, tagger="multiscale", plot=tmp_path / "tag.html")
+    assert (tmp_path / "tag.html").stat().st_size < 15e6
+    assert MARKUP in opened(tmp_path / "tag.html")
+
+
+def test_the_page_of_fit(tmp_path, rng):
+    found = voroedge.fit(sample(6000, rng), box=BOX, plot=tmp_path / "fit.html")
+    text = opened(tmp_path / "fit.html")
+    assert found.message in text and "fitted boundary" in text

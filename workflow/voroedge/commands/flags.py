@@ -1,0 +1,217 @@
+"""The commands' flags. The manual's reference of the commands is made from these texts."""
+
+import argparse
+from typing import Any
+
+from voroedge.core.provenance import version
+from voroedge.inputs.options import FLAVORS, GEV_IN
+from voroedge.inputs.presets import PRESET_CUTS
+from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
+
+_EXAMPLES = {
+    "example": "voroedge example .",
+    "masses": "voroedge masses unweighted_events.lhe.gz -o masses.csv --flavor same --jet-pt 30",
+    "tag": "voroedge tag points.csv -o tagged.csv --columns x,y,z --plot boundary.png",
+    "significance": "voroedge significance events.root --plot excess.png --json",
+    "fit": "voroedge fit events.root --plot fit.png --json",
+    "study": "voroedge study my_run --cores 2 --configfile config/quick.yaml",
+}
+_REPORTS = ("significance", "fit")
+_HELP = {
+    "--output": "the table to write: a .csv, .parquet or .root file",
+    "--json": "print every field of the result, as JSON",
+    "--columns": "the axes, by name or by place counted from 1 (default: recognised)",
+    "--box": "the range of each axis (default: the points' own)",
+    "--flavor": "the flavours of the two leptons (default: any)",
+    "--lepton-pt": "the least pT of a lepton",
+    "--lepton-eta": "the largest |eta| of a lepton",
+    "--jet-pt": "the least pT of a jet",
+    "--jet-eta": "the largest |eta| of a jet",
+    "--b-jets": "take only b jets",
+    "--b-tag": "take only the jets whose BRANCH is above CUT",
+    "--preset": "apply the usual identification and isolation to that format's leptons",
+    "--cut": "cut on a ROOT tree's branches; may be repeated",
+    "--met": "the least missing transverse momentum",
+    "--z-veto": "drop the same-flavour pairs whose mass is this near the Z's",
+    "--luminosity": "turn the weights into expected numbers of events",
+    "--tree": "the ROOT tree, such as dir/Events, if several would do",
+    "--units": "the units of a ROOT tree",
+    "--branches": "a YAML or JSON file that says which branches hold the leptons and jets",
+    "--max-events": "stop after reading N events in all",
+    "--allow-truncated": "keep the whole events of a text file that is cut short",
+    "--encoding": "the encoding, if it is not UTF-8, UTF-16 or Windows-1252",
+    "--decimal": "the decimal mark, . or , where the file leaves it open",
+    "--tagger": "rsd is the paper's and the default; multiscale is the best on sharp edges, and "
+    "blurred after a detector",
+    "--threshold": f"tag the cells above this score (default for rsd: {RSD_THRESHOLD[2]} in 2D and "
+    f"{RSD_THRESHOLD[3]} in 3D)",
+    "--scale": "give every axis the same span, so that volumes are shares of the box",
+    "--seed": "the seed of the random numbers (default: 0)",
+    "--experiments": "the most pseudo-experiments to draw; more make z more precise (default: 999)",
+    "--folded": "either lepton may be the near one",
+    "--resolution": "the relative errors of their energies, up to 0.2,0.04. Idealised points need "
+    "them; for recorded events they are only a first guess",
+    "--jet-scale-error": "the uncertainty of the jets' energy scale (default: 0.03 after a "
+    "detector, and 0 for partons and tables)",
+    "--calibration": "simulated signal from the same detector, as files or their folder",
+    "--calibration-masses": "the masses of that signal in GeV, unless the workflow made it",
+}
+
+
+def _box(text: str) -> tuple[list[float], list[float]]:
+    try:
+        lower, upper = zip(*(map(float, side.split(":")) for side in text.split(",")), strict=True)
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not LO:HI,LO:HI or LO:HI,LO:HI,LO:HI"
+        ) from None
+    return list(lower), list(upper)
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 0.03 or 3%") from None
+
+
+def _resolution(text: str) -> tuple[float, float]:
+    try:
+        jet, lepton = map(_share, text.split(","))
+    except (ValueError, argparse.ArgumentTypeError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 0.1,0.01 or 10%,1%") from None
+    return jet, lepton
+
+
+def _masses(text: str) -> list[float]:
+    try:
+        return [float(mass) for mass in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 540,177,143,96") from None
+
+
+def _add_command(commands: Any, name: str, summary: str) -> Any:
+    return commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog=f"example:\n  {_EXAMPLES[name]}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        argument_default=argparse.SUPPRESS,
+        allow_abbrev=False,
+    )
+
+
+def _adder(group: Any) -> Any:
+    def add(*names: str, **settings: Any) -> None:
+        text = next((_HELP[name] for name in names if name in _HELP), None)
+        group.add_argument(*names, **{"help": text} | settings)
+
+    return add
+
+
+def _add_file_command(commands: Any, name: str, summary: str) -> Any:
+    command = _add_command(commands, name, summary)
+    add = _adder(command)
+    add("files", nargs="+", metavar="FILE", help="the input; several files are one sample")
+    if name in _REPORTS:
+        add("--json", action="store_true")
+    else:
+        add("-o", "--output", required=True, metavar="OUT")
+    return command
+
+
+def _add_event_flags(command: Any) -> None:
+    add = _adder(command.add_argument_group("event files"))
+    add("--flavor", "--flavour", choices=FLAVORS)
+    for kind in "lepton", "jet":
+        add(f"--{kind}-pt", type=float, metavar="GEV")
+        add(f"--{kind}-eta", type=float, metavar="ETA")
+    add("--b-jets", action="store_true")
+    add("--b-tag", metavar="BRANCH:CUT")
+    add("--preset", choices=PRESET_CUTS, type=str.lower)
+    add("--cut", dest="cuts", action="append", metavar="EXPRESSION")
+    add("--met", type=float, metavar="GEV")
+    add("--z-veto", type=float, metavar="GEV")
+    add("--luminosity", type=float, metavar="INVERSE_FB")
+    add("--tree", metavar="NAME")
+    units = {name.lower(): name for name in GEV_IN}
+    add("--units", choices=GEV_IN, type=lambda text: units.get(text.lower(), text))
+    add("--branches", metavar="MAP")
+    add("--max-events", type=int, metavar="N")
+    add("--allow-truncated", action="store_true")
+
+
+def _add_tag_flags(add: Any) -> None:
+    add("--tagger", choices=TAGGERS)
+    add("--threshold", type=float, metavar="SCORE")
+    add("--scale", action="store_true")
+    add("--plot", metavar="FILE", help="draw the cells into a .png, .pdf, .svg or .html file")
+    add("--threads", type=int, metavar="N", help="for the tessellation (default: 1)")
+
+
+def _add_significance_flags(add: Any) -> None:
+    default = "flavor if the events allow it, else smooth"
+    text = f"what the data are compared with (default: {default})"
+    add("--background", metavar="flavor|uniform|smooth|FILE", help=text)
+    add("--seed", type=int, metavar="N")
+    add("--plot", metavar="FILE", help="draw the test into a .png, .pdf or .svg file")
+    add("--experiments", type=int, metavar="N")
+    add("--threads", type=int, metavar="N", help="they change no result (default: all cores)")
+
+
+def _add_fit_flags(add: Any) -> None:
+    text = "the background's shape (default: smooth, and tied to any different-flavour events)"
+    add("--background", metavar="uniform|smooth|FILE", help=text)
+    add("--seed", type=int, metavar="N")
+    add("--folded", action="store_true")
+    add("--resolution", type=_resolution, metavar="JET,LEPTON")
+    add("--jet-scale-error", type=_share, metavar="SHARE")
+    add("--calibration", nargs="+", metavar="FILE")
+    add("--calibration-masses", type=_masses, metavar="M1,M2,M3,M4")
+    add("--plot", metavar="FILE", help="draw the fit into a .png, .pdf, .svg or .html file")
+
+
+def _add_point_command(commands: Any, name: str, summary: str, add_own_flags: Any) -> None:
+    command = _add_file_command(commands, name, summary)
+    add = _adder(command)
+    add("--columns", metavar="A,B,C")
+    add("--box", type=_box, metavar="LO:HI,...")
+    add_own_flags(add)
+    _add_event_flags(command)
+    add = _adder(command.add_argument_group("text tables"))
+    add("--encoding", metavar="NAME")
+    add("--decimal", choices=[".", ","], metavar="MARK")
+
+
+def build_parser(
+    kind: type[argparse.ArgumentParser] = argparse.ArgumentParser,
+) -> argparse.ArgumentParser:
+    parser = kind(
+        prog="voroedge",
+        description="Find the boundary of a decay chain's phase space from Voronoi cells.",
+        epilog="examples:\n  " + "\n  ".join(_EXAMPLES.values()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=version())
+    commands = parser.add_subparsers(dest="command", required=True)
+    command = _add_command(commands, "example", "copy two files of simulated events into a folder")
+    command.add_argument("output", metavar="DIR", help="the folder; it is made if need be")
+    _add_event_flags(
+        _add_file_command(commands, "masses", "turn events into squared invariant masses")
+    )
+    for name, summary, add_own_flags in (
+        ("tag", "tag the boundary in events or in a table of points", _add_tag_flags),
+        (
+            "significance",
+            "test whether the events hold more than their background",
+            _add_significance_flags,
+        ),
+        ("fit", "fit the four masses of a cascade", _add_fit_flags),
+    ):
+        _add_point_command(commands, name, summary, add_own_flags)
+    command = _add_command(commands, "study", "run the paper's study into a folder")
+    command.add_argument("output", metavar="DIR", help="the folder; it is made if need be")
+    text = "targets and flags for Snakemake"
+    command.add_argument("rest", nargs=argparse.REMAINDER, metavar="...", help=text)
+    return parser

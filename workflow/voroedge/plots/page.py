@@ -1,0 +1,181 @@
+"""The boundary in 3D, as one page that works offline: cells to turn, and a slice to move."""
+
+import html
+import textwrap
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.spatial import KDTree
+
+from voroedge.core.array_types import Bools, Floats
+from voroedge.core.colours import COLOUR_MAP, RED
+from voroedge.core.provenance import picture_metadata
+from voroedge.core.storage import atomic
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold, phase_space_points
+from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
+from voroedge.voronoi.box import Box
+
+_LEVELS, _PIXELS, _SHADES = 25, 280, 255
+_MOST_POINTS, _MESH = 20_000, 40
+_PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,">
+<meta name="description" content="{provenance}"></head>
+<body style="font: 15px sans-serif; margin: 1em"><h1 style="font-size: 1.2em">{title}</h1>
+<p>{text}</p>{figure}</body></html>
+"""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    """points: (n, 2) or (n, 3), whose cells are those of `points / units`. view: what is shown.
+
+    score, is_marked: (n,). The marked cells are those drawn in space.
+    """
+
+    title: str
+    text: str
+    points: Floats
+    names: list[str]
+    view: Box
+    units: Floats
+    score: Floats
+    is_marked: Bools
+    tagger: str
+    cascade: Cascade | None = None
+    is_folded: bool = True
+
+
+def save_page(scene: Scene, path: Path) -> None:
+    figure = _solid(scene) if len(scene.names) == 3 else _flat(scene)
+    figure.update_layout(template="plotly_white", height=680, margin={"t": 30, "l": 10, "r": 10})
+    config = {"displaylogo": False}
+    drawn = figure.to_html(full_html=False, include_plotlyjs=True, config=config, div_id="cells")
+    texts = {"title": scene.title, "text": scene.text}
+    texts["provenance"] = picture_metadata("png")["Description"]
+    page = _PAGE.format(figure=drawn, **{key: html.escape(text) for key, text in texts.items()})
+    with atomic(path) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
+
+
+def _flat(scene: Scene) -> Any:
+    figure = go.Figure(_slices(scene, [0])[0])
+    return figure.update_layout(xaxis=_axis(scene, 0), yaxis=_axis(scene, 1))
+
+
+def _solid(scene: Scene) -> Any:
+    shown = scene.points[scene.view.contains(scene.points)]
+    low, high = np.quantile(shown[:, 2], [0.02, 0.98])
+    levels = np.linspace(low, high, _LEVELS).tolist()
+    fixed = [_marked(scene), *_boundary(scene)]
+    moving = [
+        [picture, _plane(scene, level), *_outline(scene, level)]
+        for level, picture in zip(levels, _slices(scene, levels), strict=True)
+    ]
+    start, steps = _LEVELS // 2, []
+    for place, level in enumerate(levels):
+        for trace in moving[place]:
+            trace.visible = place == start
+        visible = [True] * len(fixed) + [k == place for k, own in enumerate(moving) for _ in own]
+        steps.append({"method": "restyle", "args": ["visible", visible], "label": f"{level:.4g}"})
+    prefix = {"prefix": f"Slice at {_label(scene.names[2])} = "}
+    space = {f"{key}axis": _axis(scene, axis) for axis, key in enumerate("xyz")}
+    space |= {"domain": {"x": [0, 0.52]}, "camera": {"eye": {"x": 1.6, "y": -1.6, "z": 0.9}}}
+    return go.Figure(fixed + [trace for own in moving for trace in own]).update_layout(
+        scene=space | {"aspectmode": "cube"},
+        xaxis=_axis(scene, 0) | {"domain": [0.6, 1]},
+        yaxis=_axis(scene, 1),
+        sliders=[{"active": start, "steps": steps, "currentvalue": prefix, "pad": {"t": 50}}],
+        legend={"orientation": "h", "x": 0, "y": 1.05},
+    )
+
+
+def _label(name: str) -> str:
+    """Plotly reads tags in its labels."""
+    unit = " [GeV²]" if name in (*AXES, *FOLDED_AXES) else ""
+    return html.escape(textwrap.shorten(name, 60) or name[:60], quote=False) + unit
+
+
+def _axis(scene: Scene, axis: int) -> dict[str, Any]:
+    ends = [scene.view.lower[axis], scene.view.upper[axis]]
+    return {"title": {"text": _label(scene.names[axis])}, "range": ends}
+
+
+def _shades(scene: Scene) -> tuple[Any, Floats]:
+    """The scores as bytes, which keeps the page small, and the scores at both ends."""
+    ends = np.nan_to_num(np.nanquantile(scene.score, [0.01, 0.99])) + np.array([0, 1e-6])
+    shares = np.nan_to_num((scene.score - ends[0]) / np.ptp(ends)).clip(0, 1)
+    return (shares * _SHADES).astype(np.uint8), ends
+
+
+def _slices(scene: Scene, levels: list[float]) -> list[Any]:
+    """Each pixel has the score of the nearest point, which is what a Voronoi cell is."""
+    shades, ends = _shades(scene)
+    places = (np.arange(_PIXELS) + 0.5) / _PIXELS
+    x, y = (scene.view.lower[k] + places * scene.view.spans[k] for k in (0, 1))
+    pixels, tree = np.stack(np.meshgrid(x, y), axis=-1), KDTree(scene.points / scene.units)
+    ticks = np.linspace(0, 1, 5)
+    bar = {
+        "title": {"text": f"score ({scene.tagger})", "side": "right"},
+        "tickvals": _SHADES * ticks,
+    }
+    bar["ticktext"] = [f"{one:.2f}" for one in ends[0] + ticks * np.ptp(ends)]
+    look = {
+        "colorscale": COLOUR_MAP,
+        "zmin": 0,
+        "zmax": _SHADES,
+        "colorbar": bar,
+        "hoverinfo": "x+y",
+    }
+    found = []
+    for level in levels:
+        at = np.dstack([pixels, np.full((_PIXELS, _PIXELS), level)])[..., : len(scene.names)]
+        found.append(go.Heatmap(x=x, y=y, z=shades[tree.query(at / scene.units)[1]], **look))
+    return found
+
+
+def _marked(scene: Scene) -> Any:
+    own = np.flatnonzero(scene.is_marked & scene.view.contains(scene.points))
+    own = own[np.argsort(-scene.score[own])[:_MOST_POINTS]]
+    x, y, z = scene.points[own].T.astype(np.float64)
+    marker = {"size": 2, "color": _shades(scene)[0][own], "colorscale": COLOUR_MAP}
+    marker |= {"cmin": 0, "cmax": 1.15 * _SHADES}
+    return go.Scatter3d(
+        x=x, y=y, z=z, mode="markers", marker=marker, name="tagged cells", showlegend=True
+    )
+
+
+def _plane(scene: Scene, level: float) -> Any:
+    (left, bottom), (right, top) = scene.view.lower[:2], scene.view.upper[:2]
+    corners = {"x": [left, right, right, left, left], "y": [bottom, bottom, top, top, bottom]}
+    look = {"mode": "lines", "line": {"color": "black", "width": 3}, "hoverinfo": "skip"}
+    return go.Scatter3d(**corners, z=[level] * 5, name="slice", **look)
+
+
+def _boundary(scene: Scene) -> list[Any]:
+    """Its upper and its lower sheet."""
+    if scene.cascade is None:
+        return []
+    cascade, shares = scene.cascade, np.sin(np.linspace(0, np.pi / 2, _MESH)) ** 2
+    look = {"colorscale": [[0, RED], [1, RED]], "showscale": False, "opacity": 0.25}
+    look |= {"name": "fitted boundary", "legendgroup": "boundary", "hoverinfo": "skip"}
+    sheets = []
+    for side in 0, 1:
+        uniforms = np.stack(np.meshgrid(shares, shares, side), axis=-1).reshape(-1, 3)
+        points = phase_space_points(uniforms, cascade.endpoints, cascade.m3 / cascade.m2)
+        x, y, z = (fold(points) if scene.is_folded else points).T.reshape(3, _MESH, _MESH)
+        sheets.append(go.Surface(x=x, y=y, z=z, showlegend=not side, **look))
+    return sheets
+
+
+def _outline(scene: Scene, level: float) -> list[Any]:
+    cascade = scene.cascade
+    if cascade is None or not 0 < level < cascade.endpoints[1 if scene.is_folded else 2]:
+        return []
+    curve = (
+        fold(outline_at_ll(cascade, level)) if scene.is_folded else outline_at_far(cascade, level)
+    )
+    line = {"color": RED, "dash": "dash", "width": 2}
+    return [go.Scatter(x=curve[:, 0], y=curve[:, 1], mode="lines", line=line, showlegend=False)]
