@@ -1,4 +1,4 @@
-# The paper's study. Values marked "ours" fill a gap in the paper; docs/config.md explains each key.
+# The paper's study. Values marked "ours" fill a gap in the paper; docs/reference/config.md explains each key.
 version: 1
 seed: 2016
 engine: numba # or qhull, the slow reference

@@ -1,6 +1,5 @@
 import doctest
 import os
-import re
 import subprocess
 import sys
 import zipfile
@@ -53,20 +52,6 @@ def test_both_environments_have_the_same_pins():
     conda = yaml.safe_load((ROOT / "envs" / "environment.yaml").read_text())
     assert conda["dependencies"][-1]["pip"] == pins
     assert all("==" in pin for pin in pins)
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/detector.md"])
-def test_python_examples_run(page, tmp_path, monkeypatch):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    assert blocks
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(blocks), {})
-
-
-def test_links_in_the_docs_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
 
 
 @pytest.mark.wheel

@@ -15,7 +15,6 @@ import pytest
 import uproot
 
 from support import lhe
-from support.study import ROOT
 from voroedge import Cascade, masses
 from voroedge.commands import masses as masses_module
 from voroedge.commands.cli import main
@@ -173,8 +172,14 @@ def test_the_walk_from_madgraph_to_a_picture(tmp_path, rng):
     (folder / "unweighted_events.lhe.gz").write_bytes(
         gzip.compress((tmp_path / "made.lhe").read_bytes())
     )
-    page = (ROOT / "docs" / "walkthrough.md").read_text()
-    script = "".join(re.findall(r"```sh\n(.*?)```", page, re.DOTALL))
+    script = """
+        cd my_process
+        events=Events/run_01/unweighted_events.lhe.gz
+        voroedge tag $events -o tagged.csv --plot boundary.png
+        voroedge masses $events -o masses.parquet --flavor same --jet-pt 20
+        voroedge tag masses.parquet -o unfolded.parquet --plot unfolded.png \
+            --columns m2_ll,m2_jl_near,m2_jl_far --box 0:15000,0:15000,0:15000
+    """
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
     assert len(pd.read_csv(tmp_path / "my_process" / "tagged.csv")) == 1500

@@ -1,4 +1,4 @@
-# snakemake --profile config/profiles/htcondor; docs/clusters.md has the site settings.
+# snakemake --profile config/profiles/htcondor; docs/study/clusters.md has the site settings.
 executor: htcondor
 jobs: 100
 local-cores: 1

@@ -1,4 +1,4 @@
-# snakemake --profile config/profiles/slurm; docs/clusters.md has the site settings.
+# snakemake --profile config/profiles/slurm; docs/study/clusters.md has the site settings.
 executor: slurm
 jobs: 100
 local-cores: 1

@@ -82,8 +82,8 @@ class Fit(Summarised):
         """
         from voroedge.inference.drawing import draw_comparison, draw_profile
 
-        comparisons: dict[str, Comparison]
-        comparisons, solutions = getattr(self, "_drawn", ({}, []))
+        drawn: tuple[dict[str, Comparison], list[Any]] = getattr(self, "_drawn", ({}, []))
+        comparisons, solutions = drawn
         if mass not in (known := [*comparisons, *["profile"] * bool(solutions)]):
             raise InputError(f"this fit cannot draw {mass}; it has {some(known)}")
         ax = axes_or_current(ax)

@@ -1,7 +1,7 @@
 """The maximum of a binned Poisson likelihood with Gaussian constraints, by Fisher scoring.
 
 It uses the slopes of every bin, which MIGRAD cannot, and so needs a few steps where that needs
-hundreds; docs/performance.md has the comparison.
+hundreds; docs/explanation/performance.md has the comparison.
 """
 
 from collections.abc import Iterable, Mapping

@@ -19,7 +19,7 @@ BranchMap = FileName | Mapping[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class InputOptions:
-    """See docs/events.md and docs/tables.md. The cuts say what counts as a lepton or a jet."""
+    """See the manual under docs/reference/. The cuts say what counts as a lepton or a jet."""
 
     flavor: str = "any"
     lepton_pt: float = 0

@@ -7,7 +7,7 @@ import numpy as np
 
 from voroedge.study.claims.evidence import Evidence
 
-# The paper's words as numbers. These are our readings; docs/results.md lists them.
+# The paper's words as numbers. These are our readings; docs/study/results.md lists them.
 SLIGHT_GINI = 0.05
 USELESS_GINI = 0.2
 ROUGH_SHARE = 0.1

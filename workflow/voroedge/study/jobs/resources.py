@@ -1,4 +1,4 @@
-"""The memory and time that a job asks of a cluster. docs/clusters.md has the measurements."""
+"""The memory and time that a job asks of a cluster. docs/study/clusters.md has the measurements."""
 
 import math
 from collections.abc import Callable, Mapping

@@ -1,4 +1,4 @@
-"""The per-cell variables that tag a boundary; docs/method.md defines them."""
+"""The per-cell variables that tag a boundary; docs/explanation/cells.md defines them."""
 
 import numpy as np
 import pandas as pd
