@@ -14,28 +14,28 @@ scenarios:
     events: 280
     rho: [6]
     experiments: 1000
-    batch_size: 500
+    batch_size: 1000
 
   circle:
     events: 280
     half_width: 1.7 # ours
     rho: [6]
     experiments: 1000 # ours
-    batch_size: 500
+    batch_size: 1000
 
   sphere:
     events: 4200
     half_width: 1.7 # ours
     rho: [6]
     experiments: 200 # ours
-    batch_size: 25
+    batch_size: 200
 
   enhanced_sphere:
     events: 4200
     half_width: 1.7 # ours
     rho: [6]
     experiments: 200 # ours
-    batch_size: 25
+    batch_size: 200
     bins: [20, 100]
     plane: {relative_volume_max: 3, rsd_max: 3} # ours
 
@@ -53,7 +53,7 @@ scenarios:
     box_size: 15000 # ours
     rho: [1.2, 1.5, 2, 3, 4]
     experiments: 50 # ours
-    batch_size: 10
+    batch_size: 50
     bins: [15]
     plane: {relative_volume_max: 2, rsd_max: 1.5} # ours
     top_bins: 5

@@ -37,7 +37,8 @@ def _flag(action: argparse.Action) -> Row:
 def commands() -> str:
     """A section for each command, and then one for each group of flags that they share."""
     choices: Any = build_parser()._actions[-1].choices
-    page, shared, heading = "", {}, ("Argument", "Meaning")
+    shared: dict[str, list[argparse.Action]] = {}
+    page, heading = "", ("Argument", "Meaning")
     for name, parser in choices.items():
         positional, options, *groups = parser._action_groups
         own = positional._group_actions + options._group_actions

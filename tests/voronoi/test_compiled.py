@@ -46,6 +46,23 @@ def test_exact_signs_on_points_a_rounding_error_off_a_sphere_or_circle(rng):
     assert signs == {True, False}
 
 
+@pytest.mark.parametrize("step", [1 / 45, 0.01, 1.0, 1e-9 / 3])
+def test_exact_signs_on_a_lattice_and_a_last_bit_beside_it(rng, step):
+    work, signs = exact.workspace(), set()
+    for _ in range(300):
+        corners = rng.permutation(list(product([0, 1], repeat=3)))[:5] * rng.integers(1, 9, 3)
+        points = (corners + rng.integers(1, 40, 3)) * step
+        points[4] += rng.integers(-1, 2, 3) * np.spacing(points[4])
+        a, b, c, d = (minus(map(Fraction, p), map(Fraction, points[0])) for p in points[1:])
+        turns = (a, b, c), (b, c, a), (c, a, b)
+        power = dot(d, d) * dot(a, cross(b, c))
+        power -= sum(dot(u, u) * dot(d, cross(v, w)) for u, v, w in turns)
+        *four, point = map(tuple, points)
+        assert exact_answers(work, tuple(four), point)[1] == (power < 0)
+        signs.add(np.sign(power))
+    assert signs == {-1, 0, 1}
+
+
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_the_curve_steps_from_neighbour_to_neighbour(dimension):
     grid = np.array(list(product(range(16), repeat=dimension)), dtype=float)
@@ -74,6 +91,7 @@ def test_a_cache_filled_twice_at_once_works_and_so_does_a_damaged_one(tmp_path):
     ((total, compiled),) = run_together(1, NUMBA_CACHE_DIR=str(tmp_path))
     assert cold == {(total, True)}
     assert not compiled
+    assert len(list(tmp_path.rglob("*.nbc"))) == len(list(tmp_path.rglob("*.nbi")))
     (file,) = tmp_path.rglob("*add_pyramids*.nbc")
     file.write_bytes(file.read_bytes()[:100])
     assert run_together(1, NUMBA_CACHE_DIR=str(tmp_path)) == {(total, True)}

@@ -143,11 +143,23 @@ def test_3d_vertices_span_the_cells(rng, kind):
 @DIMENSIONS
 @pytest.mark.parametrize("kind", ["uniform", "on_walls", "two_digits", "cluster_1e-9"])
 def test_threads_change_no_bit(rng, kind, dimension, monkeypatch):
-    monkeypatch.setattr(engine, "FEWEST_SIMPLICES_FOR_A_THREAD", 100)
+    monkeypatch.setattr(engine, "FEWEST_POINTS_FOR_A_THREAD", 100)
+    monkeypatch.setattr(delaunay, "FEWEST_SITES_FOR_HALVES", 100)
     points, cells = cells_of(kind, rng, 5000, dimension)
     for threads in 2, 5:
         other = tessellate(points, unit_box(dimension), threads=threads)
         pd.testing.assert_frame_equal(other.features(), cells.features(), check_exact=True)
+
+
+@DIMENSIONS
+@pytest.mark.parametrize("kind", clouds.CLOUDS)
+def test_insertion_in_halves_gives_the_same_cells(rng, kind, dimension, monkeypatch):
+    points, cells = cells_of(kind, rng, 700, dimension)
+    monkeypatch.setattr(engine, "FEWEST_POINTS_FOR_A_THREAD", 20)
+    monkeypatch.setattr(delaunay, "FEWEST_SITES_FOR_HALVES", 20)
+    other = tessellate(points, unit_box(dimension), threads=2)
+    np.testing.assert_allclose(other.volumes, cells.volumes, rtol=1e-6)
+    assert (other.neighbors != cells.neighbors).nnz == 0
 
 
 @DIMENSIONS

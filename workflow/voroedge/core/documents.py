@@ -45,6 +45,8 @@ def _place(error: Exception, text: str) -> str:
         return f": {' '.join(str(error).split())}"
     line = "".join(text.splitlines()[mark.line : mark.line + 1])
     cause = "YAML cannot be indented with tabs" if line.lstrip(" ").startswith("\t") else None
+    if "nesting depth" in str(error):  # libyaml looks ahead, and may meet its own limit first.
+        cause = _over_limit(DEEPEST + 1)
     return f", line {mark.line + 1}: {cause or getattr(error, 'problem', error)}"
 
 

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 import matplotlib.style
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from voroedge.core.provenance import picture_metadata
 from voroedge.core.storage import atomic
@@ -16,8 +18,25 @@ def save_figure(draw: Callable[[], Figure], *paths: str | Path) -> None:
     # From the defaults, so that a user's matplotlibrc changes nothing.
     with matplotlib.style.context(["default", style.RC]):
         figure = draw()
+        page = _laid_out(figure)
         for path in paths:
             kind = Path(path).suffix[1:].lower()
             with atomic(path) as scratch:
                 dots = 400 if kind == "pdf" else None
-                figure.savefig(scratch, format=kind, dpi=dots, metadata=picture_metadata(kind))
+                figure.savefig(
+                    scratch,
+                    format=kind,
+                    dpi=dots,
+                    bbox_inches=page,
+                    metadata=picture_metadata(kind),
+                )
+
+
+def _laid_out(figure: Figure) -> Bbox:
+    """Places the panels and finds the page round them, which `savefig` would redo for each file."""
+    figure.set_dpi(style.RC["savefig.dpi"])
+    renderer = FigureCanvasAgg(figure).get_renderer()  # type: ignore[no-untyped-call]
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+    return figure.get_tightbbox(renderer).padded(style.RC["savefig.pad_inches"])

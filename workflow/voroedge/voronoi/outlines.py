@@ -10,6 +10,7 @@ from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled import sections
+from voroedge.voronoi.compiled.jit import kernel
 from voroedge.voronoi.compiled.vectors import as_sites
 from voroedge.voronoi.diagram import ARITHMETIC_NOISE, Diagram, blur_of
 
@@ -24,16 +25,26 @@ def crossed(diagram: Diagram, box: Box, side: Callable[[Floats], NDArray[Any]]) 
     for positions, owners in diagram.vertices():
         if not len(positions):
             continue
-        labels = np.asarray(side(np.clip(positions, box.lower, box.upper)))
+        # Column after column in memory, which numpy works through several times as fast.
+        labels = np.asarray(side(np.clip(np.asfortranarray(positions), box.lower, box.upper)))
         if labels.shape != (len(positions),) or labels.dtype.kind not in "biu":
             raise InputError(
                 f"side must return a boolean or an integer for each of {len(positions)} positions, "
                 f"not {labels.dtype} of shape {labels.shape}"
             )
-        for cells in owners.T:
-            np.minimum.at(least, cells, labels.astype(np.int64))
-            np.maximum.at(most, cells, labels.astype(np.int64))
+        _widen(least, most, np.ascontiguousarray(owners, np.int64), labels.astype(np.int64))
     return np.asarray(least < most)
+
+
+@kernel
+def _widen(least: Ints, most: Ints, owners: Ints, labels: Ints) -> None:
+    for vertex in range(len(labels)):
+        for place in range(owners.shape[1]):
+            cell = owners[vertex, place]
+            least[cell], most[cell] = (
+                min(least[cell], labels[vertex]),
+                max(most[cell], labels[vertex]),
+            )
 
 
 def polygons(diagram: Diagram, box: Box, axis: int, level: float) -> tuple[Ints, list[Floats]]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -150,9 +151,8 @@ def folding(settings: Settings, sample: pd.DataFrame) -> Figure:
         "signal, order unknown": ("0.5", is_signal & near.isna()),
         r"$t\bar{t}$": (style.BLUE, ~is_signal),
     }
-    sample["colour"] = np.select(
-        [mask for _, mask in kinds.values()], [c for c, _ in kinds.values()], ""
-    )
+    sample["kind"] = np.select([mask for _, mask in kinds.values()], list(range(len(kinds))))
+    colours = to_rgba_array([colour for colour, _ in kinds.values()])
     planes = [
         ("m2_jl_near", "m2_jl_far", is_signal),
         ("m2_jl_low", "m2_jl_high", is_signal),
@@ -166,7 +166,7 @@ def folding(settings: Settings, sample: pd.DataFrame) -> Figure:
     for column, (low, high) in enumerate(ranges):
         for ax, (x, y, chosen) in zip(grid[:, column], planes, strict=True):
             rows = sample[chosen & sample["m2_ll"].between(low, high, inclusive="left")]
-            ax.scatter(rows[x], rows[y], c=rows["colour"], s=size, lw=0, rasterized=True)
+            ax.scatter(rows[x], rows[y], c=colours[rows["kind"]], s=size, lw=0, rasterized=True)
             style.label_plane(ax, x, y, (0, settings["box_size"]))
             if y != "m2_jl_gap":
                 ax.axline((0, 0), slope=1, color="0.5", lw=0.6, ls=":")

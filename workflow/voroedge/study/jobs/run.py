@@ -1,5 +1,7 @@
 """What every workflow script shares: a log, its provenance, and readable errors."""
 
+import ctypes
+import gc
 import logging
 import os
 import resource
@@ -13,6 +15,8 @@ from typing import Any, Protocol
 from voroedge.core.errors import InputError
 from voroedge.core.provenance import recording
 from voroedge.core.storage import read_made_by
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 class Job(Protocol):
@@ -30,6 +34,8 @@ class Job(Protocol):
 def run(main: Callable[[Job], None], job: Job) -> None:
     """Everything goes to the job's log; warnings and errors reach the terminal as well."""
     start = time.perf_counter()
+    gc.freeze()  # The collector need not search the libraries again and again.
+    _keep_freed_memory()
     with Path(job.log[0]).open("w", encoding="utf-8", buffering=1) as file:
         # At the descriptor, since Pythia prints from C++.
         os.dup2(file.fileno(), sys.stdout.fileno())
@@ -57,6 +63,16 @@ def run(main: Callable[[Job], None], job: Job) -> None:
             sys.exit(1)
         seconds = time.perf_counter() - start
         log.info("wrote %s in %.1f s and %d MB", ", ".join(job.output), seconds, _peak_megabytes())
+        sys.stdout.flush()
+    # All is written, and taking the libraries apart would take longer than many a job's work.
+    os._exit(0)
+
+
+def _keep_freed_memory() -> None:
+    """glibc would give each large array back to the system, and fault in the next page by page."""
+    if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
+        set_option(_TRIM_THRESHOLD, 256 << 20)
+        set_option(_MMAP_THRESHOLD, 32 << 20)
 
 
 def _lineage(job: Job) -> tuple[dict[str, Any], int | None]:

@@ -5,6 +5,8 @@ Counts are integers, so nothing made from them depends on how the experiments we
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,7 +41,9 @@ def fine_bin_start(bins: Ints) -> Floats:
 
 def counted(batches: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
     """The batches' cells without the padding, which enters no statistic."""
-    return (cells[~cells["is_padding"]] for cells in batches)
+    return (
+        cells[~cells["is_padding"]] if cells["is_padding"].any() else cells for cells in batches
+    )
 
 
 class Tally:
@@ -52,15 +56,17 @@ class Tally:
 
     def add(self, cells: pd.DataFrame, bins: Ints) -> None:
         """A negative bin leaves its cell out."""
-        self.experiments += cells["experiment"].nunique()
+        self.experiments += np.count_nonzero(np.diff(cells["experiment"].to_numpy(), prepend=-1))
         kept = bins >= 0
-        known = np.union1d(self._bins, bins[kept])
+        known = np.union1d(self._bins, np.flatnonzero(np.bincount(bins[kept])))
         if len(known) > len(self._bins):
             wider = np.zeros((GROUPS, len(known), 2), dtype=np.int64)
             wider[:, np.searchsorted(known, self._bins)] = self._counts
             self._bins, self._counts = known, wider
         group, is_bulk = cells["experiment"].to_numpy() % GROUPS, ~cells["is_edge"].to_numpy()
-        places = (group[kept] * len(known) + np.searchsorted(known, bins[kept])) * 2 + is_bulk[kept]
+        place_of_bin = np.zeros(known.max(initial=0) + 1, dtype=np.int64)
+        place_of_bin[known] = np.arange(len(known))
+        places = (group[kept] * len(known) + place_of_bin[bins[kept]]) * 2 + is_bulk[kept]
         np.add.at(self._counts.reshape(-1), places, 1)
 
     def table(self) -> pd.DataFrame:
@@ -69,7 +75,7 @@ class Tally:
         edge, bulk = self._counts[group, place].T
         columns = {"group": group.astype(np.int8), "bin": self._bins[place].astype(np.int32)}
         table = pd.DataFrame(columns | {"edge": edge, "bulk": bulk})
-        table.attrs = {"experiments": self.experiments}
+        table.attrs = {"experiments": int(self.experiments)}
         return table
 
 
@@ -112,27 +118,32 @@ def distribution(counts: pd.DataFrame, variable: str, edges: Floats) -> pd.DataF
 
 def summarize_experiments(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """A row for each pseudo-experiment, with what the claims need beyond the tallies."""
-    parts = (
-        pd.DataFrame({"experiment": k, **_summary(one)} for k, one in cells.groupby("experiment"))
-        for cells in counted(batches)
-    )
-    return pd.concat(parts, ignore_index=True)
+    rows = []
+    for cells in counted(batches):
+        columns = {name: cells[name].to_numpy() for name in cells}
+        ends = np.flatnonzero(np.diff(columns["experiment"], prepend=-1, append=-1))
+        for start, stop in pairwise(ends):
+            rows.append(_summary({name: values[start:stop] for name, values in columns.items()}))
+    return pd.DataFrame(rows)
 
 
-def _summary(cells: pd.DataFrame) -> dict[str, float]:
+def _summary(cells: dict[str, Any]) -> dict[str, float]:
     edge, inside = cells["is_edge"], cells["is_inside"]
     row = {
-        "cells": len(cells),
+        "experiment": int(cells["experiment"][0]),
+        "cells": len(edge),
         "edge": edge.sum(),
         "inside": inside.sum(),
         "edge_inside": (edge & inside).sum(),
     }
     if "normalized_volume" in cells:
-        volume = cells["normalized_volume"]
-        row["dense_bulk_volume"] = volume[~edge & inside].mean()
-        row["sparse_bulk_volume"] = volume[~edge & ~inside].mean()
+        for name, kept in ("dense", ~edge & inside), ("sparse", ~edge & ~inside):
+            row[f"{name}_bulk_volume"] = (
+                cells["normalized_volume"][kept].mean() if kept.any() else np.nan
+            )
         # Of ranks, since a few very large cells would decide a linear correlation.
         others = ["normalized_volume", "isoperimetric", "n_neighbors"]
-        ranks = cells[["rsd", *others]].corr(method="spearman")
-        row |= {f"rsd_correlation_{name}": ranks.loc["rsd", name] for name in others}
+        table = pd.DataFrame(np.column_stack([cells[name] for name in ["rsd", *others]]))
+        ranks = table.corr(method="spearman").to_numpy()[0, 1:]
+        row |= {f"rsd_correlation_{name}": one for name, one in zip(others, ranks, strict=True)}
     return row

@@ -6,6 +6,7 @@ import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.voronoi.compiled import exact
+from voroedge.voronoi.compiled.hints import prefetch
 from voroedge.voronoi.compiled.jit import inlined, kernel
 from voroedge.voronoi.compiled.polygons import set_corner
 from voroedge.voronoi.compiled.simplices import centre, tetrahedron
@@ -16,6 +17,7 @@ from voroedge.voronoi.diagram import ARITHMETIC_NOISE
 _POOR_CONDITION = 256.0**2
 SITES_IN_A_STAGE = 4
 NO_STAGE = 2**32 - 1
+_AHEAD = 64
 
 
 @inlined
@@ -55,6 +57,7 @@ def place_centres(
     walls_of_site, stages = found
     for index in range(len(mesh)):
         simplex = mesh[index]
+        prefetch(mesh[min(index + _AHEAD, len(mesh) - 1)])
         simplex["traced"] = 0
         stages[index] = NO_STAGE if simplex["dead"] else stage_of(simplex)
         if simplex["dead"]:

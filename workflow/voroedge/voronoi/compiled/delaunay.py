@@ -1,24 +1,29 @@
 """The Delaunay mesh of the points and of a few guards round their box."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from voroedge.core.array_types import Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.voronoi.box import Box
-from voroedge.voronoi.compiled import exact, insertion
-from voroedge.voronoi.compiled.ordering import insertion_order
+from voroedge.voronoi.compiled import exact, halves, insertion
+from voroedge.voronoi.compiled.insertion import BLOCK
+from voroedge.voronoi.compiled.ordering import ROUND_GROWTH, insertion_order
 from voroedge.voronoi.compiled.simplices import empty_mesh
+from voroedge.voronoi.compiled.threads import Each
 from voroedge.voronoi.compiled.vectors import Structs, as_sites
 
 # For each point, with room to spare: random points have 2 triangles or 6.8 tetrahedra.
-_USUAL_SIZE = {2: 2, 3: 7.5}
+_USUAL_SIZE = {2: 2.2, 3: 7.5}
 # Points along curves can need a mesh that grows as their number squared.
 MOST_SIMPLICES, _MOST_FOR_EACH_POINT = 2**24, 20
 _FIRST_SCRATCH = 1024
 # Python handles Ctrl-C between two calls of the kernel.
 _SITES_IN_A_CALL = 20_000
+# Halves cost one thread a tenth of its time, and in a small mesh too many sites are near the plane.
+FEWEST_SITES_FOR_HALVES = 60_000
 
 
 @dataclass(frozen=True)
@@ -33,33 +38,126 @@ class Delaunay:
     cell_of_row: Ints
 
 
-def triangulate(points: Floats, box: Box) -> Delaunay:
+class _Worker:
+    """What one thread needs to insert sites. Its free simplices are its own."""
+
+    def __init__(self) -> None:
+        # With room to spare, so that no two workers write to one cache line.
+        self.progress = np.zeros(8, dtype=insertion.PROGRESS)[4:5]
+        self.state = self.progress[0]
+        self.scratch, self.table = _scratch(_FIRST_SCRATCH)
+        self.work = exact.workspace()
+
+
+Task = tuple[_Worker, Ints, Bools]
+
+
+class _Builder:
+    def __init__(self, sites: Structs, count: int, dimension: int, each: Each) -> None:
+        self.sites, self.dimension, self.each = sites, dimension, each
+        self.mesh, self.cell_of_site = _first_mesh(count, dimension), np.arange(count)
+        self.workers = [_Worker()]
+        self.workers[0].state["size"] = 2
+
+    def insert_alone(self, waiting: Ints) -> None:
+        worker = min(self.workers, key=lambda one: one.state["size"])
+        if len(waiting):
+            whole = halves.Half(0, halves.ANYWHERE)
+            several = len(self.workers) > 1
+            start = whole.start(self.filled(), self.sites, waiting[0]) if several else None
+            worker.state["latest"] = start or worker.state["latest"] or 1
+            self._run([(worker, waiting, whole.allowed)])
+
+    def add_worker(self) -> None:
+        """From here on the two take the new simplices in alternate blocks."""
+        first, second = self.workers[0].state, _Worker()
+        second.state["size"] = (first["size"] // BLOCK + 1) * BLOCK
+        first["skip"] = second.state["skip"] = BLOCK
+        self.workers.append(second)
+
+    def insert_in_halves(self, waiting: Ints, sides: Ints, plane: int) -> Ints:
+        """Returns the sites that are too near the plane for either half."""
+        tasks, left, mesh = [], [], self.filled()
+        for worker, half in zip(self.workers, halves.halves_of(plane, self.dimension), strict=True):
+            own = waiting[sides[waiting] & half.bit != 0]
+            if len(own) and (start := half.start(mesh, self.sites, own[0])):
+                worker.state["latest"] = start
+                tasks.append((worker, own, half.allowed))
+            else:
+                left.append(own)
+        self._run(tasks)
+        return np.sort(np.concatenate(left + [own[: one.state["left"]] for one, own, _ in tasks]))
+
+    def filled(self) -> Structs:
+        """The mesh so far. The blocks that the slower worker has not reached count as dead."""
+        sizes = [int(worker.state["size"]) for worker in self.workers]
+        start, end = min(sizes), min(max(sizes), len(self.mesh))
+        gaps = np.arange(start, end)
+        gaps = gaps[(gaps // BLOCK - start // BLOCK) % 2 == 0]
+        self.mesh["dead"][gaps], self.mesh["corner"][gaps] = 1, 0
+        return self.mesh[:end]
+
+    def _run(self, tasks: list[Task]) -> None:
+        for worker, _, _ in tasks:
+            worker.state["done"] = worker.state["left"] = 0
+        while not all(self.each(self._insert, tasks)):
+            self.mesh = _grown(self.mesh, len(self.cell_of_site))
+
+    def _insert(self, task: Task) -> bool:
+        """False if the mesh is full."""
+        worker, waiting, allowed = task
+        while worker.state["done"] < len(waiting):
+            some = waiting[: worker.state["done"] + _SITES_IN_A_CALL]
+            own = worker.progress, worker.scratch, worker.table
+            outcome = insertion.insert(
+                self.mesh,
+                self.sites,
+                self.dimension,
+                some,
+                allowed,
+                *own,
+                self.cell_of_site,
+                worker.work,
+            )
+            if outcome == insertion.SCRATCH_FULL:
+                worker.scratch, worker.table = _scratch(8 * len(worker.scratch[0]))
+            elif outcome == insertion.MESH_FULL:
+                return False
+            elif outcome == insertion.LOST:
+                raise RuntimeError(
+                    f"a bug: the mesh has no place for site {some[worker.state['done']]}"
+                )
+        return True
+
+
+def triangulate(points: Floats, box: Box, each: Each) -> Delaunay:
     count, dimension = points.shape
     order = insertion_order(points)
     sites = as_sites(np.vstack([points.take(order, axis=0), box.guards()]))
-    mesh = _first_mesh(count, dimension)
-    progress = np.array([(0, 2, 0, 1)], dtype=insertion.PROGRESS)
-    cell_of_site, work = np.arange(count), exact.workspace()
-    scratch, table = _scratch(_FIRST_SCRATCH)
-    while progress["site"][0] < count:
-        stop = min(count, int(progress["site"][0]) + _SITES_IN_A_CALL)
-        outcome = insertion.insert(
-            mesh, sites, dimension, stop, progress, scratch, table, cell_of_site, work
-        )
-        if outcome == insertion.SCRATCH_FULL:
-            scratch, table = _scratch(8 * len(scratch[0]))
-        elif outcome == insertion.MESH_FULL:
-            mesh = _grown(mesh, count)
-        elif outcome == insertion.LOST:
-            raise RuntimeError(f"a bug: the mesh has no place for row {order[progress['site'][0]]}")
+    builder, ends = _Builder(sites, count, dimension, each), [count]
+    while min(count, ROUND_GROWTH * ends[0]) >= FEWEST_SITES_FOR_HALVES:
+        ends.insert(0, ends[0] // ROUND_GROWTH)
+    builder.insert_alone(np.arange(ends[0]))
+    if len(ends) > 1:
+        sides = halves.mark_sides(sites, count)
+        builder.add_worker()
+    for start, stop in pairwise(ends):
+        waiting = np.arange(start, stop)
+        for plane in range(halves.PLANES):
+            waiting = builder.insert_in_halves(waiting, sides, plane)
+        builder.insert_alone(waiting)
     cell_of_row = np.empty_like(order)
-    cell_of_row[order] = cell_of_site
-    return Delaunay(sites, mesh[: progress["size"][0]], cell_of_row)
+    cell_of_row[order] = builder.cell_of_site
+    return Delaunay(sites, builder.filled(), cell_of_row)
+
+
+def guards_alone(box: Box) -> Delaunay:
+    return Delaunay(as_sites(box.guards()), _first_mesh(0, len(box.lower))[:2], np.arange(0))
 
 
 def _first_mesh(count: int, dimension: int) -> Structs:
     """Simplex 1 joins the guards. Its mirror image, 0, is the outside and encloses nothing."""
-    mesh = empty_mesh(int(_USUAL_SIZE[dimension] * count) + 256)
+    mesh = empty_mesh(int(_USUAL_SIZE[dimension] * count) + 4 * BLOCK)
     mesh[:2] = 0
     inner, mirrored = np.array([0, 1, 2, 3]), np.array([0, 2, 1, 3])
     mesh["corner"][:2] = count + np.array([mirrored, inner]) % (dimension + 1)

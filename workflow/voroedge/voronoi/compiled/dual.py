@@ -6,14 +6,16 @@ import numpy as np
 from numpy import uint32
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.voronoi.compiled.centres import stage_of
+from voroedge.voronoi.compiled.centres import SITES_IN_A_STAGE, stage_of
+from voroedge.voronoi.compiled.formulas import formula
 from voroedge.voronoi.compiled.hints import never_inline, prefetch
 from voroedge.voronoi.compiled.insertion import following
 from voroedge.voronoi.compiled.jit import inlined, kernel, separate
-from voroedge.voronoi.compiled.polygons import NO_ROOM, clip, corner, measure, middle, set_corner
-from voroedge.voronoi.compiled.simplices import NOWHERE, centre, is_triangle
-from voroedge.voronoi.compiled.vectors import Structs, Vector, dot, minus, plus, position, times
-from voroedge.voronoi.diagram import CROWDING, MOST_BLUR, TWIN
+from voroedge.voronoi.compiled.lanes import first_three, load, store, turned
+from voroedge.voronoi.compiled.polygons import NO_ROOM, clip, corner, measure, middle
+from voroedge.voronoi.compiled.simplices import NOWHERE, is_triangle
+from voroedge.voronoi.compiled.vectors import Structs, Vector, dot, minus, position, times
+from voroedge.voronoi.diagram import CROWDING, MOST_BLUR, NARROW, TWIN
 
 # A face's flags: bit 2 * axis for the lower wall and the next for the upper, then this one.
 SOLID = 64
@@ -29,9 +31,26 @@ _EARLIER = -2
 _FAR_AHEAD, _NEAR_AHEAD = 512, 12
 
 
+@formula
+def _offset(origin: Any, first_corner: Any, centre: Any) -> Any:
+    return first_corner - origin + centre
+
+
 @inlined
-def _seen_from(origin: Vector, simplex: Any, sites: Structs) -> Vector:
-    return plus(minus(position(sites, simplex["corner"][0]), origin), centre(simplex))
+def _seen_from(origin: Any, simplex: Any, sites: Structs) -> Any:
+    """Its circumcentre. Both that and `origin` are lanes."""
+    return _offset(origin, load(sites[simplex["corner"][0]]), load(simplex))
+
+
+@formula
+def _swept(sums: Any, before: Any, turned_before: Any, spoke: Any, turned_spoke: Any) -> Any:
+    """Adds the cross product, as (z, x, y), and the spoke's squares."""
+    return sums[0] + before * turned_spoke - turned_before * spoke, sums[1] + spoke * spoke
+
+
+@formula
+def _less(lanes: Any, other: Any) -> Any:
+    return lanes - other
 
 
 @inlined
@@ -41,31 +60,38 @@ def _circle_edge(
     start: int,
     edge: int,
     part: tuple[int, int],
-    origin: Vector,
+    origin: Any,
     polygon: Structs,
-) -> tuple[int, Any]:
-    """Walks round an edge and collects the centres. Returns their number and their walls.
+) -> tuple[int, Any, Any]:
+    """Walks round an edge and collects the centres. Returns their number, walls and `_swept` sums.
 
     A face belongs to its first simplex, so the number is _EARLIER if one lies before `part`.
     """
     simplex = mesh[uint32(start)]
     code, kept = simplex["across"][_EDGES[edge, 0] & 3], simplex["corner"][_EDGES[edge, 1] & 3]
-    set_corner(polygon, 0, _seen_from(origin, simplex, sites))
-    count, walls = 1, np.int64(simplex["walls"])
+    first = _seen_from(origin, simplex, sites)
+    store(polygon[0], first)
+    count, walls, before = 1, np.int64(simplex["walls"]), _less(origin, origin)
+    sums = before, before
     while code >> 2 != start:
         simplex = mesh[code >> 2]
-        if stage_of(simplex) < part[0]:
-            return _EARLIER, 0
-        if count == len(polygon):
-            return NO_ROOM, 0
         at, entered = simplex["corner"], code & 3
+        if at[0] < part[0] or count == len(polygon):
+            return _EARLIER if at[0] < part[0] else NO_ROOM, 0, sums
         leaving = (at[1] == kept) | (at[2] == kept) << 1 | (at[3] == kept) * 3
-        if stage_of(simplex) < part[1]:
+        code, kept, here = (
+            simplex["across"][leaving],
+            at[entered],
+            _seen_from(origin, simplex, sites),
+        )
+        walls |= simplex["walls"]
+        if at[0] < part[1]:
             simplex["traced"] |= _EDGE_BIT[4 * entered + leaving]
-        set_corner(polygon, count, _seen_from(origin, simplex, sites))
-        count, walls = count + 1, walls | simplex["walls"]
-        code, kept = simplex["across"][leaving], at[entered]
-    return count, walls
+        store(polygon[uint32(count)], here)
+        spoke = _less(here, first)
+        sums = _swept(sums, before, turned(before), spoke, turned(spoke))
+        count, before = count + 1, spoke
+    return count, walls, sums
 
 
 @separate
@@ -129,19 +155,29 @@ def trace_faces(
     polygon: Structs,
     found: tuple[Ints, Floats, Ints],
 ) -> int:
-    """Fills `found` (pairs, sizes, flags) for whole stages; returns how many, or NO_ROOM.
+    """Fills `found` (pairs, moments, flags) for whole stages; returns how many, or NO_ROOM.
 
+    A moment is a face's size times its distance from either point.
     Stages can run side by side, and their faces in a row are the same for any split.
     """
-    pairs, sizes, flags = found
+    pairs, moments, flags = found
     guards, faces = len(sites) - dimension - 1, 0
-    part = stage_of(mesh[sweep[0]]), stage_of(mesh[sweep[-1]]) + 1
+    # The sites that are corner 0 of these simplices.
+    part = (
+        SITES_IN_A_STAGE * stage_of(mesh[sweep[0]]),
+        SITES_IN_A_STAGE * (stage_of(mesh[sweep[-1]]) + 1),
+    )
     for place in range(len(sweep)):
         # Most of the time here would otherwise go on waiting for memory.
         if place + _FAR_AHEAD < len(sweep):
             prefetch(mesh[sweep[uint32(place + _FAR_AHEAD)]])
-            for k in range(dimension + 1):
-                prefetch(mesh[mesh[sweep[uint32(place + _NEAR_AHEAD)]]["across"][k] >> 2])
+            for k in range(4):
+                prefetch(mesh[mesh[sweep[uint32(place + 2 * _NEAR_AHEAD)]]["across"][k] >> 2])
+            soon = mesh[sweep[uint32(place + _NEAR_AHEAD)]]
+            for k in range(4 if dimension == 3 else 0):
+                code = soon["across"][k]
+                for turn in range(1, 4):
+                    prefetch(mesh[mesh[code >> 2]["across"][code & 3 ^ turn] >> 2])
         index = sweep[place]
         simplex = mesh[index]
         at, across = simplex["corner"], simplex["across"]
@@ -159,43 +195,52 @@ def trace_faces(
                 first, second = at[following(edge)], at[following(following(edge))]
             if max(first, second) >= guards:
                 continue
-            origin = position(sites, first)
+            origin, own = position(sites, first), load(sites[first])
+            step = minus(position(sites, second), origin)
+            moment, solid = 0.0, False
             if dimension == 3:
-                count, walls = _circle_edge(mesh, sites, index, edge, part, origin, polygon)
+                count, walls, sums = _circle_edge(mesh, sites, index, edge, part, own, polygon)
+                if count == _EARLIER:
+                    continue
+                (z, x, y), squares = first_three(sums[0]), first_three(sums[1])
+                moment = abs(dot((x, y, z), step)) / 4
+                # Most faces are plainly wide: `breadth` is at least what `measure` would find.
+                breadth, start = squares[0] + squares[1] + squares[2], corner(polygon, 0)
+                least = (NARROW**2 * (dot(start, start) + breadth) + blur * blur) * breadth
+                solid = 4 * moment * moment > least * dot(step, step)
             else:
                 other = mesh[across[edge] >> 2]
-                set_corner(polygon, 0, _seen_from(origin, simplex, sites))
-                set_corner(polygon, 1, _seen_from(origin, other, sites))
+                store(polygon[0], _seen_from(own, simplex, sites))
+                store(polygon[1], _seen_from(own, other, sites))
                 count, walls = 2, np.int64(simplex["walls"] | other["walls"])
-            if count == _EARLIER:
-                continue
-            step = minus(position(sites, second), origin)
             if walls:
                 lower, upper = minus(box[0], origin), minus(box[1], origin)
                 count = _clip_to_box(polygon, count, walls, step, lower, upper)
             if count == NO_ROOM:
                 return NO_ROOM
-            length = np.sqrt(dot(step, step))
-            normal, face_blur = times(1 / length, step), min(blur, MOST_BLUR * length)
-            size, solid, narrow = measure(polygon, count, normal, dimension == 2, face_blur)
-            if solid and narrow:
-                spot = middle(polygon, count)
-                solid = not _is_crowded(mesh, sites, index, first, second, spot, face_blur)
+            if walls or not solid:
+                length = np.sqrt(dot(step, step))
+                normal, face_blur = times(1 / length, step), min(blur, MOST_BLUR * length)
+                size, solid, narrow = measure(polygon, count, normal, dimension == 2, face_blur)
+                moment = size * length / 2
+                if solid and narrow:
+                    spot = middle(polygon, count)
+                    solid = not _is_crowded(mesh, sites, index, first, second, spot, face_blur)
             row = uint32(faces)
             pairs[row, 0], pairs[row, 1] = first, second
-            sizes[row], flags[row] = size, walls | SOLID * solid
+            moments[row], flags[row] = moment, walls | SOLID * solid
             faces += 1
     return faces
 
 
 @kernel
-def add_pyramids(sites: Structs, pairs: Ints, sizes: Floats, totals: Floats) -> None:
-    """Adds each face's size times its height, and its size, to both cells' rows of `totals`."""
-    for face in range(len(sizes)):
+def add_pyramids(sites: Structs, pairs: Ints, moments: Floats, totals: Floats) -> None:
+    """Adds each face's moment and size to both cells' rows of `totals`."""
+    for face in range(len(moments)):
         first, second = pairs[face, 0], pairs[face, 1]
         step = minus(position(sites, second), position(sites, first))
-        moment = sizes[face] * np.sqrt(dot(step, step)) / 2
+        moment, size = moments[face], 2 * moments[face] / np.sqrt(dot(step, step))
         totals[first, 0] += moment
-        totals[first, 1] += sizes[face]
+        totals[first, 1] += size
         totals[second, 0] += moment
-        totals[second, 1] += sizes[face]
+        totals[second, 1] += size

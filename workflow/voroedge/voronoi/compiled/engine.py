@@ -1,38 +1,51 @@
 """From points to their diagram, by way of the mesh, its dual and the walls."""
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled import centres, dual, exact, polygons, sections
-from voroedge.voronoi.compiled.delaunay import Delaunay, triangulate
+from voroedge.voronoi.compiled.delaunay import Delaunay, guards_alone, triangulate
+from voroedge.voronoi.compiled.first_call import faces_compiled_meanwhile
+from voroedge.voronoi.compiled.threads import Each, threads_for_each
 from voroedge.voronoi.compiled.vectors import as_vector, coordinates
 from voroedge.voronoi.diagram import Diagram, Vertices, blur_of
 
-FEWEST_SIMPLICES_FOR_A_THREAD = 60_000
+FEWEST_POINTS_FOR_A_THREAD = 10_000
 _SIMPLICES_IN_A_CHUNK = 2**16
 
 Wall = tuple[Ints, sections.Sections]
 
 
 def diagram(points: Floats, box: Box, threads: int) -> Diagram:
-    delaunay = triangulate(points, box)
-    sites, (count, dimension) = delaunay.sites, points.shape
-    threads = max(1, min(threads, len(delaunay.mesh) // FEWEST_SIMPLICES_FOR_A_THREAD))
-    walls_of_site, sweeps = _prepare(delaunay, box, threads)
-    traced = _each(partial(_trace, delaunay, box), sweeps, threads)
+    threads = max(1, min(threads, len(points) // FEWEST_POINTS_FOR_A_THREAD))
+    with threads_for_each(threads) as each:
+        with faces_compiled_meanwhile():
+            delaunay = triangulate(points, box, each)
+        return _diagram(delaunay, box, threads, each)
+
+
+def compile_faces() -> None:
+    """Runs every step that follows the mesh, on one without points."""
+    box = Box.cube(0, 1, 3)
+    with threads_for_each(1) as each:
+        _diagram(guards_alone(box), box, 1, each)
+
+
+def _diagram(delaunay: Delaunay, box: Box, threads: int, each: Each) -> Diagram:
+    sites, count, dimension = delaunay.sites, len(delaunay.cell_of_row), len(box.lower)
+    walls_of_site, sweeps = _prepare(delaunay, box, threads, each)
+    traced = each(partial(_trace, delaunay, box), sweeps)
     del sweeps
     totals = np.zeros((count, 2))
-    for pairs, sizes, _ in traced:
-        dual.add_pyramids(sites, pairs, sizes, totals)
+    for pairs, moments, _ in traced:
+        dual.add_pyramids(sites, pairs, moments, totals)
     pairs, flags = (_joined([part[column] for part in traced]) for column in (0, 2))
-    del traced, sizes
+    del traced, moments
 
     outer = np.flatnonzero((flags & (dual.SOLID - 1)) != 0)
     outer_pairs, outer_flags = pairs.take(outer, axis=0), flags[outer]
@@ -43,7 +56,7 @@ def diagram(points: Floats, box: Box, threads: int) -> Diagram:
         reaching = outer_pairs.compress((outer_flags & (1 << wall)) != 0, axis=0)
         return cells, sections.cut(sites, reaching, cells, box, wall // 2, levels[wall])
 
-    walls = _each(cut_wall, range(2 * dimension), threads)
+    walls = each(cut_wall, range(2 * dimension))
     moments, surfaces = totals.T
     on_wall = np.zeros(count, dtype=bool)
     for wall, (cells, faces) in enumerate(walls):
@@ -62,18 +75,11 @@ def diagram(points: Floats, box: Box, threads: int) -> Diagram:
     )
 
 
-def _each(function: Callable[[Any], Any], items: Iterable[Any], threads: int) -> list[Any]:
-    if threads == 1:
-        return list(map(function, items))
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(function, items))
-
-
 def _joined(arrays: list[Ints]) -> Ints:
     return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
 
 
-def _prepare(delaunay: Delaunay, box: Box, threads: int) -> tuple[Ints, list[Ints]]:
+def _prepare(delaunay: Delaunay, box: Box, threads: int, each: Each) -> tuple[Ints, list[Ints]]:
     """The walls that each cell may reach, and for each thread the simplices that it is to trace."""
     mesh, sites, dimension = delaunay.mesh, delaunay.sites, len(box.lower)
     bounds, stages = (as_vector(box.lower), as_vector(box.upper)), np.empty(len(mesh), np.uint32)
@@ -85,7 +91,7 @@ def _prepare(delaunay: Delaunay, box: Box, threads: int) -> tuple[Ints, list[Int
         return found[0][: len(delaunay.cell_of_row)]
 
     limits = pairwise(np.linspace(1, len(mesh), threads + 1).astype(int))
-    reached = _each(place_centres, [slice(*pair) for pair in limits], threads)
+    reached = each(place_centres, [slice(*pair) for pair in limits])
     starts = np.zeros(len(sites) // centres.SITES_IN_A_STAGE + 3, dtype=np.uint32)
     sweep = np.empty(len(mesh), dtype=np.uint32)
     centres.sort_by_stage(stages, starts, sweep)

@@ -5,12 +5,16 @@ Comput. Geom. 18, 305). Each is a row of `work`, with its length in column 0. No
 while coordinates are multiples of QUANTUM.
 """
 
+import math
+from typing import Any
+
 import numpy as np
 
 from voroedge.core.array_types import Floats
+from voroedge.voronoi.compiled.formulas import formula, is_negative
 from voroedge.voronoi.compiled.hints import never_inline
 from voroedge.voronoi.compiled.jit import exactly_rounded
-from voroedge.voronoi.compiled.vectors import Vector
+from voroedge.voronoi.compiled.vectors import Vector, cross, dot, minus
 
 QUANTUM = 2.0**-120
 
@@ -21,6 +25,8 @@ _EDGE, _CROSS, _LIFT, _NUMERATOR, _DETERMINANT, _POWER, _ROWS = np.array(
 # Terms of degree five span under 5 * 130 bits, and no two floats of an expansion share a bit.
 _LONGEST = 700
 _SPLITTER = 2.0**27 + 1
+# With edges no longer than 2^62, no sum in the power overflows.
+_WHOLE_BITS = 62
 
 
 def workspace() -> Floats:
@@ -127,9 +133,44 @@ def circumcentre(work: Floats, corners: tuple[Vector, ...]) -> Vector:
     )
 
 
+@is_negative
+def _power_is_negative(a: Vector, b: Vector, c: Vector, d: Vector) -> Any:
+    ab, cd = cross(a, b), cross(c, d)
+    first = dot(d, d) * dot(c, ab) - dot(c, c) * dot(d, ab)
+    return first + dot(b, b) * dot(a, cd) - dot(a, a) * dot(b, cd)
+
+
+@exactly_rounded
+def _whole_step(end: float, start: float, scale: float) -> tuple[int, bool]:
+    """Their difference times the scale, and whether that is a whole number."""
+    rounded = end - start
+    absorbed = rounded - end
+    high, low = scale * rounded, scale * ((end - (rounded - absorbed)) - (start + absorbed))
+    return int(high) + int(low), (high == int(high)) & (low == int(low))
+
+
+@exactly_rounded
+def _whole_edge(end: Vector, start: Vector, scale: float) -> tuple[Any, bool]:
+    x, y = _whole_step(end[0], start[0], scale), _whole_step(end[1], start[1], scale)
+    z = _whole_step(end[2], start[2], scale)
+    return (x[0], y[0], z[0]), x[1] & y[1] & z[1]
+
+
+@formula
+def _squared_edges(corners: tuple[Vector, ...], point: Vector) -> float:
+    a, b, c, d = (minus(end, corners[0]) for end in (*corners[1:], point))
+    return dot(a, a) + dot(b, b) + dot(c, c) + dot(d, d)
+
+
 @exactly_rounded
 def in_sphere(work: Floats, corners: tuple[Vector, ...], point: Vector) -> bool:
     """Whether `point` is strictly inside the sphere through positively oriented corners."""
+    # In lattices and rounded values the edges nearly always fit an int64, which is far quicker.
+    scale = math.ldexp(1.0, _WHOLE_BITS - (math.frexp(_squared_edges(corners, point))[1] + 1) // 2)
+    a, b = _whole_edge(corners[1], corners[0], scale), _whole_edge(corners[2], corners[0], scale)
+    c, d = _whole_edge(corners[3], corners[0], scale), _whole_edge(point, corners[0], scale)
+    if a[1] & b[1] & c[1] & d[1]:
+        return _power_is_negative(a[0], b[0], c[0], d[0])  # type: ignore[no-any-return]
     _set_edges(work, corners, point)
     _expand(work, 3)
     _add_product(work, _POWER, _LIFT + 3, _DETERMINANT, 1.0)

@@ -9,30 +9,49 @@ from typing import Any
 import numpy as np
 from numpy import uint32
 
-from voroedge.core.array_types import Floats, Ints
-from voroedge.voronoi.compiled.hints import never_inline
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.voronoi.compiled.hints import never_inline, prefetch
 from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 from voroedge.voronoi.compiled.simplices import (
     NOWHERE,
     encloses,
     exit_towards,
     set_circle,
-    set_sphere,
+    set_spheres,
 )
 from voroedge.voronoi.compiled.vectors import Structs, Vector, minus, position
 
-# free: the head of the list of dead simplices, or 0.
-PROGRESS = np.dtype([(name, "i8") for name in ("site", "size", "free", "latest")])
+# Of one worker. done, left: the sites that it has tried, and has left for later. free: the first of
+# its dead simplices, or 0. size: its next new one; after each BLOCK of those it skips `skip`.
+PROGRESS = np.dtype([(name, "i8") for name in ("done", "left", "size", "skip", "free", "latest")])
 DONE, MESH_FULL, SCRATCH_FULL, LOST = range(4)
 TABLE_SIDE = 64
+BLOCK = 256
+_GUARDS = 4
+_FORBIDDEN = -(2**40)
 
 
 @inlined
-def _locate(mesh: Structs, sites: Structs, start: int, point: Vector, work: Floats) -> int:
+def _sides(simplex: Any, sites: Structs) -> Any:
+    at = simplex["corner"]
+    return (
+        sites[at[0]]["sides"]
+        | sites[at[1]]["sides"]
+        | sites[at[2]]["sides"]
+        | sites[at[3]]["sides"]
+    )
+
+
+@inlined
+def _locate(
+    mesh: Structs, sites: Structs, start: int, point: Vector, allowed: Bools, work: Floats
+) -> int:
     """A simplex whose sphere encloses the point; minus one that has it as a corner; 0 if lost."""
     current = np.int64(start)
     for _ in range(len(mesh)):
         simplex = mesh[uint32(current)]
+        if not allowed[_sides(simplex, sites)]:
+            return _FORBIDDEN
         if encloses(simplex, sites, point, work):
             return int(current)
         face = exit_towards(simplex, sites, point, work)
@@ -51,7 +70,19 @@ def _sort_face(
     new: Any = np.int64(inside) & ~np.int64(simplex["dead"])
     simplex["dead"] = inside
     cavity[uint32(dead)] = rim[uint32(faces)] = entry
+    # Its neighbours come next if it is inside. Otherwise this asks for simplex 0, without a branch.
+    across, face, wanted = simplex["across"], entry & 3, -uint32(inside)
+    prefetch(mesh[uint32(across[face ^ 1] & wanted) >> 2])
+    prefetch(mesh[uint32(across[face ^ 2] & wanted) >> 2])
+    prefetch(mesh[uint32(across[face ^ 3] & wanted) >> 2])
     return dead + new, faces + 1 - inside
+
+
+@inlined
+def _label(sites: Structs, site: Any, number: int) -> None:
+    """Two threads may meet at a guard, so its label is always the same."""
+    fixed = TABLE_SIDE - len(sites) + np.int64(site)
+    sites[site]["label"] = fixed if fixed >= TABLE_SIDE - _GUARDS else number
 
 
 @inlined
@@ -62,18 +93,30 @@ def _carve(
     first: int,
     point: Vector,
     scratch: tuple[Ints, Ints],
+    allowed: Bools,
     work: Floats,
 ) -> tuple[int, int]:
-    """Kills the simplices that enclose the point. Counts them, and the faces round them or 0."""
+    """Kills the simplices that enclose the point. Counts them, and the faces round them or 0.
+
+    Each brings at most one corner to the cavity, and labels it with its own number.
+    """
     cavity, rim = scratch
     mesh[first]["dead"], cavity[0] = 1, 4 * first
     a = mesh[first]["across"][0]
-    counts = _sort_face(mesh, a, encloses(mesh[a >> 2], sites, point, work), cavity, rim, (1, 0))
-    done = 0
+    done, sides = 0, _sides(mesh[first], sites)
+    in_a = encloses(mesh[a >> 2], sites, point, work)
+    counts = _sort_face(mesh, a, in_a, cavity, rim, (1, 0))
+    for k in range(1, 4):
+        _label(sites, mesh[first]["corner"][k], k - 1)
     while done < counts[0]:
-        if max(counts) + 3 > len(rim):
+        if counts[0] + 3 > len(rim) or counts[1] + 3 > len(rim):
             return counts[0], 0
-        across, face = mesh[cavity[uint32(done)] >> 2]["across"], cavity[uint32(done)] & 3
+        simplex, face = mesh[cavity[uint32(done)] >> 2], cavity[uint32(done)] & 3
+        across, brought = simplex["across"], simplex["corner"][face]
+        sides |= sites[brought]["sides"]
+        if not allowed[uint32(sides)]:
+            return counts[0], _FORBIDDEN
+        _label(sites, brought, (done + 3) & (TABLE_SIDE - 1))
         done += 1
         if dimension == 3:
             a, b, c = across[face ^ 1], across[face ^ 2], across[face ^ 3]
@@ -105,7 +148,7 @@ def _fill_triangles(
         outer, face, new = mesh[rim[k] >> 2], rim[k] & 3, mesh[slots[k]]
         a, b = outer["corner"][following(following(face))], outer["corner"][following(face)]
         new["corner"][0], new["corner"][1], new["corner"][2], new["corner"][3] = site, a, b, site
-        new["across"][0], outer["across"][face], new["dead"] = rim[k], 4 * slots[k], 0
+        new["across"][0], outer["across"][face] = rim[k], 4 * slots[k]
         set_circle(new, minus(position(sites, a), point), minus(position(sites, b), point))
         sites[a]["label"] = slots[k]
     for k in range(faces):
@@ -121,21 +164,22 @@ def _fill_tetrahedra(
 
     Each enters its edges into `table` by their corners' labels, and notes where to look them up.
     """
-    point = position(sites, site)
     for k in range(faces):
         entry, code = rim[k], 4 * slots[k]
         outer, face, new = mesh[entry >> 2], entry & 3, mesh[slots[k]]
         a, b, c = outer["corner"][face ^ 1], outer["corner"][face ^ 3], outer["corner"][face ^ 2]
-        to_a, to_b = minus(position(sites, a), point), minus(position(sites, b), point)
-        to_c = minus(position(sites, c), point)
         u, v, w = sites[a]["label"], sites[b]["label"], sites[c]["label"]
         corner, across = new["corner"], new["across"]
         corner[0], corner[1], corner[2], corner[3] = site, a, b, c
-        across[0], outer["across"][face], new["dead"] = entry, code, 0
+        across[0], outer["across"][face] = entry, code
         table[uint32(v * TABLE_SIDE + w)], across[1] = code + 1, w * TABLE_SIDE + v
         table[uint32(w * TABLE_SIDE + u)], across[2] = code + 2, u * TABLE_SIDE + w
         table[uint32(u * TABLE_SIDE + v)], across[3] = code + 3, v * TABLE_SIDE + u
-        set_sphere(new, to_a, to_b, to_c)
+    slots[faces] = slots[faces + 1] = slots[faces + 2] = slots[0]
+    for k in range(0, faces, 4):
+        at = uint32(k)
+        four = mesh[slots[at]], mesh[slots[at + 1]], mesh[slots[at + 2]], mesh[slots[at + 3]]
+        set_spheres(four, sites, position(sites, site))
 
 
 @inlined
@@ -180,55 +224,63 @@ def insert(
     mesh: Structs,
     sites: Structs,
     dimension: int,
-    stop: int,
+    waiting: Ints,
+    allowed: Bools,
     progress: Structs,
     scratch: tuple[Ints, Ints],
     table: Ints,
     cell_of_site: Ints,
     work: Floats,
 ) -> int:
-    """Inserts the sites up to `stop`. When it reports a full array, the mesh is still whole."""
+    """Inserts the waiting sites. When it reports a full array, the mesh is still whole.
+
+    It changes only simplices whose corners' sides together are `allowed`. A site that needs others
+    is left for later, at the front of `waiting`.
+    """
     state = progress[0]
     slots, rim = scratch
-    for site in range(state["site"], stop):
+    while state["done"] < len(waiting):
+        site = waiting[state["done"]]
         point = position(sites, site)
-        first = _locate(mesh, sites, state["latest"], point, work)
-        if first <= 0:
+        first = _locate(mesh, sites, state["latest"], point, allowed, work)
+        if _FORBIDDEN < first <= 0:
             for corner in range(4):
                 if position(sites, mesh[-first]["corner"][corner]) == point:
                     cell_of_site[site] = mesh[-first]["corner"][corner]
             if cell_of_site[site] == site:
                 return LOST
-            state["site"] = site + 1
+            state["done"] += 1
             continue
 
-        dead, faces = _carve(mesh, sites, dimension, first, point, scratch, work)
-        if faces == 0 or state["size"] + faces > len(mesh):
+        dead, faces = 0, _FORBIDDEN
+        if first > 0:
+            dead, faces = _carve(mesh, sites, dimension, first, point, scratch, allowed, work)
+        if faces <= 0 or faces + 3 > len(rim) or state["size"] + 2 * faces + BLOCK > len(mesh):
             for k in range(dead):
                 mesh[slots[k] >> 2]["dead"] = 0
-            return MESH_FULL if faces else SCRATCH_FULL
-        # Each dead simplex brought at most one corner to the cavity, and gives it its number.
-        for k in range(1, 4):
-            sites[mesh[first]["corner"][k]]["label"] = k - 1
+            if faces != _FORBIDDEN:
+                return MESH_FULL if 0 < faces <= len(rim) - 3 else SCRATCH_FULL
+            waiting[state["left"]] = site
+            state["left"], state["done"] = state["left"] + 1, state["done"] + 1
+            continue
         for k in range(dead):
-            entry = slots[k]
-            sites[mesh[entry >> 2]["corner"][entry & 3]]["label"] = (k + 3) % TABLE_SIDE
-            slots[k] = entry >> 2
+            slots[k] >>= 2
         for k in range(faces, dead):
             mesh[slots[k]]["across"][0], state["free"] = state["free"], slots[k]
         for k in range(dead, faces):
             if state["free"]:
                 slots[k], state["free"] = state["free"], mesh[state["free"]]["across"][0]
             else:
-                slots[k], state["size"] = state["size"], state["size"] + 1
+                slots[k], size = state["size"], state["size"] + 1
+                state["size"] = size if size & (BLOCK - 1) else size + state["skip"]
 
         if dimension == 2:
             _fill_triangles(mesh, sites, site, faces, slots, rim)
         else:
             _fill_tetrahedra(mesh, sites, site, faces, slots, rim, table)
-            if dead + 3 <= TABLE_SIDE:
+            if dead + 3 <= TABLE_SIDE - _GUARDS:
                 _join_by_table(mesh, faces, slots, table)
             else:
                 _join_by_hash(mesh, faces, slots, table)
-        state["latest"], state["site"] = slots[0], site + 1
+        state["latest"], state["done"] = slots[0], state["done"] + 1
     return DONE

@@ -4,6 +4,7 @@ They allocate nothing, which lets Numba drop its reference counting: Python hand
 """
 
 import functools
+import gc
 import hashlib
 import logging
 from collections.abc import Callable
@@ -12,6 +13,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
+
+from voroedge.voronoi.compiled import helpers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,21 +28,24 @@ _PROCESSOR = (binding.get_host_cpu_name() + binding.get_host_cpu_features().flat
 _CACHE_NAME = hashlib.sha256(_SOURCES + _PROCESSOR).hexdigest()[:12]
 
 
+def _helper(function: Function, **options: Any) -> Function:
+    helpers.register(function, _INTERNAL | options)
+    return function
+
+
 def inlined(function: Function) -> Function:
     """For small functions that only compiled code calls."""
-    return cast(Function, numba.njit(forceinline=True, **_INTERNAL)(function))
+    return _helper(function, forceinline=True)
 
 
 def separate(function: Function) -> Function:
     """For larger ones, which may ask with `never_inline` to stay out of their callers."""
-    return cast(Function, numba.njit(forceinline=False, **_INTERNAL)(function))
+    return _helper(function, forceinline=False)
 
 
 def exactly_rounded(function: Function) -> Function:
     """For functions in which every operation must round just as written."""
-    return cast(
-        Function, numba.njit(forceinline=False, **_INTERNAL | {"fastmath": False})(function)
-    )
+    return _helper(function, forceinline=False, fastmath=False)
 
 
 def kernel(function: Function) -> Function:
@@ -60,15 +66,34 @@ def kernel(function: Function) -> Function:
     return cast(Function, call)
 
 
+def awaits_caching(kernel: Any) -> bool:
+    """Whether there is a cache, and this kernel is not in it yet."""
+    try:
+        folder = Path(numba.njit(cache=True)(kernel.__wrapped__).stats.cache_path)
+    except RuntimeError:  # No writable folder.
+        return False
+    return not any(folder.glob(f"*.{kernel.__qualname__}-*.nbi"))
+
+
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     try:
         dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
         if not _load_quickly(dispatcher, signature):
-            dispatcher.compile(signature)
+            _compile(dispatcher, signature)
     except Exception as error:  # No writable folder, a full disk or a damaged file.
         logging.getLogger(__name__).info("compiling without a cache: %r", error)
         dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
     return dispatcher
+
+
+def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    collecting = gc.isenabled()
+    gc.disable()  # The compiler's many small objects keep the collector busy for nothing.
+    try:
+        dispatcher.compile(signature)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:

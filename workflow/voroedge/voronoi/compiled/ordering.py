@@ -14,7 +14,7 @@ from voroedge.voronoi.compiled.jit import kernel
 ROW_BITS = 25
 _CURVE_BITS = 34
 _LAST_ROUND = 15
-_ROUND_GROWTH = 8
+ROUND_GROWTH = 8
 _CROWD = 64
 
 
@@ -82,7 +82,7 @@ def _fill_keys(points: Floats, steps: Ints, in_rounds: bool, keys: Ints) -> bool
         # A fixed generator (Knuth's MMIX), so that the same input gives the same bits.
         chance = chance * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
         draw, round_ = (np.int64(chance >> np.uint64(11)) + 1) * 2.0**-53, _LAST_ROUND
-        while in_rounds and round_ and draw * _ROUND_GROWTH < 1:
-            draw, round_ = draw * _ROUND_GROWTH, round_ - 1
+        while in_rounds and round_ and draw * ROUND_GROWTH < 1:
+            draw, round_ = draw * ROUND_GROWTH, round_ - 1
         keys[row] = (round_ << _CURVE_BITS | place) << ROW_BITS | row
     return True

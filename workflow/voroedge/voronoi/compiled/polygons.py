@@ -9,7 +9,7 @@ from voroedge.voronoi.compiled.jit import inlined
 from voroedge.voronoi.compiled.vectors import Structs, Vector, cross, dot, minus, plus, times
 from voroedge.voronoi.diagram import ARITHMETIC_NOISE, NARROW
 
-CORNER = np.dtype([("at", "f8", 3)], align=True)
+CORNER = np.dtype([("at", "f8", 4)], align=True)  # The fourth lets a register be stored whole.
 FIRST_SCRATCH = 256
 NO_ROOM = -1
 OBLIQUE = -1
@@ -99,4 +99,4 @@ def scratch_polygon(size: int) -> Structs:
 
 
 def as_array(corners: Structs) -> Floats:
-    return corners.view(np.float64).reshape(-1, 3)
+    return corners.view(np.float64).reshape(-1, 4)[:, :3]

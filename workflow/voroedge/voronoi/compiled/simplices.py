@@ -10,8 +10,10 @@ import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.voronoi.compiled import exact
+from voroedge.voronoi.compiled.formulas import formula
 from voroedge.voronoi.compiled.hints import never_inline
 from voroedge.voronoi.compiled.jit import inlined, separate
+from voroedge.voronoi.compiled.lanes import gather, infinite_from, scatter
 from voroedge.voronoi.compiled.vectors import (
     Structs,
     Vector,
@@ -63,27 +65,43 @@ def is_triangle(simplex: Any) -> Any:
     return simplex["corner"][3] == simplex["corner"][0]
 
 
-@inlined
-def _store_sphere(simplex: Any, numerator: Vector, determinant: float, lifts: float) -> None:
-    inverse = 1 / determinant
-    simplex["x"], simplex["y"], simplex["z"] = times(0.5 * inverse, numerator)
-    condition = lifts * inverse * inverse
-    simplex["condition"] = condition if condition < _HOPELESS_CONDITION else np.inf
-
-
-@inlined
-def set_sphere(simplex: Any, a: Vector, b: Vector, c: Vector) -> None:
-    """From the edges that leave corner 0."""
+@formula
+def _sphere(point: Vector, p: Vector, q: Vector, r: Vector) -> tuple[float, float, float, float]:
+    a, b, c = minus(p, point), minus(q, point), minus(r, point)
     aa, bb, cc, bc = dot(a, a), dot(b, b), dot(c, c), cross(b, c)
     numerator = plus(times(aa, bc), plus(times(bb, cross(c, a)), times(cc, cross(a, b))))
-    _store_sphere(simplex, numerator, dot(a, bc), aa * bb * cc)
+    inverse = 1 / dot(a, bc)
+    return *times(inverse * 0.5, numerator), aa * bb * cc * inverse * inverse
+
+
+@inlined
+def _corners(four: Any, sites: Structs, k: int) -> Any:
+    a, b, c, d = four[0]["corner"], four[1]["corner"], four[2]["corner"], four[3]["corner"]
+    return gather((sites[a[k]], sites[b[k]], sites[c[k]], sites[d[k]]))
+
+
+@inlined
+def set_spheres(four: Any, sites: Structs, point: Vector) -> None:
+    """For four tetrahedra whose corner 0 is `point`. It marks them as living too."""
+    p, q, r = _corners(four, sites, 1), _corners(four, sites, 2), _corners(four, sites, 3)
+    x, y, z, condition = _sphere(point, p, q, r)
+    scatter(four, (x, y, z, infinite_from(condition, _HOPELESS_CONDITION)))
+
+
+@formula
+def _circle(a: Vector, b: Vector) -> tuple[float, float, float]:
+    aa, bb = a[0] * a[0] + a[1] * a[1], b[0] * b[0] + b[1] * b[1]
+    inverse = 1 / (a[0] * b[1] - a[1] * b[0])
+    x, y = aa * b[1] - bb * a[1], bb * a[0] - aa * b[0]
+    return inverse * 0.5 * x, inverse * 0.5 * y, aa * bb * inverse * inverse
 
 
 @inlined
 def set_circle(simplex: Any, a: Vector, b: Vector) -> None:
-    aa, bb = a[0] * a[0] + a[1] * a[1], b[0] * b[0] + b[1] * b[1]
-    numerator = aa * b[1] - bb * a[1], bb * a[0] - aa * b[0], 0.0
-    _store_sphere(simplex, numerator, a[0] * b[1] - a[1] * b[0], aa * bb)
+    """From the edges that leave corner 0."""
+    simplex["x"], simplex["y"], condition = _circle(a, b)
+    simplex["z"], simplex["dead"] = 0.0, 0
+    simplex["condition"] = condition if condition < _HOPELESS_CONDITION else np.inf
 
 
 @separate

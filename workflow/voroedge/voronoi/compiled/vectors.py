@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from voroedge.core.array_types import Floats
+from voroedge.voronoi.compiled.formulas import formula
 from voroedge.voronoi.compiled.jit import inlined
 
 Vector = tuple[float, float, float]
 Structs = NDArray[Any]
 
-# `label` is scratch space for the insertion, in the cache line that it reads anyway.
-SITE = np.dtype([("x", "f8"), ("y", "f8"), ("z", "f8"), ("label", "i8")], align=True)
+# `label` and `sides` serve the insertion, in the cache line that it reads anyway.
+SITE = np.dtype(
+    [("x", "f8"), ("y", "f8"), ("z", "f8"), ("label", "u4"), ("sides", "u4")], align=True
+)
 
 
 def as_sites(points: Floats) -> Structs:
@@ -37,26 +40,26 @@ def position(sites: Structs, index: Any) -> Vector:
     return site["x"], site["y"], site["z"]
 
 
-@inlined
+@formula
 def plus(a: Vector, b: Vector) -> Vector:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 
 
-@inlined
+@formula
 def minus(a: Vector, b: Vector) -> Vector:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-@inlined
+@formula
 def times(factor: float, a: Vector) -> Vector:
     return factor * a[0], factor * a[1], factor * a[2]
 
 
-@inlined
+@formula
 def dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@inlined
+@formula
 def cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
