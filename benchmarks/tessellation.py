@@ -1,11 +1,14 @@
 """Speed against the peers, scaling, memory, start-up and accuracy, as Markdown tables.
 
-Needs the extra `benchmark`, Linux, and an otherwise idle machine.
+Needs the extra `benchmark`, CGAL as cgal.py describes, Linux, and an otherwise idle machine.
+Name the tables that you want as arguments; by default it makes all.
 """
 
 import json
+import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -13,6 +16,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial import Delaunay
 
+import cgal
 import voroedge
 from measuring import best_seconds, python, row
 from voroedge.core.array_types import Floats
@@ -79,15 +83,31 @@ def peers(points: Floats, box: Box) -> dict[str, Callable[[], Any]]:
 
 
 def speed() -> None:
-    names = "scipy Delaunay", "freud", "multivoro", "voroedge", "2 threads"
-    row("Thousand points a second", "Points", *names, "Ratio", "Ratio, 2 threads", heading=True)
+    names = "scipy Delaunay", "freud", "multivoro", "voroedge"
+    row("Thousand points a second", "Points", *names, "Ratio to the fastest", heading=True)
     for sample, (points, box) in samples().items():
         rivals = peers(points, box)
-        own = {"voroedge": ours(points, box), "2 threads": ours(points, box, threads=2)}
-        seconds = best_seconds(rivals | own)
+        seconds = best_seconds(rivals | {"voroedge": ours(points, box)}, rounds=2)
         rates = [f"{len(points) / seconds[n] / 1000:.0f}" if n in seconds else "" for n in names]
-        ratios = [f"{min(map(seconds.__getitem__, rivals)) / seconds[n]:.1f}" for n in own]
-        row(sample, f"{len(points):,}", *rates, *ratios)
+        ratio = min(map(seconds.__getitem__, rivals)) / seconds["voroedge"]
+        row(sample, f"{len(points):,}", *rates, f"{ratio:.1f}")
+
+
+def against_cgal() -> None:
+    drawn, unit = samples(), Box.cube(0, 1, 3)
+    grid = np.indices((46,) * 3).reshape(3, -1).T
+    chosen = {name: drawn[name] for name in ("uniform", "susy, rho 4", "uniform in 2D")} | {
+        "lattice in steps of 1/45": (grid / 45, unit),
+        "lattice of whole numbers": (grid.astype(float), Box.cube(0, 45, 3)),
+        "rounded to two digits": (drawn["uniform"][0].round(2), unit),
+    }
+    row("Thousand points a second", "Points", "CGAL", "voroedge", "Ratio", heading=True)
+    for sample, (points, box) in chosen.items():
+        runs = {"peer": cgal.delaunay(points), "own": ours(points, box)}
+        with warnings.catch_warnings(action="ignore"):  # Rounding makes duplicates.
+            peer, own = best_seconds(runs, rounds=5).values()
+        rates = (f"{len(points) / seconds / 1000:.0f}" for seconds in (peer, own))
+        row(sample, f"{len(points):,}", *rates, f"{peer / own:.2f}")
 
 
 def accuracy() -> None:
@@ -100,15 +120,15 @@ def accuracy() -> None:
 
 
 def scaling() -> None:
-    times = "µs a point at 100,000", "at 1,000,000", "Ratio"
-    row("Uniform", *times, "Peak bytes a point", "with Python itself", heading=True)
-    for dimension, threads in (3, 1), (3, 2), (2, 1):
-        counts = 100_000, 1_000_000
-        seconds = best_seconds({str(n): ours(*uniform(n, dimension), threads) for n in counts})
-        small, large = (1e6 * seconds[str(n)] / n for n in counts)
-        peaks = [round(peak) for peak in json.loads(python(MEMORY, str(dimension), str(threads)))]
-        name = f"{dimension}D" + (f", {threads} threads" if threads > 1 else "")
-        row(name, f"{small:.2f}", f"{large:.2f}", f"{large / small:.2f}", *peaks)
+    heads = "Points", "µs a point", "with two threads", "Ratio", "Peak bytes a point", "with Python"
+    row("Uniform", *heads, heading=True)
+    for dimension, count in (3, 100_000), (3, 1_000_000), (2, 100_000), (2, 1_000_000):
+        runs = {str(threads): ours(*uniform(count, dimension), threads) for threads in (1, 2)}
+        one, two = (1e6 * seconds / count for seconds in best_seconds(runs, rounds=5).values())
+        peaks = ["", ""]
+        if count == 1_000_000:
+            peaks = [f"{peak:.0f}" for peak in json.loads(python(MEMORY, str(dimension), "2"))]
+        row(f"{dimension}D", f"{count:,}", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}", *peaks)
 
 
 def start_up() -> None:
@@ -117,7 +137,7 @@ def start_up() -> None:
         start = time.perf_counter()
         run()
         cold = time.perf_counter() - start
-        warm = best_seconds({"warm": run, "imports": partial(python, "import numba, pandas")})
+        warm = best_seconds({"warm": run, "imports": partial(python, "import numba, pandas")}, 3)
     row(
         "A new process, 1,000 points",
         "Cold cache",
@@ -125,11 +145,10 @@ def start_up() -> None:
         "Importing Numba and pandas",
         heading=True,
     )
-    row("Seconds", f"{cold:.0f}", f"{warm['warm']:.2f}", f"{warm['imports']:.2f}")
+    row("Seconds", f"{cold:.1f}", f"{warm['warm']:.2f}", f"{warm['imports']:.2f}")
 
 
 if __name__ == "__main__":
-    speed()
-    scaling()
-    start_up()
-    accuracy()
+    for table in against_cgal, speed, scaling, start_up, accuracy:
+        if table.__name__ in sys.argv or len(sys.argv) == 1:
+            table()

@@ -38,7 +38,7 @@ def _sheet(
 ) -> tuple[Figure, list[Axes]]:
     """A panel for each slice; `names` are the horizontal, vertical and fixed coordinates."""
     count = len(settings["slices"])
-    figure, axes = style.panels(count, 3, height, margin=1.0)
+    figure, axes = style.panels(count, 3, height, margin=1.4)
     for place, (ax, level) in enumerate(zip(axes, settings["slices"], strict=True)):
         paint(ax, polygons[polygons["level"] == level])
         sizes = np.broadcast_to(settings["box_size"], 3)
