@@ -22,9 +22,9 @@ PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 NUMBER = r"\d[\d,]*(?:\.\d+)?"
 # Long jobs and installations are only planned here; other tests run them for real.
 PLANNING = {
-    r"(envs/run snakemake|envs/snakemake-conda) (.*)": r"snakemake --dry-run \2",
+    r"(envs/run snakemake|envs/snakemake-conda)(.*?)( --report .*)?": r"snakemake --dry-run \2",
     r"voroedge study .*": r"\g<0> --dry-run",
-    r"(envs/run )?pip install (.*)": r"pip install --dry-run --no-deps --no-build-isolation \2",
+    r"(envs/run )?pip install (.*)": r"pip install --dry-run --no-deps \2",
     r"envs/run pytest": "pytest --collect-only -n 0 -m '' tests/core",
     r"envs/run python benchmarks/(\w+).py": r"cd benchmarks && python -c 'import \1'",
     r"envs/run sphinx-build .*": "sphinx-build --version",
@@ -125,7 +125,9 @@ def test_long_commands_can_be_planned(page, tmp_path):
 
 @pytest.mark.docs
 def test_the_site_builds_with_no_warning_and_no_broken_link(tmp_path):
-    (command,) = re.findall(r"envs/run (sphinx-build.*) build/site", PAGES[1].read_text())
+    (command,) = re.findall(
+        r"envs/run (sphinx-build.*) build/site", (ROOT / "docs/contributing.md").read_text()
+    )
     shell(f"{command} {shlex.quote(str(tmp_path))}", ROOT)
     texts = {path: path.read_text() for path in tmp_path.rglob("*.html")}
     for path, text in texts.items():

@@ -22,7 +22,7 @@ class Summary:
 
     def as_html(self) -> str:
         def line(cells: list[str], tag: str) -> str:
-            start = f'<{tag} style="text-align: left">'
+            start = f'<{tag} style="text-align: left; padding-right: 1.5em">'
             return f"<tr>{''.join(f'{start}{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
 
         rows = [line(self.heading, "th")] if self.heading else []

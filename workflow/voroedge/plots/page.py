@@ -20,6 +20,9 @@ from voroedge.voronoi.box import Box
 
 _LEVELS, _PIXELS, _SHADES = 25, 280, 255
 _MOST_POINTS, _MESH = 20_000, 40
+# Plotly reads tags in its labels, and in 3D it shows entities as they are written.
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
+_UNLIKE_TAGS = str.maketrans({"<": "\u2039", ">": "\u203a"})
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,">
 <meta name="description" content="{provenance}"></head>
@@ -79,9 +82,15 @@ def _solid(scene: Scene) -> Any:
         for trace in moving[place]:
             trace.visible = place == start
         visible = [True] * len(fixed) + [k == place for k, own in enumerate(moving) for _ in own]
-        steps.append({"method": "restyle", "args": ["visible", visible], "label": f"{level:.4g}"})
+        steps.append(
+            {
+                "method": "restyle",
+                "args": ["visible", visible],
+                "label": f"{float(f'{level:.4g}'):g}",
+            }
+        )
     prefix = {"prefix": f"Slice at {_label(scene.names[2])} = "}
-    space = {f"{key}axis": _axis(scene, axis) for axis, key in enumerate("xyz")}
+    space = {f"{key}axis": _axis(scene, axis, _UNLIKE_TAGS) for axis, key in enumerate("xyz")}
     space |= {"domain": {"x": [0, 0.52]}, "camera": {"eye": {"x": 1.6, "y": -1.6, "z": 0.9}}}
     return go.Figure(fixed + [trace for own in moving for trace in own]).update_layout(
         scene=space | {"aspectmode": "cube"},
@@ -92,15 +101,14 @@ def _solid(scene: Scene) -> Any:
     )
 
 
-def _label(name: str) -> str:
-    """Plotly reads tags in its labels."""
+def _label(name: str, escapes: dict[int, str] = _ENTITIES) -> str:
     unit = " [GeV²]" if name in (*AXES, *FOLDED_AXES) else ""
-    return html.escape(textwrap.shorten(name, 60) or name[:60], quote=False) + unit
+    return (textwrap.shorten(name, 60) or name[:60]).translate(escapes) + unit
 
 
-def _axis(scene: Scene, axis: int) -> dict[str, Any]:
+def _axis(scene: Scene, axis: int, escapes: dict[int, str] = _ENTITIES) -> dict[str, Any]:
     ends = [scene.view.lower[axis], scene.view.upper[axis]]
-    return {"title": {"text": _label(scene.names[axis])}, "range": ends}
+    return {"title": {"text": _label(scene.names[axis], escapes)}, "range": ends}
 
 
 def _shades(scene: Scene) -> tuple[Any, Floats]:
@@ -148,7 +156,8 @@ def _marked(scene: Scene) -> Any:
 
 
 def _plane(scene: Scene, level: float) -> Any:
-    (left, bottom), (right, top) = scene.view.lower[:2], scene.view.upper[:2]
+    inset = scene.view.spans[:2] / 200  # A line on the very edge may be clipped.
+    (left, bottom), (right, top) = scene.view.lower[:2] + inset, scene.view.upper[:2] - inset
     corners = {"x": [left, right, right, left, left], "y": [bottom, bottom, top, top, bottom]}
     look = {"mode": "lines", "line": {"color": "black", "width": 3}, "hoverinfo": "skip"}
     return go.Scatter3d(**corners, z=[level] * 5, name="slice", **look)
