@@ -56,7 +56,9 @@ class Tally:
 
     def add(self, cells: pd.DataFrame, bins: Ints) -> None:
         """A negative bin leaves its cell out."""
-        self.experiments += np.count_nonzero(np.diff(cells["experiment"].to_numpy(), prepend=-1))
+        self.experiments += int(
+            np.count_nonzero(np.diff(cells["experiment"].to_numpy(), prepend=-1))
+        )
         kept = bins >= 0
         known = np.union1d(self._bins, np.flatnonzero(np.bincount(bins[kept])))
         if len(known) > len(self._bins):
@@ -75,7 +77,7 @@ class Tally:
         edge, bulk = self._counts[group, place].T
         columns = {"group": group.astype(np.int8), "bin": self._bins[place].astype(np.int32)}
         table = pd.DataFrame(columns | {"edge": edge, "bulk": bulk})
-        table.attrs = {"experiments": int(self.experiments)}
+        table.attrs = {"experiments": self.experiments}
         return table
 
 
