@@ -22,7 +22,7 @@ PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 NUMBER = r"\d[\d,]*(?:\.\d+)?"
 # Long jobs and installations are only planned here; other tests run them for real.
 PLANNING = {
-    r"(envs/run snakemake|envs/snakemake-conda)(.*?)( --report .*)?": r"snakemake --dry-run \2",
+    r"(envs/run snakemake|envs/snakemake-conda)(.*)": r"snakemake --dry-run \2",
     r"voroedge study .*": r"\g<0> --dry-run",
     r"(envs/run )?pip install (.*)": r"pip install --dry-run --no-deps \2",
     r"envs/run pytest": "pytest --collect-only -n 0 -m '' tests/core",
@@ -118,7 +118,8 @@ def test_long_commands_can_be_planned(page, tmp_path):
     for name in "tests", "benchmarks":
         (tmp_path / name).symlink_to(ROOT / name)
     for line in "".join(blocks(page, "sh")).splitlines():
-        command = line.partition("  #")[0].strip()
+        # A report needs a finished run, and has its own test.
+        command = line.partition("  #")[0].partition(" --report ")[0].strip()
         (pattern,) = (one for one in PLANNING if re.fullmatch(one, command))
         shell(re.sub(pattern, PLANNING[pattern], command), tmp_path)
 

@@ -8,6 +8,7 @@ import pytest
 
 from voroedge import InputError, significance
 from voroedge.inference.event_fit.dileptons import Dileptons
+from voroedge.inference.excess.drell_yan import z_peak
 from voroedge.inference.excess.flavors import efficiency_ratios
 from voroedge.inputs.points.load import load_points
 from voroedge.study.simulation.example import collections_of
@@ -61,6 +62,15 @@ def test_a_z_peak_is_named_and_is_no_signal(tmp_path, rng):
     )
     found = significance([TTBAR, written(tmp_path / "z.root", z)], experiments=199)
     assert "the Z peak is masked from" in found.message and found.z < 2.5
+
+
+def test_drell_yan_too_faint_for_a_peak_is_allowed_for_among_soft_jets():
+    pairs = Dileptons.of(load_points(TTBAR))
+    found = z_peak(pairs, np.ones(len(pairs)), efficiency_ratios(pairs))
+    hardest, on_peak = pairs.jet_pt[pairs.rank == 0], np.abs(pairs.mass - 91.2) < 3
+    assert not found.notes and not found.is_masked.any()
+    assert found.ratios[on_peak & (hardest < 50)].min() > 0.1
+    assert not found.ratios[hardest > 100].any()
 
 
 def test_without_different_flavours_there_is_no_such_control():

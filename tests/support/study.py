@@ -42,8 +42,9 @@ def command_for(folder, *arguments, overlay=None, cores=2, conda=False):
     extra.write_text(yaml.safe_dump(overlay or {}))
     program = [ROOT / "envs" / "snakemake-conda"] if conda else [sys.executable, "-m", "snakemake"]
     command = [*program, *arguments, "--cores", str(cores)]
-    snakefile = (folder if (folder / "Snakefile").exists() else ROOT) / "Snakefile"
-    return [*command, "-s", snakefile, "-d", folder, "--configfile", QUICK, extra]
+    checkout = folder if (folder / "Snakefile").exists() else ROOT
+    quick = checkout / QUICK.relative_to(ROOT)
+    return [*command, "-s", checkout / "Snakefile", "-d", folder, "--configfile", quick, extra]
 
 
 def snakemake(folder, *arguments, overlay=None, cores=2, conda=False, fails=False, **options):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from voroedge.core.array_types import Bools, Floats
+from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.kinematics.constants import Z_MASS
 
@@ -34,20 +34,19 @@ def z_peak(pairs: Dileptons, weight: Floats, ratios: Floats) -> ZPeak:
     is_mixed, offset = pairs.is_mixed_flavor, pairs.mass - Z_MASS
     excess = weight * np.where(is_mixed, -ratios, 1)
     count, error = _core_count(offset, excess)
-    if count <= _NEEDED_ERRORS * error:
-        return ZPeak(np.zeros(len(pairs)), np.zeros(len(pairs), bool))
-
-    def per_gev(mass: Floats) -> Floats:
-        peak = _PEAK_HEIGHT / (1 + ((mass - Z_MASS) / _CORE) ** 2)
-        return np.asarray(count * (peak + np.interp(mass, *_CONTINUUM)))
-
-    own = per_gev(pairs.mass) / _density(pairs.mass, weight * is_mixed)
-    if count < _CLEAR_ERRORS * error:
-        return ZPeak(
-            own, np.zeros(len(pairs), bool), ["a hint of a Z peak is counted as background"]
-        )
+    peak = _PEAK_HEIGHT / (1 + (offset / _CORE) ** 2)
+    # For each event in the core.
+    shape = (peak + np.interp(pairs.mass, *_CONTINUUM)) / _density(pairs.mass, weight * is_mixed)
+    classes, is_seen = _jet_classes(pairs), count > _NEEDED_ERRORS * error
+    own = count * shape * is_seen
+    if not count >= _CLEAR_ERRORS * error > 0:
+        # Too few to show a peak still stand out among the softest jets, where most of them lie.
+        soft_count, soft_error = _core_count(offset, excess * (classes == 0))
+        unseen = (max(soft_count, 0) + soft_error) * shape * _JET_CLASSES * (classes == 0)
+        notes = ["a hint of a Z peak is counted as background"] if is_seen else []
+        return ZPeak(np.maximum(own, unseen), np.zeros(len(pairs), bool), notes)
     is_masked = (own > _MOST_MODELLED) & (np.abs(offset) < 5 * _CORE)
-    own = own * _jet_factors(pairs, weight, excess * (np.abs(offset) < _CORE))
+    own = own * _jet_factors(classes, weight * is_mixed, excess * (np.abs(offset) < _CORE))
     note = "the Z peak is modelled, with its continuum"
     if is_masked.any():
         low, high = np.quantile(pairs.mass[is_masked], [0, 1])
@@ -77,12 +76,16 @@ def _density(mass: Floats, weight: Floats) -> Floats:
     )
 
 
-def _jet_factors(pairs: Dileptons, weight: Floats, on_peak: Floats) -> Floats:
+def _jet_classes(pairs: Dileptons) -> Ints:
+    """By the hardest jet's pT, from 0 for the softest. The control fills them equally."""
+    hardest = pairs.jet_pt[pairs.rank == 0]
+    cuts = np.quantile(hardest[pairs.is_mixed_flavor], np.arange(1, _JET_CLASSES) / _JET_CLASSES)
+    return np.searchsorted(cuts, hardest)
+
+
+def _jet_factors(classes: Ints, control: Floats, on_peak: Floats) -> Floats:
     """The Z's jets are softer than ttbar's. The events on the peak show by how much."""
-    hardest, is_mixed = pairs.jet_pt[pairs.rank == 0], pairs.is_mixed_flavor
-    cuts = np.quantile(hardest[is_mixed], np.arange(1, _JET_CLASSES) / _JET_CLASSES)
-    classes = np.searchsorted(cuts, hardest)
     of_z, of_control = (
-        np.bincount(classes, one, _JET_CLASSES) / one.sum() for one in (on_peak, weight * is_mixed)
+        np.bincount(classes, one, _JET_CLASSES) / one.sum() for one in (on_peak, control)
     )
     return np.asarray(np.maximum(of_z / np.maximum(of_control, 0.01), _LEAST_JET_FACTOR)[classes])
