@@ -16,6 +16,7 @@ COLLIDER = {
     "collider_jets.png": "jets.png",
     "collider_slices.png": "slices/paper_detector_blurred.png",
 }
+EXTENSIONS = "taggers.png", "masses.png"
 
 
 def main(folder: Path) -> None:
@@ -23,7 +24,7 @@ def main(folder: Path) -> None:
     if figures and folder.name == "collider":
         figures = {name: folder / path for name, path in COLLIDER.items()}
     if folder.name == "extensions":
-        figures.pop("fit.png", None)  # The docs show the fit of events.
+        figures = {name: figures[name] for name in EXTENSIONS if name in figures}
     if not figures:
         sys.exit(f"{folder}: no figures here; run the study first")
     for name, path in figures.items():
