@@ -171,7 +171,7 @@ def trace_faces(
         # Most of the time here would otherwise go on waiting for memory.
         if place + _FAR_AHEAD < len(sweep):
             prefetch(mesh[sweep[uint32(place + _FAR_AHEAD)]])
-            for k in range(4):
+            for k in range(dimension + 1):
                 prefetch(mesh[mesh[sweep[uint32(place + 2 * _NEAR_AHEAD)]]["across"][k] >> 2])
             soon = mesh[sweep[uint32(place + _NEAR_AHEAD)]]
             for k in range(4 if dimension == 3 else 0):

@@ -148,7 +148,7 @@ def _fill_triangles(
         outer, face, new = mesh[rim[k] >> 2], rim[k] & 3, mesh[slots[k]]
         a, b = outer["corner"][following(following(face))], outer["corner"][following(face)]
         new["corner"][0], new["corner"][1], new["corner"][2], new["corner"][3] = site, a, b, site
-        new["across"][0], outer["across"][face] = rim[k], 4 * slots[k]
+        new["across"][0], new["across"][3], outer["across"][face] = rim[k], 0, 4 * slots[k]
         set_circle(new, minus(position(sites, a), point), minus(position(sites, b), point))
         sites[a]["label"] = slots[k]
     for k in range(faces):
