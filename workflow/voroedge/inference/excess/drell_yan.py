@@ -80,7 +80,7 @@ def _jet_classes(pairs: Dileptons) -> Ints:
     """By the hardest jet's pT, from 0 for the softest. The control fills them equally."""
     hardest = pairs.jet_pt[pairs.rank == 0]
     cuts = np.quantile(hardest[pairs.is_mixed_flavor], np.arange(1, _JET_CLASSES) / _JET_CLASSES)
-    return np.searchsorted(cuts, hardest)
+    return np.asarray(np.searchsorted(cuts, hardest))
 
 
 def _jet_factors(classes: Ints, control: Floats, on_peak: Floats) -> Floats:
