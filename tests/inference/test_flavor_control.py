@@ -64,13 +64,24 @@ def test_a_z_peak_is_named_and_is_no_signal(tmp_path, rng):
     assert "the Z peak is masked from" in found.message and found.z < 2.5
 
 
-def test_drell_yan_too_faint_for_a_peak_is_allowed_for_among_soft_jets():
+def test_drell_yan_too_faint_for_a_peak_is_allowed_for_among_soft_balanced_events():
     pairs = Dileptons.of(load_points(TTBAR))
-    found = z_peak(pairs, np.ones(len(pairs)), efficiency_ratios(pairs))
-    hardest, on_peak = pairs.jet_pt[pairs.rank == 0], np.abs(pairs.mass - 91.2) < 3
-    assert not found.notes and not found.is_masked.any()
-    assert found.ratios[on_peak & (hardest < 50)].min() > 0.1
-    assert not found.ratios[hardest > 100].any()
+    visible = pairs.leptons.sum(axis=1)
+    np.add.at(visible, pairs.owner, pairs.jets)
+    imbalance, activity = np.hypot(*visible[:, :2].T), np.bincount(pairs.owner, pairs.jet_pt)
+    is_like, is_mixed = (imbalance < 35) & (activity < 140), pairs.is_mixed_flavor
+    in_core = ~is_mixed & (np.abs(pairs.mass - 91.2) < 3)
+    is_z = is_like & in_core
+
+    def allowed(added):
+        # A dip among the other events leaves no hint of a peak in all of them together.
+        weight = np.where(is_z, 1 + added / is_z.sum(), np.where(in_core, 0.7, 1))
+        found = z_peak(pairs, weight, efficiency_ratios(pairs))
+        assert not found.notes and not found.is_masked.any()
+        return found.ratios
+
+    assert 8 < (allowed(10) - allowed(2))[is_mixed].sum() < 40
+    assert not allowed(10)[(imbalance > 60) | (activity > 250)].any()
 
 
 def test_without_different_flavours_there_is_no_such_control():

@@ -7,6 +7,10 @@ from scipy.stats import norm
 
 from voroedge import InputError, significance
 from voroedge.inference.background_model import fit_smooth
+from voroedge.inference.excess.contrast import against_model
+from voroedge.inference.excess.edge_evidence import EdgeEvidence
+from voroedge.inference.excess.smooth import smooth_background
+from voroedge.inference.excess.tail import statistic_of
 from voroedge.study.extensions.far_tail import far_tail
 
 BOX = ([0, 0], [1, 1])
@@ -31,6 +35,17 @@ def test_a_disc_passes_five_sigma_and_is_found_where_it_lies(against, rng, tmp_p
     assert found.excess["observed"] > 1.2 * found.excess["expected"]
     assert found.tagged >= found.largest_cluster > 50
     assert (tmp_path / "a.png").exists()
+
+
+def test_a_rim_counts_more_where_the_fitted_density_falls(rng):
+    points = with_a_disc(rng)
+    found = smooth_background(points, np.ones(len(points)), seed=0)
+    contrast = against_model(points, np.ones(len(points)), found.model)
+    downhill, anywhere, uphill = (
+        statistic_of(EdgeEvidence(contrast, False, lambda at, sign=sign: sign * found.relief(at)))
+        for sign in (1, 0, -1)
+    )
+    assert downhill > anywhere > uphill
 
 
 def twin_rows(count, rng):

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.special import logsumexp
 
 from voroedge.core.array_types import Floats, Ints
 
@@ -75,8 +74,11 @@ class Smooth:
     def _shares(self, coefficients: Floats) -> tuple[float, Floats]:
         terms, log_weights = self._quadrature
         logs = coefficients @ terms + log_weights
-        log_integral = float(logsumexp(logs))
-        return log_integral, np.exp(logs - log_integral)
+        # scipy's logsumexp would take five times as long, most of a fit.
+        top = logs.max()
+        shares = np.exp(logs - top)
+        total = shares.sum()
+        return float(top + np.log(total)), shares / total
 
     def density(self, points: Floats) -> Floats:
         log_integral = self.normalization(self.coefficients)[0]
@@ -162,20 +164,20 @@ def _best_degree(points: Floats, widest: Smooth) -> tuple[Smooth, float]:
 def _maximized(model: Smooth, start: Floats, sums: Floats, count: int) -> tuple[Floats, float]:
     """Newton's method; the problem is convex."""
 
-    def likelihood(at: Floats) -> float:
-        return float(at @ sums - count * model._shares(at)[0] - RIDGE * at @ at / 2)
+    def likelihood(at: Floats) -> tuple[float, Floats]:
+        log_integral, shares = model._shares(at)
+        return float(at @ sums - count * log_integral - RIDGE * at @ at / 2), shares
 
     at, terms = start, model._quadrature[0]
+    value, shares = likelihood(at)
     for _ in range(100):
-        shares = model._shares(at)[1]
         means, weighted = terms @ shares, terms * np.sqrt(shares)
         curvature = count * (weighted @ weighted.T - np.outer(means, means))
         slope = sums - count * means - RIDGE * at
         step = np.linalg.solve(curvature + RIDGE * np.eye(len(at)), slope)
         if step @ slope < 1e-3:
             break
-        before = likelihood(at)
-        while likelihood(at + step) < before:
+        while (tried := likelihood(at + step))[0] < value:
             step /= 2
-        at = at + step
-    return at, likelihood(at)
+        at, (value, shares) = at + step, tried
+    return at, value

@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.kinematics.constants import Z_MASS
+from voroedge.kinematics.fourvectors import transverse_momentum
 
 _CORE = 3  # GeV on either side of the peak.
 _MOST_RISE = 1.15  # Of a cascade's spectrum, from the window below the peak to the peak.
@@ -18,6 +19,8 @@ _PEAK_HEIGHT = 0.25
 _CONTINUUM = [10, 35, 60, Z_MASS, 200], [0.013, 0.011, 0.004, 0.002, 0]
 _JET_CLASSES, _LEAST_JET_FACTOR = 5, 0.4
 _MOST_MODELLED = 1
+_SOFT, _BALANCED = 0.4, 0.2  # Quantiles of the control. Both cuts keep 85% of Z+jets.
+_CONTROL_CORES = 4
 
 
 @dataclass(frozen=True)
@@ -37,21 +40,32 @@ def z_peak(pairs: Dileptons, weight: Floats, ratios: Floats) -> ZPeak:
     peak = _PEAK_HEIGHT / (1 + (offset / _CORE) ** 2)
     # For each event in the core.
     shape = (peak + np.interp(pairs.mass, *_CONTINUUM)) / _density(pairs.mass, weight * is_mixed)
-    classes, is_seen = _jet_classes(pairs), count > _NEEDED_ERRORS * error
+    is_seen = count > _NEEDED_ERRORS * error
     own = count * shape * is_seen
     if not count >= _CLEAR_ERRORS * error > 0:
-        # Too few to show a peak still stand out among the softest jets, where most of them lie.
-        soft_count, soft_error = _core_count(offset, excess * (classes == 0))
-        unseen = (max(soft_count, 0) + soft_error) * shape * _JET_CLASSES * (classes == 0)
+        faint = _faint_count(pairs, weight, excess) * shape
         notes = ["a hint of a Z peak is counted as background"] if is_seen else []
-        return ZPeak(np.maximum(own, unseen), np.zeros(len(pairs), bool), notes)
+        return ZPeak(np.maximum(own, faint), np.zeros(len(pairs), bool), notes)
     is_masked = (own > _MOST_MODELLED) & (np.abs(offset) < 5 * _CORE)
-    own = own * _jet_factors(classes, weight * is_mixed, excess * (np.abs(offset) < _CORE))
+    on_peak = excess * (np.abs(offset) < _CORE)
+    own = own * _jet_factors(_jet_classes(pairs), weight * is_mixed, on_peak)
     note = "the Z peak is modelled, with its continuum"
     if is_masked.any():
         low, high = np.quantile(pairs.mass[is_masked], [0, 1])
         note = f"the Z peak is masked from {low:.0f} to {high:.0f} GeV, and its continuum modelled"
     return ZPeak(own, is_masked, [note])
+
+
+def _faint_count(pairs: Dileptons, weight: Floats, excess: Floats) -> Floats:
+    """Too little Drell-Yan for a peak still stands out among events like it, so their whole excess
+    in the core is taken for it. Gives that count over their share for them, and 0 for the rest.
+    """
+    is_like, is_mixed = _is_soft_and_balanced(pairs), pairs.is_mixed_flavor
+    # The control is smooth, so a wider window gives it more precisely.
+    widths = np.where(is_mixed, _CONTROL_CORES, 1)
+    count = (excess / widths)[is_like & (np.abs(pairs.mass - Z_MASS) < _CORE * widths)].sum()
+    share = np.average(is_like[is_mixed], weights=np.abs(weight[is_mixed]))
+    return np.asarray(is_like * max(count, 0) / max(share, _SOFT * _BALANCED / 2))
 
 
 def _core_count(offset: Floats, excess: Floats) -> tuple[float, float]:
@@ -74,6 +88,16 @@ def _density(mass: Floats, weight: Floats) -> Floats:
     return np.asarray(
         np.interp(logs, (edges[1:] + edges[:-1]) / 2, smooth) / edges[1] / np.exp(logs)
     )
+
+
+def _is_soft_and_balanced(pairs: Dileptons) -> Bools:
+    """Drell-Yan has little jet activity, and no invisible particle to upset the balance of pT."""
+    visible = pairs.leptons.sum(axis=1)
+    np.add.at(visible, pairs.owner, pairs.jets)
+    activity, imbalance = np.bincount(pairs.owner, pairs.jet_pt), transverse_momentum(visible)
+    is_soft = activity <= np.quantile(activity[pairs.is_mixed_flavor], _SOFT)
+    is_balanced = imbalance <= np.quantile(imbalance[pairs.is_mixed_flavor], _BALANCED)
+    return np.asarray(is_soft & is_balanced)
 
 
 def _jet_classes(pairs: Dileptons) -> Ints:

@@ -1,10 +1,12 @@
 """The evidence for a sharp edge, where the background is only known to be smooth.
 
 A fitted background follows any broad excess, and leaves a rim with a trough outside it. Each of
-some large Voronoi cells, the tiles, may hold a piece of such a rim, at any place and angle.
+some large Voronoi cells, the tiles, may hold a piece of such a rim, at any place and angle. The
+rim most likely lies where the fit is steepest, and faces downhill.
 """
 
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,12 +31,19 @@ _DIRECTIONS = {2: 64, 3: 300}
 _LAYERS, _LAYERS_IN_A_TILE = 42, 26
 _RADIUS = 0.7  # Phase space is convex, so the rim bends round its dense side.
 _LLOYD_STEPS, _LLOYD_POINTS = 5, 8000
+_DOWNHILL, _ANY_WAY = 4, 0.1  # The directions' concentration, and the share that ignores it.
+_SLOPE_POWER, _SHARE_LIMITS = 1.5, (0.02, 0.9)
 
 
 class EdgeEvidence:
-    """An `Evidence`, for a contrast without weights. A steep background is evened out first."""
+    """An `Evidence`, for a contrast without weights. A steep background is evened out first.
 
-    def __init__(self, contrast: Contrast, is_steep: bool) -> None:
+    relief: the log of the fitted density without its overall fall. It rises at an absorbed excess.
+    """
+
+    def __init__(
+        self, contrast: Contrast, is_steep: bool, relief: Callable[[Floats], Floats]
+    ) -> None:
         points = in_ranks(contrast.views[0]) if is_steep else contrast.views[0]
         self._chance = float(contrast.chances[0])
         dimension = points.shape[1]
@@ -47,6 +56,11 @@ class EdgeEvidence:
         self._bend, self._directions = np.float32(layer / _RADIUS / 2), _directions(dimension)
         self._members = [np.flatnonzero(self._tile == tile) for tile in range(count)]
         self._shape = count, self._directions.shape[1], _LAYERS
+
+        last = slice(-min(_LLOYD_POINTS, np.count_nonzero(~contrast.is_data)), None)
+        heights = relief(contrast.views[0, last])
+        slopes = _slopes(self._offsets[last], heights, self._tile[last], count)
+        self._facing, self._shares = _priors(slopes, self._directions)
 
         # (power, the rim's place, layer). The end layers also hold all that lies beyond them.
         depth = np.arange(_LAYERS) - np.arange(_LAYERS)[:, None] + _RIM
@@ -62,10 +76,12 @@ class EdgeEvidence:
             self._chance * factors / norms,
             np.log(factors, dtype=np.float32),
         )
-        self._all_lost = -_rims(np.log(norms), self._counts(np.arange(len(points))))
+        log_priors = np.tile(np.log(self._facing.T / _LAYERS, dtype=np.float32), (_LAYERS, 1))
+        all_lost = -_rims(np.log(norms), self._counts(np.arange(len(points))))
+        self._baseline = all_lost + log_priors[:, None]
 
         self.observed: Bools = contrast.values > 0
-        self._hypotheses = list(itertools.product(range(len(_POWERS)), _TILE_SHARES))
+        self._hypotheses = list(itertools.product(range(len(_POWERS)), self._shares))
         self.log_prior: Floats = np.full(len(self._hypotheses), -np.log(len(self._hypotheses)))
         rng, every = stream(0, "pilot"), range(len(self._hypotheses))
         self.mean: Floats = np.diag(self.log_ratios([self.outcome(one, rng) for one in every]))
@@ -74,7 +90,7 @@ class EdgeEvidence:
     def log_ratios(self, outcomes: list[Bools]) -> Floats:
         of_tiles = np.stack([self._of_tiles(outcome) for outcome in outcomes], axis=-1)
         return np.array(
-            [mixed(of_tiles[power], share).sum(axis=0) for power, share in self._hypotheses]
+            [mixed(of_tiles[power], one[:, None]).sum(axis=0) for power, one in self._hypotheses]
         )
 
     def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Bools:
@@ -83,7 +99,8 @@ class EdgeEvidence:
         if hypothesis is not None:
             power, share = self._hypotheses[hypothesis]
             for tile in np.flatnonzero(rng.random(self._shape[0]) < share):
-                direction, place = rng.integers(self._shape[1:])
+                direction = rng.choice(self._shape[1], p=self._facing[tile])
+                place = rng.integers(_LAYERS)
                 events, layers = self._layers(int(tile), direction)
                 outcome[events] = shares[events] < self._raised[power, place, layers]
         return np.asarray(outcome)
@@ -93,7 +110,8 @@ class EdgeEvidence:
         power, share = self._hypotheses[hypothesis]
         of_tiles, of_rims = self._of_tiles(self.observed)[power], self._of_rims(self.observed)
         found = np.zeros(len(self._tile), bool)
-        for tile in np.flatnonzero(of_tiles >= min(np.log(1 / share - 1), of_tiles.max())):
+        odds = of_tiles + np.log(share / (1 - share))
+        for tile in np.flatnonzero(odds >= min(0, odds.max())):
             best = of_rims[:, power, tile].argmax()
             place, direction = np.unravel_index(best, (_LAYERS, self._shape[1]))
             events, layers = self._layers(int(tile), int(direction))
@@ -104,14 +122,14 @@ class EdgeEvidence:
         return 0
 
     def _of_rims(self, outcome: Bools) -> Floats:
+        """The log of each rim's likelihood ratio times its prior within its tile."""
         return np.asarray(
-            _rims(self._steps, self._counts(np.flatnonzero(outcome))) + self._all_lost
+            _rims(self._steps, self._counts(np.flatnonzero(outcome))) + self._baseline
         )
 
     def _of_tiles(self, outcome: Bools) -> Floats:
         """(powers, tiles)"""
-        of_rims = self._of_rims(outcome)
-        return np.asarray(log_sum(of_rims) - np.log(len(of_rims)))
+        return log_sum(self._of_rims(outcome))
 
     def _counts(self, events: Ints) -> Singles:
         counts, layers = np.zeros(self._shape, np.float32), np.empty(self._shape[1], np.int32)
@@ -124,6 +142,22 @@ class EdgeEvidence:
         along = offsets @ self._directions[:, direction]
         depth = along + ((offsets**2).sum(axis=1) - along**2) * self._bend + _LAYERS / 2
         return events, np.clip(depth, 0, _LAYERS - 1).astype(np.int64)
+
+
+def _slopes(offsets: Singles, heights: Floats, tile: Ints, count: int) -> Floats:
+    """(tiles, 3), of the plane through each one's heights."""
+    design = np.column_stack([offsets, np.ones(len(offsets))])
+    planes = [np.linalg.lstsq(design[tile == k], heights[tile == k])[0] for k in range(count)]
+    return np.array(planes)[:, :3]
+
+
+def _priors(slopes: Floats, directions: Singles) -> tuple[Floats, Floats]:
+    """Of each direction within a tile, (tiles, directions); and of a rim in it, (k, tiles)."""
+    steepness = np.linalg.norm(slopes, axis=1) + 1e-9
+    facing = np.exp(-_DOWNHILL * slopes @ directions / steepness[:, None])
+    facing = _ANY_WAY / facing.shape[1] + (1 - _ANY_WAY) * facing / facing.sum(axis=1)[:, None]
+    shares = np.outer(_TILE_SHARES, (steepness / steepness.mean()) ** _SLOPE_POWER)
+    return facing, np.clip(shares, *_SHARE_LIMITS)
 
 
 def _rims(of_layers: Floats, counts: Singles) -> Floats:

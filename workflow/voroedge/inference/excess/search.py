@@ -70,4 +70,4 @@ def _against_smooth(events: Events, seed: int) -> Search | Refusal:
     count = len(found.points)
     contrast = contrasts.against_model(found.points, np.ones(count), found.model)
     notes = [f"unweighting leaves {count:,} events"] * (count < len(events.weight))
-    return Search("smooth", contrast, EdgeEvidence(contrast, found.is_steep), notes)
+    return Search("smooth", contrast, EdgeEvidence(contrast, found.is_steep, found.relief), notes)

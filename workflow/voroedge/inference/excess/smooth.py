@@ -19,12 +19,23 @@ _ADVICE = "Give --background FILE, or event files with their different-flavour e
 
 @dataclass(frozen=True)
 class Background:
-    """points: the data, unweighted. objection: why the model cannot be used, or nothing."""
+    """points: the data, unweighted. fall: a fit of degree 1, if the density is steep.
+
+    objection: why the model cannot be used, or nothing.
+    """
 
     points: Floats
     model: Smooth
-    is_steep: bool = False
+    fall: Smooth | None = None
     objection: str = ""
+
+    @property
+    def is_steep(self) -> bool:
+        return self.fall is not None
+
+    def relief(self, points: Floats) -> Floats:
+        """The log of the density, without its steep fall."""
+        return np.log(self.model.density(points) / (self.fall.density(points) if self.fall else 1))
 
 
 def smooth_background(points: Floats, weight: Floats, seed: int) -> Background:
@@ -46,4 +57,6 @@ def smooth_background(points: Floats, weight: Floats, seed: int) -> Background:
         f"their density changes {high / low:,.0f}-fold and has a shape of its own, which cannot "
         f"be told from a signal's. {_ADVICE}"
     )
-    return Background(points, model, True, cause * bool(gain * np.log10(high / low) > _MOST_STRAIN))
+    if gain * np.log10(high / low) > _MOST_STRAIN:
+        return Background(points, model, objection=cause)
+    return Background(points, model, fit_smooth(points, 1))
