@@ -98,17 +98,19 @@ def _verify(cells: "Cells", box: Box, engine: Engine) -> None:
             f"the cells miss the box's volume by {excess:.1e} of it: the points are too "
             f"degenerate, or the axes too unequal, for the {engine} engine"
         )
-    copies = cells._copies[cells._diagram.cell_of_row]
-    if repeats := len(copies) - np.count_nonzero(cells._copies):
+    volumes = cells.volumes
+    if cells._repeats:
+        volumes = volumes * cells._copies[cells._diagram.cell_of_row]
         warnings.warn(
-            f"{repeats} of {len(copies)} points are duplicates of an earlier one; "
+            f"{cells._repeats} of {len(volumes)} points are duplicates of an earlier one; "
             "equal points share one cell and split its volume",
             stacklevel=3,
         )
     # A corner is good to the rounding of the cell's breadth, or where a wall made it, of the box's.
     breadth = cells.surfaces ** (1 / (len(box.lower) - 1))
     breadth[cells.on_wall] = cells._unit
-    thin = cells.volumes * copies < ARITHMETIC_NOISE * breadth * cells.surfaces
+    breadth *= ARITHMETIC_NOISE
+    thin = volumes < np.multiply(breadth, cells.surfaces, out=breadth)
     if thin.any():
         warnings.warn(
             f"{thin.sum()} of {len(thin)} cells are as thin as rounding errors, so their volumes "
@@ -145,9 +147,13 @@ class Cells(Summarised):
         self._diagram, self._box, self._unit = diagram, box, unit
         self._dimension, cell = len(box.lower), diagram.cell_of_row
         self._copies = np.bincount(cell, minlength=len(diagram.volumes))
-        self.volumes = (diagram.volumes / np.maximum(self._copies, 1))[cell] * unit**self._dimension
-        self.surfaces = diagram.surfaces[cell] * unit ** (self._dimension - 1)
-        self.on_wall = diagram.on_wall[cell]
+        self._repeats = len(cell) - np.count_nonzero(self._copies)
+        self.volumes, self.surfaces = diagram.volumes.take(cell), diagram.surfaces.take(cell)
+        self.on_wall = diagram.on_wall.take(cell)
+        if self._repeats:
+            self.volumes /= self._copies[cell]
+        self.volumes *= unit**self._dimension
+        self.surfaces *= unit ** (self._dimension - 1)
 
     @cached_property
     def neighbors(self) -> "csr_array":

@@ -36,6 +36,7 @@ class Diagram:
     points (m, d); volumes, surfaces, on_wall (m,); cell_of_row (n,).
     pairs (f, 2), uint32: cells that may share a face. solid (f,): those that do.
     vertices: yields them all in chunks, some more than once.
+    threads: how many are worth using on it.
     """
 
     points: Floats
@@ -46,3 +47,4 @@ class Diagram:
     pairs: Ints
     solid: Bools
     vertices: Callable[[], Iterator[Vertices]]
+    threads: int = 1

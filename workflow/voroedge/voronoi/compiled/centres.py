@@ -3,11 +3,14 @@
 from typing import Any
 
 import numpy as np
+from numpy import uint32
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.voronoi.compiled import exact
+from voroedge.voronoi.compiled.formulas import formula
 from voroedge.voronoi.compiled.hints import prefetch
 from voroedge.voronoi.compiled.jit import inlined, kernel
+from voroedge.voronoi.compiled.lanes import at_most, load
 from voroedge.voronoi.compiled.polygons import set_corner
 from voroedge.voronoi.compiled.simplices import centre, tetrahedron
 from voroedge.voronoi.compiled.vectors import Structs, Vector, dot, minus, plus, position
@@ -18,6 +21,7 @@ _POOR_CONDITION = 256.0**2
 SITES_IN_A_STAGE = 4
 NO_STAGE = 2**32 - 1
 _AHEAD = 64
+_LOWER_WALLS = np.array([0, 1, 4, 5, 16, 17, 20, 21], dtype=np.uint8)  # For a bit for each axis.
 
 
 @inlined
@@ -27,17 +31,18 @@ def stage_of(simplex: Any) -> Any:
 
 
 @kernel
-def sort_by_stage(stages: Ints, starts: Ints, sweep: Ints) -> None:
-    """A counting sort of the living simplices. `starts` begins as zeros, two more than stages."""
-    for stage in stages:
-        if stage != NO_STAGE:
-            starts[stage + 2] += 1
-    for place in range(1, len(starts)):
-        starts[place] += starts[place - 1]
+def sort_by_stage(stages: Ints, first: int, places: Ints, sweep: Ints) -> None:
+    """A counting sort of the living simplices from `first` on. places: each stage's next one."""
     for index in range(len(stages)):
-        if stages[index] != NO_STAGE:
-            sweep[starts[stages[index] + 1]] = index
-            starts[stages[index] + 1] += 1
+        stage = stages[index]
+        if stage != NO_STAGE:
+            sweep[places[stage]] = first + index
+            places[stage] += 1
+
+
+@formula
+def _depths(centre: Any, origin: Any, lower: Any, upper: Any) -> tuple[Any, Any]:
+    return centre - (lower - origin), upper - origin - centre
 
 
 @kernel
@@ -45,35 +50,35 @@ def place_centres(
     mesh: Structs,
     sites: Structs,
     dimension: int,
-    lower: Vector,
-    upper: Vector,
-    found: tuple[Ints, Ints],
+    box: Structs,
+    found: tuple[Ints, Ints, Ints],
     work: Floats,
 ) -> None:
     """Mends the poor circumcentres, and notes which walls each simplex may reach.
 
-    `found` gets the walls that each site's cell may reach, and each simplex's stage in the sweep.
+    `found` gets the walls that each site's cell may reach, each simplex's stage in the sweep, and
+    each stage's count. box: its two corners, as sites.
     """
-    walls_of_site, stages = found
+    walls_of_site, stages, counts = found
+    lower, upper, axes = load(box[0]), load(box[1]), (1 << dimension) - 1
     for index in range(len(mesh)):
         simplex = mesh[index]
-        prefetch(mesh[min(index + _AHEAD, len(mesh) - 1)])
-        simplex["traced"] = 0
-        stages[index] = NO_STAGE if simplex["dead"] else stage_of(simplex)
+        if index + _AHEAD < len(mesh):
+            prefetch(mesh[uint32(index + _AHEAD)])
         if simplex["dead"]:
+            stages[index] = NO_STAGE
             continue
-        if simplex["condition"] > _POOR_CONDITION:
+        stages[index] = stage = uint32(stage_of(simplex))
+        counts[stage] += 1
+        c = centre(simplex)
+        if not simplex["doubt"] < _POOR_CONDITION * dot(c, c):
             x, y, z = exact.circumcentre(work, tetrahedron(simplex, sites))
-            simplex["x"], simplex["y"], simplex["z"] = x, y, z if dimension == 3 else 0.0
-        c, origin = centre(simplex), position(sites, simplex["corner"][0])
+            simplex["x"], simplex["y"], simplex["z"] = c = x, y, z if dimension == 3 else 0.0
         margin = 4 * ARITHMETIC_NOISE * (abs(c[0]) + abs(c[1]) + abs(c[2]))
-        low, high = minus(c, minus(lower, origin)), minus(minus(upper, origin), c)
-        walls = (low[0] <= margin) | (high[0] <= margin) << 1
-        walls |= (low[1] <= margin) << 2 | (high[1] <= margin) << 3
-        if dimension == 3:
-            walls |= (low[2] <= margin) << 4 | (high[2] <= margin) << 5
-        simplex["walls"] = walls
-        if walls:
+        low, high = _depths(load(simplex), load(sites[simplex["corner"][0]]), lower, upper)
+        below, above = at_most(low, margin) & axes, at_most(high, margin) & axes
+        if below | above:
+            simplex["walls"] = walls = _LOWER_WALLS[below] | _LOWER_WALLS[above] << 1
             for k in range(4):
                 walls_of_site[simplex["corner"][k]] |= walls
 

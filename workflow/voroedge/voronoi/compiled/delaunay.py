@@ -8,12 +8,13 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.voronoi.box import Box
-from voroedge.voronoi.compiled import exact, halves, insertion
+from voroedge.voronoi.compiled import exact, halves, insertion, memory
 from voroedge.voronoi.compiled.insertion import BLOCK
+from voroedge.voronoi.compiled.jit import kernel
 from voroedge.voronoi.compiled.ordering import ROUND_GROWTH, insertion_order
-from voroedge.voronoi.compiled.simplices import empty_mesh
+from voroedge.voronoi.compiled.simplices import SIMPLEX
 from voroedge.voronoi.compiled.threads import Each
-from voroedge.voronoi.compiled.vectors import Structs, as_sites
+from voroedge.voronoi.compiled.vectors import SITE, Structs, as_sites
 
 # For each point, with room to spare: random points have 2 triangles or 6.8 tetrahedra.
 _USUAL_SIZE = {2: 2.2, 3: 7.5}
@@ -62,11 +63,11 @@ class _Builder:
     def insert_alone(self, waiting: Ints) -> None:
         worker = min(self.workers, key=lambda one: one.state["size"])
         if len(waiting):
-            whole = halves.Half(0, halves.ANYWHERE)
-            several = len(self.workers) > 1
-            start = whole.start(self.filled(), self.sites, waiting[0]) if several else None
+            start = None
+            if len(self.workers) > 1:
+                start = halves.start_near(self.filled(), self.sites, waiting[0], halves.ANYWHERE)
             worker.state["latest"] = start or worker.state["latest"] or 1
-            self._run([(worker, waiting, whole.allowed)])
+            self._run([(worker, waiting, halves.ANYWHERE)])
 
     def add_worker(self) -> None:
         """From here on the two take the new simplices in alternate blocks."""
@@ -79,8 +80,8 @@ class _Builder:
         """Returns the sites that are too near the plane for either half."""
         tasks, left, mesh = [], [], self.filled()
         for worker, half in zip(self.workers, halves.halves_of(plane, self.dimension), strict=True):
-            own = waiting[sides[waiting] & half.bit != 0]
-            if len(own) and (start := half.start(mesh, self.sites, own[0])):
+            own = waiting.compress(sides.take(waiting) & half.bit != 0)
+            if len(own) and (start := halves.start_near(mesh, self.sites, own[0], half.allowed)):
                 worker.state["latest"] = start
                 tasks.append((worker, own, half.allowed))
             else:
@@ -92,9 +93,8 @@ class _Builder:
         """The mesh so far. The blocks that the slower worker has not reached count as dead."""
         sizes = [int(worker.state["size"]) for worker in self.workers]
         start, end = min(sizes), min(max(sizes), len(self.mesh))
-        gaps = np.arange(start, end)
-        gaps = gaps[(gaps // BLOCK - start // BLOCK) % 2 == 0]
-        self.mesh["dead"][gaps], self.mesh["corner"][gaps] = 1, 0
+        for block in range(start - start % BLOCK, end, 2 * BLOCK):
+            self.mesh["dead"][max(block, start) : min(block + BLOCK, end)] = 1
         return self.mesh[:end]
 
     def _run(self, tasks: list[Task]) -> None:
@@ -133,7 +133,9 @@ class _Builder:
 def triangulate(points: Floats, box: Box, each: Each) -> Delaunay:
     count, dimension = points.shape
     order = insertion_order(points)
-    sites = as_sites(np.vstack([points.take(order, axis=0), box.guards()]))
+    sites = memory.empty((count + dimension + 1,), SITE)
+    sites[count:] = as_sites(box.guards())
+    _take_sites(points, order, sites)
     builder, ends = _Builder(sites, count, dimension, each), [count]
     while min(count, ROUND_GROWTH * ends[0]) >= FEWEST_SITES_FOR_HALVES:
         ends.insert(0, ends[0] // ROUND_GROWTH)
@@ -151,18 +153,27 @@ def triangulate(points: Floats, box: Box, each: Each) -> Delaunay:
     return Delaunay(sites, builder.filled(), cell_of_row)
 
 
+@kernel
+def _take_sites(points: Floats, order: Ints, sites: Structs) -> None:
+    for place in range(len(order)):
+        site, row = sites[place], order[place]
+        site["x"], site["y"] = points[row, 0], points[row, 1]
+        site["z"] = points[row, 2] if points.shape[1] == 3 else 0.0
+        site["label"] = site["sides"] = 0
+
+
 def guards_alone(box: Box) -> Delaunay:
     return Delaunay(as_sites(box.guards()), _first_mesh(0, len(box.lower))[:2], np.arange(0))
 
 
 def _first_mesh(count: int, dimension: int) -> Structs:
     """Simplex 1 joins the guards. Its mirror image, 0, is the outside and encloses nothing."""
-    mesh = empty_mesh(int(_USUAL_SIZE[dimension] * count) + 4 * BLOCK)
+    mesh = memory.empty((int(_USUAL_SIZE[dimension] * count) + 4 * BLOCK,), SIMPLEX)
     mesh[:2] = 0
     inner, mirrored = np.array([0, 1, 2, 3]), np.array([0, 2, 1, 3])
     mesh["corner"][:2] = count + np.array([mirrored, inner]) % (dimension + 1)
     mesh["across"][:2] = 4 + mirrored, mirrored
-    mesh["condition"][1] = np.inf
+    mesh["doubt"][1] = np.inf
     return mesh
 
 
@@ -178,6 +189,6 @@ def _grown(mesh: Structs, count: int) -> Structs:
             f"these {count:,} points need over {limit:,} tetrahedra: they lie along a few curves, "
             "so that a cell has thousands of neighbours"
         )
-    larger = empty_mesh(min(2 * len(mesh), limit))
+    larger = memory.empty((min(2 * len(mesh), limit),), SIMPLEX)
     larger.view(np.uint8)[: mesh.nbytes] = mesh.view(np.uint8)
     return larger

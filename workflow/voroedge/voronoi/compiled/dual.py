@@ -7,6 +7,7 @@ from numpy import uint32
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.voronoi.compiled.centres import SITES_IN_A_STAGE, stage_of
+from voroedge.voronoi.compiled.extremes import greater, lesser
 from voroedge.voronoi.compiled.formulas import formula
 from voroedge.voronoi.compiled.hints import never_inline, prefetch
 from voroedge.voronoi.compiled.insertion import following
@@ -124,22 +125,23 @@ def _is_crowded(
     never_inline()
     origin, distance = position(sites, first), np.sqrt(dot(spot, spot))
     step = minus(position(sites, second), origin)
+    near = TWIN * distance
     current, previous = np.int64(start), np.int64(NOWHERE)
     while True:
         simplex, onward = mesh[current], np.int64(NOWHERE)
         for k in range(3 if is_triangle(simplex) else 4):
             third = simplex["corner"][k]
-            if third in (first, second):
+            if (third == first) | (third == second):
                 continue
             to_first = minus(position(sites, third), origin)
             to_second = minus(to_first, step)
-            twin = min(dot(to_first, to_first), dot(to_second, to_second)) < (TWIN * distance) ** 2
+            twin = lesser(dot(to_first, to_first), dot(to_second, to_second)) < near * near
             clearance = (dot(to_first, to_first) / 2 - dot(to_first, spot)) / distance
             if not twin and clearance < CROWDING * distance + blur:
                 return True
             if simplex["across"][k] >> 2 != previous:
                 onward = np.int64(simplex["across"][k] >> 2)
-        if onward in (np.int64(start), np.int64(NOWHERE)):
+        if (onward == start) | (onward == NOWHERE):
             return False
         current, previous = onward, current
 
@@ -193,7 +195,7 @@ def trace_faces(
                 first, second = at[_EDGES[edge, 2] & 3], at[_EDGES[edge, 3] & 3]
             else:
                 first, second = at[following(edge)], at[following(following(edge))]
-            if max(first, second) >= guards:
+            if greater(first, second) >= guards:
                 continue
             origin, own = position(sites, first), load(sites[first])
             step = minus(position(sites, second), origin)
@@ -206,7 +208,7 @@ def trace_faces(
                 moment = abs(dot((x, y, z), step)) / 4
                 # Most faces are plainly wide: `breadth` is at least what `measure` would find.
                 breadth, start = squares[0] + squares[1] + squares[2], corner(polygon, 0)
-                least = (NARROW**2 * (dot(start, start) + breadth) + blur * blur) * breadth
+                least = (NARROW * NARROW * (dot(start, start) + breadth) + blur * blur) * breadth
                 solid = 4 * moment * moment > least * dot(step, step)
             else:
                 other = mesh[across[edge] >> 2]
@@ -220,7 +222,7 @@ def trace_faces(
                 return NO_ROOM
             if walls or not solid:
                 length = np.sqrt(dot(step, step))
-                normal, face_blur = times(1 / length, step), min(blur, MOST_BLUR * length)
+                normal, face_blur = times(1 / length, step), lesser(blur, MOST_BLUR * length)
                 size, solid, narrow = measure(polygon, count, normal, dimension == 2, face_blur)
                 moment = size * length / 2
                 if solid and narrow:

@@ -1,5 +1,6 @@
 """From points to their diagram, by way of the mesh, its dual and the walls."""
 
+import operator
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
@@ -8,11 +9,11 @@ import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.voronoi.box import Box
-from voroedge.voronoi.compiled import centres, dual, exact, polygons, sections
+from voroedge.voronoi.compiled import centres, dual, exact, memory, polygons, sections
 from voroedge.voronoi.compiled.delaunay import Delaunay, guards_alone, triangulate
 from voroedge.voronoi.compiled.first_call import faces_compiled_meanwhile
-from voroedge.voronoi.compiled.threads import Each, threads_for_each
-from voroedge.voronoi.compiled.vectors import as_vector, coordinates
+from voroedge.voronoi.compiled.threads import Each, even_parts, threads_for_each
+from voroedge.voronoi.compiled.vectors import as_sites, as_vector, coordinates
 from voroedge.voronoi.diagram import Diagram, Vertices, blur_of
 
 FEWEST_POINTS_FOR_A_THREAD = 10_000
@@ -41,23 +42,25 @@ def _diagram(delaunay: Delaunay, box: Box, threads: int, each: Each) -> Diagram:
     walls_of_site, sweeps = _prepare(delaunay, box, threads, each)
     traced = each(partial(_trace, delaunay, box), sweeps)
     del sweeps
-    totals = np.zeros((count, 2))
-    for pairs, moments, _ in traced:
-        dual.add_pyramids(sites, pairs, moments, totals)
-    pairs, flags = (_joined([part[column] for part in traced]) for column in (0, 2))
-    del traced, moments
+    totals, levels = memory.zeros((count, 2)), np.column_stack([box.lower, box.upper]).ravel()
+    outer = each(_reaching_walls, traced)
+    outer_pairs, outer_flags = (_joined([part[column] for part in outer]) for column in (0, 1))
 
-    outer = np.flatnonzero((flags & (dual.SOLID - 1)) != 0)
-    outer_pairs, outer_flags = pairs.take(outer, axis=0), flags[outer]
-    levels = np.column_stack([box.lower, box.upper]).ravel()
+    def add_pyramids() -> None:
+        for pairs, moments, _ in traced:
+            dual.add_pyramids(sites, pairs, moments, totals)
+
+    def join_faces() -> list[Ints]:
+        return [_joined([part[column] for part in traced]) for column in (0, 2)]
 
     def cut_wall(wall: int) -> Wall:
         cells = np.flatnonzero((walls_of_site & (1 << wall)) != 0)
         reaching = outer_pairs.compress((outer_flags & (1 << wall)) != 0, axis=0)
         return cells, sections.cut(sites, reaching, cells, box, wall // 2, levels[wall])
 
-    walls = each(cut_wall, range(2 * dimension))
-    moments, surfaces = totals.T
+    tasks = [add_pyramids, join_faces, *(partial(cut_wall, wall) for wall in range(2 * dimension))]
+    _, (pairs, flags), *walls = each(operator.call, tasks)
+    moments, surfaces = totals[:, 0], totals[:, 1].copy()
     on_wall = np.zeros(count, dtype=bool)
     for wall, (cells, faces) in enumerate(walls):
         moments[cells] += faces.sizes * np.abs(coordinates(sites)[cells, wall // 2] - levels[wall])
@@ -72,38 +75,55 @@ def _diagram(delaunay: Delaunay, box: Box, threads: int, each: Each) -> Diagram:
         pairs=pairs,
         solid=flags >= dual.SOLID,
         vertices=partial(_vertices, delaunay, box, walls),
+        threads=threads,
     )
 
 
+def _reaching_walls(faces: tuple[Ints, Floats, Ints]) -> tuple[Ints, Ints]:
+    pairs, _, flags = faces
+    rows = np.flatnonzero(flags & (dual.SOLID - 1) != 0)
+    return pairs.take(rows, axis=0), flags[rows]
+
+
 def _joined(arrays: list[Ints]) -> Ints:
-    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+    if len(arrays) == 1:
+        return arrays[0]
+    shape = sum(map(len, arrays)), *arrays[0].shape[1:]
+    return np.concatenate(arrays, out=memory.empty(shape, arrays[0].dtype))
 
 
 def _prepare(delaunay: Delaunay, box: Box, threads: int, each: Each) -> tuple[Ints, list[Ints]]:
     """The walls that each cell may reach, and for each thread the simplices that it is to trace."""
     mesh, sites, dimension = delaunay.mesh, delaunay.sites, len(box.lower)
-    bounds, stages = (as_vector(box.lower), as_vector(box.upper)), np.empty(len(mesh), np.uint32)
-    stages[0] = centres.NO_STAGE  # The outside.
+    corners = as_sites(np.array([box.lower, box.upper]))
+    stages = memory.empty((len(mesh),), np.uint32)
+    parts = even_parts(1, len(mesh), threads)  # Simplex 0 is the outside.
+    reached = np.zeros((threads, len(sites)), dtype=np.uint8)
+    counts = np.zeros((threads, len(sites) // centres.SITES_IN_A_STAGE + 1), dtype=np.uint32)
 
-    def place_centres(part: slice) -> Ints:
-        found = np.zeros(len(sites), dtype=np.uint8), stages[part]
-        centres.place_centres(mesh[part], sites, dimension, *bounds, found, exact.workspace())
-        return found[0][: len(delaunay.cell_of_row)]
+    def place_centres(k: int) -> None:
+        found = reached[k], stages[parts[k]], counts[k]
+        centres.place_centres(mesh[parts[k]], sites, dimension, corners, found, exact.workspace())
 
-    limits = pairwise(np.linspace(1, len(mesh), threads + 1).astype(int))
-    reached = each(place_centres, [slice(*pair) for pair in limits])
-    starts = np.zeros(len(sites) // centres.SITES_IN_A_STAGE + 3, dtype=np.uint32)
-    sweep = np.empty(len(mesh), dtype=np.uint32)
-    centres.sort_by_stage(stages, starts, sweep)
+    def sort(k: int) -> None:
+        centres.sort_by_stage(stages[parts[k]], parts[k].start, places[k], sweep)
+
+    each(place_centres, range(threads))
+    ends = np.cumsum(counts.T, dtype=np.uint32).reshape(-1, threads)
+    places = np.subtract(ends.T, counts, order="C")
+    sweep = memory.empty((int(ends[-1, -1]),), np.uint32)
+    each(sort, range(threads))
+    starts = np.r_[0, ends[:, -1]]
     splits = np.unique(starts[np.searchsorted(starts, np.linspace(0, starts[-1], threads + 1))])
-    return np.bitwise_or.reduce(reached), [sweep[start:stop] for start, stop in pairwise(splits)]
+    walls = np.bitwise_or.reduce(reached[:, : len(delaunay.cell_of_row)])
+    return walls, [sweep[start:stop] for start, stop in pairwise(splits)]
 
 
 def _trace(delaunay: Delaunay, box: Box, sweep: Ints) -> tuple[Ints, Floats, Ints]:
     mesh, sites = delaunay.mesh, delaunay.sites
     # By Euler's formula, a mesh has hardly more edges than corners and simplices together.
     most = min(6 * len(sweep), len(sites) + len(mesh) + 8)
-    found = np.empty((most, 2), dtype=np.uint32), np.empty(most), np.empty(most, dtype=np.uint8)
+    found = memory.empty((most, 2), np.uint32), memory.empty((most,)), np.empty(most, np.uint8)
     bounds, scratch = (as_vector(box.lower), as_vector(box.upper)), polygons.FIRST_SCRATCH
     while True:
         polygon = polygons.scratch_polygon(scratch)

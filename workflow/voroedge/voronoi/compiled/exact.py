@@ -38,7 +38,7 @@ def _add(work: Floats, row: int, term: float) -> None:
     if term == 0:
         return
     length = 0
-    for column in range(1, int(work[row, 0]) + 1):
+    for column in range(1, np.int64(work[row, 0]) + 1):
         part = work[row, column]
         total = term + part
         absorbed = total - term
@@ -60,10 +60,10 @@ def _halves(value: float) -> tuple[float, float]:
 @exactly_rounded
 def _add_product(work: Floats, row: int, first: int, second: int, sign: float) -> None:
     never_inline()
-    for i in range(1, int(work[first, 0]) + 1):
+    for i in range(1, np.int64(work[first, 0]) + 1):
         a = sign * work[first, i]
         a_high, a_low = _halves(a)
-        for j in range(1, int(work[second, 0]) + 1):
+        for j in range(1, np.int64(work[second, 0]) + 1):
             b_high, b_low = _halves(work[second, j])
             product = a * work[second, j]
             error = a_low * b_low - (product - a_high * b_high - a_low * b_high - a_high * b_low)
@@ -76,7 +76,7 @@ def _rounded(work: Floats, row: int) -> float:
     """Right in sign, and to the last few bits."""
     never_inline()
     total = 0.0
-    for column in range(1, int(work[row, 0]) + 1):
+    for column in range(1, np.int64(work[row, 0]) + 1):
         total += work[row, column]
     return total
 
@@ -146,7 +146,7 @@ def _whole_step(end: float, start: float, scale: float) -> tuple[int, bool]:
     rounded = end - start
     absorbed = rounded - end
     high, low = scale * rounded, scale * ((end - (rounded - absorbed)) - (start + absorbed))
-    return int(high) + int(low), (high == int(high)) & (low == int(low))
+    return np.int64(high) + np.int64(low), (high == np.int64(high)) & (low == np.int64(low))
 
 
 @exactly_rounded

@@ -10,7 +10,7 @@ from pathlib import Path
 from voroedge.voronoi.compiled import dual
 from voroedge.voronoi.compiled.jit import awaits_caching
 
-_SCRIPT = "import voroedge.voronoi.compiled.engine as engine; engine.compile_faces()"
+_SCRIPT = "import os, voroedge.voronoi.compiled.engine as e; e.compile_faces(); os._exit(0)"
 _first = iter([True])
 
 

@@ -16,7 +16,7 @@ from voroedge.voronoi.compiled.vectors import Structs, coordinates
 PLANES = 2
 _FIRST_GUARD_BIT = 2 * PLANES
 _SIDES = np.arange(2 ** (_FIRST_GUARD_BIT + 4))
-_SAMPLE = 1024
+_SAMPLE, _STARTS = 1024, 256
 ANYWHERE = np.ones(len(_SIDES), dtype=bool)
 
 
@@ -27,14 +27,15 @@ class Half:
     bit: int
     allowed: Bools
 
-    def start(self, mesh: Structs, sites: Structs, site: int) -> int | None:
-        """One of its living simplices, not far from the site."""
-        places = np.arange(1, len(mesh), len(mesh) // _SAMPLE | 1)
-        places = places[mesh["dead"][places] == 0]
-        corners = mesh["corner"][places]
-        own = self.allowed[np.bitwise_or.reduce(sites["sides"][corners], axis=1)]
-        offsets = coordinates(sites)[corners[own, 0]] - coordinates(sites)[site]
-        return int(places[own][(offsets**2).sum(axis=1).argmin()]) if own.any() else None
+
+def start_near(mesh: Structs, sites: Structs, site: int, allowed: Bools) -> int | None:
+    """A living simplex that is allowed, and not far from the site."""
+    places = np.arange(1, len(mesh), len(mesh) // _STARTS | 1)
+    places = places[mesh["dead"][places] == 0]
+    corners = mesh["corner"][places]
+    own = allowed[np.bitwise_or.reduce(sites["sides"][corners], axis=1)]
+    offsets = coordinates(sites)[corners[own, 0]] - coordinates(sites)[site]
+    return int(places[own][(offsets**2).sum(axis=1).argmin()]) if own.any() else None
 
 
 def halves_of(plane: int, dimension: int) -> list[Half]:

@@ -14,6 +14,8 @@ from numba.core import compiler
 from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, type_callable
 
+from voroedge.voronoi.compiled.pipeline import Plain
+
 
 def register(function: Callable[..., Any], options: dict[str, Any]) -> None:
     @functools.cache
@@ -22,7 +24,7 @@ def register(function: Callable[..., Any], options: dict[str, Any]) -> None:
         flags.no_compile = True
         contexts = cpu_target.typing_context, cpu_target.target_context
         library = _unoptimised_library(function.__name__)
-        return compiler.compile_extra(*contexts, function, kinds, None, flags, {}, library)
+        return compiler.compile_extra(*contexts, function, kinds, None, flags, {}, library, Plain)
 
     def typer(*kinds: Any) -> Any:
         return translated(tuple(map(types.unliteral, kinds))).signature

@@ -10,6 +10,7 @@ import numpy as np
 from numpy import uint32
 
 from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.voronoi.compiled.extremes import greater, lesser
 from voroedge.voronoi.compiled.hints import never_inline, prefetch
 from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 from voroedge.voronoi.compiled.simplices import (
@@ -45,7 +46,7 @@ def _sides(simplex: Any, sites: Structs) -> Any:
 @inlined
 def _locate(
     mesh: Structs, sites: Structs, start: int, point: Vector, allowed: Bools, work: Floats
-) -> int:
+) -> Any:
     """A simplex whose sphere encloses the point; minus one that has it as a corner; 0 if lost."""
     current = np.int64(start)
     for _ in range(len(mesh)):
@@ -53,10 +54,10 @@ def _locate(
         if not allowed[_sides(simplex, sites)]:
             return _FORBIDDEN
         if encloses(simplex, sites, point, work):
-            return int(current)
+            return current
         face = exit_towards(simplex, sites, point, work)
         if face == NOWHERE:
-            return int(-current)
+            return -current
         current = np.int64(simplex["across"][face & 3] >> 2)
     return 0
 
@@ -102,34 +103,38 @@ def _carve(
     """
     cavity, rim = scratch
     mesh[first]["dead"], cavity[0] = 1, 4 * first
-    a = mesh[first]["across"][0]
-    done, sides = 0, _sides(mesh[first], sites)
-    in_a = encloses(mesh[a >> 2], sites, point, work)
+    a = b = c = mesh[first]["across"][0]
+    in_a = in_b = in_c = encloses(mesh[a >> 2], sites, point, work)
     counts = _sort_face(mesh, a, in_a, cavity, rim, (1, 0))
+    done, sides, is_tested = 0, _sides(mesh[first], sites), False
     for k in range(1, 4):
         _label(sites, mesh[first]["corner"][k], k - 1)
-    while done < counts[0]:
+    while is_tested or done < counts[0]:
         if counts[0] + 3 > len(rim) or counts[1] + 3 > len(rim):
             return counts[0], 0
-        simplex, face = mesh[cavity[uint32(done)] >> 2], cavity[uint32(done)] & 3
-        across, brought = simplex["across"], simplex["corner"][face]
-        sides |= sites[brought]["sides"]
-        if not allowed[uint32(sides)]:
-            return counts[0], _FORBIDDEN
-        _label(sites, brought, (done + 3) & (TABLE_SIDE - 1))
-        done += 1
-        if dimension == 3:
-            a, b, c = across[face ^ 1], across[face ^ 2], across[face ^ 3]
-        else:
-            a, b, c = across[following(face)], across[following(following(face))], uint32(0)
-        # All the tests before any write, so that the processor can overlap them.
-        in_a = encloses(mesh[a >> 2], sites, point, work)
-        in_b = encloses(mesh[b >> 2], sites, point, work)
-        in_c = dimension == 3 and encloses(mesh[c >> 2], sites, point, work)
-        counts = _sort_face(mesh, a, in_a, cavity, rim, counts)
-        counts = _sort_face(mesh, b, in_b, cavity, rim, counts)
-        if dimension == 3:
-            counts = _sort_face(mesh, c, in_c, cavity, rim, counts)
+        # A simplex's tests start before those of the last one are used, so that the two overlap.
+        last, was_tested = (a, b, c, in_a, in_b, in_c), is_tested
+        is_tested = done < counts[0]
+        if is_tested:
+            simplex, face = mesh[cavity[uint32(done)] >> 2], cavity[uint32(done)] & 3
+            across, brought = simplex["across"], simplex["corner"][face]
+            sides |= sites[brought]["sides"]
+            if not allowed[uint32(sides)]:
+                return counts[0], _FORBIDDEN
+            _label(sites, brought, (done + 3) & (TABLE_SIDE - 1))
+            done += 1
+            if dimension == 3:
+                a, b, c = across[face ^ 1], across[face ^ 2], across[face ^ 3]
+            else:
+                a, b = across[following(face)], across[following(following(face))]
+            in_a = encloses(mesh[a >> 2], sites, point, work)
+            in_b = encloses(mesh[b >> 2], sites, point, work)
+            in_c = dimension == 3 and encloses(mesh[c >> 2], sites, point, work)
+        if was_tested:
+            counts = _sort_face(mesh, last[0], last[3], cavity, rim, counts)
+            counts = _sort_face(mesh, last[1], last[4], cavity, rim, counts)
+            if dimension == 3:
+                counts = _sort_face(mesh, last[2], last[5], cavity, rim, counts)
     return counts
 
 
@@ -205,8 +210,8 @@ def _join_by_hash(mesh: Structs, faces: int, slots: Ints, table: Ints) -> None:
     for k in range(3 * faces):
         code = 4 * slots[k // 3] + k % 3 + 1
         start, end = _rim_edge(mesh, code)
-        mixed = np.int64(min(start, end)) * 0x9E3779B1 + np.int64(max(start, end)) * 0x85EBCA77
-        place = int(mixed >> 8) % size
+        low, high = np.int64(lesser(start, end)), np.int64(greater(start, end))
+        place = (low * 0x9E3779B1 + high * 0x85EBCA77 >> 8) % size
         while table[place] != 0:
             if _rim_edge(mesh, table[place]) == (end, start):
                 break

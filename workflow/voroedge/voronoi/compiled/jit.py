@@ -4,7 +4,6 @@ They allocate nothing, which lets Numba drop its reference counting: Python hand
 """
 
 import functools
-import gc
 import hashlib
 import logging
 from collections.abc import Callable
@@ -15,11 +14,13 @@ import numba
 from llvmlite import binding
 
 from voroedge.voronoi.compiled import helpers
+from voroedge.voronoi.compiled.pipeline import OptimisedOnce, hurried
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A fused multiply-add only tightens the error bounds. Exact arithmetic must do without.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
+_KERNEL = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
 _PROCESSOR = (binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()).encode()
@@ -77,23 +78,14 @@ def awaits_caching(kernel: Any) -> bool:
 
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
     try:
-        dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, pipeline_class=OptimisedOnce, **_KERNEL)(function)
         if not _load_quickly(dispatcher, signature):
-            _compile(dispatcher, signature)
+            with hurried():
+                dispatcher.compile(signature)
     except Exception as error:  # No writable folder, a full disk or a damaged file.
         logging.getLogger(__name__).info("compiling without a cache: %r", error)
-        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(**_KERNEL)(function)
     return dispatcher
-
-
-def _compile(dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    collecting = gc.isenabled()
-    gc.disable()  # The compiler's many small objects keep the collector busy for nothing.
-    try:
-        dispatcher.compile(signature)
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:

@@ -109,6 +109,14 @@ def _turned(_: Any, lanes: Any) -> Any:
     return LANES(lanes), generate
 
 
+def _at_most(_: Any, lanes: Any, limit: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        below = builder.fcmp_ordered("<=", arguments[0], spread(builder, arguments[1]))
+        return builder.zext(builder.bitcast(below, ir.IntType(4)), ir.IntType(64))
+
+    return types.int64(lanes, limit), generate
+
+
 def _first_three(_: Any, lanes: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = [builder.extract_element(arguments[0], _INDEX(k)) for k in range(3)]
@@ -134,6 +142,9 @@ infinite_from = intrinsic(_infinite_from)
 
 turned = intrinsic(_turned)
 """turned((x, y, z, w)) is (y, z, x, w)."""
+
+at_most = intrinsic(_at_most)
+"""at_most(lanes, limit) has bit k set if lane k does not exceed the limit."""
 
 first_three = intrinsic(_first_three)
 """first_three(lanes) is a tuple of floats."""

@@ -8,6 +8,7 @@ import functools
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
+from voroedge.voronoi.compiled.extremes import greater, lesser
 from voroedge.voronoi.compiled.jit import kernel
 
 # A key is the round, the place on the curve and the row, in one int64: plain sorts are the fastest.
@@ -16,14 +17,17 @@ _CURVE_BITS = 34
 _LAST_ROUND = 15
 ROUND_GROWTH = 8
 _CROWD = 64
+_SPARE_LEVELS = 3  # Of the curve, beyond a box for each point.
 
 
 def insertion_order(points: Floats, in_rounds: bool = True) -> Ints:
-    keys = np.empty(len(points), dtype=np.int64)
-    if not _fill_keys(points, _hilbert_steps(points.shape[1]), in_rounds, keys):
+    keys, dimension = np.empty(len(points), dtype=np.int64), points.shape[1]
+    levels = min(len(points).bit_length() // dimension + _SPARE_LEVELS, _CURVE_BITS // dimension)
+    if not _fill_keys(points, _hilbert_steps(dimension), levels, in_rounds, keys):
         return np.arange(len(points))
     keys.sort()
-    order, places = keys & ((1 << ROW_BITS) - 1), keys >> ROW_BITS
+    places = keys >> ROW_BITS
+    order = np.bitwise_and(keys, (1 << ROW_BITS) - 1, out=keys)
     # A cluster finer than the curve gets a curve of its own.
     for place in np.unique(places[_CROWD:][places[_CROWD:] == places[:-_CROWD]]):
         crowd = order[slice(*np.searchsorted(places, [place, place + 1]))]
@@ -54,26 +58,26 @@ def _hilbert_steps(dimension: int) -> Ints:
 
 
 @kernel
-def _fill_keys(points: Floats, steps: Ints, in_rounds: bool, keys: Ints) -> bool:
+def _fill_keys(points: Floats, steps: Ints, levels: int, in_rounds: bool, keys: Ints) -> bool:
     """False if all the points are one."""
     count, dimension = points.shape
     last = dimension - 1
     x_low = y_low = z_low = np.inf
     for row in range(count):
-        x_low, y_low = min(x_low, points[row, 0]), min(y_low, points[row, 1])
-        z_low = min(z_low, points[row, last])
+        x_low, y_low = lesser(x_low, points[row, 0]), lesser(y_low, points[row, 1])
+        z_low = lesser(z_low, points[row, last])
     span = 0.0
     for row in range(count):
-        farthest = max(points[row, 0] - x_low, points[row, 1] - y_low, points[row, last] - z_low)
-        span = max(span, farthest)
+        span = greater(span, greater(points[row, 0] - x_low, points[row, 1] - y_low))
+        span = greater(span, points[row, last] - z_low)
     if span == 0:
         return False
-    levels = _CURVE_BITS // dimension
     scale = ((1 << levels) - 1) / span
     chance = np.uint64(0)
     for row in range(count):
-        x, y = int((points[row, 0] - x_low) * scale), int((points[row, 1] - y_low) * scale)
-        z = int((points[row, last] - z_low) * scale) if dimension == 3 else 0
+        x = np.int64((points[row, 0] - x_low) * scale)
+        y = np.int64((points[row, 1] - y_low) * scale)
+        z = np.int64((points[row, last] - z_low) * scale) if dimension == 3 else 0
         state = place = 0
         for level in range(levels - 1, -1, -1):
             octant = (x >> level & 1) | (y >> level & 1) << 1 | (z >> level & 1) << 2

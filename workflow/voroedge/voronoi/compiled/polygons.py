@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.array_types import Floats
+from voroedge.voronoi.compiled.extremes import greater, lesser
 from voroedge.voronoi.compiled.jit import inlined
 from voroedge.voronoi.compiled.vectors import Structs, Vector, cross, dot, minus, plus, times
 from voroedge.voronoi.diagram import ARITHMETIC_NOISE, NARROW
@@ -46,10 +47,10 @@ def clip(polygon: Structs, count: int, normal: Vector, limit: float, axis: int) 
     for k in range(count):
         here = corner(polygon, k)
         height = dot(normal, here) - limit
-        if min(was, height) < 0 < max(was, height):
+        if lesser(was, height) < 0 < greater(was, height):
             # From the end nearer the plane: the other may be far off, and would blur the result.
             near, far = (before, here) if abs(was) < abs(height) else (here, before)
-            share = min(abs(was), abs(height)) / abs(was - height)
+            share = lesser(abs(was), abs(height)) / abs(was - height)
             set_corner(polygon, end, plus(near, times(share, minus(far, near))))
             if axis != OBLIQUE:
                 polygon[end]["at"][axis] = limit * (normal[0] + normal[1] + normal[2])
@@ -78,12 +79,12 @@ def measure(
     for k in range(2, count):
         spoke = minus(corner(polygon, k), first)
         twice_area = plus(twice_area, cross(before, spoke))
-        longest, before = max(longest, dot(spoke, spoke)), spoke
+        longest, before = greater(longest, dot(spoke, spoke)), spoke
     # All squared. A face's width is its size over its breadth.
     size = np.sqrt(longest) if is_segment else abs(dot(twice_area, normal)) / 2
     breadth, reach = 1.0 if is_segment else longest, dot(first, first) + longest
-    wide = size * size > (ARITHMETIC_NOISE**2 * reach + blur * blur) * breadth
-    return size, wide, size * size < NARROW**2 * reach * breadth
+    wide = size * size > (ARITHMETIC_NOISE * ARITHMETIC_NOISE * reach + blur * blur) * breadth
+    return size, wide, size * size < NARROW * NARROW * reach * breadth
 
 
 @inlined

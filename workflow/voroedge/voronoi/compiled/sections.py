@@ -11,6 +11,7 @@ from numpy import uint32
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled import polygons
+from voroedge.voronoi.compiled.extremes import greater, lesser
 from voroedge.voronoi.compiled.jit import inlined, kernel
 from voroedge.voronoi.compiled.polygons import NO_ROOM, OBLIQUE, clip, corner, measure, set_corner
 from voroedge.voronoi.compiled.vectors import Structs, Vector, as_vector, dot, minus, plus, position
@@ -90,15 +91,20 @@ def _partner_distance(sites: Structs, partners: tuple[Ints, Ints, Ints], cell: i
     link, squared = first_link[cell], 0.0
     while link != _END:
         step = minus(position(sites, ends[(link - 1) ^ 1]), position(sites, cell))
-        link, squared = next_link[link], max(squared, dot(step, step))
+        link, squared = next_link[link], greater(squared, dot(step, step))
     return float(np.sqrt(squared)) if squared else np.inf
+
+
+@inlined
+def _extent(vector: Vector) -> float:
+    return greater(abs(vector[0]), abs(vector[1]))
 
 
 @inlined
 def _reach(polygon: Structs, count: int) -> float:
     reach = 0.0
     for k in range(count):
-        reach = max(reach, abs(corner(polygon, k)[0]), abs(corner(polygon, k)[1]))
+        reach = greater(reach, _extent(corner(polygon, k)))
     return reach
 
 
@@ -125,16 +131,16 @@ def _cut(
         while True:
             radius *= _WIDENING
             for k in range(4):
-                u = min(high[0], radius) if k == 1 or k == 2 else max(low[0], -radius)
-                v = min(high[1], radius) if k >= 2 else max(low[1], -radius)
+                u = lesser(high[0], radius) if k == 1 or k == 2 else greater(low[0], -radius)
+                v = lesser(high[1], radius) if k >= 2 else greater(low[1], -radius)
                 set_corner(polygon, k, (u, v, 0.0))
             count = _cut_down(polygon, sites, partners, cells[row], plane)
             if count == NO_ROOM:
                 return NO_ROOM
             reach = _reach(polygon, count)
-            if radius >= max(-low[0], -low[1], high[0], high[1]) or (count and reach < radius):
+            if radius >= greater(_extent(low), _extent(high)) or (count and reach < radius):
                 break
-        cell_blur = min(blur, MOST_BLUR * distance)
+        cell_blur = lesser(blur, MOST_BLUR * distance)
         is_segment = lower[1] == upper[1]
         sizes[row], solid[row], _ = measure(polygon, count, (0.0, 0.0, 1.0), is_segment, cell_blur)
 
@@ -142,7 +148,7 @@ def _cut(
         for k in range(count):
             here = corner(polygon, k)
             gap = minus(here, corner(polygon, k - 1 if k else count - 1))
-            if max(abs(gap[0]), abs(gap[1])) <= ARITHMETIC_NOISE * reach + cell_blur:
+            if _extent(gap) <= ARITHMETIC_NOISE * reach + cell_blur:
                 continue
             u, v, _ = plus(origin, here)
             u = lower[0] if here[0] <= low[0] else upper[0] if here[0] >= high[0] else u

@@ -25,6 +25,7 @@ from voroedge.voronoi.compiled.vectors import (
     times,
 )
 
+# One cache line.
 SIMPLEX = np.dtype(
     [
         ("corner", "u4", 4),  # Positively oriented. A triangle repeats its first as the fourth.
@@ -32,7 +33,7 @@ SIMPLEX = np.dtype(
         ("x", "f8"),  # The circumcentre, seen from corner 0.
         ("y", "f8"),
         ("z", "f8"),
-        ("condition", "f4"),  # (product of the edges from corner 0 / their determinant)^2
+        ("doubt", "f4"),  # The condition times the squared radius, and at least _LEAST_DOUBT.
         ("dead", "u1"),
         ("walls", "u1"),  # A bit for each wall that the circumcentre reaches or passes.
         ("traced", "u2"),  # A bit for each edge whose Voronoi face is done.
@@ -41,18 +42,13 @@ SIMPLEX = np.dtype(
 )
 NOWHERE = -1
 
-# With u = 2^-53 and k^2 the condition, rounding moves the centre c by under 54 u k radii, and the
+# The condition k^2 is (product of the edges from corner 0 / their determinant)^2.
+# With u = 2^-53, rounding moves the centre c by under 54 u k radii, and the
 # power of a point at d by under 256 u k |d| |c|. The doubt is twice that, squared.
 _POWER_DOUBT = (512 * 2.0**-53) ** 2
 _HOPELESS_CONDITION = 2.0**80
+_LEAST_DOUBT = 2.0**-120  # Below that, a float32 would lose digits.
 _VOLUME_DOUBT = (32 * 2.0**-53) ** 2
-
-
-def empty_mesh(size: int) -> Structs:
-    """With each simplex in one cache line."""
-    raw = np.empty((size + 1) * SIMPLEX.itemsize, dtype=np.uint8)
-    start = -raw.ctypes.data % SIMPLEX.itemsize
-    return raw[start : start + size * SIMPLEX.itemsize].view(SIMPLEX)
 
 
 @inlined
@@ -74,6 +70,11 @@ def _sphere(point: Vector, p: Vector, q: Vector, r: Vector) -> tuple[float, floa
     return *times(inverse * 0.5, numerator), aa * bb * cc * inverse * inverse
 
 
+@formula
+def _doubt(centre: Vector, condition: float) -> float:
+    return dot(centre, centre) * condition + _LEAST_DOUBT
+
+
 @inlined
 def _corners(four: Any, sites: Structs, k: int) -> Any:
     a, b, c, d = four[0]["corner"], four[1]["corner"], four[2]["corner"], four[3]["corner"]
@@ -85,7 +86,7 @@ def set_spheres(four: Any, sites: Structs, point: Vector) -> None:
     """For four tetrahedra whose corner 0 is `point`. It marks them as living too."""
     p, q, r = _corners(four, sites, 1), _corners(four, sites, 2), _corners(four, sites, 3)
     x, y, z, condition = _sphere(point, p, q, r)
-    scatter(four, (x, y, z, infinite_from(condition, _HOPELESS_CONDITION)))
+    scatter(four, (x, y, z, _doubt((x, y, z), infinite_from(condition, _HOPELESS_CONDITION))))
 
 
 @formula
@@ -99,9 +100,10 @@ def _circle(a: Vector, b: Vector) -> tuple[float, float, float]:
 @inlined
 def set_circle(simplex: Any, a: Vector, b: Vector) -> None:
     """From the edges that leave corner 0."""
-    simplex["x"], simplex["y"], condition = _circle(a, b)
-    simplex["z"], simplex["dead"] = 0.0, 0
-    simplex["condition"] = condition if condition < _HOPELESS_CONDITION else np.inf
+    x, y, condition = _circle(a, b)
+    simplex["x"], simplex["y"], simplex["z"] = x, y, 0.0
+    simplex["doubt"] = _doubt((x, y, 0.0), condition if condition < _HOPELESS_CONDITION else np.inf)
+    simplex["dead"] = simplex["walls"] = 0
 
 
 @separate
@@ -125,7 +127,7 @@ def encloses(simplex: Any, sites: Structs, point: Vector, work: Floats) -> bool:
     d, c = minus(point, position(sites, simplex["corner"][0])), centre(simplex)
     dd = dot(d, d)
     power = dd - 2 * dot(d, c)
-    if power * power > _POWER_DOUBT * simplex["condition"] * dot(c, c) * dd:
+    if power * power > _POWER_DOUBT * simplex["doubt"] * dd:
         return power < 0
     return _encloses_exactly(simplex, sites, point, work)
 

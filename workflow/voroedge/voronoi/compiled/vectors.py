@@ -20,7 +20,8 @@ SITE = np.dtype(
 
 def as_sites(points: Floats) -> Structs:
     table = np.zeros((len(points), 4))
-    table[:, : points.shape[1]] = points
+    for axis, column in enumerate(points.T):  # Quicker than short rows.
+        table[:, axis] = column
     return table.view(SITE).ravel()
 
 
