@@ -9,7 +9,7 @@ from voroedge.core.array_types import Floats, Ints
 from voroedge.voronoi.compiled.centres import SITES_IN_A_STAGE, stage_of
 from voroedge.voronoi.compiled.extremes import greater, lesser
 from voroedge.voronoi.compiled.formulas import formula
-from voroedge.voronoi.compiled.hints import never_inline, prefetch
+from voroedge.voronoi.compiled.hints import never_inline, prefetch, prefetch_neighbors
 from voroedge.voronoi.compiled.insertion import following
 from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 from voroedge.voronoi.compiled.lanes import first_three, load, store, turned
@@ -29,7 +29,7 @@ _EDGE_BIT = np.array([0, 1, 2, 4, 1, 0, 8, 16, 2, 8, 0, 32, 4, 16, 32, 0], dtype
 _LOWEST_BIT = np.array([max((bits & -bits).bit_length() - 1, 0) for bits in range(64)], np.uint8)
 _ALL_EDGES = 63
 _EARLIER = -2
-_FAR_AHEAD, _NEAR_AHEAD = 512, 12
+_FAR_AHEAD, _NEAR_AHEAD = 512, 16
 
 
 @formula
@@ -173,13 +173,11 @@ def trace_faces(
         # Most of the time here would otherwise go on waiting for memory.
         if place + _FAR_AHEAD < len(sweep):
             prefetch(mesh[sweep[uint32(place + _FAR_AHEAD)]])
-            for k in range(dimension + 1):
-                prefetch(mesh[mesh[sweep[uint32(place + 2 * _NEAR_AHEAD)]]["across"][k] >> 2])
-            soon = mesh[sweep[uint32(place + _NEAR_AHEAD)]]
-            for k in range(4 if dimension == 3 else 0):
-                code = soon["across"][k]
-                for turn in range(1, 4):
-                    prefetch(mesh[mesh[code >> 2]["across"][code & 3 ^ turn] >> 2])
+            prefetch_neighbors(mesh[0], mesh[sweep[uint32(place + 2 * _NEAR_AHEAD)]])
+            if dimension == 3:
+                soon = mesh[sweep[uint32(place + _NEAR_AHEAD)]]["across"]
+                for k in range(4):
+                    prefetch_neighbors(mesh[0], mesh[soon[k] >> 2])
         index = sweep[place]
         simplex = mesh[index]
         at, across = simplex["corner"], simplex["across"]

@@ -11,16 +11,17 @@ from numpy import uint32
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.voronoi.compiled.extremes import greater, lesser
-from voroedge.voronoi.compiled.hints import never_inline, prefetch
+from voroedge.voronoi.compiled.hints import never_inline, prefetch_neighbors
 from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 from voroedge.voronoi.compiled.simplices import (
     NOWHERE,
+    centre,
     encloses,
     exit_towards,
     set_circle,
     set_spheres,
 )
-from voroedge.voronoi.compiled.vectors import Structs, Vector, minus, position
+from voroedge.voronoi.compiled.vectors import Structs, Vector, dot, minus, position
 
 # Of one worker. done, left: the sites that it has tried, and has left for later. free: the first of
 # its dead simplices, or 0. size: its next new one; after each BLOCK of those it skips `skip`.
@@ -53,6 +54,7 @@ def _locate(
         simplex = mesh[uint32(current)]
         if not allowed[_sides(simplex, sites)]:
             return _FORBIDDEN
+        prefetch_neighbors(mesh[0], simplex)
         if encloses(simplex, sites, point, work):
             return current
         face = exit_towards(simplex, sites, point, work)
@@ -71,11 +73,8 @@ def _sort_face(
     new: Any = np.int64(inside) & ~np.int64(simplex["dead"])
     simplex["dead"] = inside
     cavity[uint32(dead)] = rim[uint32(faces)] = entry
-    # Its neighbours come next if it is inside. Otherwise this asks for simplex 0, without a branch.
-    across, face, wanted = simplex["across"], entry & 3, -uint32(inside)
-    prefetch(mesh[uint32(across[face ^ 1] & wanted) >> 2])
-    prefetch(mesh[uint32(across[face ^ 2] & wanted) >> 2])
-    prefetch(mesh[uint32(across[face ^ 3] & wanted) >> 2])
+    # They come next if it is inside. Asking in any case is quicker than choosing.
+    prefetch_neighbors(mesh[0], simplex)
     return dead + new, faces + 1 - inside
 
 
@@ -103,38 +102,34 @@ def _carve(
     """
     cavity, rim = scratch
     mesh[first]["dead"], cavity[0] = 1, 4 * first
-    a = b = c = mesh[first]["across"][0]
-    in_a = in_b = in_c = encloses(mesh[a >> 2], sites, point, work)
+    a = mesh[first]["across"][0]
+    done, sides = 0, _sides(mesh[first], sites)
+    in_a = encloses(mesh[a >> 2], sites, point, work)
     counts = _sort_face(mesh, a, in_a, cavity, rim, (1, 0))
-    done, sides, is_tested = 0, _sides(mesh[first], sites), False
     for k in range(1, 4):
         _label(sites, mesh[first]["corner"][k], k - 1)
-    while is_tested or done < counts[0]:
+    while done < counts[0]:
         if counts[0] + 3 > len(rim) or counts[1] + 3 > len(rim):
             return counts[0], 0
-        # A simplex's tests start before those of the last one are used, so that the two overlap.
-        last, was_tested = (a, b, c, in_a, in_b, in_c), is_tested
-        is_tested = done < counts[0]
-        if is_tested:
-            simplex, face = mesh[cavity[uint32(done)] >> 2], cavity[uint32(done)] & 3
-            across, brought = simplex["across"], simplex["corner"][face]
-            sides |= sites[brought]["sides"]
-            if not allowed[uint32(sides)]:
-                return counts[0], _FORBIDDEN
-            _label(sites, brought, (done + 3) & (TABLE_SIDE - 1))
-            done += 1
-            if dimension == 3:
-                a, b, c = across[face ^ 1], across[face ^ 2], across[face ^ 3]
-            else:
-                a, b = across[following(face)], across[following(following(face))]
-            in_a = encloses(mesh[a >> 2], sites, point, work)
-            in_b = encloses(mesh[b >> 2], sites, point, work)
-            in_c = dimension == 3 and encloses(mesh[c >> 2], sites, point, work)
-        if was_tested:
-            counts = _sort_face(mesh, last[0], last[3], cavity, rim, counts)
-            counts = _sort_face(mesh, last[1], last[4], cavity, rim, counts)
-            if dimension == 3:
-                counts = _sort_face(mesh, last[2], last[5], cavity, rim, counts)
+        simplex, face = mesh[cavity[uint32(done)] >> 2], cavity[uint32(done)] & 3
+        across, brought = simplex["across"], simplex["corner"][face]
+        sides |= sites[brought]["sides"]
+        if not allowed[uint32(sides)]:
+            return counts[0], _FORBIDDEN
+        _label(sites, brought, (done + 3) & (TABLE_SIDE - 1))
+        done += 1
+        if dimension == 3:
+            a, b, c = across[face ^ 1], across[face ^ 2], across[face ^ 3]
+        else:
+            a, b, c = across[following(face)], across[following(following(face))], uint32(0)
+        # All the tests before any write, so that the processor can overlap them.
+        in_a = encloses(mesh[a >> 2], sites, point, work)
+        in_b = encloses(mesh[b >> 2], sites, point, work)
+        in_c = dimension == 3 and encloses(mesh[c >> 2], sites, point, work)
+        counts = _sort_face(mesh, a, in_a, cavity, rim, counts)
+        counts = _sort_face(mesh, b, in_b, cavity, rim, counts)
+        if dimension == 3:
+            counts = _sort_face(mesh, c, in_c, cavity, rim, counts)
     return counts
 
 
@@ -224,6 +219,17 @@ def _join_by_hash(mesh: Structs, faces: int, slots: Ints, table: Ints) -> None:
             table[place] = code
 
 
+@inlined
+def _facing(mesh: Structs, faces: int, slots: Ints, step: Vector) -> Any:
+    """Of eight of the new simplices, the one whose sphere is likeliest to hold the next site."""
+    best, farthest = slots[0], -np.inf
+    for eighth in range(8):
+        slot = slots[uint32(faces * eighth >> 3)]
+        along = dot(step, centre(mesh[slot]))
+        best, farthest = slot if along > farthest else best, greater(farthest, along)
+    return best
+
+
 @kernel
 def insert(
     mesh: Structs,
@@ -287,5 +293,7 @@ def insert(
                 _join_by_table(mesh, faces, slots, table)
             else:
                 _join_by_hash(mesh, faces, slots, table)
-        state["latest"], state["done"] = slots[0], state["done"] + 1
+        state["done"] += 1
+        step = minus(position(sites, waiting[lesser(state["done"], len(waiting) - 1)]), point)
+        state["latest"] = _facing(mesh, faces, slots, step)
     return DONE
