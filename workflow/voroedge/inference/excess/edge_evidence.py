@@ -57,7 +57,7 @@ class EdgeEvidence:
         self._members = [np.flatnonzero(self._tile == tile) for tile in range(count)]
         self._shape = count, self._directions.shape[1], _LAYERS
 
-        last = slice(-min(_LLOYD_POINTS, np.count_nonzero(~contrast.is_data)), None)
+        last = slice(-min(_LLOYD_POINTS, int((~contrast.is_data).sum())), None)
         heights = relief(contrast.views[0, last])
         slopes = _slopes(self._offsets[last], heights, self._tile[last], count)
         self._facing, self._shares = _priors(slopes, self._directions)

@@ -141,7 +141,7 @@ def _power_is_negative(a: Vector, b: Vector, c: Vector, d: Vector) -> Any:
 
 
 @exactly_rounded
-def _whole_step(end: float, start: float, scale: float) -> tuple[int, bool]:
+def _whole_step(end: float, start: float, scale: float) -> tuple[Any, bool]:
     """Their difference times the scale, and whether that is a whole number."""
     rounded = end - start
     absorbed = rounded - end

@@ -200,13 +200,13 @@ def _join_by_hash(mesh: Structs, faces: int, slots: Ints, table: Ints) -> None:
     """For a cavity with more corners than the table has rows."""
     never_inline()
     size = 4 * faces
-    for place in range(size):
-        table[place] = 0
+    for k in range(size):
+        table[k] = 0
     for k in range(3 * faces):
         code = 4 * slots[k // 3] + k % 3 + 1
         start, end = _rim_edge(mesh, code)
         low, high = np.int64(lesser(start, end)), np.int64(greater(start, end))
-        place = (low * 0x9E3779B1 + high * 0x85EBCA77 >> 8) % size
+        place: Any = (low * 0x9E3779B1 + high * 0x85EBCA77 >> 8) % size
         while table[place] != 0:
             if _rim_edge(mesh, table[place]) == (end, start):
                 break

@@ -58,15 +58,16 @@ class OptimisedOnce(Plain):
 def hurried() -> Iterator[None]:
     """While we compile, and no one else can. Afterwards Numba is as it was."""
     with global_compiler_lock:
-        resolve, load_extensions = BaseFunction.get_call_type, entrypoints.init_all
+        functions: Any = BaseFunction
+        resolve, load_extensions = functions.get_call_type, entrypoints.init_all
         collecting = gc.isenabled()
-        BaseFunction.get_call_type = _remembering(resolve)
+        functions.get_call_type = _remembering(resolve)
         entrypoints.init_all = lambda: None  # It would import awkward and vector.
         gc.disable()  # The compiler's many small objects keep the collector busy for nothing.
         try:
             yield
         finally:
-            BaseFunction.get_call_type, entrypoints.init_all = resolve, load_extensions
+            functions.get_call_type, entrypoints.init_all = resolve, load_extensions
             if collecting:
                 gc.enable()
 
