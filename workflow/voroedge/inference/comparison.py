@@ -38,7 +38,7 @@ class Comparison:
         edges = np.linspace(*limits, bins + 1)
 
         def summed(values: Floats, weights: Floats) -> Floats:
-            return np.histogram(values, edges, weights=weights)[0]
+            return np.histogram(values, bins, limits, weights=weights)[0]
 
         expected = {name: summed(*part) for name, part in model.items() if part[1].sum() > 0.5}
         return cls(mass, counted, edges, summed(*data), summed(data[0], data[1] ** 2), expected)

@@ -89,13 +89,17 @@ class Agreement:
         grid = [len(cut) + 1 for cut in cuts]
 
         def counts(sample: Floats) -> Floats:
-            bins = [np.searchsorted(cut, axis) for cut, axis in zip(cuts, sample.T, strict=True)]
-            return np.bincount(np.ravel_multi_index(bins, grid), minlength=math.prod(grid)) * 1.0
+            bins = np.zeros(len(sample), np.int16)
+            for cut, axis in zip(cuts, np.ascontiguousarray(sample.T), strict=True):
+                bins *= len(cut) + 1
+                for edge in cut:  # For so few, far quicker than a search.
+                    bins += axis > edge
+            return np.bincount(bins, minlength=math.prod(grid)) * 1.0
 
         expected, variance = np.zeros((2, math.prod(grid)))
         for sample, weight in self.model.values():
-            expected += weight * counts(sample)
-            variance += weight * (1 + weight) * counts(sample)
+            own = weight * counts(sample)
+            expected, variance = expected + own, variance + (1 + weight) * own
         return goodness.pulls(counts(self.points), expected, variance)
 
 

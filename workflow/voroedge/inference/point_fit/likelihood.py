@@ -83,9 +83,9 @@ class Likelihood:
         widths = (math.hypot(self.under_widths, blur * times) for times in _LORENTZIAN.values())
         return list(zip(_LORENTZIAN, (min(one, MOST_JET) for one in widths), strict=True))
 
-    def _signal_density(self, at: Floats) -> Floats:
+    def _signal_density(self, at: Floats, signal: Signal) -> Floats:
         parts = (
-            share * self.signal.density(at[SHAPE], jet, self.lepton_with(jet))
+            share * signal.density(at[SHAPE], jet, self.lepton_with(jet))
             for share, jet in self.blurs(math.exp(at[BLUR]))
         )
         return np.asarray(sum(parts))
@@ -97,7 +97,7 @@ class Likelihood:
         background = np.exp(np.minimum(coefficients @ self._terms - log_integral, 100))
         rest = coefficients @ self._control_moments[0] - len(self.control) * log_integral
         rest -= RIDGE * at[FRACTION:] @ at[FRACTION:] / 2
-        signal = expit(at[FRACTION]) * self._signal_density(at)
+        signal = expit(at[FRACTION]) * self._signal_density(at, self.signal)
         return signal, expit(-at[FRACTION]) * background + 1e-200, float(rest)
 
     def value(self, at: Floats) -> float:
@@ -117,11 +117,13 @@ class Likelihood:
         signal, background, _ = self._parts(at)
         total, fraction = signal + background, expit(at[FRACTION])
         slopes = np.zeros((len(at), len(total)))
+        is_reached = signal > 0  # So small a step brings the signal to no other point.
+        reached, scale = self.signal.among(is_reached), fraction / total[is_reached]
         for index in range(BLUR + is_blur_free):
             step = np.zeros(len(at))
             step[index] = 0.02 * (1 if index == BLUR else math.exp(at[BLUR]))
-            rise = self._signal_density(at + step) - self._signal_density(at - step)
-            slopes[index] = fraction * rise / (2 * step[index] * total)
+            after, before = (self._signal_density(one, reached) for one in (at + step, at - step))
+            slopes[index, is_reached] = scale * (after - before) / (2 * step[index])
         slopes[FRACTION] = signal / total - fraction
         means = self.null.normalization(at[BACKGROUND])[1]
         np.subtract(self._terms, means[:, None], out=slopes[BACKGROUND])

@@ -8,28 +8,34 @@ leptons' errors, which are far smaller, are summed over a few nodes.
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtr
 from scipy.stats import qmc
 
-from voroedge.core.array_types import Floats
+from voroedge.core.array_types import Bools, Floats, Ints, Singles
+from voroedge.inference.point_fit.nodes import (
+    BATCH,
+    REACH,
+    Point,
+    add_nodes,
+    empty_batch,
+    set_node,
+    table_of_roots,
+)
 from voroedge.kinematics.cascade import unfold
 from voroedge.voronoi.box import Box
-from voroedge.voronoi.compiled.jit import inlined, kernel, separate
+from voroedge.voronoi.compiled.extremes import greater, lesser
+from voroedge.voronoi.compiled.jit import inlined, kernel
 
 MOST_JET = 0.25
 LEAST_JET_OVER_LEPTON = 5
 """Below this the nodes would show."""
 
-_SIZE, _SQUEEZE, _REACH = 385, 4.0, 6.0
 _ROOT_2, _ROOT_1_5 = math.sqrt(2), math.sqrt(1.5)
-_MOST_NODES = 400
+_MOST_NODES, _TAIL_STEPS = 400, 4096
 _SHARPEST_WALL = 0.002
-
-Point = tuple[float, float, float]
-Model = tuple[float, float, float, float, float, bool]
 
 
 @dataclass(frozen=True)
@@ -52,22 +58,38 @@ class Signal:
         near, ll, far = (unfold(squares, False) if is_folded else squares).T
         return cls(np.array([np.sqrt(near), ll, np.sqrt(far)]), box, is_folded, is_rough)
 
+    def among(self, which: Bools) -> "Signal":
+        return replace(self, roots=self.roots[:, which])
+
+    @functools.cached_property
+    def _sorted(self) -> tuple[Ints, Floats]:
+        """By m23^2, which decides the kernel's branches. The fourth column is its log."""
+        order = np.argsort(self.roots[1])
+        logs = np.log(np.maximum(self.roots[1], 1e-300))
+        return order, np.column_stack([*self.roots, logs])[order]
+
+    @functools.cached_property
+    def _walls(self) -> tuple[Floats, Floats, float]:
+        """The box's corners, with m23^2 second, and its volume."""
+        order = [0, 2, 1] if self.is_folded else [0, 1, 2]
+        return self.box.lower[order], self.box.upper[order], self.box.volume
+
     def density(self, shape: Floats, jet: float, lepton: float) -> Floats:
-        ends, out = np.exp(shape[:3]), np.empty(self.roots.shape[1])
+        ends, out = np.exp(shape[:3]), np.zeros(self.roots.shape[1])
         numbers = float(expit(shape[3])), float(jet), float(lepton)
-        _density(self.roots, ends, *numbers, self.is_rough, self.is_folded, _table(), out)
-        out *= self.box.volume / ends.prod() / max(self.acceptance(shape, jet, lepton), 0.05)
+        kind, tables = (self.is_rough, self.is_folded), (table_of_roots(), _tails())
+        scratch = empty_batch(), np.empty((_MOST_NODES, 2))
+        _density(*self._sorted, ends, *numbers, *kind, tables, scratch, out)
+        out *= self._walls[2] / math.prod(ends) / max(self.acceptance(shape, jet, lepton), 0.05)
         return out
 
     def acceptance(self, shape: Floats, jet: float, lepton: float) -> float:
         """The share of the signal that falls into the box."""
-        order = [0, 2, 1] if self.is_folded else [0, 1, 2]
         return _acceptance(
             _even_points(8 if self.is_rough else 14),
             np.exp(shape[:3]),
             float(expit(shape[3])),
-            self.box.lower[order],
-            self.box.upper[order],
+            *self._walls[:2],
             max(jet, _SHARPEST_WALL),
             max(lepton * _ROOT_2, _SHARPEST_WALL),
             self.is_folded,
@@ -82,99 +104,57 @@ def _even_points(power: int) -> Floats:
 
 
 @functools.cache
-def _table() -> Floats:
-    """Over both roots x, in standard deviations, squeezed to x / (|x| + _SQUEEZE)."""
-    squeezed = np.linspace(-1, 1, _SIZE) * (1 - 1e-9)
-    roots = _SQUEEZE * squeezed / (1 - np.abs(squeezed))
-    first, second = np.minimum.outer(roots, roots), np.maximum.outer(roots, roots)
-    low, high = np.clip(first, -_REACH, _REACH), np.clip(second, -_REACH, _REACH)
-    shares = (1 - np.cos(np.pi * (np.arange(32) + 0.5) / 32)) / 2
-    table = np.zeros_like(low)
-    for share in shares:
-        at = low + share * (high - low)
-        kept = (at - low + 1e-12) * (high - at + 1e-12)
-        table += (
-            np.exp(-(at**2) / 2)
-            * np.sqrt(kept / (np.abs(at - first) + 1e-12))
-            / np.sqrt(np.abs(second - at) + 1e-12)
-        )
-    # The factor keeps the entries finite as a root goes to infinity.
-    scale = np.sqrt(np.abs(roots) + _SQUEEZE)
-    return np.asarray(table * np.outer(scale, scale) / len(shares) / math.sqrt(2 * np.pi))
+def _tails() -> Floats:
+    """The share, mean and spread of a Gaussian above each of many cuts within the reach."""
+    cuts = REACH * (2 * np.arange(_TAIL_STEPS + 2) / _TAIL_STEPS - 1)
+    share = ndtr(-cuts) + 1e-9
+    mean = np.exp(-(cuts**2) / 2) / math.sqrt(2 * math.pi) / share
+    return np.column_stack([share, mean, np.sqrt(np.maximum(1 + cuts * mean - mean**2, 0))])
 
 
 @inlined
-def _looked_up(table: Floats, first: float, second: float) -> float:
-    if first > _REACH or second < -_REACH:
-        return 0.0
-    one, two = 1 / (abs(first) + _SQUEEZE), 1 / (abs(second) + _SQUEEZE)
-    x, y = (first * one + 1) * ((_SIZE - 1) / 2), (second * two + 1) * ((_SIZE - 1) / 2)
-    if not 0 <= x + y <= 2 * _SIZE:  # NaN, from a shape that has overflowed.
-        return 0.0
-    i, k = min(int(x), _SIZE - 2), min(int(y), _SIZE - 2)
-    x, y = x - i, y - k
-    below = table[i, k] + y * (table[i, k + 1] - table[i, k])
-    above = table[i + 1, k] + y * (table[i + 1, k + 1] - table[i + 1, k])
-    return float((below + x * (above - below)) * math.sqrt(one * two))
+def _tail_above(tails: Floats, cut: float) -> Point:
+    place = lesser(2.0, greater(0.0, cut / REACH + 1)) * (_TAIL_STEPS / 2)
+    row = np.uint32(place)
+    after = place - row
+    return (
+        tails[row, 0] + after * (tails[row + 1, 0] - tails[row, 0]),
+        tails[row, 1] + after * (tails[row + 1, 1] - tails[row, 1]),
+        tails[row, 2] + after * (tails[row + 1, 2] - tails[row, 2]),
+    )
 
 
 @inlined
 def _below(deviations: float) -> float:
-    if abs(deviations) > _REACH:
+    if abs(deviations) > REACH:
         return 1.0 if deviations > 0 else 0.0
     return math.erfc(-deviations / _ROOT_2) / 2
 
 
 @inlined
-def _small_exp(x: float) -> float:
-    return 1 + x * (1 + x * (0.5 + x / 6))
-
-
-@inlined
-def _at_node(point: Point, both: float, apart: float, model: Model, table: Floats) -> float:
-    """both, apart: the sum and the difference of the logs of the leptons' errors."""
-    near, far, ratio, middle, sharpness, is_folded = model
-    scale = _small_exp(-both)
-    b = point[1] * scale
-    over_b, lever = 1 / b, ratio * math.sqrt(max(1 - b, 0))
-    one = point[0] * _small_exp(-(both + apart) / 4)
-    two = point[2] * _small_exp(-(both - apart) / 4)
-    total = 0.0
-    for _ in range(2 if is_folded else 1):
-        a, c = one * near, two * far
-        first = (a * a + (c - lever * a) ** 2 * over_b - middle) * sharpness
-        second = (a * a + (c + lever * a) ** 2 * over_b - middle) * sharpness
-        total += _looked_up(table, first, second)
-        one, two = two, one
-    return total * over_b * scale**2
-
-
-@separate
-def _along_a_line(
-    point: Point, pair: float, least: float, count: int, model: Model, table: Floats
-) -> float:
-    """The mean over many nodes: of the sum from `least` on, or at small m23^2 of the difference."""
-    low = max(least, -4.0)
-    step, total, weights = (math.hypot(max(low, 0), 4) - low) / count, 0.0, 0.0
+def _set_line(line: Floats, low: float, count: int) -> None:
+    """Many nodes of a Gaussian from `low` on, as rows of (error, weight)."""
+    step, total = (math.hypot(greater(low, 0.0), 4) - low) / count, 0.0
     for node in range(count):
-        error = low + (node + 0.5) * step
-        weight = math.exp(-(error**2) / 2)
-        both, apart = (pair * error, 0.0) if point[1] > 0.5 else (0.0, pair * error)
-        total += weight * _at_node(point, both, apart, model, table)
-        weights += weight
-    return total / weights
+        line[node, 0] = error = low + (node + 0.5) * step
+        line[node, 1] = math.exp(-error * error / 2)
+        total += line[node, 1]
+    for node in range(count):
+        line[node, 1] /= total
 
 
 @kernel
 def _density(
-    roots: Floats,
+    order: Ints,
+    points: Floats,
     ends: Floats,
     ratio: float,
     jet: float,
     lepton: float,
     is_rough: bool,
     is_folded: bool,
-    table: Floats,
+    tables: tuple[Singles, Floats],
+    scratch: tuple[Floats, Floats],
     out: Floats,
 ) -> None:
     # A Gaussian in j, over j, is very nearly another Gaussian.
@@ -182,32 +162,45 @@ def _density(
     middle, sharpness = 1 - jet**2 / shrink, math.sqrt(shrink) / jet
     height = math.exp(jet**2 / shrink / 2) / jet
     model = 1 / math.sqrt(ends[0]), 1 / math.sqrt(ends[2]), ratio, middle, sharpness, is_folded
-    for row in range(len(out)):
-        b = max(roots[1, row] / ends[1], 1e-9)
-        point = roots[0, row], b, roots[2, row]
-        if b > 1 + _REACH * pair:
-            out[row] = 0.0
-            continue
+    (table, tails), (batch, line) = tables, scratch
+    over_end, log_end, held, in_line = 1 / ends[1], math.log(ends[1]), 0, (0.0, 0)
+    for place in range(len(out)):
+        row, b = order[place], greater(points[place, 1] * over_end, 1e-9)
+        point = points[place, 0], b, points[place, 2]
+        if b > 1 + REACH * pair:
+            break
+        if held > BATCH - _MOST_NODES:
+            add_nodes(batch, held, model, table, out)
+            held = 0
         # Past the endpoint of m23^2, only an upward error of the leptons can have put an event.
-        least, share, mean, spread = -_REACH, 1.0, 0.0, 1.0
-        if b > 1 - _REACH * pair:
-            least = math.log(b) / pair
-            share = _below(-least) + 1e-9
-            mean = math.exp(-(least**2) / 2) / math.sqrt(2 * math.pi) / share
-            spread = math.sqrt(max(1 + least * mean - mean**2, 0))
+        least, share, mean, spread = -REACH, 1.0, 0.0, 1.0
+        if b > 1 - REACH * pair:
+            least = (points[place, 3] - log_end) / pair
+            share, mean, spread = _tail_above(tails, least)
+        weight = share * height
         if is_rough:
-            out[row] = share * height * _at_node(point, pair * mean, 0.0, model, table)
+            set_node(batch, held, point, (pair * mean, 0.0), weight, row)
+            held += 1
             continue
         # How far the leptons move the roots, in the jet's widths: far, at both ends of m23^2.
-        leverage = pair / jet / math.sqrt(min(b, 4 * max(1 - b, pair)))
+        leverage = pair / jet / math.sqrt(lesser(b, 4 * greater(1 - b, pair)))
         if leverage > 0.4:
-            count = int(min(6 + 8 * leverage, _MOST_NODES))
-            out[row] = share * height * _along_a_line(point, pair, least, count, model, table)
+            low, count = greater(least, -4.0), int(lesser(6 + 8 * leverage, 1.0 * _MOST_NODES))
+            if in_line != (low, count):
+                _set_line(line, low, count)
+                in_line = low, count
+            for node in range(count):
+                # In the sum of the errors, or at small m23^2 in their difference.
+                errors = (pair * line[node, 0], 0.0) if b > 0.5 else (0.0, pair * line[node, 0])
+                set_node(batch, held + node, point, errors, weight * line[node, 1], row)
+            held += count
             continue
-        total = _at_node(point, pair * (mean + spread * _ROOT_2), 0.0, model, table)
-        for apart in -_ROOT_1_5 * pair, _ROOT_1_5 * pair:
-            total += _at_node(point, pair * (mean - spread / _ROOT_2), apart, model, table)
-        out[row] = share * height * total / 3
+        above, below = pair * (mean + spread * _ROOT_2), pair * (mean - spread / _ROOT_2)
+        set_node(batch, held, point, (above, 0.0), weight / 3, row)
+        set_node(batch, held + 1, point, (below, -_ROOT_1_5 * pair), weight / 3, row)
+        set_node(batch, held + 2, point, (below, _ROOT_1_5 * pair), weight / 3, row)
+        held += 3
+    add_nodes(batch, held, model, table, out)
 
 
 @kernel
@@ -221,6 +214,14 @@ def _acceptance(
     pair: float,
     is_folded: bool,
 ) -> float:
+    reach = 1 + REACH * greater(jet, pair)
+    longest = greater(ends[0], ends[2]) if is_folded else 0.0
+    is_held = reach < 2
+    for axis in range(3):
+        end = ends[axis] if axis == 1 else greater(ends[axis], longest)
+        is_held &= (lower[axis] <= 0) & (upper[axis] > reach * end)
+    if is_held:
+        return 1.0
     total = 0.0
     for row in range(len(points)):
         a, b = points[row, 0], points[row, 1]

@@ -62,14 +62,13 @@ def _of_the_shape(
     """The log-likelihood of many shapes at a blur, from the points within reach of the signal."""
     rough = replace(likelihood.signal, is_rough=True)
     near = rough.density(best.at[SHAPE], reach, reach / 4) > 1e-3
-    roots = np.ascontiguousarray(rough.roots[:, near])
     background = replace(likelihood.null, coefficients=best.at[BACKGROUND])
     odds = (
         best.fraction / (1 - best.fraction) / (background.density(likelihood.points[near]) + 1e-200)
     )
 
     def values(shapes: Floats, blur: float) -> Floats:
-        signal = replace(rough, roots=roots, is_rough=bool(blur > best.jet))
+        signal = replace(rough.among(near), is_rough=bool(blur > best.jet))
         lepton = blur / 4 if signal.is_rough else likelihood.lepton_with(blur)
         return np.array(
             [np.log1p(odds * signal.density(one, blur, lepton)).sum() for one in shapes]

@@ -13,7 +13,7 @@ from voroedge.core.array_types import Floats
 from voroedge.inference.point_fit.signal_density import Signal
 from voroedge.kinematics.cascade import unfold
 from voroedge.voronoi.box import Box
-from voroedge.voronoi.compiled.jit import kernel
+from voroedge.voronoi.compiled.jit import kernel, summing
 
 WIDEST_BLUR, FINEST_BLUR = 0.1, 0.0001
 RATIOS = (0.05, 0.99)
@@ -141,6 +141,15 @@ def _distinct(found: list[Candidate], most: int = _STARTS, apart: float = 1) -> 
     return kept
 
 
+@summing
+def _derivatives(excesses: Floats, count: int, fraction: float) -> tuple[float, float]:
+    slope = curvature = 0.0
+    for row in range(count):
+        term = excesses[row] / (1 + fraction * excesses[row])
+        slope, curvature = slope + term, curvature + term * term
+    return slope, curvature
+
+
 @kernel
 def _best_mixture(ratios: Floats) -> tuple[float, float]:
     """The gain and the signal's fraction; a deficit gives a negative gain, to climb out of."""
@@ -150,10 +159,8 @@ def _best_mixture(ratios: Floats) -> tuple[float, float]:
         kept += ratio > 0
     empty, fraction, low, high = len(ratios) - kept, 0.02, 0.0, 1.0
     for _ in range(12):
-        slope, curvature = -empty / (1 - fraction), empty / (1 - fraction) ** 2
-        for row in range(kept):
-            term = ratios[row] / (1 + fraction * ratios[row])
-            slope, curvature = slope + term, curvature + term * term
+        slope, curvature = _derivatives(ratios, kept, fraction)
+        slope, curvature = slope - empty / (1 - fraction), curvature + empty / (1 - fraction) ** 2
         step = slope / curvature
         if fraction + step < 0 and fraction < 0.003:
             return -slope * step / 2, 0.0

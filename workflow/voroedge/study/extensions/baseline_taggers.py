@@ -1,14 +1,15 @@
 """Two older ideas for the comparison: Lloyd's relaxation, and the k nearest neighbours."""
 
-import itertools
-
 import numpy as np
 from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Floats, Ints, Singles
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import Cells, tessellate
-from voroedge.voronoi.compiled.jit import kernel
+from voroedge.voronoi.compiled.extremes import greater
+from voroedge.voronoi.compiled.jit import kernel, summing
+from voroedge.voronoi.compiled.ordering import insertion_order
+from voroedge.voronoi.compiled.vectors import Vector, dot, minus, times
 
 LLOYD_STEPS = (1, 5)
 NEIGHBORS = (32, 128)
@@ -36,31 +37,57 @@ def centroids(points: Floats, cells: Cells, box: Box) -> Floats:
         [1],
         [0],
     ]
-    rays, graph = rays[:dimension], cells.neighbors
-    # A plane at the foot f of its perpendicular stops the ray u at 1 / (u . f / f^2).
-    feet = (points[graph.indices] - np.repeat(points, np.diff(graph.indptr), axis=0)) / 2
-    inverted = np.zeros((len(feet), 3), np.float32)
-    inverted[:, :dimension] = feet / (feet**2).sum(axis=1, keepdims=True)
-    nearness = np.zeros((len(points), _RAYS), np.float32)
-    for axis, wall in itertools.product(range(dimension), (box.lower, box.upper)):
-        with np.errstate(divide="ignore"):
-            np.fmax(nearness, np.outer(1 / (wall - points)[:, axis], rays[axis]), out=nearness)
-    padded = np.pad(rays, [(0, 3 - dimension), (0, 0)]).astype(np.float32)
-    _nearest_planes(graph.indptr.astype(np.int64), inverted, padded, nearness)
-    reach = 1 / nearness.astype(np.float64)
-    cones = reach**dimension
-    shift = dimension / (dimension + 1) * (cones * reach) @ rays.T / cones.sum(axis=1)[:, None]
-    return np.asarray(points + shift)
+    graph, shifts = cells.neighbors, np.empty((len(points), 3))
+    padded = np.pad(points, [(0, 0), (0, 3 - dimension)])
+    walls = np.array([box.lower, box.upper], dtype=float)
+    partners = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
+    scratch = rays.astype(np.float32), np.empty(_RAYS, np.float32)
+    _shifts(padded, partners, walls, rays, scratch, dimension, shifts)
+    return np.asarray(points + shifts[:, :dimension])
+
+
+@summing
+def _shift(rays: Floats, nearness: Singles, dimension: int) -> Vector:
+    x = y = z = total = 0.0
+    for ray in range(_RAYS):
+        reach = 1 / np.float64(nearness[ray])
+        cone = reach * reach * (reach if dimension == 3 else 1.0)
+        moment, total = cone * reach, total + cone
+        x, y, z = x + moment * rays[0, ray], y + moment * rays[1, ray], z + moment * rays[2, ray]
+    return times(dimension / (dimension + 1) / total, (x, y, z))
 
 
 @kernel
-def _nearest_planes(starts: Ints, inverted: Singles, rays: Singles, nearness: Singles) -> None:
-    for cell in range(len(nearness)):
+def _shifts(
+    points: Floats,
+    partners: tuple[Ints, Ints],
+    walls: Floats,
+    rays: Floats,
+    scratch: tuple[Singles, Singles],
+    dimension: int,
+    shifts: Floats,
+) -> None:
+    (starts, others), (short, nearness) = partners, scratch
+    for cell in range(len(points)):
+        for ray in range(_RAYS):
+            nearness[ray] = 0
+        for axis in range(dimension):
+            for side in range(2):
+                inverse = 1 / (walls[side, axis] - points[cell, axis])
+                for ray in range(_RAYS):
+                    nearness[ray] = greater(nearness[ray], np.float32(inverse * rays[axis, ray]))
+        own = points[cell, 0], points[cell, 1], points[cell, 2]
         for face in range(starts[cell], starts[cell + 1]):
-            x, y, z = inverted[face, 0], inverted[face, 1], inverted[face, 2]
+            other = others[face]
+            foot = times(0.5, minus((points[other, 0], points[other, 1], points[other, 2]), own))
+            # A plane at the foot f of its perpendicular stops the ray u at 1 / (u . f / f^2).
+            size = dot(foot, foot)
+            x, y = np.float32(foot[0] / size), np.float32(foot[1] / size)
+            z = np.float32(foot[2] / size)
             for ray in range(_RAYS):
-                along = x * rays[0, ray] + y * rays[1, ray] + z * rays[2, ray]
-                nearness[cell, ray] = max(nearness[cell, ray], along)
+                along = x * short[0, ray] + y * short[1, ray] + z * short[2, ray]
+                nearness[ray] = greater(nearness[ray], along)
+        shifts[cell, 0], shifts[cell, 1], shifts[cell, 2] = _shift(rays, nearness, dimension)
 
 
 def gradient_scores(points: Floats, box: Box) -> dict[str, Floats]:
@@ -74,9 +101,14 @@ def gradient_scores(points: Floats, box: Box) -> dict[str, Floats]:
         wall = np.where(images[:, axis] < middle, box.lower[axis], box.upper[axis])
         flipped[:, axis] = 2 * wall - images[:, axis]
         images = np.vstack([images, flipped])
-    distances, rows = KDTree(images).query(points, max(NEIGHBORS) + 1)
-    return {
-        f"knn_{k}": np.linalg.norm(images[rows[:, 1 : k + 1]].mean(axis=1) - points, axis=1)
-        / distances[:, k]
-        for k in NEIGHBORS
-    }
+    # Along a curve, so that each search finds the last one's points in the cache.
+    order = insertion_order(np.ascontiguousarray(points), in_rounds=False)
+    tree = KDTree(images, leafsize=48, balanced_tree=False, compact_nodes=False)
+    distances, rows = tree.query(points[order], max(NEIGHBORS) + 1)
+    scores = {f"knn_{k}": np.empty(len(points)) for k in NEIGHBORS}
+    for k, score in zip(NEIGHBORS, scores.values(), strict=True):
+        means = np.column_stack(
+            [axis.take(rows[:, 1 : k + 1]).mean(axis=1) for axis in images.T.copy()]
+        )
+        score[order] = np.linalg.norm(means - points[order], axis=1) / distances[:, k]
+    return scores

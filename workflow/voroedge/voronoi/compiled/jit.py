@@ -22,11 +22,16 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 _KERNEL = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True}
 _INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
 _PROCESSOR = (binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()).encode()
-# Numba names the cache after the function. It would miss an edit to another of these files, and
-# unlike nodes of a cluster would race for one name.
-_CACHE_NAME = hashlib.sha256(_SOURCES + _PROCESSOR).hexdigest()[:12]
+
+
+@functools.cache
+def _cache_name(folder: Path) -> str:
+    """Numba names the cache after the function. It would miss an edit to the engine or to a file
+    beside the function's, and unlike nodes of a cluster would race for one name.
+    """
+    paths = sorted({*Path(__file__).parents[1].rglob("*.py"), *folder.glob("*.py")})
+    return hashlib.sha256(b"".join(map(Path.read_bytes, paths)) + _PROCESSOR).hexdigest()[:12]
 
 
 def _helper(function: Function, **options: Any) -> Function:
@@ -44,6 +49,11 @@ def separate(function: Function) -> Function:
     return _helper(function, forceinline=False)
 
 
+def summing(function: Function) -> Function:
+    """For long sums that may be added in any order, and so several terms at once."""
+    return _helper(function, forceinline=False, fastmath={"contract", "reassoc"})
+
+
 def exactly_rounded(function: Function) -> Function:
     """For functions in which every operation must round just as written."""
     return _helper(function, forceinline=False, fastmath=False)
@@ -54,7 +64,7 @@ def kernel(function: Function) -> Function:
 
     Give each one set of argument types: processes that cache two at once can mix up their files.
     """
-    function.__qualname__ += f"_{_CACHE_NAME}"
+    function.__qualname__ += f"_{_cache_name(Path(function.__code__.co_filename).parent)}"
     dispatcher = None
 
     @functools.wraps(function)

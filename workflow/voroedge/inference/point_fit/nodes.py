@@ -1,0 +1,100 @@
+"""The density blurred by the jet alone, at a batch of nodes: points moved by the leptons' errors.
+
+The arithmetic has a loop of its own, apart from the table, so that it works on several at once.
+"""
+
+import functools
+import math
+
+import numpy as np
+from numpy import uint32
+
+from voroedge.core.array_types import Floats, Singles
+from voroedge.voronoi.compiled.extremes import greater, lesser
+from voroedge.voronoi.compiled.jit import inlined, separate
+
+REACH = 6.0
+"""In standard deviations. Beyond it a Gaussian counts as zero."""
+
+BATCH = 648
+_SIZE, _SQUEEZE = 385, 4.0
+# Where each column of a batch starts.
+_ONE, _B, _TWO, _WEIGHT, _ROW, _X, _Y, _ENTRY, _FACTOR, _SUM, _END = range(0, 11 * BATCH, BATCH)
+
+Point = tuple[float, float, float]
+Model = tuple[float, float, float, float, float, bool]
+
+
+def empty_batch() -> Floats:
+    return np.empty(_END)
+
+
+@functools.cache
+def table_of_roots() -> Singles:
+    """Over both roots x, in standard deviations, squeezed to x / (|x| + _SQUEEZE)."""
+    squeezed = np.linspace(-1, 1, _SIZE) * (1 - 1e-9)
+    roots = _SQUEEZE * squeezed / (1 - np.abs(squeezed))
+    first, second = np.minimum.outer(roots, roots), np.maximum.outer(roots, roots)
+    low, high = np.clip(first, -REACH, REACH), np.clip(second, -REACH, REACH)
+    shares = (1 - np.cos(np.pi * (np.arange(32) + 0.5) / 32)) / 2
+    table = np.zeros_like(low)
+    for share in shares:
+        at = low + share * (high - low)
+        kept = (at - low + 1e-12) * (high - at + 1e-12)
+        table += (
+            np.exp(-(at**2) / 2)
+            * np.sqrt(kept / (np.abs(at - first) + 1e-12))
+            / np.sqrt(np.abs(second - at) + 1e-12)
+        )
+    # The factor keeps the entries finite as a root goes to infinity.
+    scale = np.sqrt(np.abs(roots) + _SQUEEZE)
+    table *= np.outer(scale, scale) / len(shares) / math.sqrt(2 * np.pi)
+    return np.asarray(table.ravel(), np.float32)  # So that it stays in the cache.
+
+
+@inlined
+def _small_exp(x: float) -> float:
+    return 1 + x * (1 + x * (0.5 + x * (1 / 6)))
+
+
+@inlined
+def set_node(
+    batch: Floats, place: int, point: Point, errors: tuple[float, float], weight: float, row: int
+) -> None:
+    """errors: the sum and the difference of the logs of the leptons' errors."""
+    both, apart = errors
+    scale = _small_exp(-both)
+    batch[uint32(_ONE + place)] = point[0] * _small_exp(-(both + apart) / 4)
+    batch[uint32(_TWO + place)] = point[2] * _small_exp(-(both - apart) / 4)
+    batch[uint32(_B + place)], batch[uint32(_ROW + place)] = point[1] * scale, row
+    batch[uint32(_WEIGHT + place)] = weight * scale * scale
+
+
+@separate
+def add_nodes(batch: Floats, count: int, model: Model, table: Singles, out: Floats) -> None:
+    """Adds each one's density, times its weight, to its row."""
+    near, far, ratio, middle, sharpness, is_folded = model
+    for turn in range(2 if is_folded else 1):
+        for k in range(lesser(count, np.int64(BATCH))):
+            b, one, two = batch[_B + k], batch[_ONE + k], batch[_TWO + k]
+            a, c = (two if turn else one) * near, (one if turn else two) * far
+            over_b, lever = 1 / b, ratio * math.sqrt(greater(1 - b, 0.0)) * a
+            first = (a * a + (c - lever) * (c - lever) * over_b - middle) * sharpness
+            second = (a * a + (c + lever) * (c + lever) * over_b - middle) * sharpness
+            u, v = 1 / (abs(first) + _SQUEEZE), 1 / (abs(second) + _SQUEEZE)
+            x, y = (first * u + 1) * ((_SIZE - 1) / 2), (second * v + 1) * ((_SIZE - 1) / 2)
+            factor = batch[_WEIGHT + k] * over_b * math.sqrt(u * v)
+            # A shape that has overflowed gives NaN.
+            counts = (first <= REACH) & (second >= -REACH) & (x + y >= 0)
+            x, y = x if counts else 0.0, y if counts else 0.0
+            i, j = np.floor(lesser(_SIZE - 2.0, x)), np.floor(lesser(_SIZE - 2.0, y))
+            batch[_X + k], batch[_Y + k], batch[_ENTRY + k] = x - i, y - j, i * _SIZE + j
+            batch[_FACTOR + k] = factor if counts else 0.0
+        for k in range(count):
+            at, y = uint32(batch[_ENTRY + k]), batch[_Y + k]
+            below = table[at] + y * (table[at + 1] - table[at])
+            above = table[at + _SIZE] + y * (table[at + _SIZE + 1] - table[at + _SIZE])
+            found = (below + batch[_X + k] * (above - below)) * batch[_FACTOR + k]
+            batch[_SUM + k] = found + batch[_SUM + k] if turn else found
+    for k in range(count):
+        out[uint32(batch[_ROW + k])] += batch[_SUM + k]
