@@ -19,7 +19,7 @@ from voroedge.voronoi.compiled.ordering import insertion_order
 SCRIPT = """
 import sys, numpy, voroedge
 points = numpy.random.default_rng(0).random((1000, 3))
-print(voroedge.tessellate(points).features()["rsd"].sum(), "scipy.linalg" in sys.modules)
+print(voroedge.tessellate(points).features()["rsd"].sum(), "numba.cpython.rangeobj" in sys.modules)
 """
 
 
@@ -95,6 +95,22 @@ def test_a_cache_filled_twice_at_once_works_and_so_does_a_damaged_one(tmp_path):
     (file,) = tmp_path.rglob("*add_pyramids*.nbc")
     file.write_bytes(file.read_bytes()[:100])
     assert run_together(1, NUMBA_CACHE_DIR=str(tmp_path)) == {(total, True)}
+
+
+OWN_CODE = """
+import logging, numba, numpy, voroedge
+logging.basicConfig(level="INFO")
+voroedge.tessellate(numpy.random.default_rng(0).random((100, 3))).features()
+print(numba.njit(lambda a: {"x": numpy.median(a @ a) + len([1j, 2j])}["x"])(numpy.eye(1)))
+"""
+
+
+@pytest.mark.slow
+def test_the_short_way_to_compile_works_and_leaves_numba_whole(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, "-c", OWN_CODE]
+    found = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+    assert found.stdout == "3.0\n" and "compiling in another way" not in found.stderr
 
 
 @pytest.mark.slow

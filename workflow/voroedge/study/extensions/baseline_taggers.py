@@ -105,10 +105,9 @@ def gradient_scores(points: Floats, box: Box) -> dict[str, Floats]:
     order = insertion_order(np.ascontiguousarray(points), in_rounds=False)
     tree = KDTree(images, leafsize=48, balanced_tree=False, compact_nodes=False)
     distances, rows = tree.query(points[order], max(NEIGHBORS) + 1)
-    scores = {f"knn_{k}": np.empty(len(points)) for k in NEIGHBORS}
+    axes = np.ascontiguousarray(images.T)
+    scores: dict[str, Floats] = {f"knn_{k}": np.empty(len(points)) for k in NEIGHBORS}
     for k, score in zip(NEIGHBORS, scores.values(), strict=True):
-        means = np.column_stack(
-            [axis.take(rows[:, 1 : k + 1]).mean(axis=1) for axis in images.T.copy()]
-        )
+        means = np.column_stack([axis.take(rows[:, 1 : k + 1]).mean(axis=1) for axis in axes])
         score[order] = np.linalg.norm(means - points[order], axis=1) / distances[:, k]
     return scores

@@ -1,19 +1,17 @@
 """min and max for compiled code. Numba's own are each compiled as a function, which is slow."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import types
 from numba.extending import lower_builtin, type_callable
 
-Number = TypeVar("Number", int, float)
 
-
-def lesser(first: Number, second: Number) -> Number:
+def lesser(first: Any, second: Any) -> Any:
     return min(first, second)
 
 
-def greater(first: Number, second: Number) -> Number:
+def greater(first: Any, second: Any) -> Any:
     return max(first, second)
 
 

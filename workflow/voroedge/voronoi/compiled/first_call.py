@@ -10,7 +10,13 @@ from pathlib import Path
 from voroedge.voronoi.compiled import dual
 from voroedge.voronoi.compiled.jit import awaits_caching
 
-_SCRIPT = "import os, voroedge.voronoi.compiled.engine as e; e.compile_faces(); os._exit(0)"
+_SCRIPT = """
+import gc, os
+gc.disable()
+from voroedge.voronoi.compiled.engine import compile_faces
+compile_faces()
+os._exit(0)
+"""
 _first = iter([True])
 
 
@@ -21,6 +27,10 @@ def faces_compiled_meanwhile() -> Iterator[None]:
     try:
         yield
         if process:
+            # Here, since the other process has no use for pandas.
+            from voroedge.voronoi.compiled.features import compile_features
+
+            compile_features()
             process.wait()
     finally:
         if process:

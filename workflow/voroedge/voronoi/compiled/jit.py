@@ -7,6 +7,7 @@ import functools
 import hashlib
 import logging
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -87,15 +88,18 @@ def awaits_caching(kernel: Any) -> bool:
 
 
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    try:
-        dispatcher = numba.njit(cache=True, pipeline_class=OptimisedOnce, **_KERNEL)(function)
-        if not _load_quickly(dispatcher, signature):
-            with hurried():
-                dispatcher.compile(signature)
-    except Exception as error:  # No writable folder, a full disk or a damaged file.
-        logging.getLogger(__name__).info("compiling without a cache: %r", error)
-        dispatcher = numba.njit(**_KERNEL)(function)
-    return dispatcher
+    """A cache fails on a read-only or full disk, or if damaged. Haste may, with another Numba."""
+    for is_cached, is_hurried in (True, True), (False, True), (True, False):
+        try:
+            options = _KERNEL | ({"pipeline_class": OptimisedOnce} if is_hurried else {})
+            dispatcher = numba.njit(cache=is_cached, **options)(function)
+            if not (is_cached and _load_quickly(dispatcher, signature)):
+                with hurried() if is_hurried else nullcontext():
+                    dispatcher.compile(signature)
+            return dispatcher
+        except Exception as error:
+            logging.getLogger(__name__).info("compiling in another way, after %r", error)
+    return numba.njit(**_KERNEL)(function)
 
 
 def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:

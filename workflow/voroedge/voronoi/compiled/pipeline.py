@@ -7,10 +7,13 @@ usual way instead.
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
-from numba.core import compiler, entrypoints
+from numba.core import compiler
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.cpu import CPUContext
+from numba.core.runtime import rtsys
 from numba.core.types.functions import BaseFunction
 
 # These serve closures, array expressions, exceptions and the like.
@@ -28,6 +31,11 @@ _UNNEEDED = {
     "nopython_rewrites",
     "ir_legalization",  # It marks where to drop references.
 }
+_LANGUAGE = (
+    *(f"cpython.{name}" for name in ("builtins", "iterators", "numbers", "rangeobj", "tupleobj")),
+    "np.arrayobj",
+)
+_RESOLVE = BaseFunction.get_call_type
 
 
 class Plain(compiler.CompilerBase):  # type: ignore[misc]
@@ -57,32 +65,44 @@ class OptimisedOnce(Plain):
 @contextmanager
 def hurried() -> Iterator[None]:
     """While we compile, and no one else can. Afterwards Numba is as it was."""
+    changes: dict[tuple[Any, str], Any] = {
+        (BaseFunction, "get_call_type"): _remembering(),
+        (CPUContext, "load_additional_registries"): _load_numbers_and_arrays,
+    }
     with global_compiler_lock:
-        functions: Any = BaseFunction
-        resolve, load_extensions = functions.get_call_type, entrypoints.init_all
-        collecting = gc.isenabled()
-        functions.get_call_type = _remembering(resolve)
-        entrypoints.init_all = lambda: None  # It would import awkward and vector.
+        before, collecting = {place: getattr(*place) for place in changes}, gc.isenabled()
         gc.disable()  # The compiler's many small objects keep the collector busy for nothing.
         try:
+            for place, value in changes.items():
+                setattr(*place, value)
             yield
         finally:
-            functions.get_call_type, entrypoints.init_all = resolve, load_extensions
+            for place, value in before.items():
+                setattr(*place, value)
             if collecting:
                 gc.enable()
 
 
-def _remembering(resolve: Any) -> Any:
+def _load_numbers_and_arrays(context: Any) -> None:
+    """Numba would import all that it can compile, and with it scipy, awkward and vector."""
+    rtsys.initialize(context)
+    for name in _LANGUAGE:
+        import_module(f"numba.{name}")
+    for name in "cpython.mathimpl", "np.npyimpl":
+        context.install_registry(import_module(f"numba.{name}").registry)
+
+
+def _remembering() -> Any:
     """Numba would try all its forms of `+` or `[]` anew, at each place where we write one."""
     known: dict[Any, tuple[Any, Any]] = {}
 
     def remembered(function: Any, context: Any, arguments: Any, keywords: Any) -> Any:
         if keywords:
-            return resolve(function, context, arguments, keywords)
+            return _RESOLVE(function, context, arguments, keywords)
         # By identity, as the function notes which form was chosen. Its entry keeps it alive.
         key = id(function), tuple(arguments)
         if key not in known:
-            known[key] = function, resolve(function, context, arguments, keywords)
+            known[key] = function, _RESOLVE(function, context, arguments, keywords)
         return known[key][1]
 
     return remembered

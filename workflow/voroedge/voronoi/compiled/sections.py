@@ -4,6 +4,7 @@ A section is the box's rectangle cut down by the bisectors between a cell and it
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy import uint32
@@ -96,7 +97,7 @@ def _partner_distance(sites: Structs, partners: tuple[Ints, Ints, Ints], cell: i
 
 
 @inlined
-def _extent(vector: Vector) -> float:
+def _extent(vector: Vector) -> Any:
     return greater(abs(vector[0]), abs(vector[1]))
 
 
