@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.special import logit
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.core.seeds import stream
 from voroedge.inference.excess.contrast import Contrast
-from voroedge.inference.excess.evidence import log_sum, mixed
+from voroedge.inference.excess.evidence import log_sum
 from voroedge.inference.excess.regions import in_ranks
 from voroedge.voronoi.compiled.jit import kernel
 
@@ -82,23 +83,25 @@ class EdgeEvidence:
 
         self.observed: Bools = contrast.values > 0
         self._hypotheses = list(itertools.product(range(len(_POWERS)), self._shares))
-        self.log_prior: Floats = np.full(len(self._hypotheses), -np.log(len(self._hypotheses)))
+        # Each has at least one rim, or most outcomes drawn with it would be plain ones.
+        some = np.array([1 - np.prod(1 - share) for _, share in self._hypotheses])
+        self.log_prior: Floats = np.log(some / some.sum())
         rng, every = stream(0, "pilot"), range(len(self._hypotheses))
         self.mean: Floats = np.diag(self.log_ratios([self.outcome(one, rng) for one in every]))
         self.spread: Floats = 5 + np.abs(self.mean)
 
     def log_ratios(self, outcomes: list[Bools]) -> Floats:
         of_tiles = np.stack([self._of_tiles(outcome) for outcome in outcomes], axis=-1)
-        return np.array(
-            [mixed(of_tiles[power], one[:, None]).sum(axis=0) for power, one in self._hypotheses]
-        )
+        return np.array([_in_any(of_tiles[power], share) for power, share in self._hypotheses])
 
     def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Bools:
         shares = rng.random(len(self._tile), np.float32)
         outcome = shares < self._chance
         if hypothesis is not None:
             power, share = self._hypotheses[hypothesis]
-            for tile in np.flatnonzero(rng.random(self._shape[0]) < share):
+            while not (has_rim := rng.random(self._shape[0]) < share).any():
+                pass
+            for tile in np.flatnonzero(has_rim):
                 direction = rng.choice(self._shape[1], p=self._facing[tile])
                 place = rng.integers(_LAYERS)
                 events, layers = self._layers(int(tile), direction)
@@ -110,7 +113,7 @@ class EdgeEvidence:
         power, share = self._hypotheses[hypothesis]
         of_tiles, of_rims = self._of_tiles(self.observed)[power], self._of_rims(self.observed)
         found = np.zeros(len(self._tile), bool)
-        odds = of_tiles + np.log(share / (1 - share))
+        odds = of_tiles + logit(share)
         for tile in np.flatnonzero(odds >= min(0, odds.max())):
             best = of_rims[:, power, tile].argmax()
             place, direction = np.unravel_index(best, (_LAYERS, self._shape[1]))
@@ -142,6 +145,13 @@ class EdgeEvidence:
         along = offsets @ self._directions[:, direction]
         depth = along + ((offsets**2).sum(axis=1) - along**2) * self._bend + _LAYERS / 2
         return events, np.clip(depth, 0, _LAYERS - 1).astype(np.int64)
+
+
+def _in_any(of_tiles: Floats, share: Floats) -> Floats:
+    """The log-likelihood ratio if each tile holds a rim with its chance, and at least one does."""
+    gain = np.logaddexp(0, of_tiles + logit(share)[:, None]).sum(axis=0) + 1e-300
+    none = np.prod(1 - share)
+    return np.asarray(gain + np.log(-np.expm1(-gain)) + logit(none))
 
 
 def _slopes(offsets: Singles, heights: Floats, tile: Ints, count: int) -> Floats:

@@ -48,7 +48,7 @@ def log_sum(terms: Floats) -> Floats:
     return np.asarray(top + np.log(terms.sum(axis=0, dtype=np.float64)))
 
 
-def mixed(log_ratios: Floats, share: float | Floats) -> Floats:
+def mixed(log_ratios: Floats, share: float) -> Floats:
     """Of a tile that holds the signal with that chance."""
     odds = log_ratios + np.float32(np.log(share / (1 - share)))
     soft = np.maximum(odds, 0) + np.log1p(np.exp(-np.abs(odds)))
