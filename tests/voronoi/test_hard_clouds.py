@@ -11,7 +11,7 @@ from support import clouds
 from support.mirror import neighbor_pairs, polygon_area
 from support.rational import rational_cells
 from voroedge import InputError, tessellate
-from voroedge.voronoi.compiled import delaunay, engine
+from voroedge.voronoi.compiled import delaunay, engine, memory
 
 pytestmark = pytest.mark.filterwarnings("error")
 DIMENSIONS = pytest.mark.parametrize("dimension", [2, 3])
@@ -149,6 +149,23 @@ def test_threads_change_no_bit(rng, kind, dimension, monkeypatch):
     for threads in 2, 5:
         other = tessellate(points, unit_box(dimension), threads=threads)
         pd.testing.assert_frame_equal(other.features(), cells.features(), check_exact=True)
+
+
+@DIMENSIONS
+def test_nothing_depends_on_what_new_memory_holds(rng, dimension, monkeypatch):
+    monkeypatch.setattr(delaunay, "FEWEST_SITES_FOR_HALVES", 100)
+    points, cells = cells_of("uniform", rng, 3000, dimension)
+    empty = memory.empty
+
+    def soiled(*arguments):
+        array = empty(*arguments)
+        array.view(np.uint8).fill(0xEE)
+        return array
+
+    monkeypatch.setattr(memory, "empty", soiled)
+    other = tessellate(points, unit_box(dimension))
+    pd.testing.assert_frame_equal(other.features(), cells.features(), check_exact=True)
+    assert all(map(np.array_equal, other.vertices(), cells.vertices()))
 
 
 @DIMENSIONS

@@ -91,10 +91,12 @@ def centres_in_box(
     count = 0
     for index in range(len(mesh)):
         simplex = mesh[index]
+        if simplex["dead"]:  # One that was never used holds no valid corner.
+            continue
         c, origin = centre(simplex), position(sites, simplex["corner"][0])
         low, high = minus(c, minus(lower, origin)), minus(minus(upper, origin), c)
         depth = min(low[0], low[1], low[2], high[0], high[1], high[2])
-        if not simplex["dead"] and depth >= -ARITHMETIC_NOISE * np.sqrt(dot(c, c)):
+        if depth >= -ARITHMETIC_NOISE * np.sqrt(dot(c, c)):
             set_corner(centres, count, plus(origin, c))
             for k in range(4):
                 owners[count, k] = simplex["corner"][k]

@@ -42,9 +42,9 @@ SIMPLEX = np.dtype(
 )
 NOWHERE = -1
 
-# The condition k^2 is (product of the edges from corner 0 / their determinant)^2.
-# With u = 2^-53, rounding moves the centre c by under 54 u k radii, and the
-# power of a point at d by under 256 u k |d| |c|. The doubt is twice that, squared.
+# The condition k^2 is (product of the edges from corner 0 / their determinant)^2. With u = 2^-53,
+# rounding moves the centre c by under 54 u k radii, and the power of a point at d by under
+# 256 u k |d| |c|. Twice that, squared, is this times the simplex's doubt times d^2.
 _POWER_DOUBT = (512 * 2.0**-53) ** 2
 _HOPELESS_CONDITION = 2.0**80
 _LEAST_DOUBT = 2.0**-120  # Below that, a float32 would lose digits.
