@@ -51,7 +51,7 @@ def idealised(rows: pd.DataFrame) -> Figure:
     signal = rows[rows["group"] == "signal"]
     for (against, one), colour in zip(signal.groupby("against"), _COLOURS, strict=False):
         _medians(right, one.groupby("rho")["z"], "o-", c=colour, label=f"against {against}")
-    label = "dilepton scan, against sample"
+    label = "dilepton scan,\nagainst sample"
     _medians(right, signal.groupby("rho")["z_scan"], "s--", c="0.45", label=label)
     right.axhline(5, color="0.75", lw=0.6, zorder=0)
     right.set(xlabel=r"contrast $\rho$", ylabel="$z$", title="Cascade over a uniform background")
