@@ -1,7 +1,7 @@
 """The study's time against an earlier commit's: study.py COMMIT [all] [extensions].
 
-Both run on 2 cores from a fresh copy, with their code compiled. `extensions` gets a fifth of the
-samples that the first release had, since that would take an hour. The far tail is left out.
+Both run on 2 cores from a fresh copy, with their code compiled. `extensions` gets about a fifth
+of the samples that the first release had, which took an hour. The far tail is left out.
 """
 
 import json
@@ -25,7 +25,7 @@ FIFTH: dict[str, Any] = {
         "signal": {"experiments": 1, "nulls": 999},
     },
     "masses": {"experiments": 4, "coverage": {"experiments": 20}},
-    "detector": {"experiments": 1, "nulls": 29},
+    "detector": {"experiments": 2, "nulls": 29},
 }
 TOPICS = "taggers", "significance", "masses", "detector"
 TARGETS = {
