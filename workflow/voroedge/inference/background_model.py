@@ -2,7 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -52,33 +52,53 @@ class Smooth:
         """Shape (terms, n)."""
         low, high = self._ends
         warped = 2 * (np.arcsinh((points - self.centre) / self.width) - low) / (high - low) - 1
-        terms = np.ones((len(self._powers), len(points)))
-        for axis, powers in enumerate(self._powers.T):
-            terms *= legendre.legvander(warped[:, axis], self.degree).T[powers]
+        first, *others = (legendre.legvander(axis, self.degree).T for axis in warped.T)
+        terms = np.empty((len(self._powers), len(points)))
+        for term, powers in zip(terms, self._powers, strict=True):
+            term[:] = first[powers[0]]
+            for values, power in zip(others, powers[1:], strict=True):
+                term *= values[power]
         return terms
 
     @cached_property
     def _quadrature(self) -> tuple[Floats, Floats]:
-        dimension = len(self.centre)
-        nodes, weights = legendre.leggauss(_NODES[dimension])
+        """The polynomials of one axis at its nodes (nodes, degrees), and the grid's log weights."""
+        nodes, weights = _gauss_legendre(_NODES[len(self.centre)])
         points = self._unwarped(nodes[:, None])
         stretch = np.hypot(self.width, points - self.centre) * np.diff(self._ends, axis=0) / 2
-        logs = _grid(np.log(weights[:, None] * stretch)).sum(axis=1)
-        return self.terms(_grid(points)), logs
+        return legendre.legvander(nodes, self.degree), _sums(np.log(weights[:, None] * stretch))
+
+    def _polynomial(self, coefficients: Floats, basis: Floats) -> Floats:
+        """On a grid. basis: an axis's polynomials at its nodes, shape (nodes, degrees)."""
+        cube = np.zeros((self.degree + 1,) * len(self.centre))
+        cube[tuple(self._powers.T)] = coefficients
+        return _along_each_axis(cube, basis.T)
 
     def normalization(self, coefficients: Floats) -> tuple[float, Floats]:
         """The log of the integral for these coefficients, and the terms' means under them."""
         log_integral, shares = self._shares(coefficients)
-        return log_integral, self._quadrature[0] @ shares
+        return log_integral, self._means(shares)
 
     def _shares(self, coefficients: Floats) -> tuple[float, Floats]:
-        terms, log_weights = self._quadrature
-        logs = coefficients @ terms + log_weights
+        basis, log_weights = self._quadrature
+        logs = self._polynomial(coefficients, basis) + log_weights
         # scipy's logsumexp would take five times as long, most of a fit.
         top = logs.max()
         shares = np.exp(logs - top)
         total = shares.sum()
         return float(top + np.log(total)), shares / total
+
+    def _means(self, shares: Floats) -> Floats:
+        return np.asarray(_along_each_axis(shares, self._quadrature[0])[tuple(self._powers.T)])
+
+    def _mean_products(self, shares: Floats) -> Floats:
+        """Of each two terms."""
+        basis = self._quadrature[0]
+        low, high = np.triu_indices(self.degree + 1)
+        pair = np.empty((self.degree + 1,) * 2, np.int64)
+        pair[low, high] = pair[high, low] = np.arange(len(low))
+        moments = _along_each_axis(shares, basis[:, low] * basis[:, high])
+        return np.asarray(moments[tuple(pair[np.ix_(axis, axis)] for axis in self._powers.T)])
 
     def density(self, points: Floats) -> Floats:
         log_integral = self.normalization(self.coefficients)[0]
@@ -90,11 +110,8 @@ class Smooth:
         dimension = len(self.centre)
         warped = np.linspace(-1, 1, _GRID[dimension] + 1)
         edges = np.clip(self._unwarped(warped[:, None]), 0, 1)
-        logs: Floats = np.zeros((self.degree + 1,) * dimension)
-        logs[tuple(self._powers.T)] = self.coefficients
-        for _ in range(dimension):
-            logs = legendre.legval((warped[1:] + warped[:-1]) / 2, logs)
-        logs = logs.ravel() + _grid(np.log(np.diff(edges, axis=0))).sum(axis=1)
+        basis = legendre.legvander((warped[1:] + warped[:-1]) / 2, self.degree)
+        logs = self._polynomial(self.coefficients, basis) + _sums(np.log(np.diff(edges, axis=0)))
         running = np.cumsum(np.exp(logs - logs.max()))
         return edges, running / running[-1]
 
@@ -125,9 +142,19 @@ class Smooth:
         return points
 
 
-def _grid(axes: Floats) -> Floats:
-    """Every combination of one entry from each column."""
-    return np.stack(np.meshgrid(*axes.T, indexing="ij"), axis=-1).reshape(-1, axes.shape[1])
+_gauss_legendre = cache(legendre.leggauss)
+
+
+def _sums(axes: Floats) -> Floats:
+    """The grid of the sums of one entry from each column."""
+    return np.asarray(sum(np.ix_(*axes.T)))
+
+
+def _along_each_axis(grid: Floats, matrix: Floats) -> Floats:
+    """A term is a product over the axes, so a sum over the grid can take them one at a time."""
+    for _ in range(grid.ndim):
+        grid = (grid.reshape(len(grid), -1).T @ matrix).reshape(*grid.shape[1:], -1)
+    return grid
 
 
 def fit_smooth(points: Floats, most_degree: int) -> Smooth:
@@ -168,11 +195,11 @@ def _maximized(model: Smooth, start: Floats, sums: Floats, count: int) -> tuple[
         log_integral, shares = model._shares(at)
         return float(at @ sums - count * log_integral - RIDGE * at @ at / 2), shares
 
-    at, terms = start, model._quadrature[0]
+    at = start
     value, shares = likelihood(at)
     for _ in range(100):
-        means, weighted = terms @ shares, terms * np.sqrt(shares)
-        curvature = count * (weighted @ weighted.T - np.outer(means, means))
+        means = model._means(shares)
+        curvature = count * (model._mean_products(shares) - np.outer(means, means))
         slope = sums - count * means - RIDGE * at
         step = np.linalg.solve(curvature + RIDGE * np.eye(len(at)), slope)
         if step @ slope < 1e-3:

@@ -22,6 +22,7 @@ _SIZE, _SQUEEZE = 385, 4.0
 _ONE, _B, _TWO, _WEIGHT, _ROW, _X, _Y, _ENTRY, _FACTOR, _SUM, _END = range(0, 11 * BATCH, BATCH)
 
 Point = tuple[float, float, float]
+Node = tuple[float, float, float, float]
 Model = tuple[float, float, float, float, float, bool]
 
 
@@ -58,16 +59,21 @@ def _small_exp(x: float) -> float:
 
 
 @inlined
-def set_node(
-    batch: Floats, place: int, point: Point, errors: tuple[float, float], weight: float, row: int
-) -> None:
-    """errors: the sum and the difference of the logs of the leptons' errors."""
-    both, apart = errors
+def node_of(both: float, apart: float, weight: float) -> Node:
+    """The factors on a point's three numbers and on its density.
+
+    both, apart: the sum and the difference of the logs of the leptons' errors.
+    """
     scale = _small_exp(-both)
-    batch[uint32(_ONE + place)] = point[0] * _small_exp(-(both + apart) / 4)
-    batch[uint32(_TWO + place)] = point[2] * _small_exp(-(both - apart) / 4)
-    batch[uint32(_B + place)], batch[uint32(_ROW + place)] = point[1] * scale, row
-    batch[uint32(_WEIGHT + place)] = weight * scale * scale
+    one, two = _small_exp(-(both + apart) / 4), _small_exp(-(both - apart) / 4)
+    return one, scale, two, weight * scale * scale
+
+
+@inlined
+def set_node(batch: Floats, place: int, point: Point, node: Node, row: int) -> None:
+    at = uint32(place)
+    batch[_ONE + at], batch[_TWO + at] = point[0] * node[0], point[2] * node[2]
+    batch[_B + at], batch[_WEIGHT + at], batch[_ROW + at] = point[1] * node[1], node[3], row
 
 
 @separate
@@ -81,9 +87,11 @@ def add_nodes(batch: Floats, count: int, model: Model, table: Singles, out: Floa
             over_b, lever = 1 / b, ratio * math.sqrt(greater(1 - b, 0.0)) * a
             first = (a * a + (c - lever) * (c - lever) * over_b - middle) * sharpness
             second = (a * a + (c + lever) * (c + lever) * over_b - middle) * sharpness
-            u, v = 1 / (abs(first) + _SQUEEZE), 1 / (abs(second) + _SQUEEZE)
+            squeezes = abs(first) + _SQUEEZE, abs(second) + _SQUEEZE
+            over_both = 1 / (squeezes[0] * squeezes[1])
+            u, v = squeezes[1] * over_both, squeezes[0] * over_both
             x, y = (first * u + 1) * ((_SIZE - 1) / 2), (second * v + 1) * ((_SIZE - 1) / 2)
-            factor = batch[_WEIGHT + k] * over_b * math.sqrt(u * v)
+            factor = batch[_WEIGHT + k] * over_b * math.sqrt(over_both)
             # A shape that has overflowed gives NaN.
             counts = (first <= REACH) & (second >= -REACH) & (x + y >= 0)
             x, y = x if counts else 0.0, y if counts else 0.0

@@ -11,6 +11,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy import uint32
 from scipy.special import expit, ndtr
 from scipy.stats import qmc
 
@@ -18,16 +19,18 @@ from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.inference.point_fit.nodes import (
     BATCH,
     REACH,
+    Node,
     Point,
     add_nodes,
     empty_batch,
+    node_of,
     set_node,
     table_of_roots,
 )
 from voroedge.kinematics.cascade import unfold
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled.extremes import greater, lesser
-from voroedge.voronoi.compiled.jit import inlined, kernel
+from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 
 MOST_JET = 0.25
 LEAST_JET_OVER_LEPTON = 5
@@ -36,6 +39,7 @@ LEAST_JET_OVER_LEPTON = 5
 _ROOT_2, _ROOT_1_5 = math.sqrt(2), math.sqrt(1.5)
 _MOST_NODES, _TAIL_STEPS = 400, 4096
 _SHARPEST_WALL = 0.002
+_MOST_LEVERAGE = 0.4  # For three nodes.
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,7 @@ class Signal:
         ends, out = np.exp(shape[:3]), np.zeros(self.roots.shape[1])
         numbers = float(expit(shape[3])), float(jet), float(lepton)
         kind, tables = (self.is_rough, self.is_folded), (table_of_roots(), _tails())
-        scratch = empty_batch(), np.empty((_MOST_NODES, 2))
+        scratch = empty_batch(), np.empty((_MOST_NODES, 4)), np.empty(len(out), np.int64)
         _density(*self._sorted, ends, *numbers, *kind, tables, scratch, out)
         out *= self._walls[2] / math.prod(ends) / max(self.acceptance(shape, jet, lepton), 0.05)
         return out
@@ -115,7 +119,7 @@ def _tails() -> Floats:
 @inlined
 def _tail_above(tails: Floats, cut: float) -> Point:
     place = lesser(2.0, greater(0.0, cut / REACH + 1)) * (_TAIL_STEPS / 2)
-    row = np.uint32(place)
+    row = uint32(place)
     after = place - row
     return (
         tails[row, 0] + after * (tails[row + 1, 0] - tails[row, 0]),
@@ -132,15 +136,40 @@ def _below(deviations: float) -> float:
 
 
 @inlined
-def _set_line(line: Floats, low: float, count: int) -> None:
-    """Many nodes of a Gaussian from `low` on, as rows of (error, weight)."""
-    step, total = (math.hypot(greater(low, 0.0), 4) - low) / count, 0.0
-    for node in range(count):
-        line[node, 0] = error = low + (node + 0.5) * step
-        line[node, 1] = math.exp(-error * error / 2)
-        total += line[node, 1]
-    for node in range(count):
-        line[node, 1] /= total
+def _set_line(line: Floats, low: float, count: int, pair: float, is_sum: bool) -> float:
+    """Many nodes of a Gaussian from `low` on, in the errors' sum or difference; their weight."""
+    step, total = (math.sqrt(greater(low, 0.0) ** 2 + 16) - low) / count, 0.0
+    # From node to node the Gaussian changes by a factor, which itself falls by a fixed one.
+    weight, factor, fall = 1.0, math.exp(-step * (low + step)), math.exp(-step * step)
+    for k in range(uint32(count)):
+        error = pair * (low + (k + 0.5) * step)
+        node = node_of(error, 0.0, weight) if is_sum else node_of(0.0, error, weight)
+        line[k, 0], line[k, 1], line[k, 2], line[k, 3] = node
+        total, weight, factor = total + weight, weight * factor, factor * fall
+    return total
+
+
+@inlined
+def _three_nodes(pair: float, mean: float, spread: float, weight: float) -> tuple[Node, Node, Node]:
+    above, below = pair * (mean + spread * _ROOT_2), pair * (mean - spread / _ROOT_2)
+    one = node_of(below, _ROOT_1_5 * pair, weight * (1 / 3))
+    return node_of(above, 0.0, weight * (1 / 3)), (one[2], one[1], one[0], one[3]), one
+
+
+@separate
+def _within(
+    points: Floats, limits: tuple[float, float], most_ll: float, is_folded: bool, places: Ints
+) -> int:
+    """Lists the points that the signal may reach, and counts them."""
+    count, (near, far) = 0, limits
+    if is_folded:  # The lesser mass comes first.
+        near, far = lesser(near, far), greater(near, far)
+    for place in range(uint32(len(points))):
+        if points[place, 1] > most_ll:
+            break
+        places[uint32(count)] = place
+        count += (points[place, 0] <= near) & (points[place, 2] <= far)
+    return count
 
 
 @kernel
@@ -154,7 +183,7 @@ def _density(
     is_rough: bool,
     is_folded: bool,
     tables: tuple[Singles, Floats],
-    scratch: tuple[Floats, Floats],
+    scratch: tuple[Floats, Floats, Ints],
     out: Floats,
 ) -> None:
     # A Gaussian in j, over j, is very nearly another Gaussian.
@@ -162,44 +191,48 @@ def _density(
     middle, sharpness = 1 - jet**2 / shrink, math.sqrt(shrink) / jet
     height = math.exp(jet**2 / shrink / 2) / jet
     model = 1 / math.sqrt(ends[0]), 1 / math.sqrt(ends[2]), ratio, middle, sharpness, is_folded
-    (table, tails), (batch, line) = tables, scratch
-    over_end, log_end, held, in_line = 1 / ends[1], math.log(ends[1]), 0, (0.0, 0)
-    for place in range(len(out)):
+    (table, tails), (batch, line, places) = tables, scratch
+    over_end, log_end, held = 1 / ends[1], math.log(ends[1]), 0
+    # No error within reach takes a jet's mass further beyond its endpoint than this.
+    stretch = (middle + REACH / sharpness) * math.exp(REACH * pair)
+    limits = math.sqrt(stretch * ends[0]), math.sqrt(stretch * ends[2])
+    least, weight, mean, spread, in_line, total = -REACH, height, 0.0, 1.0, (0.0, 0, False), 1.0
+    single, three = node_of(0.0, 0.0, weight), _three_nodes(pair, mean, spread, weight)
+    for index in range(_within(points, limits, ends[1] * (1 + REACH * pair), is_folded, places)):
+        place = uint32(places[uint32(index)])
         row, b = order[place], greater(points[place, 1] * over_end, 1e-9)
         point = points[place, 0], b, points[place, 2]
-        if b > 1 + REACH * pair:
-            break
         if held > BATCH - _MOST_NODES:
             add_nodes(batch, held, model, table, out)
             held = 0
         # Past the endpoint of m23^2, only an upward error of the leptons can have put an event.
-        least, share, mean, spread = -REACH, 1.0, 0.0, 1.0
-        if b > 1 - REACH * pair:
-            least = (points[place, 3] - log_end) / pair
+        is_at_end = b > 1 - REACH * pair
+        if is_at_end:
+            least = (points[place, 3] - log_end) * (1 / pair)
             share, mean, spread = _tail_above(tails, least)
-        weight = share * height
+            weight = share * height
         if is_rough:
-            set_node(batch, held, point, (pair * mean, 0.0), weight, row)
+            single = node_of(pair * mean, 0.0, weight) if is_at_end else single
+            set_node(batch, held, point, single, row)
             held += 1
             continue
-        # How far the leptons move the roots, in the jet's widths: far, at both ends of m23^2.
-        leverage = pair / jet / math.sqrt(lesser(b, 4 * greater(1 - b, pair)))
-        if leverage > 0.4:
-            low, count = greater(least, -4.0), int(lesser(6 + 8 * leverage, 1.0 * _MOST_NODES))
-            if in_line != (low, count):
-                _set_line(line, low, count)
-                in_line = low, count
-            for node in range(count):
-                # In the sum of the errors, or at small m23^2 in their difference.
-                errors = (pair * line[node, 0], 0.0) if b > 0.5 else (0.0, pair * line[node, 0])
-                set_node(batch, held + node, point, errors, weight * line[node, 1], row)
-            held += count
+        # The leptons move the roots far, in the jet's widths, at both ends of m23^2.
+        room = lesser(b, 4 * greater(1 - b, pair))
+        if room > (pair / jet / _MOST_LEVERAGE) ** 2:
+            three = _three_nodes(pair, mean, spread, weight) if is_at_end else three
+            set_node(batch, held, point, three[0], row)
+            set_node(batch, held + 1, point, three[1], row)
+            set_node(batch, held + 2, point, three[2], row)
+            held += 3
             continue
-        above, below = pair * (mean + spread * _ROOT_2), pair * (mean - spread / _ROOT_2)
-        set_node(batch, held, point, (above, 0.0), weight / 3, row)
-        set_node(batch, held + 1, point, (below, -_ROOT_1_5 * pair), weight / 3, row)
-        set_node(batch, held + 2, point, (below, _ROOT_1_5 * pair), weight / 3, row)
-        held += 3
+        count = int(lesser(6 + 8 * pair / jet / math.sqrt(room), 1.0 * _MOST_NODES))
+        low = greater(least, -4.0)
+        if in_line != (low, count, b > 0.5):
+            in_line, total = (low, count, b > 0.5), _set_line(line, low, count, pair, b > 0.5)
+        for k in range(uint32(count)):
+            node = line[k, 0], line[k, 1], line[k, 2], line[k, 3] * (weight / total)
+            set_node(batch, held + k, point, node, row)
+        held += count
     add_nodes(batch, held, model, table, out)
 
 
