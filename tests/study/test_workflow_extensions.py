@@ -9,6 +9,8 @@ import pytest
 from support.study import needs_pythia, planned, snakemake
 from voroedge import InputError
 from voroedge.study.extensions.ttbar import COLUMNS, Rows, generated_rows
+from voroedge.study.sources import pythia
+from voroedge.study.sources.pools import read_pool
 from voroedge.tagging.multiscale.network import read_model
 from voroedge.voronoi.box import Box
 
@@ -48,6 +50,10 @@ def test_experiments_share_no_ttbar_row_and_too_few_are_refused(rng):
 
 
 @needs_pythia
-def test_generated_ttbar_leaves_only_its_rows(tmp_path, rng):
-    assert generated_rows(100, 14000, tmp_path, rng).shape == (200, 3)
-    assert not list(tmp_path.iterdir())
+def test_ttbar_from_memory_has_the_rows_of_the_file_with_that_seed(tmp_path, monkeypatch):
+    monkeypatch.setattr(pythia, "_CHUNK", 40)
+    seed = int(np.random.default_rng(3).integers(1, pythia.LARGEST_SEED))
+    pythia.generate(tmp_path / "ttbar.lhe.gz", 100, seed, 14000)
+    rows = generated_rows(100, 14000, np.random.default_rng(3))
+    assert rows.shape == (200, 3)
+    assert np.allclose(rows, read_pool([tmp_path / "ttbar.lhe.gz"])[COLUMNS], rtol=1e-13, atol=0)

@@ -1,6 +1,12 @@
 # The files, settings and costs of the jobs behind the target `extensions`.
 
-from voroedge.study.extensions.cases import EVENTS_IN_A_PART, all_cases, cascade_sample, ttbar_parts
+from voroedge.study.extensions.cases import (
+    EVENTS_IN_A_PART,
+    all_cases,
+    cascade_sample,
+    tagger_jobs,
+    ttbar_parts,
+)
 
 EXTENSIONS = STUDY["extensions"]
 CASES = all_cases(STUDY)
@@ -26,10 +32,11 @@ def ttbar_request(wildcards):
     return {"events": min(left, EVENTS_IN_A_PART), "energy": STUDY["pythia"]["energy"]}
 
 
-def trials_of(task):
+def trials_of(task, names=None):
     return [
         TRIALS.format(task=task, case=name, **batch)
         for name, case in CASES[task].items()
+        if names is None or name in names
         for batch in batch_ranges(case["experiments"], case["batch_size"])
     ]
 
@@ -45,29 +52,35 @@ def case_of(task):
     return settings
 
 
-def ttbar_for(task):
-    def files(wildcards):
-        is_ttbar = CASES[task][wildcards.case]["sample"].get("background") == "ttbar"
-        return expand(TTBAR_ROWS, part=range(ttbar_parts(EXTENSIONS) * is_ttbar))
+def ttbar_of(case):
+    is_ttbar = case["sample"].get("background") == "ttbar"
+    return expand(TTBAR_ROWS, part=range(ttbar_parts(EXTENSIONS) * is_ttbar))
 
-    return files
+
+def ttbar_for(task):
+    return lambda wildcards: ttbar_of(CASES[task][wildcards.case])
+
+
+def case_cost(case, count, each):
+    """each: for a million points in one pseudo-experiment; a significance makes many of those."""
+    sample = case["sample"]
+    events = sample.get("background_events") or sample.get("points")
+    size = 2.5 * (events or sample["scenario"]["events"]) / 1e6
+    rows = Cost(300, 3) * (EXTENSIONS["ttbar_events"] / 1e6 if ttbar_of(case) else 0)
+    seconds = each.seconds * size * count * min(case.get("nulls", 1), 300)
+    return Cost(each.megabytes * size, seconds) + rows
 
 
 def trials_cost(task, each):
-    """each: for a million points in one pseudo-experiment; a significance makes many of those."""
+    return lambda wildcards: case_cost(
+        CASES[task][wildcards.case], len(experiments_in(wildcards)), each
+    )
 
-    def cost(wildcards):
-        case = CASES[task][wildcards.case]
-        sample, count = case["sample"], len(experiments_in(wildcards))
-        events = sample.get("background_events") or sample.get("points")
-        size = 2.5 * (events or sample["scenario"]["events"]) / 1e6
-        rows = Cost(300, 3) * (
-            EXTENSIONS["ttbar_events"] / 1e6 if ttbar_for(task)(wildcards) else 0
-        )
-        seconds = each.seconds * size * count * min(case.get("nulls", 1), 300)
-        return Cost(each.megabytes * size, seconds) + rows
 
-    return cost
+def taggers_cost(names):
+    cases = [CASES["taggers"][name] for name in names]
+    costs = [case_cost(case, case["experiments"], Cost(10_000, 60)) for case in cases]
+    return Cost(max(one.megabytes for one in costs), sum(one.seconds for one in costs))
 
 
 def topic_tables(wildcards):

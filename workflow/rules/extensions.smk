@@ -20,25 +20,29 @@ rule draw_ttbar:
         "../scripts/draw_ttbar.py"
 
 
-rule try_taggers:
-    """The Gini values of a case."""
-    input:
-        ttbar_for("taggers"),
-    output:
-        rows=TRIALS.replace("{task}", "taggers"),
-    log:
-        "results/logs/try_taggers/{case}/{first}-{last}.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        **resources_for(trials_cost("taggers", Cost(10_000, 60))),
-    params:
-        case=case_of("taggers"),
-        seed=STUDY["seed"],
-        code=code_of("try_taggers"),
-    script:
-        "../scripts/try_taggers.py"
+for tagger_job, names in tagger_jobs(CASES["taggers"]).items():
+
+    rule:
+        """The Gini values of a few related cases."""
+        name:
+            f"try_taggers_{tagger_job}"
+        input:
+            ttbar_of(CASES["taggers"][names[0]]),
+        output:
+            trials_of("taggers", names),
+        log:
+            f"results/logs/try_taggers/{tagger_job}.log",
+        conda:
+            ENVIRONMENT
+        threads: 1
+        resources:
+            **resources_for(taggers_cost(names)),
+        params:
+            cases=[CASES["taggers"][name] for name in names],
+            seed=STUDY["seed"],
+            code=code_of("try_taggers"),
+        script:
+            "../scripts/try_taggers.py"
 
 
 rule try_significance:

@@ -5,9 +5,10 @@ from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:
-    batch = Batch.of(job)
-    ginis = compare_taggers(batch, with_others=batch.case["labels"]["group"] != "detector")
-    write_table(batch.labelled(ginis), job.output.rows)
+    for case, path in zip(job.params.cases, job.output, strict=True):
+        batch = Batch(case, job.params.seed, range(case["experiments"]), job.input)
+        ginis = compare_taggers(batch, with_others=case["labels"]["group"] != "detector")
+        write_table(batch.labelled(ginis), path)
 
 
 run(main, globals()["snakemake"])

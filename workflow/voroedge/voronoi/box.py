@@ -44,7 +44,9 @@ class Box:
         return self.lower + points * self.spans
 
     def contains(self, points: Floats) -> Bools:
-        return np.asarray(((points >= self.lower) & (points <= self.upper)).all(axis=1))
+        # An axis at a time, since numpy is slow along short rows.
+        axes = zip(points.T, self.lower, self.upper, strict=True)
+        return np.all([(values >= low) & (values <= high) for values, low, high in axes], axis=0)
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.uniform(self.lower, self.upper, (count, len(self.lower)))

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -43,6 +44,15 @@ class Maximum:
     @property
     def fraction(self) -> float:
         return float(expit(self.at[FRACTION]))
+
+
+class _State(NamedTuple):
+    """signal, background: the densities at the points, each times its fraction."""
+
+    at: Floats
+    signal: Floats
+    background: Floats
+    value: float
 
 
 @dataclass(frozen=True)
@@ -90,19 +100,15 @@ class Likelihood:
         )
         return np.asarray(sum(parts))
 
-    def _parts(self, at: Floats) -> tuple[Floats, Floats, float]:
-        """Both densities, each times its fraction; and what the control and the priors add."""
+    def _state(self, at: Floats) -> _State:
         coefficients = at[BACKGROUND]
         log_integral = self.null.normalization(coefficients)[0]
         background = np.exp(np.minimum(coefficients @ self._terms - log_integral, 100))
         rest = coefficients @ self._control_moments[0] - len(self.control) * log_integral
         rest -= RIDGE * at[FRACTION:] @ at[FRACTION:] / 2
         signal = expit(at[FRACTION]) * self._signal_density(at, self.signal)
-        return signal, expit(-at[FRACTION]) * background + 1e-200, float(rest)
-
-    def value(self, at: Floats) -> float:
-        signal, background, rest = self._parts(at)
-        return float(np.log(signal + background).sum() + rest)
+        background = expit(-at[FRACTION]) * background + 1e-200
+        return _State(at, signal, background, float(np.log(signal + background).sum() + rest))
 
     @cached_property
     def _null_value(self) -> float:
@@ -112,11 +118,12 @@ class Likelihood:
         value = coefficients @ sums - count * self.null.normalization(coefficients)[0]
         return float(value - RIDGE * coefficients @ coefficients / 2)
 
-    def _slope_and_information(self, at: Floats, is_blur_free: bool) -> tuple[Floats, Floats]:
+    def _slope_and_information(self, state: _State, is_blur_free: bool) -> tuple[Floats, Floats]:
         """The information is the sum of the outer products of the events' slopes."""
-        signal, background, _ = self._parts(at)
+        at, signal, background, _ = state
         total, fraction = signal + background, expit(at[FRACTION])
-        slopes = np.zeros((len(at), len(total)))
+        slopes = np.empty((len(at), len(total)))
+        slopes[:FRACTION] = 0
         is_reached = signal > 0  # So small a step brings the signal to no other point.
         reached, scale = self.signal.among(is_reached), fraction / total[is_reached]
         for index in range(BLUR + is_blur_free):
@@ -137,11 +144,12 @@ class Likelihood:
 
     def maximized(self, start: Floats, least_jet: float | None = None) -> Maximum:
         """By Levenberg and Marquardt's steps. With `least_jet`, the jet's resolution is free."""
-        at, value, damping = start, self.value(start), 1e-4
+        state, damping = self._state(start), 1e-4
         least = max(least_jet or 0, LEAST_JET_OVER_LEPTON * self.lepton, 1e-9)
         limits = math.log(least), math.log(MOST_JET)
         for taken in range(_MOST_STEPS):
-            slope, information = self._slope_and_information(at, least_jet is not None)
+            at, value = state.at, state.value
+            slope, information = self._slope_and_information(state, least_jet is not None)
             pushed = at[BLUR] + 1e-9 * np.sign(slope[BLUR])
             free = np.ones(len(at), bool)
             free[BLUR] = least_jet is not None and limits[0] < pushed < limits[1]
@@ -157,8 +165,8 @@ class Likelihood:
                 trial[free] += np.linalg.solve(damped, slope[free])
                 trial[BLUR] = np.clip(trial[BLUR], *limits) if free[BLUR] else at[BLUR]
                 is_near = np.abs(trial - at)[:FRACTION].max() < 1
-                if is_near and (tried := self.value(trial)) > value:
-                    at, value, damping = trial, tried, damping / 10
+                if is_near and (tried := self._state(trial)).value > value:
+                    state, damping = tried, damping / 10
                     break
                 damping = max(damping * 10, 1e-4)
             else:
@@ -166,4 +174,5 @@ class Likelihood:
         covariance = np.linalg.inv(information)
         # The many coefficients of a thin background creep on long after the shape has settled.
         is_settled = promise < 3 and (step[SHAPE] ** 2 < 0.01 * np.diag(covariance)[SHAPE]).all()
-        return Maximum(at, covariance, value - self._null_value, bool(promise < 0.5 or is_settled))
+        gain = state.value - self._null_value
+        return Maximum(state.at, covariance, gain, bool(promise < 0.5 or is_settled))

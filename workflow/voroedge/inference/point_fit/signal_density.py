@@ -249,10 +249,10 @@ def _acceptance(
 ) -> float:
     reach = 1 + REACH * greater(jet, pair)
     longest = greater(ends[0], ends[2]) if is_folded else 0.0
-    is_held = reach < 2
+    is_open = is_held = reach < 2 and greater(greater(lower[0], lower[1]), lower[2]) <= 0
     for axis in range(3):
         end = ends[axis] if axis == 1 else greater(ends[axis], longest)
-        is_held &= (lower[axis] <= 0) & (upper[axis] > reach * end)
+        is_held &= upper[axis] > reach * end
     if is_held:
         return 1.0
     total = 0.0
@@ -263,6 +263,9 @@ def _acceptance(
         two = (u + v + 2 * math.sqrt(u * v) * points[row, 2]) * ends[2]
         if is_folded:
             one, two = min(one, two), abs(one - two)
+        if is_open and reach * one < upper[0] and reach * ll < upper[1] and reach * two < upper[2]:
+            total += 1
+            continue
         least, most = max(lower[0] / one, lower[2] / two), min(upper[0] / one, upper[2] / two)
         of_jet = max(_below((most - 1) / jet) - _below((least - 1) / jet), 0)
         total += of_jet * (_below((upper[1] / ll - 1) / pair) - _below((lower[1] / ll - 1) / pair))

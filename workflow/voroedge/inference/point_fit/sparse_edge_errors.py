@@ -66,9 +66,10 @@ def _of_the_shape(
     odds = (
         best.fraction / (1 - best.fraction) / (background.density(likelihood.points[near]) + 1e-200)
     )
+    rough, precise = rough.among(near), likelihood.signal.among(near)
 
     def values(shapes: Floats, blur: float) -> Floats:
-        signal = replace(rough.among(near), is_rough=bool(blur > best.jet))
+        signal = rough if blur > best.jet else precise
         lepton = blur / 4 if signal.is_rough else likelihood.lepton_with(blur)
         return np.array(
             [np.log1p(odds * signal.density(one, blur, lepton)).sum() for one in shapes]

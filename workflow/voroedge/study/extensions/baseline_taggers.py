@@ -1,9 +1,11 @@
 """Two older ideas for the comparison: Lloyd's relaxation, and the k nearest neighbours."""
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from voroedge.core.array_types import Floats, Ints, Singles
+from voroedge.core.array_types import Bools, Floats, Ints, Singles
+from voroedge.tagging.multiscale.graph import Graph
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import Cells, tessellate
 from voroedge.voronoi.compiled.extremes import greater
@@ -37,13 +39,15 @@ def centroids(points: Floats, cells: Cells, box: Box) -> Floats:
         [1],
         [0],
     ]
-    graph, shifts = cells.neighbors, np.empty((len(points), 3))
-    padded = np.pad(points, [(0, 0), (0, 3 - dimension)])
-    walls = np.array([box.lower, box.upper], dtype=float)
-    partners = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
+    # In the diagram's order, where neighbours lie near each other in memory.
+    diagram = cells._diagram
+    graph, padded = Graph.of(diagram), np.zeros((len(diagram.points), 3))
+    padded[diagram.cell_of_row, :dimension] = points
+    walls, shifts = np.array([box.lower, box.upper], dtype=float), np.empty_like(padded)
     scratch = rays.astype(np.float32), np.empty(_RAYS, np.float32)
-    _shifts(padded, partners, walls, rays, scratch, dimension, shifts)
-    return np.asarray(points + shifts[:, :dimension])
+    partners = graph.starts, graph.others
+    _shifts(padded, partners, walls, diagram.on_wall, rays, scratch, dimension, shifts)
+    return np.asarray(points + shifts[diagram.cell_of_row, :dimension])
 
 
 @summing
@@ -62,6 +66,7 @@ def _shifts(
     points: Floats,
     partners: tuple[Ints, Ints],
     walls: Floats,
+    on_wall: Bools,
     rays: Floats,
     scratch: tuple[Singles, Singles],
     dimension: int,
@@ -71,7 +76,7 @@ def _shifts(
     for cell in range(len(points)):
         for ray in range(_RAYS):
             nearness[ray] = 0
-        for axis in range(dimension):
+        for axis in range(dimension if on_wall[cell] else 0):
             for side in range(2):
                 inverse = 1 / (walls[side, axis] - points[cell, axis])
                 for ray in range(_RAYS):
@@ -105,9 +110,10 @@ def gradient_scores(points: Floats, box: Box) -> dict[str, Floats]:
     order = insertion_order(np.ascontiguousarray(points), in_rounds=False)
     tree = KDTree(images, leafsize=48, balanced_tree=False, compact_nodes=False)
     distances, rows = tree.query(points[order], max(NEIGHBORS) + 1)
-    axes = np.ascontiguousarray(images.T)
     scores: dict[str, Floats] = {f"knn_{k}": np.empty(len(points)) for k in NEIGHBORS}
     for k, score in zip(NEIGHBORS, scores.values(), strict=True):
-        means = np.column_stack([axis.take(rows[:, 1 : k + 1]).mean(axis=1) for axis in axes])
+        nearest, starts = rows[:, 1 : k + 1].ravel(), k * np.arange(len(points) + 1)
+        shape = len(points), len(images)
+        means = csr_array((np.ones(len(nearest)), nearest, starts), shape) @ images / k
         score[order] = np.linalg.norm(means - points[order], axis=1) / distances[:, k]
     return scores

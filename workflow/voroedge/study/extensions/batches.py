@@ -1,6 +1,7 @@
-"""The pseudo-experiments of one job."""
+"""The pseudo-experiments of one case that are drawn together."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,11 @@ from voroedge.study.jobs.run import Job
 from voroedge.voronoi.box import Box
 
 
+@lru_cache(1)
+def _rows(paths: tuple[str, ...], box_size: float) -> Rows:
+    return Rows(read_joined(paths), Box.cube(0, box_size, 3))
+
+
 class Batch:
     """ttbar: the files of its rows, for a case with that background."""
 
@@ -20,8 +26,7 @@ class Batch:
         self, case: Mapping[str, Any], seed: int, indices: range, ttbar: Sequence[str] = ()
     ) -> None:
         self.case, self.seed, self.indices, self.sample = case, seed, indices, case["sample"]
-        box = Box.cube(0, self.sample.get("box_size", 1), 3)
-        self.ttbar = Rows(read_joined(ttbar), box) if ttbar else None
+        self.ttbar = _rows(tuple(ttbar), self.sample["box_size"]) if ttbar else None
 
     @classmethod
     def of(cls, job: Job) -> "Batch":

@@ -35,6 +35,17 @@ def all_cases(config: Config) -> dict[str, dict[str, Case]]:
     }
 
 
+def tagger_jobs(cases: Mapping[str, Case]) -> dict[str, list[str]]:
+    """The names of the cases that share a job, since one alone may take less than its start."""
+    jobs: dict[str, list[str]] = {}
+    for name, case in cases.items():
+        group, sample = case["labels"]["group"], case["labels"]["sample"]
+        kin = case["sample"]["shape"] if group == "shapes" else sample
+        is_small = group == "scenarios" and sample != "ttbar"
+        jobs.setdefault(group if is_small else f"{group}_{kin}", []).append(name)
+    return jobs
+
+
 def ttbar_parts(settings: Config) -> int:
     """Pythia's events are made in several jobs."""
     is_generated = settings["ttbar"] == "pythia"
@@ -72,7 +83,7 @@ def _detectors(
 
 
 def _taggers(config: Config) -> Iterator[Case]:
-    """One job a case, since the Gini is that of all its cells together."""
+    """One batch a case, since the Gini is that of all its cells together."""
     settings, scenarios = config["extensions"]["taggers"], config["scenarios"]
     count = settings["experiments"]
     for name, rho in itertools.product(settings["spectra"], settings["rho"]):

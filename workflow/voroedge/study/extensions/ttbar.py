@@ -1,6 +1,5 @@
 """The ttbar rows that the pseudo-experiments share out."""
 
-import tempfile
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -10,23 +9,21 @@ import pandas as pd
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
+from voroedge.inputs.events.reading import Events
 from voroedge.inputs.points.load import load_points
+from voroedge.inputs.selection.cuts import select
 from voroedge.kinematics.cascade import fold
 from voroedge.study.sources.pools import read_pool
-from voroedge.study.sources.pythia import LARGEST_SEED, generate
+from voroedge.study.sources.pythia import LARGEST_SEED, ttbar_final_states
 from voroedge.voronoi.box import Box
 
 COLUMNS = ["m2_jl_low", "m2_ll", "m2_jl_high"]
 
 
-def generated_rows(
-    events: int, energy: float, beside: Path, rng: np.random.Generator
-) -> pd.DataFrame:
-    """The LHE file is large, and goes once it is read."""
-    with tempfile.TemporaryDirectory(dir=beside) as folder:
-        path = Path(folder, "ttbar.lhe.gz")
-        generate(path, events, int(rng.integers(1, LARGEST_SEED)), energy)
-        return pd.DataFrame(read_pool([path])[COLUMNS].to_numpy(), columns=COLUMNS)
+def generated_rows(events: int, energy: float, rng: np.random.Generator) -> pd.DataFrame:
+    records = ttbar_final_states(events, int(rng.integers(1, LARGEST_SEED)), energy)
+    selections = select(Events(Path("Pythia"), 0, 0, record) for record in records)
+    return pd.concat([one.rows[COLUMNS] for one in selections], ignore_index=True)
 
 
 def read_rows(paths: Sequence[str], rng: np.random.Generator) -> pd.DataFrame:
@@ -54,9 +51,10 @@ class Rows:
                 f"extensions.ttbar has {len(self):,} rows in the box, too few for samples of "
                 f"{counts[0]:,}. Give it more events"
             )
-        shares = rng.random(self._event.max() + 1)[self._event]
-        sample = np.searchsorted(np.cumsum(counts) / len(self), shares)
-        return [fold(self._rows[self._in_box[sample == one]]) for one in range(len(counts))]
+        shares, ends = rng.random(self._event.max() + 1), np.cumsum(counts) / len(self)
+        taken = np.flatnonzero((shares <= ends[-1])[self._event])
+        rows, sample = self._in_box[taken], np.searchsorted(ends, shares[self._event[taken]])
+        return [fold(self._rows[rows[sample == one]]) for one in range(len(counts))]
 
     def take(self, start: int, count: int) -> Floats:
         """The rows among which `count` lie in the box; a detector may move the others into it."""

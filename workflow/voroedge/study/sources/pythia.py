@@ -1,20 +1,27 @@
-"""Parton-level events from Pythia 8, written as gzipped LHE by Pythia's own writer."""
+"""Parton-level events from Pythia 8: in memory, or as gzipped LHE from Pythia's own writer."""
 
 import contextlib
 import gzip
 import json
 import shutil
 import tempfile
+from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.core.storage import atomic
+from voroedge.inputs.events.records import NO_MOTHER, GeneratorRecord
 from voroedge.kinematics.cascade import Cascade
 
 LARGEST_SEED = 900_000_000
 _MOST_FAILURES = 100
+_CHUNK = 20_000
+_FIRST_OUTGOING = 5  # After the whole system, the beams and their partons.
 _SPECTRUM_FILE = "spectrum.slha"
 
 _TTBAR = [
@@ -69,21 +76,7 @@ def generate(
     path: str | Path, events: int, seed: int, energy: float, spectrum: str | None = None
 ) -> None:
     """Dileptonic ttbar, or with an SLHA `spectrum` the signal. The header records the settings."""
-    try:
-        import pythia8mc
-    except ImportError as error:
-        raise InputError(
-            "the source 'pythia' needs the package pythia8mc: pip install '.[pythia]'"
-        ) from error
-    settings = [
-        f"Beams:eCM = {energy}",
-        *(_TTBAR if spectrum is None else _SIGNAL),
-        "PartonLevel:all = off",
-        "HadronLevel:all = off",
-        "Random:setSeed = on",
-        f"Random:seed = {seed}",
-        "Print:quiet = on",
-    ]
+    settings = _settings(_TTBAR if spectrum is None else _SIGNAL, seed, energy)
     with (
         atomic(Path(path).absolute()) as scratch,
         tempfile.TemporaryDirectory(dir=scratch.parent) as folder,
@@ -92,7 +85,7 @@ def generate(
         with contextlib.chdir(folder):
             if spectrum is not None:
                 Path(_SPECTRUM_FILE).write_text(spectrum)
-            outcome = _run(pythia8mc, settings, events, "events.lhe")
+            outcome = _write(settings, events, "events.lhe")
         header = {**outcome, "events": events, "settings": settings, "spectrum": spectrum}
         with (
             Path(folder, "events.lhe").open("rb") as plain,
@@ -111,19 +104,76 @@ def recorded_settings(path: str | Path) -> dict[str, Any]:
     return dict(json.loads(header.partition("<header>")[2]))
 
 
-def _run(pythia8mc: Any, settings: list[str], events: int, name: str) -> dict[str, Any]:
-    pythia = pythia8mc.Pythia("", False)
+def ttbar_final_states(events: int, seed: int, energy: float) -> Iterator[GeneratorRecord]:
+    """Of the events that `generate` would write. A file would take as long again as they do."""
+    pythia = _started(_settings(_TTBAR, seed, energy))
+    process = pythia.process
+    for first in range(0, events, _CHUNK):
+        count, particles = min(_CHUNK, events - first), []
+        for event in range(count):
+            _advance(pythia, first + event)
+            particles += [
+                (event, one.id(), one.px(), one.py(), one.pz(), one.e())
+                for one in map(process.at, range(_FIRST_OUTGOING, process.size()))
+                if one.isFinal()
+            ]
+        table = np.array(particles)
+        number, pid = table[:, :2].astype(np.int64).T
+        status, mother = np.ones_like(pid), np.full_like(pid, NO_MOTHER)
+        momenta, progress = _as_written(table[:, 2:]), (first + count) / events
+        yield GeneratorRecord(number, pid, status, mother, momenta, np.ones(count), progress)
+
+
+def _as_written(momenta: Floats) -> Floats:
+    """With the eleven digits of Pythia's writer, so that a seed means one set of rows."""
+    scale = 10 ** (10 - np.floor(np.log10(np.maximum(np.abs(momenta), 1e-9))))
+    return np.asarray(np.rint(momenta * scale) / scale)
+
+
+def _settings(process: list[str], seed: int, energy: float) -> list[str]:
+    return [
+        f"Beams:eCM = {energy}",
+        *process,
+        "PartonLevel:all = off",
+        "HadronLevel:all = off",
+        "Random:setSeed = on",
+        f"Random:seed = {seed}",
+        "Print:quiet = on",
+    ]
+
+
+def _package() -> Any:
+    try:
+        import pythia8mc
+    except ImportError as error:
+        raise InputError(
+            "the source 'pythia' needs the package pythia8mc: pip install '.[pythia]'"
+        ) from error
+    return pythia8mc
+
+
+def _started(settings: list[str]) -> Any:
+    pythia = _package().Pythia("", False)
     if not (all(pythia.readString(line) for line in settings) and pythia.init()):
         raise InputError(f"Pythia does not start with these settings: {'; '.join(settings)}")
+    return pythia
+
+
+def _advance(pythia: Any, made: int) -> None:
+    if not any(pythia.next() for _ in range(_MOST_FAILURES)):
+        raise InputError(f"Pythia failed {_MOST_FAILURES} times in a row after {made} events")
+
+
+def _write(settings: list[str], events: int, name: str) -> dict[str, Any]:
+    pythia = _started(settings)
     # Python sees a copy of Pythia's info, so the writer's must be refreshed for each event.
     info = pythia.infoPython()
-    writer = pythia8mc.LHAupFromPYTHIA8(pythia.process, info)
+    writer = _package().LHAupFromPYTHIA8(pythia.process, info)
     writer.openLHEF(name)
     writer.setInit()
     writer.initLHEF()
     for made in range(events):
-        if not any(pythia.next() for _ in range(_MOST_FAILURES)):
-            raise InputError(f"Pythia failed {_MOST_FAILURES} times in a row after {made} events")
+        _advance(pythia, made)
         info.assign(pythia.infoPython())
         writer.setEvent()
         writer.eventLHEF(False)

@@ -11,6 +11,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
+from voroedge.voronoi.compiled import memory
 from voroedge.voronoi.compiled.jit import kernel
 from voroedge.voronoi.diagram import Diagram
 
@@ -45,9 +46,7 @@ class Graph:
 
     def rows(self) -> Singles:
         """Zeros, shape (cells, LANES), aligned with the cache."""
-        memory = np.zeros(len(self.starts) * LANES, np.float32)
-        skip = -memory.ctypes.data // 4 % LANES
-        return memory[skip : skip + len(memory) - LANES].reshape(-1, LANES)
+        return memory.zeros((len(self.starts) - 1, LANES), np.float32)
 
     def average(self, values: Singles, into: Singles) -> None:
         """Over each cell and its neighbours: k of these reach k rings."""
