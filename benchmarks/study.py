@@ -1,40 +1,41 @@
 """The study's time against an earlier commit's: study.py COMMIT [all] [extensions].
 
-Both run on 2 cores from a fresh copy, with their code compiled. `extensions` gets about a fifth
-of the samples that the first release had, which took an hour. The far tail is left out.
+Both run on 2 cores from a fresh copy, with their code compiled. `extensions` gets the first
+release's samples. The cases that were added since are timed apart, and the far tail is left out.
 """
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from measuring import row
 
 ROOT = Path(__file__).resolve().parents[1]
-FIFTH: dict[str, Any] = {
-    "ttbar_events": 440_000,
-    "taggers": {"experiments": 2},
+FIRST_RELEASE = {
     "significance": {
-        "no_signal": {"experiments": 40},
-        "large_ttbar": {"experiments": 8, "nulls": 39},
-        "signal": {"experiments": 1, "nulls": 999},
+        "no_signal": {"experiments": 200},
+        "large_ttbar": {"experiments": 40, "nulls": 39},
+        "signal": {"experiments": 5, "nulls": 999},
     },
-    "masses": {"experiments": 4, "coverage": {"experiments": 20}},
-    "detector": {"experiments": 2, "nulls": 29},
+    "detector": {"nulls": 29},
 }
+ADDED = re.compile(
+    r"results/extensions/trials/significance/"
+    r"(?:\w+_(?:uniform|twin)|large_\w+_sample|signal_[\w.]+_(?:uniform|sample))/\S+"
+)
 TOPICS = "taggers", "significance", "masses", "detector"
 TARGETS = {
     "all": ["all"],
     "extensions": [
         *(f"results/extensions/{topic}.png" for topic in (*TOPICS, "fit")),
-        *("--config", f"extensions={json.dumps(FIFTH)}"),
     ],
 }
+SNAKEMAKE = "-m", "snakemake", "--config", f"extensions={json.dumps(FIRST_RELEASE)}", "--cores", "2"
 COMPARED = {
     "all": ["tables/gini.csv", "tables/roc.csv", "tables/claims.csv"],
     "extensions": ["extensions/taggers.csv", "extensions/masses.csv"],
@@ -51,28 +52,44 @@ def copy_of(commit: str, folder: Path) -> Path:
     folder.mkdir()
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
-    seconds(folder, "-c", COMPILE)
+    run(folder, "-c", COMPILE)
     return folder
 
 
+def run(folder: Path, *arguments: str) -> str:
+    environment = os.environ | {"PYTHONPATH": str(folder / "workflow")}
+    command = [sys.executable, *arguments]
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True)
+
+
 def seconds(folder: Path, *arguments: str) -> float:
-    environment, start = os.environ | {"PYTHONPATH": str(folder / "workflow")}, time.perf_counter()
-    subprocess.run([sys.executable, *arguments], cwd=folder, env=environment, check=True)
+    start = time.perf_counter()
+    run(folder, *SNAKEMAKE, *arguments)
     return time.perf_counter() - start
 
 
+def timed(folder: Path, targets: list[str]) -> tuple[float, float]:
+    """The seconds without the added cases, and for those alone."""
+    added = ADDED.findall(run(folder, *SNAKEMAKE, *targets, "--summary"))
+    if not added:
+        return seconds(folder, *targets), 0
+    shared = seconds(folder, *targets, "--until", "draw_ttbar")
+    apart = seconds(folder, *added)
+    return shared + seconds(folder, *targets), apart
+
+
 def main(commit: str, targets: list[str], scratch: Path) -> None:
-    folders = [copy_of(commit, scratch / "before"), copy_of("HEAD", scratch / "now")]
-    row("Seconds", commit, "Now", "Ratio", "Identical tables", heading=True)
+    folders = [copy_of("HEAD", scratch / "now"), copy_of(commit, scratch / "before")]
+    row("Seconds", commit, "Now", "Ratio", "Added cases", "Identical tables", heading=True)
     for target in targets:
-        command = "-m", "snakemake", "--cores", "2", *TARGETS[target]
-        before, now = (seconds(folder, *command) for folder in folders)
+        (now, added), (before, _) = (timed(folder, TARGETS[target]) for folder in folders)
         same = [
             name
             for name in COMPARED[target]
             if len({(folder / "results" / name).read_bytes() for folder in folders}) == 1
         ]
-        row(target, f"{before:.0f}", f"{now:.0f}", f"{now / before:.2f}", ", ".join(same))
+        figures = f"{before:.0f}", f"{now:.0f}", f"{now / before:.2f}", f"{added:.0f}"
+        row(target, *figures, ", ".join(same))
 
 
 if __name__ == "__main__":

@@ -53,6 +53,20 @@ def test_the_density_is_that_of_smeared_four_vectors(jet, lepton, is_folded, rng
     assert (difference[filled] ** 2 / variance[filled]).mean() < 1.5
 
 
+@pytest.mark.parametrize("cascade", [SUSY, OTHER])
+@pytest.mark.parametrize("is_folded", [False, True])
+def test_the_density_fades_out_before_points_are_skipped(cascade, is_folded, rng):
+    box, along = Box.cube(0, 3 * cascade.endpoints.max(), 3), np.linspace(0.5, 1.8, 400)
+    events = cascade.sample(200, rng)
+    events = fold(events) if is_folded else events
+    scales = np.where(np.arange(3) == (2 if is_folded else 1), 1, along[:, None] ** 2)
+    rays = box.to_unit_cube((events[:, None] * scales).reshape(-1, 3))
+    density = Signal.at(rays, box, is_folded).density(parameters_of(cascade), 0.05, 0.005)
+    density = density.reshape(len(events), -1)
+    last = density[:, :-1][(density[:, :-1] > 0) & (density[:, 1:] == 0)]
+    assert len(last) > 100 and last.max() < 1e-7 * density.max()
+
+
 def test_ordered_columns_are_found_by_name_and_give_the_masses(rng):
     table = pd.DataFrame(np.vstack([OTHER.sample(800, rng), flat(3000, rng)]), columns=AXES)
     found = fit(table[list(AXES)[::-1]], box=BOX, background="uniform")

@@ -142,6 +142,15 @@ def test_the_smooth_density_is_normalised_and_samples_what_it_fitted(dimension, 
         assert np.quantile(made, levels, axis=0) == pytest.approx(given, abs=0.02)
 
 
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_the_smooth_density_has_the_moments_that_its_terms_give(dimension, rng):
+    model = fit_smooth(rng.beta(2, 3, (3000, dimension)), 4)
+    terms = model.terms(model.sample(400_000, rng))
+    shares = model._shares(model.coefficients)[1]
+    assert model._means(shares) == pytest.approx(terms.mean(axis=1), abs=0.004)
+    assert model._mean_products(shares) == pytest.approx(terms @ terms.T / 400_000, abs=0.004)
+
+
 def test_repeats_and_points_outside_are_left_out_with_a_warning(rng):
     points = rng.random((200, 2))
     with pytest.warns(UserWarning) as caught:

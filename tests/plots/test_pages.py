@@ -53,6 +53,8 @@ def test_the_page_of_tag(tmp_path, rng):
 
 
 def test_the_page_of_fit(tmp_path, rng):
-    found = voroedge.fit(sample(6000, rng), box=BOX, plot=tmp_path / "fit.html")
+    plots = [tmp_path / name for name in ("fit.png", "fit.html", "fit.pdf")]
+    found = voroedge.fit(sample(6000, rng), box=BOX, plot=plots)
+    assert [path.read_bytes()[1:4] for path in plots[::2]] == [b"PNG", b"PDF"]
     text = opened(tmp_path / "fit.html")
     assert found.message in text and "fitted boundary" in text

@@ -5,8 +5,7 @@ from voroedge.study.jobs.run import Job, run
 
 def main(job: Job) -> None:
     (trial,) = Batch(job.params.case, job.params.seed, range(1))
-    for path in job.output:
-        fit(trial.points, box=trial.box.corners, seed=job.params.seed, plot=path)
+    fit(trial.points, box=trial.box.corners, seed=job.params.seed, plot=list(job.output))
 
 
 run(main, globals()["snakemake"])

@@ -40,7 +40,7 @@ def fit(
     jet_scale_error: float | None = None,
     calibration: FileName | Sequence[FileName] | None = None,
     calibration_masses: Sequence[float] | None = None,
-    plot: FileName | None = None,
+    plot: FileName | Sequence[FileName] | None = None,
     seed: int = 0,
     progress: bool = False,
     encoding: str | None = None,
@@ -87,8 +87,8 @@ def fit(
         Simulated signal events from the same detector, as files or their folder.
     calibration_masses : four floats, optional
         Their masses in GeV, unless the workflow made them.
-    plot : path, optional
-        A .png, .pdf, .svg or .html file to draw the fit into.
+    plot : path or list of paths, optional
+        The .png, .pdf, .svg or .html files to draw the fit into.
     seed : int
         Of the event mixing and of the search.
     encoding, decimal : str, optional
@@ -118,7 +118,9 @@ def fit(
     _check_scale_error(jet_scale_error)
     check_count("seed", seed, 0)
     simulated = _calibration_files(calibration, calibration_masses, paths_of(source))
-    check_plot(plot, [*paths_of(source), *simulated])
+    plots = [plot] if isinstance(plot, str | PathLike) else list(plot or [])
+    for path in plots:
+        check_plot(path, [*paths_of(source), *simulated])
     meaning: Meaning = "folded_masses" if folded else "masses"
     data = load_points(
         source, options, columns=columns, meaning=meaning, box=box, progress=progress
@@ -139,14 +141,14 @@ def fit(
     with threadpool_limits(1):
         finding = fitted(request)
     result = judged(finding)
-    if plot is not None:
+    if plots:
         from voroedge.commands.fit_picture import save_picture
 
         settings = {"files": paths_of(source), "columns": data.axes.names, "box": box}
         settings |= {"background": result.background, "resolution": resolution}
         settings |= {"jet_scale_error": result.jet_scale_error, "calibration": simulated}
         with recording({"fit": settings | options.changed()}, seed):
-            save_picture(plot, data, request.has_box, finding, result)
+            save_picture(plots, data, request.has_box, finding, result)
     return result
 
 

@@ -1,5 +1,6 @@
 """What the fit's picture shows: the fitted model, and the boundary among the cells' scores."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -24,7 +25,7 @@ _FEWEST, _MOST = 50, 50_000
 
 
 def save_picture(
-    path: FileName, data: Points, has_box: bool, finding: Finding, result: Fit
+    paths: Sequence[FileName], data: Points, has_box: bool, finding: Finding, result: Fit
 ) -> None:
     of_events = result.method == "events"
     points, box = _of_events(data, has_box, result) if of_events else (data.values, data.box)
@@ -33,7 +34,7 @@ def save_picture(
     cells = tessellate(corner + box.to_unit_cube(points), (corner, corner + 1))
     tagger = "blurred" if of_events else "multiscale"
     score, is_marked = scores(tagger, cells, cells.features(), None)
-    if is_page(path):
+    for path in filter(is_page, paths):
         from voroedge.plots.page import Scene, save_page
 
         cascade = Cascade(*result.masses) if result.masses else None
@@ -51,12 +52,14 @@ def save_picture(
             is_folded=result.folded,
         )
         save_page(scene, Path(path))
+    pictures = [Path(path) for path in paths if not is_page(path)]
+    if not pictures:
         return
     found = pd.DataFrame({"score": score, "tagged": False})
     shown = cells, found, points, box, result.folded, result.masses, tagger
     solutions = finding.solutions if result.masses else []
     parts = finding.comparisons(), solutions, result.message, partial(fitted_boundary, *shown)
-    save_figure(lambda: fit_summary(*parts), Path(path))
+    save_figure(lambda: fit_summary(*parts), *pictures)
 
 
 def _of_events(data: Points, has_box: bool, result: Fit) -> tuple[Floats, Box]:

@@ -46,7 +46,8 @@ class Box:
     def contains(self, points: Floats) -> Bools:
         # An axis at a time, since numpy is slow along short rows.
         axes = zip(points.T, self.lower, self.upper, strict=True)
-        return np.all([(values >= low) & (values <= high) for values, low, high in axes], axis=0)
+        within = [(values >= low) & (values <= high) for values, low, high in axes]
+        return np.asarray(np.all(within, axis=0))
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         return rng.uniform(self.lower, self.upper, (count, len(self.lower)))

@@ -19,7 +19,9 @@ REACH = 6.0
 BATCH = 648
 _SIZE, _SQUEEZE = 385, 4.0
 # Where each column of a batch starts.
-_ONE, _B, _TWO, _WEIGHT, _ROW, _X, _Y, _ENTRY, _FACTOR, _SUM, _END = range(0, 11 * BATCH, BATCH)
+_ONE, _B, _TWO, _WEIGHT, _ROW, _X, _Y, _ENTRY, _FACTOR, _SUM, _LEVER, _END = range(
+    0, 12 * BATCH, BATCH
+)
 
 Point = tuple[float, float, float]
 Node = tuple[float, float, float, float]
@@ -80,13 +82,19 @@ def set_node(batch: Floats, place: int, point: Point, node: Node, row: int) -> N
 def add_nodes(batch: Floats, count: int, model: Model, table: Singles, out: Floats) -> None:
     """Adds each one's density, times its weight, to its row."""
     near, far, ratio, middle, sharpness, is_folded = model
+    for k in range(lesser(count, np.int64(BATCH))):
+        b = batch[_B + k]
+        batch[_B + k], batch[_LEVER + k] = 1 / b, ratio * math.sqrt(greater(1 - b, 0.0))
     for turn in range(2 if is_folded else 1):
         for k in range(lesser(count, np.int64(BATCH))):
-            b, one, two = batch[_B + k], batch[_ONE + k], batch[_TWO + k]
+            over_b, one, two = batch[_B + k], batch[_ONE + k], batch[_TWO + k]
             a, c = (two if turn else one) * near, (one if turn else two) * far
-            over_b, lever = 1 / b, ratio * math.sqrt(greater(1 - b, 0.0)) * a
+            lever = batch[_LEVER + k] * a
             first = (a * a + (c - lever) * (c - lever) * over_b - middle) * sharpness
             second = (a * a + (c + lever) * (c + lever) * over_b - middle) * sharpness
+            batch[_X + k], batch[_Y + k] = first, second
+        for k in range(lesser(count, np.int64(BATCH))):
+            first, second, over_b = batch[_X + k], batch[_Y + k], batch[_B + k]
             squeezes = abs(first) + _SQUEEZE, abs(second) + _SQUEEZE
             over_both = 1 / (squeezes[0] * squeezes[1])
             u, v = squeezes[1] * over_both, squeezes[0] * over_both

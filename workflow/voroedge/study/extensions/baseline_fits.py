@@ -7,12 +7,15 @@ import numpy as np
 from scipy.optimize import differential_evolution, minimize
 from scipy.special import logit, xlogy
 
-from voroedge.core.array_types import Bools, Floats
+from voroedge.core.array_types import Bools, Floats, Singles
 from voroedge.inference.point_fit.parameters import as_shape
 from voroedge.inference.point_fit.start_values import RATIOS
 from voroedge.inference.shape import masses_of
+from voroedge.voronoi.compiled.extremes import lesser
+from voroedge.voronoi.compiled.jit import exactly_rounded, kernel
 
 _LEAST_SHARE = 0.1
+_ONE, _TWO, _SIXTEEN, _TINY, _FURTHEST = np.array([1, 2, 16, 1e-9, 60], np.float32)
 
 
 def _masses(ends: Any, ratio: float) -> Floats:
@@ -28,11 +31,13 @@ def _highest(score: Callable[[Floats], float], bounds: Any, rng: np.random.Gener
 
 def fit_surface(points: Floats, tagged: Bools, size: float, rng: np.random.Generator) -> Floats:
     """The paper's proposal: the boundary along which the excess of tagged cells is most marked."""
-    shares, excess = (points / size).T.astype(np.float32), tagged - tagged.mean()
-    spacing = len(points) ** (-1 / 3)
+    shares, excess = (points / size).T.astype(np.float32, order="C"), tagged - tagged.mean()
+    spacing, band = len(points) ** (-1 / 3), np.empty(len(points), np.float32)
 
     def score(at: Floats, width: float) -> float:
-        band = np.exp(-np.minimum((_distances(shares, at) / width) ** 2, 60) / 2)
+        numbers = *at[:3], at[3] ** 2, -8 / at[3] ** 2, width
+        _log_band(shares, np.array(numbers, np.float32), band)
+        np.exp(band, out=band)
         return float(band @ excess / np.sqrt(len(band) * band.var() + 1))
 
     bounds = [(_LEAST_SHARE, 1)] * 3 + [RATIOS]
@@ -43,21 +48,27 @@ def fit_surface(points: Floats, tagged: Bools, size: float, rng: np.random.Gener
     return _masses(best[:3] * size, best[3])
 
 
-def _distances(shares: Floats, at: Floats) -> Floats:
-    """q over the size of its gradient."""
-    ends, r2 = at[:3].astype(np.float32), float(at[3] ** 2)
-    a, b, c = shares / ends[:, None]
-    offset, pull = c - b * (1 - a) - r2 * a * (1 - b), -8 / r2
-    of_a, of_b = a * (1 - a), b * (1 - b)
-    slopes = (
-        16 * (1 - 2 * a) * of_b + pull * offset * (b - r2 * (1 - b)),
-        16 * (1 - 2 * b) * of_a + pull * offset * (r2 * a - 1 + a),
-        pull * offset,
-    )
-    steepness = np.sqrt(sum((slope / end) ** 2 for slope, end in zip(slopes, ends, strict=True)))
-    q = 16 * of_a * of_b + pull / 2 * offset**2
-    # q has a second, unphysical sheet where both a and b are above 1.
-    return np.where((a > 1) & (b > 1), 1, q / (steepness + 1e-9))
+@kernel
+def _log_band(shares: Singles, numbers: Singles, out: Singles) -> None:
+    _set_log_band(shares, numbers, out)
+
+
+@exactly_rounded
+def _set_log_band(shares: Singles, numbers: Singles, out: Singles) -> None:
+    """A Gaussian in q over the size of its gradient, which is the distance from the boundary."""
+    near, ll, far, r2, pull, width = numbers
+    for k in range(len(out)):
+        a, b, c = shares[0, k] / near, shares[1, k] / ll, shares[2, k] / far
+        offset = c - b * (_ONE - a) - r2 * a * (_ONE - b)
+        of_a, of_b, of_c = a * (_ONE - a), b * (_ONE - b), pull * offset
+        x = (_SIXTEEN * (_ONE - _TWO * a) * of_b + of_c * (b - r2 * (_ONE - b))) / near
+        y = (_SIXTEEN * (_ONE - _TWO * b) * of_a + of_c * (r2 * a - _ONE + a)) / ll
+        z = of_c / far
+        q = _SIXTEEN * of_a * of_b + pull / _TWO * (offset * offset)
+        distance = q / (np.sqrt(x * x + y * y + z * z) + _TINY)
+        # q has a second, unphysical sheet where both a and b are above 1.
+        widths = (_ONE if (a > _ONE) & (b > _ONE) else distance) / width
+        out[k] = -lesser(widths * widths, _FURTHEST) / _TWO
 
 
 def fit_endpoints(points: Floats, size: float, rng: np.random.Generator) -> Floats:
