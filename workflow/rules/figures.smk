@@ -12,6 +12,8 @@ rule draw_figure:
         ),
     log:
         "results/logs/draw_figure/{figure}.log",
+    # Little waits for a figure, so they fill the cores that the last tables leave idle.
+    priority: -1
     conda:
         ENVIRONMENT
     threads: 1

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import matplotlib.style
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -11,6 +12,9 @@ from matplotlib.transforms import Bbox
 from voroedge.core.provenance import picture_metadata
 from voroedge.core.storage import atomic
 from voroedge.plots import style
+
+# Stronger compression would double the time of a PNG's encoding, for a tenth of its size.
+_OPTIONS: dict[str, Any] = {"pdf": {"dpi": 400}, "png": {"pil_kwargs": {"compress_level": 3}}}
 
 
 def save_figure(draw: Callable[[], Figure], *paths: str | Path) -> None:
@@ -22,13 +26,12 @@ def save_figure(draw: Callable[[], Figure], *paths: str | Path) -> None:
         for path in paths:
             kind = Path(path).suffix[1:].lower()
             with atomic(path) as scratch:
-                dots = 400 if kind == "pdf" else None
                 figure.savefig(
                     scratch,
                     format=kind,
-                    dpi=dots,
                     bbox_inches=page,
                     metadata=picture_metadata(kind),
+                    **_OPTIONS.get(kind, {}),
                 )
 
 

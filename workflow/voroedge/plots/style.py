@@ -40,6 +40,7 @@ RC: dict[Any, Any] = {
     "savefig.bbox": "tight",
     "savefig.pad_inches": 0.05,
     "pdf.fonttype": 42,
+    "pdf.compression": 3,
 }
 
 _SQUARED_MASSES = {

@@ -7,9 +7,10 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PolyCollection
-from matplotlib.colors import BoundaryNorm, LogNorm, Normalize
+from matplotlib.collections import PathCollection
+from matplotlib.colors import BoundaryNorm, LogNorm, Normalize, to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from voroedge.core.colours import COLOUR_MAP
@@ -17,9 +18,23 @@ from voroedge.plots.style import variable_label
 
 
 def draw_polygons(ax: Axes, cells: pd.DataFrame, colours: Any, **style: Any) -> None:
-    outlines = [np.column_stack(corners) for corners in zip(cells["u"], cells["v"], strict=True)]
+    """The cells of one colour share a path, since a PDF takes long over each."""
+    if cells.empty:
+        return
+    each = np.broadcast_to(to_rgba_array(colours), (len(cells), 4))
+    shades, shade = np.unique(each, axis=0, return_inverse=True)
+    order = np.argsort(shade.ravel(), kind="stable")
+    sizes = np.array([len(corners) for corners in cells["u"]])[order]
+    corners = np.column_stack([np.concatenate(cells[name].to_numpy()[order]) for name in "uv"])
+    ends = np.cumsum(sizes)
+    closed = np.insert(corners, ends, corners[ends - sizes], axis=0)
+    ends += np.arange(1, len(ends) + 1)
+    codes = np.full(len(closed), Path.LINETO)
+    codes[ends - sizes - 1], codes[ends - 1] = Path.MOVETO, Path.CLOSEPOLY
+    cuts = ends[np.cumsum(np.bincount(shade.ravel()))[:-1] - 1]
+    paths = list(map(Path, np.split(closed, cuts), np.split(codes, cuts)))
     style = {"edgecolors": "0.15", "linewidths": 0.25, **style}
-    ax.add_collection(PolyCollection(outlines, facecolors=colours, **style))
+    ax.add_collection(PathCollection(paths, facecolors=shades, **style))
 
 
 def colour_scale(cells: pd.DataFrame, variable: str) -> ScalarMappable:

@@ -35,6 +35,7 @@ def run(main: Callable[[Job], None], job: Job) -> None:
     """Everything goes to the job's log; warnings and errors reach the terminal as well."""
     start = time.perf_counter()
     gc.freeze()  # The collector need not search the libraries again and again.
+    gc.set_threshold(50_000)
     _keep_freed_memory()
     with Path(job.log[0]).open("w", encoding="utf-8", buffering=1) as file:
         # At the descriptor, since Pythia prints from C++.
@@ -72,7 +73,7 @@ def _keep_freed_memory() -> None:
     """glibc would give each large array back to the system, and fault in the next page by page."""
     if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
         set_option(_TRIM_THRESHOLD, 256 << 20)
-        set_option(_MMAP_THRESHOLD, 32 << 20)
+        set_option(_MMAP_THRESHOLD, 128 << 20)
 
 
 def _lineage(job: Job) -> tuple[dict[str, Any], int | None]:

@@ -1,18 +1,20 @@
 """The cascade decay: alone, over a uniform background, and folded over ttbar."""
 
 import logging
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.inputs.points.load import load_points
-from voroedge.inputs.points.points import Points
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold, sheets
 from voroedge.kinematics.phase_space import sample_slice
 from voroedge.study.scenarios.base import Scenario
 from voroedge.voronoi.box import Box
+
+if TYPE_CHECKING:
+    from voroedge.inputs.points.points import Points
 
 
 class CascadeScenario(Scenario):
@@ -31,7 +33,10 @@ class CascadeScenario(Scenario):
             return str(self.pools["signal"].attrs.get("masses_from", "the config"))
         return "the config, with which the signal was sampled"
 
-    def points_of(self, pool: pd.DataFrame) -> Points:
+    def points_of(self, pool: pd.DataFrame) -> "Points":
+        # At the top, the readers would slow the start of most jobs.
+        from voroedge.inputs.points.load import load_points
+
         return load_points(pool, columns=self.axes, box=self.box.corners)
 
 
