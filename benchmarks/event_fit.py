@@ -1,11 +1,14 @@
-"""The fit of events: its time and memory at two sizes, and its minimiser against MIGRAD."""
+"""The fit of events: its time and memory at two sizes, and its minimiser against MIGRAD.
 
+event_fit.py [FILES]: Delphes files of signal and background, by default the example's.
+"""
+
+import sys
 import tempfile
 import time
 from importlib.resources import files
 from pathlib import Path
 
-import awkward as ak
 import numpy as np
 from iminuit import Minuit
 from threadpoolctl import threadpool_limits
@@ -24,30 +27,26 @@ RUN = """
 import re, sys, time
 start = time.perf_counter()
 import voroedge
-assert getattr(voroedge, sys.argv[1])(sys.argv[2:]) is not None
+found = getattr(voroedge, sys.argv[1])(sys.argv[2:])
+assert sys.argv[1] == "masses" or found.masses, "a fit that gives up early is no fair timing"
 print(time.perf_counter() - start)
 print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
 
 
-def copies(count: int, folder: Path, rng: np.random.Generator) -> list[str]:
-    """Of the example, each with its momenta changed a little, since repeated events are dropped."""
-    paths = []
-    for number, source in enumerate(EXAMPLE * count):
-        events = collections_of(source)
-        for name in "Electron", "Muon", "Jet":
-            pt = events[name]["PT"]
-            noise = ak.unflatten(rng.lognormal(0, 0.005, ak.count(pt)), ak.num(pt))
-            events[name] = ak.with_field(events[name], pt * noise, "PT")
-        paths.append(str(folder / f"{number}.root"))
-        write_tree("Delphes", events, {}, paths[-1], is_compressed=False)
+def part_of(sources: list[Path], step: int, folder: Path) -> list[str]:
+    """Every step-th event. Copies would not do for a larger sample: the fit would refuse them."""
+    paths = [str(folder / f"{step}_{number}.root") for number in range(len(sources))]
+    for source, path in zip(sources, paths, strict=True):
+        events = {name: objects[::step] for name, objects in collections_of(source).items()}
+        write_tree("Delphes", events, {}, path, is_compressed=False)
     return paths
 
 
-def sizes(folder: Path) -> None:
+def sizes(sources: list[Path], folder: Path) -> None:
     row("Selected events", "Seconds", "Over `masses` on the same files", "Peak MB", heading=True)
-    for count in 1, 10:
-        paths = copies(count, folder, np.random.default_rng(0))
+    for step in 10, 1:
+        paths = part_of(sources, step, folder)
         (reading, _), (seconds, peak) = (
             map(float, python(RUN, command, *paths).split()) for command in ("masses", "fit")
         )
@@ -83,6 +82,6 @@ def minimisers() -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        sizes(Path(scratch))
+        sizes(list(map(Path, sys.argv[1:])) or EXAMPLE, Path(scratch))
     with threadpool_limits(1):
         minimisers()

@@ -13,7 +13,7 @@ from voroedge.core.provenance import picture_metadata
 from voroedge.core.storage import atomic
 from voroedge.plots import style
 
-# Stronger compression would double the time of a PNG's encoding, for a tenth of its size.
+# The default compression of a PNG is slower, and saves only a few percent.
 _OPTIONS: dict[str, Any] = {"pdf": {"dpi": 400}, "png": {"pil_kwargs": {"compress_level": 3}}}
 
 

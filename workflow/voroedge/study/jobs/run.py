@@ -73,7 +73,8 @@ def _keep_freed_memory() -> None:
     """glibc would give each large array back to the system, and fault in the next page by page."""
     if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
         set_option(_TRIM_THRESHOLD, 256 << 20)
-        set_option(_MMAP_THRESHOLD, 128 << 20)
+        for megabytes in 32, 128:  # An older glibc refuses the second.
+            set_option(_MMAP_THRESHOLD, megabytes << 20)
 
 
 def _lineage(job: Job) -> tuple[dict[str, Any], int | None]:
