@@ -4,7 +4,7 @@ if Path(LIBRARY, "voroedge").is_dir():
     sys.path.insert(0, LIBRARY)
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [LIBRARY, os.getenv("PYTHONPATH")])))
 
-# With huge pages for its heap, a short job spends far less time on page faults.
+# With huge pages for its heap, a short job spends less time on page faults.
 os.environ.setdefault("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1")
 
 # Snakemake hands the interpreter's path to the shell unquoted; a bare name is safe.
