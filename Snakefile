@@ -107,7 +107,16 @@ rule collider:
 
 rule simulate:
     input:
-        simulated_files(),
+        [simulated_files(name) for name in DETECTORS],
+
+
+for name in DETECTORS:
+
+    rule:
+        name:
+            f"simulate_{name}_detector"
+        input:
+            simulated_files(name),
 
 
 rule bundle_example:
@@ -144,3 +153,4 @@ include: "workflow/rules/training.smk"
 include: "workflow/rules/extensions.smk"
 include: "workflow/rules/collider.smk"
 include: "workflow/rules/collider_trials.smk"
+include: "workflow/rules/collider_detectors.smk"

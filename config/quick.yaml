@@ -11,6 +11,8 @@ roc: {resamples: 50}
 pythia: {ttbar_events: 3000}
 madgraph: {ttbar_events: 3000, batch_events: 3000}
 simulation:
+  detectors: {atlas: {events: 300}, pile_up: {events: 300}}
+  minimum_bias_events: 300
   batch_events: 300
   samples:
     paper: {events: 600}
@@ -21,11 +23,31 @@ simulation:
     soft_far: {events: 300}
     ttbar: {events: 600}
     z_jets: {events: 300}
+    three_body: {events: 300}
+    three_body_z: {events: 300}
+    three_body_soft: {events: 300}
+    whole_spectrum: {events: 300}
+    ttbar_met: {events: 300}
+    ttbar_taus_met: {events: 300}
+    tw_met: {events: 300}
+    ww_met: {events: 300}
+    wz_met: {events: 300}
+    zz_met: {events: 300}
+    z_jets_met: {events: 300}
+    z_taus_met: {events: 300}
+    design_cascade: {events: 300}
+    design_three_body: {events: 300}
+    design_ttbar: {events: 300}
+    design_z_jets: {events: 300}
+    design_ttbar_met: {events: 300}
+    design_wz_met: {events: 300}
+    design_zz_met: {events: 300}
   example: {sps1a: 300, ttbar: 300}
 collider:
   background_events: 120
   experiments: 2
   scan: {rho: [1], experiments: []}
+  detectors: {background_events: 60}
   fits:
     spectra: [paper]
     events: 100

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from voroedge.commands.flags import build_parser
+from voroedge.study.jobs.config import read_schema
 
 ROOT = Path(__file__).resolve().parents[1]
 _LONGEST_DEFAULT = 60
@@ -69,7 +70,7 @@ def _keys(schema: Any, default: Any, path: str) -> Iterator[Row]:
 
 def config() -> str:
     """A table for the single keys at the top, and one for each section."""
-    schema = yaml.safe_load((ROOT / "workflow/schemas/config.schema.yaml").read_text("utf-8"))
+    schema = read_schema(ROOT / "workflow/schemas/config.schema.yaml")
     defaults = yaml.safe_load((ROOT / "config/config.yaml").read_text("utf-8"))
     sections: dict[str, list[Row]] = {"Top level": []}
     for key, inner in schema["properties"].items():

@@ -20,6 +20,9 @@ from voroedge.commands.flags import build_parser
 from voroedge.core.storage import read_table
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
+from voroedge.study.collider.jets import quark_fates
+from voroedge.study.jobs.config import read_schema
+from voroedge.study.simulation.programs import read_provenance
 from voroedge.tagging.ranked_bins import best_bins
 from voroedge.tagging.taggers import read_ranking
 
@@ -76,7 +79,7 @@ def test_flags_keep_their_choices(offered):
 
 
 def test_config_keys_and_targets_remain(offered, tmp_path):
-    keys = set(interface.config_keys(yaml.safe_load(SCHEMA.read_text())))
+    keys = set(interface.config_keys(read_schema(SCHEMA)))
     assert set(offered["config_keys"]) - keys == set()
     targets = interface.targets(snakemake(tmp_path, "--list-target-rules"))
     assert set(offered["targets"]) - set(targets) == set()
@@ -118,7 +121,17 @@ def test_its_tagger_gives_its_scores(release):
     pd.testing.assert_frame_equal(today, read_table(release / "tagged.parquet"), atol=1e-4)
 
 
-def test_its_rankings_open_and_agree(release):
+def test_its_simulation_opens_and_states_its_cross_section():
+    folder = ROOT / "tests" / "releases" / "aaa2584" / "simulation"
+    known, events = read_provenance(folder / "shower/0.json"), folder / "shower/0.root"
+    rows = voroedge.masses(events, luminosity=2)
+    assert rows["weight"].to_numpy() == pytest.approx(2000 * known["cross_section_pb"] / 500)
+    fates = quark_fates([events], [folder / "truth/0.parquet"]).query("quark == 'recoiled'")
+    assert len(fates) == rows["event"].nunique() and (fates["rank"] == "first").mean() > 0.6
+
+
+def test_its_rankings_open_and_agree():
+    release = ROOT / "tests" / "releases" / "3d9c55d"
     rankings = read_ranking(release / "ranking.json"), read_table(release / "ranking.parquet")
     first, second = (best_bins(ranking, 5)["bin"].tolist() for ranking in rankings)
     assert first == second and len(first) == 5

@@ -48,7 +48,7 @@ def sample(**settings):
         (sample(masses=[350, 300, 250, 0]), "samples.mine.masses: MadGraph's neutralino needs"),
         (sample(masses=[9e3, 8e3, 7e3, 6e3]), "9000 + 6000 GeV cannot be made at an energy of"),
         (sample(masses=[350, 349.5, 250, 200]), "350 and 349.5 GeV are no further apart than"),
-        (sample(process="ttbar", masses=[4, 3, 2, 1]), "mine: only a cascade has masses"),
+        (sample(process="ttbar", masses=[4, 3, 2, 1]), "mine: ttbar takes no masses, which is for"),
         (sample(process="higgs"), "simulation.samples.mine.process"),
         ({"simulation": {"card": "CMZ"}}, "simulation.card: CMZ is neither a file nor one of"),
         ({"simulation": {"card": str(ROOT / "CITATION.cff")}}, "is no Delphes card"),

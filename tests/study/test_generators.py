@@ -1,5 +1,6 @@
 """MadGraph, Pythia and Delphes themselves, on a few hundred events: pytest -m generators."""
 
+import gzip
 import json
 import os
 import re
@@ -14,9 +15,15 @@ import uproot
 
 from support.study import command_for, planned, snakemake
 from voroedge import masses
-from voroedge.study.simulation.truth import LOST, RECOILED, read_objects
+from voroedge.core.storage import read_table
+from voroedge.inputs.events.reading import read_events
+from voroedge.kinematics.fourvectors import mass_squared
+from voroedge.study.simulation.truth import LOST, MOMENTUM, RECOILED, read_objects
 
-pytestmark = pytest.mark.generators
+pytestmark = [
+    pytest.mark.generators,
+    pytest.mark.filterwarnings("ignore:.*the rows have weights"),
+]
 
 # One spectrum and one width, so that the source `madgraph` shares the compiled cascade.
 OVERLAY = {
@@ -30,6 +37,9 @@ TARGETS = [
     "collider",
     "fig21",
     "results/simulation/z_jets/detector/0.root",
+    "results/simulation/three_body/truth/0.parquet",
+    "results/simulation/whole_spectrum/truth/0.parquet",
+    "results/simulation/paper/truth_atlas/0.parquet",
     "results/example/example_ttbar.root",
 ]
 
@@ -62,7 +72,7 @@ def run(tmp_path_factory):
 
 
 def batch(run, sample, level, number=0):
-    ending = {"partons": "lhe.gz", "truth": "parquet"}.get(level, "root")
+    ending = {"partons": "lhe.gz", "truth": "parquet"}.get(level.partition("_")[0], "root")
     return run / f"results/simulation/{sample}/{level}/{number}.{ending}"
 
 
@@ -88,7 +98,7 @@ def test_a_run_without_conda_is_refused_and_loses_nothing(run):
 
 
 def test_each_process_is_compiled_once(run):
-    assert len(list(run.glob("results/generators/*.tar.gz"))) == 3
+    assert len(list(run.glob("results/generators/*.tar.gz"))) == 3 + 8 + 1
 
 
 def test_the_provenance_has_versions_seeds_cards_and_a_physical_cross_section(run):
@@ -145,7 +155,7 @@ def test_the_tables_and_figures_of_collider(run):
         assert row["share"] == pytest.approx(share, abs=4 * row["error"])
     jets = pd.read_csv(folder / "jets.csv").query("quantity.str.startswith('share')")
     assert jets.groupby(["level", "quark"])["value"].sum().tolist() == pytest.approx([1] * 4)
-    assert len(list(folder.rglob("*.png"))) == 12
+    assert len(list(folder.rglob("*.png"))) == 13
     fits = pd.read_csv(folder / "fits.csv").query("quantity == 'm_ll_max'")
     assert fits["value"][fits["case"] == "no signal"].isna().all()
     assert (fits["p_value"][fits["case"] == "large"] < 1e-3).all()
@@ -164,6 +174,106 @@ def test_the_example_has_the_rows_of_its_batch(run):
     packed = masses(run / "results/example/example_ttbar.root")
     whole = masses(batch(run, "ttbar", "detector", 1_000_000))
     pd.testing.assert_frame_equal(packed.drop(columns="weight"), whole.drop(columns="weight"))
+
+
+def test_the_three_body_decay_ends_at_the_neutralinos_difference(run):
+    truth = pd.read_parquet(batch(run, "three_body", "truth"))
+    assert truth["particle"].tolist() == ["quark", "lepton", "lepton"] * 300
+    pairs = truth.query("particle == 'lepton'").groupby("event")[MOMENTUM].sum().to_numpy()
+    dilepton = np.sqrt(mass_squared(pairs))
+    assert 65 < dilepton.max() < 70.5 and (dilepton < 30).any()
+
+
+def test_a_whole_spectrum_has_two_chains_and_its_own_edge(run):
+    truth = pd.read_parquet(batch(run, "whole_spectrum", "truth"))
+    assert set(truth["chain"]) == {0, 1} and (truth["particle"] == "other").mean() > 0.3
+    leptons = truth.query("particle in ['near', 'far']").groupby(["event", "chain"])
+    dilepton = np.sqrt(mass_squared(leptons[MOMENTUM].sum().to_numpy()))
+    assert len(dilepton) > 50 and np.quantile(dilepton, 0.95) == pytest.approx(146, abs=6)
+    quarks = truth.query(f"particle == 'quark' and shower != {LOST}")
+    jets = read_objects(batch(run, "whole_spectrum", "shower")).jets
+    seen = jets.momentum[np.searchsorted(jets.event, quarks["event"]) + quarks["shower"]]
+    assert np.median(np.abs(seen[:, 3] / quarks[RECOILED[3]] - 1)) < 0.15
+    known = provenance(run, "whole_spectrum")
+    assert (
+        0.2
+        < known["cross_section_pb"] / known["sparticles"]["cross_section_before_filter_pb"]
+        < 0.6
+    )
+
+
+def test_a_biased_sample_keeps_its_cross_section(run):
+    biased, plain = (provenance(run, name) for name in ("ttbar_met", "ttbar"))
+    error = biased["cross_section_error_pb"]
+    assert biased["cross_section_pb"] == pytest.approx(plain["cross_section_pb"], abs=4 * error)
+    assert error < 0.1 * plain["cross_section_pb"]
+    tails = [len(masses(batch(run, name, "partons"), met=150)) for name in ("ttbar_met", "ttbar")]
+    assert tails[0] > 2 * tails[1]
+
+
+@pytest.mark.parametrize("sample", ["ttbar", "ttbar_met", "z_taus_met", "whole_spectrum"])
+def test_every_level_gives_each_event_its_share_of_the_cross_section(run, sample):
+    (partons,) = read_events([batch(run, sample, "partons")])
+    expected = 1000 * partons.chunk.weight / 300
+    assert expected.sum() == pytest.approx(1000 * provenance(run, sample)["cross_section_pb"])
+    for level in "shower", "detector":
+        rows = masses(batch(run, sample, level), luminosity=1)
+        assert len(rows) > 20
+        np.testing.assert_allclose(rows["weight"], expected[rows["event"]], rtol=1e-5)
+
+
+def test_each_detector_has_the_same_events_with_its_own_jets(run):
+    for name, radius in ("", 0.5), ("_atlas", 0.6), ("_pile_up", 0.6):
+        known = json.loads(batch(run, "paper", f"shower{name}").with_suffix(".json").read_text())
+        assert known["jet_radius"] == radius
+    assert read_table(batch(run, "paper", "truth_atlas")).attrs["jet_radius"] == 0.6
+    narrow, wide = (read_objects(batch(run, "paper", f"shower{name}")) for name in ("", "_atlas"))
+    np.testing.assert_array_equal(narrow.leptons.momentum, wide.leptons.momentum)
+    assert len(wide.jets.event) > 1.05 * len(narrow.jets.event)
+    with uproot.open(batch(run, "paper", "detector_pile_up")) as file:
+        assert np.mean(file["Delphes/Vertex_size"].array()) == pytest.approx(51, abs=2)
+
+
+def test_collider_compares_the_detectors_and_tables_the_backgrounds(run):
+    folder, names = run / "results" / "collider", ["default", "atlas", "pile_up"]
+    gini = pd.read_csv(folder / "detectors/gini.csv")
+    assert gini.groupby("detector", sort=False).size().to_dict() == dict.fromkeys(names, 6)
+    fits = pd.read_csv(folder / "detectors/fits.csv")
+    assert fits["detector"].unique().tolist() == names and fits["p_value"].notna().all()
+    region = pd.read_csv(folder / "backgrounds.csv").set_index("sample")
+    assert len(region) == 9 and region["share"].drop("all").sum() == pytest.approx(1)
+    top = region.loc["ttbar_met"]
+    assert top["cross_section_fb"] == pytest.approx(357, abs=4 * top["error_fb"] + 100)
+
+
+def test_a_new_detector_repeats_no_madgraph_job(run):
+    overlay = with_simulation(detectors={"new": {"card": "HLLHC", "samples": ["ww_met"]}})
+    again = planned(run, "simulate_new_detector", overlay=overlay, conda=True)
+    assert "simulation/ww_met/detector_new/0.root" in again
+    assert not [path for path in again if re.search("^generators|partons|/detector/", path)]
+
+
+def test_events_that_pythia_aborts_stay_empty_and_the_others_keep_their_places(run):
+    partons = batch(run, "three_body", "partons")
+    before = pd.read_parquet(batch(run, "three_body", "truth"))
+    head, *events = gzip.decompress(partons.read_bytes()).split(b"<event>")
+
+    def shower_with(broken, fails=False):
+        # With a colour that ends nowhere.
+        texts = [
+            e.replace(b" 501 ", b" 777 ", 1) if k in broken else e for k, e in enumerate(events)
+        ]
+        partons.write_bytes(gzip.compress(b"<event>".join([head, *texts])))
+        target = "results/simulation/three_body/truth/0.parquet"
+        return snakemake(run, target, overlay=OVERLAY, conda=True, fails=fails)
+
+    assert "aborted 50 of 300 events, too many" in shower_with(range(50), fails=True)
+    assert "which stay empty: 0, 7, 299" in shower_with([0, 7, 299])
+    assert provenance(run, "three_body")["pythia"]["aborted"] == [0, 7, 299]
+    truth = pd.read_parquet(batch(run, "three_body", "truth"))
+    pd.testing.assert_frame_equal(truth[MOMENTUM], before[MOMENTUM])
+    is_lost = (truth[["shower", "detector"]] == LOST).all(axis=1).groupby(truth["event"]).all()
+    assert is_lost[[0, 7, 299]].all() and is_lost.mean() < 0.05
 
 
 def test_another_card_is_used_and_a_broken_one_fails_with_its_cause(run):

@@ -18,16 +18,17 @@ from voroedge.kinematics.fourvectors import from_collider
 from voroedge.study.simulation import madgraph, plan, programs
 from voroedge.study.simulation.truth import LOST, MOMENTUM, places
 
-KNOWN = {"cross_section_pb": 2.5, "cross_section_error_pb": 0.1, "madgraph": {}}
+KNOWN = {"process": "ttbar", "energy": 14000, "madgraph": {}}
+KNOWN |= {"cross_section_pb": 2.5, "cross_section_error_pb": 0.1}
 
 
-def generate(folder, script, events):
+def generate(folder, script, events, **known):
     """From a gridpack whose run.sh is `script`."""
     (folder / "run.sh").write_text(f"#!/bin/sh\n{script}\n")
     (folder / "run.sh").chmod(0o755)
     with tarfile.open(folder / "pack.tar.gz", "w:gz") as pack:
         pack.add(folder / "run.sh", "run.sh")
-    programs.write_provenance(KNOWN, folder / "pack.json")
+    programs.write_provenance(KNOWN | known, folder / "pack.json")
     names = "pack.tar.gz", "pack.json", "out/0.lhe.gz", "out/0.json"
     madgraph.generate_partons(*(str(folder / name) for name in names), events=events, seed=7)
 
@@ -51,6 +52,44 @@ def test_a_batch_gets_the_physical_cross_section_and_keeps_its_particles(tmp_pat
         20,
         7,
     )
+
+
+def noted(bias, *codes):
+    """An event as MadGraph writes it under a bias."""
+    text = lhe.event([lhe.massless(pid, 20 + pid, 30, 10 * pid) for pid in (*codes, 2)])
+    return text.replace("</event>", f"<rwgt>\n<wgt id='bias'>  {bias:E}</wgt>\n</rwgt>\n</event>")
+
+
+@pytest.mark.filterwarnings("ignore:.*the rows have weights")
+def test_a_batch_undoes_its_bias_and_allows_for_its_taus(tmp_path):
+    events = [noted(1, 11, -13), noted(0.05, 11, -13), noted(0.5, 11, -13, 15)]
+    script = f"gzip -c '{lhe.write(tmp_path / 'made.lhe', events)}' > events.lhe.gz"
+    generate(tmp_path, script, 3, process="ttbar_taus", bias={"pt": 170, "factor": 20})
+    weights = 2.5 * np.array([1, 20, 2 * 0.3521])
+    rows = masses(tmp_path / "out/0.lhe.gz", luminosity=1e-3)
+    assert rows["weight"].tolist() == pytest.approx(weights / 3)
+    assert programs.read_provenance(tmp_path / "out/0.json")["cross_section_pb"] == pytest.approx(
+        weights.mean()
+    )
+
+
+def test_a_biased_event_without_its_bias_is_refused(tmp_path, twenty_events):
+    with pytest.raises(InputError, match="has not noted an event's bias"):
+        generate(tmp_path, twenty_events, 20, bias={"pt": 170, "factor": 20})
+
+
+@pytest.mark.filterwarnings("ignore:.*the rows have weights")
+def test_batches_are_one_process_by_their_name_and_not_by_their_cross_section(tmp_path):
+    def batch(name, bias, process):
+        (folder := tmp_path / name).mkdir()
+        made = lhe.write(folder / "made.lhe", [noted(bias, 11, -13)] * 2)
+        script = f"gzip -c '{made}' > events.lhe.gz"
+        generate(folder, script, 2, process=process, bias={"pt": 170, "factor": 20})
+        return folder / "out/0.lhe.gz"
+
+    files = batch("a", 1, "ttbar"), batch("b", 0.25, "ttbar"), batch("c", 1, "tw")
+    expected = [2.5 / 4] * 2 + [10 / 4] * 2 + [2.5 / 2] * 2
+    assert masses(files)["weight"].tolist() == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -103,9 +142,10 @@ def test_the_example_shares_no_batch_with_a_sample(paper):
 def test_each_process_is_compiled_once_and_each_job_has_its_own_seed(tmp_path):
     sources = {"sources": {"signal": "madgraph", "ttbar": "madgraph"}}
     printed = snakemake(tmp_path, "simulate", "fig21", "-np", overlay=sources)
-    assert len(re.findall(r"run_generator.py. compile_process", printed)) == 9
+    assert len(re.findall(r"run_generator.py. compile_process", printed)) == 22
+    batches, further_detectors = 29, 2 * 3
     seeds = re.findall(r'"seed": (\d+)', printed)
-    assert len(set(seeds)) == len(seeds) == 3 * 10 + 3 + 1
+    assert len(set(seeds)) == len(seeds) == 3 * batches + further_detectors + 3 + 1 + 2
 
 
 def test_the_default_study_needs_no_generator(tmp_path):

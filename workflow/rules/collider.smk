@@ -66,7 +66,9 @@ rule sum_up_collider:
     input:
         **{step: every_level(step) for step in ("scores", "curves", "fates")},
         rows=expand(LEVEL_ROWS, sample=COLLIDER_SAMPLES, level=LEVELS),
-        provenances=expand(LEVEL_PROVENANCE["detector"], sample=COLLIDER_SAMPLES, batch=0),
+        provenances=expand(
+            LEVEL_PROVENANCE["detector"], sample=COLLIDER_SAMPLES, batch=0, suffix=""
+        ),
     output:
         **COLLIDER_TABLES,
     log:
@@ -146,7 +148,9 @@ use rule write_manifest as write_collider_manifest with:
             for sample in COLLIDER_SAMPLES
             for path in batches_of(sample, *LEVEL_EVENTS.values())
         ]
-        + FIT_POOLS,
+        + FIT_POOLS
+        + REGION_FILES
+        + every_detector("rows"),
         results=COLLIDER_RESULTS,
     output:
         manifest=COLLIDER_MANIFEST,

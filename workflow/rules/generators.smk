@@ -2,29 +2,42 @@
 
 import hashlib
 import json
+import re
 import shutil
 
-from voroedge.study.sources.shares import generator_seed
+from voroedge.study.processes.records import PROCESSES
+from voroedge.study.processes.requests import request_name
 from voroedge.study.simulation import plan
-from voroedge.study.simulation.cards import card_files
-from voroedge.study.simulation.processes import process_name
+from voroedge.study.simulation.detectors import DEFAULT, card_files, detectors, suffix
+from voroedge.study.sources.shares import generator_seed
 
 SIMULATION = STUDY["simulation"]
-SHOWER_SOURCE = str(ROOT / "workflow" / "scripts" / "shower.cc")
-SHOWER_PROGRAM = "results/generators/shower"
+DETECTORS = detectors(SIMULATION)
+SAMPLE_REQUESTS = {name: plan.sample_request(STUDY, name) for name in SIMULATION["samples"]}
+POOL_REQUESTS = {pool: plan.pool_request(STUDY, pool) for pool in ("ttbar", "signal")}
+REQUESTS = {request_name(one): one for one in [*SAMPLE_REQUESTS.values(), *POOL_REQUESTS.values()]}
+
+PROGRAM_SOURCE = str(ROOT / "workflow" / "scripts" / "{program}.cc")
+PROGRAM = "results/generators/{program}"
 GRIDPACK = "results/generators/{process}.tar.gz"
-GRIDPACK_PROVENANCE = "results/generators/{process}.json"
+SPECTRUM = "results/generators/{process}.slha"
+PROCESS_PROVENANCE = "results/generators/{process}.json"
+MINIMUM_BIAS = [f"results/generators/minimum_bias.{ending}" for ending in ("pileup", "json")]
+# The wildcard `suffix` is empty for the default detector, and `_NAME` for another.
 LEVEL_EVENTS = {
     "partons": "results/simulation/{sample}/partons/{batch}.lhe.gz",
-    "shower": "results/simulation/{sample}/shower/{batch}.root",
-    "detector": "results/simulation/{sample}/detector/{batch}.root",
+    "shower": "results/simulation/{sample}/shower{suffix}/{batch}.root",
+    "detector": "results/simulation/{sample}/detector{suffix}/{batch}.root",
 }
-LEVEL_PROVENANCE = {
-    level: f"results/simulation/{{sample}}/{level}/{{batch}}.json" for level in LEVEL_EVENTS
+LEVEL_PROVENANCE = {level: f"{path.partition('.')[0]}.json" for level, path in LEVEL_EVENTS.items()}
+SHOWERED = {
+    "hepmc": "results/simulation/{sample}/shower/{batch}.hepmc",
+    "visible": "results/simulation/{sample}/shower/{batch}.visible",
+    "objects": "results/simulation/{sample}/shower/{batch}.objects.parquet",
 }
-HEPMC = "results/simulation/{sample}/shower/{batch}.hepmc"
+SHOWERED_PROVENANCE = "results/simulation/{sample}/shower/{batch}.pythia.json"
 RECOILED = "results/simulation/{sample}/truth/recoiled/{batch}.parquet"
-TRUTH = "results/simulation/{sample}/truth/{batch}.parquet"
+TRUTH = "results/simulation/{sample}/truth{suffix}/{batch}.parquet"
 MADGRAPH_EVENTS = "results/events/madgraph/{pool}/{batch}.lhe.gz"
 EXAMPLE = "results/example/example_{sample}.root"
 
@@ -56,43 +69,73 @@ def refuse_generators_without_conda():
         raise WorkflowError(f"This run needs the event generators. {HOW_TO_GET_CONDA}")
 
 
-def batches_of(sample, *patterns):
-    return expand(patterns, sample=sample, batch=plan.sample_batches(STUDY, sample))
+def batches_of(sample, *patterns, detector=DEFAULT):
+    batches = plan.sample_batches(STUDY, sample, detector)
+    return expand(patterns, sample=sample, batch=batches, suffix=suffix(detector))
 
 
-def simulated_files():
+def simulated_files(detector):
     files = []
-    for name, sample in SIMULATION["samples"].items():
-        files += batches_of(name, *LEVEL_EVENTS.values(), *[TRUTH] * ("masses" in sample))
+    for name in DETECTORS[detector].get("samples", SIMULATION["samples"]):
+        truth = [TRUTH] if PROCESSES[SAMPLE_REQUESTS[name]["process"]].truth else []
+        files += batches_of(name, *LEVEL_EVENTS.values(), *truth, detector=detector)
     return files
 
 
 def example_files(wildcards):
-    batches = plan.example_batches(STUDY, wildcards.sample)
+    fields = {"batch": plan.example_batches(STUDY, wildcards.sample), "suffix": "", **wildcards}
     patterns = {"files": LEVEL_EVENTS["detector"], "provenances": LEVEL_PROVENANCE["detector"]}
-    return {key: expand(pattern, batch=batches, **wildcards) for key, pattern in patterns.items()}
+    return {key: expand(pattern, **fields) for key, pattern in patterns.items()}
 
 
-def gridpack_files(wildcards):
-    if "pool" in wildcards.keys():
-        process = plan.pool_process(STUDY, wildcards.pool)
-    else:
-        process = plan.sample_process(STUDY, wildcards.sample)
-    return expand([GRIDPACK, GRIDPACK_PROVENANCE], process=process_name(process))
+def names_for(requests, by_madgraph):
+    """A wildcard's constraint: those that MadGraph generates, or those that Pythia does."""
+    chosen = [
+        re.escape(name)
+        for name, request in requests.items()
+        if bool(PROCESSES[request["process"]].diagrams) == by_madgraph
+    ]
+    return "|".join(chosen) or "(?!)"
 
 
-def gridpack_settings(wildcards):
-    return json.dumps(plan.gridpack_request(STUDY, wildcards.process))
+def process_files(*patterns):
+    def of_job(wildcards):
+        if "pool" in wildcards.keys():
+            request = plan.pool_request(STUDY, wildcards.pool)
+        else:
+            request = SAMPLE_REQUESTS[wildcards.sample]
+        return expand([*patterns, PROCESS_PROVENANCE], process=request_name(request))
+
+    return of_job
+
+
+def process_settings(wildcards):
+    return json.dumps(plan.process_settings(STUDY, REQUESTS[wildcards.process]))
 
 
 def batch_settings(program, **settings):
     """With a seed that belongs to this program and this batch alone."""
 
     def of_job(wildcards):
-        owner = [f"{key} {wildcards[key]}" for key in sorted(wildcards.keys())]
+        owner = [f"{key} {value}" for key, value in sorted(wildcards.items()) if value]
         return json.dumps(settings | {"seed": generator_seed(STUDY, program, *owner)})
 
     return of_job
+
+
+def detector_of(wildcards):
+    return DETECTORS[wildcards.suffix[1:] or DEFAULT]
+
+
+def detector_settings(wildcards):
+    own = {
+        key: value for key, value in detector_of(wildcards).items() if key in ("card", "pile_up")
+    }
+    return batch_settings("delphes", **own)(wildcards)
+
+
+def detector_cost(wildcards):
+    return batch_cost(SIMULATION, 0.02 + 0.003 * detector_of(wildcards).get("pile_up", 0))
 
 
 def checksums(paths):

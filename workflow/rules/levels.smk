@@ -36,7 +36,29 @@ SEARCH_TRIALS = {
     "signal": "results/collider/steps/searches/signal/{spectrum}.parquet",
     "null": "results/collider/steps/searches/no_signal/{z_jets}.parquet",
 }
+COMPARED = {
+    "rows": "results/collider/steps/detectors/{detector}/rows/{sample}/{level}.parquet",
+    "scores": "results/collider/steps/detectors/{detector}/scores/{spectrum}/{level}.parquet",
+    "pool": "results/collider/steps/detectors/{detector}/selected/{sample}.root",
+    "fits": "results/collider/steps/detectors/{detector}/fits/{spectrum}.parquet",
+}
+COMPARED_FIT_SETTINGS = FIT_SETTINGS | {
+    "spectra": COLLIDER["spectra"],
+    "masses": {name: SIMULATION["samples"][name]["masses"] for name in COLLIDER["spectra"]},
+}
+DETECTOR_TABLES = {
+    name: f"results/collider/detectors/{name}.csv"
+    for name in ("selection", "gini", "fits", "coverage")
+}
+REGION = COLLIDER["region"]
+REGION_FILES = [
+    path for name in REGION["backgrounds"] for path in batches_of(name, LEVEL_EVENTS["detector"])
+]
+BACKGROUND_TABLE = "results/collider/backgrounds.csv"
 COLLIDER_RESULTS = [
+    *DETECTOR_TABLES.values(),
+    *expand("results/collider/detectors.{format}", format=["pdf", "png"]),
+    BACKGROUND_TABLE,
     *expand("results/collider/significance.{format}", format=["csv", "pdf", "png"]),
     *FIT_TABLES.values(),
     *expand(FIT_PICTURE, spectrum=LARGE_FITS),
@@ -57,6 +79,18 @@ COLLIDER_SAMPLES = [*COLLIDER["spectra"], COLLIDER["background"]]
 def level_files(wildcards):
     sample = wildcards.get("sample") or wildcards.spectrum
     return batches_of(sample, LEVEL_EVENTS[wildcards.level])
+
+
+def compared_files(wildcards):
+    """The batches that go through every detector, since a Gini value depends on their number."""
+    count = min(len(plan.sample_batches(STUDY, wildcards.sample, name)) for name in DETECTORS)
+    pattern = LEVEL_EVENTS["detector"]
+    return batches_of(wildcards.sample, pattern, detector=wildcards.detector)[:count]
+
+
+def every_detector(step):
+    names = {"sample": COLLIDER_SAMPLES} if step == "rows" else {"spectrum": COLLIDER["spectra"]}
+    return expand(COMPARED[step], detector=DETECTORS, **names, level="detector")
 
 
 def every_level(step):

@@ -42,6 +42,8 @@ wildcard_constraints:
     case=r"[\w.+]+",
     sample="|".join(STUDY["simulation"]["samples"]),
     spectrum="|".join(STUDY["simulation"]["samples"]),
+    suffix="|".join(["", *(f"_{name}" for name in STUDY["simulation"]["detectors"])]),
+    detector="|".join(["default", *STUDY["simulation"]["detectors"]]),
     level="partons|shower|detector",
     tagger="rsd|multiscale|blurred",
     process=r"[\w.+-]+",

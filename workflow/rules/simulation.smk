@@ -2,17 +2,19 @@ rule compile_process:
     """MadGraph's gridpack for a process: its compiled code and its integration grids."""
     output:
         gridpack=GRIDPACK,
-        provenance=GRIDPACK_PROVENANCE,
+        provenance=PROCESS_PROVENANCE,
     log:
         "results/logs/compile_process/{process}.log",
+    wildcard_constraints:
+        process=names_for(REQUESTS, by_madgraph=True),
     conda:
         GENERATOR_ENVIRONMENT["madgraph"]
     threads: 1
     resources:
-        **resources_for(Cost(500, 240)),
+        **resources_for(Cost(500, 400)),
     params:
         step="compile_process",
-        settings=gridpack_settings,
+        settings=process_settings,
     shell:
         RUN_GENERATOR
 
@@ -20,12 +22,14 @@ rule compile_process:
 rule generate_partons:
     """A batch of MadGraph's events."""
     input:
-        gridpack_files,
+        process_files(GRIDPACK),
     output:
         partons=LEVEL_EVENTS["partons"],
         provenance=LEVEL_PROVENANCE["partons"],
     log:
         "results/logs/generate_partons/{sample}/{batch}.log",
+    wildcard_constraints:
+        sample=names_for(SAMPLE_REQUESTS, by_madgraph=True),
     conda:
         GENERATOR_ENVIRONMENT["madgraph"]
     threads: 1
@@ -51,38 +55,88 @@ use rule generate_partons as generate_source with:
         settings=batch_settings("madgraph", events=STUDY["madgraph"]["batch_events"]),
 
 
-rule compile_shower:
-    """The short program that runs Pythia."""
+rule integrate_spectrum:
+    """A spectrum file as Pythia is given it, and its cross section."""
     input:
-        ancient(SHOWER_SOURCE),
+        PROGRAM.format(program="sparticles"),
     output:
-        SHOWER_PROGRAM,
+        spectrum=SPECTRUM,
+        provenance=PROCESS_PROVENANCE,
     log:
-        "results/logs/compile_shower.log",
+        "results/logs/integrate_spectrum/{process}.log",
+    wildcard_constraints:
+        process=names_for(REQUESTS, by_madgraph=False),
     conda:
         GENERATOR_ENVIRONMENT["pythia"]
     threads: 1
     resources:
-        **resources_for(Cost(700, 20)),
+        **resources_for(Cost(500, 120)),
     params:
-        step="compile_shower",
-        settings=lambda wildcards: json.dumps({}),
-        source=checksums([SHOWER_SOURCE]),
+        step="integrate_spectrum",
+        settings=process_settings,
     shell:
         RUN_GENERATOR
 
 
-rule shower_partons:
-    """A batch through Pythia's shower and hadronisation."""
+rule generate_sparticles:
+    """A batch of a whole spectrum's events, from Pythia."""
     input:
-        program=SHOWER_PROGRAM,
+        PROGRAM.format(program="sparticles"),
+        process_files(SPECTRUM),
+    output:
+        partons=LEVEL_EVENTS["partons"],
+        provenance=LEVEL_PROVENANCE["partons"],
+    log:
+        "results/logs/generate_sparticles/{sample}/{batch}.log",
+    wildcard_constraints:
+        sample=names_for(SAMPLE_REQUESTS, by_madgraph=False),
+    conda:
+        GENERATOR_ENVIRONMENT["pythia"]
+    threads: 1
+    resources:
+        **resources_for(batch_cost(SIMULATION, 0.01)),
+    params:
+        step="generate_sparticles",
+        settings=batch_settings("sparticles", events=SIMULATION["batch_events"]),
+    shell:
+        RUN_GENERATOR
+
+
+for program in "shower", "sparticles", "jets":
+
+    rule:
+        """One of the short programs that run Pythia."""
+        name:
+            f"compile_{program}"
+        input:
+            ancient(PROGRAM_SOURCE.format(program=program)),
+        output:
+            PROGRAM.format(program=program),
+        log:
+            f"results/logs/compile_{program}.log",
+        conda:
+            GENERATOR_ENVIRONMENT["pythia"]
+        threads: 1
+        resources:
+            **resources_for(Cost(700, 20)),
+        params:
+            step="compile_program",
+            settings=lambda wildcards: json.dumps({}),
+            source=checksums([PROGRAM_SOURCE.format(program=program)]),
+        shell:
+            RUN_GENERATOR
+
+
+rule shower_partons:
+    """A batch through Pythia's shower and hadronisation, once for all the detectors."""
+    input:
+        program=PROGRAM.format(program="shower"),
         partons=LEVEL_EVENTS["partons"],
         provenance=LEVEL_PROVENANCE["partons"],
     output:
-        hepmc=temp(HEPMC),
-        objects=LEVEL_EVENTS["shower"],
+        **{name: temp(path) for name, path in SHOWERED.items()},
         recoiled=RECOILED,
-        provenance=LEVEL_PROVENANCE["shower"],
+        provenance=temp(SHOWERED_PROVENANCE),
     log:
         "results/logs/shower_partons/{sample}/{batch}.log",
     priority: 1
@@ -98,39 +152,65 @@ rule shower_partons:
         RUN_GENERATOR
 
 
-rule simulate_detector:
-    """A batch through Delphes. It goes first, so that the large HepMC files do not pile up."""
-    input:
-        hepmc=HEPMC,
-        provenance=LEVEL_PROVENANCE["shower"],
+rule make_minimum_bias:
+    """The collisions that pile up."""
     output:
+        MINIMUM_BIAS,
+    log:
+        "results/logs/make_minimum_bias.log",
+    priority: 3
+    conda:
+        GENERATOR_ENVIRONMENT["delphes"]
+    threads: 1
+    resources:
+        **resources_for(Cost(500, 20 + 0.04 * SIMULATION["minimum_bias_events"])),
+    params:
+        step="make_minimum_bias",
+        settings=batch_settings(
+            "minimum bias", events=SIMULATION["minimum_bias_events"], energy=SIMULATION["energy"]
+        ),
+    shell:
+        RUN_GENERATOR
+
+
+rule simulate_detector:
+    """A batch through one detector. It goes first, so that the large HepMC files do not pile up."""
+    input:
+        PROGRAM.format(program="jets"),
+        *SHOWERED.values(),
+        SHOWERED_PROVENANCE,
+        lambda wildcards: MINIMUM_BIAS if "pile_up" in detector_of(wildcards) else [],
+    output:
+        shower=LEVEL_EVENTS["shower"],
+        shower_provenance=LEVEL_PROVENANCE["shower"],
         objects=LEVEL_EVENTS["detector"],
         provenance=LEVEL_PROVENANCE["detector"],
     log:
-        "results/logs/simulate_detector/{sample}/{batch}.log",
+        "results/logs/simulate_detector{suffix}/{sample}/{batch}.log",
     priority: 2
     conda:
         GENERATOR_ENVIRONMENT["delphes"]
     threads: 1
     resources:
-        **resources_for(batch_cost(SIMULATION, 0.02)),
+        **resources_for(detector_cost),
     params:
         step="simulate_detector",
-        settings=batch_settings("delphes", card=SIMULATION["card"]),
-        card=checksums(card_files(SIMULATION["card"])),
+        settings=detector_settings,
+        card=lambda wildcards: checksums(card_files(detector_of(wildcards)["card"])),
     shell:
         RUN_GENERATOR
 
 
 rule match_truth:
-    """Which jet and which leptons came from the cascade, in a file apart from the events."""
+    """Which jets and which leptons came from the signal, in a file apart from the events."""
     input:
         **LEVEL_EVENTS,
         recoiled=RECOILED,
+        provenance=LEVEL_PROVENANCE["detector"],
     output:
         truth=TRUTH,
     log:
-        "results/logs/match_truth/{sample}/{batch}.log",
+        "results/logs/match_truth{suffix}/{sample}/{batch}.log",
     conda:
         ENVIRONMENT
     threads: 1

@@ -98,7 +98,8 @@ properties:
   simulation:
     type: object
     additionalProperties: false
-    required: [energy, widths, card, batch_events, samples, example]
+    required:
+      [energy, widths, card, detectors, minimum_bias_events, batch_events, samples, example]
     properties:
       energy:
         description: The energy of the proton collisions in GeV.
@@ -107,10 +108,41 @@ properties:
         description: The widths of the squark, the heavier neutralino and the slepton in GeV.
         $ref: '#/$defs/widths'
       card:
-        description: 'The detector: `CMS`, `ATLAS`, `HLLHC`, `CMS_blind`, `CMS_PhaseII_noPU_v0`,
+        description: 'The default detector: `CMS`, `ATLAS`, `HLLHC`, `CMS_blind`, `CMS_PhaseII_noPU_v0`,
           or the path of any Delphes card.'
         type: string
         minLength: 1
+      detectors:
+        type: object
+        propertyNames: {type: string, pattern: '^[a-z][a-z0-9_]*$'}
+        additionalProperties:
+          type: object
+          additionalProperties: false
+          required: [card]
+          properties:
+            card:
+              description: A further detector's card, as above or `ATLAS_PileUp`. An overlay drops
+                a whole detector or sample by setting it to `null`.
+              type: string
+              minLength: 1
+            pile_up:
+              description: The mean number of further collisions in an event, for a card with the
+                module `PileUpMerger`.
+              type: number
+              exclusiveMinimum: 0
+              maximum: 1000
+            samples:
+              description: The samples that `simulate` passes through it; all by default.
+              $ref: '#/$defs/list'
+              items: {type: string}
+            events:
+              description: The most events of each sample, rounded up to whole batches; all by
+                default.
+              $ref: '#/$defs/count'
+      minimum_bias_events:
+        description: The collisions from which the pile-up is drawn.
+        type: integer
+        minimum: 100
       batch_events:
         description: The events in one job.
         $ref: '#/$defs/batch'
@@ -128,14 +160,47 @@ properties:
           properties:
             process:
               description: What to generate.
-              enum: [cascade, ttbar, z_jets]
+            use:
+              description: '`design` if tuning may see the sample, or `test`, the default, if it
+                is kept for published figures. `collider` refuses a design sample.'
+              enum: [design, test]
             events:
               description: How many events, rounded up to whole batches.
               $ref: '#/$defs/count'
             masses:
               description: 'For a cascade: the squark, the heavier neutralino, the slepton and
-                the lightest neutralino in GeV.'
-              $ref: '#/$defs/masses'
+                the lightest neutralino in GeV. For `three_body`: those without the slepton.'
+              type: array
+              items: {type: number, minimum: 0}
+            slepton_mass:
+              description: 'For `three_body`: that of all selectrons and smuons in GeV.'
+              $ref: '#/$defs/positive'
+            spectrum:
+              description: 'For `slha`: the path of a spectrum file with decay tables, or
+                `example`.'
+              type: string
+              minLength: 1
+            least_leptons:
+              description: 'For `slha`: keeps only the events whose decays give that many
+                electrons, muons and taus together.'
+              type: integer
+              minimum: 0
+            bias:
+              type: object
+              additionalProperties: false
+              required: [pt, factor]
+              properties:
+                pt:
+                  description: 'For a background: the missing pT in GeV, or for Z+jets the
+                    boson''s pT, from which events are favoured most.'
+                  type: number
+                  minimum: 1
+                  maximum: 100000
+                factor:
+                  description: How many times more often those are drawn than the softest.
+                  type: number
+                  exclusiveMinimum: 1
+                  maximum: 100000000
             widths:
               description: This sample's own widths.
               $ref: '#/$defs/widths'
@@ -143,7 +208,8 @@ properties:
     type: object
     additionalProperties: false
     required:
-      [spectra, background, z_jets, background_events, rho, experiments, scan, fits, searches]
+      [spectra, background, z_jets, background_events, rho, experiments, scan, fits, searches,
+       detectors, region]
     properties:
       spectra:
         description: The signals, from among `simulation.samples`.
@@ -182,6 +248,35 @@ properties:
             type: array
             uniqueItems: true
             items: {type: integer, minimum: 2}
+      detectors:
+        type: object
+        additionalProperties: false
+        required: [background_events]
+        properties:
+          background_events:
+            description: The ttbar rows in the box where the detectors are compared.
+            $ref: '#/$defs/events'
+      region:
+        type: object
+        additionalProperties: false
+        required: [backgrounds, lepton_pt, jet_pt, met]
+        properties:
+          backgrounds:
+            description: The samples whose shares of a signal region are tabled, one of each process.
+            $ref: '#/$defs/list'
+            items: {type: string}
+          lepton_pt:
+            description: The least pT of the region's two leptons in GeV.
+            type: number
+            minimum: 0
+          jet_pt:
+            description: The least pT of two jets.
+            type: number
+            minimum: 0
+          met:
+            description: The least missing pT.
+            type: number
+            minimum: 0
       fits:
         type: object
         additionalProperties: false

@@ -6,13 +6,16 @@ from types import SimpleNamespace
 from typing import Any
 
 from voroedge.study.jobs.run import Job, run
-from voroedge.study.simulation import delphes, madgraph, pythia
+from voroedge.study.simulation import delphes, madgraph, pythia, sparticles
 
 STEPS: dict[str, Any] = {
     "compile_process": madgraph.compile_process,
     "generate_partons": madgraph.generate_partons,
-    "compile_shower": pythia.compile_shower,
+    "integrate_spectrum": sparticles.integrate_spectrum,
+    "generate_sparticles": sparticles.generate_sparticles,
+    "compile_program": pythia.compile_program,
     "shower_partons": pythia.shower_partons,
+    "make_minimum_bias": delphes.make_minimum_bias,
     "simulate_detector": delphes.simulate_detector,
 }
 

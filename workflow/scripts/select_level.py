@@ -5,8 +5,7 @@ from voroedge.study.sources.pools import read_pool
 
 def main(job: Job) -> None:
     rows = read_pool(job.input.files)
-    sample, level = job.wildcards.sample, job.wildcards.level
-    rows.attrs |= {"sample": sample, "level": level, "files": f"simulation.samples.{sample}"}
+    rows.attrs |= {**job.wildcards, "files": f"simulation.samples.{job.wildcards.sample}"}
     write_table(rows, job.output.rows)
 
 

@@ -1,13 +1,18 @@
-// Runs Pythia 8 on Les Houches events: shower CARD HEPMC OBJECTS
-// HEPMC gets the whole record, for Delphes. OBJECTS gets a table of what a perfect detector would
-// see, the leptons and jets, and of the decay products that they may have come from.
+// Runs Pythia 8 on Les Houches events: shower CARD WEIGHTS HEPMC OBJECTS VISIBLE
+// WEIGHTS holds the cross section, its error and the weight of each event.
+// HEPMC gets the whole record, for Delphes. OBJECTS gets a table of the leptons and the missing
+// momentum that a perfect detector would see, and of the decay products that they may have come
+// from. VISIBLE gets the other visible particles, for jets.cc. An event that Pythia aborts is
+// left empty in all three, so that the later ones keep their places.
 
+#include <array>
+#include <cstdint>
 #include <fstream>
 #include <iostream>
+#include <iterator>
 #include <vector>
 
 #include "HepMC3/WriterAscii.h"
-#include "Pythia8/FJcore.h"
 #include "Pythia8/Pythia.h"
 #include "Pythia8Plugins/HepMC3.h"
 
@@ -16,10 +21,10 @@ namespace {
 using Pythia8::Event;
 using Pythia8::Particle;
 using Pythia8::Vec4;
-namespace fj = fjcore;
+using Momenta = std::vector<std::array<double, 4>>;
 
-// The radius and the threshold are those of the jets in Delphes's CMS card.
-constexpr double kJetRadius = 0.5, kLeastJetPt = 20, kLargestEta = 5, kDressingCone = 0.1;
+constexpr double kLargestEta = 5, kDressingCone = 0.1;
+constexpr int kHardProduct = 23, kTau = 15;
 
 struct Lepton {
   int index;
@@ -28,7 +33,7 @@ struct Lepton {
 
 bool isPrompt(const Event& event, int index) {
   for (int at = event[index].mother1(); at > 2; at = event[at].mother1())
-    if (event[at].isHadron() || event[at].idAbs() == 15) return false;
+    if (event[at].isHadron() || event[at].idAbs() == kTau) return false;
   return true;
 }
 
@@ -36,18 +41,18 @@ bool isPrompt(const Event& event, int index) {
 std::vector<Lepton> hardLeptons(const Event& event) {
   std::vector<Lepton> leptons;
   for (const Particle& particle : event) {
-    const bool isLepton = particle.idAbs() == 11 || particle.idAbs() == 13;
-    if (isLepton && particle.statusAbs() == 23) {
-      const int last = particle.iBotCopyId();
-      leptons.push_back({last, event[last].p()});
-    }
+    if (particle.statusAbs() != kHardProduct) continue;
+    const int last = particle.iBotCopyId();
+    for (int index : particle.idAbs() == kTau ? event[last].daughterList() : std::vector{last})
+      if (event[index].idAbs() == 11 || event[index].idAbs() == 13)
+        leptons.push_back({index, event[index].p()});
   }
   return leptons;
 }
 
 // Adds to each lepton the photons that it is nearest to, and returns all else that is visible.
-std::vector<fj::PseudoJet> dress(const Event& event, std::vector<Lepton>& leptons) {
-  std::vector<fj::PseudoJet> rest;
+Momenta dress(const Event& event, std::vector<Lepton>& leptons) {
+  Momenta rest;
   for (const Particle& particle : event) {
     if (!particle.isFinal() || !particle.isVisible()) continue;
     Lepton* nearest = nullptr;
@@ -62,28 +67,89 @@ std::vector<fj::PseudoJet> dress(const Event& event, std::vector<Lepton>& lepton
     if (nearest && isPrompt(event, particle.index()))
       nearest->dressed += particle.p();
     else if (!isTaken && std::abs(particle.eta()) < kLargestEta)
-      rest.emplace_back(particle.px(), particle.py(), particle.pz(), particle.e());
+      rest.push_back({particle.px(), particle.py(), particle.pz(), particle.e()});
   }
   return rest;
 }
 
-template <typename Momentum>
-void writeRow(std::ostream& out, int number, const char* kind, int pid, const Momentum& p) {
-  out << number << ',' << kind << ',' << pid << ',' << p.px() << ',' << p.py() << ',' << p.pz()
-      << ',' << p.e() << '\n';
-}
+class Outputs {
+ public:
+  explicit Outputs(char* paths[])
+      : records(paths[0]), objects(paths[1]), visible(paths[2], std::ios::binary) {
+    records.set_precision(8);
+    objects.precision(10);
+    objects << "event,kind,pid,px,py,pz,energy,first_px\n";
+  }
 
-void writeObjects(std::ostream& out, int number, const Event& event) {
-  std::vector<Lepton> leptons = hardLeptons(event);
-  const fj::JetDefinition antiKt(fj::antikt_algorithm, kJetRadius);
-  const fj::ClusterSequence clusters(dress(event, leptons), antiKt);
-  for (const Lepton& lepton : leptons)
-    writeRow(out, number, "lepton", event[lepton.index].id(), lepton.dressed);
-  for (const fj::PseudoJet& jet : fj::sorted_by_pt(clusters.inclusive_jets(kLeastJetPt)))
-    writeRow(out, number, "jet", 0, jet);
-  // These have recoiled against the initial state's radiation, and have not yet radiated.
-  for (const Particle& particle : event)
-    if (particle.statusAbs() == 23) writeRow(out, number, "parton", particle.id(), particle.p());
+  int written = 0;
+
+  void write(Event& event, const Event& process, const Pythia8::Info* info, double weight) {
+    HepMC3::GenEvent record(HepMC3::Units::GEV, HepMC3::Units::MM);
+    converter.fill_next_event(event, &record, written, info);
+    record.weights() = {weight};
+    // Pythia's own figure is an estimate from the events so far.
+    auto stated = std::make_shared<HepMC3::GenCrossSection>();
+    record.set_cross_section(stated);
+    stated->set_cross_section(crossSection, crossSectionError);
+    records.write_event(record);
+
+    std::vector<Lepton> leptons = hardLeptons(event);
+    const Momenta rest = dress(event, leptons);
+    const std::int32_t size = rest.size();
+    visible.write(reinterpret_cast<const char*>(&size), sizeof size);
+    visible.write(reinterpret_cast<const char*>(rest.data()), size * sizeof rest[0]);
+    for (const Lepton& lepton : leptons) row("lepton", event[lepton.index].id(), lepton.dressed);
+    Vec4 missing;
+    for (const Particle& particle : event)
+      if (particle.isFinal() && !particle.isVisible()) missing += particle.p();
+    row("missing", 0, missing);
+    writePartons(event, process);
+    ++written;
+  }
+
+  bool close() {
+    const bool isWhole = !records.failed() && objects.flush() && visible.flush();
+    records.close();
+    return isWhole;
+  }
+
+  double crossSection = 0, crossSectionError = 0;
+
+ private:
+  // These have recoiled against the initial state's radiation, and have not yet radiated. They
+  // come in the order of the hard process, whose px tells those of one kind apart.
+  void writePartons(const Event& event, const Event& process) {
+    int first = 0;
+    for (const Particle& particle : event) {
+      if (particle.statusAbs() != kHardProduct) continue;
+      while (++first < process.size() && process[first].statusAbs() != kHardProduct) continue;
+      if (first < process.size() && process[first].id() == particle.id())
+        row("parton", particle.id(), particle.p(), process[first].px());
+    }
+  }
+
+  void row(const char* kind, int pid, const Vec4& p, double firstPx = 0) {
+    objects << written << ',' << kind << ',' << pid << ',' << p.px() << ',' << p.py() << ','
+            << p.pz() << ',' << p.e() << ',' << firstPx << '\n';
+  }
+
+  HepMC3::Pythia8ToHepMC3 converter;
+  HepMC3::WriterAscii records;
+  std::ofstream objects, visible;
+};
+
+// Two protons that pass each other by.
+Event emptyEvent(Pythia8::Pythia& pythia) {
+  Event event;
+  event.init("empty", &pythia.particleData);
+  const Vec4 first(0, 0, pythia.info.pzA(), pythia.info.eA());
+  const Vec4 second(0, 0, pythia.info.pzB(), pythia.info.eB());
+  event.append(90, -11, 0, 0, 0, 0, 0, 0, first + second, pythia.info.eCM());
+  event.append(2212, -12, 0, 0, 3, 0, 0, 0, first, pythia.info.mA());
+  event.append(2212, -12, 0, 0, 4, 0, 0, 0, second, pythia.info.mB());
+  event.append(2212, 14, 1, 0, 0, 0, 0, 0, first, pythia.info.mA());
+  event.append(2212, 14, 2, 0, 0, 0, 0, 0, second, pythia.info.mB());
+  return event;
 }
 
 int fail(const std::string& cause) {
@@ -94,26 +160,28 @@ int fail(const std::string& cause) {
 }  // namespace
 
 int main(int count, char* arguments[]) {
-  if (count != 4) return fail("usage: shower CARD HEPMC OBJECTS");
+  if (count != 6) return fail("usage: shower CARD WEIGHTS HEPMC OBJECTS VISIBLE");
   Pythia8::Pythia pythia;
   if (!pythia.readFile(arguments[1]) || !pythia.init()) return fail("Pythia does not start");
+  std::ifstream given(arguments[2]);
+  Outputs outputs(arguments + 3);
+  given >> outputs.crossSection >> outputs.crossSectionError;
+  const std::vector<double> weights{std::istream_iterator<double>(given), {}};
+  Event empty = emptyEvent(pythia);
 
-  HepMC3::Pythia8ToHepMC3 converter;
-  HepMC3::WriterAscii records(arguments[2]);
-  records.set_precision(8);
-  std::ofstream objects(arguments[3]);
-  objects.precision(10);
-  objects << "event,kind,pid,px,py,pz,energy\n";
-
-  for (int number = 0; number < pythia.mode("Main:numberOfEvents"); ++number) {
-    if (!pythia.next()) return fail("Pythia stopped at event " + std::to_string(number));
-    HepMC3::GenEvent record(HepMC3::Units::GEV, HepMC3::Units::MM);
-    converter.fill_next_event(pythia, &record, number);
-    records.write_event(record);
-    writeObjects(objects, number, pythia.event);
+  const long events = weights.size();
+  const auto leaveEmptyUpTo = [&](long place) {
+    while (outputs.written < place) outputs.write(empty, empty, nullptr, weights[outputs.written]);
+  };
+  for (long call = 0; call < events && !pythia.info.atEndOfFile(); ++call) {
+    if (!pythia.next()) continue;
+    // Pythia may give up on an event and read the next without a word, so count what it has read.
+    const long place = pythia.info.nTried() - 1;
+    if (place < outputs.written || place >= events) return fail("Pythia has lost count");
+    leaveEmptyUpTo(place);
+    outputs.write(pythia.event, pythia.process, &pythia.info, weights[place]);
   }
+  leaveEmptyUpTo(events);
   pythia.stat();
-  const bool hasFailed = records.failed() || !objects.flush();
-  records.close();
-  return hasFailed ? fail("the events cannot be written; is the disk full?") : 0;
+  return outputs.close() ? 0 : fail("the events cannot be written; is the disk full?");
 }

@@ -4,6 +4,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.storage import write_table
 from voroedge.study.collider import fit_trials
 from voroedge.study.collider.pools import Pools
+from voroedge.study.collider.tables import labelled
 from voroedge.study.jobs.run import Job, run
 
 
@@ -19,7 +20,8 @@ def main(job: Job) -> None:
         rows.append(fit_trials.fit_rows(trial, pools, masses, picture if is_shown else None))
     if not rows:
         raise InputError(f"collider.fits: the selected events are too few: {pools.sizes}")
-    write_table(pd.concat(rows, ignore_index=True), job.output.rows)
+    labels = {key: value for key, value in job.wildcards.items() if key == "detector"}
+    write_table(labelled(pd.concat(rows, ignore_index=True), **labels), job.output.rows)
 
 
 run(main, globals()["snakemake"])

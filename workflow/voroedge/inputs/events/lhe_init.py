@@ -9,6 +9,7 @@ import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.records import Run
+from voroedge.inputs.events.stated import identity_in
 
 _EVENT_FILE = re.compile(rb"""<eventfile\s[^<>]*?\bname\s*=\s*(["'])([^<>]*?)\1""")
 _NOT_NUMBERS = re.compile(rb"#[^\n]*|<!--.*?-->", re.DOTALL)
@@ -47,7 +48,7 @@ def _run(init: bytes) -> Run | None:
         return None
     with np.errstate(over="ignore"):
         total, error = float(rows[:, 0].sum()), float(np.linalg.norm(rows[:, 1]))
-    return Run(total, error, int(abs(numbers[8])), count)
+    return Run(total, error, int(abs(numbers[8])), count, identity_in(init))
 
 
 def event_files(init: bytes, path: Path) -> list[Path]:

@@ -11,12 +11,16 @@ NO_MOTHER = -1
 
 @dataclass(frozen=True)
 class Run:
-    """What a file says of its cross section, in pb. strategy: the size of Les Houches's IDWTUP."""
+    """What a file says of its cross section, in pb.
+
+    strategy: the size of Les Houches's IDWTUP. identity: the name of its process, if it has one.
+    """
 
     cross_section: float
     error: float
     strategy: int = 3
     processes: int = 1
+    identity: str | None = None
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from voroedge.inputs.events.root_branches import Layout, Unrecognised, last_name
 from voroedge.inputs.events.root_checks import Checks, name_what_is_left
 from voroedge.inputs.events.root_cuts import BTag, applied, momentum_branch
 from voroedge.inputs.events.root_entries import Entries
+from voroedge.inputs.events.stated import stated_run
 from voroedge.inputs.options import GEV_IN, InputOptions
 from voroedge.inputs.root_files import only_one, opened_trees
 
@@ -32,6 +33,7 @@ def read_root(path: Path, options: InputOptions, limit: int | None = None) -> It
         name_what_is_left(paths, layout, options, path)
         stated = options.units or (branches or {}).get("units")
         checks = Checks(path, stated or layout.units or "GeV", bool(stated))
+        run = stated_run(tree.file.root_directory)
         total = min(tree.num_entries, limit or tree.num_entries)
         for start in range(0, total, CHUNK_EVENTS):
             entries = Entries(
@@ -47,7 +49,7 @@ def read_root(path: Path, options: InputOptions, limit: int | None = None) -> It
                 checks.momenta(
                     final.take(np.hypot(*final.momentum[:, :2].T) > 0), layout.particles["Px"]
                 )
-                yield replace(record, verdicts=verdicts)
+                yield replace(record, run=run, verdicts=verdicts)
                 continue
             if options.only_b_jets and b_tag is None:
                 b_tag = BTag.of(entries, paths, layout, options)
@@ -57,6 +59,7 @@ def read_root(path: Path, options: InputOptions, limit: int | None = None) -> It
                 progress,
                 str(b_tag) if b_tag else None,
                 missing=_missing(entries, paths, layout) if options.met else None,
+                run=run,
                 verdicts=verdicts,
             )
 

@@ -83,8 +83,15 @@ class Totals:
             return mean, math.hypot(scatter, self.run.error * (stated > 0))
         return (stated, self.run.error) if stated > 0 and self.weights > 0 else (0, 0)
 
+    @property
+    def weighs_in_pb(self) -> bool:
+        """Whether the weights' differences between runs are meant, as in a biased sample."""
+        return bool(self.run and self.run.identity and self.run.strategy == 4)
+
     def is_like(self, other: "Totals") -> bool:
         """Whether the two are runs of one process."""
+        if self.run and other.run and self.run.identity and other.run.identity:
+            return self.run.identity == other.run.identity
         (one, error), (two, other_error) = self.cross_section, other.cross_section
         allowed = max(_SAME_ERRORS * math.hypot(error, other_error), _SAME_SHARE * one)
         return math.isclose(one, two, rel_tol=1e-9) or (
@@ -118,8 +125,10 @@ def weight_scales(
         size = np.average(
             [one.cross_section[0] for one in own], weights=[one.events for one in own]
         )
-        # First each run gets the first one's typical weight.
+        # First each run gets the first one's typical weight, unless all weigh in pb already.
         factors = [own[0].sizes / own[0].events / (one.sizes / one.events) for one in own]
+        if all(one.weighs_in_pb for one in own):
+            factors = [1.0] * len(own)
         factors = [1.0 if math.isclose(one, 1, rel_tol=1e-9) else one for one in factors]
         common = 1.0
         if luminosity or len(groups) > 1:

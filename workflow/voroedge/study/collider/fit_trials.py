@@ -23,6 +23,8 @@ from voroedge.study.collider.pools import Parts, Pools, drawn, overlap
 Settings = Mapping[str, Any]
 """collider.fits of the config, with the samples `ttbar` and `z_jets` and the true `masses`."""
 
+WHOLE_CASE = "whole with ttbar"
+
 _ENDS = ("value", "low_68", "high_68", "low_95", "high_95")
 
 
@@ -65,6 +67,14 @@ def large_trials(settings: Settings, sizes: Mapping[str, int]) -> Iterator[Trial
             yield from (trial, replace(trial, number=1, seed=1))
         if len(rest) >= len(own) / 2:
             yield replace(alone, case="large with calibration", calibration={spectrum: rest})
+
+
+def compared_trials(settings: Settings, sizes: Mapping[str, int]) -> Iterator[Trial]:
+    """For one of several detectors: the small trials, and all of each spectrum's events at once."""
+    yield from small_trials(settings, sizes)
+    for spectrum in settings["spectra"]:
+        parts = {name: np.arange(sizes[name]) for name in (spectrum, settings["ttbar"])}
+        yield Trial(sample=spectrum, case=WHOLE_CASE, parts=parts)
 
 
 def null_trials(settings: Settings, sizes: Mapping[str, int], seed: int) -> Iterator[Trial]:

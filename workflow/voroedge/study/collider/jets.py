@@ -12,13 +12,14 @@ from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.selection.cuts import select
 from voroedge.inputs.selection.selection import whole_files
 from voroedge.kinematics.fourvectors import transverse_momentum
-from voroedge.study.simulation.truth import JET_CONE, LOST, MOMENTUM, RECOILED, places
+from voroedge.study.simulation.truth import LOST, MOMENTUM, RECOILED, places
 
 QUARKS = {"recoiled": RECOILED, "madgraph": MOMENTUM}
 """The quark after the initial state's radiation has kicked the squark, and before."""
 
 RANKS = ("first", "second", "later", "lost")
 _QUANTILES = (5, 16, 50, 84, 95)
+_UNSTATED_RADIUS = 0.5
 
 
 def quark_fates(files: Sequence[str], truths: Sequence[str]) -> pd.DataFrame:
@@ -26,9 +27,11 @@ def quark_fates(files: Sequence[str], truths: Sequence[str]) -> pd.DataFrame:
     parts = []
     for selection, truth in zip(whole_files(select(read_events(files))), truths, strict=True):
         selected, jets = selection.rows["event"].unique(), selection.jets
-        quarks = read_table(truth).query("particle == 'quark'").iloc[selected]
+        particles = read_table(truth)
+        quarks = particles.query("particle == 'quark'").iloc[selected]
+        radius = particles.attrs.get("jet_radius", _UNSTATED_RADIUS)
         for name, momentum in QUARKS.items():
-            rank = places(quarks, momentum, jets, JET_CONE)
+            rank = places(quarks, momentum, jets, radius)
             jet = jets.momentum[np.searchsorted(jets.event, selected) + np.maximum(rank, 0)]
             pt = transverse_momentum(quarks[momentum].to_numpy())
             part = {"quark": name, "quark_pt": pt}

@@ -1,9 +1,12 @@
 """The tables of the target `collider`, from the pieces of each sample and level."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from voroedge.study.collider.fit_tables import coverage_table
 
 
 def gini_table(scores: pd.DataFrame) -> pd.DataFrame:
@@ -34,5 +37,26 @@ def cut_flow_table(
     return pd.concat(parts, ignore_index=True)
 
 
-def labelled(table: pd.DataFrame, spectrum: str, level: str) -> pd.DataFrame:
-    return table.assign(spectrum=spectrum, level=level)[["spectrum", "level", *table]]
+def detector_tables(
+    pools: Iterable[pd.DataFrame], scores: pd.DataFrame, fits: pd.DataFrame
+) -> dict[str, pd.DataFrame]:
+    selection = pd.DataFrame(map(_selection, pools))
+    coverage = [
+        labelled(coverage_table(own), detector=name)
+        for name, own in fits.groupby("detector", sort=False)
+    ]
+    gini = scores.drop(columns=["level", "is_main"])
+    return {"selection": selection, "gini": gini, "fits": fits, "coverage": pd.concat(coverage)}
+
+
+def _selection(pool: pd.DataFrame) -> dict[str, Any]:
+    read, *_, selected, _ = pool.attrs["cut_flow"].values()
+    share = selected / read
+    row = {key: pool.attrs[key] for key in ("detector", "sample")}
+    row |= {"events": read, "selected": selected, "share": share}
+    return row | {"error": np.sqrt(share * (1 - share) / read)}
+
+
+def labelled(table: pd.DataFrame, **labels: str) -> pd.DataFrame:
+    first = [name for name in ("detector", "spectrum", "level") if name in labels]
+    return table.assign(**labels)[[*first, *table]]

@@ -16,7 +16,7 @@ from voroedge.study.figures.cascades import ttbar_slices
 from voroedge.study.figures.curves import roc_frame
 
 _LEVELS = {"partons": "partons", "shower": "after the shower", "detector": "after the detector"}
-_TAGGERS = {
+TAGGER_LOOKS = {
     "rsd": ("RSD", "black", "s", ":"),
     "multiscale": ("multiscale", style.RED, "o", "--"),
     "blurred": ("blurred", style.BLUE, "^", "-"),
@@ -26,11 +26,11 @@ _MATCHES = {
     ("detector", "recoiled"): ("after the detector", style.BLUE, "-"),
     ("detector", "madgraph"): ("the same, against the quark before its recoil", "0.45", ":"),
 }
-_NAMES = {"paper": "Paper's spectrum", "sps1a": "SPS1a"}
+SPECTRUM_NAMES = {"paper": "Paper's spectrum", "sps1a": "SPS1a"}
 
 
 def _title(spectrum: str, level: str) -> str:
-    return f"{_NAMES.get(spectrum, spectrum)}, {_LEVELS[level]}"
+    return f"{SPECTRUM_NAMES.get(spectrum, spectrum)}, {_LEVELS[level]}"
 
 
 def slices(
@@ -58,7 +58,7 @@ def roc(curves: pd.DataFrame, scores: pd.DataFrame) -> Figure:
     figure, panels = _grid(curves, 2.3)
     main = scores[scores["is_main"]].set_index(["spectrum", "level", "tagger"])
     for ax, key, rows in panels:
-        for tagger, (name, colour, _, line) in _TAGGERS.items():
+        for tagger, (name, colour, _, line) in TAGGER_LOOKS.items():
             curve, score = rows[rows["tagger"] == tagger], main.loc[(*key, tagger)]
             label = f"{name}: {score['gini']:.2f}"
             ax.plot(curve["bulk_efficiency"], curve["edge_efficiency"], line, c=colour, label=label)
@@ -76,7 +76,7 @@ def scan(scores: pd.DataFrame) -> Figure:
     shown = scores[scores["experiments"] == main["experiments"]]
     figure, panels = _grid(shown, 2.2)
     for ax, _, rows in panels:
-        for tagger, (name, colour, marker, line) in _TAGGERS.items():
+        for tagger, (name, colour, marker, line) in TAGGER_LOOKS.items():
             one = rows[rows["tagger"] == tagger].sort_values("rho")
             look: dict[str, Any] = {"fmt": marker + line, "c": colour, "ms": 3.5, "label": name}
             ax.errorbar(one["rho"], one["gini"], one["error"], **look)
@@ -104,7 +104,7 @@ def jets(fates: pd.DataFrame) -> Figure:
             response = one["response"].dropna()
             density = np.histogram(response, edges)[0] / max(len(response), 1) / np.diff(edges)
             right.stairs(density, edges, color=colour, ls=line, lw=1.3, label=label)
-        name = _NAMES.get(spectrum, spectrum)
+        name = SPECTRUM_NAMES.get(spectrum, spectrum)
         left.set_xticks(range(len(RANKS)), RANKS)
         left.set(xlabel=r"rank in $p_T$ of the cascade's jet", ylabel="selected events [%]")
         left.set(ylim=(0, 100), title=name)

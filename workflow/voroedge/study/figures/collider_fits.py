@@ -9,7 +9,7 @@ from matplotlib.ticker import NullLocator
 from voroedge.plots import style
 from voroedge.study.collider.fit_tables import coverage_table
 
-_SYMBOLS = {
+SYMBOLS = {
     **{f"m{place}": f"m_{place}" for place in (1, 2, 3, 4)},
     "m1_minus_m2": "m_1 - m_2",
     "m2_minus_m4": "m_2 - m_4",
@@ -58,7 +58,7 @@ def _against_truth(ax: Axes, rows: pd.DataFrame, name: str) -> None:
     ax.set_xticks(middles, middles.index, parse_math=False)
     ax.tick_params(axis="x", length=0)
     ax.axhline(1, color="0.6", lw=0.6, zorder=0)
-    ax.set(ylim=(low, high), ylabel=f"${_SYMBOLS[name]}$, fitted / true")
+    ax.set(ylim=(low, high), ylabel=f"${SYMBOLS[name]}$, fitted / true")
     ax.margins(x=0.015)
 
 
@@ -68,7 +68,7 @@ def _coverage(ax: Axes, table: pd.DataFrame) -> None:
         error = np.sqrt(rate * (1 - rate) / count)
         ax.axhspan(100 * (rate - error), 100 * (rate + error), color=colour, alpha=0.15, lw=0)
         ax.plot(x, 100 * table[f"covered_{level}"], marker, c=colour, ms=4, label=f"{level}%")
-    ax.set_xticks(x, [f"${_SYMBOLS[name]}$" for name in table["quantity"]], rotation=30)
+    ax.set_xticks(x, [f"${SYMBOLS[name]}$" for name in table["quantity"]], rotation=30)
     ax.set(ylim=(40, 102), ylabel="intervals that hold the truth [%]")
     ax.set_title(f"{count} samples; the bands are binomial errors", fontsize=9)
     ax.legend(loc="lower left", ncols=2, handlelength=1)

@@ -13,6 +13,7 @@ import yaml
 from voroedge.core.documents import check_size
 from voroedge.core.errors import InputError
 from voroedge.kinematics.cascade import Cascade
+from voroedge.study.processes.records import PROCESSES
 from voroedge.study.scenarios.kinds import KINDS, build
 from voroedge.study.scenarios.toys import Ball
 from voroedge.study.simulation.plan import simulation_faults
@@ -20,7 +21,7 @@ from voroedge.study.simulation.plan import simulation_faults
 Config = dict[str, Any]
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_TEXT_KEYS = ("files", "columns", "tree", "encoding", "card", "cuts")
+_TEXT_KEYS = ("files", "columns", "tree", "encoding", "card", "cuts", "spectrum")
 _EVENT_FILE_ENDINGS = (".lhe", ".gz", ".bz2", ".xz", ".root", ".lhco", ".hepmc")
 
 
@@ -40,8 +41,11 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
         for name, settings in config["scenarios"].items():
             if name in KINDS and isinstance(settings, dict):
                 settings.setdefault("kind", name)
+    for key in "samples", "detectors":
+        if isinstance(config.get("simulation"), dict):
+            _drop_nulls(config["simulation"].get(key))
 
-    validator = jsonschema.Draft202012Validator(yaml.safe_load(Path(schema_path).read_bytes()))
+    validator = jsonschema.Draft202012Validator(read_schema(schema_path))
     _refuse([_described(error) for error in validator.iter_errors(config)])
     scenarios = config["scenarios"]
     scenarios["ttbar"]["masses"] = scenarios["susy"]["masses"]
@@ -65,6 +69,23 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
             settings["rho"].sort()
             settings.setdefault("figure_rho", settings["rho"][-1])
     return config
+
+
+def read_schema(path: str | Path) -> Config:
+    """With the choices of process, which their records give."""
+    schema: Config = yaml.safe_load(Path(path).read_bytes())
+    samples = schema["properties"]["simulation"]["properties"]["samples"]
+    process = samples["additionalProperties"]["properties"]["process"]
+    process["enum"] = list(PROCESSES)
+    process["description"] += f" One of {', '.join(f'`{name}`' for name in PROCESSES)}."
+    return schema
+
+
+def _drop_nulls(entries: Any) -> None:
+    """An overlay can only add to the defaults, so null is how it takes one away."""
+    for name in list(entries) if isinstance(entries, dict) else ():
+        if entries[name] in (None, "null", "None"):
+            del entries[name]
 
 
 def _typed(value: Any) -> Any:
@@ -177,8 +198,23 @@ def _collider_faults(config: Config) -> Iterator[str]:
         for name in names:
             if samples.get(name, {}).get("process") != process:
                 yield f"collider.{key}: {name} is no {process} among simulation.samples"
+            elif "bias" in samples[name]:
+                yield f"collider.{key}: {name} is biased, and its events are taken unweighted here"
+        yield from _design_faults(key, names, samples)
+    for name in set(region := settings["region"]["backgrounds"]) - set(samples):
+        yield f"collider.region.backgrounds: {name} is not among simulation.samples"
+    processes = [samples[name]["process"] for name in region if name in samples]
+    for process in {one for one in processes if processes.count(one) > 1}:
+        yield f"collider.region.backgrounds: two samples of {process} would count it twice"
+    yield from _design_faults("region.backgrounds", region, samples)
     if max(settings["scan"]["rho"], default=1) > settings["rho"]:
         yield "collider.scan.rho: the scan thins the signal, so it cannot exceed collider.rho"
+
+
+def _design_faults(key: str, names: list[str], samples: Config) -> Iterator[str]:
+    for name in names:
+        if samples.get(name, {}).get("use") == "design":
+            yield f"collider.{key}: {name} is a design sample; published figures need test samples"
 
 
 def _file_faults(sources: Config) -> Iterator[str]:

@@ -4,26 +4,35 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from voroedge.study.simulation.cards import card_fault
-from voroedge.study.simulation.processes import commands, process_name, spectrum_faults
+from voroedge.core.errors import InputError
+from voroedge.study.processes.records import PROCESSES
+from voroedge.study.processes.requests import key_faults, request_faults, request_name
+from voroedge.study.processes.spectra import checked_spectrum, spectrum_checksum
+from voroedge.study.simulation.detectors import DEFAULT, detector_faults, detectors
+from voroedge.study.simulation.madgraph_commands import commands
 from voroedge.study.sources.shares import events_needed, generator_seed
 
 Config = Mapping[str, Any]
 
-_TOP_MASS = 173
 _FIRST_EXAMPLE_BATCH = 1_000_000
+_COMMON_KEYS = ("process", "events", "use")
 
 
-def sample_process(config: Config, sample: str) -> dict[str, Any]:
+def sample_request(config: Config, sample: str) -> dict[str, Any]:
     simulation = config["simulation"]
     settings = simulation["samples"][sample]
-    if settings["process"] != "cascade":
-        return {"process": settings["process"]}
-    widths = settings.get("widths", simulation["widths"])
-    return {"process": "cascade", "masses": settings["masses"], "widths": widths}
+    process = PROCESSES[settings["process"]]
+    given = {"widths": simulation["widths"], **settings}
+    request = {
+        key: given[key] for key in ("process", *process.needs, *process.allows) if key in given
+    }
+    if "spectrum" in request:
+        text = checked_spectrum(request["spectrum"], simulation["energy"])
+        request["spectrum_sha256"] = spectrum_checksum(text)
+    return request
 
 
-def pool_process(config: Config, pool: str) -> dict[str, Any]:
+def pool_request(config: Config, pool: str) -> dict[str, Any]:
     """For the paper's figures, whose pools are ttbar, signal and signal_rho<rho>."""
     if pool == "ttbar":
         return {"process": "ttbar"}
@@ -31,18 +40,22 @@ def pool_process(config: Config, pool: str) -> dict[str, Any]:
     return {"process": "cascade", "masses": masses, "widths": [width] * 3}
 
 
-def gridpack_request(config: Config, name: str) -> dict[str, Any]:
-    processes = [sample_process(config, sample) for sample in config["simulation"]["samples"]]
-    processes += [pool_process(config, pool) for pool in ("ttbar", "signal")]
-    process = {process_name(one): one for one in processes}[name]
-    energy, seed = config["simulation"]["energy"], generator_seed(config, "gridpack", name)
-    return {"process": process | {"energy": energy}, "commands": commands(process, energy, seed)}
+def process_settings(config: Config, request: Mapping[str, Any]) -> dict[str, Any]:
+    """For the job that prepares a process once for all its batches."""
+    energy = config["simulation"]["energy"]
+    seed = generator_seed(config, "gridpack", request_name(request))
+    settings: dict[str, Any] = {"process": {**request, "energy": energy}}
+    if PROCESSES[request["process"]].diagrams:
+        return settings | {"commands": commands(request, energy, seed)}
+    return settings | {"seed": seed}
 
 
-def sample_batches(config: Config, sample: str) -> range:
+def sample_batches(config: Config, sample: str, detector: str = DEFAULT) -> range:
     """Whole batches only, so that asking for more events changes none of them."""
     simulation = config["simulation"]
-    return range(math.ceil(simulation["samples"][sample]["events"] / simulation["batch_events"]))
+    most = detectors(simulation)[detector].get("events", math.inf)
+    events = min(simulation["samples"][sample]["events"], most)
+    return range(math.ceil(events / simulation["batch_events"]))
 
 
 def example_batches(config: Config, sample: str) -> range:
@@ -60,23 +73,22 @@ def pool_batches(config: Config, pool: str) -> range:
 
 def simulation_faults(config: Config) -> Iterator[str]:
     simulation = config["simulation"]
-    if fault := card_fault(simulation["card"]):
-        yield f"simulation.card: {fault}"
+    yield from detector_faults(simulation)
     for name in set(simulation["example"]) - set(simulation["samples"]):
         yield f"simulation.example: {name} is not among simulation.samples"
-    processes = {}
+    requests: dict[str, dict[str, Any]] = {}
     for name, sample in simulation["samples"].items():
-        key, is_cascade = f"simulation.samples.{name}", sample["process"] == "cascade"
-        if is_cascade and "masses" in sample:
-            processes[f"{key}.masses"] = sample_process(config, name)
-        elif is_cascade:
-            yield f"{key}: a cascade needs masses"
-        elif {"masses", "widths"} & set(sample):
-            yield f"{key}: only a cascade has masses and widths"
-        elif sample["process"] == "ttbar" and simulation["energy"] <= 2 * _TOP_MASS:
-            yield f"{key}: ttbar cannot be made at an energy of {simulation['energy']:g} GeV"
+        key, own = f"simulation.samples.{name}", [one for one in sample if one not in _COMMON_KEYS]
+        faults = [f"{key}: {fault}" for fault in key_faults(sample["process"], own)]
+        yield from faults
+        try:
+            requests |= {} if faults else {key: sample_request(config, name)}
+        except InputError as error:
+            yield f"{key}.spectrum: {error}"
+        if name in simulation["example"] and "bias" in sample:
+            yield f"simulation.example: {name} is biased, and the example keeps no weights"
     if config["sources"]["signal"] == "madgraph":
-        processes["scenarios.susy.masses"] = pool_process(config, "signal")
-    for key, process in processes.items():
-        for fault in spectrum_faults(process["masses"], process["widths"], simulation["energy"]):
-            yield f"{key}: {fault}"
+        requests["scenarios.susy"] = pool_request(config, "signal")
+    for key, request in requests.items():
+        for setting, fault in request_faults(request, simulation["energy"]):
+            yield f"{key}.{setting}".rstrip(".") + f": {fault}"

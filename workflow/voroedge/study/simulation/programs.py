@@ -65,6 +65,12 @@ def check_count(name: str, written: int, asked: int, said: str) -> None:
         raise InputError(f"{name} wrote {written:,} of {asked:,} events. It said:{said}")
 
 
+def pythia_run(events: int, seed: int) -> list[str]:
+    """The lines that end each of Pythia's cards."""
+    seeding = ["Random:setSeed = on", f"Random:seed = {seed}"]
+    return [f"Main:numberOfEvents = {events}", *seeding, "Print:quiet = on"]
+
+
 def environment() -> Path:
     """The conda environment that Snakemake has activated for this job."""
     return Path(os.environ["CONDA_PREFIX"])

@@ -1,30 +1,33 @@
 """Pythia 8: the shower, the underlying event and hadronisation, through scripts/shower.cc."""
 
 import gzip
+import logging
 import shutil
 from pathlib import Path
-from typing import Any
 
-import awkward as ak
 import numpy as np
 import pandas as pd
 
+from voroedge.core.errors import InputError, some
 from voroedge.core.storage import atomic, write_table
-from voroedge.kinematics.fourvectors import mass_squared
+from voroedge.inputs.events.reading import read_events
+from voroedge.study.processes.records import PROCESSES
 from voroedge.study.simulation import programs
-from voroedge.study.simulation.truth import MOMENTUM
-from voroedge.study.sources.trees import write_tree
+
+# An aborted event is a loss of rate. Pythia aborts far fewer unless the events are at fault.
+_MOST_ABORTED_SHARE, _ALWAYS_BORNE = 0.01, 2
+_LEPTONIC_TAUS = ["15:onMode = off", "15:onIfAny = 11 13"]
 
 
-def compile_shower(source: str, program: str) -> None:
+def compile_program(source: str, program: str) -> None:
     prefix = programs.environment()
     flags = ["-O2", "-std=c++17", f"-I{prefix}/include", f"-L{prefix}/lib"]
     # Its own copy of HepMC3's library must win over any that the user's shell points to.
     flags += [f"-Wl,-rpath,{prefix}/lib", "-Wl,--disable-new-dtags", "-lpythia8", "-lHepMC3"]
     with programs.scratch_folder() as folder:
-        command = ["g++", str(Path(source).absolute()), "-o", "shower", *flags]
+        command = ["g++", str(Path(source).absolute()), "-o", "program", *flags]
         programs.run_program("The C++ compiler", *command, folder=folder)
-        programs.keep(folder / "shower", program)
+        programs.keep(folder / "program", program)
 
 
 def shower_partons(
@@ -32,50 +35,52 @@ def shower_partons(
     partons: str,
     partons_provenance: str,
     hepmc: str,
+    visible: str,
     objects: str,
     recoiled: str,
     provenance: str,
     seed: int,
 ) -> None:
-    """Event for event with `partons`.
+    """Event for event with `partons`. One that Pythia aborts is empty, and keeps its weight.
 
-    hepmc: every particle. objects: the leptons and jets that a perfect detector would see.
+    hepmc: every particle. visible: those that make the jets.
+    objects: the leptons, and for each event its missing momentum and its weight.
     recoiled: the hard process's final particles after the initial state's radiation.
     """
     known = programs.read_provenance(partons_provenance)
     events = known["events"]
-    card = [
-        "Beams:frameType = 4",
-        "Beams:LHEF = partons.lhe",
-        f"Main:numberOfEvents = {events}",
-        "Random:setSeed = on",
-        f"Random:seed = {seed}",
-        "Print:quiet = on",
-    ]
-    known["pythia"] = {"version": programs.installed_version("pythia8"), "seed": seed, "card": card}
-    with programs.scratch_folder() as folder, atomic(Path(hepmc).absolute()) as particles:
+    weights = np.concatenate([part.chunk.weight for part in read_events([partons])])
+    card = ["Beams:frameType = 4", "Beams:LHEF = partons.lhe", *programs.pythia_run(events, seed)]
+    card += _LEPTONIC_TAUS if PROCESSES[known["process"]].leptonic_taus else []
+    with (
+        programs.scratch_folder() as folder,
+        atomic(Path(hepmc).absolute()) as particles,
+        atomic(Path(visible).absolute()) as for_jets,
+    ):
         with gzip.open(partons) as packed, (folder / "partons.lhe").open("wb") as plain:
             shutil.copyfileobj(packed, plain)
         (folder / "card").write_text("\n".join([*card, ""]))
-        command = Path(program).absolute(), "card", particles, "objects.csv"
+        rate = known["cross_section_pb"], known["cross_section_error_pb"]
+        np.savetxt(folder / "weights", [*rate, *weights])
+        command = Path(program).absolute(), "card", "weights", particles, "objects.csv", for_jets
         said = programs.run_program("Pythia", *command, folder=folder)
         table = pd.read_csv(folder / "objects.csv")
         programs.check_count("Pythia", table["event"].nunique(), events, said)
-        leptons, jets = (table[table["kind"] == kind] for kind in ("lepton", "jet"))
-        collections = {
-            "Electron": _collection(leptons[leptons["pid"].abs() == 11], events),
-            "Muon": _collection(leptons[leptons["pid"].abs() == 13], events),
-            "Jet": _collection(jets, events),
-        }
-        write_tree("Shower", collections, known, objects)
-        write_table(table[table["kind"] == "parton"].drop(columns="kind"), recoiled)
+        is_parton = table["kind"] == "parton"
+        aborted = sorted(set(range(events)) - set(table["event"][is_parton]))
+        _check_aborted(aborted, events, partons, said)
+        seen = table[~is_parton].drop(columns="first_px")
+        write_table(seen.assign(weight=weights[seen["event"]]), objects)
+        write_table(table[is_parton].drop(columns="kind"), recoiled)
+    version = programs.installed_version("pythia8")
+    known["pythia"] = {"version": version, "seed": seed, "card": card, "aborted": aborted}
     programs.write_provenance(known, provenance)
 
 
-def _collection(rows: pd.DataFrame, events: int) -> Any:
-    momentum = rows[MOMENTUM].to_numpy()
-    reals = dict(zip(("Px", "Py", "Pz"), momentum.T, strict=False))
-    reals["Mass"] = np.sqrt(np.maximum(mass_squared(momentum), 0))
-    columns = {name: values.astype(np.float32) for name, values in reals.items()}
-    columns["Charge"] = -np.sign(rows["pid"].to_numpy(np.int32))
-    return ak.unflatten(ak.zip(columns), np.bincount(rows["event"], minlength=events))
+def _check_aborted(aborted: list[int], events: int, partons: str, said: str) -> None:
+    what = f"{partons}: Pythia aborted {len(aborted):,} of {events:,} events"
+    if len(aborted) > max(_MOST_ABORTED_SHARE * events, _ALWAYS_BORNE):
+        raise InputError(f"{what}, too many to leave out. It said:{said}")
+    if aborted:
+        places = some(list(map(str, aborted)))
+        logging.getLogger(__name__).warning("%s, which stay empty: %s", what, places)

@@ -1,49 +1,52 @@
-"""Which jet and which leptons of a simulated event came from the cascade."""
+"""Which jets and which leptons of a simulated event came from the signal's decays."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from voroedge.core.array_types import Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.events.records import GeneratorRecord, Objects, Reconstructed
 from voroedge.kinematics.fourvectors import delta_r
-from voroedge.study.simulation.processes import CHAIN_CODES
+from voroedge.study.processes.chains import GLUON, LEPTONS, QUARKS, roles
+from voroedge.study.processes.records import PROCESSES, Process
 
 MOMENTUM = ["px", "py", "pz", "energy"]
 RECOILED = [f"recoiled_{name}" for name in MOMENTUM]
-PARTICLES = ("quark", "near", "far")
 LOST = -1
-JET_CONE, _LEPTON_CONE = 0.5, 0.1
 
-_HEAVIEST_VISIBLE = 13
+_LEPTON_CONE = 0.1
+_ORDER = ("quark", "near", "far", "lepton", "other")
 
 
-def truth_table(partons: str, recoiled: pd.DataFrame, **levels: str) -> pd.DataFrame:
-    """A row for the quark, the near lepton and the far lepton of each event.
+def truth_table(
+    partons: str, recoiled: pd.DataFrame, known: Mapping[str, Any], **levels: str
+) -> pd.DataFrame:
+    """A row for each quark, gluon, electron and muon that the hard process ends with.
 
-    Each of `levels` names a ROOT file, and becomes a column: the particle's place among that
-    file's jets, electrons or muons of the event, or LOST.
+    known: the batch's provenance. Each of `levels` names a ROOT file, and becomes a column: the
+    particle's place among that file's jets, electrons or muons of the event, or LOST.
     """
-    table = _cascade_particles(Path(partons))
-    moved = recoiled.rename(columns=dict(zip(MOMENTUM, RECOILED, strict=True)))
-    table = table.merge(moved, how="left", on=["event", "pid"])
-    events = table["event"].nunique()
-    if len(table) != len(PARTICLES) * events or table.isna().any(axis=None):
-        raise InputError(f"{partons}: its cascades are not those that went through the shower")
-    is_quark = table["particle"] == "quark"
+    table = _with_recoil(_final_particles(Path(partons), PROCESSES[known["process"]]), recoiled)
+    if (table[RECOILED[0]].isna() != table["event"].isin(known["pythia"]["aborted"])).any():
+        raise InputError(f"{partons}: its decays are not those that went through the shower")
+    is_parton, radius = _is_parton(table["pid"].to_numpy()), known["jet_radius"]
     for level, path in levels.items():
         found = read_objects(path)
-        if len(found.weight) != events:
-            raise InputError(f"{path}: has {len(found.weight)} events, but {partons} has {events}")
+        if (events := len(found.weight)) != known["events"]:
+            raise InputError(f"{path}: has {events} events, but {partons} has {known['events']}")
         table[level] = LOST
-        table.loc[is_quark, level] = places(table[is_quark], RECOILED, found.jets, JET_CONE)
-        for flavor in 11, 13:
+        table.loc[is_parton, level] = places(table[is_parton], RECOILED, found.jets, radius)
+        for flavor in LEPTONS:
             rows = table["pid"].abs() == flavor
             leptons = found.leptons.take(found.leptons.flavor == flavor)
             table.loc[rows, level] = places(table[rows], RECOILED, leptons, _LEPTON_CONE)
+    table = table[["event", "particle", "pid", *MOMENTUM, *RECOILED, *levels, "mother", "chain"]]
+    table.attrs = {"jet_radius": radius}
     return table
 
 
@@ -77,7 +80,7 @@ def places(particles: pd.DataFrame, momentum: list[str], objects: Objects, cone:
         particles[momentum].to_numpy()[particle], objects.momentum[candidate]
     )
     pid = particles["pid"].to_numpy()[particle]
-    agrees = (np.abs(pid) < 11) | (objects.charge[candidate] == -np.sign(pid))
+    agrees = _is_parton(pid) | (objects.charge[candidate] == -np.sign(pid))
     near = pairs.assign(distance=distance)[(distance < cone) & agrees]
     nearest = near.sort_values("distance").drop_duplicates("particle")
     found = np.full(len(particles), LOST)
@@ -85,23 +88,51 @@ def places(particles: pd.DataFrame, momentum: list[str], objects: Objects, cone:
     return found
 
 
-def _cascade_particles(path: Path) -> pd.DataFrame:
+def _is_parton(pid: Ints) -> Bools:
+    return np.isin(np.abs(pid), (*QUARKS, GLUON))
+
+
+def _final_particles(path: Path, process: Process) -> pd.DataFrame:
     parts = []
     for events in read_events([path]):
         record = events.record
-        for particle, parents in zip(PARTICLES, CHAIN_CODES, strict=False):
-            rows = _visible_daughters(record, parents)
-            if not np.array_equal(record.event[rows], np.arange(len(record.weight))):
-                raise InputError(f"{path}: not every event has one cascade")
-            part = {"event": record.event[rows] + events.first, "particle": particle}
-            part |= {
-                "pid": record.pid[rows],
-                **dict(zip(MOMENTUM, record.momentum[rows].T, strict=True)),
-            }
-            parts.append(pd.DataFrame(part))
-    return pd.concat(parts).sort_values("event", kind="stable", ignore_index=True)
+        is_seen = _is_parton(record.pid) | np.isin(np.abs(record.pid), LEPTONS)
+        rows, named = np.flatnonzero(is_seen & (record.status == 1)), roles(record, process.truth)
+        emitted = sum(len(member.emits) for member in process.chain)
+        counts = np.bincount(record.event[list(named)], minlength=len(record.weight))
+        if process.chain and (counts != emitted).any():
+            event = events.first + (counts != emitted).argmax()
+            raise InputError(f"{path}, event {event}: does not hold the process's decay chain")
+        part = {"event": record.event[rows] + events.first, "pid": record.pid[rows]}
+        part |= dict(zip(MOMENTUM, record.momentum[rows].T, strict=True))
+        part |= {"mother": record.pid[record.mother[rows]], "chain": _chain_numbers(record)[rows]}
+        parts.append(
+            pd.DataFrame(part).assign(particle=[named.get(int(one), "other") for one in rows])
+        )
+    table = pd.concat(parts)
+    order = np.lexsort((table["particle"].map(_ORDER.index), table["chain"], table["event"]))
+    return table.iloc[order].reset_index(drop=True)
 
 
-def _visible_daughters(record: GeneratorRecord, parents: tuple[int, ...]) -> Ints:
-    from_parent = (record.mother >= 0) & np.isin(np.abs(record.pid[record.mother]), parents)
-    return np.flatnonzero(from_parent & (np.abs(record.pid) <= _HEAVIEST_VISIBLE))
+def _chain_numbers(record: GeneratorRecord) -> Ints:
+    """From which of the collision's decaying products each particle descends, counted from 0."""
+    first = np.arange(len(record.pid))
+    while (rises := (record.mother[first] >= 0) & (record.status[record.mother[first]] == 2)).any():
+        first[rises] = record.mother[first[rises]]
+    is_product = (first == np.arange(len(first))) & (record.status == 2)
+    before = np.cumsum(is_product) - is_product
+    return np.asarray((before - before[np.searchsorted(record.event, record.event)])[first])
+
+
+def _with_recoil(particles: pd.DataFrame, recoiled: pd.DataFrame) -> pd.DataFrame:
+    """Among those of its event and kind, each is found by the px that it had before the shower."""
+    moved = recoiled.rename(columns=dict(zip(MOMENTUM, RECOILED, strict=True)))
+    matched = pd.merge_asof(
+        particles.reset_index().sort_values("px"),
+        moved.sort_values("first_px"),
+        left_on="px",
+        right_on="first_px",
+        by=["event", "pid"],
+        direction="nearest",
+    )
+    return matched.sort_values("index", ignore_index=True)

@@ -17,6 +17,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.storage import atomic
 from voroedge.inputs.events.records import NO_MOTHER, GeneratorRecord
 from voroedge.kinematics.cascade import Cascade
+from voroedge.study.processes.records import PROCESSES
 
 LARGEST_SEED = 900_000_000
 _MOST_FAILURES = 100
@@ -24,20 +25,11 @@ _CHUNK = 20_000
 _FIRST_OUTGOING = 5  # After the whole system, the beams and their partons.
 _SPECTRUM_FILE = "spectrum.slha"
 
-_TTBAR = [
-    "Top:gg2ttbar = on",
-    "Top:qqbar2ttbar = on",
-    "24:onMode = off",
-    "24:onIfAny = 11 13",
-]
-_SIGNAL = [
-    "SUSY:qg2chi0squark = on",
-    "SUSY:idA = 1000022",
-    "SUSY:idVecB = 1000001,1000002",
-    f"SLHA:file = {_SPECTRUM_FILE}",
-]
-_SQUARKS, _SLEPTONS = (1000001, 1000002), (2000011, 2000013)
-_NEUTRALINO_1, _NEUTRALINO_2 = 1000022, 1000023
+_TTBAR = [*PROCESSES["ttbar"].pythia]
+_SIGNAL = [*PROCESSES["cascade"].pythia, f"SLHA:file = {_SPECTRUM_FILE}"]
+_SQUARKS, (_NEUTRALINO_2,), _SLEPTONS, (_NEUTRALINO_1,) = (
+    member.codes for member in PROCESSES["cascade"].chain
+)
 _OTHER_NEW_PARTICLES = (
     *(35, 36, 37, 1000021, 1000024, 1000025, 1000035, 1000037, 2000015),
     *range(1000003, 1000007),

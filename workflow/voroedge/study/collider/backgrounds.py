@@ -1,0 +1,46 @@
+"""What each simulated background gives in a signal region, and how well that is known."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from voroedge.inputs.events.reading import read_events
+from voroedge.inputs.options import InputOptions
+from voroedge.inputs.selection.cuts import select
+from voroedge.inputs.selection.selection import whole_files
+from voroedge.inputs.selection.weights import effective_count
+
+
+def background_table(files: Sequence[str], region: Mapping[str, Any]) -> pd.DataFrame:
+    """A row for each sample and one for `all`. The files lie in their samples' folders."""
+    options = InputOptions(**{key: region[key] for key in ("lepton_pt", "jet_pt", "met")})
+    events, generated = [], dict.fromkeys(region["backgrounds"], 0)
+    # In 1/fb the weights are in fb.
+    for one in whole_files(select(read_events(files, options), options), luminosity=1):
+        sample, by_event = Path(one.path).parents[1].name, one.rows.groupby("event")["weight"]
+        first, second = one.leptons.flavor.reshape(-1, 2).T
+        selected = {"sample": sample, "weight": by_event.first(), "is_mixed": first != second}
+        events.append(pd.DataFrame(selected)[by_event.size() == 2])
+        generated[sample] += one.cut_flow.events_read
+    passed = pd.concat(events)
+    parts = {name: passed[passed["sample"] == name] for name in generated} | {"all": passed}
+    generated["all"] = sum(generated.values())
+    table = pd.DataFrame(
+        {"sample": name, "events": generated[name], **_summary(part)}
+        for name, part in parts.items()
+    )
+    return table.assign(share=table["cross_section_fb"] / passed["weight"].sum())
+
+
+def _summary(events: pd.DataFrame) -> dict[str, float]:
+    weights = events["weight"].to_numpy(float)
+    return {
+        "selected": len(weights),
+        "effective_events": effective_count(weights) if len(weights) else 0,
+        "cross_section_fb": weights.sum(),
+        "error_fb": float(np.linalg.norm(weights)),
+        "different_flavor_fb": weights[events["is_mixed"].to_numpy(bool)].sum(),
+    }

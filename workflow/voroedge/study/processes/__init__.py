@@ -1,0 +1,1 @@
+"""The hard processes: what to generate for each, and how to find its truth."""
