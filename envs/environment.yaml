@@ -53,6 +53,7 @@ dependencies:
       - matplotlib==3.11.2
       - mplhep==1.3.3
       - mplhep_data==0.1.0
+      - mt2==1.3.1
       - narwhals==2.31.0
       - nbformat==5.11.1
       - numba==0.68.1

@@ -65,7 +65,7 @@ def test_masses_of_several_files_in_each_format(run, rng, output, monkeypatch):
 def test_with_no_event_left_the_cut_flow_shows_why(run, output):
     printed = run(f"masses events.lhe -o {output} --flavour same")
     assert re.search(r"80 +of opposite charge\n +0 +of same flavour", printed)
-    assert load(output).shape == (0, 5)
+    assert load(output).shape == (0, 7)
 
 
 def test_cuts_on_generator_records(run, rng):

@@ -35,6 +35,7 @@ def test_fit_takes_event_files_of_both_kinds_and_draws_the_boundary(capsys, tmp_
     lhe.write_cascades(tmp_path / "signal.lhe", SUSY, 700, rng)
     lhe.write_dileptons(tmp_path / "other.lhe", 300, rng)
     flags = ["--box", "0:15000,0:15000,0:15000", "--plot", "fit.png", "--json"]
+    flags += ["--cross-section", "signal.lhe=0.7", "--cross-section", "other.lhe=0.3"]
     assert main(["fit", "signal.lhe", "other.lhe", *flags]) == 0
     found = json.loads(capsys.readouterr().out)
     assert found["folded"]

@@ -6,10 +6,11 @@ import awkward as ak
 import numpy as np
 import pytest
 
-from voroedge import InputError, significance
+from voroedge import InputError, masses, significance
 from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.excess.drell_yan import z_peak
 from voroedge.inference.excess.flavors import efficiency_ratios
+from voroedge.inference.excess.pairs import Pairs
 from voroedge.inputs.points.load import load_points
 from voroedge.study.simulation.example import collections_of
 from voroedge.study.sources.trees import write_tree
@@ -34,6 +35,16 @@ def test_a_few_cascades_among_ttbar_are_found_with_no_flag(tmp_path):
     assert np.sqrt(found.excess["high"][2]) == pytest.approx(77.3, abs=6)
 
 
+def test_the_table_of_masses_keeps_its_control_after_a_cut_in_pandas(tmp_path):
+    rows = masses([TTBAR, written(tmp_path / "a.root", some(SIGNAL, 900))])
+    rows = rows[rows["m2_ll"] > 20**2]
+    found = significance(rows, experiments=199)
+    assert found.background == "flavor" and found.z > 5
+    assert significance(rows[rows["file"] == str(TTBAR)], experiments=199).z < 2.5
+    with pytest.raises(InputError, match="row 0: flavor_negative is 2, and not 11, 13"):
+        significance(rows.assign(flavor_negative=2))
+
+
 def test_losing_most_soft_electrons_fakes_no_signal(tmp_path, rng):
     ttbar = collections_of(TTBAR)
     pt = ttbar["Electron"]["PT"]
@@ -43,7 +54,9 @@ def test_losing_most_soft_electrons_fakes_no_signal(tmp_path, rng):
     pairs = Dileptons.of(load_points(path))
     same, mixed = (~pairs.is_mixed_flavor).sum(), pairs.is_mixed_flavor.sum()
     assert same > 1.2 * mixed
-    assert efficiency_ratios(pairs)[pairs.is_mixed_flavor].sum() == pytest.approx(same, rel=0.1)
+    assert efficiency_ratios(Pairs.of(pairs))[pairs.is_mixed_flavor].sum() == pytest.approx(
+        same, rel=0.1
+    )
     assert significance(path, experiments=199).z < 2.5
 
 
@@ -76,7 +89,7 @@ def test_drell_yan_too_faint_for_a_peak_is_allowed_for_among_soft_balanced_event
     def allowed(added):
         # A dip among the other events leaves no hint of a peak in all of them together.
         weight = np.where(is_z, 1 + added / is_z.sum(), np.where(in_core, 0.7, 1))
-        found = z_peak(pairs, weight, efficiency_ratios(pairs))
+        found = z_peak(Pairs.of(pairs), weight, efficiency_ratios(Pairs.of(pairs)))
         assert not found.notes and not found.is_masked.any()
         return found.ratios
 

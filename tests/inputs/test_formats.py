@@ -1,6 +1,7 @@
 """The same random events in every format, and what is special to each."""
 
 import os
+import re
 
 import numpy as np
 import pytest
@@ -127,3 +128,44 @@ def test_a_negative_version_in_the_header_is_no_obstacle(events, tmp_path):
     content = path.read_bytes()
     path.write_bytes(content[:4] + (-937600).to_bytes(4, signed=True) + content[8:])
     assert_rows(masses(path), expected_rows(events))
+
+
+def test_pgss_marks_weights_and_taus_in_lhco(events, tmp_path):
+    head, *parts = lhco_text(events).split("\n  0 ")
+    generated = " BeginStdhep\n 1 3 2212 0 0 0 0 0 0 1 1\n 0 1 2\n EndStdhep"
+    framed = (
+        f" BeginEvent 0\n{generated}\n BeginReco\n 0 {part.replace('3585', f'0 {k + 1}.0D-1')}\n"
+        " EndReco\n EndEvent"
+        for k, part in enumerate(parts)
+    )
+    (tmp_path / "a").write_text(
+        re.sub(r"(?m)^(  \d) 4 (?=-)", r"\1 3 ", "\n".join([head, *framed]))
+    )
+    with pytest.warns(UserWarning, match="the rows have weights"):
+        found = masses(tmp_path / "a")
+    assert_rows(found, expected_rows(events))
+    np.testing.assert_allclose(found["weight"], (found["event"] + 1) / 10)
+
+
+@pytest.mark.parametrize(("parent", "rows"), [(9000006, 1), (1000023, 1), (9010221, 0), (443, 0)])
+def test_new_particles_are_no_hadrons_and_are_missed(parent, rows, tmp_path):
+    """FeynRules numbers them from 9000001, among the codes of mesons such as the f0."""
+    particles = [f"P 1 0 {parent} 0 0 0 200 200 2", "P 2 1 11 40 0 0 40 0 1"]
+    particles += ["P 3 1 -11 -40 0 0 40 0 1", "P 4 1 211 0 50 0 50 0 1"]
+    particles += ["P 5 1 9000008 0 -50 0 70 49 1"]
+    empty, path = hepmc_text([]).split("\n"), tmp_path / "a.hepmc"
+    # As HepMC 3.0.0 heads its files.
+    empty = [line.replace("Asciiv3", "IO_GenEvent") for line in empty]
+    path.write_text("\n".join([*empty[:2], "E 0 1 5", "U GEV MM", *particles, *empty[2:]]))
+    assert len(masses(path, require="abs(met - 50) < 0.01 && n_jets == 1")) == rows
+
+
+def test_a_nan_in_a_list_is_named_with_a_remedy_that_works(events, tmp_path):
+    columns, first = formats.branches(events), int(expected_rows(events)[0, 0])
+    is_broken = np.arange(len(events)) == first
+    columns["Jet_pt"] = columns["Jet_pt"] * np.where(is_broken, np.nan, 1)
+    path = formats.write_root(tmp_path / "a.root", columns)
+    with pytest.raises(InputError, match=f"event {first}: a momentum is NaN.*--cut"):
+        masses(path)
+    expected = expected_rows(events)
+    assert_rows(masses(path, cuts="Jet_pt > 0"), expected[expected[:, 0] != first])

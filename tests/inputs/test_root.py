@@ -12,6 +12,7 @@ import yaml
 from support import lhe
 from voroedge import Cascade, InputError, masses
 from voroedge.inputs.events import root
+from voroedge.inputs.selection.columns import FLAVOR_COLUMNS
 from voroedge.kinematics.fourvectors import decay
 
 pytestmark = pytest.mark.filterwarnings(
@@ -225,7 +226,7 @@ def test_trees_cycles_and_folders(events, tmp_path):
     path = write(tmp_path / "a.root", trees)
     assert_rows(masses(path), by_hand(events))
     assert masses(path, tree="dir/t;1").attrs["cut_flow"]["events read"] == 50
-    assert list(masses(path, tree="none")) == ["event", *MASSES, "weight"]
+    assert list(masses(path, tree="none")) == ["event", *MASSES, "weight", *FLAVOR_COLUMNS]
     with pytest.raises(InputError, match="no tree T; its trees: dir/t, Runs, none"):
         masses(path, tree="T")
     with pytest.raises(InputError, match="trees a, b would all do"):

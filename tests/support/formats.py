@@ -3,10 +3,12 @@
 import bz2
 import gzip
 import lzma
+import math
 
 import awkward as ak
 import numpy as np
 import uproot
+from scipy.optimize import minimize_scalar
 
 from support import lhe
 from voroedge.kinematics.fourvectors import delta_r, from_collider, mass_squared
@@ -67,17 +69,25 @@ def lhco_text(events):
     return "\n".join([*lines, ""])
 
 
-def hepmc_text(events, version=3, unit="GEV"):
+def hepmc_text(events, version=3, unit="GEV", weights=None, rates=None):
+    """weights: for each name, a list over the events. rates: the cross section in each event."""
     name, scale = "Asciiv3" if version == 3 else "IO_GenEvent", 1000 if unit == "MEV" else 1
     lines = ["HepMC::Version 3.02.05", f"HepMC::{name}-START_EVENT_LISTING"]
+    names = list(weights or {})
+    lines += ["W " + "\\|".join(names)] * bool(names and version == 3)
     for number, event in enumerate(events):
+        own = " ".join(str(weights[name][number]) for name in names)
         beams = [(2212, [0, 0, z, 7000], 4) for z in (7000, -7000)]
         final = [({1: 211, 5: 521}.get(one[0], one[0]), momentum(one), 1) for one in event]
         final.append((12, [5, 0, 0, 5], 1))
         if version == 3:
             lines += [f"E {number} 1 {2 + len(final)}", f"U {unit} MM"]
+            lines += [f"W {own}"] * bool(names)
+            lines += [] if rates is None else [f"A 0 GenCrossSection {rates[number]} 0.01 -1 -1"]
         else:
-            lines += [f"E {number} 0 0 0 0 0 0 1 1 2 0 0", f"U {unit} MM"]
+            lines += [f"E {number} 0 0 0 0 0 0 1 1 2 0 {len(names)} {own}"]
+            lines += [f'N {len(names)} "' + '" "'.join(names) + '"'] * bool(names)
+            lines += [f"U {unit} MM"] + ([] if rates is None else [f"C {rates[number]} 0.01"])
             lines.append(f"V -1 0 0 0 0 0 2 {len(final)} 0")
         for place, (code, four, status) in enumerate([*beams, *final], start=1):
             numbers, mother = " ".join(f"{scale * x:.12e}" for x in four), -(status == 1)
@@ -155,6 +165,7 @@ WRITERS = {
     "hepmc 2": _text(lambda events: hepmc_text(events, 2)),
     "hepmc 3": _text(hepmc_text, gzip.compress),
     "hepmc 3 in mev": _text(lambda events: hepmc_text(events, unit="MEV")),
+    "parquet": lambda path, events: ak.to_parquet(ak.Array(branches(events)), path),
     "nanoaod": lambda path, events: write_root(path, branches(events)),
     "delphes": lambda path, events: write_root(
         path, branches(events, ("Electron.", "Muon.", "Jet."), "BTag"), "Delphes"
@@ -169,3 +180,22 @@ WRITERS = {
         path, four_vector_branches(events), is_rntuple=True
     ),
 }
+
+
+def mt2_by_search(first, second, missing):
+    """From its definition, for leptons as (px, py, pz, E) and the missing (px, py)."""
+
+    def transverse(lepton, x, y):
+        px, py, pz, energy = map(float, lepton)
+        squared = max(energy**2 - px**2 - py**2 - pz**2, 0)
+        across = math.sqrt(squared + px**2 + py**2)
+        return squared + 2 * (across * math.hypot(x, y) - px * x - py * y)
+
+    def larger(x, y):
+        return max(transverse(first, x, y), transverse(second, missing[0] - x, missing[1] - y))
+
+    # It is convex, so a search along one axis of the least along the other finds the minimum.
+    def least(function):
+        return minimize_scalar(function, bounds=(-5000, 5000), options={"xatol": 1e-3}).fun
+
+    return np.sqrt(max(least(lambda x: least(lambda y: larger(x, y))), 0))

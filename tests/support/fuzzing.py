@@ -11,18 +11,20 @@ import sys
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import awkward as ak
 import numpy as np
 import yaml
 
-from support.formats import branches, lhco_text, lhe_text, random_events
-from voroedge import InputError
+from support.formats import branches, hepmc_text, lhco_text, lhe_text, random_events
+from voroedge import InputError, masses
 from voroedge.inputs.events.branch_map import from_map, read_map
 from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.expressions import Cut
 from voroedge.inputs.tables.reading import read_any_table
+from voroedge.study.processes.spectra import BUNDLED_SPECTRA, checked_spectrum
 
 LONGEST_SECONDS = 5
 _WORDS = [
@@ -101,9 +103,30 @@ def _cut(_, rng):
     return len(passes) == 3 and all(type(one) is bool for one in ak.ravel(passes).tolist())
 
 
+_REQUIREMENTS = (
+    b"m_ll > 20 && !(jet_pt[2] > 30) || abs(lepton_eta[1]) < 2.4",
+    b"sum(jet_pt > 35 && !jet_is_b) >= 2 and 0.4 < min(dphi_jet_met) < mt2 / `ht`",
+)
+
+
+def _requirement(path, rng):
+    path.write_text(lhco_text(random_events(20, rng)))
+    text = damaged(_REQUIREMENTS[rng.integers(len(_REQUIREMENTS))], rng).decode("latin-1")
+    return set(masses(path, require=text)["event"]) <= set(masses(path)["event"])
+
+
+def _spectrum(path, rng):
+    path.write_bytes(damaged(BUNDLED_SPECTRA["example"].read_bytes(), rng))
+    return "<" not in checked_spectrum(str(path), 14000)
+
+
 PARSERS = {
     "lhe": _events(lhe_text, b"<event>\n"),
     "lhco": _events(lhco_text, b"\n  0 "),
+    "hepmc2": _events(partial(hepmc_text, version=2), b"\nE "),
+    "hepmc3": _events(hepmc_text, b"\nE "),
+    "slha": _spectrum,
+    "require": _requirement,
     "table": _table,
     "map": _map,
     "cut": _cut,

@@ -1,14 +1,20 @@
 """Other projects' event files, against the counts and sums of an independent reader."""
 
+import re
+from pathlib import Path
+
 import awkward as ak
+import numpy as np
 import pandas as pd
 import pytest
 import uproot
 
 from voroedge import InputError, masses
+from voroedge.commands.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*weights", "ignore:.*mere candidates")
 MASSES = ["m2_jl_low", "m2_jl_high", "m2_ll"]
+SHARED = Path(__file__).resolve().parents[3] / "shared"
 
 
 def test_counts_and_sums(public_events):
@@ -51,3 +57,47 @@ def test_the_preset_leaves_mostly_prompt_leptons(public_events):
     origins = [tree[f"{kind}_genPartFlav"].array() for kind in ("Electron", "Muon")]
     prompt = sum(ak.sum((one == 1) | (one == 15), axis=1) for one in origins)
     assert len(selected) >= 10 and ak.mean(prompt[selected] >= 2) >= 0.8
+
+
+def expectations(folder):
+    table = SHARED / folder / "expected.csv"
+    rows = pd.read_csv(table).to_dict("records") if table.exists() else []
+    return [pytest.param(SHARED / folder, row, id=f"{folder}/{row['file']}") for row in rows]
+
+
+@pytest.mark.parametrize(("folder", "row"), expectations("generators") + expectations("reports"))
+def test_files_as_generators_and_users_write_them(folder, row, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(folder)
+    verb, *flags = row["command"].split()
+    status = main([verb, row["file"], *flags, "-o", str(tmp_path / "out.csv")])
+    # Of the files that may be read or refused, we read all but these.
+    refused = ("nan_lepton.root", "gev_with_lep_E.root", "lep_type_0_1.root", "no_init.lhe")
+    if row["outcome"] == "refusal" or row["file"] in refused:
+        assert "refusal" in row["outcome"] and status == 1
+        assert capsys.readouterr().err.count("voroedge: error: ") == 1
+        return
+    table = pd.read_csv(tmp_path / "out.csv")
+    assert len(table) == row["rows"]
+    columns = [*(MASSES if verb == "masses" else ["low", "high", "ll"]), "weight"]
+    for column, key in zip(columns, ["sum_1", "sum_2", "sum_3", "sum_weight"], strict=True):
+        assert pd.isna(row[key]) or table[column].sum() == pytest.approx(row[key], rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["events/mg_Z_fxfx.lhe.gz", "collider/z_jets.lhe.gz"])
+def test_a_merged_sample_has_no_rate_until_it_is_given(public_events, name):
+    with pytest.raises(InputError, match=r"merged sample \(ickkw = [13]\).*--cross-section"):
+        masses(SHARED / name, luminosity=1, max_events=50)
+    rows = masses(SHARED / name, luminosity=1, cross_section=900, max_events=50)
+    assert rows.attrs["cross_sections"][0]["cross_section_pb"] == 900
+
+
+def test_sherpas_own_file_gives_its_weights_over_its_trials(public_events):
+    text = (path := public_events / "sherpa_eejjj.lhe").read_text()
+    trials, weights = np.array(re.findall(r"trials='(\S+)'.*\s+\d+\s+\d+\s+(\S+)", text), float).T
+    (rate,) = masses(path, luminosity=1).attrs["cross_sections"]
+    assert rate["cross_section_pb"] == pytest.approx(weights.sum() / trials.sum())
+
+
+def test_a_skim_of_nanoaod_is_named_where_its_cross_section_is_given(public_events):
+    with pytest.warns(UserWarning, match=r"holds 40 of the [\d,]+ events that its tree Runs"):
+        masses(public_events / "nano_dy.root", luminosity=1, cross_section=6000)

@@ -549,6 +549,11 @@ $defs:
       b_tag: {type: string, pattern: '^.+:[-+.0-9eE]+$'}
       preset: {enum: [nanoaod, physlite]}
       cuts: {type: array, items: {type: string}}
+      require: {type: [string, array], items: {type: string}}
+      cross_section:
+        type: [number, object]
+        exclusiveMinimum: 0
+        additionalProperties: {$ref: '#/$defs/positive'}
       met: {type: number, minimum: 0}
       z_veto: {type: number, minimum: 0}
       luminosity: {type: number, exclusiveMinimum: 0}

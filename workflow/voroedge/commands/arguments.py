@@ -7,6 +7,8 @@ from typing import Any
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, file_and_tree, refuse_overwriting
 from voroedge.inference.samples import MODELS
+from voroedge.inputs.cross_sections import refuse_unused
+from voroedge.inputs.events.reading import inputs_of, path_of
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
@@ -25,6 +27,22 @@ def check_plot(plot: FileName | None, inputs: list[Path], has_page: bool = True)
     endings = [*_PICTURES, *[".html"] * has_page]
     if plot is not None and Path(plot).suffix.lower() not in endings:
         raise InputError(f"{plot}: the plot's name must end in {', '.join(endings)}")
+
+
+def check_cross_sections(options: InputOptions, source: Any, **others: Any) -> None:
+    """others: the further sources that are read with these options, by their names."""
+    if not (stated := options.stated_cross_sections):
+        return
+    sources = {"the points": source} | {f"the {name}": one for name, one in others.items()}
+    given = {
+        name: one
+        for name, one in sources.items()
+        if one is not None
+        and (not isinstance(one, str) or file_and_tree(Path(one))[0].exists() or one is source)
+    }
+    refuse_unused(
+        stated, (path_of(one) for name, own in given.items() for one in inputs_of(own, name))
+    )
 
 
 def is_page(plot: FileName) -> bool:

@@ -31,7 +31,14 @@ class _Parser(argparse.ArgumentParser):
 
 
 class _Messages(logging.Handler):
+    """It also keeps the cross sections that it has shown, for the JSON."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.cross_sections: list[dict[str, Any]] = []
+
     def emit(self, record: logging.LogRecord) -> None:
+        self.cross_sections += getattr(record, "cross_sections", [])
         for line in record.getMessage().split("\n"):
             _say(line)
 
@@ -42,7 +49,9 @@ def _say(line: str) -> None:
     tqdm.write(printable, file=sys.stderr)
 
 
-def _report(command: str, files: list[str], json: bool = False, **options: Any) -> None:
+def _report(
+    command: str, files: list[str], messages: _Messages, json: bool = False, **options: Any
+) -> None:
     """On stdout. The JSON has the warnings too, since a script may not read stderr."""
     show, doubts = warnings.showwarning, []
 
@@ -56,6 +65,7 @@ def _report(command: str, files: list[str], json: bool = False, **options: Any) 
     result = getattr(module, command)(files, progress=True, **options)
     settings = plain({"files": files, **options})
     provenance = {"format": FORMAT_VERSION, "version": version(), "settings": settings}
+    provenance |= {"cross_sections": messages.cross_sections} if messages.cross_sections else {}
     print(
         dumps(asdict(result) | {"warnings": doubts} | provenance, indent=1)
         if json
@@ -86,7 +96,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             elif command == "tag":
                 tag(files, progress=True, **options)
             else:
-                _report(command, files, **options)
+                _report(command, files, handler, **options)
     except InputError as error:
         _say(f"voroedge: error: {error}")
     except OSError as error:

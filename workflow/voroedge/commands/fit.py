@@ -11,13 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from voroedge.commands.arguments import check_count, check_plot, load_background
+from voroedge.commands.arguments import (
+    check_count,
+    check_cross_sections,
+    check_plot,
+    load_background,
+)
 from voroedge.commands.fit_choice import Request, fitted
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, file_and_tree, listed
 from voroedge.core.provenance import recording
 from voroedge.inference.fit_result import Fit, judged
 from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.inputs.cross_sections import CrossSections
+from voroedge.inputs.events.reading import inputs_of
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.axes import Meaning
 from voroedge.inputs.points.load import load_points
@@ -27,6 +34,7 @@ from voroedge.inputs.simulated_masses import simulated_masses
 from voroedge.kinematics.cascade import Cascade
 
 _MOST_SCALE_ERROR = 0.3
+_CALIBRATION = "the calibration"
 
 
 def fit(
@@ -38,7 +46,7 @@ def fit(
     background: Source = "smooth",
     resolution: tuple[float, float] = (0, 0),
     jet_scale_error: float | None = None,
-    calibration: FileName | Sequence[FileName] | None = None,
+    calibration: Source | None = None,
     calibration_masses: Sequence[float] | None = None,
     plot: FileName | Sequence[FileName] | None = None,
     seed: int = 0,
@@ -54,9 +62,11 @@ def fit(
     b_tag: str | None = None,
     preset: str | None = None,
     cuts: Sequence[str] = (),
+    require: Sequence[str] = (),
     met: float = 0,
     z_veto: float = 0,
     luminosity: float | None = None,
+    cross_section: CrossSections | None = None,
     tree: str | None = None,
     units: str | None = None,
     branches: BranchMap | None = None,
@@ -120,7 +130,8 @@ def fit(
     simulated = _calibration_files(calibration, calibration_masses, paths_of(source))
     plots = [plot] if isinstance(plot, str | PathLike) else list(plot or [])
     for path in plots:
-        check_plot(path, [*paths_of(source), *simulated])
+        check_plot(path, [*paths_of(source), *paths_of(simulated)])
+    check_cross_sections(options, source, background=background, calibration=simulated or None)
     meaning: Meaning = "folded_masses" if folded else "masses"
     data = load_points(
         source, options, columns=columns, meaning=meaning, box=box, progress=progress
@@ -146,7 +157,7 @@ def fit(
 
         settings = {"files": paths_of(source), "columns": data.axes.names, "box": box}
         settings |= {"background": result.background, "resolution": resolution}
-        settings |= {"jet_scale_error": result.jet_scale_error, "calibration": simulated}
+        settings |= {"jet_scale_error": result.jet_scale_error, "calibration": paths_of(simulated)}
         with recording({"fit": settings | options.changed()}, seed):
             save_picture(plots, data, request.has_box, finding, result)
     return result
@@ -173,20 +184,21 @@ def _check_scale_error(error: Any) -> None:
         )
 
 
-def _calibration_files(
-    calibration: FileName | Sequence[FileName] | None, masses: Any, data: list[Path]
-) -> list[Path]:
+def _calibration_files(calibration: Source | None, masses: Any, data: list[Path]) -> list[Any]:
+    """Or its events in memory."""
     if calibration is None:
         if masses is not None:
             raise InputError("calibration_masses needs a calibration")
         return []
-    files: list[Path] = []
-    for path in map(
-        Path, [calibration] if isinstance(calibration, str | PathLike) else calibration
-    ):
-        files += sorted(path.glob("*.root")) or [path]
-    files = listed(files)
-    for path in files:
+    files: list[Any] = []
+    for one in calibration if isinstance(calibration, list | tuple) else [calibration]:
+        in_folder = Path(one).glob("*.root") if isinstance(one, str | PathLike) else ()
+        files += sorted(in_folder) or [one]
+    files = [
+        one if isinstance(one, Path) else one.data
+        for one in inputs_of(files or listed([]), _CALIBRATION)
+    ]
+    for path in paths_of(files):
         if any(file_and_tree(path)[0].samefile(file_and_tree(one)[0]) for one in data):
             raise InputError(
                 f"{path}: is among the data too; a calibration must be a sample of its own"
@@ -195,10 +207,14 @@ def _calibration_files(
 
 
 def _loaded(
-    files: list[Path], masses: Any, options: InputOptions, progress: bool
+    files: list[Any], masses: Any, options: InputOptions, progress: bool
 ) -> tuple[Points, Cascade]:
+    if masses is None and not all(isinstance(one, Path) for one in files):
+        raise InputError("a calibration in memory needs calibration_masses")
     stated = simulated_masses(files) if masses is None else masses
     if np.shape(stated) != (4,) or not all(isinstance(mass, Real) for mass in stated):
         raise InputError(f"calibration_masses must be four numbers in GeV, not {stated!r}")
     cascade = Cascade(*map(float, stated))
-    return load_points(files, options, meaning="folded_masses", progress=progress), cascade
+    return load_points(
+        files, options, meaning="folded_masses", name=_CALIBRATION, progress=progress
+    ), cascade

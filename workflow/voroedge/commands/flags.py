@@ -28,9 +28,14 @@ _HELP = {
     "--jet-pt": "the least pT of a jet",
     "--jet-eta": "the largest |eta| of a jet",
     "--b-jets": "take only b jets",
-    "--b-tag": "take only the jets whose BRANCH is above CUT",
+    "--b-tag": "take only the jets whose BRANCH is above CUT; where --require "
+    "asks about b jets, it only says what one is",
     "--preset": "apply the usual identification and isolation to that format's leptons",
     "--cut": "cut on a ROOT tree's branches; may be repeated",
+    "--require": "keep the selected events that meet a condition in GeV, such as "
+    "'m_ll > 20 && mt2 > 80', in any format; may be repeated",
+    "--cross-section": "the cross section of a file, in place of its own. The files that one "
+    "quoted pattern matches are one process; may be repeated",
     "--met": "the least missing transverse momentum",
     "--z-veto": "drop the same-flavour pairs whose mass is this near the Z's",
     "--luminosity": "turn the weights into expected numbers of events",
@@ -90,6 +95,18 @@ def _masses(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not like 540,177,143,96") from None
 
 
+class _CrossSection(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, text: Any, option: Any = None) -> None:
+        pattern, _, number = text.rpartition("=")
+        stated = vars(namespace).setdefault(self.dest, {})
+        try:
+            value = float(number)
+        except ValueError:
+            raise argparse.ArgumentError(self, f"{text!r} is not like ttbar.root=87.3") from None
+        if stated.setdefault(pattern or "*", value) is not value:
+            raise argparse.ArgumentError(self, f"{pattern or 'the input'} is given two values")
+
+
 def _add_command(commands: Any, name: str, summary: str) -> Any:
     return commands.add_parser(
         name,
@@ -131,9 +148,11 @@ def _add_event_flags(command: Any) -> None:
     add("--b-tag", metavar="BRANCH:CUT")
     add("--preset", choices=PRESET_CUTS, type=str.lower)
     add("--cut", dest="cuts", action="append", metavar="EXPRESSION")
+    add("--require", action="append", metavar="EXPRESSION")
     add("--met", type=float, metavar="GEV")
     add("--z-veto", type=float, metavar="GEV")
     add("--luminosity", type=float, metavar="INVERSE_FB")
+    add("--cross-section", action=_CrossSection, metavar="FILE=PB")
     add("--tree", metavar="NAME")
     units = {name.lower(): name for name in GEV_IN}
     add("--units", choices=GEV_IN, type=lambda text: units.get(text.lower(), text))

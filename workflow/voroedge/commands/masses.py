@@ -1,9 +1,9 @@
-"""The `masses` command: from event files to a table of squared masses."""
+"""The `masses` command: from events to a table of squared masses."""
 
 import logging
 import math
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from pathlib import Path
 from typing import Any
 
@@ -14,20 +14,28 @@ from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.files import FileName, listed
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.inputs.events.reading import read_events
+from voroedge.inputs.cross_sections import CrossSections, refuse_unused
+from voroedge.inputs.events.reading import Input, inputs_of, path_of, read_events
 from voroedge.inputs.options import BranchMap, InputOptions
-from voroedge.inputs.selection.columns import IN_A_CASCADE, IN_EVERY_ROW, public_columns
+from voroedge.inputs.points.sources import Source
+from voroedge.inputs.selection.columns import (
+    FLAVOR_COLUMNS,
+    IN_A_CASCADE,
+    IN_EVERY_ROW,
+    public_columns,
+)
 from voroedge.inputs.selection.cut_flow import CutFlow
 from voroedge.inputs.selection.cuts import select
-from voroedge.inputs.selection.mixing import Totals, weight_scales
+from voroedge.inputs.selection.mixing import cross_sections, weight_scales
 from voroedge.inputs.selection.selection import whole_files
+from voroedge.inputs.selection.totals import Totals
 from voroedge.inputs.selection.weights import WeightTally
 
 _ROWS_IN_A_CHUNK = 50_000
 
 
 def masses(
-    files: FileName | Iterable[FileName],
+    files: Source | Iterable[FileName],
     output: FileName | None = None,
     *,
     progress: bool = False,
@@ -40,9 +48,11 @@ def masses(
     b_tag: str | None = None,
     preset: str | None = None,
     cuts: Sequence[str] = (),
+    require: Sequence[str] = (),
     met: float = 0,
     z_veto: float = 0,
     luminosity: float | None = None,
+    cross_section: CrossSections | None = None,
     tree: str | None = None,
     units: str | None = None,
     branches: BranchMap | None = None,
@@ -53,8 +63,8 @@ def masses(
 
     Parameters
     ----------
-    files : path or list of paths
-        LHE, HepMC, LHCO or ROOT files, or MadGraph folders.
+    files : path, awkward.Array, pandas.DataFrame, or a list of those
+        LHE, HepMC, LHCO, ROOT or Parquet files, MadGraph folders, or events in memory.
     output : path, optional
         A .csv, .parquet or .root file to write as well.
     progress : bool
@@ -73,12 +83,16 @@ def masses(
         The usual identification and isolation of that format's leptons.
     cuts : list of str
         Expressions in a tree's branches that events, leptons or jets must pass.
+    require : str or list of str
+        Conditions on the selected event, in GeV, such as "m_ll > 20 && mt2 > 80".
     met : float
         The least missing transverse momentum, in GeV.
     z_veto : float
         Same-flavour pairs this near the Z mass, in GeV, are dropped.
     luminosity : float, optional
         In inverse femtobarns. The weights become expected numbers of events.
+    cross_section : float or mapping, optional
+        In pb, in place of the input's own: one for all of it, or one for each file or pattern.
     tree : str, optional
         The ROOT tree, if several would do.
     units : {"GeV", "MeV"}, optional
@@ -93,22 +107,26 @@ def masses(
     Returns
     -------
     pandas.DataFrame
-        A row for each jet: `event`, `weight`, and `m2_jl_low`, `m2_jl_high` and `m2_ll` in GeV^2.
-        The cut flow is in `attrs["cut_flow"]`.
+        A row for each jet: `event`, `weight`, the leptons' flavours, and `m2_jl_low`, `m2_jl_high`
+        and `m2_ll` in GeV^2. The cut flow is in `attrs["cut_flow"]`, and with a luminosity each
+        file's cross section in `attrs["cross_sections"]`.
 
     Examples
     --------
     >>> rows = voroedge.masses(voroedge.example()[0], flavor="same")
-    >>> rows.attrs["cut_flow"]["events read"], list(rows)
+    >>> rows.attrs["cut_flow"]["events read"], list(rows)[:5]
     (8000, ['event', 'm2_jl_low', 'm2_jl_high', 'm2_ll', 'weight'])
     """
-    options, paths = InputOptions.among(locals()), listed(files)
-    check_output(output, paths)
-    whole = whole_files(select(read_events(paths, options, progress), options), options.luminosity)
+    options = InputOptions.among(locals())
+    inputs = _inputs(files, output, options)
+    paths = list(map(path_of, inputs))
+    whole = whole_files(select(read_events(inputs, options, progress), options), options.luminosity)
     rows = pd.concat([_labelled(one.rows, one.path, paths) for one in whole], ignore_index=True)
     table, cut_flow = public_columns(rows), CutFlow.total([one.cut_flow for one in whole])
     _report(cut_flow, WeightTally().add(table["weight"]), paths)
     table.attrs = {"cut_flow": cut_flow.counts}
+    if options.luminosity:
+        table.attrs["cross_sections"] = cross_sections(paths, [one.totals for one in whole])
     if output is not None:
         with recording(_settings(paths, options)), atomic(output) as scratch:
             write_chunks([table], scratch, output)
@@ -117,9 +135,9 @@ def masses(
 
 def stream_masses(files: Iterable[FileName], output: FileName, options: InputOptions) -> None:
     """The same into a file alone, in memory that does not grow with the input."""
-    paths, weights, flows = listed(files), WeightTally(), []
-    check_output(output, paths)
-    columns, counts, has_cascade = [*IN_EVERY_ROW, *IN_A_CASCADE], [0] * len(paths), False
+    paths, weights, flows = list(map(path_of, _inputs(files, output, options))), WeightTally(), []
+    columns = [*IN_EVERY_ROW, *IN_A_CASCADE, *FLAVOR_COLUMNS]
+    counts, has_cascade = [0] * len(paths), False
     totals: dict[int, Totals] = {}
     # The columns and the files' weights are known only at the end, so the rows wait on disk.
     with atomic(output) as scratch, tempfile.TemporaryFile(dir=scratch.parent) as spool:
@@ -136,10 +154,12 @@ def stream_masses(files: Iterable[FileName], output: FileName, options: InputOpt
 
         def next_rows(count: int, path: Path) -> pd.DataFrame:
             values = np.frombuffer(spool.read(8 * len(columns) * count)).reshape(-1, len(columns))
-            rows = pd.DataFrame(values, columns=columns).astype({"event": np.int64})
+            rows = pd.DataFrame(values, columns=columns).astype(
+                dict.fromkeys(["event", *FLAVOR_COLUMNS], np.int64)
+            )
             rows["weight"] *= scales[path]
             weights.add(rows["weight"])
-            return _labelled(rows[columns if has_cascade else IN_EVERY_ROW], path, paths)
+            return public_columns(_labelled(rows, path, paths), has_cascade)
 
         def chunks() -> Iterator[pd.DataFrame]:
             yield next_rows(0, paths[0])
@@ -150,6 +170,16 @@ def stream_masses(files: Iterable[FileName], output: FileName, options: InputOpt
         with recording(_settings(paths, options)):
             write_chunks(chunks(), scratch, output)
     _report(CutFlow.total(flows), weights, paths)
+
+
+def _inputs(files: Any, output: FileName | None, options: InputOptions) -> list[Input]:
+    is_collection = isinstance(files, Iterator | Set | list | tuple | pd.Series | pd.Index)
+    if is_collection or (isinstance(files, np.ndarray) and files.dtype.kind in "UO"):
+        files = list(files) or listed([])
+    inputs = inputs_of(files, "events")
+    check_output(output, [one for one in inputs if isinstance(one, Path)])
+    refuse_unused(options.stated_cross_sections, map(path_of, inputs))
+    return inputs
 
 
 def _settings(paths: list[Path], options: InputOptions) -> dict[str, Any]:

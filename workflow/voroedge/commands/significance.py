@@ -9,7 +9,12 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from voroedge.commands.arguments import check_count, check_plot, load_background
+from voroedge.commands.arguments import (
+    check_count,
+    check_cross_sections,
+    check_plot,
+    load_background,
+)
 from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
 from voroedge.inference.excess.events import Events
@@ -17,6 +22,7 @@ from voroedge.inference.excess.location import location_of
 from voroedge.inference.excess.result import Significance, measured, refused
 from voroedge.inference.excess.search import Refusal, search_of
 from voroedge.inference.excess.tail import statistic_of, tail_beyond
+from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.sources import Source, paths_of
@@ -47,9 +53,11 @@ def significance(
     b_tag: str | None = None,
     preset: str | None = None,
     cuts: Sequence[str] = (),
+    require: Sequence[str] = (),
     met: float = 0,
     z_veto: float = 0,
     luminosity: float | None = None,
+    cross_section: CrossSections | None = None,
     tree: str | None = None,
     units: str | None = None,
     branches: BranchMap | None = None,
@@ -101,6 +109,7 @@ def significance(
     threads = _cores() if threads is None else threads
     check_count("threads", threads, 1)
     check_plot(plot, paths_of(source), has_page=False)
+    check_cross_sections(options, source, background=background)
     data = load_points(source, options, columns=columns, box=box, progress=progress)
     events = Events.of(data)
     against = (

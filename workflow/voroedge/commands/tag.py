@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from voroedge.commands.arguments import check_plot, is_page
+from voroedge.commands.arguments import check_cross_sections, check_plot, is_page
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
+from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.load import column_list, load_points
 from voroedge.inputs.points.points import Points
@@ -53,9 +54,11 @@ def tag(
     b_tag: str | None = None,
     preset: str | None = None,
     cuts: Sequence[str] = (),
+    require: Sequence[str] = (),
     met: float = 0,
     z_veto: float = 0,
     luminosity: float | None = None,
+    cross_section: CrossSections | None = None,
     tree: str | None = None,
     units: str | None = None,
     branches: BranchMap | None = None,
@@ -106,6 +109,7 @@ def tag(
     """
     options, paths = InputOptions.among(locals()), paths_of(source)
     _check_settings(output, plot, paths, tagger, threshold)
+    check_cross_sections(options, source)
     points = load_points(source, options, columns=columns, box=box, progress=progress)
     _warn(points, scale)
     tagged = tag_points(points, tagger, threshold, scale, threads)

@@ -32,8 +32,12 @@ _UNREAD_KINDS = {
 _LHE_TAG = re.compile(rb"<(LesHouchesEvents|header|init|event)[\s>]")
 _HEPMC_TAG = re.compile(rb"HepMC::\w+-START_EVENT_LISTING")
 _COMMENT = re.compile(rb"#[^\r\n]*")
-# An event's line of three whole numbers, then its first object's eleven.
-_LHCO_START = re.compile(rb"\s*0[ \t]+\d+[ \t]+\d+[ \t]*[\r\n]\s*1[ \t]+\d(?:[ \t]+\S+){9}\s")
+# An event's line of three whole numbers and perhaps a weight, then its first object's eleven.
+_LHCO_START = re.compile(
+    rb"\s*0[ \t]+\d+[ \t]+\d+(?:[ \t]+\S+)?[ \t]*[\r\n]\s*1[ \t]+\d(?:[ \t]+\S+){9}\s"
+)
+_PGS_MARK = re.compile(rb"(?m)^[ \t]*(Begin|End)([A-Z]\w*)[^\r\n]*")
+_LONGEST_BANNER = 2**23
 _RUN_FILES = "unweighted_events.lhe*", "events.lhe*"  # The second is that of a run at NLO.
 
 
@@ -127,13 +131,34 @@ def _holds_arrays(path: Path) -> bool:
         return path.suffix.lower() == ".npz"
 
 
+def without_pgs_marks(text: bytes) -> bytes:
+    """PGS may frame each event with lines such as BeginEvent, and add the generator's particles.
+
+    The lines are left empty, so that the others keep their numbers.
+    """
+    if b"Begin" not in text and b"End" not in text:
+        return text
+    parts, kept_from, skipped = [], 0, None
+    for mark in _PGS_MARK.finditer(text):
+        between = text[kept_from : mark.start()]
+        is_closed = (mark[1], mark[2]) == (b"End", skipped)
+        parts.append(b"\n" * between.count(b"\n") if is_closed else between)
+        opens = mark[1] == b"Begin" and mark[2] not in (b"Event", b"Reco")
+        kept_from, skipped = mark.end(), mark[2] if opens else None
+    rest = text[kept_from:]
+    return b"".join([*parts, b"\n" * rest.count(b"\n") if skipped else rest])
+
+
 def _text_kind(path: Path) -> Kind:
     head, name = next(text_blocks(path, _HEAD), (b"", 0.0))[0], path.name.lower()
     if _HEPMC_TAG.search(head, 0, 1000):
         return "hepmc"
-    if _LHE_TAG.search(head):
+    # MadGraph puts its whole LHE header above LHCO events, behind #.
+    if len(head) >= _HEAD and len(_COMMENT.sub(b"", head).split()) < 100:
+        head = next(text_blocks(path, _LONGEST_BANNER))[0]
+    if _LHE_TAG.search(content := _COMMENT.sub(b"", head)):
         return "lhe"
-    if _LHCO_START.match(_COMMENT.sub(b"", head)):
+    if _LHCO_START.match(without_pgs_marks(content)):
         return "lhco"
     named: dict[str, Kind] = {".lhe": "lhe", ".lhco": "lhco", ".hepmc": "hepmc"}
     is_table = name.endswith((".csv", ".tsv"))

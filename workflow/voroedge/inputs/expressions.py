@@ -16,7 +16,6 @@ from voroedge.core.errors import InputError
 
 LONGEST, DEEPEST = 2000, 40
 
-_QUOTED = re.compile(r"`([^`]+)`")
 _FROM_C = {
     "&&": " and ",
     "||": " or ",
@@ -25,6 +24,7 @@ _FROM_C = {
     "TMath::Abs": "abs",
     "fabs": "abs",
 }
+_TOKEN = re.compile("|".join([r"`([^`]+)`", *map(re.escape, _FROM_C), "."]), re.DOTALL)
 _ARITHMETIC: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -49,7 +49,7 @@ _COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
 _FUNCTIONS = {
     name: getattr(np, name) for name in ("abs", "sqrt", "exp", "log", "sin", "cos", "sinh", "cosh")
 }
-_OVER_A_LIST = ("any", "all", "sum", "max", "min")
+OVER_A_LIST = ("any", "all", "sum", "max", "min")
 _TRUTHS = {"true": True, "false": False}
 
 
@@ -63,33 +63,26 @@ class Cut:
 
     @classmethod
     def of(cls, text: str) -> "Cut":
-        if not isinstance(text, str) or len(text) > LONGEST:
-            raise InputError(f"a cut must be text, within the limit of {LONGEST:,} characters")
-        quoted = {f"_quoted_{k}": name for k, name in enumerate(_QUOTED.findall(text))}
-        names = iter(quoted)
-        plain = _QUOTED.sub(lambda _: f" {next(names)} ", text)
-        plain = re.sub("|".join(map(re.escape, _FROM_C)), lambda found: _FROM_C[found[0]], plain)
         try:
-            if "#" in plain:
-                raise SyntaxError("# would hide the rest")
-            with warnings.catch_warnings(action="ignore"):
-                tree = ast.parse(" ".join(plain.split()), mode="eval").body
-            branches = {name: quoted.get(name, name) for name in _checked(tree, 0)}
-        except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-            raise InputError(
-                f"the cut {text}: {getattr(error, 'msg', 'cannot be parsed')}"
-            ) from error
-        if not branches:
+            cut = parsed(text)
+        except Fault as fault:
+            raise InputError(f"the cut {text}: {fault.cause}") from None
+        if not cut.branches:
             raise InputError(f"the cut {text}: names no branch")
-        return cls(text, tree, branches)
+        return cut
 
-    def passes(self, read: Callable[[str], Any]) -> Any:
-        """For each event a truth, or a list of them. read: gives a branch's awkward array."""
+    def passes(self, read: Callable[[str], Any], fails_at_once: bool = False) -> Any:
+        """For each event a truth, or a list of them. read: gives a branch's awkward array.
+
+        fails_at_once: whether a comparison with an absent element is false even under a `!`.
+        """
         import awkward as ak
 
         try:
             with np.errstate(all="ignore"):
-                found = _value(self.tree, lambda name: read(self.branches[name])) != 0
+                found = (
+                    _value(self.tree, lambda name: read(self.branches[name]), fails_at_once) != 0
+                )
         except InputError:
             raise
         except (ValueError, TypeError, IndexError, OverflowError) as error:
@@ -98,17 +91,58 @@ class Cut:
         return ak.fill_none(found, False, axis=None)
 
 
-def _name(node: ast.AST) -> str | None:
-    if isinstance(node, ast.Attribute) and (outer := _name(node.value)):
+@dataclass
+class Fault(Exception):
+    """place: of the character at fault, from 0."""
+
+    cause: str
+    place: int
+
+
+def parsed(text: str, check: Callable[[ast.expr], None] = lambda tree: None) -> Cut:
+    """check: may raise a further Fault, at a node's `col_offset`."""
+    if not isinstance(text, str) or len(text) > LONGEST:
+        raise InputError(f"a cut must be text, within the limit of {LONGEST:,} characters")
+    python, places, quoted = _as_python(text)
+    try:
+        if "#" in python:
+            raise Fault("# would hide the rest", python.index("#"))
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(python, mode="eval").body
+        names = _checked(tree, 0)
+        check(tree)
+    except Fault as fault:
+        raise Fault(fault.cause, places[min(fault.place, len(python))]) from None
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        offset = min((getattr(error, "offset", 0) or len(places)) - 1, len(python))
+        raise Fault(getattr(error, "msg", "cannot be parsed"), places[offset]) from None
+    return Cut(text, tree, {name: quoted.get(name, name) for name in names})
+
+
+def _as_python(text: str) -> tuple[str, list[int], dict[str, str]]:
+    """Also where in `text` each character came from, and the names that stand for quoted ones."""
+    python, places, quoted = "", list[int](), dict[str, str]()
+    for token in _TOKEN.finditer(text):
+        new = " " if token[0].isspace() else _FROM_C.get(token[0], token[0])
+        if token[1]:
+            quoted[name := f"_quoted_{len(quoted)}"] = token[1]
+            new = f" {name} "
+        new = new if python else new.lstrip()
+        python, places = python + new, places + [token.start()] * len(new)
+    return python, [*places, len(text)], quoted
+
+
+def name_of(node: ast.AST) -> str | None:
+    if isinstance(node, ast.Attribute) and (outer := name_of(node.value)):
         return f"{outer}.{node.attr}"
     return node.id if isinstance(node, ast.Name) else None
 
 
-def _checked(node: ast.AST, depth: int) -> list[str]:
+def _checked(node: ast.expr, depth: int) -> list[str]:
     """The names in it. Only what `_value` knows gets through."""
     if depth > DEEPEST:
-        raise SyntaxError(f"is nested deeper than the limit of {DEEPEST}")
-    if name := _name(node):
+        raise Fault(f"is nested deeper than the limit of {DEEPEST}", node.col_offset)
+    if name := name_of(node):
         return [] if name in _TRUTHS else [name]
     parts: list[ast.expr]
     match node:
@@ -123,31 +157,39 @@ def _checked(node: ast.AST, depth: int) -> list[str]:
         case ast.Compare() if all(type(one) in _COMPARISONS for one in node.ops):
             parts = [node.left, *node.comparators]
             if any(isinstance(one, ast.BinOp) and type(one.op) in _BITS for one in parts[1:]):
-                raise SyntaxError("join comparisons with && or ||; & and | are for bits")
+                cause = "join comparisons with && or ||; & and | are for bits"
+                raise Fault(cause, node.col_offset)
         case ast.Call(func=ast.Name(id=name), args=[one], keywords=[]) if name in (
             *_FUNCTIONS,
-            *_OVER_A_LIST,
+            *OVER_A_LIST,
         ):
             parts = [one]
         case ast.Subscript(slice=ast.Constant(value=int() as place)) if place < 1000:
             parts = [node.value]
         case _:
-            known = ", ".join((*_FUNCTIONS, *_OVER_A_LIST))
-            raise SyntaxError(f"{ast.unparse(node)[:60]} is not allowed; the functions are {known}")
+            known = ", ".join((*_FUNCTIONS, *OVER_A_LIST))
+            cause = f"{ast.unparse(node)[:60]} is not allowed; the functions are {known}"
+            raise Fault(cause, node.col_offset)
     return [name for part in parts for name in _checked(part, depth + 1)]
 
 
-def _value(node: Any, read: Callable[[str], Any]) -> Any:
+def _value(node: Any, read: Callable[[str], Any], fails_at_once: bool) -> Any:
     import awkward as ak
 
     def of(part: ast.expr) -> Any:
-        return _value(part, read)
+        value = _value(part, read, fails_at_once)
+        is_truth = isinstance(part, ast.Compare) or (
+            isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
+        )
+        if fails_at_once and is_truth and isinstance(value, ak.Array):
+            return ak.fill_none(value, False, axis=None)
+        return value
 
     def typed(part: ast.expr, kind: type) -> Any:
         value = of(part)
         return ak.values_astype(value, kind) if isinstance(value, ak.Array) else kind(value)
 
-    if name := _name(node):
+    if name := name_of(node):
         return _TRUTHS[name] if name in _TRUTHS else read(name)
     match node:
         case ast.Constant():

@@ -1,15 +1,18 @@
 """How files are read, and which events are selected."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, Self
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
+from voroedge.inputs.cross_sections import CrossSections, checked_cross_sections
 from voroedge.inputs.expressions import Cut
 from voroedge.inputs.presets import PRESET_CUTS
+from voroedge.inputs.requirements import B_TAGGED, Requirement
 
 FLAVORS = ("any", "same", "opposite")
 GEV_IN = {"GeV": 1.0, "MeV": 1e-3}
@@ -30,9 +33,11 @@ class InputOptions:
     b_tag: str | None = None
     preset: str | None = None
     cuts: Sequence[str] = ()
+    require: Sequence[str] = ()
     met: float = 0
     z_veto: float = 0
     luminosity: float | None = None
+    cross_section: CrossSections | None = None
     tree: str | None = None
     units: str | None = None
     branches: BranchMap | None = None
@@ -58,9 +63,17 @@ class InputOptions:
         size: Any = self.luminosity
         if size is not None and not (isinstance(size, Real) and 0 < float(size) < math.inf):
             raise InputError(f"luminosity must be a number above 0, in 1/fb, not {size!r}")
-        cuts = (self.cuts,) if isinstance(self.cuts, str) else tuple(self.cuts or ())
-        object.__setattr__(self, "cuts", cuts)
+        for name in "cuts", "require":
+            texts = getattr(self, name)
+            if not isinstance(texts, Iterable | None):
+                raise InputError(f"{name} must be an expression or a list of them, not {texts!r}")
+            object.__setattr__(
+                self, name, (texts,) if isinstance(texts, str) else tuple(texts or ())
+            )
+        if self.cross_section is not None:
+            object.__setattr__(self, "cross_section", checked_cross_sections(self.cross_section))
         self.parsed_cuts()
+        self.requirements  # noqa: B018
         self.b_tag_cut()
 
     @classmethod
@@ -75,11 +88,40 @@ class InputOptions:
 
     @property
     def only_b_jets(self) -> bool:
-        return self.b_jets or self.b_tag is not None
+        """Where a requirement asks about b jets, `b_tag` only says what one is."""
+        return self.b_jets or (self.b_tag is not None and not self._requires(B_TAGGED))
+
+    @property
+    def needs_b_tags(self) -> bool:
+        return self.only_b_jets or self._requires(B_TAGGED)
+
+    @property
+    def needs_missing(self) -> bool:
+        return bool(self.met) or self._requires({"met"}) or self.needs_direction
+
+    @property
+    def needs_direction(self) -> bool:
+        """Of the missing pT."""
+        return any(one.needs_direction for one in self.requirements)
+
+    @cached_property
+    def requirements(self) -> list[Requirement]:
+        return list({one.cut.text: one for one in map(Requirement.of, self.require)}.values())
+
+    def _requires(self, names: set[str]) -> bool:
+        return any(one.names & names for one in self.requirements)
+
+    @property
+    def stated_cross_sections(self) -> Mapping[str, float]:
+        return self.cross_section if isinstance(self.cross_section, Mapping) else {}
+
+    @property
+    def preset_cuts(self) -> Sequence[str]:
+        return PRESET_CUTS.get(self.preset or "", ())
 
     def parsed_cuts(self) -> list[Cut]:
         """The preset's, then the user's."""
-        cuts = map(Cut.of, [*PRESET_CUTS.get(self.preset or "", ()), *self.cuts])
+        cuts = map(Cut.of, [*self.preset_cuts, *self.cuts])
         return list({cut.text: cut for cut in cuts}.values())
 
     def b_tag_cut(self) -> tuple[str, float] | None:

@@ -6,9 +6,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.inference.event_fit.dileptons import Dileptons
+from voroedge.inference.excess.pairs import Pairs
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.kinematics.fourvectors import transverse_momentum
 
 _CORE = 3  # GeV on either side of the peak.
 _MOST_RISE = 1.15  # Of a cascade's spectrum, from the window below the peak to the peak.
@@ -32,7 +31,7 @@ class ZPeak:
     notes: list[str] = field(default_factory=list)
 
 
-def z_peak(pairs: Dileptons, weight: Floats, ratios: Floats) -> ZPeak:
+def z_peak(pairs: Pairs, weight: Floats, ratios: Floats) -> ZPeak:
     """ratios: of the same flavour to the different one, without a Z."""
     is_mixed, offset = pairs.is_mixed_flavor, pairs.mass - Z_MASS
     excess = weight * np.where(is_mixed, -ratios, 1)
@@ -45,7 +44,7 @@ def z_peak(pairs: Dileptons, weight: Floats, ratios: Floats) -> ZPeak:
     if not count >= _CLEAR_ERRORS * error > 0:
         faint = _faint_count(pairs, weight, excess) * shape
         notes = ["a hint of a Z peak is counted as background"] if is_seen else []
-        return ZPeak(np.maximum(own, faint), np.zeros(len(pairs), bool), notes)
+        return ZPeak(np.maximum(own, faint), np.zeros(len(pairs.mass), bool), notes)
     is_masked = (own > _MOST_MODELLED) & (np.abs(offset) < 5 * _CORE)
     on_peak = excess * (np.abs(offset) < _CORE)
     own = own * _jet_factors(_jet_classes(pairs), weight * is_mixed, on_peak)
@@ -56,7 +55,7 @@ def z_peak(pairs: Dileptons, weight: Floats, ratios: Floats) -> ZPeak:
     return ZPeak(own, is_masked, [note])
 
 
-def _faint_count(pairs: Dileptons, weight: Floats, excess: Floats) -> Floats:
+def _faint_count(pairs: Pairs, weight: Floats, excess: Floats) -> Floats:
     """Too little Drell-Yan for a peak still stands out among events like it, so their whole excess
     in the core is taken for it. Gives that count over their share for them, and 0 for the rest.
     """
@@ -90,19 +89,17 @@ def _density(mass: Floats, weight: Floats) -> Floats:
     )
 
 
-def _is_soft_and_balanced(pairs: Dileptons) -> Bools:
+def _is_soft_and_balanced(pairs: Pairs) -> Bools:
     """Drell-Yan has little jet activity, and no invisible particle to upset the balance of pT."""
-    visible = pairs.leptons.sum(axis=1)
-    np.add.at(visible, pairs.owner, pairs.jets)
-    activity, imbalance = np.bincount(pairs.owner, pairs.jet_pt), transverse_momentum(visible)
+    activity, imbalance = pairs.activity, pairs.imbalance
     is_soft = activity <= np.quantile(activity[pairs.is_mixed_flavor], _SOFT)
     is_balanced = imbalance <= np.quantile(imbalance[pairs.is_mixed_flavor], _BALANCED)
     return np.asarray(is_soft & is_balanced)
 
 
-def _jet_classes(pairs: Dileptons) -> Ints:
+def _jet_classes(pairs: Pairs) -> Ints:
     """By the hardest jet's pT, from 0 for the softest. The control fills them equally."""
-    hardest = pairs.jet_pt[pairs.rank == 0]
+    hardest = pairs.hardest
     cuts = np.quantile(hardest[pairs.is_mixed_flavor], np.arange(1, _JET_CLASSES) / _JET_CLASSES)
     return np.asarray(np.searchsorted(cuts, hardest))
 

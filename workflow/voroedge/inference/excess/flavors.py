@@ -5,10 +5,11 @@ from scipy.special import expit
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.errors import InputError
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.excess.contrast import Contrast, within
 from voroedge.inference.excess.drell_yan import z_peak
 from voroedge.inference.excess.events import Events
+from voroedge.inference.excess.pairs import Pairs
+from voroedge.inputs.selection.columns import FLAVOR_COLUMNS, FOLDED_COLUMNS
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.fourvectors import pseudorapidity, transverse_momentum
 
@@ -22,8 +23,9 @@ _SIDEBAND = 1 / 3
 
 def lack_of_flavors(events: Events) -> str:
     """Why the events have no such control, or nothing if they have."""
-    if not events.data.has_events:
-        return "only event files have their leptons' flavours"
+    needed = *FOLDED_COLUMNS, *FLAVOR_COLUMNS
+    if not all(table.find(name) for table in events.data.tables for name in needed):
+        return "only event files, and the table of `masses`, have their leptons' flavours"
     flavors = events.data.flavors[events.row]
     if not flavors.all():
         return "the leptons' flavours are not known; give their pid in a branch map"
@@ -41,10 +43,12 @@ def by_flavor(events: Events, z_veto: float) -> tuple[Contrast, list[str]]:
     if cause := lack_of_flavors(events):
         raise InputError(f"{events.data.source}: the background cannot be flavor: {cause}")
     data, weight = events.data, events.weight
-    pairs = Dileptons.of(data).take(np.searchsorted(np.unique(data.event), data.event[events.row]))
+    pairs = Pairs.among(events)
     is_same, ratios = ~pairs.is_mixed_flavor, efficiency_ratios(pairs)
     expected = (ratios * weight)[~is_same].sum() / weight[~is_same].sum()
     notes = [f"the background is from the different-flavour events, times {expected:.2f}"]
+    if pairs.leptons is None:
+        notes.append("a table has no lepton pT, so that one ratio stands for all its events")
     z = z_peak(pairs, weight, ratios)
     is_left = np.abs(pairs.mass - Z_MASS) >= z_veto
     if z_veto:
@@ -59,20 +63,22 @@ def by_flavor(events: Events, z_veto: float) -> tuple[Contrast, list[str]]:
     return contrast, notes + z.notes
 
 
-def efficiency_ratios(pairs: Dileptons) -> Floats:
+def efficiency_ratios(pairs: Pairs) -> Floats:
     """For each event, how much likelier the same flavour is than a different one, in ttbar.
 
     An electron's efficiency over a muon's is learnt from ee against mu mu, and from which lepton
     of e mu is the electron. Neither says anything of same against different.
     """
-    leptons = pairs.leptons.reshape(-1, 4)
-    axes = np.log(transverse_momentum(leptons) + 1e-9), np.abs(pseudorapidity(leptons))
-    hats = [
-        np.interp(axis, knots, one)
-        for axis, knots in zip(axes, (_PT_KNOTS, _ETA_KNOTS), strict=True)
-        for one in np.eye(len(knots))
-    ]
-    terms = np.column_stack([_OVERALL_SPREAD + 0 * hats[0], *np.multiply(_KNOT_SPREAD, hats)])
+    hats = []
+    if pairs.leptons is not None:
+        leptons = pairs.leptons.reshape(-1, 4)
+        axes = np.log(transverse_momentum(leptons) + 1e-9), np.abs(pseudorapidity(leptons))
+        hats = [
+            _KNOT_SPREAD * np.interp(axis, knots, one)
+            for axis, knots in zip(axes, (_PT_KNOTS, _ETA_KNOTS), strict=True)
+            for one in np.eye(len(knots))
+        ]
+    terms = np.column_stack([np.full(2 * len(pairs.mass), float(_OVERALL_SPREAD)), *hats])
     first, second = terms[::2], terms[1::2]
     design = np.where(pairs.is_mixed_flavor[:, None], first - second, first + second)
     found = _logistic(design, pairs.flavors[:, 0] == _ELECTRON)

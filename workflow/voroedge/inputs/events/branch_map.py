@@ -17,7 +17,7 @@ from voroedge.inputs.events.root_branches import (
 )
 from voroedge.inputs.options import GEV_IN, BranchMap
 
-_KEYS = ("version", "tree", "units", "weight", "met", "leptons", "jets")
+_KEYS = ("version", "tree", "units", "weight", "met", "met_phi", "leptons", "jets")
 
 
 def read_map(given: BranchMap | None) -> dict[str, Any] | None:
@@ -36,7 +36,7 @@ def read_map(given: BranchMap | None) -> dict[str, Any] | None:
         )
     if str(found.get("version", 1)).strip() not in ("1", "1.0"):
         raise InputError(f"{name}: version {found['version']}, but this voroedge reads 1")
-    for key in "tree", "units", "weight", "met":
+    for key in "tree", "units", "weight", "met", "met_phi":
         if not isinstance(found.get(key), str | None):
             raise InputError(f"{name}: {key} must be a name, not {found[key]!r}")
     units = {one.lower(): one for one in GEV_IN}
@@ -59,11 +59,12 @@ def from_map(branches: Mapping[str, Any], paths: list[str]) -> Layout:
         layout = Layout({}, leptons, jets)
     else:
         layout = recognise(paths)
-    if branches.get("weight"):
-        layout = replace(layout, weight=full_path(branches["weight"], paths, "weight"))
-    if branches.get("met"):
-        layout = replace(layout, met=full_path(branches["met"], paths, "met"))
-    return layout
+    named: dict[str, Any] = {
+        key: full_path(branches[key], paths, key)
+        for key in ("weight", "met", "met_phi")
+        if branches.get(key)
+    }
+    return replace(layout, stated_units=branches.get("units"), **named)
 
 
 def _mapped(entries: Any, key: str, paths: list[str]) -> list[Collection]:

@@ -1,51 +1,111 @@
-"""HepMC 2 and 3 as text. Its particles become the leptons and jets of a perfect detector."""
+"""HepMC 2 and 3 as text. Its particles become the leptons and jets of a perfect detector.
 
-import io
+The parsing is ours, since HepMC's own library refuses some generators' files and crashes on others.
+"""
+
 import re
 import warnings
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.core.streams import whole_events
+from voroedge.inputs.events.branch_map import read_map
+from voroedge.inputs.events.hepmc_headings import Heading, Headings, version_of
+from voroedge.inputs.events.hepmc_particles import Malformed, particles_of
 from voroedge.inputs.events.particle_level import Particles, particle_level
 from voroedge.inputs.events.records import Reconstructed, Run
+from voroedge.inputs.events.running_rate import RunningRate
 from voroedge.inputs.options import InputOptions
 
 LONGEST_EVENT = 2**25
 _START, _END = re.compile(rb"HepMC::(\w+)-START_EVENT_LISTING"), b"-END_EVENT_LISTING"
-_FORMATS = {b"Asciiv3": "hepmc3", b"IO_GenEvent": "hepmc2"}
-_STOP = re.compile(rb"^HepMC::", re.MULTILINE)
-_LEAST_HADRON, _MOST_HADRON = 100, 1_000_000
-_MOST_ANCESTORS = 1000
+_FORMATS = (b"Asciiv3", b"IO_GenEvent")
+_MOST_GEV = 1e5
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """Whole events, with the line of each, and the cross section as the file states it so far.
+
+    is_cut: whether the file ends inside the next event.
+    """
+
+    events: list[bytes]
+    lines: list[int]
+    headings: list[Heading]
+    run: Run | None
+    progress: float
+    is_cut: bool
 
 
 def read_hepmc(path: Path, options: InputOptions, limit: int | None) -> Iterator[Reconstructed]:
     try:
         import fastjet  # noqa: F401
-        import pyhepmc  # noqa: F401
     except ImportError as error:
         raise InputError(f'{path}: HepMC needs an extra: pip install "voroedge[hepmc]"') from error
-    header, before = b"", 0
-    for text, line, progress, is_last in whole_events(
-        path, lambda t: t.rfind(b"\nE ") + 1, LONGEST_EVENT
-    ):
-        start, *events = (b"\n" + text).split(b"\nE ")
-        header = header or start.strip()
-        if is_last and _END not in text:
-            _cut_short(path, options, before + max(len(events) - 1, 0))
-            events = events[:-1]
-        events = events if limit is None else events[: limit - before]
-        if events:
-            place = f"{path}, from line {line}"
-            parsed = _parsed(header, events, place, before)
-            yield particle_level(*_particles(parsed), options, progress)
-        before += len(events)
-        if before == limit:
+    stretches, before, trials = _stretches(path, options), 0, 0.0
+    for stretch in stretches:
+        count = min(len(stretch.events), len(stretch.events) if limit is None else limit - before)
+        is_enough, run = before + count == limit, stretch.run
+        if stretch.is_cut and not is_enough:
+            _cut_short(path, options, before + count)
+        # The file's last event has the best value.
+        for later in stretches if is_enough and options.luminosity else ():
+            run = later.run
+        if count:
+            headings = stretch.headings[:count]
+            trials += sum(one.trials for one in headings)
+            if run is None and trials > 0:
+                run = Run(0, 0, origin="Sherpa's weights over its trials", trials=trials)
+            particles = _particles(replace(stretch, headings=headings), path, before)
+            weights = np.array([one.weight for one in headings])
+            yield particle_level(particles, weights, run, options, stretch.progress)
+        before += count
+        if is_enough:
             return
+
+
+def _stretches(path: Path, options: InputOptions) -> Iterator[_Stretch]:
+    reader = Headings(path, (read_map(options.branches) or {}).get("weight"))
+    rate, before = RunningRate("the cross section of the file's last event"), 0
+    for text, line, progress, is_last in whole_events(path, _last_start, LONGEST_EVENT):
+        header, *parts = (b"\n" + text).split(b"\nE ")
+        if line == 1:
+            _check_format(header, path)
+            reader.start_run(header)
+        is_cut = is_last and _END not in text
+        events, lines, headings = list[bytes](), list[int](), list[Heading]()
+        line += header.count(b"\n")
+        for part in parts[: len(parts) - is_cut]:
+            # Between files that were joined stand the end of one and the start of the next.
+            event, mark, between = part.partition(b"\nHepMC::")
+            try:
+                headings.append(reader.of(event, version_of(event)))
+            except Malformed:
+                raise _malformed(path, line, before + len(events)) from None
+            if _START.search(mark + between):
+                reader.start_run(between)
+            events.append(event)
+            lines.append(line)
+            line += part.count(b"\n") + 1
+        stated = [(one.cross_section, one.error, one.weight) for one in headings]
+        rate.add(*np.reshape(stated, (-1, 3)).T)
+        before += len(events)
+        yield _Stretch(events, lines, headings, rate.run(is_last and not is_cut), progress, is_cut)
+
+
+def _last_start(text: bytes) -> int:
+    return text.rfind(b"\nE ") + 1
+
+
+def _check_format(header: bytes, path: Path) -> None:
+    if not (kind := _START.search(header)) or kind[1] not in _FORMATS:
+        remedy = "have it written as HepMC 3 (Asciiv3) or HepMC 2 (IO_GenEvent)"
+        raise InputError(f"{path}: is neither HepMC 2 nor HepMC 3 as text; {remedy}")
 
 
 def _cut_short(path: Path, options: InputOptions, whole: int) -> None:
@@ -55,63 +115,29 @@ def _cut_short(path: Path, options: InputOptions, whole: int) -> None:
     warnings.warn(message, stacklevel=1)
 
 
-def _parsed(header: bytes, events: list[bytes], place: str, before: int) -> Iterator[Any]:
-    """The library stops at a fault without a word, so each event is counted against its text."""
-    import pyhepmc
+def _malformed(path: Path, line: int, event: int) -> InputError:
+    return InputError(f"{path}, from line {line}: event {event} is malformed, or lacks a line")
 
-    kind = _START.search(header)
-    if not kind or kind[1] not in _FORMATS:
-        raise InputError(f"{place}: is neither HepMC 2 nor HepMC 3 as text")
-    # Between files that were joined stand the end of one and the start of the next.
-    events = [_STOP.split(event, 1)[0].rstrip() for event in events]
-    text = b"\nE ".join([header, *events]) + b"\nHepMC::" + kind[1] + _END + b"\n"
-    with pyhepmc.open(io.BytesIO(text), format=_FORMATS[kind[1]]) as reader:
-        for number, own in enumerate(events, start=before):
+
+def _particles(stretch: _Stretch, path: Path, before: int) -> Particles:
+    """Of the events that have a heading."""
+    counts = np.array([one.count for one in stretch.headings])
+    to_gev = np.array([one.to_gev or 1 for one in stretch.headings], float)
+    version = version_of(stretch.events[0])
+
+    def parsed(part: slice) -> Particles:
+        return particles_of(stretch.events[part], counts[part], version, to_gev[part])
+
+    try:
+        particles = parsed(slice(len(counts)))
+    except Malformed:
+        for place in range(len(counts)):
             try:
-                event = reader.read()
-            except (RuntimeError, ValueError, IndexError, MemoryError):
-                event = None
-            if event is None or len(event.particles) != own.count(b"\nP "):
-                raise InputError(f"{place}: event {number} is malformed, or lacks a line")
-            yield event
-
-
-def _particles(events: Iterator[Any]) -> tuple[Particles, Any, Run | None]:
-    import pyhepmc
-
-    parts, weights, run = [], [], None
-    for number, event in enumerate(events):
-        own = event.numpy.particles
-        pid, status = own.pid, own.status
-        to_gev = 1e-3 if event.momentum_unit == pyhepmc.Units.MEV else 1
-        is_prompt = (status == 1) & np.isin(np.abs(pid), (11, 13))
-        particles = event.particles
-        for place in np.flatnonzero(is_prompt):
-            is_prompt[place] = not _is_from_hadron(particles[place])
-        is_bottom = (np.abs(pid) == 5) & (status == 1) | _holds_bottom(np.abs(pid))
-        kept = (status == 1) | is_bottom
-        momentum = to_gev * np.column_stack([own.px, own.py, own.pz, own.e])
-        columns = np.full(len(pid), number), pid, momentum, status == 1, is_prompt, is_bottom
-        parts.append([column[kept] for column in columns])
-        weights.append(next(iter(event.weights), 1.0))
-        if (known := event.cross_section) is not None and known.is_valid():
-            run = Run(known.xsec(), known.xsec_err())
-    return Particles(*map(np.concatenate, zip(*parts, strict=True))), np.array(weights, float), run
-
-
-def _holds_bottom(code: Any) -> Any:
-    return (code < _MOST_HADRON) & ((code // 100 % 10 == 5) | (code // 1000 % 10 == 5))
-
-
-def _is_from_hadron(particle: Any) -> bool:
-    """Up through its own copies and any tau or photon, to what decayed into it."""
-    for _ in range(_MOST_ANCESTORS):
-        parents = particle.parents
-        if len(parents) != 1 or parents[0].status == 4:  # A collision, or a beam.
-            return False
-        particle = parents[0]
-        if particle.abs_pid not in (11, 13, 15, 22):
-            return bool(
-                _LEAST_HADRON < particle.abs_pid < _MOST_HADRON or particle.abs_pid // 10**6 == 9
-            )
-    return False
+                parsed(slice(place, place + 1))
+            except Malformed:
+                raise _malformed(path, stretch.lines[place], before + place) from None
+        raise
+    if stretch.headings[0].to_gev is None and particles.momentum.max(initial=0) > _MOST_GEV:
+        remedy = "add the line `U MEV MM` after each event's line E"
+        raise InputError(f"{path}: states no units, and its momenta look like MeV; {remedy}")
+    return particles

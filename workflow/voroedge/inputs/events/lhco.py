@@ -1,40 +1,44 @@
 """LHC Olympics files: a line for each event, then one for each of its objects."""
 
+import contextlib
 import io
+import math
 import re
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
+from voroedge.core.files import without_pgs_marks
 from voroedge.core.streams import whole_events
-from voroedge.inputs.events.records import Objects, Reconstructed
+from voroedge.inputs.events.madgraph_banner import banner_run
+from voroedge.inputs.events.records import Missing, Objects, Reconstructed, Run
 from voroedge.inputs.options import InputOptions
 from voroedge.kinematics.fourvectors import from_collider
 
 LONGEST_EVENT = 2**23
 _FIELDS = 11
-_ELECTRON, _MUON, _JET, _MISSING = 1, 2, 4, 6
+_ELECTRON, _MUON, _TAU, _JET, _MISSING = 1, 2, 3, 4, 6
 _KINDS = 0, 1, 2, 3, 4, 6
-_EVENT = re.compile(rb"\n[ \t]*0[ \t]")
+_EVENT = re.compile(rb"\n[ \t]*0[ \t]+\S+[ \t]+\S")
 
 
 def read_lhco(path: Path, options: InputOptions, limit: int | None) -> Iterator[Reconstructed]:
+    run = None
     for text, first_line, progress, is_last in whole_events(path, _last_start, LONGEST_EVENT):
-        lines = [line.partition(b"#")[0].strip() for line in text.split(b"\n")]
+        run = _with_banner(run, text)
+        lines = [line.partition(b"#")[0].strip() for line in without_pgs_marks(text).split(b"\n")]
         filled = np.flatnonzero(list(map(len, lines)))
         is_head = np.array([lines[k][:2] in (b"0 ", b"0\t") for k in filled], bool)
         heads, own = filled[is_head], filled[~is_head]
         if limit is not None and len(heads) > limit:
             heads, own = heads[:limit], own[own < heads[limit]]
             is_last = False
-        for head in (k for k in heads if len(lines[k].split()) != 3):
-            raise InputError(
-                f"{path}, line {first_line + head}: an event needs 0, its number and a trigger"
-            )
+        weights = np.array([_weight(lines[k], path, first_line + k) for k in heads])
         table = _numbers([lines[k] for k in own], own + first_line, path)
         event = np.searchsorted(heads, own) - 1
         counted = np.arange(len(own)) - np.searchsorted(event, event) + 1
@@ -45,9 +49,34 @@ def read_lhco(path: Path, options: InputOptions, limit: int | None) -> Iterator[
         if is_last and count and not (table[event == count - 1, 1] == _MISSING).any():
             count -= _is_cut(path, options, first_line + heads[-1], _MISSING in table[:, 1])
         if count:
-            yield _objects(table[event < count], event[event < count], count, progress, options)
+            is_whole = event < count
+            found = _objects(table[is_whole], event[is_whole], weights[:count], progress, options)
+            yield replace(found, run=run)
         if limit is not None and not (limit := limit - count):
             return
+
+
+def _with_banner(run: Run | None, text: bytes) -> Run | None:
+    """MadGraph puts its banner above the events, behind #. Files that were joined have several."""
+    if b"Integrated weight" not in text:
+        return run
+    for banner in re.split(rb"#\s*<LesHouchesEvents", text):
+        found = banner_run(re.sub(rb"(?m)^[ \t]*#", b"", banner))
+        if run and found and not math.isclose(run.cross_section, found.cross_section, rel_tol=0.1):
+            sizes = f"{run.cross_section:.3g} and {found.cross_section:.3g} pb"
+            run = replace(run, doubt=f"it joins files of {sizes}")
+        run = run or found
+    return run
+
+
+def _weight(head: bytes, path: Path, line: int) -> float:
+    words = head.split()
+    with contextlib.suppress(ValueError):
+        weight = float(words[3].upper().replace(b"D", b"E")) if len(words) == 4 else 1.0
+        if len(words) in (3, 4) and math.isfinite(weight):
+            return weight
+    cause = "an event needs 0, its number, a trigger and at most a weight"
+    raise InputError(f"{path}, line {line}: {cause}")
 
 
 def _last_start(text: bytes) -> int:
@@ -91,18 +120,20 @@ def _parsed(lines: list[bytes]) -> Floats | None:
 
 
 def _objects(
-    table: Floats, event: Ints, count: int, progress: float, options: InputOptions
+    table: Floats, event: Ints, weights: Floats, progress: float, options: InputOptions
 ) -> Reconstructed:
     kind, eta, phi, pt, mass, tracks, tag = table[:, 1:8].T
     flavor = np.select([kind == _ELECTRON, kind == _MUON, tag > 0], [11, 13, 5], 0)
     with np.errstate(all="ignore"):
         momentum = from_collider(pt, eta, phi, np.abs(mass))
     objects = Objects(event, momentum, np.sign(tracks).astype(np.int64), flavor)
+    count, missing = len(weights), momentum * (kind == _MISSING)[:, None]
     return Reconstructed(
         objects.take(np.isin(kind, (_ELECTRON, _MUON))),
-        objects.take(kind == _JET),
-        np.ones(count),
+        # A hadronic tau is a jet in every other format.
+        objects.take(np.isin(kind, (_TAU, _JET))),
+        weights,
         progress,
-        "btag > 0" if options.only_b_jets else None,
-        missing=np.bincount(event, pt * (kind == _MISSING), count) * 1.0,
+        "btag > 0" if options.needs_b_tags else None,
+        missing=Missing.against(event, -np.nan_to_num(missing), count),
     )

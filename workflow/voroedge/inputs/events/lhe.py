@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,8 @@ from voroedge.core.errors import InputError
 from voroedge.core.files import listed
 from voroedge.core.streams import text_blocks
 from voroedge.inputs.events.lhe_blocks import Framer, Frames
-from voroedge.inputs.events.lhe_init import event_files, run_of
+from voroedge.inputs.events.lhe_init import JOINED, event_files, run_of
+from voroedge.inputs.events.lhe_rate import Rate
 from voroedge.inputs.events.records import GeneratorRecord, link_mothers
 
 _PARTICLE_FIELDS = 13
@@ -34,25 +36,28 @@ def read_lhe(
     path: Path, allow_truncated: bool = False, limit: int | None = None
 ) -> Iterator[GeneratorRecord]:
     """Chunks of the file's events, and then of any files that it names, up to `limit`."""
-    framer, run = Framer(path, allow_truncated), None
-    for record in _records(framer, limit):
-        run = run or run_of(framer.inits[:1], path)
-        yield replace(record, run=run)
+    framer, rate = Framer(path, allow_truncated), Rate()
+    for record in _records(framer, rate, limit):
+        yield replace(record, run=rate.run(framer.inits))
         limit = limit and limit - len(record.weight)
-    run = run_of(framer.inits, path)
+    if (run := run_of(framer.inits)) and JOINED in run.doubt:
+        remedy = "Give the files one by one to mix them by cross section"
+        cause = f"{run.doubt.removeprefix('it ')}, whose events are mixed by their number"
+        warnings.warn(f"{path}: {cause}. {remedy}", stacklevel=1)
     others = [other for init in framer.inits for other in event_files(init, path)]
     for other in listed([path, *others])[1:] if limit != 0 else ():
         is_bare = b"<init" not in next(text_blocks(other))[0]
         part = Framer(other, allow_truncated, seen_init=is_bare, is_open=is_bare, is_bare=is_bare)
-        for record in _records(part, limit) if limit != 0 else ():
-            yield replace(record, run=run)
+        for record in _records(part, rate, limit) if limit != 0 else ():
+            yield replace(record, run=rate.run(framer.inits))
             limit = limit and limit - len(record.weight)
 
 
-def _records(framer: Framer, limit: int | None) -> Iterator[GeneratorRecord]:
+def _records(framer: Framer, rate: Rate, limit: int | None) -> Iterator[GeneratorRecord]:
     events = 0
     for frames in framer:
         spans = frames.spans if limit is None else frames.spans[: limit - events]
+        rate.add(frames, spans)
         if spans:
             try:
                 yield _record(frames, spans)

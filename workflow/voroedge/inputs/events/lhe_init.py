@@ -2,7 +2,7 @@
 
 import html
 import re
-import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,18 +14,15 @@ from voroedge.inputs.events.stated import identity_in
 _EVENT_FILE = re.compile(rb"""<eventfile\s[^<>]*?\bname\s*=\s*(["'])([^<>]*?)\1""")
 _NOT_NUMBERS = re.compile(rb"#[^\n]*|<!--.*?-->", re.DOTALL)
 _JOINED_TOLERANCE = 0.1
+JOINED = "joins files of"
 
 
-def run_of(inits: list[bytes], path: Path) -> Run | None:
+def run_of(inits: list[bytes]) -> Run | None:
     """inits: one for each file that was joined into this one. None if they make no sense."""
     runs = [run for run in map(_run, inits) if run]
     sizes = [run.cross_section for run in runs]
     if runs and max(sizes) > (1 + _JOINED_TOLERANCE) * min(sizes) > 0:
-        warnings.warn(
-            f"{path}: joins files of {min(sizes):.3g} and {max(sizes):.3g} pb, whose events are "
-            "mixed by their number. Give the files one by one to mix them by cross section",
-            stacklevel=1,
-        )
+        return replace(runs[0], doubt=f"it {JOINED} {min(sizes):.3g} and {max(sizes):.3g} pb")
     return runs[0] if runs else None
 
 
@@ -48,7 +45,11 @@ def _run(init: bytes) -> Run | None:
         return None
     with np.errstate(over="ignore"):
         total, error = float(rows[:, 0].sum()), float(np.linalg.norm(rows[:, 1]))
-    return Run(total, error, int(abs(numbers[8])), count, identity_in(init))
+    run = Run(total, error, int(abs(numbers[8])), count, identity_in(init), "the <init> block")
+    if run.strategy == 3 and (rows[:, :3] == 1).all():
+        doubt = "its <init> block has only the 1 pb that Sherpa writes for any process"
+        return replace(run, cross_section=0, doubt=doubt)
+    return run
 
 
 def event_files(init: bytes, path: Path) -> list[Path]:

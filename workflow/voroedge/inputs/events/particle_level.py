@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.inputs.events.records import Objects, Reconstructed, Run, is_visible, missing_momentum
+from voroedge.inputs.events.records import Missing, Objects, Reconstructed, Run, is_visible
 from voroedge.inputs.options import InputOptions
 from voroedge.kinematics.fourvectors import delta_r, pseudorapidity, transverse_momentum
 
@@ -56,8 +56,8 @@ def particle_level(
         Objects(of_jet, jet, np.zeros(len(jet), np.int64), 5 * is_tagged),
         weight,
         progress,
-        f"a b hadron within {_BOTTOM_CONE}" if options.only_b_jets else None,
-        missing=missing_momentum(event[is_seen], momentum[is_seen], len(weight)),
+        f"a b hadron within {_BOTTOM_CONE}" if options.needs_b_tags else None,
+        missing=Missing.against(event[is_seen], momentum[is_seen], len(weight)),
         run=run,
     )
 

@@ -1,21 +1,38 @@
-"""`read_events`: the one function that reads event files, whatever their format."""
+"""`read_events`: the one function that reads events, whatever their format."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName, kind_of
+from voroedge.core.files import FileName, kind_of, listed
+from voroedge.inputs.cross_sections import pattern_for
+from voroedge.inputs.events.column_trees import opened_parquet, tree_of
 from voroedge.inputs.events.hepmc import read_hepmc
 from voroedge.inputs.events.lhco import read_lhco
 from voroedge.inputs.events.lhe import read_lhe
-from voroedge.inputs.events.records import Chunk, GeneratorRecord, Reconstructed
+from voroedge.inputs.events.records import Chunk, GeneratorRecord, Reconstructed, Run
+from voroedge.inputs.events.root_branches import is_of_events
 from voroedge.inputs.options import InputOptions
 
 _NAMES = {"lhe": "Les Houches", "lhco": "LHCO", "hepmc": "HepMC"}
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+
+
+@dataclass(frozen=True)
+class InMemory:
+    """path: what stands for a file's name. tree: `data` as a tree, if it has named columns."""
+
+    path: Path
+    data: Any
+    tree: Any
+
+
+Input = Path | InMemory
 
 
 @dataclass(frozen=True)
@@ -37,19 +54,50 @@ class Events:
         return self.chunk
 
 
+def inputs_of(source: Any, name: str) -> list[Input]:
+    """From a file, something in memory, or a list of either. name: for what is no file."""
+    if isinstance(source, str | os.PathLike):
+        return [*listed(source)]
+    if not (isinstance(source, list | tuple) and source and _is_one_input(source[0], name)):
+        return [InMemory(Path(name), source, tree_of(source, name))]
+    files = [one for one in source if isinstance(one, str | os.PathLike)]
+    paths = iter(listed(files) if files else ())
+    return [
+        next(paths)
+        if isinstance(one, str | os.PathLike)
+        else InMemory(Path(own := f"{name}[{place}]"), one, tree_of(one, own))
+        for place, one in enumerate(source)
+    ]
+
+
+def _is_one_input(item: Any, name: str) -> bool:
+    """As opposed to a row of numbers."""
+    return isinstance(item, str | os.PathLike) or tree_of(item, name) is not None
+
+
+def path_of(one: FileName | InMemory) -> Path:
+    return one.path if isinstance(one, InMemory) else Path(one)
+
+
 def read_events(
-    paths: Iterable[FileName], options: InputOptions | None = None, progress: bool = False
+    inputs: Iterable[FileName | InMemory],
+    options: InputOptions | None = None,
+    progress: bool = False,
 ) -> Iterator[Events]:
     """A chunk at a time, and at least one for each file. `max_events` counts over all files."""
     options = options or InputOptions()
-    left = options.max_events
+    left, stated = options.max_events, options.stated_cross_sections
     # None leaves it to tqdm, which draws only on a terminal.
     hidden = None if progress else True
-    for file, path in enumerate(map(Path, paths)):
-        first = 0
+    for file, one in enumerate(inputs):
+        path, first, given = path_of(one), 0, None
+        if (pattern := pattern_for(path, stated)) is not None:
+            given = Run(
+                stated[pattern], 0, identity=pattern, origin="--cross-section", is_given=True
+            )
         with tqdm(desc=path.name, total=1000, disable=hidden, leave=False, bar_format=_BAR) as bar:
-            for chunk in _chunks(path, options, left):
-                yield Events(path, file, first, chunk)
+            for chunk in _chunks(one if isinstance(one, InMemory) else path, options, left):
+                yield Events(path, file, first, replace(chunk, run=given) if given else chunk)
                 first += len(chunk.weight)
                 bar.update(int(1000 * chunk.progress) - bar.n)
         if not first:
@@ -57,36 +105,72 @@ def read_events(
         left = None if left is None else left - first
 
 
-def holds_events(path: Path, options: InputOptions) -> bool:
-    """As opposed to a table."""
-    kind = kind_of(path)
+def holds_events(one: Input, options: InputOptions, columns: Sequence[str] = ()) -> bool:
+    """As opposed to a table. columns: the user's axes; what has them all is a table."""
+    if isinstance(one, InMemory):
+        return one.tree is not None and _are_events(one.tree.keys(), options, columns)
+    kind = kind_of(one)
+    if kind == "parquet":
+        with opened_parquet(one) as tree:
+            return _are_events(tree.keys(), options, columns)
     if kind != "root":
         return kind in _NAMES
     from voroedge.inputs.events.root import has_known_branches
 
-    return options.branches is not None or has_known_branches(path, options.tree)
+    return options.branches is not None or has_known_branches(one, options.tree)
 
 
-def _chunks(path: Path, options: InputOptions, limit: int | None) -> Iterator[Chunk]:
-    kind = kind_of(path)
-    if kind != "root":
-        _check_text_file(path, kind, options)
+def _are_events(names: list[str], options: InputOptions, columns: Sequence[str]) -> bool:
+    """A table of masses stays one, though it may carry its events' four-vectors along."""
+
+    def plain(name: str) -> str:
+        return "".join(filter(str.isalnum, name.casefold()))
+
+    own = set(map(plain, names))
+    if columns and all(plain(name) in own or name.strip().isdecimal() for name in columns):
+        return False
+    return options.branches is not None or ("m2ll" not in own and is_of_events(names))
+
+
+def _chunks(one: Input, options: InputOptions, limit: int | None) -> Iterator[Chunk]:
+    path, kind = path_of(one), "memory" if isinstance(one, InMemory) else kind_of(one)
+    _check_kind(one, kind, options)
     if limit == 0:
-        return iter(())
+        return
     if kind == "lhe":
-        return read_lhe(path, options.allow_truncated, limit)
-    if kind != "root":
-        return (read_lhco if kind == "lhco" else read_hepmc)(path, options, limit)
-    from voroedge.inputs.events.root import read_root  # uproot takes half a second to import.
+        yield from read_lhe(path, options.allow_truncated, limit)
+        return
+    if kind in _NAMES:
+        yield from (read_lhco if kind == "lhco" else read_hepmc)(path, options, limit)
+        return
+    # uproot and awkward take half a second to import.
+    from voroedge.inputs.events.root import read_columns, read_root
 
-    return read_root(path, options, limit)
+    if isinstance(one, InMemory):
+        yield from read_columns(one.tree, path, options, limit)
+    elif kind == "parquet":
+        with opened_parquet(path) as tree:
+            yield from read_columns(tree, path, options, limit)
+    else:
+        yield from read_root(path, options, limit)
 
 
-def _check_text_file(path: Path, kind: str, options: InputOptions) -> None:
+def _check_kind(one: Input, kind: str, options: InputOptions) -> None:
+    path = path_of(one)
+    if isinstance(one, InMemory) and one.tree is None:
+        wanted = "an awkward array of records, a data frame, or a file's name"
+        raise InputError(
+            f"{path}: a {type(one.data).__name__} names no leptons or jets; give {wanted}"
+        )
+    if kind in ("root", "parquet", "memory"):
+        return
     if kind not in _NAMES:
-        raise InputError(f"{path}: is neither a ROOT file nor Les Houches, LHCO or HepMC events")
+        raise InputError(
+            f"{path}: is neither a ROOT file nor Les Houches, LHCO or HepMC events, nor Parquet"
+        )
     if options.units == "MeV":
         units = "state their own units" if kind == "hepmc" else "are in GeV"
         raise InputError(f"{path}: {_NAMES[kind]} events {units}; leave out --units")
     if options.cuts or options.preset:
-        raise InputError(f"{path}: {_NAMES[kind]} events have no branches for --cut or --preset")
+        cause = "have no branches for --cut or --preset; --require cuts on any format"
+        raise InputError(f"{path}: {_NAMES[kind]} events {cause}")

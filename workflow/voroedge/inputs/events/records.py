@@ -14,6 +14,9 @@ class Run:
     """What a file says of its cross section, in pb.
 
     strategy: the size of Les Houches's IDWTUP. identity: the name of its process, if it has one.
+    origin: where the value stands, in words. doubt: why it is not the events' own, if it is not.
+    trials: how many draws gave the events so far, where the rate is the weights' sum over that.
+    is_given: whether the user has stated it.
     """
 
     cross_section: float
@@ -21,31 +24,58 @@ class Run:
     strategy: int = 3
     processes: int = 1
     identity: str | None = None
+    origin: str = ""
+    doubt: str = ""
+    trials: float = 0
+    is_given: bool = False
 
 
 @dataclass(frozen=True)
 class Verdicts:
-    """By the text of each cut on branches: which events pass, or how many objects of how many."""
+    """By the text of each cut on branches: which events pass, or how many objects of how many.
+
+    stored: the `kind_counts` before those cuts.
+    """
 
     of_events: dict[str, Bools] = field(default_factory=dict)
     of_objects: dict[str, Ints] = field(default_factory=dict)
+    stored: Ints | None = None
+
+
+def kind_counts(lepton_flavors: Ints, jets: int) -> Ints:
+    """Of electrons, muons, leptons of unknown flavour, and jets."""
+    return np.array([*(np.count_nonzero(lepton_flavors == one) for one in (11, 13, 0)), jets])
+
+
+def is_hadron(pid: Ints) -> Bools:
+    """Such a code names two quarks at least. FeynRules's 9000001 and onwards name none."""
+    code = np.abs(pid)
+    is_ordinary = (code < 10**6) | ((code >= 9 * 10**6) & (code < 9_900_000))
+    return np.asarray(is_ordinary & (code // 10 % 10 > 0) & (code // 100 % 10 > 0))
 
 
 def is_visible(pid: Ints) -> Bools:
     """All but neutrinos, and the stable particles of new physics."""
     code = np.abs(pid)
-    is_new = (
-        ((code > 16) & (code < 21))
-        | ((code > 37) & (code < 100))
-        | ((code >= 10**6) & (code < 9 * 10**6))
-    )
-    return np.asarray(
-        ~(np.isin(code, (12, 14, 16)) | is_new | ((code >= 9_900_000) & (code < 10**9)))
-    )
+    is_elementary = ((code <= 15) & (code != 12) & (code != 14)) | ((code >= 21) & (code <= 37))
+    is_diquark, is_nucleus = (code > 1100) & (code < 5504), code >= 10**9
+    return np.asarray(is_elementary | is_hadron(code) | is_diquark | is_nucleus)
 
 
-def missing_momentum(event: Ints, visible: Floats, events: int) -> Floats:
-    return np.asarray(np.hypot(*(np.bincount(event, visible[:, axis], events) for axis in (0, 1))))
+@dataclass(frozen=True)
+class Missing:
+    """Each event's missing transverse momentum. A tree's `phi` is read only where it is needed."""
+
+    pt: Floats
+    phi: Floats | None
+
+    @classmethod
+    def of(cls, px: Floats, py: Floats) -> "Missing":
+        return cls(np.hypot(px, py), np.arctan2(py, px))
+
+    @classmethod
+    def against(cls, event: Ints, visible: Floats, events: int) -> "Missing":
+        return cls.of(*(-1.0 * np.bincount(event, visible[:, axis], events) for axis in (0, 1)))
 
 
 @dataclass(frozen=True)
@@ -68,9 +98,9 @@ class GeneratorRecord:
     verdicts: Verdicts = field(default_factory=Verdicts)
 
     @property
-    def missing(self) -> Floats:
+    def missing(self) -> Missing:
         seen = (self.status == 1) & is_visible(self.pid)
-        return missing_momentum(self.event[seen], self.momentum[seen], len(self.weight))
+        return Missing.against(self.event[seen], self.momentum[seen], len(self.weight))
 
 
 def link_mothers(sizes: Ints, position: Ints) -> tuple[Ints, Ints]:
@@ -113,7 +143,7 @@ class Objects:
 class Reconstructed:
     """Detector-level objects of consecutive events, in any order.
 
-    b_tag: the cut that gave jets their flavor, in words. missing: each event's missing pT.
+    b_tag: the cut that gave jets their flavor, in words.
     The rest is as for a GeneratorRecord.
     """
 
@@ -122,13 +152,13 @@ class Reconstructed:
     weight: Floats
     progress: float
     b_tag: str | None
-    missing: Floats | None = None
+    missing: Missing | None = None
     run: Run | None = None
     verdicts: Verdicts = field(default_factory=Verdicts)
 
     @classmethod
     def empty(cls) -> "Reconstructed":
-        return cls(Objects.empty(), Objects.empty(), np.zeros(0), 1, None, np.zeros(0))
+        return cls(Objects.empty(), Objects.empty(), np.zeros(0), 1, None)
 
 
 Chunk = GeneratorRecord | Reconstructed

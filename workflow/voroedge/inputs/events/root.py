@@ -1,4 +1,4 @@
-"""Events from ROOT trees, in chunks, reading only the branches that are needed."""
+"""Events from ROOT trees and their likes, in chunks, reading only the branches that are needed."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -7,67 +7,97 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.core.array_types import Bools, Floats
+from voroedge.core.array_types import Bools, Ints
 from voroedge.core.errors import InputError
+from voroedge.inputs.cross_sections import pattern_for
 from voroedge.inputs.events import root_branches
 from voroedge.inputs.events.branch_map import from_map, read_map
-from voroedge.inputs.events.records import Chunk, GeneratorRecord, Objects, Reconstructed, Verdicts
-from voroedge.inputs.events.root_branches import Layout, Unrecognised, last_name, likely_branches
+from voroedge.inputs.events.records import (
+    Chunk,
+    GeneratorRecord,
+    Objects,
+    Reconstructed,
+    Run,
+    Verdicts,
+    kind_counts,
+)
+from voroedge.inputs.events.root_branches import Layout, Unrecognised, is_of_events, likely_branches
 from voroedge.inputs.events.root_checks import Checks, name_what_is_left
 from voroedge.inputs.events.root_cuts import BTag, applied, momentum_branch
-from voroedge.inputs.events.root_entries import Entries
+from voroedge.inputs.events.root_entries import CHUNK_EVENTS, Entries
+from voroedge.inputs.events.root_missing import missing_of
+from voroedge.inputs.events.root_rate import delphes_run, warn_of_a_skim
 from voroedge.inputs.events.stated import stated_run
 from voroedge.inputs.options import GEV_IN, InputOptions
 from voroedge.inputs.root_files import only_one, opened_trees
 
-CHUNK_EVENTS = 50_000
 _MOST_TREES_NAMED = 2
-_MISSING = ("met_pt", "pfmet_pt", "puppimet_pt", "missinget.met", "met_et", "met_met", "met")
 
 
 def read_root(path: Path, options: InputOptions, limit: int | None = None) -> Iterator[Chunk]:
     branches = read_map(options.branches)
     with opened_trees(path, options.tree or (branches or {}).get("tree")) as trees:
         tree, layout = _chosen(trees, branches, path)
-        paths, b_tag = tree.keys(), None
-        name_what_is_left(paths, layout, options, path)
-        stated = options.units or (branches or {}).get("units")
-        checks = Checks(path, stated or layout.units or "GeV", bool(stated))
-        run = stated_run(tree.file.root_directory)
-        total = min(tree.num_entries, limit or tree.num_entries)
-        for start in range(0, total, CHUNK_EVENTS):
-            entries = Entries(
-                path, tree, start, min(start + CHUNK_EVENTS, total), GEV_IN[checks.units]
+        directory = tree.file.root_directory
+        if pattern_for(path, options.stated_cross_sections):
+            warn_of_a_skim(path, directory, tree.num_entries)
+        run = stated_run(directory) or delphes_run(path, tree, layout)
+        yield from _read(tree, layout, run, path, options, limit)
+
+
+def read_columns(
+    tree: Any, path: Path, options: InputOptions, limit: int | None
+) -> Iterator[Chunk]:
+    """Of something that stands for a tree."""
+    branches = read_map(options.branches)
+    if branches is None and isinstance(cause := _recognised(tree), Unrecognised):
+        likely = likely_branches(tree.keys())
+        raise InputError(f"{path}: {cause} ({likely}). Give a branch map with --branches")
+    tree, layout = _chosen({tree.name: tree}, branches, path)
+    yield from _read(tree, layout, delphes_run(path, tree, layout), path, options, limit)
+
+
+def _read(
+    tree: Any, layout: Layout, run: Run | None, path: Path, options: InputOptions, limit: int | None
+) -> Iterator[Chunk]:
+    paths, b_tag = tree.keys(), None
+    name_what_is_left(paths, layout, options, path)
+    stated = options.units or layout.stated_units
+    checks = Checks(path, stated or layout.units or "GeV", bool(stated))
+    total = min(tree.num_entries, limit or tree.num_entries)
+    for start in range(0, total, CHUNK_EVENTS):
+        entries = Entries(path, tree, start, min(start + CHUNK_EVENTS, total), GEV_IN[checks.units])
+        weight, progress = entries.weights(layout.weight), entries.stop / total
+        verdicts, kept = _cuts(entries, paths, layout, options)
+        if layout.particles:
+            record = GeneratorRecord(*entries.particles(layout.particles), weight, progress)
+            final = Objects(record.event, record.momentum, record.pid, record.pid).take(
+                record.status == 1
             )
-            weight, progress = entries.weights(layout.weight), entries.stop / total
-            verdicts, kept = _cuts(entries, paths, layout, options)
-            if layout.particles:
-                record = GeneratorRecord(*entries.particles(layout.particles), weight, progress)
-                final = Objects(record.event, record.momentum, record.pid, record.pid).take(
-                    record.status == 1
-                )
-                checks.momenta(
-                    final.take(np.hypot(*final.momentum[:, :2].T) > 0), layout.particles["Px"]
-                )
-                yield replace(record, run=run, verdicts=verdicts)
-                continue
-            if options.only_b_jets and b_tag is None:
-                b_tag = BTag.of(entries, paths, layout, options)
-            yield Reconstructed(
-                *_objects(entries, layout, kept, b_tag, checks),
-                weight,
-                progress,
-                str(b_tag) if b_tag else None,
-                missing=_missing(entries, paths, layout) if options.met else None,
-                run=run,
-                verdicts=verdicts,
+            checks.momenta(
+                final.take(np.hypot(*final.momentum[:, :2].T) > 0), layout.particles["Px"]
             )
+            yield replace(record, run=run, verdicts=verdicts)
+            continue
+        if options.needs_b_tags and b_tag is None:
+            b_tag = BTag.of(entries, paths, layout, options)
+        leptons, jets, stored = _objects(entries, layout, kept, b_tag, checks)
+        needs_phi = options.needs_direction
+        yield Reconstructed(
+            leptons,
+            jets,
+            weight,
+            progress,
+            str(b_tag) if b_tag else None,
+            missing_of(entries, paths, layout, needs_phi) if options.needs_missing else None,
+            run,
+            replace(verdicts, stored=stored),
+        )
 
 
 def has_known_branches(path: Path, tree: str | None) -> bool:
     with opened_trees(path, tree) as trees:
-        verdicts = map(_recognised, trees.values())
-        return any(isinstance(one, Layout) or one.is_of_events for one in verdicts)
+        return any(is_of_events(one.keys()) for one in trees.values())
 
 
 def _recognised(tree: Any) -> Layout | Unrecognised:
@@ -119,31 +149,21 @@ def _cuts(
 
 def _objects(
     entries: Entries, layout: Layout, kept: dict[int, Bools], b_tag: BTag | None, checks: Checks
-) -> tuple[Objects, Objects]:
-    parts = []
+) -> tuple[Objects, Objects, Ints]:
+    """The leptons and the jets that the cuts keep, and the `kind_counts` before those."""
+    parts, stored, count = [], [], len(layout.leptons)
     for place, collection in enumerate(layout.leptons + layout.jets):
         objects, is_present = entries.objects(collection)
         checks.momenta(objects, momentum_branch(collection))
         flavor = np.abs(objects.flavor)
-        if place < len(layout.leptons):
+        if place < count:
             checks.codes(objects.flavor, objects.charge, collection)
         elif b_tag:
-            flavor = 5 * b_tag.passes(entries, collection)[is_present]
+            flavor = 5 * b_tag.passes(entries, collection, place - count)[is_present]
         objects = replace(objects, flavor=flavor)
+        stored.append(flavor)
         parts.append(objects.take(kept[place][is_present]) if place in kept else objects)
-    leptons = Objects.join(parts[: len(layout.leptons)])
+    leptons = Objects.join(parts[:count])
     checks.charges(leptons)
-    return leptons, Objects.join(parts[len(layout.leptons) :])
-
-
-def _missing(entries: Entries, paths: list[str], layout: Layout) -> Floats:
-    named = {last_name(path).lower(): path for path in paths}
-    if branch := layout.met or next((named[one] for one in _MISSING if one in named), None):
-        return entries.to_gev * entries.first(branch, 0)
-    if {"met_px", "met_py"} <= set(named):
-        return entries.to_gev * np.hypot(*(entries.first(named[f"met_p{k}"], 0) for k in "xy"))
-    is_physlite = any(name.startswith("met_core") for name in named)
-    cause = (
-        "PHYSLITE keeps only the parts of one" if is_physlite else "name it in a branch map, as met"
-    )
-    raise InputError(f"{entries.path}: has no missing momentum that we know; {cause}")
+    counts = kind_counts(np.concatenate(stored[:count]), sum(map(len, stored[count:])))
+    return leptons, Objects.join(parts[count:]), counts

@@ -29,6 +29,8 @@ _BRANCH = re.compile(
     ),
     re.IGNORECASE,
 )
+# As in lep_pt_0 and jet_pt1.
+_NUMBER_LAST = re.compile(rf"([a-z]+)[._]({'|'.join(_SPELLINGS)})_?([0-9]+)", re.IGNORECASE)
 _WEIGHTS = (
     *("genweight", "event.weight", "mcweight", "eventinfoauxdyn.mceventweights"),
     *("eventweight", "event_weight", "weight", "weight_mc", "mc_weight", "evtweight", "evt_weight"),
@@ -56,6 +58,8 @@ class Layout:
     weight: str | None = None
     units: str | None = None
     met: str | None = None
+    met_phi: str | None = None
+    stated_units: str | None = None
     notes: list[str] = field(default_factory=list)
 
 
@@ -72,6 +76,19 @@ def last_name(path: str) -> str:
     return path.rpartition("/")[2].replace(":", ".")
 
 
+def plain_branch(path: str) -> str:
+    """A record's field, such as Jet.pt, as NanoAOD spells it."""
+    return last_name(path).replace(".", "_")
+
+
+def is_of_events(paths: list[str]) -> bool:
+    try:
+        recognise(paths)
+    except Unrecognised as error:
+        return error.is_of_events
+    return True
+
+
 def recognise(paths: list[str]) -> Layout:
     """From a tree's branches, by their full paths."""
     by_name = {last_name(path): path for path in reversed(paths)}
@@ -86,6 +103,10 @@ def recognise(paths: list[str]) -> Layout:
         return Layout({key: by_name[name] for key, name in wanted.items()}, weight=weight)
 
     found = {kind: _collections(by_name, kind) for kind in _KINDS}
+    if not found["jet"]:
+        numbers_last = ((_NUMBER_LAST.fullmatch(name), path) for name, path in by_name.items())
+        renamed = {one.expand(r"\1\3_\2"): path for one, path in numbers_last if one}
+        found = {kind: own or _collections(renamed, kind) for kind, own in found.items()}
     notes = []
     for kind in (kind for kind in ("electron", "muon", "jet") if not found[kind]):
         if kind == "jet" or not found["lepton"]:
@@ -169,6 +190,7 @@ def full_path(name: Any, paths: list[str], place: str) -> str:
         raise InputError(f"{place}: must be a branch's name, not {str(name)[:40]}")
     wanted = name.strip().replace(":", ".")
     matches = [name] if name in paths else sorted({p for p in paths if last_name(p) == wanted})
+    matches = matches or sorted({p for p in paths if plain_branch(p) == plain_branch(wanted)})
     if len(matches) == 1:
         return str(matches[0])
     if matches:

@@ -11,7 +11,7 @@ import numpy as np
 from voroedge.core.array_types import Ints
 from voroedge.core.errors import InputError, some
 from voroedge.inputs.events.records import Objects
-from voroedge.inputs.events.root_branches import Layout, last_name, lookalikes
+from voroedge.inputs.events.root_branches import Layout, last_name, lookalikes, plain_branch
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.presets import PRESET_MARKS
 from voroedge.kinematics.fourvectors import mass_squared, transverse_momentum
@@ -45,7 +45,7 @@ def name_what_is_left(paths: list[str], layout: Layout, options: InputOptions, p
         log.info("%s: not read: %s", path, some(others))
     for note in layout.notes:
         warnings.warn(f"{path}: {note}", stacklevel=1)
-    names = set(map(last_name, paths))
+    names = {*map(last_name, paths), *map(plain_branch, paths)}
     for preset, marks in PRESET_MARKS.items():
         if names & set(marks) and not (options.preset or options.cuts):
             warnings.warn(
@@ -65,7 +65,10 @@ class Checks:
     told: set[str] = field(default_factory=set)
 
     def momenta(self, objects: Objects, branch: str) -> None:
-        if len(objects.event) == 0 or branch in self.told:
+        if branch in self.told:
+            return
+        objects = objects.take(np.isfinite(objects.momentum.sum(axis=1)))
+        if len(objects.event) == 0:
             return
         self.told.add(branch)
         median = float(np.median(transverse_momentum(objects.momentum)))

@@ -1,21 +1,29 @@
 """The cuts that only a tree's own branches can make: the user's, a preset's, and the b tag."""
 
+import re
 import warnings
 from dataclasses import dataclass
 from itertools import takewhile
+from pathlib import Path
 
 import awkward as ak
 import numpy as np
 
 from voroedge.core.array_types import Bools
 from voroedge.core.errors import InputError, some
-from voroedge.inputs.events.root_branches import Collection, Layout, full_path, last_name
+from voroedge.inputs.events.root_branches import (
+    Collection,
+    Layout,
+    full_path,
+    last_name,
+    plain_branch,
+)
 from voroedge.inputs.events.root_entries import Entries
 from voroedge.inputs.expressions import Cut
 from voroedge.inputs.options import InputOptions
 
 # CMS's medium working point for 2018, and ATLAS's 70% ones at 13 and at 8 TeV.
-_B_TAGS = {"Jet.BTag": 0, "Jet_btagDeepFlavB": 0.2783, "jet_MV2c10": 0.8244273, "jet_MV1": 0.7892}
+_B_TAGS = {"Jet_BTag": 0, "Jet_btagDeepFlavB": 0.2783, "jet_MV2c10": 0.8244273, "jet_MV1": 0.7892}
 _LEAST_PREFIX = 3
 
 
@@ -65,23 +73,25 @@ def momentum_branch(collection: Collection) -> str:
 
 @dataclass(frozen=True)
 class BTag:
-    """A jet passes above `cut`, or with `bit` if that bit is set."""
+    """A jet passes above `cut`, or with `bit` if that bit is set.
+
+    others: where the jets are numbered, the branches of the second and the later ones.
+    """
 
     branch: str
     cut: float
     bit: int | None = None
+    others: tuple[str, ...] = ()
 
     @classmethod
     def of(
         cls, entries: Entries, paths: list[str], layout: Layout, options: InputOptions
     ) -> "BTag":
         path = entries.path
-        usual = [(p, _B_TAGS[last_name(p)]) for p in paths if last_name(p) in _B_TAGS]
-        name, cut = options.b_tag_cut() or next(iter(usual), ("", 0))
         if len(layout.jets) > 1:
-            raise InputError(
-                f"{path}: a b tag needs the jets in one list; map only the b jets instead"
-            )
+            return cls._of_numbered(path, paths, layout, options)
+        usual = [(p, _B_TAGS[plain_branch(p)]) for p in paths if plain_branch(p) in _B_TAGS]
+        name, cut = options.b_tag_cut() or next(iter(usual), ("", 0))
         own = last_name(momentum_branch(layout.jets[0])).partition(".")[0]
         if options.b_tag is None and (
             delphes := [p for p in paths if last_name(p) == f"{own}.BTag"]
@@ -107,11 +117,29 @@ class BTag:
             )
         return cls(branch, 0, used[0])
 
+    @classmethod
+    def _of_numbered(
+        cls, path: Path, paths: list[str], layout: Layout, options: InputOptions
+    ) -> "BTag":
+        """Each jet's tag is named as its pT is: jet2_btag beside jet2_pt."""
+        around = [re.split(r"(?i)p[tx4](?=[\d_]*$)", momentum_branch(one)) for one in layout.jets]
+        given = options.b_tag_cut()
+        usual = [(name.partition("_")[2], cut) for name, cut in _B_TAGS.items()]
+        for name, cut in [given] if given else usual:
+            tag = name.removeprefix(around[0][0]).removesuffix(around[0][-1])
+            first, *others = (tag.join(parts) for parts in around)
+            if all(len(parts) == 2 for parts in around) and {first, *others} <= set(paths):
+                return cls(first, cut, others=tuple(others))
+        raise InputError(
+            f"{path}: a b tag needs the jets in one list, or a column for each that is named as "
+            "its pT is, such as jet1_btag with --b-tag btag:0.5. Or map only the b jets"
+        )
+
     def __str__(self) -> str:
         return f"bit {self.bit} of {self.branch}" if self.bit else f"{self.branch} > {self.cut}"
 
-    def passes(self, entries: Entries, jets: Collection) -> Bools:
-        values = entries.columns(jets | {"b_tag": self.branch})[1]["b_tag"]
+    def passes(self, entries: Entries, jets: Collection, place: int) -> Bools:
+        values = entries.columns(jets | {"b_tag": (self.branch, *self.others)[place]})[1]["b_tag"]
         return np.asarray(
             values > self.cut if self.bit is None else values.astype(np.int64) >> self.bit & 1 == 1
         )

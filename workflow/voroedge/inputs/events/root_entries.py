@@ -14,6 +14,8 @@ from voroedge.inputs.events.records import Objects, link_mothers
 from voroedge.inputs.events.root_branches import Collection
 from voroedge.kinematics.fourvectors import from_collider, from_momentum_and_mass
 
+CHUNK_EVENTS = 50_000
+
 _MUON_MASS = 0.10566
 # The members of TLorentzVector, and of ROOT::Math::LorentzVector in its four systems.
 _MEMBERS = {
@@ -112,6 +114,10 @@ class Entries:
         # Flat trees fill an absent object's place with 0 or -999.
         absent = values["pt"] <= 0 if "pt" in values else (values["px"] == 0) & (values["py"] == 0)
         absent |= values.get("energy", 0) < 0
+        # A data frame fills it with NaN. In a list of objects that is a fault.
+        size = "pt" if "pt" in values else "px"
+        if isinstance(branch := collection.get(size), str) and self.numbers(branch).ndim == 1:
+            absent |= np.isnan(values[size])
         present = {key: column[~absent] for key, column in values.items()}
         momentum = self._momentum(present, pid[~absent])
         return Objects(event[~absent], momentum, charge[~absent], pid[~absent]), ~absent

@@ -29,4 +29,6 @@ def stated_run(directory: Any) -> Run | None:
     except (ValueError, TypeError, LookupError, RecursionError):
         return None
     strategy = 4 if known.get("is_weighted") else 3
-    return Run(value, error, strategy, identity=identity) if 0 < value < math.inf else None
+    origin = "the provenance in the file"
+    run = Run(value, error, strategy, identity=identity, origin=origin)
+    return run if 0 < value < math.inf else None

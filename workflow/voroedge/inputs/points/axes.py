@@ -19,6 +19,7 @@ lepton is not known; or those, folded in any case."""
 
 _BOOKKEEPING = re.compile(
     r"event|weight|file|id|index|row|run|entry|instance|row\.?names|unnamed:[\d.]+|level_\d|\.\.\.1"
+    r"|flavor_positive|flavor_negative"
 )
 _CHOICES = f"{','.join(AXES)}, or with --folded {','.join(FOLDED_AXES)}"
 

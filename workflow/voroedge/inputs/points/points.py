@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.errors import InputError
 from voroedge.inputs.events.records import Objects
 from voroedge.inputs.points.axes import Axes
 from voroedge.inputs.points.sources import EventTable
+from voroedge.inputs.selection.columns import FLAVOR_COLUMNS
 from voroedge.inputs.selection.selection import Selection
 from voroedge.inputs.tables.table import Table, plain_name
 from voroedge.voronoi.box import Box
@@ -107,10 +109,7 @@ class Points:
     @cached_property
     def flavors(self) -> Ints:
         """(n, 2): of each row's positive and negative lepton: 11, 13, or 0 if it is not known."""
-        flavors, known = np.zeros((len(self.values), 2), np.int64), self.jet != NO_JET
-        positive = np.searchsorted(self.leptons.event, self.event[known])
-        flavors[known] = self.leptons.flavor[positive[:, None] + [0, 1]]
-        return flavors
+        return np.vstack(list(map(_flavors, self.tables)))
 
     def _selections(self) -> Iterator[tuple[Selection, slice, int]]:
         """Each event file's, with its rows among ours and the shift of its events' numbers."""
@@ -120,6 +119,18 @@ class Points:
             if isinstance(table, EventTable):
                 yield table.selection, rows, int(self.event[start] - table.frame["event"].iloc[0])
             start = rows.stop
+
+
+def _flavors(table: Table) -> Ints:
+    """From the columns that `masses` writes."""
+    names = [name for name in map(table.find, FLAVOR_COLUMNS) if name]
+    if len(names) < len(FLAVOR_COLUMNS):
+        return np.zeros((len(table.frame), 2), np.int64)
+    codes = np.nan_to_num(np.abs([table.values(name) for name in names])).T
+    for row, column in np.argwhere(~np.isin(codes, (0, 11, 13)))[:1]:
+        cause = f"{names[column]} is {codes[row, column]:g}, and not 11, 13 or 0 for unknown"
+        raise InputError(f"{table.source}, {table.place(row)}: {cause}")
+    return np.asarray(codes, np.int64)
 
 
 def _event_numbers(table: Table) -> Ints:

@@ -2,17 +2,19 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, kind_of, listed
-from voroedge.inputs.events.reading import holds_events, read_events
+from voroedge.inputs.events.column_trees import is_awkward
+from voroedge.inputs.events.reading import InMemory, Input, holds_events, inputs_of, read_events
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.columns import public_columns
 from voroedge.inputs.selection.cut_flow import CutFlow
@@ -21,7 +23,8 @@ from voroedge.inputs.selection.selection import Selection, whole_files
 from voroedge.inputs.tables.reading import as_table, read_any_table, tree_with
 from voroedge.inputs.tables.table import Table
 
-Source: TypeAlias = FileName | Sequence[FileName] | list[Table] | pd.DataFrame | ArrayLike
+Source: TypeAlias = FileName | Sequence[Any] | Mapping[str, Any] | pd.DataFrame | ArrayLike
+"""Files, a table of points, or events in an awkward array or a data frame; or a list of those."""
 
 _FOR_TEXT = ("encoding", "decimal")
 
@@ -34,8 +37,10 @@ class EventTable(Table):
 
 
 def paths_of(source: Any) -> list[Path]:
-    """None for points that are in memory."""
-    return listed(source) if isinstance(_first(source), str | os.PathLike) else []
+    """Of the files among it."""
+    items = source if isinstance(source, list | tuple) else [source]
+    files = [one for one in items if isinstance(one, str | os.PathLike)]
+    return listed(files) if files else []
 
 
 def tables_of(
@@ -46,38 +51,40 @@ def tables_of(
     progress: bool = False,
 ) -> list[Table]:
     """columns: they single out the tree of a ROOT file. name: for a source that is no file."""
-    if isinstance(source, list) and isinstance(_first(source), Table):
+    if isinstance(source, list) and source and isinstance(source[0], Table):
         return source
-    if paths := paths_of(source):
-        return _read_files(paths, options, columns, progress)
-    if unused := [option for option in options.changed() if option not in _FOR_TEXT]:
-        raise InputError(f"{', '.join(unused)}: for event files only")
-    return [as_table(source, name)]
-
-
-def _first(source: Any) -> Any:
-    return source[0] if isinstance(source, list | tuple) and source else source
-
-
-def _read_files(
-    paths: list[Path], options: InputOptions, columns: list[str], progress: bool
-) -> list[Table]:
-    tables = {path: table for path in paths if (table := _own_table(path, options, columns))}
-    events = read_events([path for path in paths if path not in tables], options, progress)
+    inputs = inputs_of(source, name)
+    tables = [_own_table(one, options, columns) for one in inputs]
+    of_events = [one for one, table in zip(inputs, tables, strict=True) if table is None]
+    events = read_events(of_events, options, progress)
     if selections := whole_files(select(events, options), options.luminosity):
         cut_flow = CutFlow.total([one.cut_flow for one in selections])
         logging.getLogger(__name__).info("%s", cut_flow.report())
-    for one in selections:
-        tables[one.path] = EventTable(str(one.path), public_columns(one.rows), selection=one)
-    return [tables[path] for path in paths]
+    made = (
+        EventTable(str(one.path), public_columns(one.rows), selection=one) for one in selections
+    )
+    return [table or next(made) for table in tables]
 
 
-def _own_table(path: Path, options: InputOptions, columns: list[str]) -> Table | None:
-    """None for a file of events. A tree with all the columns is a table, whatever else it holds."""
-    tree = tree_with(path, options.tree, columns) if columns and kind_of(path) == "root" else None
-    if not tree and holds_events(path, options):
+def _own_table(one: Input, options: InputOptions, columns: list[str]) -> Table | None:
+    """None for events. A tree with all the columns is a table, whatever else it holds."""
+    if isinstance(one, InMemory):
+        if holds_events(one, options, columns) or (one.tree and _is_no_table(one.data)):
+            return None
+        if unused := [option for option in options.changed() if option not in _FOR_TEXT]:
+            raise InputError(f"{', '.join(unused)}: for event files only")
+        return as_table(one.data, str(one.path))
+    tree = tree_with(one, options.tree, columns) if columns and kind_of(one) == "root" else None
+    if not tree and holds_events(one, options, columns):
         return None
     for option in options.changed():
         if option not in ("tree", *_FOR_TEXT):
-            raise InputError(f"{path}: is a table, and {option} applies to event files only")
-    return read_any_table(path, tree or options.tree, options.encoding, options.decimal)
+            raise InputError(f"{one}: is a table, and {option} applies to event files only")
+    return read_any_table(one, tree or options.tree, options.encoding, options.decimal)
+
+
+def _is_no_table(data: Any) -> bool:
+    """The reader of events can then say which leptons or jets it lacks."""
+    if is_awkward(data):
+        return any(data[field].ndim > 1 or data[field].fields for field in data.fields)
+    return not isinstance(data, pd.DataFrame | np.ndarray)

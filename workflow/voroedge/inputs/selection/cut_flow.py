@@ -15,18 +15,22 @@ class CutFlow:
     """counts: by step, in words. b_tags: the cuts that made a jet a b jet, if any was asked for.
 
     objects: for each cut on leptons or jets, how many it keeps and how many it met.
+    kinds: (3, 4), the `kind_counts` as stored, after the cuts on branches, and after all cuts.
     """
 
     counts: dict[str, int]
     b_tags: frozenset[str]
     objects: dict[str, Ints]
+    kinds: Ints
 
     @classmethod
-    def of(cls, counts: Sequence[int], options: InputOptions, chunk: Chunk) -> "CutFlow":
+    def of(
+        cls, counts: Sequence[int], kinds: Ints, options: InputOptions, chunk: Chunk
+    ) -> "CutFlow":
         steps = _steps(options, list(chunk.verdicts.of_events))
         b_tag = getattr(chunk, "b_tag", None)
         by_step = dict(zip(steps, counts, strict=True))
-        return cls(by_step, frozenset([b_tag] if b_tag else []), chunk.verdicts.of_objects)
+        return cls(by_step, frozenset([b_tag] if b_tag else []), chunk.verdicts.of_objects, kinds)
 
     @classmethod
     def total(cls, parts: Sequence["CutFlow"]) -> "CutFlow":
@@ -40,6 +44,7 @@ class CutFlow:
                 cut: np.sum([p.objects[cut] for p in parts if cut in p.objects], axis=0)
                 for cut in cuts
             },
+            np.sum([part.kinds for part in parts], axis=0),
         )
 
     @property
@@ -65,5 +70,6 @@ def _steps(options: InputOptions, on_branches: list[str]) -> list[str]:
         f"of {options.flavor} flavour",
         *[f"no same-flavour pair within {options.z_veto:g} GeV of the Z"] * bool(options.z_veto),
         f"at least one {'b ' * options.only_b_jets}jet" + cuts(options.jet_pt, options.jet_eta),
+        *(f"requiring {one.cut.text}" for one in options.requirements),
         "rows",
     ]

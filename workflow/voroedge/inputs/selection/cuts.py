@@ -1,6 +1,7 @@
 """`select`: from events to rows, each two leptons of opposite charge with a leading jet."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,21 @@ import pandas as pd
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.reading import Events
-from voroedge.inputs.events.records import NO_MOTHER, Chunk, GeneratorRecord, Objects, Reconstructed
+from voroedge.inputs.events.records import (
+    NO_MOTHER,
+    Chunk,
+    GeneratorRecord,
+    Objects,
+    Reconstructed,
+    kind_counts,
+)
 from voroedge.inputs.options import InputOptions
-from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS, FOLDED_COLUMNS
+from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS, FLAVOR_COLUMNS, FOLDED_COLUMNS
 from voroedge.inputs.selection.cut_flow import CutFlow
-from voroedge.inputs.selection.mixing import Totals
+from voroedge.inputs.selection.losses import warn_of_losses
+from voroedge.inputs.selection.required import meeting
 from voroedge.inputs.selection.selection import Selection
+from voroedge.inputs.selection.totals import Totals
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.fourvectors import (
     delta_r,
@@ -35,24 +45,40 @@ def select(events: Iterable[Events], options: InputOptions | None = None) -> Ite
 
     `m2_jl_near`, `m2_jl_far` and the chain's four masses are NaN unless the record shows a cascade.
     """
-    for part in events:
-        try:
-            with np.errstate(all="ignore"):
-                selection = _selected(part, options or InputOptions())
-        except InputError as error:
-            raise InputError(f"{part.path}: {error}") from error
-        rows = selection.rows
-        broken = rows["event"][~np.isfinite(rows[FOLDED_COLUMNS]).all(axis=1)]
-        if len(broken):
-            raise InputError(f"{part.path}, event {broken.iloc[0]}: a momentum is NaN or infinite")
-        for event in rows["event"][~np.isfinite(rows["weight"])][:1]:
-            raise InputError(f"{part.path}, event {event}: the weight is NaN or infinite")
-        yield selection
+    options = options or InputOptions()
+    for _, parts in groupby(events, lambda part: part.file):
+        flows: list[CutFlow] = []
+        for part in parts:
+            try:
+                with np.errstate(all="ignore"):
+                    selection = _selected(part, options)
+            except InputError as error:
+                raise InputError(f"{part.path}: {error}") from error
+            _refuse_broken(selection)
+            flows = [CutFlow.total([*flows, selection.cut_flow])]
+            yield selection
+        warn_of_losses(part.path, flows[0], options)
+
+
+def _refuse_broken(selection: Selection) -> None:
+    path, rows = selection.path, selection.rows
+    for event in rows["event"][~np.isfinite(rows[FOLDED_COLUMNS]).all(axis=1)][:1]:
+        remedy = "A cut such as --cut 'Electron_pt > 0' drops those objects of a tree"
+        raise InputError(f"{path}, event {event}: a momentum is NaN or infinite. {remedy}")
+    for event in rows["event"][~np.isfinite(rows["weight"])][:1]:
+        raise InputError(f"{path}, event {event}: the weight is NaN or infinite")
 
 
 def _selected(events: Events, options: InputOptions) -> Selection:
     chunk = events.chunk
-    leptons, is_lepton, jets, is_jet = _candidates(chunk, options)
+    leptons, is_lepton, jets, is_jet = _candidates(chunk)
+    met = kind_counts(leptons.flavor[is_lepton], is_jet.sum())
+    is_lepton &= _accepted(leptons, options.lepton_pt, options.lepton_eta)
+    is_jet &= _accepted(jets, options.jet_pt, options.jet_eta)
+    if options.only_b_jets:
+        is_jet &= jets.flavor == _BOTTOM
+    stored = met if chunk.verdicts.stored is None else chunk.verdicts.stored
+    kinds = np.array([stored, met, kind_counts(leptons.flavor[is_lepton], is_jet.sum())])
     is_open, flow = _event_cuts(chunk, options)
     is_lepton &= is_open[leptons.event]
     pairs, of_leptons = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
@@ -76,11 +102,19 @@ def _selected(events: Events, options: InputOptions) -> Selection:
     rows = pd.concat([*parts, leading.assign(jet=kept[gives_row])])
     rows = rows.sort_values("event", kind="stable", ignore_index=True)
     rows["weight"] = chunk.weight[rows["event"].to_numpy()]
+    rows[FLAVOR_COLUMNS] = leptons.flavor[pairs[rows["event"].to_numpy()]]
 
     selected = rows["event"].unique()
-    kept, place = kept[np.isin(event, selected)], np.zeros(len(is_jet), np.int64)
+    kept, is_left = kept[np.isin(event, selected)], np.ones(len(selected), bool)
+    flow.append(len(selected))
+    if options.requirements:
+        own = leptons.take(pairs[selected].ravel()), jets.take(kept)
+        steps = list(meeting(events, selected, *own, options))
+        flow, is_left = [*flow, *(int(step.sum()) for step in steps)], steps[-1]
+    selected = selected[is_left]
+    rows = rows[rows["event"].isin(selected)].reset_index(drop=True)
+    kept, place = kept[np.isin(jets.event[kept], selected)], np.zeros(len(is_jet), np.int64)
     place[kept] = np.arange(len(kept))
-    counts = [len(chunk.weight), *flow, len(selected), len(rows)]
     return Selection(
         events.path,
         events.file,
@@ -88,17 +122,17 @@ def _selected(events: Events, options: InputOptions) -> Selection:
         leptons.take(pairs[selected].ravel()).after(events.first),
         jets.take(kept).after(events.first),
         place[rows["jet"]],
-        CutFlow.of(counts, options, chunk),
+        CutFlow.of([len(chunk.weight), *flow, len(rows)], kinds, options, chunk),
         isinstance(chunk, Reconstructed),
-        Totals.of(chunk),
+        Totals.of(events),
     )
 
 
 def _event_cuts(chunk: Chunk, options: InputOptions) -> tuple[Bools, list[int]]:
     """Which events pass the cuts on branches and on the missing pT, and how many after each."""
     verdicts, is_open = list(chunk.verdicts.of_events.values()), np.ones(len(chunk.weight), bool)
-    if options.met and chunk.missing is not None:
-        verdicts.append(chunk.missing >= options.met)
+    if options.met:
+        verdicts.append(chunk.missing.pt >= options.met if chunk.missing else is_open)
     counts = [int(np.logical_and(is_open, one, out=is_open).sum()) for one in verdicts]
     return is_open, counts
 
@@ -112,8 +146,8 @@ def _is_near_z(leptons: Objects, pairs: Ints, window: float) -> Ints:
     return np.asarray(events[is_same & (np.abs(mass - Z_MASS) < window)])
 
 
-def _candidates(chunk: Chunk, options: InputOptions) -> tuple[Objects, Bools, Objects, Bools]:
-    """What might be a lepton and which of those count, then the same for the jets."""
+def _candidates(chunk: Chunk) -> tuple[Objects, Bools, Objects, Bools]:
+    """What might be a lepton and which of those are, then the same for the jets."""
     if isinstance(chunk, GeneratorRecord):
         leptons = jets = Objects(
             chunk.event, chunk.momentum, -np.sign(chunk.pid), np.abs(chunk.pid)
@@ -122,10 +156,6 @@ def _candidates(chunk: Chunk, options: InputOptions) -> tuple[Objects, Bools, Ob
     else:
         leptons, jets = chunk.leptons, chunk.jets
         is_lepton, is_jet = np.isin(leptons.flavor, (0, *_LEPTONS)), np.ones(len(jets.event), bool)
-    is_lepton &= _accepted(leptons, options.lepton_pt, options.lepton_eta)
-    is_jet &= _accepted(jets, options.jet_pt, options.jet_eta)
-    if options.only_b_jets:
-        is_jet &= jets.flavor == _BOTTOM
     return leptons, is_lepton, jets, is_jet
 
 

@@ -11,7 +11,8 @@ import pandas as pd
 from voroedge.core.array_types import Ints
 from voroedge.inputs.events.records import Objects
 from voroedge.inputs.selection.cut_flow import CutFlow
-from voroedge.inputs.selection.mixing import Totals, weight_scales
+from voroedge.inputs.selection.mixing import weight_scales
+from voroedge.inputs.selection.totals import Totals
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,10 @@ def as_table(data: Any, source: str) -> Table:
     if isinstance(data, pd.DataFrame):
         frame, given = data.reset_index(drop=True), list(data.columns)
     else:
-        array = np.asarray(data)
+        try:
+            array = np.asarray(data)
+        except ValueError as error:
+            raise InputError(f"{source}: its rows differ in length, so it is no table") from error
         fields = array.dtype.names
         is_flat = array.ndim == (1 if fields else 2) and array.dtype.kind != "c"
         if not is_flat or any(array.dtype[name].shape for name in fields or ()):

@@ -64,15 +64,17 @@ class Table:
         filled = ~column.astype("string").fillna("").str.lower().isin(MISSING)
         return bool(0 < filled.sum() <= 2 * (~np.isnan(self.values(name))).sum())
 
+    def place(self, row: int) -> str:
+        return f"row {row}" if self.lines is None else f"line {self.lines[row]}"
+
     def coordinates(self, name: str) -> Floats:
         values = self.values(name)
         if (bad := ~np.isfinite(values)).any():
             row = int(bad.argmax())
-            place = f"row {row}" if self.lines is None else f"line {self.lines[row]}"
             value = self.frame[name].iloc[row]
             shown = "empty or NaN" if pd.isna(value) else repr(str(value)[:40])
             raise InputError(
-                f"{self.source}, {place}: {name} is {shown}, not a finite number "
+                f"{self.source}, {self.place(row)}: {name} is {shown}, not a finite number "
                 f"({bad.sum()} of {len(bad)} rows are like that)"
             )
         return values

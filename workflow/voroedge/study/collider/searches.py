@@ -11,6 +11,7 @@ from voroedge.commands.significance import significance
 from voroedge.core.seeds import stream
 from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.excess.flavors import efficiency_ratios
+from voroedge.inference.excess.pairs import Pairs
 from voroedge.inputs.points.load import load_points
 from voroedge.study.collider.pools import Parts, Pools, drawn, overlap
 from voroedge.study.extensions.baseline_scans import RIVALS, rival_scores
@@ -53,7 +54,7 @@ def _tried(
     options = {"experiments": settings["nulls"], "seed": int(rng.integers(2**31)), "threads": 1}
     with pools.file(parts) as path, warnings.catch_warnings(action="ignore", category=UserWarning):
         found = significance(path, **options)
-        pairs = Dileptons.of(load_points(path)) if has_rivals else None
+        pairs = Pairs.of(Dileptons.of(load_points(path))) if has_rivals else None
     row: dict[str, Any] = {
         "ttbar_events": len(parts[settings["ttbar"]]),
         "overlap": overlap(pools.sizes, parts),

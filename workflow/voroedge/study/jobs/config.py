@@ -12,6 +12,8 @@ import yaml
 
 from voroedge.core.documents import check_size
 from voroedge.core.errors import InputError
+from voroedge.inputs.cross_sections import refuse_unused
+from voroedge.inputs.options import InputOptions
 from voroedge.kinematics.cascade import Cascade
 from voroedge.study.processes.records import PROCESSES
 from voroedge.study.scenarios.kinds import KINDS, build
@@ -21,7 +23,7 @@ from voroedge.study.simulation.plan import simulation_faults
 Config = dict[str, Any]
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_TEXT_KEYS = ("files", "columns", "tree", "encoding", "card", "cuts", "spectrum")
+_TEXT_KEYS = ("files", "columns", "tree", "encoding", "card", "cuts", "require", "spectrum")
 _EVENT_FILE_ENDINGS = (".lhe", ".gz", ".bz2", ".xz", ".root", ".lhco", ".hepmc")
 
 
@@ -167,6 +169,12 @@ def _dataset_faults(datasets: Config) -> Iterator[str]:
         yield from _file_faults({f"datasets.{name}.files": dataset["files"]})
         if any(lower >= upper for lower, upper in dataset.get("box", [])):
             yield f"datasets.{name}.box: each [low, high] must rise"
+        for key in "require", "cross_section":
+            try:
+                options = InputOptions.among({key: dataset[key]} if key in dataset else {})
+                refuse_unused(options.stated_cross_sections, map(Path, dataset["files"]))
+            except InputError as error:
+                yield f"datasets.{name}.{key}: {error}"
 
 
 def _extension_faults(settings: Config) -> Iterator[str]:

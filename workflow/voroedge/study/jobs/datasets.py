@@ -11,7 +11,8 @@ from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.axes import choose_axes
 from voroedge.inputs.points.load import coordinates
 from voroedge.inputs.points.sources import EventTable, tables_of
-from voroedge.inputs.selection.mixing import Totals, weight_scales
+from voroedge.inputs.selection.mixing import weight_scales
+from voroedge.inputs.selection.totals import Totals
 from voroedge.inputs.tables.table import Table
 
 _TAGGING_ONLY = ("box", "tagger", "threshold", "scale")

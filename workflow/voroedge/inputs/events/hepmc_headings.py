@@ -1,0 +1,126 @@
+"""What stands before a HepMC event's particles: its units, weights and cross section."""
+
+import math
+import re
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from voroedge.core.errors import InputError, some
+from voroedge.inputs.events.hepmc_particles import Malformed
+
+# By the HEP Software Foundation's convention, and those of older generators; the first found wins.
+_NOMINAL = ("weight", "default", "nominal", "0", "baseline", "central", "")
+_TRIALS = ("ntrials", "extra__ntrials")
+_AT_A_MERGING_SCALE = re.compile(r"weight_merging=(\d+\.?\d*)")
+
+_UNITS = re.compile(rb"\nU[ \t]+(\w*)")
+_TO_GEV = {b"GEV": 1.0, b"MEV": 1e-3}
+_WEIGHTS = re.compile(rb"\nW[ \t]([^\n]*)")
+# A name may hold a line break, as those from MadGraph's reweighting do.
+_NAMES = re.compile(rb'\nN \d+((?:\s*"[^"]*")+)')
+_RATE = {
+    2: re.compile(rb"\nC ([^\n]*)"),
+    3: re.compile(rb"\nA 0 GenCrossSection ([^\n]*)"),
+}
+_RANDOM_STATES = 10  # The place of their count on the line of a version 2 event.
+
+
+@dataclass(frozen=True)
+class Heading:
+    """count: of vertices in version 2, and of particles in 3. to_gev: None if no unit is stated.
+
+    trials, cross_section and error are NaN where the event states none.
+    """
+
+    count: int
+    to_gev: float | None
+    weight: float
+    trials: float
+    cross_section: float
+    error: float
+
+
+def version_of(event: bytes) -> int:
+    """By the event's own line, since HepMC 3.0.0 heads its files as version 2 does."""
+    return 2 if len(event.partition(b"\n")[0].partition(b"@")[0].split()) > _RANDOM_STATES else 3
+
+
+@dataclass
+class Headings:
+    """wanted: the name of the weight to read, if it is not the nominal one."""
+
+    path: Path
+    wanted: str | None
+    _run_names: tuple[str, ...] = ()
+    _places: dict[tuple[str, ...], tuple[int, int | None]] = field(default_factory=dict)
+
+    def start_run(self, header: bytes) -> None:
+        """Version 3 names the weights once, before the first event."""
+        text = (
+            found[1].decode(errors="replace").strip() if (found := _WEIGHTS.search(header)) else ""
+        )
+        self._run_names = tuple(text.split("\\|") if "\\|" in text else text.split())
+
+    def of(self, event: bytes, version: int) -> Heading:
+        """event: from after its E."""
+        words, names = event.partition(b"\n")[0].split(), self._run_names
+        head = event.partition(b"\nP ")[0]
+        try:
+            if version == 2:
+                start = _RANDOM_STATES + int(words[_RANDOM_STATES]) + 2
+                count, weights = int(words[7]), words[start:]
+                if len(weights) != int(words[start - 1]):
+                    raise Malformed
+                if found := _NAMES.search(head):
+                    names = tuple(found[1].decode(errors="replace").split('"')[1::2])
+            else:
+                count = int(words[2])
+                weights = found[1].split() if (found := _WEIGHTS.search(head)) else []
+            nominal, trials = self._chosen(names)
+            rate = found[1].split() if (found := _RATE[version].search(head)) else [b"nan"] * 2
+            # After the first pair stand two counts, and then perhaps a pair for each other weight.
+            own = rate[2 + 2 * nominal : 4 + 2 * nominal] if nominal else []
+            if not 0 <= count < 2**31:
+                raise Malformed
+            return Heading(
+                count,
+                _TO_GEV[found[1].upper()] if (found := _UNITS.search(head)) else None,
+                float(weights[nominal]) if weights or nominal else 1.0,
+                math.nan if trials is None else float(weights[trials]),
+                float((own or rate)[0]),
+                float((own or rate)[1]),
+            )
+        except InputError:
+            raise
+        except (ValueError, LookupError):
+            raise Malformed from None
+
+    def _chosen(self, names: tuple[str, ...]) -> tuple[int, int | None]:
+        """The places of the weight, and of Sherpa's count of trials."""
+        if names not in self._places:
+            plain = [name.strip().lower() for name in names]
+            trials = next((plain.index(name) for name in _TRIALS if name in plain), None)
+            self._places[names] = self._nominal(names, plain), trials
+        return self._places[names]
+
+    def _nominal(self, names: tuple[str, ...], plain: list[str]) -> int:
+        if self.wanted is not None:
+            if self.wanted.strip().lower() not in plain:
+                raise InputError(
+                    f"{self.path}: has no weight {self.wanted}; it has {some([*names])}"
+                )
+            return plain.index(self.wanted.strip().lower())
+        for name in _NOMINAL:
+            if name in plain:
+                return plain.index(name)
+        found = enumerate(map(_AT_A_MERGING_SCALE.fullmatch, plain))
+        scales = sorted((float(scale[1]), place) for place, scale in found if scale)
+        place = scales[len(scales) // 2][1] if scales else 0
+        if len(scales or names) > 1:
+            warnings.warn(
+                f"{self.path}: none of the weights {some([*names])} is named as the nominal one, "
+                f"so {names[place]} is read. Name another in a branch map, as weight: NAME",
+                stacklevel=1,
+            )
+        return place
