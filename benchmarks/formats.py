@@ -17,12 +17,13 @@ sys.path.append(str(Path(__file__).resolve().parents[1] / "tests"))
 from support import formats
 
 UNIT, COUNTS = 10_000, (100_000, 1_000_000)
+REQUIRE = ["--require", "m_ll > 20 && mt2 > 80 && n_jets >= 2"]
 RUN = """
 import re, sys, time
 from voroedge.commands.cli import main
-assert main(["masses", sys.argv[1], "-o", sys.argv[2], "--max-events", "100"]) == 0
+assert main(["masses", *sys.argv[1:], "--max-events", "100"]) == 0
 start = time.process_time()
-assert main(["masses", sys.argv[1], "-o", sys.argv[2]]) == 0
+assert main(["masses", *sys.argv[1:]]) == 0
 print(time.process_time() - start)
 print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
 """
@@ -47,6 +48,12 @@ def writers(events: list[Any]) -> dict[str, Writer]:
 
         return write
 
+    def parquet(path: Path, times: int) -> None:
+        """As one row group, which is the hardest to stream."""
+        missing = {"MET_pt": np.linspace(0, 300, UNIT), "MET_phi": np.arange(UNIT) % 6.0 - 3}
+        whole = ak.concatenate([ak.Array(formats.branches(events) | missing)] * times)
+        ak.to_parquet(whole, path, row_group_size=len(whole), parquet_dictionary_encoding=False)
+
     lhe = formats.lhe_text(events)
     return {
         "LHE, as the peer": joined(lhe.encode()),
@@ -58,6 +65,9 @@ def writers(events: list[Any]) -> dict[str, Writer]:
         "HepMC 3": joined(formats.hepmc_text(events).encode()),
         "PHYSLITE as RNTuple": tree(formats.branches(events, formats.PHYSLITE, scale=1000)),
         "Four-vectors": tree(formats.four_vector_branches(events)),
+        "Parquet": parquet,
+        "Parquet, with mt2": parquet,
+        "LHE, with mt2": joined(lhe.encode()),
     }
 
 
@@ -71,7 +81,8 @@ def main(folder: Path, chosen: list[str]) -> None:
         times, peaks = [], []
         for count in COUNTS:
             write(folder / "events", count // UNIT)
-            seconds, peak = python(RUN, str(folder / "events"), str(folder / "a.parquet")).split()
+            flags = ["-o", str(folder / "a.parquet"), *REQUIRE * name.endswith("mt2")]
+            seconds, peak = python(RUN, str(folder / "events"), *flags).split()
             times.append(1e6 * float(seconds) / count)
             peaks.append(int(peak) >> 10)
         peer = peer or times[1]

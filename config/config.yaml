@@ -106,9 +106,11 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
     whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 4000}
     ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
-    ttbar_met: {process: ttbar, bias: {pt: 170, factor: 20}, events: 50000}
-    ttbar_taus_met: {process: ttbar_taus, bias: {pt: 170, factor: 20}, events: 10000}
-    tw_met: {process: tw, bias: {pt: 170, factor: 20}, events: 6000}
+    # The tops' bias gave the most effective events in collider.region, in a scan on 34,000 events
+    # of `ttbar` and 6,000 under another bias. The others are estimates.
+    ttbar_met: {process: ttbar, bias: {pt: 200, factor: 8}, events: 58000}
+    ttbar_taus_met: {process: ttbar_taus, bias: {pt: 200, factor: 8}, events: 26000}
+    tw_met: {process: tw, bias: {pt: 200, factor: 8}, events: 18000}
     ww_met: {process: ww, bias: {pt: 170, factor: 20}, events: 4000}
     wz_met: {process: wz, bias: {pt: 170, factor: 20}, events: 4000}
     zz_met: {process: zz, bias: {pt: 170, factor: 20}, events: 2000}
@@ -120,7 +122,7 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
       {use: design, process: three_body, masses: [700, 200, 135], slepton_mass: 260, events: 4000}
     design_ttbar: {use: design, process: ttbar, events: 8000}
     design_z_jets: {use: design, process: z_jets, events: 2000}
-    design_ttbar_met: {use: design, process: ttbar, bias: {pt: 170, factor: 20}, events: 8000}
+    design_ttbar_met: {use: design, process: ttbar, bias: {pt: 200, factor: 8}, events: 8000}
     design_wz_met: {use: design, process: wz, bias: {pt: 170, factor: 20}, events: 2000}
     design_zz_met: {use: design, process: zz, bias: {pt: 170, factor: 20}, events: 2000}
   example: {sps1a: 8000, ttbar: 16000} # events, for the target bundle_example
@@ -135,7 +137,8 @@ collider: # the method at three levels of the simulation, for the target of that
   scan: {rho: [1, 1.5, 2], experiments: [2, 20]}
   detectors: {background_events: 2000}
   region: # with two jets
-    backgrounds: [ttbar_met, ttbar_taus_met, tw_met, ww_met, wz_met, zz_met, z_jets_met, z_taus_met]
+    backgrounds:
+      [ttbar, ttbar_met, ttbar_taus_met, tw_met, ww_met, wz_met, zz_met, z_jets_met, z_taus_met]
     lepton_pt: 20
     jet_pt: 35
     met: 150

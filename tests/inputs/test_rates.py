@@ -120,7 +120,7 @@ def test_small_runs_of_one_process_stay_one(write):
 
 def test_like_files_that_count_as_two_processes_are_named(write, rng):
     files = [write(f"{rate}.lhe", lhe_text(pairs(rng), rate)) for rate in (20, 23)]
-    with pytest.warns(UserWarning, match="look alike, but count as two processes of 20 and 23"):
+    with pytest.warns(UserWarning, match="may be alike, but count as two processes of 20 and 23"):
         assert picobarns(files) == pytest.approx(43)
 
 

@@ -201,7 +201,7 @@ def test_a_whole_spectrum_has_two_chains_and_its_own_edge(run):
     assert np.median(np.abs(seen[:, 3] / quarks[RECOILED[3]] - 1)) < 0.15
     known = provenance(run, "whole_spectrum")
     assert (
-        0.2
+        0.1
         < known["cross_section_pb"] / known["sparticles"]["cross_section_before_filter_pb"]
         < 0.6
     )
@@ -245,10 +245,11 @@ def test_collider_compares_the_detectors_and_tables_the_backgrounds(run):
     assert gini.groupby("detector", sort=False).size().to_dict() == dict.fromkeys(names, 6)
     fits = pd.read_csv(folder / "detectors/fits.csv")
     assert fits["detector"].unique().tolist() == names and fits["p_value"].notna().all()
-    region = pd.read_csv(folder / "backgrounds.csv").set_index("sample")
+    region = pd.read_csv(folder / "backgrounds.csv").set_index("process")
     assert len(region) == 9 and region["share"].drop("all").sum() == pytest.approx(1)
-    top = region.loc["ttbar_met"]
-    assert top["cross_section_fb"] == pytest.approx(357, abs=4 * top["error_fb"] + 100)
+    top = region.loc["ttbar"]
+    assert top["cross_section_fb"] == pytest.approx(310, abs=4 * top["error_fb"])
+    assert top["events"] == 900
 
 
 def test_a_new_detector_repeats_no_madgraph_job(run):

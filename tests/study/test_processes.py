@@ -49,7 +49,7 @@ def with_detector(**settings):
         ({"collider": {"background": "design_ttbar"}}, "design_ttbar is a design sample"),
         ({"collider": {"background": "ttbar_met"}}, "ttbar_met is biased"),
         ({"collider": {"region": {"backgrounds": ["design_wz_met"]}}}, "is a design sample"),
-        ({"collider": {"region": {"backgrounds": ["ttbar", "ttbar_met"]}}}, "count it twice"),
+        ({"collider": {"region": {"backgrounds": ["top"]}}}, "top is not among"),
     ],
 )
 def test_a_bad_sample_or_detector_is_refused_by_name(overlay, message):

@@ -93,6 +93,7 @@ rule sum_up_backgrounds:
         **resources_for(Cost(400, 60)),
     params:
         region=REGION,
+        processes={name: SAMPLE_REQUESTS[name]["process"] for name in REGION["backgrounds"]},
         code=code_of("sum_up_backgrounds"),
     script:
         "../scripts/sum_up_backgrounds.py"

@@ -182,7 +182,7 @@ properties:
               minLength: 1
             least_leptons:
               description: 'For `slha`: keeps only the events whose decays give that many
-                electrons, muons and taus together.'
+                electrons and muons, those from taus included.'
               type: integer
               minimum: 0
             bias:
@@ -262,7 +262,8 @@ properties:
         required: [backgrounds, lepton_pt, jet_pt, met]
         properties:
           backgrounds:
-            description: The samples whose shares of a signal region are tabled, one of each process.
+            description: The samples whose shares of a signal region are tabled. Those of one
+              process are combined.
             $ref: '#/$defs/list'
             items: {type: string}
           lepton_pt:

@@ -4,7 +4,8 @@ from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:
-    write_csv(background_table(job.input, job.params.region), job.output.table)
+    table = background_table(job.input, job.params.processes, job.params.region)
+    write_csv(table, job.output.table)
 
 
 run(main, globals()["snakemake"])

@@ -77,8 +77,8 @@ def fit(
 
     Parameters
     ----------
-    source : path, list of paths, pandas.DataFrame or array of shape (n, 2) or (n, 3)
-        Files of events or of points, or the points themselves.
+    source : path, awkward.Array, pandas.DataFrame, a list of those, or array of shape (n, 2 or 3)
+        Events or points, in files or in memory.
     columns : list of str, optional
         The axes, by name or by place from 1. By default they are recognised.
     box : (lower, upper), optional
@@ -93,8 +93,8 @@ def fit(
     jet_scale_error : float, optional
         The relative uncertainty of the jets' energy scale. By default it is 0.03 after a
         detector, and 0 for partons and tables.
-    calibration : path or list of paths, optional
-        Simulated signal events from the same detector, as files or their folder.
+    calibration : path, events in memory, or a list of those, optional
+        Simulated signal events from the same detector. A folder stands for its ROOT files.
     calibration_masses : four floats, optional
         Their masses in GeV, unless the workflow made them.
     plot : path or list of paths, optional
@@ -103,9 +103,9 @@ def fit(
         Of the event mixing and of the search.
     encoding, decimal : str, optional
         Of a text table, where the file leaves them open.
-    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, met, z_veto
+    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, require, met
         The selection of events, as for `masses`.
-    luminosity, tree, units, branches, max_events, allow_truncated, progress
+    z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_truncated, progress
         How event files are read, likewise.
 
     Returns

@@ -69,8 +69,8 @@ def tag(
 
     Parameters
     ----------
-    source : path, list of paths, pandas.DataFrame or array of shape (n, 2) or (n, 3)
-        Files of events or of points, or the points themselves.
+    source : path, awkward.Array, pandas.DataFrame, a list of those, or array of shape (n, 2 or 3)
+        Events or points, in files or in memory.
     columns : list of str, optional
         The axes, by name or by place from 1. By default they are recognised.
     box : (lower, upper), optional
@@ -89,9 +89,9 @@ def tag(
         How many the tessellation may use.
     encoding, decimal : str, optional
         Of a text table, where the file leaves them open.
-    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, met, z_veto
+    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, require, met
         The selection of events, as for `masses`.
-    luminosity, tree, units, branches, max_events, allow_truncated, progress
+    z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_truncated, progress
         How event files are read, likewise.
 
     Returns

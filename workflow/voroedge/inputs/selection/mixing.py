@@ -37,10 +37,7 @@ def weight_scales(
         size = np.average(
             [one.rate.cross_section for one in own], weights=[one.events for one in own]
         )
-        # First each run gets the first one's typical weight, unless all weigh in pb already.
-        factors = [own[0].sizes / own[0].events / (one.sizes / one.events) for one in own]
-        if all(one.weighs_in_pb for one in own):
-            factors = [1.0] * len(own)
+        factors = _common_unit(own)
         factors = [1.0 if math.isclose(one, 1, rel_tol=1e-9) else one for one in factors]
         common = 1.0
         if luminosity or len(groups) > 1:
@@ -58,6 +55,16 @@ def weight_scales(
     if luminosity:
         _report(cross_sections(paths, totals))
     return scales
+
+
+def _common_unit(runs: list[Totals]) -> list[float]:
+    """Factors that give each run's weights the unit of the first one's."""
+    if all(one.rate.identity and not one.rate.is_given for one in runs):
+        # The simulation's own batches differ in their mean weight only by chance, under a bias.
+        units = [one.weights / one.events / one.rate.cross_section for one in runs]
+    else:
+        units = [one.sizes / one.events for one in runs]
+    return [units[0] / unit for unit in units]
 
 
 def cross_sections(paths: Sequence[Path], totals: Sequence[Totals]) -> list[dict[str, Any]]:
@@ -137,10 +144,11 @@ def _warn_of_doubts(files: Files, processes: Files) -> None:
         elif (
             not all(rate.identity and not rate.is_given for rate in (first, second))
             and math.isclose(first.cross_section, second.cross_section, rel_tol=_NEAR)
-            and not one.content.differs_from(other.content)
+            # A bias changes what the events look like.
+            and (one.is_biased or other.is_biased or not one.content.differs_from(other.content))
         ):
             warnings.warn(
-                f"{names} look alike, but count as two processes of {first.cross_section:.4g} and "
+                f"{names} may be alike, but count as two processes of {first.cross_section:.4g} and "
                 f"{second.cross_section:.4g} pb, which add up. If they are runs of one, give "
                 "--cross-section one pattern for both",
                 stacklevel=1,

@@ -13,6 +13,7 @@ from voroedge.inputs.events.records import Run
 from voroedge.inputs.selection.contents import FIRST_EVENTS, Content
 
 _SAME_ERRORS, _SAME_SHARE = 4, 0.02
+_BIASED = 1.1
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,9 @@ class Totals:
         return replace(run, cross_section=mean, error=error, origin=origin)
 
     @property
-    def weighs_in_pb(self) -> bool:
-        """Whether the weights' differences between runs are meant, as in a biased sample."""
-        return bool(self.rate.identity and self.rate.strategy == 4)
+    def is_biased(self) -> bool:
+        """Whether the weights differ much in size."""
+        return self.squares * self.events > _BIASED * self.sizes**2
 
     def is_like(self, other: "Totals") -> bool:
         """Whether the two are runs of one process."""

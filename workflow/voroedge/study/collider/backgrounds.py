@@ -14,22 +14,27 @@ from voroedge.inputs.selection.selection import whole_files
 from voroedge.inputs.selection.weights import effective_count
 
 
-def background_table(files: Sequence[str], region: Mapping[str, Any]) -> pd.DataFrame:
-    """A row for each sample and one for `all`. The files lie in their samples' folders."""
+def background_table(
+    files: Sequence[str], processes: Mapping[str, str], region: Mapping[str, Any]
+) -> pd.DataFrame:
+    """A row for each process and one for `all`. processes: by sample, whose folder a file is in."""
     options = InputOptions(**{key: region[key] for key in ("lepton_pt", "jet_pt", "met")})
-    events, generated = [], dict.fromkeys(region["backgrounds"], 0)
+    events, generated = [], dict.fromkeys(processes.values(), 0)
     # In 1/fb the weights are in fb.
     for one in whole_files(select(read_events(files, options), options), luminosity=1):
-        sample, by_event = Path(one.path).parents[1].name, one.rows.groupby("event")["weight"]
+        process, by_event = (
+            processes[Path(one.path).parents[1].name],
+            one.rows.groupby("event")["weight"],
+        )
         first, second = one.leptons.flavor.reshape(-1, 2).T
-        selected = {"sample": sample, "weight": by_event.first(), "is_mixed": first != second}
+        selected = {"process": process, "weight": by_event.first(), "is_mixed": first != second}
         events.append(pd.DataFrame(selected)[by_event.size() == 2])
-        generated[sample] += one.cut_flow.events_read
+        generated[process] += one.cut_flow.events_read
     passed = pd.concat(events)
-    parts = {name: passed[passed["sample"] == name] for name in generated} | {"all": passed}
+    parts = {name: passed[passed["process"] == name] for name in generated} | {"all": passed}
     generated["all"] = sum(generated.values())
     table = pd.DataFrame(
-        {"sample": name, "events": generated[name], **_summary(part)}
+        {"process": name, "events": generated[name], **_summary(part)}
         for name, part in parts.items()
     )
     return table.assign(share=table["cross_section_fb"] / passed["weight"].sum())

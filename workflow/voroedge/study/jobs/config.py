@@ -211,9 +211,6 @@ def _collider_faults(config: Config) -> Iterator[str]:
         yield from _design_faults(key, names, samples)
     for name in set(region := settings["region"]["backgrounds"]) - set(samples):
         yield f"collider.region.backgrounds: {name} is not among simulation.samples"
-    processes = [samples[name]["process"] for name in region if name in samples]
-    for process in {one for one in processes if processes.count(one) > 1}:
-        yield f"collider.region.backgrounds: two samples of {process} would count it twice"
     yield from _design_faults("region.backgrounds", region, samples)
     if max(settings["scan"]["rho"], default=1) > settings["rho"]:
         yield "collider.scan.rho: the scan thins the signal, so it cannot exceed collider.rho"

@@ -19,7 +19,8 @@ class Process:
     off_shell: those that get its `slepton_mass`.
     threshold: the least collision energy in GeV, beside that for the sample's masses.
     favoured: the particles whose summed pT a bias favours.
-    leptonic_taus: whether every tau decays to an electron or a muon, at the cost of its weight.
+    taus: what the shower decays every tau to. Leptons cost it weight; hadrons are for a process
+    whose other taus have decayed already.
     truth: the chains to look for in each event. If `chain` is set, every event must have one.
     """
 
@@ -34,7 +35,7 @@ class Process:
     off_shell: tuple[int, ...] = ()
     threshold: float = 0
     favoured: Literal["neutrinos", "leptons"] = "neutrinos"
-    leptonic_taus: bool = False
+    taus: Literal["any", "leptons", "hadrons"] = "any"
     truth: tuple[Chain, ...] = ()
 
 
@@ -97,6 +98,7 @@ PROCESSES = {
         needs=("spectrum",),
         allows=("least_leptons",),
         pythia=("SUSY:all = on",),
+        taus="hadrons",
         # A neutralino need not come from a squark.
         truth=(*_ANY_CHAIN, *(chain[1:] for chain in _ANY_CHAIN)),
     ),
@@ -114,7 +116,7 @@ PROCESSES = {
         model=_WITH_TAUS,
         diagrams=(_TOPS.format("ta+", "all-"), _TOPS.format("l+", "ta-")),
         threshold=2 * _TOP_MASS,
-        leptonic_taus=True,
+        taus="leptons",
     ),
     "tw": Process(
         # A massless b quark is a parton of the proton.
@@ -149,6 +151,6 @@ PROCESSES = {
         diagrams=("p p > ta+ ta- j",),
         cuts=_Z_JETS_CUTS,
         favoured="leptons",
-        leptonic_taus=True,
+        taus="leptons",
     ),
 }

@@ -30,7 +30,7 @@ def identity(request: Request) -> str:
 
 
 def is_weighted(request: Request) -> bool:
-    return "bias" in request or PROCESSES[request["process"]].leptonic_taus
+    return "bias" in request or PROCESSES[request["process"]].taus == "leptons"
 
 
 def key_faults(name: str, given: Sequence[str]) -> Iterator[str]:

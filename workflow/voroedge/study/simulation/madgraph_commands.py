@@ -8,7 +8,7 @@ from voroedge.study.processes.requests import Request
 BIAS_FILE = "bias.f"
 
 # A region is served best by a bias like the square root of an event's chance to enter it. The
-# shower and the detector blur the missing pT by tens of GeV, so a steeper rise would gain nothing.
+# shower blurs the missing pT so much that powers from 2 to 4 did equally well for ttbar.
 _BIAS_POWER = 3
 # MadGraph calls this for each point, and with `changes_rate` off notes the result in the event.
 _BIAS_ROUTINE = """\

@@ -71,7 +71,7 @@ def _events(path: Path) -> Iterator[str]:
 
 def _factor(event: str, known: Mapping[str, Any]) -> float:
     """What undoes the bias, and allows for the taus' other decays."""
-    is_forced = PROCESSES[known["process"]].leptonic_taus
+    is_forced = PROCESSES[known["process"]].taus == "leptons"
     factor = LEPTONIC_TAUS ** len(_FINAL_TAU.findall(event)) if is_forced else 1.0
     if "bias" not in known:
         return factor

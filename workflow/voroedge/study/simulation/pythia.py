@@ -12,11 +12,16 @@ from voroedge.core.errors import InputError, some
 from voroedge.core.storage import atomic, write_table
 from voroedge.inputs.events.reading import read_events
 from voroedge.study.processes.records import PROCESSES
+from voroedge.study.processes.requests import identity
 from voroedge.study.simulation import programs
 
 # An aborted event is a loss of rate. Pythia aborts far fewer unless the events are at fault.
 _MOST_ABORTED_SHARE, _ALWAYS_BORNE = 0.01, 2
-_LEPTONIC_TAUS = ["15:onMode = off", "15:onIfAny = 11 13"]
+_TAU_DECAYS = {
+    "any": [],
+    "leptons": ["15:onMode = off", "15:onIfAny = 11 13"],
+    "hadrons": ["15:offIfAny = 11 13"],
+}
 
 
 def compile_program(source: str, program: str) -> None:
@@ -48,10 +53,11 @@ def shower_partons(
     recoiled: the hard process's final particles after the initial state's radiation.
     """
     known = programs.read_provenance(partons_provenance)
+    known.setdefault("identity", identity(known))  # The partons may be from an earlier release.
     events = known["events"]
     weights = np.concatenate([part.chunk.weight for part in read_events([partons])])
     card = ["Beams:frameType = 4", "Beams:LHEF = partons.lhe", *programs.pythia_run(events, seed)]
-    card += _LEPTONIC_TAUS if PROCESSES[known["process"]].leptonic_taus else []
+    card += _TAU_DECAYS[PROCESSES[known["process"]].taus]
     with (
         programs.scratch_folder() as folder,
         atomic(Path(hepmc).absolute()) as particles,
