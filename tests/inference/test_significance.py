@@ -166,7 +166,7 @@ def test_repeats_and_points_outside_are_left_out_with_a_warning(rng):
         ({"experiments": 5}, "experiments must be a whole number from 19"),
         ({"background": "flat"}, "uniform, smooth or a file; flat is neither"),
         ({"box": ([0, 0], [0.2, 0.2])}, "distinct points lie in the box; 50 are the least"),
-        ({"background": "flavour"}, "only event files have their leptons' flavours"),
+        ({"background": "flavour"}, "only event files, and the table of"),
         ({"seed": 0.5}, "seed must be"),
     ],
 )

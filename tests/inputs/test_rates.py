@@ -6,6 +6,7 @@ import re
 import awkward as ak
 import numpy as np
 import pytest
+import uproot
 
 from support.formats import branches, hepmc_text, lhco_text, lhe_text, random_events, write_root
 from voroedge import InputError, example, masses
@@ -92,6 +93,14 @@ def test_joined_jobs_are_refused_with_the_remedy(stating, rates, cause):
         picobarns(path)
     assert picobarns(path, cross_section={"events": 7}) == pytest.approx(7)
     assert len(masses(path)) == COUNT
+
+
+def test_a_skim_does_not_get_the_whole_samples_cross_section(write, rng):
+    events = uproot.open(delphes("a.root", pairs(rng), [20] * COUNT))["Delphes"].arrays()
+    events["Event.Number"] = np.arange(COUNT)
+    assert [picobarns(events), picobarns(events[:30])] == pytest.approx([20, 20])
+    with pytest.raises(InputError, match="gaps, so it seems to be a skim"):
+        picobarns(events[events["Jet.PT"][:, 0] > 50])
 
 
 def test_two_flavours_add_up_and_two_runs_do_not(stating):

@@ -78,3 +78,15 @@ def test_numbers_may_arrive_as_text():
     settings = checked(susy(rho=["4.0", "1.5"], background_events="2e4"))["scenarios"]["susy"]
     assert (settings["rho"], settings["figure_rho"]) == ([1.5, 4], 4)
     assert type(settings["background_events"]) is int
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"require": "mll > 20"}, "datasets.a.require: the requirement mll > 20: at character 1"),
+        ({"cross_section": {"*.lhe": 2}}, "datasets.a.cross_section: cross_section: *.lhe matches"),
+    ],
+)
+def test_a_datasets_requirement_and_cross_section_are_checked_first(settings, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        checked({"datasets": {"a": {"files": __file__, **settings}}})

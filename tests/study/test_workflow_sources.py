@@ -81,18 +81,25 @@ def test_datasets_match_the_command_with_a_job_for_each_file(tmp_path, rng):
     (tmp_path / "points.csv").write_text(
         "a;b\n" + "".join(f"0,{n};{n * n % 97}\n" for n in range(11, 99))
     )
+    cuts = {
+        "jet_pt": 20,
+        "require": "mt2 > 5",
+        "cross_section": {"a*": 2, "b*": 3},
+        "luminosity": 1,
+    }
     datasets = {
-        "events": {"files": files, "jet_pt": 20, "box": [[0, 9000]] * 3, "tagger": "bins"},
+        "events": {"files": files, **cuts, "box": [[0, 9000]] * 3, "tagger": "bins"},
         "table": {"files": "points.csv", "scale": True},
     }
     printed = snakemake(tmp_path, "datasets", overlay={"datasets": datasets})
     assert printed.count("(Rule: read_dataset_file)") == 3
     with pytest.warns(UserWarning, match="outside the box"):
-        events = tag(files, jet_pt=20, box=([0] * 3, [9000] * 3), tagger="bins")
+        events = tag(files, **cuts, box=([0] * 3, [9000] * 3), tagger="bins")
     for name, expected in ("events", events), ("table", tag(tmp_path / "points.csv", scale=True)):
         made = pd.read_parquet(tmp_path / "results/datasets" / name / "tagged.parquet")
         assert list(made) == list(expected)
-        pd.testing.assert_series_equal(made["score"], expected["score"])
+        same = made.columns.intersection(["score", "weight"])
+        pd.testing.assert_frame_equal(made[same], expected[same])
 
 
 def test_a_damaged_source_stops_the_run_with_its_name(tmp_path):

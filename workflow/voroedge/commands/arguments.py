@@ -33,16 +33,11 @@ def check_cross_sections(options: InputOptions, source: Any, **others: Any) -> N
     """others: the further sources that are read with these options, by their names."""
     if not (stated := options.stated_cross_sections):
         return
-    sources = {"the points": source} | {f"the {name}": one for name, one in others.items()}
-    given = {
-        name: one
-        for name, one in sources.items()
-        if one is not None
-        and (not isinstance(one, str) or file_and_tree(Path(one))[0].exists() or one is source)
-    }
-    refuse_unused(
-        stated, (path_of(one) for name, own in given.items() for one in inputs_of(own, name))
-    )
+    inputs = inputs_of(source, "the points")
+    for name, other in others.items():
+        is_model = isinstance(other, str) and not file_and_tree(Path(other))[0].exists()
+        inputs += [] if other is None or is_model else inputs_of(other, f"the {name}")
+    refuse_unused(stated, map(path_of, inputs))
 
 
 def is_page(plot: FileName) -> bool:

@@ -3,7 +3,8 @@
 import logging
 import math
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from voroedge.core.files import FileName, listed
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
 from voroedge.inputs.cross_sections import CrossSections, refuse_unused
+from voroedge.inputs.events.column_trees import is_awkward, tree_of
 from voroedge.inputs.events.reading import Input, inputs_of, path_of, read_events
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.sources import Source
@@ -173,8 +175,8 @@ def stream_masses(files: Iterable[FileName], output: FileName, options: InputOpt
 
 
 def _inputs(files: Any, output: FileName | None, options: InputOptions) -> list[Input]:
-    is_collection = isinstance(files, Iterator | Set | list | tuple | pd.Series | pd.Index)
-    if is_collection or (isinstance(files, np.ndarray) and files.dtype.kind in "UO"):
+    is_one = isinstance(files, str | PathLike) or tree_of(files, "events") is not None
+    if isinstance(files, Iterable) and not (is_one or is_awkward(files)):
         files = list(files) or listed([])
     inputs = inputs_of(files, "events")
     check_output(output, [one for one in inputs if isinstance(one, Path)])

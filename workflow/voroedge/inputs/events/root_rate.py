@@ -1,33 +1,43 @@
 """A tree's cross section: from the provenance in its file, or from Delphes's own branch."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from voroedge.inputs.events.records import Run
-from voroedge.inputs.events.root_branches import Layout, last_name
+from voroedge.inputs.events.root_branches import Layout, plain_branch
 from voroedge.inputs.events.root_entries import CHUNK_EVENTS, Entries
 from voroedge.inputs.events.running_rate import RunningRate
 
 _BRANCH = "Event.CrossSection"
+_FIELDS = ("CrossSection", "CrossSectionError", "Number")
+# A shower may lose an event now and then.
+_MOST_GAPS = 0.02
 _GENERATED = ("genEventCount", "genEventCount_")
 
 
 def delphes_run(path: Path, tree: Any, layout: Layout) -> Run | None:
     """Delphes copies it from each HepMC event. DelphesPythia8 leaves a negative value."""
-    named = {last_name(branch): branch for branch in tree.keys()}  # noqa: SIM118
-    if _BRANCH not in named:
+    named = {plain_branch(branch): branch for branch in tree.keys()}  # noqa: SIM118
+    values, errors, numbers = (named.get(f"Event_{key}") for key in _FIELDS)
+    if values is None:
         return None
-    rate, errors = RunningRate(f"Delphes's {_BRANCH}"), named.get(f"{_BRANCH}Error")
+    rate, gaps, last = RunningRate(f"Delphes's {_BRANCH}"), 0, np.zeros(0)
     for start in range(0, tree.num_entries, CHUNK_EVENTS):
         entries = Entries(path, tree, start, min(start + CHUNK_EVENTS, tree.num_entries), 1)
         spreads = entries.first(errors, 0) if errors else np.zeros(len(entries))
-        rate.add(entries.first(named[_BRANCH], 0), spreads, entries.weights(layout.weight))
+        rate.add(entries.first(values, 0), spreads, entries.weights(layout.weight))
+        if numbers:
+            last = np.r_[last[-1:], entries.first(numbers, 0)]
+            gaps += np.count_nonzero(np.diff(last) > 1)
     run = rate.run(is_complete=True)
     if run and run.cross_section == 1 and not errors:
         return Run(0, 0, doubt=f"its {_BRANCH} is the 1 that Delphes writes for any LHE file")
+    if run and gaps > _MOST_GAPS * tree.num_entries:
+        return replace(run, doubt=f"its Event.Number has {gaps:,} gaps, so it seems to be a skim")
     return run
 
 

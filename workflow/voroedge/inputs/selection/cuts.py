@@ -72,13 +72,13 @@ def _refuse_broken(selection: Selection) -> None:
 def _selected(events: Events, options: InputOptions) -> Selection:
     chunk = events.chunk
     leptons, is_lepton, jets, is_jet = _candidates(chunk)
-    met = kind_counts(leptons.flavor[is_lepton], is_jet.sum())
+    offered = kind_counts(leptons.flavor[is_lepton], is_jet.sum())
     is_lepton &= _accepted(leptons, options.lepton_pt, options.lepton_eta)
     is_jet &= _accepted(jets, options.jet_pt, options.jet_eta)
     if options.only_b_jets:
         is_jet &= jets.flavor == _BOTTOM
-    stored = met if chunk.verdicts.stored is None else chunk.verdicts.stored
-    kinds = np.array([stored, met, kind_counts(leptons.flavor[is_lepton], is_jet.sum())])
+    stored = offered if chunk.verdicts.stored is None else chunk.verdicts.stored
+    kinds = np.array([stored, offered, kind_counts(leptons.flavor[is_lepton], is_jet.sum())])
     is_open, flow = _event_cuts(chunk, options)
     is_lepton &= is_open[leptons.event]
     pairs, of_leptons = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
