@@ -108,14 +108,14 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
     z_jets: {process: z_jets, events: 10000}
     # The tops' bias gave the most effective events in collider.region, in a scan on 34,000 events
     # of `ttbar` and 6,000 under another bias. The others are estimates.
-    ttbar_met: {process: ttbar, bias: {pt: 200, factor: 8}, events: 58000}
-    ttbar_taus_met: {process: ttbar_taus, bias: {pt: 200, factor: 8}, events: 26000}
-    tw_met: {process: tw, bias: {pt: 200, factor: 8}, events: 18000}
-    ww_met: {process: ww, bias: {pt: 170, factor: 20}, events: 4000}
+    ttbar_met: {process: ttbar, bias: {pt: 200, factor: 8}, events: 80000}
+    ttbar_taus_met: {process: ttbar_taus, bias: {pt: 200, factor: 8}, events: 40000}
+    tw_met: {process: tw, bias: {pt: 200, factor: 8}, events: 26000}
+    ww_met: {process: ww, bias: {pt: 170, factor: 20}, events: 8000}
     wz_met: {process: wz, bias: {pt: 170, factor: 20}, events: 4000}
     zz_met: {process: zz, bias: {pt: 170, factor: 20}, events: 2000}
-    z_jets_met: {process: z_jets, bias: {pt: 600, factor: 10000}, events: 4000}
-    z_taus_met: {process: z_taus, bias: {pt: 300, factor: 10000}, events: 4000}
+    z_jets_met: {process: z_jets, bias: {pt: 600, factor: 10000}, events: 12000}
+    z_taus_met: {process: z_taus, bias: {pt: 300, factor: 10000}, events: 6000}
     # Design samples: for tuning a method.
     design_cascade: {use: design, process: cascade, masses: [700, 320, 260, 170], events: 4000}
     design_three_body:
