@@ -10,6 +10,7 @@ SCALE = 0.65
 # Of results/collider/, the docs show only these.
 COLLIDER = {
     "collider_scan.png": "scan.png",
+    "collider_detectors.png": "detectors.png",
     "collider_fits.png": "fits.png",
     "collider_significance.png": "significance.png",
     "fit.png": "fits/sps1a.png",

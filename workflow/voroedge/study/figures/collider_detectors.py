@@ -19,7 +19,7 @@ _QUANTITIES = {
     "m1_minus_m2": (style.ORANGE, "v"),
     "m2_minus_m4": (style.PINK, "P"),
 }
-_SPREAD = 0.22
+_SPREAD, _HIGHEST = 0.22, 2.5
 
 
 def detectors(
@@ -27,7 +27,7 @@ def detectors(
 ) -> Figure:
     """For each spectrum, the taggers above and the fit below."""
     spectra = scores["spectrum"].unique()
-    figure, axes = style.panels(2 * len(spectra), len(spectra), 2.6, margin=0.4)
+    figure, axes = style.panels(2 * len(spectra), len(spectra), 2.3, margin=1.0)
     places = {name: place for place, name in enumerate(settings)}
     scores, fits = (one.assign(x=one["detector"].map(places)) for one in (scores, fits))
     for top, bottom, spectrum in zip(axes, axes[len(spectra) :], spectra, strict=False):
@@ -38,16 +38,19 @@ def detectors(
         ax.set_xticks(range(len(settings)), map(_label, settings.values()), parse_math=False)
         ax.set_xlim(-0.5, len(settings) - 0.5)
         ax.tick_params(axis="x", length=0)
-    look: dict[str, Any] = {"ncols": 3, "fontsize": 8, "handlelength": 1, "columnspacing": 1}
     rho = scores["rho"].max()
-    axes[0].legend(loc="upper center", title=rf"filled: $\rho = {rho:g}$; open: no signal", **look)
-    axes[len(spectra)].legend(loc="upper center", title="68 and 95% intervals", **look)
+    for ax, place, title in (
+        (axes[0], "upper", rf"Filled: $\rho = {rho:g}$. Open: no signal"),
+        (axes[len(spectra)], "lower", r"The fit with $t\bar{t}$, and its 68 and 95% intervals"),
+    ):
+        entries = ax.get_legend_handles_labels()
+        figure.legend(*entries, loc=f"outside {place} center", title=title, ncols=3)
     return figure
 
 
 def _label(detector: Mapping[str, Any]) -> str:
     card = Path(detector["card"]).stem.removesuffix("_PileUp")
-    return f"{card},\npile-up {detector['pile_up']:g}" if "pile_up" in detector else card
+    return f"{card}, pile-up {detector['pile_up']:g}" if "pile_up" in detector else card
 
 
 def _ginis(ax: Axes, scores: pd.DataFrame) -> None:
@@ -57,11 +60,13 @@ def _ginis(ax: Axes, scores: pd.DataFrame) -> None:
             look: dict[str, Any] = {"label": name} if is_main else {"mfc": "w"}
             ax.errorbar(x, one["gini"], one["error"], fmt=marker, c=colour, ms=4, lw=0.8, **look)
     ax.axhline(0, color="0.75", lw=0.6, zorder=0)
-    ax.set(ylim=(min(-0.2, scores["gini"].min() - 0.1), 1.1), ylabel="Gini")
+    ax.set(ylim=(min(-0.2, scores["gini"].min() - 0.1), 1), ylabel="Gini")
 
 
 def _masses(ax: Axes, fits: pd.DataFrame) -> None:
-    low, high = 0.5, 1.7
+    shown = fits[fits["quantity"].isin(_QUANTITIES)]
+    ends = shown[["low_95", "high_95"]].div(shown["truth"], axis=0).fillna(1).to_numpy()
+    low, high = ends.min(initial=0.9) - 0.03, min(ends.max(initial=1.1) + 0.03, _HIGHEST)
     for place, (quantity, (colour, marker)) in enumerate(_QUANTITIES.items(), -1):
         one = fits[fits["quantity"] == quantity].dropna(subset="value")
         x, truth = one["x"] + _SPREAD * place, one["truth"]
