@@ -38,7 +38,8 @@ def test_a_few_cascades_among_ttbar_are_found_with_no_flag(tmp_path):
 def test_the_table_of_masses_keeps_its_control_after_a_cut_in_pandas(tmp_path):
     rows = masses([TTBAR, written(tmp_path / "a.root", some(SIGNAL, 900))])
     rows = rows[rows["m2_ll"] > 20**2]
-    found = significance(rows, experiments=199)
+    retyped = rows.rename(columns={"flavor_positive": "Flavor Positive"})
+    found = significance(retyped, experiments=199)
     assert found.background == "flavor" and found.z > 5
     assert significance(rows[rows["file"] == str(TTBAR)], experiments=199).z < 2.5
     with pytest.raises(InputError, match="row 0: flavor_negative is 2, and not 11, 13"):

@@ -32,7 +32,7 @@ def delphes_run(path: Path, tree: Any, layout: Layout) -> Run | None:
         rate.add(entries.first(values, 0), spreads, entries.weights(layout.weight))
         if numbers:
             last = np.r_[last[-1:], entries.first(numbers, 0)]
-            gaps += np.count_nonzero(np.diff(last) > 1)
+            gaps += int(np.count_nonzero(np.diff(last) > 1))
     run = rate.run(is_complete=True)
     if run and run.cross_section == 1 and not errors:
         return Run(0, 0, doubt=f"its {_BRANCH} is the 1 that Delphes writes for any LHE file")

@@ -148,8 +148,8 @@ def _warn_of_doubts(files: Files, processes: Files) -> None:
             and (one.is_biased or other.is_biased or not one.content.differs_from(other.content))
         ):
             warnings.warn(
-                f"{names} may be alike, but count as two processes of {first.cross_section:.4g} and "
-                f"{second.cross_section:.4g} pb, which add up. If they are runs of one, give "
+                f"{names} may be alike, but count as two processes of {first.cross_section:.4g} "
+                f"and {second.cross_section:.4g} pb, which add up. If they are runs of one, give "
                 "--cross-section one pattern for both",
                 stacklevel=1,
             )

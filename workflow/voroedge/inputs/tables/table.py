@@ -15,7 +15,7 @@ from voroedge.inputs.tables.numbers import MISSING, parsed
 
 def plain_name(name: str) -> str:
     """In lower case and without spaces, as columns are compared. Our own keep their _."""
-    if (words := re.split(r"[\s_.-]+", name.strip().casefold()))[0] == "m2":
+    if (words := re.split(r"[\s_.-]+", name.strip().casefold()))[0] in ("m2", "flavor"):
         return "_".join(words)
     return "".join(name.split()).casefold()
 

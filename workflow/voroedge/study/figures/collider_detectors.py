@@ -39,12 +39,11 @@ def detectors(
         ax.set_xlim(-0.5, len(settings) - 0.5)
         ax.tick_params(axis="x", length=0)
     rho = scores["rho"].max()
-    for ax, place, title in (
-        (axes[0], "upper", rf"Filled: $\rho = {rho:g}$. Open: no signal"),
-        (axes[len(spectra)], "lower", r"The fit with $t\bar{t}$, and its 68 and 95% intervals"),
-    ):
-        entries = ax.get_legend_handles_labels()
-        figure.legend(*entries, loc=f"outside {place} center", title=title, ncols=3)
+    taggers, masses = (axes[place].get_legend_handles_labels() for place in (0, len(spectra)))
+    title = rf"Filled: $\rho = {rho:g}$. Open: no signal"
+    figure.legend(*taggers, loc="outside upper center", title=title, ncols=3)
+    title = r"The fit with $t\bar{t}$, and its 68 and 95% intervals"
+    figure.legend(*masses, loc="outside lower center", title=title, ncols=3)
     return figure
 
 
