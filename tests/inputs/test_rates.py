@@ -100,7 +100,7 @@ def test_a_skim_does_not_get_the_whole_samples_cross_section(write, rng):
     events["Event.Number"] = np.arange(COUNT)
     assert [picobarns(events), picobarns(events[:30])] == pytest.approx([20, 20])
     with pytest.raises(InputError, match="gaps, so it seems to be a skim"):
-        picobarns(events[events["Jet.PT"][:, 0] > 50])
+        picobarns(events[events["Jet.pt"][:, 0] > 50])
 
 
 def test_two_flavours_add_up_and_two_runs_do_not(stating):
