@@ -107,7 +107,8 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
     ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
     # The tops' bias gave the most effective events in collider.region, in a scan on 34,000 events
-    # of `ttbar` and 6,000 under another bias. The others are estimates.
+    # of `ttbar` and 6,000 under another bias. The others are estimates. The sizes are for
+    # 2,000 effective events there, by the scatter of each sample's first batches.
     ttbar_met: {process: ttbar, bias: {pt: 200, factor: 8}, events: 80000}
     ttbar_taus_met: {process: ttbar_taus, bias: {pt: 200, factor: 8}, events: 40000}
     tw_met: {process: tw, bias: {pt: 200, factor: 8}, events: 26000}
