@@ -106,6 +106,7 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
     whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 4000}
     ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
+    z_jets_hard: {process: z_jets, bias: {pt: 90, factor: 8}, events: 30000} # for a loose region
     # The tops' bias gave the most effective events in collider.region, in a scan on 34,000 events
     # of `ttbar` and 6,000 under another bias. The others are estimates. The sizes are for
     # 2,000 effective events there, by the scatter of each sample's first batches.
@@ -155,6 +156,27 @@ collider: # the method at three levels of the simulation, for the target of that
     tries: 7
     nulls: 299
     no_signal: {samples: 100, events: 3000, z_jets: [0, 50, 200, 800]}
+  false_alarms: # the significance without signal, on all the backgrounds of each region
+    samples: 400
+    events: [20, 200, 5000]
+    nulls: 299
+    triggers: {ee: [25, 15], e_mu: [25, 15], mu_mu: [20, 10]}
+    regions:
+      loose:
+        backgrounds:
+          [ttbar, ttbar_taus_met, tw_met, ww_met, wz_met, zz_met, z_jets_hard, z_taus_met]
+        jet_pt: 35
+      tight:
+        backgrounds:
+          [ttbar, ttbar_met, ttbar_taus_met, tw_met, ww_met, wz_met, zz_met, z_jets_met, z_taus_met]
+        jet_pt: 35
+        met: 150
+      tight_with_dibosons:
+        backgrounds:
+          [ttbar, ttbar_met, ttbar_taus_met, tw_met, ww_met, wz_met, zz_met, z_jets_met, z_taus_met]
+        simulated: [wz_met, zz_met]
+        jet_pt: 35
+        met: 150
 
 training: # of the multiscale tagger, for the target bundle_tagger
   in_2d: {samples: 4000, epochs: 18}

@@ -23,6 +23,7 @@ simulation:
     soft_far: {events: 300}
     ttbar: {events: 600}
     z_jets: {events: 300}
+    z_jets_hard: {events: 300}
     three_body: {events: 300}
     three_body_z: {events: 300}
     three_body_soft: {events: 300}
@@ -60,6 +61,11 @@ collider:
     tries: 2
     nulls: 39
     no_signal: {samples: 2, events: 200, z_jets: [30]}
+  false_alarms:
+    samples: 2
+    events: [30]
+    nulls: 19
+    regions: {loose: {backgrounds: [ttbar, z_jets]}, tight: null}
 training: {in_2d: {samples: 20, epochs: 3}, in_3d: {samples: 10, epochs: 3}}
 extensions:
   ttbar: bundled

@@ -5,13 +5,13 @@ from importlib.resources import files
 import awkward as ak
 import numpy as np
 import pytest
-
-from voroedge import InputError, masses, significance
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.excess.drell_yan import z_peak
 from voroedge.inference.excess.flavors import efficiency_ratios
 from voroedge.inference.excess.pairs import Pairs
+
+from voroedge import InputError, masses, significance
 from voroedge.inputs.points.load import load_points
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.study.simulation.example import collections_of
 from voroedge.study.sources.trees import write_tree
 

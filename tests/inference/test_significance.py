@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import norm
+from voroedge.inference.excess.smooth import smooth_background
 
 from voroedge import InputError, significance
-from voroedge.inference.background_model import fit_smooth
+from voroedge.background.smooth_density import fit_smooth
 from voroedge.inference.excess.contrast import against_model
 from voroedge.inference.excess.edge_evidence import EdgeEvidence
-from voroedge.inference.excess.smooth import smooth_background
 from voroedge.inference.excess.tail import statistic_of
 from voroedge.study.extensions.far_tail import far_tail
 

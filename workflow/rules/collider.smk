@@ -150,6 +150,7 @@ use rule write_manifest as write_collider_manifest with:
         ]
         + FIT_POOLS
         + REGION_FILES
+        + [path for files in ALARM_FILES.values() for path in files]
         + every_detector("rows"),
         results=COLLIDER_RESULTS,
     output:

@@ -163,3 +163,44 @@ rule sum_up_searches:
         code=code_of("sum_up_searches", draws=True),
     script:
         "../scripts/sum_up_searches.py"
+
+
+rule search_region:
+    """The significance of samples of one size from all the backgrounds of a region."""
+    input:
+        lambda wildcards: ALARM_FILES[wildcards.region],
+    output:
+        rows=ALARM_TRIALS,
+    log:
+        "results/logs/search_region/{region}/{events}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(Cost(900, 60 + 4 * FALSE_ALARMS["samples"])),
+    params:
+        settings={key: FALSE_ALARMS[key] for key in ("samples", "nulls", "triggers")},
+        region=lambda wildcards: ALARM_REGIONS[wildcards.region],
+        seed=STUDY["seed"],
+        code=code_of("search_region"),
+    script:
+        "../scripts/search_region.py"
+
+
+rule sum_up_false_alarms:
+    """Their table."""
+    input:
+        expand(ALARM_TRIALS, region=ALARM_REGIONS, events=FALSE_ALARMS["events"]),
+    output:
+        table=ALARM_TABLE,
+    log:
+        "results/logs/sum_up_false_alarms.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(Cost(300, 10)),
+    params:
+        code=code_of("sum_up_false_alarms"),
+    script:
+        "../scripts/sum_up_false_alarms.py"

@@ -55,7 +55,18 @@ REGION_FILES = [
     path for name in REGION["backgrounds"] for path in batches_of(name, LEVEL_EVENTS["detector"])
 ]
 BACKGROUND_TABLE = "results/collider/backgrounds.csv"
+FALSE_ALARMS = COLLIDER["false_alarms"]
+ALARM_REGIONS = {name: one for name, one in FALSE_ALARMS["regions"].items() if one}
+ALARM_TRIALS = "results/collider/steps/false_alarms/{region}/{events}.parquet"
+ALARM_FILES = {
+    region: [
+        path for name in one["backgrounds"] for path in batches_of(name, LEVEL_EVENTS["detector"])
+    ]
+    for region, one in ALARM_REGIONS.items()
+}
+ALARM_TABLE = "results/collider/false_alarms.csv"
 COLLIDER_RESULTS = [
+    ALARM_TABLE,
     *DETECTOR_TABLES.values(),
     *expand("results/collider/detectors.{format}", format=["pdf", "png"]),
     BACKGROUND_TABLE,

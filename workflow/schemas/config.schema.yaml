@@ -209,7 +209,7 @@ properties:
     additionalProperties: false
     required:
       [spectra, background, z_jets, background_events, rho, experiments, scan, fits, searches,
-       detectors, region]
+       detectors, region, false_alarms]
     properties:
       spectra:
         description: The signals, from among `simulation.samples`.
@@ -357,6 +357,45 @@ properties:
                 description: The numbers of Z+jets events to add.
                 $ref: '#/$defs/list'
                 items: {type: integer, minimum: 0}
+      false_alarms:
+        type: object
+        additionalProperties: false
+        required: [samples, events, nulls, triggers, regions]
+        properties:
+          samples:
+            description: The samples without signal, for each region and size.
+            type: integer
+            minimum: 1
+          events:
+            description: The sizes, as mean numbers of events of any flavours.
+            $ref: '#/$defs/list'
+            items: {type: integer, minimum: 15}
+          nulls:
+            description: The most pseudo-experiments behind one p-value.
+            type: integer
+            minimum: 19
+          triggers:
+            description: For `ee`, `e_mu` and `mu_mu`, the least pT of the harder lepton and of the
+              softer one.
+            type: object
+            required: [ee, e_mu, mu_mu]
+            propertyNames: {enum: [ee, e_mu, mu_mu]}
+            additionalProperties: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+          regions:
+            description: By name. Each has two jets above `jet_pt`, any least `met`, and the samples
+              of its `backgrounds`. Those also under `simulated` are given to the command as such.
+              Set a region to null to drop it.
+            type: object
+            propertyNames: {pattern: '^[A-Za-z0-9_]+$'}
+            additionalProperties:
+              type: [object, 'null']
+              additionalProperties: false
+              required: [backgrounds, jet_pt]
+              properties:
+                backgrounds: {$ref: '#/$defs/list', items: {type: string}}
+                simulated: {type: array, items: {type: string}}
+                jet_pt: {type: number, minimum: 0}
+                met: {type: number, minimum: 0}
   training:
     type: object
     additionalProperties: false

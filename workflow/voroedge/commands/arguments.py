@@ -4,6 +4,8 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from tqdm import tqdm
+
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, file_and_tree, refuse_overwriting
 from voroedge.inference.samples import MODELS
@@ -15,6 +17,7 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source
 
 _PICTURES = (".png", ".pdf", ".svg")
+_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
 
 
 def check_count(name: str, value: Any, least: int) -> None:
@@ -40,25 +43,32 @@ def check_cross_sections(options: InputOptions, source: Any, **others: Any) -> N
     refuse_unused(stated, map(path_of, inputs))
 
 
+def progress_bar(name: str, steps: int, is_wanted: bool) -> tqdm:
+    # None leaves it to tqdm, which draws only on a terminal.
+    hidden = None if is_wanted else True
+    return tqdm(desc=name, total=steps, disable=hidden, leave=False, bar_format=_BAR)
+
+
 def is_page(plot: FileName) -> bool:
     return Path(plot).suffix.lower() == ".html"
 
 
-def load_background(
-    background: Source,
-    data: Points,
-    options: InputOptions,
-    progress: bool,
-    names: tuple[str, ...] = MODELS,
-) -> str | Points:
-    """The name of a model, or a sample that is read like the data, with their axes and box."""
+def model_named(background: Source | None, names: tuple[str, ...]) -> str | None:
+    """None for a sample."""
     if isinstance(background, str) and (name := background.replace("flavour", "flavor")) in names:
         return name
     if isinstance(background, str) and not file_and_tree(Path(background))[0].exists():
         raise InputError(
             f"background must be {', '.join(names)} or a file; {background} is neither"
         )
-    return load_points(
+    return None
+
+
+def load_background(
+    background: Source, data: Points, options: InputOptions, progress: bool
+) -> str | Points:
+    """The name of a model, or a sample that is read like the data, with their axes and box."""
+    return model_named(background, MODELS) or load_points(
         background,
         options,
         columns=data.axes.names,

@@ -134,7 +134,13 @@ def fit(
     check_cross_sections(options, source, background=background, calibration=simulated or None)
     meaning: Meaning = "folded_masses" if folded else "masses"
     data = load_points(
-        source, options, columns=columns, meaning=meaning, box=box, progress=progress
+        source,
+        options,
+        columns=columns,
+        meaning=meaning,
+        box=box,
+        progress=progress,
+        keeps_failed=True,
     )
     request = Request(
         data=data,

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from tqdm import tqdm
 
+from voroedge.background.events import LEAST_POINTS
+from voroedge.commands.arguments import progress_bar
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
 from voroedge.inference.event_fit.calibration import Calibration
@@ -21,7 +22,7 @@ from voroedge.inference.event_fit.finding import (
 from voroedge.inference.event_fit.spectrum import Spectrum
 from voroedge.inference.fit_result import NEEDED_P, Finding
 from voroedge.inference.point_fit.finding import fit_points
-from voroedge.inference.samples import LEAST_POINTS, Samples
+from voroedge.inference.samples import Samples
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import WeightTally
 from voroedge.inputs.tables.table import plain_name
@@ -30,7 +31,6 @@ from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade
 _LEPTON_RESOLUTION = 0.02
 # The bins of the fit of events are too wide for the sharp boundary of partons.
 _PARTON_BLUR = 0.05
-_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,9 +99,7 @@ def _of_events(request: Request) -> Finding:
     if request.has_box:
         log.info("The fit of events takes them all, so the box only frames the picture")
     default_error = JET_SCALE_ERROR if data.is_measured else 0.0
-    # None leaves it to tqdm, which draws only on a terminal.
-    hidden = None if request.progress else True
-    with tqdm(desc="fit", total=STEPS + 1, disable=hidden, leave=False, bar_format=_BAR) as bar:
+    with progress_bar("fit", STEPS + 1, request.progress) as bar:
         settings = Settings(
             jet_resolution=_jet_resolution(request, data),
             jet_scale_error=default_error

@@ -53,6 +53,13 @@ _HELP = {
     "--scale": "give every axis the same span, so that volumes are shares of the box",
     "--seed": "the seed of the random numbers (default: 0)",
     "--experiments": "the most pseudo-experiments to draw; more make z more precise (default: 999)",
+    "--background-events": "how many events a file's or a uniform background gives in the box, and "
+    "the error of that (default: it is scaled to the data)",
+    "--flavor-ratio": "the ratio of same to different flavour without signal, and its error "
+    "(default: learnt from the events, with a systematic error of 3%%)",
+    "--simulated": "backgrounds that the control does not show, such as dibosons. Their rate "
+    "follows from --luminosity, or else their weights are expected numbers of events",
+    "--simulated-error": "the uncertainty of that rate (default: 0.3)",
     "--folded": "either lepton may be the near one",
     "--resolution": "the relative errors of their energies, up to 0.2,0.04. Idealised points need "
     "them; for recorded events they are only a first guess",
@@ -86,6 +93,16 @@ def _resolution(text: str) -> tuple[float, float]:
     except (ValueError, argparse.ArgumentTypeError):
         raise argparse.ArgumentTypeError(f"{text!r} is not like 0.1,0.01 or 10%,1%") from None
     return jet, lepton
+
+
+def _with_error(text: str) -> float | tuple[float, float]:
+    value, comma, error = text.partition(",")
+    try:
+        if not comma:
+            return float(value)
+        return float(value), _share(error) * (float(value) if error.endswith("%") else 1)
+    except (ValueError, argparse.ArgumentTypeError):
+        raise argparse.ArgumentTypeError(f"{text!r} is not like 1.1,0.04 or 1.1,4%") from None
 
 
 def _masses(text: str) -> list[float]:
@@ -173,6 +190,10 @@ def _add_significance_flags(add: Any) -> None:
     default = "flavor if the events allow it, else smooth"
     text = f"what the data are compared with (default: {default})"
     add("--background", metavar="flavor|uniform|smooth|FILE", help=text)
+    add("--background-events", type=_with_error, metavar="N[,ERROR]")
+    add("--flavor-ratio", "--flavour-ratio", type=_with_error, metavar="VALUE,ERROR")
+    add("--simulated", nargs="+", action="extend", metavar="FILE")
+    add("--simulated-error", type=_share, metavar="SHARE")
     add("--seed", type=int, metavar="N")
     add("--plot", metavar="FILE", help="draw the test into a .png, .pdf or .svg file")
     add("--experiments", type=int, metavar="N")

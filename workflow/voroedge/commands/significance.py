@@ -9,26 +9,21 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from voroedge.commands.arguments import (
-    check_count,
-    check_cross_sections,
-    check_plot,
-    load_background,
-)
+from voroedge.background.choice import Refusal, background_for
+from voroedge.commands.arguments import check_count, check_cross_sections, check_plot, progress_bar
+from voroedge.commands.backgrounds import Request, loaded
 from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
-from voroedge.inference.excess.events import Events
 from voroedge.inference.excess.location import location_of
 from voroedge.inference.excess.result import Significance, measured, refused
-from voroedge.inference.excess.search import Refusal, search_of
+from voroedge.inference.excess.search import Search
 from voroedge.inference.excess.tail import statistic_of, tail_beyond
 from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
-from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.sources import Source, paths_of
 
 _LEAST_EXPERIMENTS = 19
-_NAMED = ("flavor", "uniform", "smooth")
+_STAGES = 4
 
 
 def significance(
@@ -37,6 +32,10 @@ def significance(
     columns: Sequence[str] | None = None,
     box: tuple[ArrayLike, ArrayLike] | None = None,
     background: Source | None = None,
+    background_events: float | tuple[float, float] | None = None,
+    flavor_ratio: tuple[float, float] | None = None,
+    simulated: Source | None = None,
+    simulated_error: float | None = None,
     experiments: int = 999,
     plot: FileName | None = None,
     seed: int = 0,
@@ -68,14 +67,25 @@ def significance(
 
     Parameters
     ----------
-    source : path, awkward.Array, pandas.DataFrame, a list of those, or array of shape (n, 2 or 3)
+    source : path, awkward.Array, pandas.DataFrame, a list of those, or array of shape (n, 1 to 3)
         Events or points, in files or in memory.
     columns : list of str, optional
         The axes, by name or by place from 1. By default they are recognised.
     box : (lower, upper), optional
         The corners, each with one value for each axis. By default the points' range.
     background : "flavor", "smooth", "uniform", or like `source`, optional
-        By default "flavor" for events with both kinds of lepton pair, and else "smooth".
+        By default "flavor" for events, and "smooth" for other points.
+    background_events : float or (float, float), optional
+        How many events a file's or a uniform background gives in the box, and the error of that.
+        By default it is scaled to the data.
+    flavor_ratio : (float, float), optional
+        The ratio of same to different flavour without signal, and its error. By default it is
+        learnt from the events.
+    simulated : like `source`, optional
+        Backgrounds that the control does not show, such as dibosons. Their rate follows from
+        `luminosity`, or else their weights are expected numbers of events.
+    simulated_error : float, optional
+        The relative error of that rate; by default 0.3.
     experiments : int
         The most pseudo-experiments to draw.
     plot : path, optional
@@ -108,32 +118,36 @@ def significance(
     check_count("seed", seed, 0)
     threads = _cores() if threads is None else threads
     check_count("threads", threads, 1)
-    check_plot(plot, paths_of(source), has_page=False)
-    check_cross_sections(options, source, background=background)
-    data = load_points(source, options, columns=columns, box=box, progress=progress)
-    events = Events.of(data)
-    against = (
-        None if background is None else load_background(background, data, options, progress, _NAMED)
-    )
+    request = Request(background, background_events, flavor_ratio, simulated, simulated_error)
+    check_plot(plot, [*paths_of(source), *request.paths], has_page=False)
+    check_cross_sections(options, source, background=background, simulation=simulated)
+    events, wish = loaded(source, request, options, columns, box, seed, progress)
+    data = events.data
     # BLAS's own threads would spin on the cores that ours need.
-    with threadpool_limits(1):
-        search = search_of(events, against, seed, z_veto)
-        if isinstance(search, Refusal):
-            cause = "a smooth background cannot describe these data"
-            warnings.warn(
-                f"{data.source}: {cause}{', so no plot is drawn' * bool(plot)}", stacklevel=1
-            )
-            return refused(events, search)
+    with threadpool_limits(1), progress_bar("significance", _STAGES, progress) as bar:
+        chosen = background_for(events, wish)
+        if isinstance(chosen, Refusal):
+            cause = chosen.cause.partition(":")[0] + ", so no plot is drawn" * bool(plot)
+            warnings.warn(f"{data.source}: {cause}", stacklevel=1)
+            return refused(events, chosen)
+        bar.update()
+        search = Search.of(chosen, data.axes)
+        bar.update()
         evidence = search.evidence
         tail = tail_beyond(statistic_of(evidence), evidence, experiments, seed, threads, progress)
-        location = location_of(search, data, events.unit_weight)
-    result = measured(events, search, tail, location)
+        bar.update()
+        location = location_of(search, data)
+        notes = ["z is that of these events, and no projection to the luminosity"]
+        result = measured(events, search, tail, location, notes if luminosity else [])
+    if result.like_drell_yan:
+        warnings.warn(f"{data.source}: the excess looks like Drell-Yan", stacklevel=1)
     if plot is not None:
         from voroedge.plots.excess import excess
         from voroedge.plots.saving import save_figure
 
         settings = {"files": paths_of(source), "columns": data.axes.names, "box": box}
         settings |= {"background": result.background, "experiments": experiments}
+        settings |= request.settings()
         with recording({"significance": settings | options.changed()}, seed):
             save_figure(lambda: excess(search.contrast, tail, location, result.message), Path(plot))
     return result

@@ -40,3 +40,8 @@ class Summarised:
 
     def _repr_html_(self) -> str:
         return self._summary().as_html()
+
+
+def rounded(number: float) -> str:
+    """To three digits, or to a whole number if that is more."""
+    return f"{number:.0f}" if 100 <= abs(number) < 1e7 else f"{number:.3g}"

@@ -1,10 +1,10 @@
 """The points that a fit takes, and their background: distinct, and in the unit box."""
 
-import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from voroedge.background.events import refuse_too_few, warn_left_out
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.inputs.points.points import Points
@@ -12,7 +12,6 @@ from voroedge.inputs.selection.weights import WeightTally
 from voroedge.voronoi.box import Box
 
 MODELS = ("uniform", "smooth")
-LEAST_POINTS = 50
 
 
 @dataclass(frozen=True)
@@ -65,17 +64,3 @@ def _in_unit_box(loaded: Points) -> Floats:
         loaded.source, "weights are not applied by the fit of points"
     )
     return points
-
-
-def refuse_too_few(loaded: Points, distinct: int) -> None:
-    if distinct < LEAST_POINTS:
-        cause = f"{distinct} distinct points lie in the box; {LEAST_POINTS} are the least"
-        raise InputError(f"{loaded.source}: {cause}")
-
-
-def warn_left_out(loaded: Points, repeats: int) -> None:
-    outside, total = (~loaded.inside).sum(), len(loaded.inside)
-    for cause, count in ("lie outside the box", outside), ("repeat another", repeats):
-        if count:
-            message = f"{loaded.source}: {count} of {total} points {cause} and are left out"
-            warnings.warn(message, stacklevel=1)

@@ -44,6 +44,10 @@ class Requirement:
         return set(self.cut.branches.values())
 
     @property
+    def asks_for_flavors(self) -> bool:
+        return any("flavor" in name for name in self.names)
+
+    @property
     def needs_direction(self) -> bool:
         """Of the missing pT."""
         return any(re.fullmatch(r"mt2|met_phi|\w+_met", name) for name in self.names)

@@ -53,6 +53,11 @@ _SQUARED_MASSES = {
 }
 _SYMBOLS = {
     **{name: name for name in "xyz"},
+    **{
+        f"m{name[2:]}": symbol.replace("^2", "")
+        for name, symbol in _SQUARED_MASSES.items()
+        if name != "m2_jl_gap"
+    },
     "xi_12": r"\xi_{12}",
     "xi_23": r"\xi_{23}",
     "xi_13": r"\xi_{13}",
@@ -87,6 +92,10 @@ def label_coordinate(axis: Axis, name: str) -> None:
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 1000:g}"))
     axis.set_label_text(label)
+
+
+def mass_label(name: str) -> str:
+    return f"{_symbol(name)} [GeV]"
 
 
 def label_plane(ax: Axes, x: str, y: str, limits: tuple[float, float]) -> None:

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.stats import qmc
 
+from voroedge.background.mass_bins import STEP
 from voroedge.core.array_types import Floats
 from voroedge.inference.comparison import Comparison, invariant_masses
 from voroedge.inference.event_fit.jet_bins import IMBALANCE_EDGES, LL_EDGES, closed
 from voroedge.inference.event_fit.jet_sample import JetSample
-from voroedge.inference.event_fit.spectrum import STEP, Spectrum
+from voroedge.inference.event_fit.spectrum import Spectrum
 
 _OF_PAIRS = {"background": "background", "z": "Z and photon", "signal": "cascade"}
 _OF_JETS = {"background": "background", "wrong": "cascade, another jet", "right": "cascade"}

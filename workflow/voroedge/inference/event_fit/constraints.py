@@ -3,10 +3,10 @@
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.event_fit.jet_bins import CLASSES, JetBins
 from voroedge.inference.poisson_fit import Parameter, Parameters
 from voroedge.inference.shape import RATIOS
+from voroedge.inputs.selection.dileptons import Dileptons
 
 
 def jet_parameters(

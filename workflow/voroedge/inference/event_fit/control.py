@@ -4,20 +4,21 @@ import warnings
 
 import numpy as np
 
+from voroedge.background.flavor_ratio import FlavorRatio
+from voroedge.background.pairs import Pairs
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.event_fit.spectrum import Spectrum
 from voroedge.inputs.points.points import Points
+from voroedge.inputs.selection.dileptons import Dileptons
 
 LEAST_EVENTS = 20
-_FLAVOR_ERROR = 0.05
 _FEW_WEIGHTS = 0.5
 
 
 def events_of(points: Points) -> Dileptons:
     """Each event once, and sorted, so that the order of the files changes no result."""
-    events = Dileptons.of(points)
+    events = points.dileptons
     first = np.unique(_keys(events), axis=0, return_index=True)[1]
     if repeats := len(events) - len(first):
         cause = f"{repeats} of {len(events)} events repeat another and are left out"
@@ -49,21 +50,15 @@ def spectrum_of(
                 f"{background.source}: {shared} of its events are also in {data.source}; "
                 "the background must be a sample of its own"
             )
-        ratio = len(own) / len(control), 5
+        ratio = len(own) / len(control), 5.0
         return Spectrum(own, control, ratio, lepton_resolution, True), background.source
     if len(mixed) < LEAST_EVENTS:
         return Spectrum(
             own, mixed.take(np.zeros(len(mixed), bool)), (1, 1e-3), lepton_resolution
         ), "smooth"
-    return Spectrum(own, mixed, _same_over_mixed(own), lepton_resolution), "flavor"
-
-
-def _same_over_mixed(same: Dileptons) -> tuple[float, float]:
-    """(r + 1/r) / 2, where r, the electrons' efficiency over the muons', is sqrt(ee / mu mu)."""
-    pairs = [max(same.weight[same.flavors[:, 0] == flavor].sum(), 1) for flavor in (11, 13)]
-    half_log = np.log(pairs[0] / pairs[1]) / 2
-    counting = np.tanh(half_log) * np.sqrt(1 / pairs[0] + 1 / pairs[1]) / 2
-    return np.cosh(half_log), np.hypot(_FLAVOR_ERROR, counting)
+    pairs, failed = Pairs.of(events), Pairs.of(data.failed) if data.failed else None
+    ratio = FlavorRatio.of(pairs, failed).overall(pairs)
+    return Spectrum(own, mixed, ratio, lepton_resolution), "flavor"
 
 
 def _keys(events: Dileptons) -> Floats:

@@ -7,12 +7,12 @@ import numpy as np
 from scipy.signal import find_peaks
 from scipy.special import ndtr
 
+from voroedge.background.mass_bins import STEP
 from voroedge.core.array_types import Floats
 from voroedge.inference.event_fit.spectrum import (
     DRELL_YAN,
     EDGE,
     EDGE_SHAPE,
-    STEP,
     Spectrum,
 )
 from voroedge.inference.poisson_fit import Minimum, minimized

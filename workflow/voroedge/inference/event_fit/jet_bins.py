@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.inference.event_fit.dileptons import Dileptons
+from voroedge.inputs.selection.dileptons import Dileptons
 
 LL_EDGES = np.array([0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.68, 0.76, 0.83, 0.89, 0.945, 1.02])
 """Of m_ll over its endpoint."""

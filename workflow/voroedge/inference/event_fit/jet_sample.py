@@ -6,13 +6,13 @@ import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.inference.event_fit.constraints import jet_parameters
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.event_fit.edge_search import Edge
 from voroedge.inference.event_fit.jet_bins import CLASSES, LL_EDGES, JetBins
 from voroedge.inference.event_fit.jet_model import JetModel
 from voroedge.inference.event_fit.ll_nodes import LlNodes
 from voroedge.inference.event_fit.mixing import Mixed, as_shares, control_jets, mix
 from voroedge.inference.event_fit.right_jets import RightJets
+from voroedge.inputs.selection.dileptons import Dileptons
 
 _MOST_Z = 0.15
 _LEAST_CONTROL = 5

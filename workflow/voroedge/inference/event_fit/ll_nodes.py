@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from voroedge.background.mass_bins import STEP
 from voroedge.core.array_types import Bools, Floats
 from voroedge.inference.event_fit.edge_search import Edge
 from voroedge.inference.event_fit.jet_bins import LL_EDGES
-from voroedge.inference.event_fit.spectrum import STEP
 
 _ANGLES = (np.arange(400) + 0.5) * np.pi / 800
 
@@ -37,6 +37,6 @@ class LlNodes:
         mean = weights @ _ANGLES
         spread = np.sqrt(np.maximum(weights @ _ANGLES**2 - mean**2, 0))
         b = np.clip(np.sin(mean[:, None] + np.outer(spread, [-1, 1])) ** 2, 0.004, 0.999)
-        radiated = edge.spectrum.radiated(in_bin * chance.sum(axis=1), edge.value("radiation"))
+        radiated = edge.spectrum.bins.radiated(in_bin * chance.sum(axis=1), edge.value("radiation"))
         origins = used @ radiated.T + 1e-20 * np.eye(len(b))
         return cls(b, origins / origins.sum(axis=1, keepdims=True))

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.event_fit.jet_bins import CLASSES, JetBins
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.fourvectors import pseudorapidity, transverse_momentum
 
 _PAIRINGS = 400_000

@@ -7,11 +7,11 @@ finite size. Summing each event's whole influence takes all that in: a sandwich 
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.event_fit.jet_sample import JetSample
 from voroedge.inference.event_fit.mixing import smoothed
 from voroedge.inference.event_fit.right_jets import SHAPE
 from voroedge.inference.poisson_fit import Minimum
+from voroedge.inputs.selection.dileptons import Dileptons
 
 
 def variance_factor(sample: JetSample, best: Minimum) -> float:

@@ -1,32 +1,24 @@
-"""The model of the dilepton mass: the cascade's triangle, the Z, and a smooth background.
-
-Its bins are narrow and even in ln(m), so that a relative resolution is a convolution.
-"""
+"""The model of the dilepton mass: the cascade's triangle, the Z, and a smooth background."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.fft import irfft, next_fast_len, rfft
 from scipy.interpolate import BSpline
 
+from voroedge.background.drell_yan import drell_yan_spectrum
+from voroedge.background.mass_bins import STEP, MassBins
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.poisson_fit import Parameter, Parameters, difference_quotients
-from voroedge.kinematics.constants import Z_MASS, Z_WIDTH
+from voroedge.inputs.selection.dileptons import Dileptons
 
-STEP = 0.005
 EDGE = ["edge", "signal"]
 EDGE_SHAPE = ["bend", "resolution", "width", "radiation"]
 DRELL_YAN = ["z", "control_z", "z_shift", "z_resolution", "z_radiation", "photon", "continuum"]
 
 _LEAST_MASS = 5
-_RADIATION_REACH = 0.1
-_PADDING = 200
 # The typical second derivative of ln(background) by ln(m), over a unit of ln(m): that of ttbar.
 _CURVATURE = 3
-_CONTINUUM_KNOTS = np.log([10, 20, 35, 55, Z_MASS, 150, 300])
-_PHOTON_UNDER_PEAK = 0.008
 
 
 @dataclass(frozen=True)
@@ -51,6 +43,10 @@ class Spectrum:
         low, high = np.log(np.quantile(masses, [0.002, 0.999]))
         low = max(low, np.log(_LEAST_MASS))
         return np.arange(low, max(high, low) + 0.25, STEP)
+
+    @cached_property
+    def bins(self) -> MassBins:
+        return MassBins(self.edges)
 
     @property
     def centres(self) -> Floats:
@@ -125,7 +121,7 @@ class Spectrum:
         ratio = np.exp(value["ratio"] + value["tilt"] * (self.centres - np.log(80)))
         parts = {"background": np.array([smooth * ratio, smooth * bool(len(self.control))])}
         none = np.zeros(len(smooth))
-        z = self._drell_yan(value) if value["z"] or value["control_z"] else none
+        z = drell_yan_spectrum(self.bins, value) if value["z"] or value["control_z"] else none
         edge = self.triangle(value) if value["signal"] else none
         parts["z"] = np.outer([value["z"], value["control_z"]], z)
         return parts | {"signal": np.outer([value["signal"], 0], edge)}
@@ -138,50 +134,11 @@ class Spectrum:
 
     def triangle(self, value: dict[str, Floats]) -> Floats:
         """The share of the signal in each bin: flat in m^2 up to the edge, bent by the cuts."""
-        squares = np.exp(2 * (self._padded_edges - value["edge"]))
+        squares = np.exp(2 * (self.bins.padded_edges - value["edge"]))
         # Shared between the two nearest bins, so that a moving edge keeps its sharpness.
         reach = np.clip(np.log(squares[1:]) / (2 * STEP) - 0.5, -1, 1)
         below = np.where(reach < 0, 1 - (1 + reach) ** 2 / 2, (1 - reach) ** 2 / 2)
         middle = np.minimum(squares[1:], 1) - 0.5
         true = np.diff(squares) * below * np.exp(value["bend"] @ [middle, 4 * middle**2])
         blur = value["resolution"], value["radiation"], value["width"]
-        return self._measured(true / true.sum(), *blur)
-
-    def radiated(self, counts: Floats, radiation: float) -> Floats:
-        """(..., bins), once the leptons have radiated."""
-        size = len(self._padded_edges) - 1
-        moved = irfft(rfft(counts, size) * np.exp(radiation * self._kernels[1]), size)
-        return np.asarray(np.maximum(moved[..., : len(self.centres)], 0))
-
-    def _drell_yan(self, value: dict[str, Floats]) -> Floats:
-        """The Z's line, and the photon's continuum. Without a Z there is none of it."""
-        logs = self._padded_edges[1:] - STEP / 2
-        squares = np.exp(2 * (logs - value["z_shift"])) / Z_MASS**2
-        line = squares / (1 + ((squares - 1) * Z_MASS / Z_WIDTH) ** 2)
-        free_form = np.interp(logs, _CONTINUUM_KNOTS, np.insert(value["continuum"], 4, 0))
-        photon = _PHOTON_UNDER_PEAK * np.exp(value["photon"] - np.abs(np.log(squares)) / 4)
-        true = (line + photon) * np.exp(free_form) / (np.pi / 2 * Z_WIDTH / Z_MASS / STEP)
-        return self._measured(true, value["z_resolution"], value["z_radiation"], np.zeros(()))
-
-    @cached_property
-    def _padded_edges(self) -> Floats:
-        size = next_fast_len(len(self.centres) + 2 * _PADDING, real=True)
-        return np.asarray(self.edges[0] + STEP * (np.arange(size + 1) - _PADDING))
-
-    @cached_property
-    def _kernels(self) -> Floats:
-        """Log-spectra of a Gaussian, a radiative tail and a Lorentzian, on the lattice of bins.
-
-        Unlike those of the continuum, these give no negative count, however narrow they are.
-        """
-        size = len(self._padded_edges) - 1
-        turn, kept = 2 * np.pi * np.arange(size // 2 + 1) / size, 1 - STEP / _RADIATION_REACH
-        tail = np.log((1 - kept) / (1 - kept * np.exp(1j * turn)))
-        return np.array([(np.cos(turn) - 1) / STEP**2, tail, -2 * np.sin(turn / 2) / STEP])
-
-    def _measured(
-        self, true: Floats, resolution: Floats, radiation: Floats, width: Floats
-    ) -> Floats:
-        kernel = np.exp(np.array([np.exp(2 * resolution), radiation, width]) @ self._kernels)
-        blurred = irfft(rfft(true) * kernel, len(true))[_PADDING : _PADDING + len(self.centres)]
-        return np.asarray(np.maximum(blurred, 0))
+        return self.bins.measured(true / true.sum(), *blur)

@@ -1,24 +1,17 @@
-"""The data and their control as one pool, in which each event is a fair bet if there is no signal.
-
-An event of the data counts its weight, and one of the control minus its weight times the ratio
-expected of the two. So without a signal the sum is zero on average, in any region.
-"""
+"""The background's pool at its best fit, where each event is a fair bet if there is no signal."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.stats import qmc
 
+from voroedge.background.model import CONTROL, SIMULATED, Background, Prediction
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
-from voroedge.inference.background_model import Smooth
-from voroedge.inference.excess.events import Events
 
-_MODEL_OVER_DATA = 24
-_MODEL_POINTS = 2**12, 2**19
-_PAIR_ERRORS = 2.5
 _NEIGHBOURS = 64
+# A nuisance parameter that adds less than this share to any variance changes z by under 1%.
+_LEAST_INFORMATION = 0.02
 
 
 @dataclass(frozen=True)
@@ -26,14 +19,37 @@ class Contrast:
     """views: (1 or 2, n, d), in the unit box. values: (n,), what each event counts.
 
     others: (n,), what it would count with the opposite sign. is_data: (n,).
-    is_normalised: whether the control was scaled to the data, so that the values sum to zero.
+    risks: (n,), the most that an event in its place could lose. scales: (n,), a usual bet's size.
+    levers: (n, k), for the nuisance parameters that matter, in a basis where they are independent.
     """
 
     views: Floats
     values: Floats
     others: Floats
     is_data: Bools
-    is_normalised: bool
+    risks: Floats
+    scales: Floats
+    levers: Floats
+
+    @classmethod
+    def of(cls, background: Background) -> "Contrast":
+        best = background.fitted()
+        if background.is_one_sample:
+            others = _within(background, best)
+            risks = np.abs(background.weight) * best.ratios * (background.role <= CONTROL)
+        else:
+            others, risks = _apart(background.views[0], best.values), np.zeros(len(best.values))
+        risks = np.maximum(risks, -np.minimum(best.values, others))
+        # A simulated event must have the same stake as the data that it predicts.
+        risks = np.where(
+            background.is_one_sample & (background.role >= SIMULATED),
+            np.maximum(risks, best.gain * best.ratios),
+            risks,
+        )
+        sizes, bases = np.linalg.eigh((best.levers.T * -(best.values * others)) @ best.levers)
+        levers = best.levers @ bases[:, sizes > _LEAST_INFORMATION]
+        scales = best.gain + best.losses
+        return cls(background.views, best.values, others, background.is_data, risks, scales, levers)
 
     @property
     def gains(self) -> Floats:
@@ -48,57 +64,34 @@ class Contrast:
         """Of a gain, without signal."""
         return self.losses / (self.gains + self.losses)
 
-    @property
-    def smaller_count(self) -> int:
-        """Of the data and the control."""
-        return int(min(self.is_data.sum(), (~self.is_data).sum()))
+
+def _within(background: Background, best: Prediction) -> Floats:
+    """An event could have had the other flavours. Some of the data stand against the simulation."""
+    weight, role, values = background.weight, background.role, best.values
+    others = np.where(background.is_data, -weight * best.ratios, weight)
+    if (role <= CONTROL).all():
+        return others
+    others[role >= SIMULATED] = -values[role >= SIMULATED]
+    seen, simulated = background.is_data & (values > 0), (role == SIMULATED) & (values < 0)
+    if not (seen.any() and simulated.any()):
+        return others
+    # What the simulation's different-flavour events take back, the control has already.
+    net = np.clip(values[role >= SIMULATED].sum() / values[simulated].sum(), 0, 1)
+    draws, places = stream(0, "simulated").random(len(values)), background.views[0]
+    for side, chances, partners in (
+        (seen, background.simulated_share, simulated),
+        (simulated, net, seen),
+    ):
+        if (own := side & (draws < chances)).any():
+            others[own] = _partners(places[own], places[partners], values[partners])
+    return others
 
 
-def within(views: Floats, weight: Floats, is_data: Bools, ratios: Floats) -> Contrast:
-    """Of one sample's two classes. ratios: of data to control at each event, without signal."""
-    sides = np.array([weight, -ratios * weight])
-    values, others = np.where(is_data, sides, sides[::-1])
-    return Contrast(views, values, others, is_data, False)
-
-
-def against_sample(data: Events, control: Events) -> Contrast:
-    if _differ_in_pairs(data, control):
-        weights = (one.weight * one.rows for one in (data, control))
-        return _pooled(
-            one_row_each(data)[None], next(weights), one_row_each(control)[None], next(weights)
-        )
-    count = max(len(data.views), len(control.views))
-    own, other = (one.views[[0, -1][:count]] for one in (data, control))
-    return _pooled(own, data.weight, other, control.weight)
-
-
-def _differ_in_pairs(data: Events, control: Events) -> bool:
-    """As when rows were drawn one by one. The nearer of two is no match for a lone row."""
-    own, other = data.rows > 1, control.rows > 1
-    variance = np.r_[own, other].var() * (1 / len(own) + 1 / len(other))
-    return bool((own.mean() - other.mean()) ** 2 > _PAIR_ERRORS**2 * variance)
-
-
-def one_row_each(data: Events) -> Floats:
-    """Chosen blindly. Counted once for each of its event's rows, they are like all the rows."""
-    count = len(data.weight)
-    return data.views[stream(0, "row").integers(len(data.views), size=count), np.arange(count)]
-
-
-def against_model(points: Floats, weight: Floats, model: Smooth) -> Contrast:
-    """The control is a Sobol sequence, which adds far less noise than the test allows for."""
-    size = max(np.clip(_MODEL_OVER_DATA * len(points), *_MODEL_POINTS), 2 * len(points))
-    shares = qmc.Sobol(points.shape[1], rng=stream(0, "model")).random_base2(round(np.log2(size)))
-    return _pooled(points[None], weight, model.quantiles(shares)[None], np.ones(len(shares)))
-
-
-def _pooled(own: Floats, weight: Floats, other: Floats, other_weight: Floats) -> Contrast:
-    views = np.concatenate([own, other], axis=1)
-    values = np.r_[weight, -other_weight * weight.sum() / other_weight.sum()]
+def _apart(places: Floats, values: Floats) -> Floats:
     others = np.empty(len(values))
     for side in values > 0, values < 0:
-        others[side] = _partners(views[0, side], views[0, ~side], values[~side])
-    return Contrast(views, values, others, np.arange(len(values)) < len(weight), True)
+        others[side] = _partners(places[side], places[~side], values[~side])
+    return others
 
 
 def _partners(places: Floats, candidates: Floats, values: Floats) -> Floats:

@@ -19,6 +19,9 @@ def draw_nulls(ax: Axes, tail: Tail) -> None:
         tail.statistics[order][shown], np.exp(beyond[shown]), color=colours.BLUE, label="no signal"
     )
     ax.axvline(tail.statistic, color=colours.RED, label="data")
+    if tail.is_bound:
+        ends = np.array([0, min(tail.statistic, -_LEAST_SHOWN)])
+        ax.plot(ends, np.exp(-ends), "--", color=colours.BLUE, lw=1, label="its upper bound")
     least = np.exp(max(tail.log_p - 3, _LEAST_SHOWN))
     ax.set(yscale="log", ylim=(least, 1.5), ylabel="chance of a larger statistic")
     ax.set_xlabel("statistic: ln of the Bayes factor")

@@ -16,7 +16,7 @@ from scipy.special import logit
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.core.seeds import stream
 from voroedge.inference.excess.contrast import Contrast
-from voroedge.inference.excess.evidence import log_sum
+from voroedge.inference.excess.evidence import Outcome, log_sum
 from voroedge.inference.excess.regions import in_ranks
 from voroedge.voronoi.compiled.jit import kernel
 
@@ -25,10 +25,10 @@ _PROFILE = np.array([1.1, 1.2, 1.35, 1.45, 1.3, 0.9, 0.8, 0.8, 0.8, 0.85, 0.85, 
 _RIM = 5
 _POWERS = 1, 2.5  # Of the profile.
 _TILE_SHARES = 0.15, 0.55
-_TILES = {2: (3, 16), 3: (3, 27)}
+_TILES = {1: (2, 4), 2: (3, 16), 3: (3, 27)}
 _EVENTS_IN_A_TILE = 400
 _EVENTS_IN_A_LAYER = 25  # With fewer, only a stronger rim can be seen.
-_DIRECTIONS = {2: 64, 3: 300}
+_DIRECTIONS = {1: 2, 2: 64, 3: 300}
 _LAYERS, _LAYERS_IN_A_TILE = 42, 26
 _RADIUS = 0.7  # Phase space is convex, so the rim bends round its dense side.
 _LLOYD_STEPS, _LLOYD_POINTS = 5, 8000
@@ -81,7 +81,7 @@ class EdgeEvidence:
         all_lost = -_rims(np.log(norms), self._counts(np.arange(len(points))))
         self._baseline = all_lost + log_priors[:, None]
 
-        self.observed: Bools = contrast.values > 0
+        self.observed = Outcome(contrast.values > 0)
         self._hypotheses = list(itertools.product(range(len(_POWERS)), self._shares))
         # Each has at least one rim, or most outcomes drawn with it would be plain ones.
         some = np.array([1 - np.prod(1 - share) for _, share in self._hypotheses])
@@ -90,11 +90,11 @@ class EdgeEvidence:
         self.mean: Floats = np.diag(self.log_ratios([self.outcome(one, rng) for one in every]))
         self.spread: Floats = 5 + np.abs(self.mean)
 
-    def log_ratios(self, outcomes: list[Bools]) -> Floats:
-        of_tiles = np.stack([self._of_tiles(outcome) for outcome in outcomes], axis=-1)
+    def log_ratios(self, outcomes: list[Outcome]) -> Floats:
+        of_tiles = np.stack([self._of_tiles(one.is_gain) for one in outcomes], axis=-1)
         return np.array([_in_any(of_tiles[power], share) for power, share in self._hypotheses])
 
-    def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Bools:
+    def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Outcome:
         shares = rng.random(len(self._tile), np.float32)
         outcome = shares < self._chance
         if hypothesis is not None:
@@ -106,13 +106,14 @@ class EdgeEvidence:
                 place = rng.integers(_LAYERS)
                 events, layers = self._layers(int(tile), direction)
                 outcome[events] = shares[events] < self._raised[power, place, layers]
-        return np.asarray(outcome)
+        return Outcome(outcome)
 
-    def excess_events(self, hypothesis: int) -> Bools:
+    def excess_sizes(self, hypothesis: int) -> Floats:
         """The likeliest rim of each tile that more likely than not holds one."""
         power, share = self._hypotheses[hypothesis]
-        of_tiles, of_rims = self._of_tiles(self.observed)[power], self._of_rims(self.observed)
-        found = np.zeros(len(self._tile), bool)
+        seen = self.observed.is_gain
+        of_tiles, of_rims = self._of_tiles(seen)[power], self._of_rims(seen)
+        found = np.zeros(len(self._tile))
         odds = of_tiles + logit(share)
         for tile in np.flatnonzero(odds >= min(0, odds.max())):
             best = of_rims[:, power, tile].argmax()
@@ -203,6 +204,7 @@ def _directions(dimension: int) -> Singles:
     place = np.arange(count) + 0.5
     height = (2 * place / count - 1) * (dimension == 3)
     angle = place * (np.pi * (3 - np.sqrt(5)) if dimension == 3 else 2 * np.pi / count)
+    angle -= angle[0] * (dimension == 1)
     across = np.sqrt(1 - height**2)
     return np.array([across * np.cos(angle), across * np.sin(angle), height], np.float32)
 

@@ -4,11 +4,24 @@ That is a Bayes factor, whose mean is 1 if there is no signal. An outcome says f
 `Contrast` whether it counts as a gain.
 """
 
+from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """is_gain: (n,). scores: the log-likelihood's slope by each nuisance parameter; 0 as observed.
+
+    log_error: by how much the log ratio overstates that of the hypothesis that it was drawn under.
+    """
+
+    is_gain: Bools
+    scores: Floats = field(default_factory=lambda: np.zeros(0))
+    log_error: float = 0
 
 
 class Evidence(Protocol):
@@ -17,19 +30,19 @@ class Evidence(Protocol):
     mean, spread: (k,), roughly those of the log of each one's likelihood ratio, if it is true.
     """
 
-    observed: Bools
+    observed: Outcome
     log_prior: Floats
     mean: Floats
     spread: Floats
 
-    def log_ratios(self, outcomes: list[Bools]) -> Floats:
+    def log_ratios(self, outcomes: list[Outcome]) -> Floats:
         """(k, outcomes)"""
 
-    def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Bools:
+    def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Outcome:
         """Drawn under that hypothesis, or with None without signal."""
 
-    def excess_events(self, hypothesis: int) -> Bools:
-        """Those that lie where it puts the observed excess."""
+    def excess_sizes(self, hypothesis: int) -> Floats:
+        """(n,): from 1 where it puts the observed excess, to 0 where there is none."""
 
     def view_of(self, hypothesis: int) -> int:
         """Which of an event's rows it looks at."""

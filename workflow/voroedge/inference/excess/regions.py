@@ -5,75 +5,166 @@ They depend on where the events lie, never on which are the data's, so they are 
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.stats import rankdata
 
-from voroedge.core.array_types import Floats, Ints, Singles
+from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.core.seeds import stream
 
 _MOST_CELLS, _SLABS, _SHELLS = 1024, 96, 12
-_EVENTS_IN_A_CELL = 6
+_EVENTS_IN_A_CELL, _LEAST_CELLS = 6, 16
 _STRETCH = 3
 _BODY_SHARES = 0.12, 0.25
+# Three slabs of a tail halve its events, down to where a tenth of one of the data's is expected.
+_SLABS_IN_A_HALVING, _LAST_EXPECTED = 3, 0.1
+# Over these many slabs a rising excess gains a step of strength, of which it has four.
+_RISES, _RISE_STEPS = (2, 4, 7), 4
+_STEPS_WEAKER = 2
+_HALVINGS = 4  # Of the events, towards large missing pT.
 # The prior of each kind of region, up to a common factor.
-_BALLS, _BODIES, _CORNERS, _SCATTERED, _WINDOWS = 0.25, 0.15, 0.15, 0.09, 0.1
-_FAVOURED, _EDGES = 0.3, 0.35
+_BALLS, _BODIES, _CORNERS, _SCATTERED, _WINDOWS, _WHOLE = 0.25, 0.15, 0.15, 0.09, 0.1, 0.05
+_TAILS, _RISING, _LOWER_TAIL = 0.08, 0.08, 0.3
+_FAVOURED, _EDGES, _INVISIBLES = 0.3, 0.35, 1.2
 
 
 @dataclass(frozen=True)
 class Family:
-    """Regions of about one size. cell: (n,), of each event. members: (regions, cells), 1 or 0.
+    """Regions of one kind. cell: (n,), of each event. members: (regions, cells), 1 or 0.
 
-    prior: of them together. is_scattered: they tile the space, and several hold an excess.
-    ends: (regions,), if a weaker excess fills all the other cells that come before these.
+    prior: of them together. shares: (regions,), how that is divided, if not evenly.
+    is_scattered: they tile the space, and several hold an excess.
+    weaker: further members, by the number of steps by which their excess is weaker.
     """
 
     cell: Ints
     members: Singles
     prior: float
+    shares: Floats | None = None
     is_scattered: bool = False
-    ends: Ints | None = None
+    weaker: dict[int, Singles] = field(default_factory=dict)
     view: int = 0
 
 
-def families(views: Floats, count: int, favoured: int | None) -> list[Family]:
-    """count: the events of the smaller sample. favoured: the axis of the dilepton mass."""
-    return [
-        replace(family, view=view)
-        for view, points in enumerate(views)
-        for family in _of_view(points, count, favoured)
-    ]
+def families(
+    views: Floats, is_data: Bools, favoured: int | None, imbalance: Floats | None
+) -> list[Family]:
+    """favoured: the axis of the dilepton mass. imbalance: of each event's pT, if it is known.
+
+    Of the labels only the totals matter.
+    """
+    count = smaller_count(is_data)
+    whole = Family(
+        np.zeros(len(is_data), np.int64), np.ones((1, 1), np.float32), _WHOLE * len(views)
+    )
+    found = [whole]
+    if favoured is not None and imbalance is not None and len(is_data) >= _LEAST_CELLS:
+        found += _of_invisibles(in_ranks(views[0, :, favoured]), in_ranks(imbalance), count)
+    for view, points in enumerate(views):
+        ranks = in_ranks(points)
+        own = list(_along_axes(ranks, count, int(is_data.sum()), favoured))
+        if points.shape[1] > 1 and len(points) >= _LEAST_CELLS:
+            own += _of_cells(ranks, count)
+            own += [] if favoured is None else _of_decays(points, ranks, count, favoured)
+        found += [replace(family, view=view) for family in own]
+    return found
 
 
-def _of_view(points: Floats, count: int, favoured: int | None) -> Iterator[Family]:
-    def kind(cell: Ints, groups: list[Singles], prior: float) -> list[Family]:
-        return [Family(cell, members, prior / len(groups)) for members in groups]
+def smaller_count(is_data: Bools) -> int:
+    """Of the data and the rest."""
+    return int(min(is_data.sum(), (~is_data).sum()))
 
-    ranks, slabs = in_ranks(points), int(np.clip(count // 3, 8, _SLABS))
+
+def _kind(cell: Ints, groups: list[Singles], prior: float) -> list[Family]:
+    return [Family(cell, members, prior / len(groups)) for members in groups]
+
+
+def _slab_count(count: int) -> int:
+    return int(np.clip(count // 3, 8, _SLABS))
+
+
+def _of_cells(ranks: Floats, count: int) -> Iterator[Family]:
     centres, cell = voronoi_cells(ranks, count)
-    yield from kind(cell, list(_balls(centres)), _BALLS)
-    yield from kind(cell, list(_bodies(centres)), _BODIES)
-    yield from kind(cell, [_corners(centres)], _CORNERS)
-    for family in kind(cell, list(_tilings(centres)), _SCATTERED):
+    yield from _kind(cell, list(_balls(centres)), _BALLS)
+    yield from _kind(cell, list(_bodies(centres)), _BODIES)
+    yield from _kind(cell, [_corners(centres)], _CORNERS)
+    for family in _kind(cell, list(_tilings(centres)), _SCATTERED):
         yield replace(family, is_scattered=True)
+
+
+def _along_axes(ranks: Floats, count: int, seen: int, favoured: int | None) -> Iterator[Family]:
+    slabs, dimension = _slab_count(count), ranks.shape[1]
+    halvings = np.log2(min(seen / _LAST_EXPECTED, len(ranks)))
     for axis, column in enumerate(ranks.T):
-        prior = _WINDOWS / ranks.shape[1] + _FAVOURED * (axis == favoured)
-        yield from kind((column * slabs).astype(np.int64), _windows(slabs), prior)
-    if favoured is None:
-        return
-    # Windows of the dilepton mass, at large or at small jet-lepton masses. At small ones the
-    # background is dense, so a decay's lower dilepton masses add a weaker excess of some size.
+        prior = _WINDOWS / dimension + _FAVOURED * (axis == favoured)
+        yield _merged(_kind((column * slabs).astype(np.int64), _windows(slabs), prior))
+        for beyond, share in (1 - column, 1 - _LOWER_TAIL), (column, _LOWER_TAIL):
+            if halvings > _RISE_STEPS:
+                yield from _tails(beyond, int(_SLABS_IN_A_HALVING * halvings), share / dimension)
+
+
+def _merged(alike: list[Family]) -> Family:
+    """Of families with the same cells."""
+    shares = [np.full(len(one.members), one.prior / len(one.members)) for one in alike]
+    members, prior = np.vstack([one.members for one in alike]), sum(one.prior for one in alike)
+    return Family(alike[0].cell, members, prior, np.concatenate(shares) / prior)
+
+
+def _tails(beyond: Floats, slabs: int, share: float) -> Iterator[Family]:
+    """beyond: the share of the events past each. A tail's windows, and excesses rising in it."""
+    cell = np.minimum(-_SLABS_IN_A_HALVING * np.log2(beyond), slabs - 1).astype(np.int64)
+    place, start = np.arange(slabs), 2 * _SLABS_IN_A_HALVING
+    first, last = np.array(
+        [
+            (one, end)
+            for one in range(start, slabs)
+            for end in {*range(one + 1, min(one + 2 * start, slabs)), slabs}
+        ]
+    ).T
+    # Every doubling of the width has the same prior, as has a window that is left open.
+    shares = np.where(last == slabs, 1, 1 / (last - first + 1))
+    members = (first[:, None] <= place) & (place < last[:, None])
+    yield Family(cell, members.astype(np.float32), share * _TAILS, shares / shares.sum())
+    steps = np.vstack([np.ceil((place[start:, None] - place) / rise) for rise in _RISES])
+    weaker = {step: (steps == step).astype(np.float32) for step in range(1, _RISE_STEPS + 1)}
+    yield Family(cell, (steps <= 0).astype(np.float32), share * _RISING, weaker=weaker)
+
+
+def _of_decays(points: Floats, ranks: Floats, count: int, favoured: int) -> Iterator[Family]:
+    """Windows of the dilepton mass, at large or at small jet-lepton masses.
+
+    At small ones the background is dense, so a decay's lower dilepton masses add a weaker excess.
+    """
+    slabs = _slab_count(count) // 2
     shell = (in_ranks(np.delete(points, favoured, 1).sum(axis=1)) * _SHELLS).astype(np.int64)
-    cell = (ranks[:, favoured] * (slabs // 2)).astype(np.int64) * _SHELLS + shell
+    cell = (ranks[:, favoured] * slabs).astype(np.int64) * _SHELLS + shell
     below = np.tri(_SHELLS, dtype=np.float32)[[0, 1, 2, 4, 7, -1]]
-    windows = _windows(slabs // 2)[-3:]
-    yield from kind(cell, [np.kron(one, below[:-1, ::-1]) for one in windows], _EDGES)
-    for family in kind(cell, [np.kron(one, below) for one in windows], _EDGES):
-        last = family.members.shape[1] - 1 - family.members[:, ::-1].argmax(axis=1)
-        yield replace(family, ends=(last // _SHELLS + 1) * _SHELLS)
+    windows = _windows(slabs)[-3:]
+    yield from _kind(cell, [np.kron(one, below[:-1, ::-1]) for one in windows], _EDGES)
+    for family in _kind(cell, [np.kron(one, below) for one in windows], _EDGES):
+        size = family.members.shape[1]
+        last = size - 1 - family.members[:, ::-1].argmax(axis=1, keepdims=True)
+        before = np.arange(size) < (last // _SHELLS + 1) * _SHELLS
+        yield replace(family, weaker={_STEPS_WEAKER: before - family.members})
+
+
+def _of_invisibles(mass: Floats, imbalance: Floats, count: int) -> Iterator[Family]:
+    """Windows of the dilepton mass, whose excess rises with the missing pT. Both are ranks."""
+    slabs = _slab_count(count) // 2
+    # From the top, so that each shell holds as many events as all those before it.
+    shell = np.clip(np.ceil(np.log2(1 - imbalance)) + _HALVINGS, 0, _HALVINGS).astype(np.int64)
+    cell, shells = (
+        (mass * slabs).astype(np.int64) * (_HALVINGS + 1) + shell,
+        np.arange(_HALVINGS + 1),
+    )
+    steps = np.array([np.ceil((shells - top) / rise) for top in range(3) for rise in (1, 2)])
+    steps = np.maximum(steps, 0)
+    windows = [*_windows(slabs)[-3:], np.ones((1, slabs), np.float32)]
+    for family in _kind(cell, windows, _INVISIBLES):
+        layers = {k: np.kron(family.members, steps == k) for k in range(int(steps.max()) + 1)}
+        yield replace(family, members=layers.pop(0), weaker=layers)
 
 
 def in_ranks(points: Floats) -> Floats:
@@ -83,8 +174,8 @@ def in_ranks(points: Floats) -> Floats:
 
 def voronoi_cells(ranks: Floats, count: int) -> tuple[Floats, Ints]:
     """Their centres, and each event's cell. One step of Lloyd's evens their contents out."""
-    cells = int(np.clip(2 * count // _EVENTS_IN_A_CELL, 16, _MOST_CELLS))
-    centres = ranks[stream(0, "centres").choice(len(ranks), cells, replace=False)]
+    cells = int(np.clip(2 * count // _EVENTS_IN_A_CELL, _LEAST_CELLS, _MOST_CELLS))
+    centres = ranks[stream(0, "centres").choice(len(ranks), min(cells, len(ranks)), replace=False)]
     _, cell = np.unique(KDTree(centres).query(ranks)[1], return_inverse=True)
     centres = np.column_stack([np.bincount(cell, axis) / np.bincount(cell) for axis in ranks.T])
     return centres, KDTree(centres).query(ranks)[1]
@@ -126,7 +217,7 @@ def _corners(centres: Floats) -> Singles:
 def _tilings(centres: Floats) -> Iterator[Singles]:
     """The cells themselves, and ever coarser Voronoi cells made of them."""
     count = len(centres)
-    while count >= 16:
+    while count >= _LEAST_CELLS:
         coarse = KDTree(centres[:count]).query(centres)[1]
         yield (coarse == np.arange(count)[:, None]).astype(np.float32)
         count //= 3

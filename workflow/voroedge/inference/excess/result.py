@@ -1,15 +1,20 @@
 """What `significance` returns, and its message."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from voroedge.background.choice import Refusal
+from voroedge.background.events import Events
 from voroedge.core.colours import axes_or_current
 from voroedge.core.errors import InputError
-from voroedge.core.summaries import Summarised, Summary
-from voroedge.inference.excess.events import Events
+from voroedge.core.summaries import Summarised, Summary, rounded
+from voroedge.inference.excess.contrast import Contrast
+from voroedge.inference.excess.counting import local_z
 from voroedge.inference.excess.location import WORTH_PLACING, Location
-from voroedge.inference.excess.search import Refusal, Search
+from voroedge.inference.excess.search import Search
 from voroedge.inference.excess.tail import Tail
 from voroedge.inputs.selection.weights import effective_count
 
@@ -26,12 +31,19 @@ class Significance(Summarised):
     Attributes
     ----------
     z, z_error, p_value : float or None
-        One-sided and global. They are None if a smooth background cannot describe the data.
+        One-sided and global. They are None if the background leaves nothing to test.
     is_bound : bool
         Whether z is only a lower limit.
     excess : dict or None
         The "centre", "low" and "high" of the largest excess on each of the "axes", in the data's
-        units, and the events "observed" and "expected" there.
+        units, and its "masses" in GeV. Then the events "observed" and "expected" there, the
+        latter's "error", and the "local_z".
+    total : dict or None
+        Those last four for all the events as one region, unless they set the background's size.
+    flavor_ratio : dict or None
+        The "value" of the ratio of same to different flavour, and its "error".
+    masked : list of dict
+        What each mask hid.
     message : str
         The result in words.
 
@@ -56,6 +68,10 @@ class Significance(Summarised):
     z_error: float | None = None
     excess: dict[str, Any] | None = None
     effective_events: float | None = None
+    total: dict[str, float] | None = None
+    flavor_ratio: dict[str, float | None] | None = None
+    masked: list[dict[str, Any]] = field(default_factory=list)
+    like_drell_yan: bool = False
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the data's statistic against its distribution without signal.
@@ -89,22 +105,39 @@ class Significance(Summarised):
 
 
 def refused(events: Events, refusal: Refusal) -> Significance:
-    message = f"a smooth background cannot describe these data, so there is no z: {refusal.cause}"
-    counts = 0, 0, 0, int(events.rows.sum())
-    effective = effective_count(events.weight)
     return Significance(
-        None, None, False, None, None, *counts, refusal.background, message, None, None, effective
+        p_value=None,
+        z=None,
+        z_extrapolated=None,
+        statistic=None,
+        tagged=0,
+        largest_cluster=0,
+        experiments=0,
+        **refusal.facts,
+        is_bound=False,
+        points=int(events.rows.sum()),
+        effective_events=effective_count(events.weight),
+        background=refusal.background,
+        message="; ".join([f"there is no z, since {refusal.cause}", *refusal.notes]),
     )
 
 
-def measured(events: Events, search: Search, tail: Tail, location: Location) -> Significance:
-    p_value = max(math.exp(tail.log_p), _LEAST_P)
-    relation = "<" if p_value == _LEAST_P else "="
-    parts = [f"p {relation} {p_value:.2g}, z = {tail.z:.2f} +- {tail.z_error:.2f}"]
+def measured(
+    events: Events, search: Search, tail: Tail, location: Location, notes: list[str]
+) -> Significance:
+    """notes: for the end of the message."""
+    background, p_value = search.background, max(math.exp(tail.log_p), _LEAST_P)
+    parts = [f"p = {p_value:.2g}, z = {tail.z:.2f} +- {tail.z_error:.2f}"]
     if tail.is_bound:
         parts = [f"p <= {p_value:.2g}, z >= {tail.z:.2f}"]
-    if p_value < WORTH_PLACING:
-        parts.append(_place(location.summary))
+    is_placed, total = p_value < WORTH_PLACING, None
+    if is_placed:
+        parts.append(f"{_counts(location.summary)} at {_place(location.summary)}")
+        parts += [f"the excess looks like Drell-Yan: {location.likeness}"] * bool(location.likeness)
+    if not background.is_scaled:
+        every, whole = np.ones(len(background.role), bool), background.as_one_region()
+        total = whole.counts(every)[0] | {"local_z": local_z(Contrast.of(whole), 1.0 * every)}
+        parts += [f"in all, {_counts(total)}"] * (not (is_placed and location.is_inside.all()))
     result = Significance(
         p_value=p_value,
         z=tail.z,
@@ -112,24 +145,34 @@ def measured(events: Events, search: Search, tail: Tail, location: Location) -> 
         is_bound=tail.is_bound,
         z_extrapolated=tail.z if tail.is_bound else None,
         statistic=tail.statistic,
-        tagged=int((location.is_inside & search.contrast.is_data).sum()),
+        tagged=int((location.is_inside & background.is_data).sum()),
         largest_cluster=location.largest_cluster,
         excess=location.summary,
+        total=total,
+        like_drell_yan=is_placed and bool(location.likeness),
         experiments=len(tail.statistics),
         points=int(events.rows.sum()),
         effective_events=effective_count(events.weight),
-        background=search.background,
-        message="; ".join(parts + search.notes),
+        background=background.name,
+        message="; ".join(parts + background.notes + notes),
+        **background.facts,
     )
     object.__setattr__(result, "_tail", tail)  # No field, since the fields are the JSON.
     return result
 
 
+def _counts(summary: dict[str, Any]) -> str:
+    seen, expected = rounded(summary["observed"]), rounded(summary["expected"])
+    error = rounded(float(f"{summary['error']:.2g}"))
+    return f"{seen} events against {expected} +- {error} (local z = {summary['local_z']:.1f})"
+
+
 def _place(summary: dict[str, Any]) -> str:
-    ranges = zip(summary["axes"], summary["low"], summary["high"], strict=True)
-    where = ", ".join(f"{name} {_short(low)} to {_short(high)}" for name, low, high in ranges)
-    return f"{_short(summary['observed'])} events against {_short(summary['expected'])} at {where}"
-
-
-def _short(number: float) -> str:
-    return f"{number:.0f}" if 100 <= abs(number) < 1e7 else f"{number:.3g}"
+    ranges = zip(summary["axes"], zip(summary["low"], summary["high"], strict=True), strict=True)
+    ends, unit = summary["masses"] or dict(ranges), " GeV" * bool(summary["masses"])
+    parts = [
+        f"{name} {rounded(low)} to {rounded(high)}{unit}" for name, (low, high) in ends.items()
+    ]
+    if least := summary["least_missing_pt"]:
+        parts.append(f"missing pT above {least:.0f} GeV")
+    return ", ".join(parts)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.stats import binom
 
+from voroedge.background.drell_yan import Peak
 from voroedge.core.array_types import Floats
 from voroedge.inference import goodness
 from voroedge.inference.comparison import Comparison, invariant_masses
@@ -17,7 +17,6 @@ from voroedge.kinematics.cascade import fold, unfold
 from voroedge.kinematics.constants import Z_MASS
 
 _SIZE = 300_000
-_MOST_RISE = 1.5  # Over 9 GeV, of a spectrum without a peak.
 _EVENTS_IN_A_BIN = 50
 
 
@@ -60,7 +59,8 @@ class Agreement:
         cuts: list[Floats] = [np.zeros(0)] * 3
         cuts[ll] = self.signal.box.to_unit_cube(round_z[:, None])[:, ll]
         of_model = goodness.p_value(*map(self._pulls, [cuts, *map(self._even_cuts, grids)]))
-        return min(of_model, _without_z_peak(self._masses(self.points)["m_ll"]))
+        # The model has no Z, and a cascade would patch its tails.
+        return min(of_model, Peak.of(self._masses(self.points)["m_ll"]).p_value)
 
     def comparisons(self) -> list[Comparison]:
         parts = {name: (self._masses(one), weight) for name, (one, weight) in self.model.items()}
@@ -101,10 +101,3 @@ class Agreement:
             own = weight * counts(sample)
             expected, variance = expected + own, variance + (1 + weight) * own
         return goodness.pulls(counts(self.points), expected, variance)
-
-
-def _without_z_peak(masses: Floats) -> float:
-    """The chance of so many at the Z. The model has none, and a cascade would patch its tails."""
-    below, _, peak, _, above = np.histogram(masses, Z_MASS + np.array([-12, -6, -3, 3, 6, 12]))[0]
-    share = _MOST_RISE / (1 + _MOST_RISE)
-    return float(binom.sf(peak - 1, peak + max(below, above), share))

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from voroedge.background.events import LEAST_POINTS
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
@@ -15,7 +16,7 @@ from voroedge.inference.point_fit.likelihood import FRACTION, SHAPE, Maximum
 from voroedge.inference.point_fit.maxima import solve
 from voroedge.inference.point_fit.parameters import is_physical, shape_and_covariance
 from voroedge.inference.profile import DEPTH, Valley, solutions
-from voroedge.inference.samples import LEAST_POINTS, Samples
+from voroedge.inference.samples import Samples
 from voroedge.inference.shape import Shape
 from voroedge.voronoi.box import Box
 

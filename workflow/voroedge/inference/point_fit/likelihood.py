@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from voroedge.background.smooth_density import RIDGE, Smooth
 from voroedge.core.array_types import Floats
-from voroedge.inference.background_model import RIDGE, Smooth
 from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
 
 SHAPE, BLUR, FRACTION, BACKGROUND = slice(0, 4), 4, 5, slice(6, None)

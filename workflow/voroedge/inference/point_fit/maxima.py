@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import logit
 
+from voroedge.background.smooth_density import Smooth, fit_smooth
 from voroedge.core.array_types import Floats
-from voroedge.inference.background_model import Smooth, fit_smooth
 from voroedge.inference.point_fit.agreement import Agreement, smeared
 from voroedge.inference.point_fit.likelihood import (
     BLUR,

@@ -1,4 +1,4 @@
-"""Which two or three columns of the tables are the points' axes."""
+"""Which columns of the tables are the points' axes."""
 
 import re
 import warnings
@@ -13,14 +13,16 @@ from voroedge.inputs.selection.columns import FOLDED_COLUMNS
 from voroedge.inputs.tables.table import Table, plain_name, sources_of
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 
-Meaning = Literal["any", "masses", "folded_masses"]
-"""What the axes must be: anything; a cascade's three squared masses, folded only if the near
-lepton is not known; or those, folded in any case."""
+Meaning = Literal["any", "counts", "masses", "folded_masses"]
+"""What the axes must be: any two or three; any along which events are counted, so that one
+will do; a cascade's three squared masses, folded only if the near lepton is not known; or those,
+folded in any case."""
 
 _BOOKKEEPING = re.compile(
     r"event|weight|file|id|index|row|run|entry|instance|row\.?names|unnamed:[\d.]+|level_\d|\.\.\.1"
     r"|flavor_positive|flavor_negative"
 )
+_COUNTS = {1: "1, 2 or 3", 2: "2 or 3"}
 _CHOICES = f"{','.join(AXES)}, or with --folded {','.join(FOLDED_AXES)}"
 
 
@@ -38,14 +40,15 @@ def choose_axes(
     """The tables that have rows, with any axis that had to be computed; and the axes."""
     is_folded = meaning == "folded_masses"
     tables = list(map(_with_folded_columns, tables)) if is_folded else tables
-    if meaning != "any" and columns:
+    are_masses, least = meaning.endswith("masses"), 1 if meaning == "counts" else 2
+    if are_masses and columns:
         columns, is_folded = _named_masses(tables[0], columns, is_folded)
-    elif meaning != "any":
+    elif are_masses:
         columns, is_folded = _found_masses(tables, is_folded)
     filled = [_with_gap(table) for table in tables if len(table.frame)]
     if not filled:
         raise InputError(f"{sources_of(tables)}: has no rows")
-    names = named_axes(filled[0], columns) if columns else _guessed_axes(filled[0])
+    names = named_axes(filled[0], columns, least) if columns else _guessed_axes(filled[0], least)
     return filled, Axes(names, is_folded or tuple(map(plain_name, names)) == FOLDED_AXES)
 
 
@@ -58,7 +61,7 @@ def _with_gap(table: Table) -> Table:
     return replace(table, frame=frame)
 
 
-def named_axes(table: Table, columns: Sequence[str]) -> list[str]:
+def named_axes(table: Table, columns: Sequence[str], least: int = 2) -> list[str]:
     names, axes = list(table.frame.columns), []
     for column in columns:
         by_place = column.strip().isdecimal() and 1 <= int(column) <= len(names)
@@ -66,12 +69,14 @@ def named_axes(table: Table, columns: Sequence[str]) -> list[str]:
         if found is None:
             raise InputError(f"{table.source}: has no column {column}; it has {some(names, 20)}")
         axes.append(found)
-    if len(axes) not in (2, 3) or len(set(axes)) < len(axes):
-        raise InputError(f"columns must name 2 or 3 different columns, not {', '.join(columns)}")
+    if not least <= len(axes) <= 3 or len(set(axes)) < len(axes):
+        raise InputError(
+            f"columns must name {_COUNTS[least]} different columns, not {', '.join(columns)}"
+        )
     return axes
 
 
-def _guessed_axes(table: Table) -> list[str]:
+def _guessed_axes(table: Table, least: int) -> list[str]:
     for known in FOLDED_AXES, AXES:
         if all(map(table.find, known)):
             return named_axes(table, known)
@@ -81,9 +86,13 @@ def _guessed_axes(table: Table) -> list[str]:
     for name in table.frame.columns.difference(numeric) if len(axes) == 2 else ():
         if table.frame[name].astype("string").fillna("").eq("").all():
             warnings.warn(f"{table.source}: {name} is empty, so the points are 2D", stacklevel=1)
-    if len(axes) not in (2, 3):
+    # A lone numeric column beside others may be all that a wrong decimal mark has left.
+    is_lone = len(axes) == 1 and not all(
+        _BOOKKEEPING.fullmatch(plain_name(name)) or name in numeric for name in table.frame
+    )
+    if is_lone or not least <= len(axes) <= 3:
         raise InputError(
-            f"{table.source}: choose 2 or 3 columns with --columns; "
+            f"{table.source}: choose {_COUNTS[least]} columns with --columns; "
             f"the numeric ones are {some(numeric, 20)}"
         )
     return axes

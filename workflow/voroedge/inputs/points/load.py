@@ -1,6 +1,7 @@
 """`load_points`: the one function that makes points, from files of events, tables or arrays."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,10 +11,13 @@ from voroedge.core.errors import InputError
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.axes import Axes, Meaning, choose_axes, named_axes
 from voroedge.inputs.points.points import Points
-from voroedge.inputs.points.sources import Source, tables_of
+from voroedge.inputs.points.sources import EventTable, Source, tables_of
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.tables.table import Table, sources_of
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.checks import given_box
+
+_ROWS_OF_AN_EVENT = 2
 
 
 def load_points(
@@ -25,21 +29,35 @@ def load_points(
     box: tuple[ArrayLike, ArrayLike] | None = None,
     name: str = "the points",
     progress: bool = False,
+    keeps_failed: bool = False,
+    may_be_recorded: bool = False,
 ) -> Points:
     """Event files pass through `read_events` and `select` on the way.
 
     columns: the axes, by name or by place from 1; by default they are recognised.
     box: (lower, upper); by default the points' range. name: for a source that is no file.
+    keeps_failed, may_be_recorded: as for `select` and `whole_files`.
     """
     names = column_list(columns)
-    tables = tables_of(source, options or InputOptions(), names, name, progress)
+    wishes = {"keeps_failed": keeps_failed, "may_be_recorded": may_be_recorded}
+    tables = tables_of(source, options or InputOptions(), names, name, progress, **wishes)
     filled, axes = choose_axes(tables, names, meaning)
     values = np.vstack([coordinates(table, axes) for table in filled])
     weights = np.concatenate([_weights(table) for table in filled])
+    if meaning == "counts" and box is None and len(values) <= _ROWS_OF_AN_EVENT:
+        box = values.min(axis=0) - 1, values.max(axis=0) + 1
     bounds = _bounds(values, axes, box, sources_of(tables))
-    return Points(
-        sources_of(tables), filled, axes, values, weights, bounds, bounds.contains(values)
-    )
+    parts = [one.selection.failed for one in tables if isinstance(one, EventTable)]
+    failed = Dileptons.join(list(filter(None, parts))) if any(parts) else None
+    inside = bounds.contains(values)
+    return Points(sources_of(tables), filled, axes, values, weights, bounds, inside, failed)
+
+
+def in_one_box(samples: Sequence[Points]) -> list[Points]:
+    """In the least box that holds all of theirs."""
+    corners = np.array([one.box.corners for one in samples])
+    box = Box(corners[:, 0].min(axis=0), corners[:, 1].max(axis=0))
+    return [replace(one, box=box, inside=box.contains(one.values)) for one in samples]
 
 
 def column_list(columns: Sequence[str] | None) -> list[str]:
@@ -47,7 +65,7 @@ def column_list(columns: Sequence[str] | None) -> list[str]:
 
 
 def coordinates(table: Table, axes: Axes) -> Floats:
-    return np.column_stack([table.coordinates(name) for name in named_axes(table, axes.names)])
+    return np.column_stack([table.coordinates(name) for name in named_axes(table, axes.names, 1)])
 
 
 def _weights(table: Table) -> Floats:
@@ -62,7 +80,7 @@ def _bounds(
         bounds = Box(values.min(axis=0), values.max(axis=0))
     else:
         ranges = np.size(box[0]) if isinstance(box, Sequence) and box else 0
-        if ranges in {2, 3} - {len(axes.names)}:
+        if ranges in {1, 2, 3} - {len(axes.names)}:
             hint = ". Is a column missing, or not made of numbers?" * (ranges == 3)
             cause = f"has the axes {', '.join(axes.names)}, but the box has {ranges} ranges{hint}"
             raise InputError(f"{source}: {cause}")

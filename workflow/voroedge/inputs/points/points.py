@@ -13,6 +13,7 @@ from voroedge.inputs.events.records import Objects
 from voroedge.inputs.points.axes import Axes
 from voroedge.inputs.points.sources import EventTable
 from voroedge.inputs.selection.columns import FLAVOR_COLUMNS
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.selection.selection import Selection
 from voroedge.inputs.tables.table import Table, plain_name
 from voroedge.voronoi.box import Box
@@ -27,6 +28,7 @@ class Points:
     source: the input's name, for messages. tables: the input, file by file.
     values: (n, d). weights: (n,), 1 where the input has none. inside: (n,), whether in the box.
     A table has no leptons and jets, so only the rows of event files lead to any.
+    failed: if asked for, the events that fail only the cuts of the region.
     """
 
     source: str
@@ -36,6 +38,7 @@ class Points:
     weights: Floats
     box: Box
     inside: Bools
+    failed: Dileptons | None = None
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -96,6 +99,11 @@ class Points:
         """All that pass the cuts in the selected events, the hardest of each event first."""
         parts = (one.jets.after(before) for one, _, before in self._selections())
         return Objects.join([Objects.empty(), *parts])
+
+    @cached_property
+    def dileptons(self) -> Dileptons:
+        """The whole events, in the order of their numbers."""
+        return Dileptons.of(self.leptons, self.jets, self.event, self.weights)
 
     @cached_property
     def jet(self) -> Ints:

@@ -49,15 +49,22 @@ def tables_of(
     columns: list[str],
     name: str = "the points",
     progress: bool = False,
+    *,
+    keeps_failed: bool = False,
+    may_be_recorded: bool = False,
 ) -> list[Table]:
-    """columns: they single out the tree of a ROOT file. name: for a source that is no file."""
+    """columns: they single out the tree of a ROOT file. name: for a source that is no file.
+
+    keeps_failed, may_be_recorded: as for `select` and `whole_files`.
+    """
     if isinstance(source, list) and source and isinstance(source[0], Table):
         return source
     inputs = inputs_of(source, name)
     tables = [_own_table(one, options, columns) for one in inputs]
     of_events = [one for one, table in zip(inputs, tables, strict=True) if table is None]
     events = read_events(of_events, options, progress)
-    if selections := whole_files(select(events, options), options.luminosity):
+    parts = select(events, options, keeps_failed)
+    if selections := whole_files(parts, options.luminosity, may_be_recorded):
         cut_flow = CutFlow.total([one.cut_flow for one in selections])
         logging.getLogger(__name__).info("%s", cut_flow.report())
     made = (

@@ -1,6 +1,7 @@
 """`select`: from events to rows, each two leptons of opposite charge with a leading jet."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -20,6 +21,7 @@ from voroedge.inputs.events.records import (
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS, FLAVOR_COLUMNS, FOLDED_COLUMNS
 from voroedge.inputs.selection.cut_flow import CutFlow
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.selection.losses import warn_of_losses
 from voroedge.inputs.selection.required import meeting
 from voroedge.inputs.selection.selection import Selection
@@ -38,9 +40,13 @@ _BOTTOM, _GLUON = 5, 21
 # A jet that close to a lepton is the lepton in disguise.
 _LEPTON_CONE = 0.4
 _JETS_WITH_A_ROW = 2
+# In a file. They give the flavour ratio far more precisely than its systematic error.
+_ENOUGH_FAILED = 200_000
 
 
-def select(events: Iterable[Events], options: InputOptions | None = None) -> Iterator[Selection]:
+def select(
+    events: Iterable[Events], options: InputOptions | None = None, keeps_failed: bool = False
+) -> Iterator[Selection]:
     """A selection for each chunk that `read_events` gives; `whole_files` joins them.
 
     `m2_jl_near`, `m2_jl_far` and the chain's four masses are NaN unless the record shows a cascade.
@@ -48,16 +54,32 @@ def select(events: Iterable[Events], options: InputOptions | None = None) -> Ite
     options = options or InputOptions()
     for _, parts in groupby(events, lambda part: part.file):
         flows: list[CutFlow] = []
+        wanted = _ENOUGH_FAILED * (keeps_failed and bool(options.met or options.require))
         for part in parts:
             try:
                 with np.errstate(all="ignore"):
                     selection = _selected(part, options)
+                    if wanted > 0:
+                        failed = _failed(part, options, selection)
+                        selection, wanted = replace(selection, failed=failed), wanted - len(failed)
             except InputError as error:
                 raise InputError(f"{part.path}: {error}") from error
             _refuse_broken(selection)
             flows = [CutFlow.total([*flows, selection.cut_flow])]
             yield selection
         warn_of_losses(part.path, flows[0], options)
+
+
+def _failed(events: Events, options: InputOptions, passed: Selection) -> Dileptons:
+    """A cut that may tell the flavours apart, as a trigger's branch does, holds for these too."""
+    by_flavor = [one.cut.text for one in options.requirements if one.asks_for_flavors]
+    # Without its requirement, `b_tag` would keep only b jets.
+    loose = replace(options, met=0, require=by_flavor, b_jets=options.only_b_jets, b_tag=None)
+    looser = _selected(events, loose)
+    event, weight = looser.rows["event"].to_numpy(np.int64), looser.rows["weight"].to_numpy(float)
+    is_broken = ~np.isfinite(looser.rows[[*FOLDED_COLUMNS, "weight"]].to_numpy(float)).all(axis=1)
+    is_failed = ~np.isin(np.unique(event), np.r_[passed.rows["event"], event[is_broken]])
+    return Dileptons.of(looser.leptons, looser.jets, event, weight).take(is_failed)
 
 
 def _refuse_broken(selection: Selection) -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 from voroedge.core.array_types import Ints
 from voroedge.inputs.events.records import Objects
 from voroedge.inputs.selection.cut_flow import CutFlow
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.selection.mixing import weight_scales
 from voroedge.inputs.selection.totals import Totals
 
@@ -24,6 +25,7 @@ class Selection:
     jets: all those of the selected events that pass the cuts, the hardest of each event first.
     jet: for each row, the place of its own in `jets`.
     is_measured: whether these are a detector's objects, as opposed to a generator's particles.
+    failed: if asked for, events that fail only the cuts of the region.
     """
 
     path: Path
@@ -35,19 +37,30 @@ class Selection:
     cut_flow: CutFlow
     is_measured: bool
     totals: Totals
+    failed: Dileptons | None = None
 
 
-def whole_files(parts: Iterable[Selection], luminosity: float | None = None) -> list[Selection]:
-    """One for each file, from its consecutive parts, with the weights that mix the files."""
+def whole_files(
+    parts: Iterable[Selection], luminosity: float | None = None, may_be_recorded: bool = False
+) -> list[Selection]:
+    """One for each file, from its consecutive parts, with the weights that mix the files.
+
+    may_be_recorded: if no file has a cross section, they hold the events of that luminosity.
+    """
     files = [_joined(list(own)) for _, own in groupby(parts, lambda part: part.file)]
+    if may_be_recorded and not any(one.totals.rate.cross_section for one in files):
+        luminosity = None
     scales = weight_scales([one.path for one in files], [one.totals for one in files], luminosity)
     for one, scale in zip(files, scales, strict=True):
         one.rows["weight"] *= scale
+        if one.failed:
+            one.failed.weight[:] *= scale
     return files
 
 
 def _joined(parts: list[Selection]) -> Selection:
     before = np.cumsum([0, *(len(part.jets.event) for part in parts[:-1])])
+    failed = [part.failed for part in parts if part.failed]
     return Selection(
         parts[0].path,
         parts[0].file,
@@ -58,4 +71,5 @@ def _joined(parts: list[Selection]) -> Selection:
         CutFlow.total([part.cut_flow for part in parts]),
         parts[0].is_measured,
         sum((part.totals for part in parts[1:]), parts[0].totals),
+        Dileptons.join(failed) if failed else None,
     )

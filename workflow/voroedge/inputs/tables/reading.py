@@ -45,7 +45,7 @@ def read_any_table(
 
 
 def as_table(data: Any, source: str) -> Table:
-    """From a DataFrame, an array with named fields, or one of shape (n, k)."""
+    """From a DataFrame, an array with named fields, or one of shape (n, k) or (n,)."""
     if isinstance(data, pd.DataFrame):
         frame, given = data.reset_index(drop=True), list(data.columns)
     else:
@@ -54,6 +54,7 @@ def as_table(data: Any, source: str) -> Table:
         except ValueError as error:
             raise InputError(f"{source}: its rows differ in length, so it is no table") from error
         fields = array.dtype.names
+        array = array[:, None] if array.ndim == 1 and not fields else array
         is_flat = array.ndim == (1 if fields else 2) and array.dtype.kind != "c"
         if not is_flat or any(array.dtype[name].shape for name in fields or ()):
             raise InputError(f"{source}: needs real numbers of shape (n, k), not {array.shape}")

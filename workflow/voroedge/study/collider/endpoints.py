@@ -12,10 +12,10 @@ from scipy.stats import norm
 
 from voroedge.core.array_types import Floats
 from voroedge.inference.event_fit.control import spectrum_of
-from voroedge.inference.event_fit.dileptons import Dileptons
 from voroedge.inference.event_fit.edge_search import find_edge
 from voroedge.inference.fit_result import NEEDED_P
 from voroedge.inputs.points.load import load_points
+from voroedge.inputs.selection.dileptons import Dileptons
 
 _LEPTON_RESOLUTION = 0.02
 _MASS_RESOLUTION = 0.05  # Half that of a jet's energy.

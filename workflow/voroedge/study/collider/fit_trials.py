@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from voroedge.background.events import LEAST_POINTS
 from voroedge.commands.fit import fit
 from voroedge.core.seeds import stream
 from voroedge.inference.intervals import QUANTITIES, quantities
-from voroedge.inference.samples import LEAST_POINTS
 from voroedge.inference.shape import Shape
 from voroedge.kinematics.cascade import Cascade
 from voroedge.study.collider.endpoints import endpoint_masses

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from voroedge.background.flavor_ratio import FlavorRatio
+from voroedge.background.pairs import Pairs
 from voroedge.commands.significance import significance
 from voroedge.core.seeds import stream
-from voroedge.inference.event_fit.dileptons import Dileptons
-from voroedge.inference.excess.flavors import efficiency_ratios
-from voroedge.inference.excess.pairs import Pairs
 from voroedge.inputs.points.load import load_points
 from voroedge.study.collider.pools import Parts, Pools, drawn, overlap
 from voroedge.study.extensions.baseline_scans import RIVALS, rival_scores
@@ -54,7 +53,7 @@ def _tried(
     options = {"experiments": settings["nulls"], "seed": int(rng.integers(2**31)), "threads": 1}
     with pools.file(parts) as path, warnings.catch_warnings(action="ignore", category=UserWarning):
         found = significance(path, **options)
-        pairs = Pairs.of(Dileptons.of(load_points(path))) if has_rivals else None
+        pairs = Pairs.of(load_points(path).dileptons) if has_rivals else None
     row: dict[str, Any] = {
         "ttbar_events": len(parts[settings["ttbar"]]),
         "overlap": overlap(pools.sizes, parts),
@@ -63,7 +62,7 @@ def _tried(
     if pairs is None:
         return row | dict.fromkeys(RIVALS, np.nan)
     is_mixed = pairs.is_mixed_flavor
-    ratio = float(efficiency_ratios(pairs)[is_mixed].mean())
+    ratio = FlavorRatio.of(pairs).overall(pairs)[0]
     return row | rival_scores(pairs.mass[~is_mixed], pairs.mass[is_mixed], ratio, rng)
 
 

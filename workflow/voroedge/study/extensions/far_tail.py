@@ -5,9 +5,10 @@ import pandas as pd
 from scipy.stats import norm
 from threadpoolctl import threadpool_limits
 
+from voroedge.background.choice import Chosen, Wish, background_for
+from voroedge.background.events import Events
 from voroedge.core.seeds import stream
-from voroedge.inference.excess.events import Events
-from voroedge.inference.excess.search import Search, search_of
+from voroedge.inference.excess.search import Search
 from voroedge.inference.excess.tail import drawn, tail_beyond
 from voroedge.inputs.points.load import load_points
 
@@ -22,9 +23,10 @@ def far_tail(against: str, points: int, nulls: int, seed: int) -> pd.DataFrame:
         load_points(rng.random((n, 3)), box=([0] * 3, [1] * 3)) for n in (points, 2 * points)
     )
     with threadpool_limits(1):
-        search = search_of(Events.of(data), control if against == "sample" else against, seed)
-        assert isinstance(search, Search)
-        evidence, rows = search.evidence, []
+        wish = Wish(background=Events.of(control) if against == "sample" else against, seed=seed)
+        chosen = background_for(Events.of(data), wish)
+        assert isinstance(chosen, Chosen)
+        evidence, rows = Search.of(chosen, data.axes).evidence, []
         batches = drawn(evidence, evidence.log_prior[None], nulls, is_aimed=False, seed=seed + 1)
         statistics = np.sort(np.hstack(list(batches))[0])[::-1]
         for above in (round(nulls * norm.sf(level)) for level in _LEVELS):

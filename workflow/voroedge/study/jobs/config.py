@@ -209,9 +209,14 @@ def _collider_faults(config: Config) -> Iterator[str]:
             elif "bias" in samples[name]:
                 yield f"collider.{key}: {name} is biased, and its events are taken unweighted here"
         yield from _design_faults(key, names, samples)
-    for name in set(region := settings["region"]["backgrounds"]) - set(samples):
-        yield f"collider.region.backgrounds: {name} is not among simulation.samples"
-    yield from _design_faults("region.backgrounds", region, samples)
+    named = settings["false_alarms"]["regions"].items()
+    regions = {f"false_alarms.regions.{name}": one for name, one in named if one}
+    for key, region in ({"region": settings["region"]} | regions).items():
+        for name in set(region["backgrounds"]) - set(samples):
+            yield f"collider.{key}.backgrounds: {name} is not among simulation.samples"
+        for name in set(region.get("simulated", [])) - set(region["backgrounds"]):
+            yield f"collider.{key}.simulated: {name} is not among its backgrounds"
+        yield from _design_faults(f"{key}.backgrounds", region["backgrounds"], samples)
     if max(settings["scan"]["rho"], default=1) > settings["rho"]:
         yield "collider.scan.rho: the scan thins the signal, so it cannot exceed collider.rho"
 

@@ -7,14 +7,15 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, some
 from voroedge.core.seeds import stream
-from voroedge.inference.samples import LEAST_POINTS, refuse_too_few, warn_left_out
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import effective_count
 
+LEAST_POINTS = 50
+"""For a density that is fitted or assumed. A control sample needs no least number."""
+
 _LEAST_PAIRED, _MOST_CROWDED = 0.1, 0.01
-_LEAST_EVENTS = LEAST_POINTS // 2
 _MOST_TIED = 0.1
 
 
@@ -38,10 +39,14 @@ class Events:
     @classmethod
     def of(cls, data: Points) -> "Events":
         rows = np.flatnonzero(data.inside)
-        rows = rows[np.lexsort((data.weights[rows], *data.values[rows].T[::-1]))]
+        if not len(rows):
+            raise InputError(f"{data.source}: no point lies in the box")
+        rows = rows[np.lexsort((data.event[rows], data.weights[rows], *data.values[rows].T[::-1]))]
+        if data.values.shape[1] == 1:  # An event's rows may agree on it, as on the dilepton mass.
+            is_new = (np.diff(data.event[rows]) != 0) | (np.diff(data.values[rows, 0]) != 0)
+            rows = rows[np.r_[True, is_new]]
         points = data.box.to_unit_cube(data.values[rows])
-        is_first = np.r_[True, np.diff(points, axis=0).any(axis=1)][: len(rows)]
-        refuse_too_few(data, int(is_first.sum()))
+        is_first = np.r_[True, np.diff(points, axis=0).any(axis=1)]
         is_rounded = _repeat_by_chance(points, int((~is_first).sum()))
         is_kept = is_first | is_rounded
         warn_left_out(data, int((~is_kept).sum()))
@@ -50,13 +55,10 @@ class Events:
         if not 0 < (total := data.weights[rows].sum()) < np.inf:
             raise InputError(f"{data.source}: the weights in the box sum to {total:g}")
 
-        event = _events(data.event[rows], points)
+        event = data.event[rows] if points.shape[1] == 1 else _events(data.event[rows], points)
         order = np.lexsort((points.sum(axis=1), event))
         first = np.flatnonzero(np.r_[True, np.diff(event[order]) != 0])
         ends = order[[first, np.r_[first[1:], len(order)] - 1]]
-        if len(first) < _LEAST_EVENTS:
-            cause = f"its rows belong to {len(first)} events; {_LEAST_EVENTS} are the least"
-            raise InputError(f"{data.source}: {cause}")
         sizes = np.diff(np.r_[first, len(order)])[np.argsort(ends[0])]
         ends = ends[: 1 + (len(first) < len(order)), np.argsort(ends[0])]
         weight = data.weights[rows[ends[0]]]
@@ -67,22 +69,59 @@ class Events:
         unit = float(np.abs(weight).max())
         return cls(data, views, weight / unit, rows[ends[0]], sizes, unit, is_rounded)
 
-    def refuse_shared(self, control: "Events") -> None:
-        if self.is_rounded or control.is_rounded:
-            return
-        own, other = (one.data.values[one.data.inside] for one in (self, control))
-        shared = int((KDTree(own).query(other, distance_upper_bound=1e-150)[0] == 0).sum())
-        if shared and not _repeat_by_chance(np.vstack([own, other]), shared):
-            raise InputError(
-                f"{control.data.source}: {shared} of its points are also in {self.data.source}; "
-                "the background must be a sample of its own"
-            )
+    @property
+    def short_name(self) -> str:
+        return some([table.source for table in self.data.tables], 2)
+
+    def refuse_too_few(self) -> None:
+        refuse_too_few(self.data, int(self.rows.sum()))
+        if (count := len(self.weight)) < (least := LEAST_POINTS // 2):
+            cause = f"its rows belong to {count} events; {least} are the least"
+            raise InputError(f"{self.data.source}: {cause}")
+
+    def shared_with(self, other: "Events") -> int:
+        """How many of its points are also ours, unless chance would do that."""
+        own, its = (one.data.values[one.data.inside] for one in (self, other))
+        if own.shape[1] > 1 and (self.is_rounded or other.is_rounded):
+            return 0
+        shared = int((KDTree(own).query(its, distance_upper_bound=1e-150)[0] == 0).sum())
+        if own.shape[1] == 1:  # A few single numbers agree by chance, and coarse ones all do.
+            is_copy = 2 * shared > min(len(own), len(its)) and not _is_coarse(np.r_[own, its])
+            return shared * is_copy
+        return shared * (not _repeat_by_chance(np.vstack([own, its]), shared))
+
+    def one_row_each(self) -> Floats:
+        """Chosen blindly. Counted once for each of its event's rows, they are like all the rows."""
+        count = len(self.weight)
+        return self.views[stream(0, "row").integers(len(self.views), size=count), np.arange(count)]
+
+
+def refuse_too_few(loaded: Points, distinct: int) -> None:
+    if distinct < LEAST_POINTS:
+        cause = f"{distinct} distinct points lie in the box; {LEAST_POINTS} are the least"
+        raise InputError(f"{loaded.source}: {cause}")
+
+
+def warn_left_out(loaded: Points, repeats: int) -> None:
+    outside, total = (~loaded.inside).sum(), len(loaded.inside)
+    for cause, count in ("lie outside the box", outside), ("repeat another", repeats):
+        if count:
+            message = f"{loaded.source}: {count} of {total} points {cause} and are left out"
+            warnings.warn(message, stacklevel=1)
+
+
+def _is_coarse(values: Floats) -> bool:
+    """Whether many lie one least step apart, as rounded ones do."""
+    steps = np.diff(np.unique(values))
+    return bool(len(steps) > 1 and np.quantile(steps, _MOST_TIED) < 1.01 * steps.min())
 
 
 def _repeat_by_chance(points: Floats, repeats: int) -> bool:
     """Whether the values are so coarse that unrelated rows would often be equal too."""
     if not repeats:
         return False
+    if points.shape[1] == 1:
+        return _is_coarse(points) or repeats < _MOST_TIED * len(points)
     # Without the repeats themselves, so that a sample given twice does not look coarse.
     distinct = np.unique(points, axis=0)
     shuffled = stream(0, "repeats").permuted(distinct, axis=0)

@@ -12,8 +12,8 @@ from voroedge.core.array_types import Floats, Ints
 RIDGE = 1 / 30**2
 """A weak prior, which keeps the coefficients finite where a part of the box is empty."""
 
-_NODES = {2: 64, 3: 26}
-_GRID = {2: 600, 3: 100}
+_NODES = {1: 200, 2: 64, 3: 26}
+_GRID = {1: 20_000, 2: 600, 3: 100}
 _POINTS_FOR_A_TERM = 25
 _WALL_SHARES = (0.1, 0.01)
 

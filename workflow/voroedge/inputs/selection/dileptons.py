@@ -1,12 +1,13 @@
-"""The selected events as the fit takes them: a lepton pair with all its jets, and a weight."""
+"""Whole selected events: a lepton pair with all its jets, and a weight."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.inputs.points.points import Points
+from voroedge.inputs.events.records import Objects
 from voroedge.kinematics.fourvectors import delta_r, mass_squared, transverse_momentum
 
 
@@ -24,15 +25,25 @@ class Dileptons:
     owner: Ints
 
     @classmethod
-    def of(cls, points: Points) -> "Dileptons":
-        events, first_row = np.unique(points.event, return_index=True)
+    def of(cls, leptons: Objects, jets: Objects, event: Ints, weight: Floats) -> "Dileptons":
+        """leptons, jets: as a `Selection` has them. event, weight: of each of its rows."""
+        events, first_row = np.unique(event, return_index=True)
         return cls(
-            points.leptons.momentum.reshape(-1, 2, 4),
-            points.leptons.flavor.reshape(-1, 2),
-            points.weights[first_row],
-            points.jets.momentum,
-            np.searchsorted(events, points.jets.event),
+            leptons.momentum.reshape(-1, 2, 4),
+            leptons.flavor.reshape(-1, 2),
+            weight[first_row],
+            jets.momentum,
+            np.searchsorted(events, jets.event),
         )
+
+    @classmethod
+    def join(cls, parts: Sequence["Dileptons"]) -> "Dileptons":
+        before = np.cumsum([0, *map(len, parts[:-1])])
+        columns = (
+            (one.leptons, one.flavors, one.weight, one.jets, one.owner + count)
+            for one, count in zip(parts, before, strict=True)
+        )
+        return cls(*map(np.concatenate, zip(*columns, strict=True)))
 
     def __len__(self) -> int:
         return len(self.weight)

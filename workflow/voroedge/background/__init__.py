@@ -1,0 +1,1 @@
+"""The one model of the background, which the significance and the fits share."""

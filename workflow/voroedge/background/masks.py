@@ -1,0 +1,100 @@
+"""Which events the flavour control can test, and what it hides of the rest."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from voroedge.background.allowance import Allowance, allowance_for
+from voroedge.background.drell_yan import Z_WINDOW
+from voroedge.background.flavor_ratio import LEAST_MASS, FlavorRatio
+from voroedge.background.model import Factor
+from voroedge.background.pairs import Pairs
+from voroedge.background.thresholds import same_flavor_range, z_hole
+from voroedge.core.array_types import Bools
+from voroedge.core.summaries import rounded
+from voroedge.kinematics.constants import Z_MASS
+
+# ttbar has over a third of its pairs above the Z, so that many below it and none above were cut.
+_LEAST_FOR_A_SKIM = 12
+
+
+@dataclass(frozen=True)
+class Masked:
+    """is_used: for each event. ratios: for the used ones; without Drell-Yan, then any for it.
+
+    hidden: for each mask, where it lies and how many of the data's events it hides.
+    """
+
+    is_used: Bools
+    ratios: list[Factor]
+    hidden: list[dict[str, Any]]
+    drell_yan: Allowance | None
+    has_hole: bool
+
+    @classmethod
+    def of(cls, pairs: Pairs, is_data: Bools, estimate: FlavorRatio, z_veto: float) -> "Masked":
+        """z_veto: in GeV, as the selection applied it."""
+        is_usable, own = estimate.is_usable(pairs), pairs.take(is_data)
+        low, high = same_flavor_range(own)
+        hole = _hole(own, z_veto, low, high)
+        masks = {
+            "where a channel was not recorded": ~is_usable,
+            f"below {LEAST_MASS} GeV, where the quarkonia lie": pairs.mass <= LEAST_MASS,
+            "at masses whose same-flavour pairs were removed": (pairs.mass < low)
+            | (pairs.mass > high),
+        }
+        if hole and hole[1] < np.inf:
+            where = f"from {hole[0]:.0f} to {hole[1]:.0f} GeV, where the Z was removed"
+            masks[where] = (pairs.mass > hole[0]) & (pairs.mass < hole[1])
+        is_used, usable = ~np.any(list(masks.values()), axis=0), pairs.take(is_usable)
+        ratios, drell_yan = [estimate.at(usable)], None
+        if (is_used & is_data).any():
+            own = is_data[is_usable], is_used[is_usable]
+            drell_yan = allowance_for(usable, *own, ratios[0].nominal, hole)
+        if drell_yan:
+            is_masked, is_near = is_usable.copy(), np.abs(pairs.mass - Z_MASS) < Z_WINDOW
+            is_masked[is_usable] = drell_yan.is_masked
+            masks["near the Z mass"] = is_masked & is_near
+            masks["where Drell-Yan's continuum is large"] = is_masked & ~is_near
+            is_used, ratios = is_used & ~is_masked, [*ratios, drell_yan.ratio]
+        ratios = [one.take(is_used[is_usable]) for one in ratios]
+        return cls(is_used, ratios, _hidden(masks, pairs, is_data), drell_yan, bool(hole))
+
+    def notes(self, has_simulation: bool) -> list[str]:
+        notes = []
+        if is_seen := bool(self.drell_yan and self.drell_yan.is_seen):
+            notes.append("the Z peak gives the size of Drell-Yan")
+        elif self.has_hole:
+            notes.append("with no Z peak to show it, any excess balanced in pT counts as Drell-Yan")
+        if parts := [
+            f"{rounded(one['same_flavor'])} ({rounded(one['different_flavor'])}) {one['where']}"
+            for one in self.hidden
+        ]:
+            notes.append(f"masks hide same-flavour (different-flavour) events: {', '.join(parts)}")
+        return notes + ["--simulated lets the Z peak be searched"] * (is_seen > has_simulation)
+
+
+def _hole(pairs: Pairs, z_veto: float, low: float, high: float) -> tuple[float, float] | None:
+    """The masses round the Z that were removed. A skim below it leaves no upper end.
+
+    low, high: of the same-flavour pairs that were kept.
+    """
+    if not low < Z_MASS < high:
+        return (high, np.inf) if low < Z_MASS else (0, low)
+    if z_veto:
+        return Z_MASS - z_veto, Z_MASS + z_veto
+    if pairs.is_mixed_flavor.sum() >= _LEAST_FOR_A_SKIM and pairs.mass.max() < Z_MASS - 5:
+        return float(pairs.mass.max()), np.inf
+    return z_hole(pairs)
+
+
+def _hidden(masks: dict[str, Bools], pairs: Pairs, is_data: Bools) -> list[dict[str, Any]]:
+    """Each event counts for the first mask that hides it."""
+    is_left, is_mixed, rows = is_data.copy(), pairs.is_mixed_flavor, []
+    for where, mask in masks.items():
+        if (own := mask & is_left).any():
+            same, mixed = (float(pairs.weight[own & one].sum()) for one in (~is_mixed, is_mixed))
+            rows.append({"where": where, "same_flavor": same, "different_flavor": mixed})
+        is_left &= ~mask
+    return rows

@@ -1,0 +1,184 @@
+"""`Background`: the data and the samples that predict them, as one pool with its uncertainties.
+
+An event of the data counts its weight. One of the control counts minus its weight times the ratio
+expected of the two, and a simulated one minus its weight. So without a signal the sum is zero on
+average, in any region. Each uncertainty is a nuisance parameter with a standard normal constraint.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from voroedge.core.array_types import Bools, Floats, Ints
+
+DATA, CONTROL, SIMULATED, SIMULATED_CONTROL = range(4)
+"""The last is a simulated event that the control holds too, and so must not be counted twice."""
+
+_MOST_STEPS, _TOLERANCE = 200, 1e-6
+_LONGEST_STEP = 0.5  # In the log of the background, anywhere.
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A positive number for each event. errors: (n, k), its relative change by each of k pulls.
+
+    It grows linearly with large pulls, so that no excess is cheaply put down to one.
+    """
+
+    nominal: Floats
+    errors: Floats
+
+    def at(self, pulls: Floats) -> tuple[Floats, Floats]:
+        """Also its slopes, (n, k)."""
+        shift = self.errors @ pulls
+        value = self.nominal * np.exp(np.arcsinh(shift))
+        return value, self.errors * (value / np.hypot(1, shift))[:, None]
+
+    def take(self, which: Bools) -> "Factor":
+        return Factor(self.nominal[which], self.errors[which])
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The pool at some pulls. values: (n,), what each event counts. slopes: (n, k), of those.
+
+    ratios: (n,), of the data to the control at each event's place.
+    gain: the data's usual weight. losses: (n,), what a predicting event usually counts there.
+    levers: (n, k). The values' sum with these is the log-likelihood's slope by each pull.
+    """
+
+    pulls: Floats
+    values: Floats
+    slopes: Floats
+    ratios: Floats
+    gain: float
+    losses: Floats
+    levers: Floats
+
+    def information(self, is_data: Bools, is_used: Bools) -> Floats:
+        """Fisher's, with the constraints."""
+        variances = is_used * np.abs(self.values) * np.where(is_data, self.losses, self.gain)
+        return np.asarray((self.levers.T * variances) @ self.levers + np.eye(len(self.pulls)))
+
+
+@dataclass(frozen=True)
+class Background:
+    """name: as the JSON has it. views: (1 or 2, n, d), in the unit box. role, weight: (n,).
+
+    ratios: they add up to the data's background for each unit of the control's weight.
+    rate: of the simulation. simulated_share: (n,), of the background at each event's place.
+    is_one_sample: whether the data and the control are two classes of the same events.
+    is_scaled: whether the control's size is taken from the data.
+    notes: what a reader has to know. facts: fields for the JSON.
+    """
+
+    name: str
+    views: Floats
+    role: Ints
+    weight: Floats
+    ratios: list[Factor]
+    rate: Factor
+    simulated_share: Floats
+    is_one_sample: bool = False
+    is_scaled: bool = False
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def is_data(self) -> Bools:
+        return np.asarray(self.role == DATA)
+
+    @cached_property
+    def nominal(self) -> Prediction:
+        return self.at(np.zeros(self._ends[-1]))
+
+    def at(self, pulls: Floats) -> Prediction:
+        *own, of_rate = np.split(pulls, self._ends[:-1])
+        parts = [factor.at(one) for factor, one in zip(self.ratios, own, strict=True)]
+        ratios, by_ratios = sum(one for one, _ in parts), np.hstack([one for _, one in parts])
+        rate, by_rate = self.rate.at(of_rate)
+        # A simulation's different-flavour events stand for no Drell-Yan, so only the first counts.
+        is_control, is_twice = self.role == CONTROL, self.role == SIMULATED_CONTROL
+        simulated = is_twice * parts[0][0] - (self.role == SIMULATED)
+        values = self.weight * (self.is_data - is_control * ratios + simulated * rate)
+        slopes = np.hstack([-1.0 * is_control[:, None] * by_ratios, simulated[:, None] * by_rate])
+        slopes[is_twice, : self._ends[0]] = (rate[:, None] * parts[0][1])[is_twice]
+
+        share, (gain, control, simulation) = self.simulated_share, self._usual_weights
+        losses = (1 - share) * ratios * control + share * rate * simulation
+        changes = by_ratios * ((1 - share) / ratios)[:, None], by_rate * (share / rate)[:, None]
+        levers = np.hstack(changes) / (gain + losses)[:, None]
+        slopes *= self.weight[:, None]
+        return Prediction(pulls, values, slopes, np.asarray(ratios), gain, losses, levers)
+
+    def fitted(self, without: Bools | None = None) -> Prediction:
+        """With the pulls that best describe the data, if there is no signal outside `without`."""
+        used = np.ones(len(self.role), bool) if without is None else ~without
+
+        here = self.nominal
+        # Fisher scoring. scipy's root finders leap past the solution when the ratio is far off.
+        for _ in range(_MOST_STEPS):
+            slope = (here.values * used) @ here.levers - here.pulls
+            step = np.linalg.solve(here.information(self.is_data, used), slope)
+            if step @ slope < _TOLERANCE:
+                break
+            changes = (here.levers @ step) * (here.gain + here.losses)
+            here = self.at(here.pulls + step / max(np.abs(changes).max() / _LONGEST_STEP, 1))
+        return here
+
+    def as_one_region(self) -> "Background":
+        """With each part's mean error alone, so that no shape has a say in a plain count."""
+
+        def flat(factor: Factor) -> Factor:
+            sizes = np.abs(self.weight) * factor.nominal
+            if (self.role == CONTROL).any():
+                sizes *= self.role == CONTROL
+            error = np.linalg.norm(sizes @ factor.errors) / max(sizes.sum(), 1e-300)
+            return replace(constant(len(sizes), 1, float(error)), nominal=factor.nominal)
+
+        return replace(self, ratios=list(map(flat, self.ratios)))
+
+    def counts(self, region: Bools) -> tuple[dict[str, float], Floats]:
+        """The events seen there, and the background with its error, as the rest predicts it.
+
+        Also the values of the whole pool by that prediction.
+        """
+        outside = self.fitted(without=region)
+        predicting = outside.values[region & ~self.is_data]
+        slope = outside.slopes[region].sum(axis=0)
+        information = outside.information(self.is_data, ~region)
+        # An empty control still allows for about one event.
+        is_empty = (self.role == CONTROL).any() and not (self.role[region] == CONTROL).any()
+        least = outside.losses[region].mean() if is_empty or not len(predicting) else 0
+        variance = predicting @ predicting + least**2 + slope @ np.linalg.solve(information, slope)
+        counts = {
+            "observed": float(self.weight[region & self.is_data].sum()),
+            "expected": float(0 - predicting.sum()),
+            "error": float(np.sqrt(variance)),
+        }
+        return counts, outside.values
+
+    @cached_property
+    def _ends(self) -> Ints:
+        return np.cumsum([one.errors.shape[1] for one in (*self.ratios, self.rate)])
+
+    @cached_property
+    def _usual_weights(self) -> tuple[float, float, float]:
+        """Of the data, the control and the simulation: the weights' variance over their sum."""
+        classes = [self.is_data, self.role == CONTROL, self.role >= SIMULATED]
+        if self.is_one_sample:
+            classes[:2] = [self.role <= CONTROL] * 2
+        data, control, simulation = (
+            float(self.weight[one] @ self.weight[one] / np.abs(self.weight[one]).sum())
+            if one.any()
+            else 0.0
+            for one in classes
+        )
+        return data, control, simulation
+
+
+def constant(count: int, value: float, error: float) -> Factor:
+    """error: relative. With 0 there is no nuisance parameter."""
+    return Factor(np.full(count, float(value)), np.full((count, int(error > 0)), float(error)))
