@@ -3,14 +3,19 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm
-from voroedge.inference.excess.smooth import smooth_background
+from scipy.stats import norm, poisson
 
 from voroedge import InputError, significance
+from voroedge.background.by_sample import by_density
+from voroedge.background.by_smooth import smooth_fit
+from voroedge.background.choice import Wish, background_for
+from voroedge.background.events import Events
 from voroedge.background.smooth_density import fit_smooth
-from voroedge.inference.excess.contrast import against_model
+from voroedge.inference.excess.contrast import Contrast
 from voroedge.inference.excess.edge_evidence import EdgeEvidence
-from voroedge.inference.excess.tail import statistic_of
+from voroedge.inference.excess.search import Search
+from voroedge.inference.excess.tail import drawn, statistic_of, tail_beyond
+from voroedge.inputs.points.load import load_points
 from voroedge.study.extensions.far_tail import far_tail
 
 BOX = ([0, 0], [1, 1])
@@ -39,8 +44,8 @@ def test_a_disc_passes_five_sigma_and_is_found_where_it_lies(against, rng, tmp_p
 
 def test_a_rim_counts_more_where_the_fitted_density_falls(rng):
     points = with_a_disc(rng)
-    found = smooth_background(points, np.ones(len(points)), seed=0)
-    contrast = against_model(points, np.ones(len(points)), found.model)
+    found = smooth_fit(points, np.ones(len(points)), seed=0)
+    contrast = Contrast.of(by_density("smooth", points, np.ones(len(points)), found.quantiles))
     downhill, anywhere, uphill = (
         statistic_of(EdgeEvidence(contrast, False, lambda at, sign=sign: sign * found.relief(at)))
         for sign in (1, 0, -1)
@@ -67,6 +72,8 @@ NULLS = {
     "rows drawn one by one": lambda rng: np.split(
         rng.permutation(np.column_stack([np.repeat(rng.random(900), 2), rng.random(1800)])), [300]
     ),
+    "one axis": lambda rng: (rng.exponential(size=300), rng.exponential(size=900)),
+    "one rounded axis": lambda rng: tuple(rng.normal(size=n).round(1) for n in (300, 900)),
     "rounded": lambda rng: (rng.random((400, 2)).round(1), "uniform"),
     "weighted control": lambda rng: (
         pd.DataFrame(falling(200, rng), columns=[*"xy"]),
@@ -85,7 +92,7 @@ def test_no_signal_is_seldom_significant(kind, rng):
     def p_value(seed):
         data, background = NULLS[kind](rng)
         options = {"background": background, "experiments": 79, "seed": seed, "threads": 1}
-        return significance(data, box=BOX, **options).p_value
+        return significance(data, box=BOX if data.ndim == 2 else None, **options).p_value
 
     p_values = np.array([p_value(seed) for seed in range(30)])
     # An exact test has more than 9 of 30 at or below 0.1 once in 2,000 times.
@@ -98,6 +105,42 @@ def test_the_weighted_tail_is_the_counted_one(against):
     table = far_tail(against, 60, 4000, seed=3)
     errors = np.hypot(table["counting_error"], table["z_error"])
     assert len(table) == 3 and ((table["z"] - table["z_counted"]).abs() < 3.5 * errors).all()
+
+
+def test_the_weighted_tail_is_the_counted_one_where_a_nuisance_parameter_matters(rng):
+    data, control = (Events.of(load_points(rng.random((n, 2)), box=BOX)) for n in (60, 900))
+    chosen = background_for(data, Wish(background=control, size=(60, 15)))
+    evidence = Search.of(chosen, data.data.axes).evidence
+    batches = drawn(evidence, evidence.log_prior[None], 10_000, is_aimed=False, seed=1)
+    statistics = np.sort(np.hstack(list(batches))[0])
+    assert len(evidence.observed.scores) == 1 and np.exp(statistics).mean() < 1.3
+    tail = tail_beyond(statistics[-50], evidence, 2000, seed=2)
+    assert not tail.is_bound and np.exp(tail.log_p) == pytest.approx(0.005, rel=0.45)
+
+
+def test_a_known_rate_shows_an_excess_that_scaling_would_hide_as_far_as_its_error_allows(rng):
+    data, control = rng.random((260, 2)), rng.random((20_000, 2))
+    scaled, known, vague = (
+        significance(data, background=control, background_events=size, experiments=199)
+        for size in (None, 200, (200, 60))
+    )
+    assert scaled.total is None and scaled.z < 2.3 < known.z and vague.z < 2.3
+    assert known.total["local_z"] == pytest.approx(norm.isf(poisson.sf(259, 200)), abs=0.1)
+    assert vague.total["expected"] == pytest.approx(200)
+    assert vague.total["error"] == pytest.approx(60, rel=0.01)
+
+
+def test_a_few_events_in_a_tail_are_found_and_drawn(rng, tmp_path):
+    data = np.r_[rng.exponential(size=3000), rng.normal(7.5, 0.2, 14)]
+    options = {"background_events": 3000, "experiments": 299, "plot": tmp_path / "a.png"}
+    found = significance(data, background=rng.exponential(size=100_000), **options)
+    assert found.z > 3 and found.excess["centre"] == pytest.approx([7.5], abs=0.4)
+
+
+@pytest.mark.parametrize("shapes", [([2, 2, 2], [5, 5, 5]), ([0.5, 0.5, 2], [0.5, 3, 2])])
+def test_a_product_of_beta_densities_gets_a_p_value_and_no_signal(shapes, rng):
+    found = significance(rng.beta(*shapes, (8000, 3)), experiments=39)
+    assert found.z < 2.5 and "a step in it goes unseen" in found.message
 
 
 def test_weights_alone_make_an_excess(rng):
@@ -167,6 +210,14 @@ def test_repeats_and_points_outside_are_left_out_with_a_warning(rng):
         ({"background": "flat"}, "uniform, smooth or a file; flat is neither"),
         ({"box": ([0, 0], [0.2, 0.2])}, "distinct points lie in the box; 50 are the least"),
         ({"background": "flavour"}, "only event files, and the table of"),
+        ({"flavor_ratio": 1.1}, "flavor_ratio must be a value above 0 and its error, not 1.1"),
+        ({"flavor_ratio": (1.1, 0.1), "background": "uniform"}, "only where the background is fl"),
+        ({"background_events": (-3, 1)}, "background_events must be a value above 0"),
+        ({"background_events": 200}, "only where the background is a file or uniform"),
+        ({"simulated_error": 0.2}, "simulated_error needs simulated"),
+        ({"simulated": [[0, 1], [1, 0]], "simulated_error": 20}, "a share from 0 to 2"),
+        ({"simulated": [[0, 1], [1, 0]], "background": "smooth"}, "or alone; not smooth"),
+        ({"box": ([2, 2], [3, 3])}, "no point lies in the box"),
         ({"seed": 0.5}, "seed must be"),
     ],
 )

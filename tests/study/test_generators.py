@@ -250,6 +250,8 @@ def test_collider_compares_the_detectors_and_tables_the_backgrounds(run):
     top = region.loc["ttbar"]
     assert top["cross_section_fb"] == pytest.approx(310, abs=4 * top["error_fb"])
     assert top["events"] == 900
+    alarms = pd.read_csv(folder / "false_alarms.csv").set_index("region")
+    assert alarms["samples"].to_dict() == {"loose": 2, "tight_with_dibosons": 2}
 
 
 def test_a_new_detector_repeats_no_madgraph_job(run):

@@ -49,6 +49,10 @@ def with_detector(**settings):
         ({"collider": {"background": "design_ttbar"}}, "design_ttbar is a design sample"),
         ({"collider": {"background": "ttbar_met"}}, "ttbar_met is biased"),
         ({"collider": {"region": {"backgrounds": ["design_wz_met"]}}}, "is a design sample"),
+        (
+            {"collider": {"false_alarms": {"regions": {"loose": {"simulated": ["paper"]}}}}},
+            "loose.simulated: paper is not among its backgrounds",
+        ),
         ({"collider": {"region": {"backgrounds": ["top"]}}}, "top is not among"),
     ],
 )

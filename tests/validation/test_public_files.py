@@ -1,5 +1,6 @@
 """Other projects' event files, against the counts and sums of an independent reader."""
 
+import json
 import re
 from pathlib import Path
 
@@ -9,8 +10,10 @@ import pandas as pd
 import pytest
 import uproot
 
-from voroedge import InputError, masses
+from support import toys
+from voroedge import InputError, masses, significance
 from voroedge.commands.cli import main
+from voroedge.inputs.points.load import load_points
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*weights", "ignore:.*mere candidates")
 MASSES = ["m2_jl_low", "m2_jl_high", "m2_ll"]
@@ -81,6 +84,33 @@ def test_files_as_generators_and_users_write_them(folder, row, tmp_path, monkeyp
     columns = [*(MASSES if verb == "masses" else ["low", "high", "ll"]), "weight"]
     for column, key in zip(columns, ["sum_1", "sum_2", "sum_3", "sum_weight"], strict=True):
         assert pd.isna(row[key]) or table[column].sum() == pytest.approx(row[key], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("folder", "row"),
+    [one for one in expectations("regions") if one.values[1]["command"].startswith("significance")],
+)
+def test_the_significance_behind_triggers_skims_and_tight_cuts(folder, row, capsys):
+    verb, *flags = row["command"].split()
+    assert main([verb, str(folder / row["file"]), *flags, "--json"]) == 0
+    z = json.loads(capsys.readouterr().out)["z"]
+    if row["outcome"] == "no signal":
+        assert z is None or z < 3
+    else:
+        assert z >= {"signal": 5, "evidence": 3}[row["outcome"]]
+
+
+def test_a_signal_on_the_z_is_found_once_the_dibosons_are_given(collider_files):
+    dibosons = masses(collider_files / "dibosons.root")["event"].nunique()
+    events = [load_points(collider_files / f"{name}.root").dileptons for name in ("on_z", "ttbar")]
+    halves = load_points(collider_files / "dibosons.root").dileptons
+    seen, simulated = (halves.take(np.arange(dibosons) % 2 == half) for half in (0, 1))
+    data = toys.records(toys.joined(*events, seen))
+    with pytest.warns(UserWarning, match="more missing pT than Z"):
+        hidden = significance(data, experiments=99)
+    assert hidden.z < 3 and max(one["same_flavor"] for one in hidden.masked) > 2600
+    with pytest.warns(UserWarning, match="looks like Drell-Yan"):
+        assert significance(data, simulated=toys.records(simulated), experiments=99).z > 5
 
 
 @pytest.mark.parametrize("name", ["events/mg_Z_fxfx.lhe.gz", "collider/z_jets.lhe.gz"])

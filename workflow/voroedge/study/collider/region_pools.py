@@ -100,7 +100,7 @@ def as_records(events: Dileptons) -> ak.Array:
     """In the layout of NanoAOD, as a user might hold them."""
 
     def collection(momenta: Floats, owner: Ints, **others: Any) -> ak.Array:
-        fields = dict(zip(("px", "py", "pz", "energy"), momenta.T, strict=True)) | others
+        fields = dict(zip(("px", "py", "pz", "energy"), momenta.T.copy(), strict=True)) | others
         return ak.unflatten(ak.zip(fields), np.bincount(owner, minlength=len(events)))
 
     fields = {"Jet": collection(events.jets, events.owner), "weight": events.weight}

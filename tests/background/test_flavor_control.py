@@ -5,13 +5,11 @@ from importlib.resources import files
 import awkward as ak
 import numpy as np
 import pytest
-from voroedge.inference.excess.drell_yan import z_peak
-from voroedge.inference.excess.flavors import efficiency_ratios
-from voroedge.inference.excess.pairs import Pairs
 
 from voroedge import InputError, masses, significance
+from voroedge.background.flavor_ratio import FlavorRatio
+from voroedge.background.pairs import Pairs
 from voroedge.inputs.points.load import load_points
-from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.study.simulation.example import collections_of
 from voroedge.study.sources.trees import write_tree
 
@@ -32,7 +30,7 @@ def test_a_few_cascades_among_ttbar_are_found_with_no_flag(tmp_path):
     found = significance([TTBAR, written(tmp_path / "a.root", some(SIGNAL, 600))], experiments=199)
     assert found.background == "flavor" and "different-flavour events" in found.message
     assert found.z > 5
-    assert np.sqrt(found.excess["high"][2]) == pytest.approx(77.3, abs=6)
+    assert found.excess["masses"]["m_ll"][1] == pytest.approx(77.3, abs=6)
 
 
 def test_the_table_of_masses_keeps_its_control_after_a_cut_in_pandas(tmp_path):
@@ -52,21 +50,21 @@ def test_losing_most_soft_electrons_fakes_no_signal(tmp_path, rng):
     shares = ak.unflatten(rng.random(ak.count(pt)), ak.num(pt))
     ttbar["Electron"] = ttbar["Electron"][shares < np.minimum(0.1 + pt / 150, 1)]
     path = written(tmp_path / "a.root", ttbar)
-    pairs = Dileptons.of(load_points(path))
+    pairs = load_points(path).dileptons
     same, mixed = (~pairs.is_mixed_flavor).sum(), pairs.is_mixed_flavor.sum()
     assert same > 1.2 * mixed
-    assert efficiency_ratios(Pairs.of(pairs))[pairs.is_mixed_flavor].sum() == pytest.approx(
-        same, rel=0.1
-    )
+    ratio, _ = FlavorRatio.of(Pairs.of(pairs)).overall(Pairs.of(pairs))
+    assert ratio * mixed == pytest.approx(same, rel=0.1)
     assert significance(path, experiments=199).z < 2.5
 
 
+@pytest.mark.filterwarnings("ignore:.*more missing pT than Z")
 def test_a_z_peak_is_named_and_is_no_signal(tmp_path, rng):
     z = some(TTBAR, 16000)
     z = {name: objects[ak.num(z["Muon"]) == 2] for name, objects in z.items()}
     eta, phi, pt = (ak.to_numpy(z["Muon"][key]).T for key in ("Eta", "Phi", "PT"))
     mass = np.sqrt(2 * pt[0] * pt[1] * (np.cosh(eta[0] - eta[1]) - np.cos(phi[0] - phi[1])))
-    peak = 91.2 + 1.6 * rng.standard_cauchy(len(mass)).clip(-20, 20)
+    peak = 91.2 + 1.6 * np.tan(rng.uniform(-1.52, 1.52, len(mass)))
     z["Muon"] = ak.with_field(z["Muon"], z["Muon"]["PT"] * (peak / mass), "PT")
     z["Electron"] = ak.with_field(z["Muon"], z["Muon"]["Eta"] * 1.001, "Eta")[:, :0]
     half = len(mass) // 2
@@ -75,29 +73,42 @@ def test_a_z_peak_is_named_and_is_no_signal(tmp_path, rng):
         ak.concatenate([z["Electron"][:half], z["Muon"][half:]]),
     )
     found = significance([TTBAR, written(tmp_path / "z.root", z)], experiments=199)
-    assert "the Z peak is masked from" in found.message and found.z < 2.5
-
-
-def test_drell_yan_too_faint_for_a_peak_is_allowed_for_among_soft_balanced_events():
-    pairs = Dileptons.of(load_points(TTBAR))
-    visible = pairs.leptons.sum(axis=1)
-    np.add.at(visible, pairs.owner, pairs.jets)
-    imbalance, activity = np.hypot(*visible[:, :2].T), np.bincount(pairs.owner, pairs.jet_pt)
-    is_like, is_mixed = (imbalance < 35) & (activity < 140), pairs.is_mixed_flavor
-    in_core = ~is_mixed & (np.abs(pairs.mass - 91.2) < 3)
-    is_z = is_like & in_core
-
-    def allowed(added):
-        # A dip among the other events leaves no hint of a peak in all of them together.
-        weight = np.where(is_z, 1 + added / is_z.sum(), np.where(in_core, 0.7, 1))
-        found = z_peak(Pairs.of(pairs), weight, efficiency_ratios(Pairs.of(pairs)))
-        assert not found.notes and not found.is_masked.any()
-        return found.ratios
-
-    assert 8 < (allowed(10) - allowed(2))[is_mixed].sum() < 40
-    assert not allowed(10)[(imbalance > 60) | (activity > 250)].any()
+    assert "the Z peak gives the size" in found.message and found.z < 2.5
+    hidden = {one["where"]: one["same_flavor"] for one in found.masked}
+    assert hidden["near the Z mass"] > 0.8 * len(mass) * 0.7
 
 
 def test_without_different_flavours_there_is_no_such_control():
-    with pytest.raises(InputError, match="and 0 of different ones"):
+    with pytest.raises(InputError, match="--flavor same keeps one kind"):
         significance(TTBAR, flavor="same", background="flavor")
+
+
+def test_the_example_behind_a_single_muon_trigger_is_a_discovery():
+    found = significance([SIGNAL, TTBAR], cuts="any(Muon.PT > 26)", experiments=99)
+    assert found.z > 10 and "the ee channel is missing" in found.message
+    assert found.flavor_ratio["value"] < 0.7 and found.total["local_z"] < 5
+
+
+def test_a_tight_region_with_a_handful_of_control_events_stays_far_above_ten(tmp_path):
+    files = [TTBAR, written(tmp_path / "a.root", some(SIGNAL, 2000))]
+    found = significance(files, met=200, require="n_b_jets == 0", experiments=199)
+    assert found.total["expected"] < 20 and found.background == "flavor" and found.z > 13
+    assert "events that fail the cuts" in found.message
+
+
+def test_one_axis_will_do_and_an_events_two_rows_count_once(recwarn):
+    found = significance([SIGNAL, TTBAR], columns=["m2_ll"], experiments=19)
+    assert found.z > 10 and found.excess["masses"]["m_ll"][1] == pytest.approx(77.3, abs=6)
+    assert found.points == masses([SIGNAL, TTBAR]).groupby(["file", "event"]).ngroups
+    assert not recwarn.list
+
+
+def test_beyond_the_pseudo_experiments_z_is_a_bound_below_the_local_one():
+    found = significance([SIGNAL, TTBAR], experiments=19)
+    assert found.is_bound and found.z_error is None and "z >= " in found.message
+    assert 30 < found.z < found.excess["local_z"]
+
+
+def test_a_luminosity_is_said_to_be_no_projection():
+    options = {"luminosity": 300, "cross_section": 26.9, "experiments": 19}
+    assert "no projection" in significance(TTBAR, **options).message
