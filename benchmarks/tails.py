@@ -4,14 +4,16 @@ Run as `envs/run python benchmarks/tails.py [SAMPLES]`.
 """
 
 import sys
+from collections.abc import Callable
 
 import numpy as np
 
 from voroedge import significance
+from voroedge.core.array_types import Floats
 from voroedge.core.seeds import stream
 
 BACKGROUND, REFERENCE, SCALE = 2000, 200_000, 1 / 8
-SIGNALS = {
+SIGNALS: dict[str, Callable[[np.random.Generator], Floats]] = {
     "none": lambda rng: np.zeros(0),
     "Gaussian at 0.8": lambda rng: rng.normal(0.8, 0.02, rng.poisson(10)),
     "Gaussian at 0.2": lambda rng: rng.normal(0.2, 0.02, rng.poisson(90)),

@@ -5,9 +5,12 @@ import pytest
 from voroedge import Cascade, Detector, InputError, fit, fold
 from voroedge.inference.point_fit.parameters import as_shape, parameters_of
 from voroedge.inference.point_fit.signal_density import Signal
-from voroedge.inference.shape import Shape, squared_masses
+from voroedge.inference.point_fit.support import supported
+from voroedge.inference.verdict import Finding
+from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses, with_pair_masses
+from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.study.extensions.baseline_fits import fit_endpoints, fit_surface
 from voroedge.voronoi.box import Box
 
@@ -25,10 +28,7 @@ def pulls(found, cascade):
 
 @pytest.mark.parametrize("cascade", [SUSY, OTHER, Cascade(500, 350, 200, 0)])
 def test_the_shape_fixes_the_masses(cascade):
-    assert as_shape(parameters_of(cascade)) == pytest.approx(Shape.of(cascade).vector)
-    assert squared_masses(Shape.of(cascade).vector) == pytest.approx(
-        np.square(cascade.masses), abs=1e-6
-    )
+    assert as_shape(parameters_of(cascade)) == pytest.approx(TWO_BODY.coordinates(cascade.masses))
 
 
 @pytest.mark.parametrize("is_folded", [False, True])
@@ -116,6 +116,21 @@ def test_no_signal_gives_no_masses(rng):
     assert (found.masses, found.errors) == (None, None)
     assert found.p_value > 0.05
     assert "no significant signal" in found.message
+
+
+def test_a_cascade_that_the_control_shows_too_is_no_signal(rng):
+    data, control = (np.vstack([SUSY.sample(500, rng), flat(2000, rng)]) for _ in range(2))
+    claim = Finding(source="", fields={}, log_p=-40, gain=60, goodness_of_fit=0.5)
+    data, control, empty = (load_points(one, box=BOX) for one in (data, control, flat(2500, rng)))
+    assert supported(claim, data, control, 0).log_p > np.log(0.01)
+    assert supported(claim, data, empty, 0).log_p < -20
+
+
+def test_each_point_gets_its_probability_of_being_signal(rng):
+    found = fit(np.vstack([SUSY.sample(600, rng), flat(1500, rng)]), box=BOX, background="uniform")
+    chances = found.events["signal_probability"]
+    assert chances.sum() == pytest.approx(found.signal_events, rel=0.03)
+    assert chances[:600].mean() > 0.6 > 0.15 > chances[600:].mean()
 
 
 def test_folding_can_leave_a_second_solution(rng):

@@ -108,6 +108,7 @@ def test_every_form_gives_the_rows_of_the_file(records, file, form, monkeypatch)
         pd.testing.assert_frame_equal(found, expected, check_exact=True)
 
 
+@pytest.mark.filterwarnings("ignore:.*no event has leptons of different flavours")
 def test_every_command_gives_the_result_of_the_file(records, file):
     def results(events):
         found = significance(events, experiments=19, **REGION), fit(events, max_events=500)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.kinematics.fourvectors import transverse_momentum
+from voroedge.kinematics.fourvectors import decay_with_masses, delta_r, transverse_momentum
 from voroedge.study.collider.region_pools import as_records
 
 
@@ -59,6 +59,30 @@ def z_bosons(count, rng, **balance):
 
 def cascades(count, rng, edge=75):
     return decays(edge * np.sqrt(rng.random(count)), rng, missing=130, recoil=70)
+
+
+def phase_space(masses, count, rng):
+    """(n, 3, 4): the quark and the leptons of a decay at rest, for three masses or four."""
+    every = np.tile(np.array(masses, float), (count, 1))
+    if len(masses) == 3:  # A Dalitz plot is a cascade whose middle mass varies.
+        middles = np.linspace(masses[2] ** 2, masses[1] ** 2, 2000)[1:-1]
+        odds = (masses[1] ** 2 - middles) * (1 - masses[2] ** 2 / middles)
+        every = np.insert(every, 2, np.sqrt(rng.choice(middles, count, p=odds / odds.sum())), 1)
+    return decay_with_masses(every, rng)[:, :3]
+
+
+def chains(masses, count, rng):
+    """Whole decays in flight, with an unrelated jet, resolutions, thresholds and isolation."""
+    seen = phase_space(masses, 3 * count, rng)
+    for axis, spread in (0, 0.4), (2, 0.7):
+        rapidity, own = rng.normal(0, spread, (len(seen), 1, 1)), seen[..., [axis, 3]]
+        seen[..., [axis, 3]] = own * np.cosh(rapidity) + own[..., ::-1] * np.sinh(rapidity)
+    seen *= rng.lognormal(0, [[0.08], [0.015], [0.015]], (len(seen), 3, 1))
+    jets = np.stack([seen[:, 0], _scattered(25 + rng.gamma(2, 60, len(seen)), rng)], axis=1)
+    is_kept = (transverse_momentum(seen) > [20, 10, 10]).all(axis=1)
+    is_kept &= (delta_r(jets[:, :, None], seen[:, None, 1:]) > 0.4).all(axis=(1, 2))
+    flavors = np.repeat(rng.choice([11, 13], (len(seen), 1)), 2, axis=1)
+    return _events(seen[:, 1:], flavors, jets).take(np.flatnonzero(is_kept)[:count])
 
 
 def joined(*parts):

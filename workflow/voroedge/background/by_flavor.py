@@ -49,8 +49,8 @@ def has_long_tail(mass: Floats) -> bool:
 
 def by_flavor(
     events: Events, settings: FlavorSettings, simulation: Simulation | None = None
-) -> tuple[Background, Pairs]:
-    """Also the pairs of its pool, which may be empty once the masks are applied."""
+) -> tuple[Background, Pairs, Masked]:
+    """Also the pairs of its pool, which may be empty once the masks are applied; and those."""
     samples, source = [events, *([simulation.events] if simulation else [])], events.data.source
     own, failed = Pairs.among(events), events.data.failed
     estimate = FlavorRatio.of(own, Pairs.of(failed) if failed else None, settings.ratio)
@@ -88,7 +88,7 @@ def by_flavor(
     if masked.drell_yan and masked.drell_yan.is_unbalanced:
         doubt = "the masked Z peak has more missing pT than Z+jets, as dibosons or a signal would"
         warnings.warn(f"{source}: {doubt}. See --simulated", stacklevel=1)
-    return replace(background, notes=notes, facts=facts), pool
+    return replace(background, notes=notes, facts=facts), pool, masked
 
 
 def _simulated_share(pool: Pairs, role: Ints, ratios: Floats) -> Floats:

@@ -11,6 +11,7 @@ from voroedge.background.by_sample import Size, by_density, by_sample
 from voroedge.background.by_smooth import SmoothFit, resonance_among, smooth_fit
 from voroedge.background.drell_yan import Z_WINDOW
 from voroedge.background.events import LEAST_POINTS, Events
+from voroedge.background.masks import Masked
 from voroedge.background.model import Background
 from voroedge.background.pairs import Pairs, dilepton_masses, lack_of_flavors
 from voroedge.background.simulation import Simulation
@@ -41,11 +42,12 @@ class Wish:
 
 @dataclass(frozen=True)
 class Chosen:
-    """pairs: of its pool, where the flavours are its control. smooth: the fit, if it is one."""
+    """pairs, masked: of its pool, where the flavours are its control. smooth: any such fit."""
 
     background: Background
     pairs: Pairs | None = None
     smooth: SmoothFit | None = None
+    masked: Masked | None = None
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class Refusal:
 
 
 def background_for(events: Events, wish: Wish) -> Chosen | Refusal:
-    kind, notes = (wish.background, []) if wish.background else _default(events, wish)
+    kind, notes = (wish.background, []) if wish.background else default_kind(events, wish)
     _refuse_misfits(kind, wish)
     found: Chosen | Refusal
     if isinstance(kind, Events) or kind == "simulated":
@@ -75,7 +77,7 @@ def background_for(events: Events, wish: Wish) -> Chosen | Refusal:
     return replace(found, background=replace(model, notes=model.notes + notes))
 
 
-def _default(events: Events, wish: Wish) -> tuple[str, list[str]]:
+def default_kind(events: Events, wish: Wish) -> tuple[str, list[str]]:
     """Also a note, if events that should have a flavour control have none."""
     if wish.flavors.ratio or not (
         lack := lack_of_flavors(events) or _lack_of_control(events, wish)
@@ -126,11 +128,11 @@ def _flavor(events: Events, wish: Wish) -> Chosen | Refusal:
         if cause or wish.flavor != "any":
             cause = cause or _lack_of_control(events, wish)
             raise InputError(f"{sample.data.source}: the background cannot be flavor: {cause}")
-    background, pairs = by_flavor(events, wish.flavors, wish.simulation)
+    background, pairs, masked = by_flavor(events, wish.flavors, wish.simulation)
     if not background.is_data.any():
         cause = "no same-flavour event is left to test"
         return Refusal("flavor", cause, background.notes, background.facts)
-    return Chosen(background, pairs)
+    return Chosen(background, pairs, masked=masked)
 
 
 def _uniform(events: Events, wish: Wish) -> Chosen:

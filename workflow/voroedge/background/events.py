@@ -73,6 +73,11 @@ class Events:
     def short_name(self) -> str:
         return some([table.source for table in self.data.tables], 2)
 
+    @property
+    def places(self) -> Ints:
+        """(n,): of each among the input's events, as `Points.dileptons` has them."""
+        return np.unique(self.data.event, return_inverse=True)[1][self.row]
+
     def refuse_too_few(self) -> None:
         refuse_too_few(self.data, int(self.rows.sum()))
         if (count := len(self.weight)) < (least := LEAST_POINTS // 2):

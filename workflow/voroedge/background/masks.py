@@ -23,10 +23,13 @@ _LEAST_FOR_A_SKIM = 12
 class Masked:
     """is_used: for each event. ratios: for the used ones; without Drell-Yan, then any for it.
 
+    is_recorded: for each event, whether no mask but Drell-Yan's hides it. gaps: those in the mass.
     hidden: for each mask, where it lies and how many of the data's events it hides.
     """
 
     is_used: Bools
+    is_recorded: Bools
+    gaps: tuple[tuple[float, float], ...]
     ratios: list[Factor]
     hidden: list[dict[str, Any]]
     drell_yan: Allowance | None
@@ -44,14 +47,16 @@ class Masked:
             "at masses whose same-flavour pairs were removed": (pairs.mass < low)
             | (pairs.mass > high),
         }
+        gaps = [(0, low), (high, np.inf)]
         if hole and hole[1] < np.inf:
+            gaps.append(hole)
             where = f"from {hole[0]:.0f} to {hole[1]:.0f} GeV, where the Z was removed"
             masks[where] = (pairs.mass > hole[0]) & (pairs.mass < hole[1])
         is_used, usable = ~np.any(list(masks.values()), axis=0), pairs.take(is_usable)
-        ratios, drell_yan = [estimate.at(usable)], None
+        ratios, drell_yan, is_recorded = [estimate.at(usable)], None, is_used
         if (is_used & is_data).any():
-            own = is_data[is_usable], is_used[is_usable]
-            drell_yan = allowance_for(usable, *own, ratios[0].nominal, hole)
+            roles = is_data[is_usable], is_used[is_usable]
+            drell_yan = allowance_for(usable, *roles, ratios[0].nominal, hole)
         if drell_yan:
             is_masked, is_near = is_usable.copy(), np.abs(pairs.mass - Z_MASS) < Z_WINDOW
             is_masked[is_usable] = drell_yan.is_masked
@@ -59,7 +64,8 @@ class Masked:
             masks["where Drell-Yan's continuum is large"] = is_masked & ~is_near
             is_used, ratios = is_used & ~is_masked, [*ratios, drell_yan.ratio]
         ratios = [one.take(is_used[is_usable]) for one in ratios]
-        return cls(is_used, ratios, _hidden(masks, pairs, is_data), drell_yan, bool(hole))
+        hidden = _hidden(masks, pairs, is_data)
+        return cls(is_used, is_recorded, tuple(gaps), ratios, hidden, drell_yan, bool(hole))
 
     def notes(self, has_simulation: bool) -> list[str]:
         notes = []

@@ -55,9 +55,9 @@ class Pairs:
     def among(cls, events: Events) -> "Pairs":
         """With the weights that the input has. The events must not lack their flavours."""
         data = events.data
-        place = np.unique(data.event, return_inverse=True)[1]
         if data.has_events:
-            return cls.of(data.dileptons.take(place[events.row]))
+            return cls.of(data.dileptons.take(events.places))
+        place = np.unique(data.event, return_inverse=True)[1]
         low, high = (_column(events, name) for name in FOLDED_COLUMNS[:2])
         activity = 1.0 * np.bincount(place, np.sqrt(np.abs(low + high)))[place[events.row]]
         unknown = np.full((len(activity), 2), np.nan)

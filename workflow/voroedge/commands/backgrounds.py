@@ -56,11 +56,11 @@ class Request:
     @property
     def size(self) -> tuple[float, float] | None:
         given = self.background_events
-        return _measurement("background_events", (given, 0) if isinstance(given, Real) else given)
+        return with_error("background_events", (given, 0) if isinstance(given, Real) else given)
 
     @property
     def ratio(self) -> tuple[float, float] | None:
-        return _measurement("flavor_ratio", self.flavor_ratio)
+        return with_error("flavor_ratio", self.flavor_ratio)
 
     @property
     def paths(self) -> list[Path]:
@@ -72,7 +72,7 @@ class Request:
         return {name: value for name, value in given.items() if value is not None}
 
 
-def _measurement(name: str, given: Any) -> tuple[float, float] | None:
+def with_error(name: str, given: Any) -> tuple[float, float] | None:
     if given is None:
         return None
     values = list(given) if isinstance(given, Sequence | np.ndarray) else []

@@ -1,4 +1,4 @@
-"""The `fit` command: the four masses of a cascade, if the points show one."""
+"""The `fit` command: the masses of a decay chain, if the data show one."""
 
 import math
 from collections.abc import Sequence
@@ -8,21 +8,30 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from voroedge.background.by_flavor import FlavorSettings
+from voroedge.background.choice import Wish
 from voroedge.commands.arguments import (
     check_count,
     check_cross_sections,
     check_plot,
     load_background,
+    model_named,
 )
+from voroedge.commands.backgrounds import with_error
 from voroedge.commands.fit_choice import Request, fitted
+from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, file_and_tree, listed
 from voroedge.core.provenance import recording
-from voroedge.inference.fit_result import Fit, judged
+from voroedge.core.storage import atomic
+from voroedge.inference.fit_result import Fit
 from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.inference.samples import MODELS
+from voroedge.inference.verdict import Finding, judged
 from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.events.reading import inputs_of
 from voroedge.inputs.options import BranchMap, InputOptions
@@ -31,7 +40,8 @@ from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
 from voroedge.inputs.simulated_masses import simulated_masses
-from voroedge.kinematics.cascade import Cascade
+from voroedge.kinematics.topologies.base import Topology
+from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
 
 _MOST_SCALE_ERROR = 0.3
 _CALIBRATION = "the calibration"
@@ -44,10 +54,13 @@ def fit(
     folded: bool = False,
     box: tuple[ArrayLike, ArrayLike] | None = None,
     background: Source = "smooth",
+    flavor_ratio: tuple[float, float] | None = None,
+    topology: str | None = None,
     resolution: tuple[float, float] = (0, 0),
     jet_scale_error: float | None = None,
     calibration: Source | None = None,
     calibration_masses: Sequence[float] | None = None,
+    output: FileName | None = None,
     plot: FileName | Sequence[FileName] | None = None,
     seed: int = 0,
     progress: bool = False,
@@ -73,7 +86,7 @@ def fit(
     max_events: int | None = None,
     allow_truncated: bool = False,
 ) -> Fit:
-    """Measures the four masses of a cascade from events, or from squared masses in GeV^2.
+    """Measures the masses of a decay chain from events, or from squared masses in GeV^2.
 
     Parameters
     ----------
@@ -88,6 +101,12 @@ def fit(
         and otherwise (m2_jl_near, m2_ll, m2_jl_far).
     background : "smooth", "uniform", or like `source`
         "smooth" is tied to the different-flavour events, if there are any.
+    flavor_ratio : (float, float), optional
+        The ratio of same to different flavour without signal, and its error. By default it is
+        learnt from the events.
+    topology : "two_body" or "three_body", optional
+        The decay of the second particle. By default events are fitted with both, and points
+        with the first.
     resolution : (float, float)
         The relative errors of a jet's and a lepton's energy, such as (0.1, 0.01).
     jet_scale_error : float, optional
@@ -95,8 +114,10 @@ def fit(
         detector, and 0 for partons and tables.
     calibration : path, events in memory, or a list of those, optional
         Simulated signal events from the same detector. A folder stands for its ROOT files.
-    calibration_masses : four floats, optional
+    calibration_masses : three or four floats, optional
         Their masses in GeV, unless the workflow made them.
+    output : path, optional
+        A .csv, .parquet or .root file for the rows, with their probability of being signal.
     plot : path or list of paths, optional
         The .png, .pdf, .svg or .html files to draw the fit into.
     seed : int
@@ -120,10 +141,8 @@ def fit(
     100
     """
     options = InputOptions.among(locals())
-    if z_veto:
-        raise InputError(
-            "fit takes the Z into its model, and a veto would leave a hole; leave it out"
-        )
+    topologies = _topologies(topology)
+    flavors = FlavorSettings(with_error("flavor_ratio", flavor_ratio), z_veto)
     resolution = _checked_resolution(resolution)
     _check_scale_error(jet_scale_error)
     check_count("seed", seed, 0)
@@ -131,6 +150,8 @@ def fit(
     plots = [plot] if isinstance(plot, str | PathLike) else list(plot or [])
     for path in plots:
         check_plot(path, [*paths_of(source), *paths_of(simulated)])
+    others = [] if model_named(background, MODELS) else paths_of(background)
+    check_output(output, [*paths_of(source), *paths_of(simulated), *others])
     check_cross_sections(options, source, background=background, calibration=simulated or None)
     meaning: Meaning = "folded_masses" if folded else "masses"
     data = load_points(
@@ -148,6 +169,8 @@ def fit(
         calibration=_loaded(simulated, calibration_masses, options, progress)
         if simulated
         else None,
+        topologies=topologies,
+        wish=Wish(flavors=flavors, flavor=options.flavor, seed=seed),
         has_box=box is not None,
         resolution=resolution,
         jet_scale_error=jet_scale_error,
@@ -158,15 +181,32 @@ def fit(
     with threadpool_limits(1):
         finding = fitted(request)
     result = judged(finding)
+    rows = _rows(data, finding, result)
+    object.__setattr__(result, "_events", rows)
+    if output is not None:
+        with atomic(Path(output)) as scratch:
+            write_chunks([rows], scratch, output)
     if plots:
         from voroedge.commands.fit_picture import save_picture
 
         settings = {"files": paths_of(source), "columns": data.axes.names, "box": box}
         settings |= {"background": result.background, "resolution": resolution}
+        settings |= {"topology": topology, "flavor_ratio": flavor_ratio}
         settings |= {"jet_scale_error": result.jet_scale_error, "calibration": paths_of(simulated)}
         with recording({"fit": settings | options.changed()}, seed):
             save_picture(plots, data, request.has_box, finding, result)
     return result
+
+
+def _rows(data: Points, finding: Finding, result: Fit) -> pd.DataFrame:
+    chances = finding.probabilities() if result.intervals and finding.probabilities else np.nan
+    return data.frame.assign(signal_probability=chances)
+
+
+def _topologies(name: Any) -> list[Topology]:
+    if name not in (None, *TOPOLOGIES):
+        raise InputError(f"topology must be {' or '.join(TOPOLOGIES)}, not {name!r}")
+    return [TOPOLOGIES[name]] if name else list(TOPOLOGIES.values())
 
 
 def _checked_resolution(resolution: Any) -> tuple[float, float]:
@@ -214,13 +254,17 @@ def _calibration_files(calibration: Source | None, masses: Any, data: list[Path]
 
 def _loaded(
     files: list[Any], masses: Any, options: InputOptions, progress: bool
-) -> tuple[Points, Cascade]:
+) -> tuple[Points, list[float]]:
     if masses is None and not all(isinstance(one, Path) for one in files):
         raise InputError("a calibration in memory needs calibration_masses")
     stated = simulated_masses(files) if masses is None else masses
-    if np.shape(stated) != (4,) or not all(isinstance(mass, Real) for mass in stated):
-        raise InputError(f"calibration_masses must be four numbers in GeV, not {stated!r}")
-    cascade = Cascade(*map(float, stated))
+    if np.shape(stated) not in ((3,), (4,)) or not all(isinstance(mass, Real) for mass in stated):
+        raise InputError(
+            "calibration_masses must be four numbers in GeV, or three for a three-body decay; "
+            f"not {stated!r}"
+        )
+    stated = list(map(float, stated))
+    BY_MASS_COUNT[len(stated)].coordinates(stated)  # It refuses masses that no decay has.
     return load_points(
         files, options, meaning="folded_masses", name=_CALIBRATION, progress=progress
-    ), cascade
+    ), stated

@@ -1,45 +1,50 @@
 """Which of the two fits an input gets, and the calibration and settings that go with it."""
 
 import logging
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from voroedge.background.choice import Wish
 from voroedge.background.events import LEAST_POINTS
 from voroedge.commands.arguments import progress_bar
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
 from voroedge.inference.event_fit.calibration import Calibration
-from voroedge.inference.event_fit.control import spectrum_of
+from voroedge.inference.event_fit.control import Sample
+from voroedge.inference.event_fit.detector_prior import JET_SCALE_ERROR, LEPTON_RESOLUTION
 from voroedge.inference.event_fit.edge_search import find_edge
-from voroedge.inference.event_fit.finding import (
-    JET_SCALE_ERROR,
-    STEPS,
-    Settings,
-    fit_events,
-)
-from voroedge.inference.event_fit.spectrum import Spectrum
-from voroedge.inference.fit_result import NEEDED_P, Finding
+from voroedge.inference.event_fit.finding import STEPS, fit_events
+from voroedge.inference.event_fit.measurement import Settings
 from voroedge.inference.point_fit.finding import fit_points
+from voroedge.inference.point_fit.support import supported
 from voroedge.inference.samples import Samples
+from voroedge.inference.verdict import NEEDED_P, Finding
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import WeightTally
 from voroedge.inputs.tables.table import plain_name
-from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES
+from voroedge.kinematics.topologies.base import Topology
+from voroedge.kinematics.topologies.two_body import TWO_BODY
 
-_LEPTON_RESOLUTION = 0.02
 # The bins of the fit of events are too wide for the sharp boundary of partons.
 _PARTON_BLUR = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    """background: a model's name, or a sample. calibration: a simulation, with its masses."""
+    """background: a model's name, or a sample. calibration: a simulation, with its masses.
+
+    topologies: those to try. wish: what the user said of the flavours.
+    """
 
     data: Points
     background: str | Points
-    calibration: tuple[Points, Cascade] | None
+    calibration: tuple[Points, list[float]] | None
+    topologies: list[Topology]
+    wish: Wish
     has_box: bool
     resolution: tuple[float, float]
     jet_scale_error: float | None
@@ -51,12 +56,19 @@ def fitted(request: Request) -> Finding:
     """Recorded events get the fit of events. Idealised ones get it if the fit of points fails."""
     data = request.data
     can_take_events = _can_take_events(request)
-    if request.calibration and not can_take_events:
+    needs = {
+        "a calibration": request.calibration,
+        "the topology three_body": TWO_BODY not in request.topologies,
+        "flavor_ratio": request.wish.flavors.ratio,
+        "z_veto": request.wish.flavors.z_veto,
+    }
+    need = next(filter(needs.get, needs), None)
+    if need and not can_take_events:
         raise InputError(
-            "a calibration applies to the fit of events, which needs event files for the data and "
+            f"{need} applies to the fit of events, which needs event files for the data and "
             "for any background, and no --columns"
         )
-    if not can_take_events or (not request.calibration and _is_idealised(request)):
+    if not can_take_events or (not need and _is_idealised(request)):
         roles = FOLDED_AXES if data.axes.is_folded else AXES
         logging.getLogger(__name__).info(
             "Fitting (%s) as (%s)", ", ".join(data.axes.names), ", ".join(roles)
@@ -66,7 +78,7 @@ def fitted(request: Request) -> Finding:
             samples, request.resolution, request.jet_scale_error or 0.0, request.seed
         )
         if not (finding.is_poor and can_take_events):
-            return finding
+            return supported(finding, data, request.background, request.seed)
     return _of_events(request)
 
 
@@ -87,20 +99,23 @@ def _is_idealised(request: Request) -> bool:
     if is_described or "m2_jl_near" in data.frame:
         return True
     _refuse_too_few(data)
-    return find_edge(_spectrum(request, data, request.background)[0]).p_value <= NEEDED_P
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # A fit repeats them.
+        spectrum = _sample(request, data, request.background).spectrum
+    return spectrum is not None and find_edge(spectrum).p_value <= NEEDED_P
 
 
 def _of_events(request: Request) -> Finding:
     data, log = request.data, logging.getLogger(__name__)
-    _refuse_too_few(data)
-    spectrum, background = _spectrum(request, data, request.background)
+    sample = _sample(request, data, request.background)
     shown_by = {"flavor": "the different-flavour events", "smooth": "a smooth curve"}
-    log.info("Fitting events; the background is from %s", shown_by.get(background, background))
+    name = shown_by.get(sample.background, sample.background)
+    log.info("Fitting events; the background is from %s", name)
     if request.has_box:
         log.info("The fit of events takes them all, so the box only frames the picture")
     default_error = JET_SCALE_ERROR if data.is_measured else 0.0
     with progress_bar("fit", STEPS + 1, request.progress) as bar:
         settings = Settings(
+            topologies=request.topologies,
             jet_resolution=_jet_resolution(request, data),
             jet_scale_error=default_error
             if request.jet_scale_error is None
@@ -109,38 +124,38 @@ def _of_events(request: Request) -> Finding:
             seed=request.seed,
         )
         bar.update()
-        fields = {"points": len(data.values), "background": background}
-        return fit_events(spectrum, data.source, fields, settings, bar.update)
+        return fit_events(sample, settings, bar.update)
 
 
 def _calibration(request: Request) -> Calibration | None:
     if request.calibration is None:
         return None
-    simulated, cascade = request.calibration
+    simulated, masses = request.calibration
     if not simulated.has_events or simulated.is_measured != request.data.is_measured:
         raise InputError(f"{simulated.source}: a calibration must be events at the data's level")
     _refuse_too_few(simulated)
-    return Calibration.of(
-        _spectrum(request, simulated, "smooth")[0],
-        cascade,
-        simulated.source,
-        _jet_resolution(request, simulated),
-        stream(request.seed, "calibration"),
-    )
+    # That a pure signal has no control is no cause for a warning.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*different.flavour")
+        sample = _sample(request, simulated, "smooth")
+    resolution = _jet_resolution(request, simulated)
+    return Calibration.of(sample, masses, resolution, stream(request.seed, "calibration"))
 
 
 def _jet_resolution(request: Request, points: Points) -> float:
     return float(np.hypot(request.resolution[0], 0 if points.is_measured else _PARTON_BLUR))
 
 
-def _spectrum(request: Request, data: Points, background: str | Points) -> tuple[Spectrum, str]:
-    lepton = request.resolution[1] or (_LEPTON_RESOLUTION if data.is_measured else 0)
-    spectrum, name = spectrum_of(data, None if isinstance(background, str) else background, lepton)
-    if data.is_measured:
-        return spectrum, name
+def _sample(request: Request, data: Points, background: str | Points) -> Sample:
+    lepton = request.resolution[1] or (LEPTON_RESOLUTION if data.is_measured else 0)
+    sample = Sample.of(
+        data, None if isinstance(background, str) else background, lepton, request.wish
+    )
+    if data.is_measured or (spectrum := sample.spectrum) is None:
+        return sample
     rng = stream(request.seed, "parton blur")
     own, control = (one.blurred(_PARTON_BLUR, rng) for one in (spectrum.data, spectrum.control))
-    return replace(spectrum, data=own, control=control), name
+    return replace(sample, spectrum=replace(spectrum, data=own, control=control))
 
 
 def _refuse_too_few(points: Points) -> None:

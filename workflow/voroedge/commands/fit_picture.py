@@ -10,9 +10,12 @@ import pandas as pd
 from voroedge.commands.arguments import is_page
 from voroedge.core.array_types import Floats
 from voroedge.core.files import FileName
-from voroedge.inference.fit_result import Finding, Fit
+from voroedge.inference.comparison import Comparison
+from voroedge.inference.fit_result import Fit
+from voroedge.inference.verdict import Finding
 from voroedge.inputs.points.points import Points
-from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES, fold
+from voroedge.plots.boundary import Boundary
 from voroedge.plots.fit_summary import fit_summary
 from voroedge.plots.fitted_boundary import fitted_boundary, view_of
 from voroedge.plots.saving import save_figure
@@ -20,7 +23,6 @@ from voroedge.tagging.taggers import scores
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import tessellate
 
-_MARGIN = 1.3
 _FEWEST, _MOST = 50, 50_000
 
 
@@ -28,7 +30,9 @@ def save_picture(
     paths: Sequence[FileName], data: Points, has_box: bool, finding: Finding, result: Fit
 ) -> None:
     of_events = result.method == "events"
-    points, box = _of_events(data, has_box, result) if of_events else (data.values, data.box)
+    best = finding.solutions[0] if result.profile else None
+    boundary = Boundary(best.topology, best.best, result.folded) if best else None
+    points, box = _of_events(data, has_box, boundary) if of_events else (data.values, data.box)
     points = np.unique(points[box.contains(points)], axis=0)
     corner = box.lower / box.spans
     cells = tessellate(corner + box.to_unit_cube(points), (corner, corner + 1))
@@ -37,39 +41,35 @@ def save_picture(
     for path in filter(is_page, paths):
         from voroedge.plots.page import Scene, save_page
 
-        cascade = Cascade(*result.masses) if result.masses else None
         scene = Scene(
             title=f"Mass fit of {data.source}",
             text=result.message,
             points=points,
             names=list(FOLDED_AXES if result.folded else AXES),
-            view=view_of(points, box, cascade, result.folded),
+            view=view_of(points, box, boundary),
             units=box.spans,
             score=score,
             is_marked=is_marked,
             tagger=tagger,
-            cascade=cascade,
-            is_folded=result.folded,
+            boundary=boundary,
         )
         save_page(scene, Path(path))
     pictures = [Path(path) for path in paths if not is_page(path)]
     if not pictures:
         return
     found = pd.DataFrame({"score": score, "tagged": False})
-    shown = cells, found, points, box, result.folded, result.masses, tagger
-    solutions = finding.solutions if result.masses else []
-    parts = finding.comparisons(), solutions, result.message, partial(fitted_boundary, *shown)
+    shown = cells, found, points, box, result.folded, boundary, tagger
+    comparisons = [Comparison.from_numbers(*one) for one in result.histograms.items()]
+    parts = comparisons, result.profile.get("m1"), result.message, partial(fitted_boundary, *shown)
     save_figure(lambda: fit_summary(*parts), *pictures)
 
 
-def _of_events(data: Points, has_box: bool, result: Fit) -> tuple[Floats, Box]:
+def _of_events(data: Points, has_box: bool, boundary: Boundary | None) -> tuple[Floats, Box]:
     """The folded rows that may be signal, and a box round the boundary or the bulk of them."""
     rows = data.values if data.axes.is_folded else fold(data.values)
     is_same = data.flavors[:, 0] == data.flavors[:, 1]
     rows = rows[is_same] if is_same.sum() >= _FEWEST else rows
     boxes = [data.box] if has_box and data.axes.is_folded else []
-    if result.masses:
-        near, ll, far = _MARGIN * Cascade(*result.masses).endpoints
-        boxes.append(Box(np.zeros(3), np.array([min(near, far), max(near, far), ll])))
+    boxes += [Box(np.zeros(3), boundary.corner)] if boundary else []
     boxes = [box for box in boxes if box.contains(rows).sum() >= _FEWEST]
     return rows[:_MOST], boxes[0] if boxes else Box(np.zeros(3), np.quantile(rows, 0.9, axis=0))

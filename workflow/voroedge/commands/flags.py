@@ -60,13 +60,15 @@ _HELP = {
     "--simulated": "backgrounds that the control does not show, such as dibosons. Their rate "
     "follows from --luminosity, or else their weights are expected numbers of events",
     "--simulated-error": "the uncertainty of that rate (default: 0.3)",
+    "--topology": "fit this decay alone (default: both for events, and two_body for points)",
     "--folded": "either lepton may be the near one",
     "--resolution": "the relative errors of their energies, up to 0.2,0.04. Idealised points need "
     "them; for recorded events they are only a first guess",
     "--jet-scale-error": "the uncertainty of the jets' energy scale (default: 0.03 after a "
     "detector, and 0 for partons and tables)",
     "--calibration": "simulated signal from the same detector, as files or their folder",
-    "--calibration-masses": "the masses of that signal in GeV, unless the workflow made it",
+    "--calibration-masses": "the masses of that signal in GeV, three for a three-body decay, "
+    "unless the workflow made it",
 }
 
 
@@ -204,11 +206,15 @@ def _add_fit_flags(add: Any) -> None:
     text = "the background's shape (default: smooth, and tied to any different-flavour events)"
     add("--background", metavar="uniform|smooth|FILE", help=text)
     add("--seed", type=int, metavar="N")
+    add("--flavor-ratio", "--flavour-ratio", type=_with_error, metavar="VALUE,ERROR")
+    add("--topology", choices=["two_body", "three_body"])
     add("--folded", action="store_true")
     add("--resolution", type=_resolution, metavar="JET,LEPTON")
     add("--jet-scale-error", type=_share, metavar="SHARE")
     add("--calibration", nargs="+", metavar="FILE")
     add("--calibration-masses", type=_masses, metavar="M1,M2,M3,M4")
+    text = "write the rows with their probability of being signal: a .csv, .parquet or .root file"
+    add("-o", "--output", metavar="OUT", help=text)
     add("--plot", metavar="FILE", help="draw the fit into a .png, .pdf, .svg or .html file")
 
 
@@ -247,7 +253,7 @@ def build_parser(
             "test whether the events hold more than their background",
             _add_significance_flags,
         ),
-        ("fit", "fit the four masses of a cascade", _add_fit_flags),
+        ("fit", "fit the masses of a decay chain", _add_fit_flags),
     ):
         _add_point_command(commands, name, summary, add_own_flags)
     command = _add_command(commands, "study", "run the paper's study into a folder")

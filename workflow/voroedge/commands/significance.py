@@ -17,7 +17,6 @@ from voroedge.core.provenance import recording
 from voroedge.inference.excess.location import location_of
 from voroedge.inference.excess.result import Significance, measured, refused
 from voroedge.inference.excess.search import Search
-from voroedge.inference.excess.tail import statistic_of, tail_beyond
 from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.sources import Source, paths_of
@@ -133,8 +132,7 @@ def significance(
         bar.update()
         search = Search.of(chosen, data.axes)
         bar.update()
-        evidence = search.evidence
-        tail = tail_beyond(statistic_of(evidence), evidence, experiments, seed, threads, progress)
+        tail = search.tail(experiments, seed, threads, progress)
         bar.update()
         location = location_of(search, data)
         notes = ["z is that of these events, and no projection to the luminosity"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -42,6 +43,19 @@ class Comparison:
 
         expected = {name: summed(*part) for name, part in model.items() if part[1].sum() > 0.5}
         return cls(mass, counted, edges, summed(*data), summed(data[0], data[1] ** 2), expected)
+
+    def as_numbers(self) -> dict[str, Any]:
+        """For the JSON."""
+        own = {"edges": self.edges, "observed": self.seen, "variance": self.variance}
+        numbers = {name: values.tolist() for name, values in own.items()}
+        expected = {name: values.tolist() for name, values in self.expected.items()}
+        return {"counted": self.counted, **numbers, "expected": expected}
+
+    @classmethod
+    def from_numbers(cls, mass: str, numbers: Mapping[str, Any]) -> "Comparison":
+        edges, seen, variance = (np.array(numbers[k]) for k in ("edges", "observed", "variance"))
+        expected = {name: np.array(values) for name, values in numbers["expected"].items()}
+        return cls(mass, numbers["counted"], edges, seen, variance, expected)
 
     @property
     def pulls(self) -> Floats:

@@ -1,13 +1,15 @@
 """The single panels that a fit draws itself, and that the command's picture holds."""
 
+from collections.abc import Mapping
+
 import mplhep
 import numpy as np
 from matplotlib.axes import Axes
 
 from voroedge.core import colours
 from voroedge.inference.comparison import Comparison
-from voroedge.inference.intervals import LEVELS, Projection
-from voroedge.inference.profile import DEPTH, Valley
+from voroedge.inference.fitting.intervals import LEVELS
+from voroedge.inference.fitting.profile import DEPTH
 
 COLOURS = {
     "background": "0.75",
@@ -36,13 +38,9 @@ def draw_comparison(ax: Axes, one: Comparison) -> None:
     ax.set(ylim=(0, None), ylabel=f"{one.counted} / {one.edges[1] - one.edges[0]:.3g} GeV")
 
 
-def draw_profile(ax: Axes, solutions: list[Valley]) -> None:
-    projections = [Projection.of(one, 0) for one in solutions]
-    reach = np.hstack(
-        [(one.values + 3 * one.errors * [[-1], [1]])[:, one.costs < DEPTH] for one in projections]
-    )
-    masses = np.geomspace(max(reach.min(), reach.max() / 1000), reach.max(), 400)
-    rises = np.array([2 * min(one.cost(mass) for one in projections) for mass in masses])
+def draw_profile(ax: Axes, curve: Mapping[str, list[float]]) -> None:
+    """curve: m1's, as `Fit.profile` has it."""
+    masses, rises = np.array(curve["values"]), np.array(curve["minus_2_log_l"])
     shown = masses[rises < 2 * DEPTH + 1]
     ax.plot(masses, rises, color="black")
     for level, rise in LEVELS.items():

@@ -1,26 +1,21 @@
-"""The result of either fit: the four masses, if the data show a cascade, and the doubts."""
+"""The result of either fit: the masses, if the data show a decay, and the doubts."""
 
-import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import ndtr
+import pandas as pd
 
 from voroedge.core.colours import axes_or_current
 from voroedge.core.errors import InputError, some
 from voroedge.core.summaries import Summarised, Summary
 from voroedge.inference.comparison import Comparison
-from voroedge.inference.intervals import MASSES, Interval, intervals
-from voroedge.inference.profile import Valley
-from voroedge.inference.shape import mass_covariance, masses_of
+from voroedge.inference.fitting.intervals import Interval, Intervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-NEEDED_P = float(ndtr(-3))
-POOR_FIT = 0.001
+UNDECIDED = "undecided"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -29,13 +24,22 @@ class Fit(Summarised):
 
     Attributes
     ----------
+    topology : str
+        "two_body", "three_body", or "undecided" if the data allow both or show neither.
     intervals : dict or None
         For "m1" to "m4", "m1_minus_m2", "m2_minus_m4" and "m_ll_max": the "value", "low_68",
-        "high_68", "low_95" and "high_95" in GeV. An open end is None. Without a signal all is.
+        "high_68", "low_95" and "high_95" in GeV. They cover every decay that is allowed. An open
+        end is None, as are the value of what is not measured and a three-body decay's "m3".
     masses, errors : list of four floats, or None
-        In GeV, heaviest first. `covariance` is their matrix (4, 4).
-    p_value, goodness_of_fit : float
-        The chance of such a signal without one, and of so poor a description.
+        Of a two-body cascade, in GeV, heaviest first. `covariance` is their matrix (4, 4).
+    p_value, z, goodness_of_fit : float
+        The chance of such a signal without one, that in sigma, and the chance of so poor a fit.
+    signal_events, signal_events_error : float or None
+        The signal's yield among the selected events, with their weights.
+    nuisances : list of dict
+        Each one's "name", "pull" and "error", and its "impacts" on the quantities, in GeV.
+    profile, histograms : dict
+        The curves and the histograms of the picture, as numbers.
     message : str
         The result in words, with every doubt.
 
@@ -49,7 +53,7 @@ class Fit(Summarised):
     masses: list[float] | None = None
     errors: list[float] | None = None
     covariance: list[list[float]] | None = None
-    intervals: dict[str, Interval] | None = None
+    intervals: Intervals | None = None
     signal_fraction: float | None = None
     signal_fraction_error: float | None = None
     p_value: float
@@ -64,6 +68,20 @@ class Fit(Summarised):
     method: str = "points"
     converged: bool = True
     jet_scale_error: float = 0.0
+    z: float = 0.0
+    topology: str = UNDECIDED
+    topology_gain: float | None = None
+    signal_events: float | None = None
+    signal_events_error: float | None = None
+    drell_yan_events: float = 0.0
+    nuisances: list[dict[str, Any]] = field(default_factory=list)
+    profile: dict[str, dict[str, list[float]]] = field(default_factory=dict)
+    histograms: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @property
+    def events(self) -> pd.DataFrame | None:
+        """The input's rows with the column `signal_probability`, which is NaN where not known."""
+        return getattr(self, "_events", None)  # No field, since the fields are the JSON.
 
     def plot(self, ax: "Axes | None" = None, *, mass: str = "m_ll") -> "Axes":
         """Draws the data against the fitted components in one invariant mass.
@@ -82,15 +100,13 @@ class Fit(Summarised):
         """
         from voroedge.inference.drawing import draw_comparison, draw_profile
 
-        drawn: tuple[dict[str, Comparison], list[Any]] = getattr(self, "_drawn", ({}, []))
-        comparisons, solutions = drawn
-        if mass not in (known := [*comparisons, *["profile"] * bool(solutions)]):
+        if mass not in (known := [*self.histograms, *["profile"] * bool(self.profile)]):
             raise InputError(f"this fit cannot draw {mass}; it has {some(known)}")
         ax = axes_or_current(ax)
         if mass == "profile":
-            draw_profile(ax, solutions)
+            draw_profile(ax, self.profile["m1"])
         else:
-            draw_comparison(ax, comparisons[mass])
+            draw_comparison(ax, Comparison.from_numbers(mass, self.histograms[mass]))
             ax.legend(frameon=False)
         return ax
 
@@ -101,104 +117,15 @@ class Fit(Summarised):
         rows = [
             [name.replace("_minus_", " - "), with_errors(one), _span(one["low_95"], one["high_95"])]
             for name, one in self.intervals.items()
+            if one and one["value"] is not None
         ]
+        facts = f"topology {self.topology}; {facts}"
         note = "; but ".join([facts, *self.message.split("; but ")[1:]])
         return Summary("Mass fit", rows, ["GeV", "with 68% errors", "95% interval"], note)
 
 
 def _span(low: float | None, high: float | None) -> str:
     return f"above {low:.4g}" if high is None else f"{low:.4g} to {high:.4g}"
-
-
-@dataclass(frozen=True, kw_only=True)
-class Finding:
-    """What a fit found, before it is judged.
-
-    fields: those of `Fit` that say what was done. solutions: best first; none without masses.
-    objection: why a significant signal gives no masses. advice: what to try after a poor fit.
-    caveat: why the masses stand although the model asked for is poor.
-    comparisons: makes the histograms for a picture.
-    """
-
-    source: str
-    fields: dict[str, Any]
-    p_value: float
-    gain: float
-    goodness_of_fit: float
-    advice: str
-    comparisons: Callable[[], list[Comparison]]
-    solutions: list[Valley] = field(default_factory=list)
-    fraction: tuple[float, float] = 0, 0
-    converged: bool = True
-    objection: str = ""
-    caveat: str = ""
-    doubts: list[str] = field(default_factory=list)
-
-    @property
-    def is_poor(self) -> bool:
-        return self.goodness_of_fit < POOR_FIT and not self.caveat
-
-
-def judged(finding: Finding) -> Fit:
-    """It warns of each doubt."""
-    result = _verdict(finding)
-    # No field, since the fields are the JSON.
-    drawn = {one.mass: one for one in finding.comparisons()}
-    object.__setattr__(result, "_drawn", (drawn, finding.solutions if result.masses else []))
-    return result
-
-
-def _verdict(finding: Finding) -> Fit:
-    common: dict[str, Any] = {"log_likelihood_gain": finding.gain, "p_value": finding.p_value}
-    common |= finding.fields
-    common |= {"goodness_of_fit": finding.goodness_of_fit, "converged": finding.converged}
-    if finding.is_poor:
-        poor = (
-            f"the model describes the {finding.fields['method']} badly "
-            f"(p = {finding.goodness_of_fit:.1g})"
-        )
-        warnings.warn(f"{finding.source}: {poor}", stacklevel=1)
-        message = f"{poor}, so no significant signal is claimed. {finding.advice}"
-        common["p_value"] = 1.0
-        return Fit(**common, message=message)
-    if finding.objection:
-        return Fit(**common, message=finding.objection)
-    if finding.p_value > NEEDED_P:
-        cause = f"the global p-value, {finding.p_value:.2g}, is above the {NEEDED_P:.2g} of 3 sigma"
-        return Fit(**common, message=f"no significant signal: {cause}")
-
-    best, *others = finding.solutions
-    found, is_valid = intervals(finding.solutions)
-    common["converged"] = finding.converged and is_valid
-    second = _masses(others[0]) if others else None
-    doubts = [*finding.doubts, *_doubts(found, second, common["converged"])]
-    summary = "; ".join(filter(None, [finding.caveat, _sentence(found, finding)]))
-    for doubt in filter(None, [finding.caveat, *doubts]):
-        warnings.warn(f"{finding.source}: {doubt}", stacklevel=1)
-    return Fit(
-        **common,
-        **_masses(best),
-        covariance=mass_covariance(best.best, best.covariance).tolist(),
-        intervals=found,
-        signal_fraction=finding.fraction[0],
-        signal_fraction_error=finding.fraction[1],
-        second_solution=second and second | {"log_likelihood_gain": finding.gain - others[0].cost},
-        message="; but ".join([summary, *doubts]),
-    )
-
-
-def _masses(solution: Valley) -> dict[str, Any]:
-    errors = np.sqrt(np.diag(mass_covariance(solution.best, solution.covariance)))
-    return {"masses": masses_of(solution.best).tolist(), "errors": errors.tolist()}
-
-
-def _sentence(found: dict[str, Interval], finding: Finding) -> str:
-    text = {name: with_errors(interval) for name, interval in found.items()}
-    return (
-        f"masses {', '.join(text[name] for name in MASSES)} GeV; m1 - m2 = {text['m1_minus_m2']}, "
-        f"m2 - m4 = {text['m2_minus_m4']}, m_ll_max = {text['m_ll_max']} GeV; "
-        f"signal fraction {finding.fraction[0]:.3f}; p <= {finding.p_value:.2g}"
-    )
 
 
 def with_errors(interval: Interval) -> str:
@@ -210,19 +137,3 @@ def with_errors(interval: Interval) -> str:
     digits = int(np.clip(1 - np.floor(np.log10(max(smaller, 1e-9))), 0, 9))
     down, up = f"{value - low:.{digits}f}", f"{high - value:.{digits}f}"
     return f"{value:.{digits}f} " + (f"+- {up}" if up == down else f"+{up} -{down}")
-
-
-def _doubts(
-    found: dict[str, Interval], second: dict[str, Any] | None, converged: bool
-) -> list[str]:
-    doubts = [] if converged else ["the fit has not converged"]
-    if found["m1"]["high_95"] is None:
-        level = "68" if found["m1"]["high_68"] is None else "95"
-        doubts.append(
-            f"the data do not bound the mass scale: the {level}% intervals of the masses are open "
-            "above, and only their differences are measured"
-        )
-    if second is not None:
-        other = ", ".join(f"{mass:.4g}" for mass in second["masses"])
-        doubts.append(f"a second solution, {other} GeV, fits nearly as well")
-    return doubts

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure, SubFigure
 
 from voroedge.inference.comparison import Comparison
 from voroedge.inference.drawing import COLOURS, draw_comparison, draw_profile
-from voroedge.inference.profile import Valley
 from voroedge.plots import style
 
 _WIDTH, _ROW, _SLICES, _TITLE_LINE = 10, 3.0, 6.6, 0.2
@@ -19,14 +18,14 @@ _WIDTH, _ROW, _SLICES, _TITLE_LINE = 10, 3.0, 6.6, 0.2
 
 def fit_summary(
     comparisons: list[Comparison],
-    solutions: list[Valley],
+    profile: dict[str, list[float]] | None,
     message: str,
     draw_slices: Callable[[SubFigure], None],
 ) -> Figure:
-    """solutions: none if there are no masses."""
+    """profile: that of m1, if there are masses."""
     text = message.replace("+-", "±").replace("<=", "≤").replace(" -", " \N{MINUS SIGN}")
     lines = [line for part in text.split("; but ") for line in textwrap.wrap(part, 150)]
-    rows = (len(comparisons) + bool(solutions)) // 3 + 1
+    rows = (len(comparisons) + bool(profile)) // 3 + 1
     figure = style.blank(_WIDTH, rows * _ROW + _SLICES + _TITLE_LINE * len(lines))
     figure.suptitle("\n".join(lines), fontsize=10, parse_math=False)
     halves = figure.add_gridspec(2, height_ratios=[rows * _ROW, _SLICES])
@@ -38,9 +37,9 @@ def fit_summary(
         counts = above.add_subplot(grid[row, column])
         _compare(counts, above.add_subplot(grid[row + 1, column], sharex=counts), comparison)
         entries |= dict(zip(*counts.get_legend_handles_labels()[::-1], strict=True))
-    if solutions:
+    if profile:
         row, column = next(cells)
-        draw_profile(above.add_subplot(grid[row : row + 2, column]), solutions)
+        draw_profile(above.add_subplot(grid[row : row + 2, column]), profile)
     row, column = next(cells)
     key = above.add_subplot(grid[row : row + 2, column])
     key.set_axis_off()

@@ -14,8 +14,8 @@ from voroedge.core.array_types import Bools, Floats
 from voroedge.core.colours import COLOUR_MAP, RED
 from voroedge.core.provenance import picture_metadata
 from voroedge.core.storage import atomic
-from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold, phase_space_points
-from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES
+from voroedge.plots.boundary import Boundary
 from voroedge.voronoi.box import Box
 
 _LEVELS, _PIXELS, _SHADES = 25, 280, 255
@@ -47,8 +47,7 @@ class Scene:
     score: Floats
     is_marked: Bools
     tagger: str
-    cascade: Cascade | None = None
-    is_folded: bool = True
+    boundary: Boundary | None = None
 
 
 def save_page(scene: Scene, path: Path) -> None:
@@ -165,26 +164,19 @@ def _plane(scene: Scene, level: float) -> Any:
 
 def _boundary(scene: Scene) -> list[Any]:
     """Its upper and its lower sheet."""
-    if scene.cascade is None:
+    if scene.boundary is None:
         return []
-    cascade, shares = scene.cascade, np.sin(np.linspace(0, np.pi / 2, _MESH)) ** 2
     look = {"colorscale": [[0, RED], [1, RED]], "showscale": False, "opacity": 0.25}
     look |= {"name": "fitted boundary", "legendgroup": "boundary", "hoverinfo": "skip"}
     sheets = []
-    for side in 0, 1:
-        uniforms = np.stack(np.meshgrid(shares, shares, side), axis=-1).reshape(-1, 3)
-        points = phase_space_points(uniforms, cascade.endpoints, cascade.m3 / cascade.m2)
-        x, y, z = (fold(points) if scene.is_folded else points).T.reshape(3, _MESH, _MESH)
+    for side, sheet in enumerate(scene.boundary.sheets(_MESH)):
+        x, y, z = np.moveaxis(sheet, -1, 0)
         sheets.append(go.Surface(x=x, y=y, z=z, showlegend=not side, **look))
     return sheets
 
 
 def _outline(scene: Scene, level: float) -> list[Any]:
-    cascade = scene.cascade
-    if cascade is None or not 0 < level < cascade.endpoints[1 if scene.is_folded else 2]:
+    if scene.boundary is None or not len(curve := scene.boundary.outline(level)):
         return []
-    curve = (
-        fold(outline_at_ll(cascade, level)) if scene.is_folded else outline_at_far(cascade, level)
-    )
     line = {"color": RED, "dash": "dash", "width": 2}
     return [go.Scatter(x=curve[:, 0], y=curve[:, 1], mode="lines", line=line, showlegend=False)]

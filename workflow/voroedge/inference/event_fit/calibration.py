@@ -1,24 +1,27 @@
 """What a simulation with known masses teaches about the response and the acceptance."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
-from voroedge.inference import goodness
-from voroedge.inference.event_fit.agreement import jet_pulls
+from voroedge.inference.event_fit import agreement
+from voroedge.inference.event_fit.control import Sample
 from voroedge.inference.event_fit.edge_search import find_edge
-from voroedge.inference.event_fit.jet_sample import JetSample, jet_sample
-from voroedge.inference.event_fit.right_jets import ACCEPTANCE, RESPONSE, SHAPE
-from voroedge.inference.event_fit.spectrum import Spectrum
-from voroedge.inference.fit_result import NEEDED_P, POOR_FIT
-from voroedge.inference.poisson_fit import minimized
-from voroedge.inference.shape import Shape
-from voroedge.kinematics.cascade import Cascade
+from voroedge.inference.event_fit.jet_model import JetModel
+from voroedge.inference.event_fit.jet_sample import JetSample
+from voroedge.inference.event_fit.quark_jets import RESPONSE
+from voroedge.inference.fitting.goodness import worst_of
+from voroedge.inference.fitting.minimiser import minimized
+from voroedge.inference.verdict import NEEDED_P, POOR_FIT
 from voroedge.kinematics.fourvectors import transverse_momentum
+from voroedge.kinematics.topologies.base import Topology
+from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
 
-_LEARNT = [*ACCEPTANCE, *RESPONSE, "blur", "bias", "tilts"]
+_OF_DETECTOR = [*RESPONSE, "isolation", "lepton_turn_on", "angular_resolution", "other_jet_shape"]
+_OF_DECAY = ["decay_shape", "modelling"]
 _MOST_LIKENESS = 0.98
 _UNLIKE = 0.4
 _MOST_EDGE_MISS = 0.02
@@ -32,55 +35,58 @@ class Calibration:
     scales: what `_scales` gives for the simulation.
     """
 
+    topology: Topology
     pulls: Floats
     covariance: Floats
     scales: Floats
 
     @classmethod
     def of(
-        cls,
-        spectrum: Spectrum,
-        cascade: Cascade,
-        source: str,
-        resolution: float,
-        rng: np.random.Generator,
+        cls, simulated: Sample, masses: Sequence[float], resolution: float, rng: np.random.Generator
     ) -> "Calibration":
-        edge, true = find_edge(spectrum), Shape.of(cascade)
-        masses = ", ".join(f"{mass:g}" for mass in cascade.masses)
-        miss = abs(edge.value("edge") - true.ll) - 4 * edge.error("edge")
-        if edge.p_value > NEEDED_P or miss > _MOST_EDGE_MISS:
+        topology, source = BY_MASS_COUNT[len(masses)], simulated.data.source
+        true, stated = topology.coordinates(masses), ", ".join(f"{mass:g}" for mass in masses)
+        search = find_edge(simulated.spectrum) if simulated.spectrum else None
+        edge = search.fitted(topology) if search and search.p_value <= NEEDED_P else None
+        if (
+            not edge
+            or abs(edge.measurement[0] - true[0]) - 4 * edge.measurement[1] > _MOST_EDGE_MISS
+        ):
             raise InputError(
-                f"{source}: the calibration shows no dilepton edge at {np.exp(true.ll):.1f} GeV, "
-                f"where the masses {masses} put it"
+                f"{source}: the calibration shows no dilepton edge at {np.exp(true[0]):.1f} GeV, "
+                f"where the masses {stated} put it"
             )
-        sample = jet_sample(edge, resolution, rng)
-        model, parameters = sample.model, sample.model.parameters
-        start = parameters.changed(
-            parameters.centre, **{name: getattr(true, name) for name in SHAPE}
-        )
-        found = minimized(model, start, SHAPE)
+        sample = JetSample.below(edge, rng)
+        model = sample.model(edge, resolution)
+        parameters, names = model.parameters, model.coordinate_names
+        start = parameters.changed(parameters.centre, **dict(zip(names, true, strict=True)))
+        found = minimized(model, start, names)
         gain = found.cost - minimized(model, found.at).cost
-        if gain > _MOST_GAIN or goodness.p_value(jet_pulls(sample, found.at)) < POOR_FIT:
-            raise InputError(f"{source}: the calibration's jets do not fit the masses {masses}")
-        own = parameters.indices(_LEARNT)
-        widths = np.diag(parameters.precision)[own] ** -0.5
+        if gain > _MOST_GAIN or worst_of(agreement.of_jets(sample, model, found)) < POOR_FIT:
+            raise InputError(f"{source}: the calibration's jets do not fit the masses {stated}")
+        own = parameters.indices(_OF_DETECTOR + _OF_DECAY)
+        widths = parameters.widths[own]
         covariance = found.covariance[np.ix_(own, own)] / np.outer(widths, widths)
-        return cls((found.at - parameters.centre)[own] / widths, covariance, _scales(sample))
+        pulls = (found.at - parameters.centre)[own] / widths
+        return cls(topology, pulls, covariance, _scales(sample))
 
     def likeness(self, sample: JetSample) -> float:
         """From 0 to 1: how much of what was learnt holds for events with these momenta."""
         distance = np.linalg.norm(_scales(sample) - self.scales) / _UNLIKE
         return float(_MOST_LIKENESS * np.exp(-(distance**2) / 2))
 
-    def applied_to(self, sample: JetSample) -> JetSample:
+    def applied_to(self, model: JetModel, sample: JetSample) -> JetModel:
         """The data's pulls and the simulation's are taken to be correlated by their likeness."""
-        parameters, likeness = sample.model.parameters, self.likeness(sample)
-        own = parameters.indices(_LEARNT)
-        widths = np.diag(parameters.precision)[own] ** -0.5
-        centre = parameters.centre[own] + likeness * self.pulls * widths
-        covariance = likeness**2 * self.covariance + (1 - likeness**2) * np.eye(len(own))
-        parameters = parameters.constrained(_LEARNT, centre, covariance * np.outer(widths, widths))
-        return replace(sample, model=replace(sample.model, parameters=parameters))
+        parameters, likeness = model.parameters, self.likeness(sample)
+        names = _OF_DETECTOR + _OF_DECAY * (model.decay.topology is self.topology)
+        own = parameters.indices(names)
+        widths, count = parameters.widths[own], len(own)
+        centre = parameters.centre[own] + likeness * self.pulls[:count] * widths
+        covariance = likeness**2 * self.covariance[:count, :count] + (1 - likeness**2) * np.eye(
+            count
+        )
+        covariance *= np.outer(widths, widths)
+        return replace(model, constraints=parameters.constrained(names, centre, covariance))
 
 
 def _scales(sample: JetSample) -> Floats:

@@ -7,25 +7,26 @@ from voroedge.background.mass_bins import STEP
 from voroedge.core.array_types import Floats
 from voroedge.inference.comparison import Comparison, invariant_masses
 from voroedge.inference.event_fit.jet_bins import IMBALANCE_EDGES, LL_EDGES, closed
-from voroedge.inference.event_fit.jet_sample import JetSample
-from voroedge.inference.event_fit.spectrum import Spectrum
+from voroedge.inference.event_fit.jet_fit import JetFit
+from voroedge.inference.event_fit.spectrum_model import SpectrumModel
 
 _OF_PAIRS = {"background": "background", "z": "Z and photon", "signal": "cascade"}
-_OF_JETS = {"background": "background", "wrong": "cascade, another jet", "right": "cascade"}
+_OF_JETS = {"background": "background", "other": "cascade, another jet", "quark": "cascade"}
 _IN_A_BIN = 32
 
 
-def of_pairs(spectrum: Spectrum, at: Floats) -> Comparison:
-    parts, data = spectrum.components(at), spectrum.data
+def of_pairs(fitted: SpectrumModel, at: Floats) -> Comparison:
+    spectrum, parts = fitted.spectrum, fitted.components(at)
+    data = spectrum.data
     masses = np.exp(np.add.outer(spectrum.edges[:-1], STEP * (np.arange(8) + 0.5) / 8)).ravel()
     model = {label: (masses, np.repeat(parts[name][0] / 8, 8)) for name, label in _OF_PAIRS.items()}
     top = min(1.2 * float(np.quantile(data.mass, 0.95)), masses[-1])
     return Comparison.of("m_ll", "events", (data.mass, data.weight), model, (masses[0], top))
 
 
-def of_jets(sample: JetSample, at: Floats) -> list[Comparison]:
+def of_jets(fit: JetFit) -> list[Comparison]:
     """Each bin of the model is spread evenly over its volume."""
-    bins, data = sample.model.bins, sample.data
+    bins, data = fit.sample.bins, fit.sample.data
     within = qmc.Sobol(3, scramble=False).random(_IN_A_BIN) + 0.5 / _IN_A_BIN
     places = np.indices(bins.shape[1:]).reshape(3, -1, 1) + within.T[:, None]
     ll, imbalance, size = (
@@ -34,7 +35,7 @@ def of_jets(sample: JetSample, at: Floats) -> list[Comparison]:
     )
     low = np.exp(size) / (1 + np.exp(imbalance))
     spread = invariant_masses(low, np.exp(size) - low, (ll * bins.endpoint) ** 2, True)
-    parts = sample.model.components(at)
+    parts = fit.model.components(fit.best.at)
     weights = {
         label: np.repeat(parts[name].sum(axis=0) / _IN_A_BIN, _IN_A_BIN)
         for name, label in _OF_JETS.items()

@@ -1,152 +1,86 @@
-"""The fit of events from start to end: the dilepton edge, then the jets below it."""
+"""The fit of events from start to end: whether there is a signal, its edge, then its jets."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import numpy as np
+from voroedge.inference.event_fit import agreement
+from voroedge.inference.event_fit.comparisons import of_pairs
+from voroedge.inference.event_fit.control import Sample
+from voroedge.inference.event_fit.edge_search import EdgeSearch, find_edge
+from voroedge.inference.event_fit.focus import FOCI, focused
+from voroedge.inference.event_fit.measurement import Measurement, Settings
+from voroedge.inference.fitting.goodness import worst_of
+from voroedge.inference.verdict import NEEDED_P, Finding
 
-from voroedge.core.seeds import stream
-from voroedge.inference import goodness
-from voroedge.inference.event_fit.agreement import jet_pulls, spectrum_pulls
-from voroedge.inference.event_fit.calibration import Calibration
-from voroedge.inference.event_fit.comparisons import of_jets, of_pairs
-from voroedge.inference.event_fit.edge_search import Edge, find_edge
-from voroedge.inference.event_fit.jet_model import JetModel
-from voroedge.inference.event_fit.jet_sample import JetSample, jet_sample
-from voroedge.inference.event_fit.right_jets import ACCEPTANCE, RESPONSE, SHAPE
-from voroedge.inference.event_fit.scatter import variance_factor
-from voroedge.inference.event_fit.spectrum import Spectrum
-from voroedge.inference.event_fit.starts import STARTS, best_minima
-from voroedge.inference.event_fit.valleys import trace
-from voroedge.inference.fit_result import NEEDED_P, Finding
-from voroedge.inference.poisson_fit import Minimum, minimized
-from voroedge.inference.profile import DEPTH, solutions
-
-JET_SCALE_ERROR = 0.03
-_EDGE_ERROR = 0.002  # Relative: for the leptons' energy scale, and the form of their resolution.
-# At a sharp edge the likelihood's curvature understates the scatter by this factor.
-_EDGE_SCATTER = 1.15
-
-STEPS = STARTS + 5
+STEPS = 7
 """How often `fit_events` calls `advance`, at most."""
 
-_NEEDED_JET_GAIN = 12
-_MOST_UNPHYSICAL_COST = 8
-_MOST_ABOVE_EDGE = 0.04
+# Of the p-value's budget. The test of the edge seldom sees more than the model-free one does.
+_EDGE_SHARE = 0.1
+_LEAST_FOR_EDGE_TEST = 200  # Its p-value is asymptotic.
+_LOCATED_P = 0.01
 _ADVICE = (
-    "It knows one cascade, the Z, and a background that the different-flavour events or "
+    "It knows one decay, the Z, and a background that the different-flavour events or "
     "--background FILE show. --plot shows where it fails"
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    jet_resolution: float
-    jet_scale_error: float
-    calibration: Calibration | None
-    seed: int
+@dataclass(frozen=True)
+class _Evidence:
+    """The logs of two p-values. The second needs no model of the signal."""
+
+    log_p: float
+    model_free_log_p: float
+
+    @classmethod
+    def of(cls, sample: Sample, search: EdgeSearch, seed: int) -> "_Evidence":
+        of_edge, model_free = math.log(search.p_value), sample.model_free_log_p(seed)
+        if model_free is None:
+            return cls(of_edge, 0)
+        if sample.has_hole or len(sample.places) < _LEAST_FOR_EDGE_TEST:
+            return cls(model_free, model_free)
+        model_free = min(model_free - math.log(1 - _EDGE_SHARE), 0)
+        return cls(min(model_free, of_edge - math.log(_EDGE_SHARE)), model_free)
 
 
-def fit_events(
-    spectrum: Spectrum,
-    source: str,
-    fields: Mapping[str, object],
-    settings: Settings,
-    advance: Callable[[], object],
-) -> Finding:
-    edge = find_edge(spectrum)
-    advance()
-    is_significant = edge.p_value <= NEEDED_P
-    shown = edge.best if is_significant else edge.null
-    of_spectrum = spectrum_pulls(spectrum, shown.at)
-    total = spectrum.data.weight.sum() + (
-        0 if spectrum.is_control_apart else spectrum.control.weight.sum()
-    )
+def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]) -> Finding:
+    fields = {"points": len(sample.data.values), "background": sample.background}
+    fields |= {"method": "events", "folded": True, "jet_scale_error": settings.jet_scale_error}
     finding = Finding(
-        source=source,
-        fields={
-            **fields,
-            "method": "events",
-            "folded": True,
-            "jet_scale_error": settings.jet_scale_error,
-        },
-        p_value=edge.p_value,
-        gain=edge.gain,
-        goodness_of_fit=goodness.p_value(of_spectrum),
+        source=sample.data.source,
+        fields=fields,
+        log_p=0,
+        gain=0,
+        goodness_of_fit=None,
         advice=_ADVICE,
-        comparisons=lambda: [of_pairs(spectrum, shown.at)],
-        fraction=(min(edge.value("signal") / total, 1), edge.error("signal") / total),
-        converged=shown.converged,
+        notes=sample.notes,
     )
-    if not is_significant or finding.is_poor:
-        return finding
-
-    sample = jet_sample(edge, settings.jet_resolution, stream(settings.seed, "mixing"))
-    doubts = _doubts(edge, sample, settings.calibration)
-    sample = settings.calibration.applied_to(sample) if settings.calibration else sample
+    if sample.spectrum is None:
+        return replace(finding, notes=[*sample.notes, "too few events are left to fit"])
+    plain = find_edge(sample.spectrum)
     advance()
-    minima = best_minima(sample.model, advance)
+    evidence = _Evidence.of(sample, plain, settings.seed)
+    finding = replace(finding, **vars(evidence), gain=plain.gain)
     advance()
-    agreement = goodness.p_value(of_spectrum, jet_pulls(sample, minima[0].at))
-    finding = replace(
-        finding,
-        goodness_of_fit=agreement,
-        doubts=doubts,
-        comparisons=lambda: [of_pairs(spectrum, shown.at), *of_jets(sample, minima[0].at)],
-    )
-    if not finding.is_poor:
-        finding = _with_masses(finding, edge, sample, minima, settings)
-    advance()
-    return finding
-
-
-def _with_masses(
-    finding: Finding, edge: Edge, sample: JetSample, minima: list[Minimum], settings: Settings
-) -> Finding:
-    seen = f"the dilepton mass has an edge at {edge.mass:.1f} GeV (p <= {edge.p_value:.2g})"
-    factor = variance_factor(sample, minima[0])
-    if (_cost_without_cascade(sample.model) - minima[0].cost) / factor < _NEEDED_JET_GAIN:
-        cause = "the jets show no boundary that belongs to it, so the masses are not measured"
-        return replace(finding, objection=f"{seen}, but {cause}")
-    valleys, converged = trace(sample.model, minima, DEPTH * factor)
-    if (
-        min(one.physical().cost for one in valleys)
-        > minima[0].cost + _MOST_UNPHYSICAL_COST * factor
-    ):
-        cause = "the jets' boundary fits no cascade: it needs a negative m4^2"
-        return replace(finding, objection=f"{seen}, but {cause}")
-    errors = (
-        np.hypot(_EDGE_SCATTER * edge.error("edge"), _EDGE_ERROR),
-        settings.jet_scale_error,
-        0,
-        0,
-    )
-    added = np.diag(np.square(errors))
-    found = solutions([one.widened(added, factor) for one in valleys])
-    return replace(finding, solutions=found, converged=finding.converged and converged)
-
-
-def _cost_without_cascade(model: JetModel) -> float:
-    """With the constraints of the cascade's jet lifted, since it has none."""
-    parameters = model.parameters
-    start = parameters.changed(parameters.centre, right=-30)
-    pull = start - parameters.centre
-    held = [*SHAPE, *ACCEPTANCE, *RESPONSE, "blur", "bias", "right"]
-    return minimized(model, start, held).cost - float(pull @ parameters.precision @ pull) / 2
-
-
-def _doubts(edge: Edge, sample: JetSample, calibration: Calibration | None) -> list[str]:
-    data, doubts = edge.spectrum.data, []
-    beyond = data.weight[data.mass > 1.1 * edge.mass].sum() / data.weight.sum()
-    if not len(edge.spectrum.control) and not edge.value("z") and beyond > _MOST_ABOVE_EDGE:
-        doubts.append(
-            f"{beyond:.0%} of the events lie beyond the edge, and no sample shows that "
-            "background's jets, which may shift the masses. Keep the different-flavour events, "
-            "or give --background"
+    if evidence.log_p > math.log(NEEDED_P):
+        return _without_signal(finding, sample, plain)
+    search, focus = focused(plain)
+    if search.p_value * (1 + len(FOCI) * bool(focus)) > _LOCATED_P:
+        cause = "its dilepton mass shows no edge, so the masses are not measured"
+        return replace(
+            _without_signal(finding, sample, plain), objection=cause, goodness_of_fit=None
         )
-    if calibration and calibration.likeness(sample) < 0.5:
-        doubts.append(
-            "the calibration's jets or leptons are much harder or softer than the data's, so it "
-            "counts for little. Simulate masses near the fitted ones"
-        )
-    return doubts
+    advance()
+    return Measurement.of(sample, search, focus, settings, advance).added_to(finding)
+
+
+def _without_signal(finding: Finding, sample: Sample, search: EdgeSearch) -> Finding:
+    model, null = search.model, search.null
+    drell_yan = sample.unit * float(model.components(null.at)["z"][0].sum())
+    return replace(
+        finding.with_drell_yan(drell_yan),
+        goodness_of_fit=worst_of(agreement.of_spectrum(model, null)),
+        comparisons=lambda: [of_pairs(model, null.at)],
+        converged=null.converged,
+    )

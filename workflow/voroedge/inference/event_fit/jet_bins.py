@@ -18,7 +18,7 @@ LL_EDGES = np.array([0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.68, 0.76, 0.83, 0.89, 0.945, 
 IMBALANCE_EDGES = np.array(
     [0, 0.12, 0.24, 0.36, 0.5, 0.65, 0.8, 1, 1.2, 1.45, 1.75, 2.1, 2.6, np.inf]
 )
-CLASSES = 5
+CLASSES, LEADING_CLASSES = 5, 3
 _SIZES = 44
 _LEADING_QUANTILES, _LATER_QUANTILE = (0.3, 0.65), 0.65
 
@@ -54,7 +54,9 @@ class JetBins:
 
     def classes(self, events: Dileptons) -> Ints:
         leading = np.searchsorted(self.class_pts[:2], events.jet_pt)
-        return np.where(events.rank == 0, leading, 3 + (events.jet_pt > self.class_pts[2]))
+        return np.where(
+            events.rank == 0, leading, LEADING_CLASSES + (events.jet_pt > self.class_pts[2])
+        )
 
     def ll_bins(self, masses: Floats) -> Ints:
         return np.searchsorted(LL_EDGES[1:-1], masses / self.endpoint)

@@ -1,121 +1,145 @@
-"""The expected jets in each bin: the cascade's own, the signal's other jets, the background's."""
+"""The expected jets in each bin: the decay's own, the signal's other jets, the background's."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.inference.event_fit.jet_bins import IMBALANCE_EDGES, LL_EDGES, JetBins, centres_of
-from voroedge.inference.event_fit.right_jets import (
-    ACCEPTANCE,
-    RESPONSE,
-    SHAPE,
-    RightJets,
-    Values,
-    right_shares,
+from voroedge.inference.event_fit.jet_bins import (
+    IMBALANCE_EDGES,
+    LL_EDGES,
+    JetBins,
+    centres_of,
 )
-from voroedge.inference.poisson_fit import Parameters
-from voroedge.inference.shape import Shape
-
-_STEP = 1e-4
+from voroedge.inference.event_fit.quark_jets import Decay, QuarkJets
+from voroedge.inference.fitting.parameters import Parameters, Values
+from voroedge.inference.fitting.poisson import LEAST_EXPECTED, PoissonModel, Slopes
 
 
 @dataclass(frozen=True, eq=False)
-class JetModel:
-    """observed, wrong, background: histograms. wrong sums to 1 in each class and bin of m_ll."""
+class JetModel(PoissonModel):
+    """observed, other, background: histograms. other sums to 1 in each class and bin of m_ll."""
 
-    right: RightJets
+    decay: Decay
+    bins: JetBins
     observed: Floats
-    wrong: Floats
+    other: Floats
     background: Floats
-    parameters: Parameters
+    constraints: Parameters
 
     @property
-    def bins(self) -> JetBins:
-        return self.right.bins
+    def parameters(self) -> Parameters:
+        return self.constraints
 
     @property
     def counts(self) -> Floats:
         return self.observed.ravel()
 
-    def shape_at(self, at: Floats) -> Shape:
-        return self.right.shape(self.parameters.named(at))
+    @property
+    def coordinate_names(self) -> list[str]:
+        return self.decay.topology.coordinate_names
+
+    def coordinates(self, at: Floats) -> Floats:
+        return at[self.parameters.indices(self.coordinate_names)]
 
     def components(self, at: Floats) -> Values:
-        value, right = self.parameters.named(at), self.right
-        return {
-            "right": right.measured(right.true(value), right.responses(value))
-            * _yields(value, right_shares(value)),
-            "wrong": self._tilted(value) * _yields(value, np.exp(value["wrong"])),
-            "background": self.background * np.exp(value["background"])[:, None, None, None],
-        }
+        return self._last(at.tobytes())[1]
 
     def expected(self, at: Floats) -> Floats:
         parts = self.components(at)
-        return (parts["right"] + parts["wrong"] + parts["background"]).ravel()
+        return (parts["quark"] + parts["other"] + parts["background"]).ravel()
 
-    def slopes(self, at: Floats, free: Bools) -> Floats:
-        value, places = self.parameters.named(at), self.parameters.places
-        slopes, parts = np.zeros((len(at), *self.bins.shape), np.float32), self.components(at)
-        self._add_right_slopes(slopes, at, free)
-        for index, other in self._nudged(at, free, ["right"]):
-            rise = np.log(right_shares(other) / right_shares(value)) / _STEP
-            slopes[index] += parts["right"] * rise[:, None, None, None]
-        for place, index in enumerate(places["events"]):
-            signal = parts["right"][:, place] + parts["wrong"][:, place]
-            slopes[index, :, place] = signal / value["events"][place]
-        for one, (terms, tilted) in enumerate(zip(self._tilts, self._tilted(value), strict=True)):
-            centred = terms - (terms * tilted).sum(axis=(2, 3), keepdims=True)
-            slopes[places["tilts"][one], one] = centred * parts["wrong"][one]
-            for name in "wrong", "background":
-                slopes[places[name][one], one] = parts[name][one]
-        return slopes.reshape(len(at), -1)
+    def slopes(self, at: Floats, free: Bools) -> Iterator[Slopes]:
+        (quark, parts), places = self._last(at.tobytes()), self.parameters.places
+        by_decay, decay_chain = quark.true_slopes(free)
+        events, unit, size = quark.value["signal_events"], np.eye(len(at)), self.observed[0].size
+        by_mass = np.diag(1 / events).astype(np.float32)[..., None, None]
+        for one, response in enumerate(quark.responses):
+            own, other, background = (parts[name][one] for name in ("quark", "other", "background"))
+            yields = (quark.class_shares[one] * events).astype(np.float32)[:, None, None]
+            by_response, by_shape = (
+                yields * rises.reshape(-1, *own.shape)
+                for rises in (quark.true @ response.slopes(), by_decay @ response.matrix)
+            )
+            terms = self._other_terms[one]
+            means = (terms * other).sum(axis=(2, 3), keepdims=True)
+            means /= other.sum(axis=(1, 2), keepdims=True) + 1e-30
+            rows = [
+                own[None],
+                by_response,
+                by_shape,
+                by_mass * (own + other),
+                (terms - means) * other,
+            ]
+            rows += [other[None], background[None]]
+            direct = [
+                places[name][one] for name in ("other_jet_shape", "other_jets", "background_jets")
+            ]
+            chain = (
+                quark.response_chain(one),
+                decay_chain,
+                unit[:, np.hstack([places["signal_events"], *direct])],
+            )
+            yield Slopes(
+                slice(one * size, (one + 1) * size),
+                (own + other + background).ravel(),
+                np.concatenate(rows).reshape(-1, size),
+                np.hstack(chain),
+            )
 
-    def costs_by_total(self, shapes: list[tuple[float, float]], totals: Floats) -> Floats:
-        """(shapes, totals), for each (ratio, skew), with all else at the constraints' centres."""
-        value, filled = self.parameters.named(self.parameters.centre), self.counts != 0
-        parts = self.components(self.parameters.centre)
-        rest = (parts["wrong"] + parts["background"]).ravel()[filled] + 1e-9
-        yields = np.broadcast_to(_yields(value, right_shares(value)), self.bins.shape).ravel()[
-            filled
-        ]
-        responses = [self.right.responses(value | {"total": total}) for total in totals]
-        costs = np.empty((len(shapes), len(totals)))
-        for row, (ratio, skew) in enumerate(shapes):
-            true = self.right.true(value | {"ratio": np.array(ratio), "skew": np.array(skew)})
-            for column, response in enumerate(responses):
-                right = yields * self.right.measured(true, response).ravel()[filled]
-                costs[row, column] = -self.counts[filled] @ np.log(right + rest)
+    def costs_by_jet_edge(self, points: list[Floats], jet_edges: Floats) -> Floats:
+        """(points, jet edges), up to a constant. The points must differ in the decay alone."""
+        quark, parts = self._last(points[0].tobytes())
+        matrices = []
+        for jet_edge in jet_edges:
+            moved = self._quark_jets(self.parameters.changed(points[0], jet_edge=jet_edge))
+            matrices.append([one.matrix for one in moved.responses])
+        # (class, measured size, true size, jet edge)
+        responses = np.transpose(matrices, (1, 3, 2, 0)).copy()
+        true = np.stack([self._quark_jets(at).true for at in points], axis=1)
+        rest = parts["other"] + parts["background"] + LEAST_EXPECTED
+        rest /= _yields(quark.value, quark.class_shares)
+        costs = np.zeros((len(points), len(jet_edges)))
+        for one, size in np.ndindex(responses.shape[:2]):
+            counts = self.observed[one, ..., size].ravel()
+            filled = np.flatnonzero(counts)
+            own = true[filled].reshape(-1, true.shape[-1]) @ responses[one, size]
+            logs = np.log(
+                own.reshape(len(filled), costs.size) + rest[one, ..., size].reshape(-1, 1)[filled]
+            )
+            costs -= (counts[filled].astype(np.float32) @ logs).reshape(costs.shape)
         return costs
 
-    def _add_right_slopes(self, slopes: Floats, at: Floats, free: Bools) -> None:
-        value, right = self.parameters.named(at), self.right
-        yields = _yields(value, right_shares(value))
-        true, responses = right.true(value), right.responses(value)
-        if free[own := self.parameters.indices(ACCEPTANCE)].any():
-            for index, rise in zip(own, right.acceptance_slopes(value), strict=True):
-                slopes[index] = yields * right.measured(rise, responses)
-        for index, other in self._nudged(at, free, [*SHAPE, "blur", "bias"]):
-            slopes[index] = yields * right.measured((right.true(other) - true) / _STEP, responses)
-        for index, other in self._nudged(at, free, ["total", "right", *RESPONSE]):
-            rise = (right.responses(other) - responses) / _STEP
-            for one in np.flatnonzero(rise.any(axis=(1, 2))):
-                moved = true.reshape(-1, true.shape[-1]) @ rise[one]
-                slopes[index, one] += yields[one] * moved.reshape(self.bins.shape[1:])
-
-    def _nudged(self, at: Floats, free: Bools, names: list[str]) -> Iterator[tuple[int, Values]]:
-        for index in self.parameters.indices(names):
-            if free[index]:
-                yield index, self.parameters.named(at + _STEP * (np.arange(len(at)) == index))
+    def _quark_jets(self, at: Floats) -> QuarkJets:
+        return QuarkJets(self.decay, self.bins, self.parameters, at)
 
     @cached_property
-    def _tilts(self) -> Floats:
+    def _last(self) -> Callable[[bytes], tuple[QuarkJets, Values]]:
+        """The minimiser asks for the slopes where it has just asked for the cost."""
+        return lru_cache(1)(lambda key: self._evaluated(np.frombuffer(key)))
+
+    def _evaluated(self, at: Floats) -> tuple[QuarkJets, Values]:
+        quark = self._quark_jets(at)
+        value, measured = quark.value, [quark.true @ one.matrix for one in quark.responses]
+        terms = self._other_terms.reshape(*value["other_jet_shape"].shape, -1)
+        shape = value["other_jet_shape"][:, None].astype(np.float32) @ terms
+        other = self.other * np.exp(shape).reshape(self.bins.shape)
+        other /= other.sum(axis=(2, 3), keepdims=True)
+        parts = {
+            "quark": np.reshape(measured, self.bins.shape) * _yields(value, quark.class_shares),
+            "other": other * _yields(value, np.exp(value["other_jets"])),
+            "background": self.background * np.exp(value["background_jets"])[:, None, None, None],
+        }
+        return quark, {name: part.astype(np.float32) for name, part in parts.items()}
+
+    @cached_property
+    def _other_terms(self) -> Floats:
         """(class, term, m_ll, imbalance, size): how real jets may differ from mixed ones."""
         ll = (2 * centres_of(LL_EDGES) - 1.3)[:, None, None]
         terms = []
-        for shares in self.wrong:
+        for shares in self.other:
             size, imbalance = (
                 _standardised(values, shares)
                 for values in (self.bins.size_centres, centres_of(IMBALANCE_EDGES)[:, None])
@@ -123,19 +147,14 @@ class JetModel:
             cubic = size**3 / 6 - size / 2
             own = size, size**2 / 2, cubic, size * ll, imbalance, imbalance * size, imbalance * ll
             terms.append(np.broadcast_arrays(*own))
-        return np.array(terms)
-
-    def _tilted(self, value: Values) -> Floats:
-        terms = self._tilts.reshape(*value["tilts"].shape, -1)
-        bent = self.wrong * np.exp(value["tilts"][:, None] @ terms).reshape(self.bins.shape)
-        return np.asarray(bent / bent.sum(axis=(2, 3), keepdims=True))
+        return np.array(terms, np.float32)
 
 
 def _yields(value: Values, per_event: Floats) -> Floats:
-    return np.outer(per_event, value["events"])[..., None, None]
+    return np.outer(per_event, value["signal_events"]).astype(np.float32)[..., None, None]
 
 
 def _standardised(values: Floats, shares: Floats) -> Floats:
     centred = values - (values * shares).sum() / shares.sum()
     spread = np.sqrt((centred**2 * shares).sum() / shares.sum())
-    return np.asarray(np.clip(centred / spread, -3, 3))
+    return np.asarray(np.clip(centred / (spread + 1e-30), -3, 3))

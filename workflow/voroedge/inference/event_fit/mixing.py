@@ -10,7 +10,7 @@ from voroedge.inference.event_fit.jet_bins import CLASSES, JetBins
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.fourvectors import pseudorapidity, transverse_momentum
 
-_PAIRINGS = 400_000
+_PAIRINGS = 300_000  # For each class. With far fewer, the template's noise passes for a boundary.
 _FLOOR = 0.01
 # In bins of class, m_ll, imbalance and size; the wide one stands in where the other sees few jets.
 _SMOOTHINGS = (0, 6, 3, 3.5), (0, 3, 1.3, 1.3)
@@ -28,21 +28,29 @@ class Mixed:
 
 def mix(leptons: Dileptons, donors: Dileptons, bins: JetBins, rng: np.random.Generator) -> Mixed:
     """Each pair meets jets of every class, turned to a random azimuth. They sum to one a class."""
-    size = len(leptons), int(np.clip(_PAIRINGS // max(len(leptons), 1), 4, 200))
+    size = len(leptons), max(_PAIRINGS // max(len(leptons), 1), 4)
     places, weights = np.zeros((CLASSES, *size), np.int64), np.zeros((CLASSES, *size))
-    pt, eta = (of(leptons.leptons)[:, None] for of in (transverse_momentum, pseudorapidity))
-    phi = np.arctan2(leptons.leptons[..., 1], leptons.leptons[..., 0])[:, None]
+    # In single precision, and with the two leptons first, which is several times as fast.
+    pt, eta, phi = (
+        one.T[..., None].astype(np.float32)
+        for one in (
+            transverse_momentum(leptons.leptons),
+            pseudorapidity(leptons.leptons),
+            np.arctan2(leptons.leptons[..., 1], leptons.leptons[..., 0]),
+        )
+    )
     odds = np.abs(donors.weight[donors.owner]) + 1e-12
-    jet_eta = pseudorapidity(donors.jets)
-    jet_pt, classes = donors.jets[:, 3] / np.cosh(jet_eta), bins.classes(donors)
+    jet_eta = pseudorapidity(donors.jets).astype(np.float32)
+    jet_pt, classes = (donors.jets[:, 3] / np.cosh(jet_eta)).astype(np.float32), bins.classes(donors)
     for one in np.unique(classes):
         own = np.flatnonzero(classes == one)
-        drawn = rng.choice(own, size, p=odds[own] / odds[own].sum())[..., None]
-        along = jet_eta[drawn] - eta
-        around = (rng.uniform(0, 2 * np.pi, (*size, 1)) - phi) % (2 * np.pi) - np.pi
-        squares = 2 * jet_pt[drawn] * pt * (np.cosh(along) - np.cos(around)) + 1e-6
-        places[one] = bins.places(one, bins.ll_bins(leptons.mass)[:, None], squares)
-        is_apart = (along**2 + around**2 > donors.isolation**2).all(axis=-1)
+        drawn = rng.permutation(np.repeat(own, rng.multinomial(np.prod(size), odds[own] / odds[own].sum())))
+        along = jet_eta[drawn].reshape(size) - eta
+        azimuth = np.pi * (2 * rng.random(size, np.float32) - 1)
+        around = np.pi - np.abs(np.pi - np.abs(azimuth - phi))
+        squares = 2 * jet_pt[drawn].reshape(size) * pt * (np.cosh(along) - np.cos(around)) + 1e-3
+        places[one] = bins.places(one, bins.ll_bins(leptons.mass)[:, None], np.moveaxis(squares, 0, -1))
+        is_apart = (along**2 + around**2 > donors.isolation**2).all(axis=0)
         weights[one] = is_apart / np.maximum(is_apart.sum(axis=1, keepdims=True), 1)
     return Mixed(places, weights, bins.filled(places, weights * leptons.weight[:, None]))
 

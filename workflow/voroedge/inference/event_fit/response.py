@@ -1,26 +1,64 @@
 """The jet's response, ln(measured / true energy): a Gaussian core with a tail on either side."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
-from voroedge.core.array_types import Floats
+from voroedge.core.array_types import Floats, Ints
 
-_OFFSETS = np.sinh(np.linspace(-4.5, 4.5, 361)) / 10
+_REACH, _POINTS = 4.5, 241
+_OFFSETS = np.sinh(np.linspace(-_REACH, _REACH, _POINTS)) / 10
+_STEP = 1e-4
+NEGLIGIBLE = 1e-10
+"""Smaller shares are dropped, since their products underflow, which is very slow."""
 
 
-def below(
-    offsets: Floats, core: float, shares: Sequence[float], reaches: Sequence[float]
-) -> Floats:
-    """The chance of a response below each offset from the core's centre.
+@dataclass(frozen=True)
+class Response:
+    """offsets: (true size, border of a bin), from the core's centre to that border.
 
-    core: its width. shares, reaches: of the low and the high exponential tail.
+    form: ln of the core's width, ln of the low and the high tail's share over the core's, and
+    ln of their two lengths.
     """
-    centred = ndtr(_OFFSETS / core)
-    low, high = (
-        np.exp((core / reach) ** 2 / 2 - side / reach + log_ndtr(side / core - core / reach))
-        for side, reach in zip((-_OFFSETS, _OFFSETS), reaches, strict=True)
-    )
-    chances = centred + shares[0] * low - shares[1] * high
-    return np.asarray(np.interp(offsets, _OFFSETS, chances, 0, 1))
+
+    offsets: Floats
+    form: Floats
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """(true size, bin)"""
+        matrix = self._binned(_below(self.form[None], _OFFSETS))[0]
+        return np.asarray(matrix * (matrix > NEGLIGIBLE))
+
+    def slopes(self) -> Floats:
+        """Of `matrix`: by the centre, then by each number of the form."""
+        steps = _STEP * np.eye(len(self.form) + 2)[:, 1:]
+        tables = _below(self.form + steps[:, 1:], _OFFSETS - steps[:, :1])
+        slopes = self._binned((tables[1:] - tables[0]) / _STEP)
+        return np.asarray(slopes * (np.abs(slopes) > NEGLIGIBLE))
+
+    def _binned(self, tables: Floats) -> Floats:
+        lower, beyond = self._places
+        below = tables.take(lower, axis=1) + np.diff(tables).take(lower, axis=1) * beyond
+        return np.asarray(np.diff(below), np.float32)
+
+    @cached_property
+    def _places(self) -> tuple[Ints, Floats]:
+        offsets = np.clip(self.offsets, _OFFSETS[0], _OFFSETS[-1])
+        places = (np.arcsinh(10 * offsets) / _REACH + 1) * ((_POINTS - 1) / 2)
+        lower = np.minimum(places.astype(np.int64), _POINTS - 2)
+        return lower, (offsets - _OFFSETS[lower]) / np.diff(_OFFSETS)[lower]
+
+
+def _below(forms: Floats, offsets: Floats) -> Floats:
+    """(forms, offsets): the chance of a response below each."""
+    core, *odds = np.exp(forms.T[:3, :, None])
+    chances = ndtr(offsets / core)
+    for side, own, length in zip((-1, 1), odds, np.exp(forms.T[3:, :, None]), strict=True):
+        steepness, pulls = core / length, side * offsets / core
+        tail = np.exp(steepness**2 / 2 - steepness * pulls + log_ndtr(pulls - steepness))
+        chances -= side * own / (1 + sum(odds)) * tail
+    chances[:, [0, -1]] = 0, 1
+    return np.asarray(chances)

@@ -9,8 +9,11 @@ from voroedge.inference.excess.contrast import Contrast
 from voroedge.inference.excess.edge_evidence import EdgeEvidence
 from voroedge.inference.excess.evidence import Evidence
 from voroedge.inference.excess.region_evidence import RegionEvidence
+from voroedge.inference.excess.tail import Tail, statistic_of, tail_beyond
 from voroedge.inputs.points.axes import Axes
 from voroedge.inputs.tables.table import plain_name
+
+EXPERIMENTS = 999
 
 
 @dataclass(frozen=True)
@@ -35,3 +38,7 @@ class Search:
             )
             evidence = RegionEvidence(contrast, favoured, imbalance)
         return cls(chosen.background, chosen.pairs, contrast, evidence)
+
+    def tail(self, experiments: int, seed: int, threads: int = 1, progress: bool = False) -> Tail:
+        statistic = statistic_of(self.evidence)
+        return tail_beyond(statistic, self.evidence, experiments, seed, threads, progress)

@@ -8,8 +8,8 @@ import numpy as np
 
 from voroedge.background.drell_yan import Peak
 from voroedge.core.array_types import Floats
-from voroedge.inference import goodness
 from voroedge.inference.comparison import Comparison, invariant_masses
+from voroedge.inference.fitting import goodness
 from voroedge.inference.point_fit.likelihood import BACKGROUND, SHAPE, Likelihood, Maximum
 from voroedge.inference.point_fit.parameters import points_at
 from voroedge.inference.point_fit.signal_density import Signal
@@ -18,6 +18,7 @@ from voroedge.kinematics.constants import Z_MASS
 
 _SIZE = 300_000
 _EVENTS_IN_A_BIN = 50
+_TOLERANCE = 0.05  # A polynomial follows a real background no more closely.
 
 
 def smeared(squares: Floats, jet: float, lepton: float, rng: np.random.Generator) -> Floats:
@@ -58,7 +59,7 @@ class Agreement:
         ll = 2 if self.signal.is_folded else 1
         cuts: list[Floats] = [np.zeros(0)] * 3
         cuts[ll] = self.signal.box.to_unit_cube(round_z[:, None])[:, ll]
-        of_model = goodness.p_value(*map(self._pulls, [cuts, *map(self._even_cuts, grids)]))
+        of_model = goodness.worst_of(*map(self._p_value, [cuts, *map(self._even_cuts, grids)]))
         # The model has no Z, and a cascade would patch its tails.
         return min(of_model, Peak.of(self._masses(self.points)["m_ll"]).p_value)
 
@@ -85,7 +86,7 @@ class Agreement:
         axes = zip(self.points.T, grid, strict=True)
         return [np.quantile(column, np.arange(1, count) / count) for column, count in axes]
 
-    def _pulls(self, cuts: list[Floats]) -> Floats:
+    def _p_value(self, cuts: list[Floats]) -> float | None:
         grid = [len(cut) + 1 for cut in cuts]
 
         def counts(sample: Floats) -> Floats:
@@ -100,4 +101,5 @@ class Agreement:
         for sample, weight in self.model.values():
             own = weight * counts(sample)
             expected, variance = expected + own, variance + (1 + weight) * own
-        return goodness.pulls(counts(self.points), expected, variance)
+        misses = goodness.residuals(counts(self.points), expected, variance, _TOLERANCE)[0]
+        return goodness.chi_square_p(misses)

@@ -11,16 +11,18 @@ from voroedge.background.events import LEAST_POINTS
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
-from voroedge.inference.fit_result import NEEDED_P, Finding
-from voroedge.inference.point_fit.likelihood import FRACTION, SHAPE, Maximum
+from voroedge.inference.fitting.profile import DEPTH, Profile, solutions
+from voroedge.inference.point_fit.likelihood import FRACTION, SHAPE, Likelihood, Maximum
 from voroedge.inference.point_fit.maxima import solve
 from voroedge.inference.point_fit.parameters import is_physical, shape_and_covariance
-from voroedge.inference.profile import DEPTH, Valley, solutions
 from voroedge.inference.samples import Samples
-from voroedge.inference.shape import Shape
+from voroedge.inference.verdict import NEEDED_P, Finding
+from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.voronoi.box import Box
 
 _RIVAL_DISTANCE = 3
+# Of the mass ratio, over the edge's relative half-width: the model gives m_ll too little of that.
+_WIDTHS_ERROR = 0.4
 _MARGIN, _MOST_PATCH = 1.5, 0.5
 _ADVICE = (
     "Points need a background that is smooth inside --box, and a Gaussian --resolution. "
@@ -50,8 +52,8 @@ def fit_points(
 
 def _near(samples: Samples, shape: Floats) -> Samples | None:
     """The points round the boundary, if the box is far larger than that."""
-    ends, ll = Shape(*shape).ends, math.exp(2 * shape[0])
-    reach = [min(ends), max(ends), ll] if samples.data.axes.is_folded else [ends[0], ll, ends[1]]
+    near, ll, far = TWO_BODY.endpoints(shape)
+    reach = [min(near, far), max(near, far), ll] if samples.data.axes.is_folded else [near, ll, far]
     corner = np.minimum(samples.box.to_unit_cube(_MARGIN * np.array(reach)), 1)
     is_inside = (samples.points < corner).all(axis=1)
     if corner.min() > 0.5 or is_inside.sum() < LEAST_POINTS:
@@ -71,10 +73,10 @@ def _checked_by_smooth(finding: Finding, smooth: Finding) -> Finding:
     if not (finding.solutions and _agree(finding.solutions[0], smooth.solutions[0])):
         return replace(smooth, caveat=f"{poor}, so a smooth one is fitted")
     caveat = f"{poor}, but a smooth one confirms the signal and gives its p-value"
-    return replace(finding, caveat=caveat, p_value=smooth.p_value)
+    return replace(finding, caveat=caveat, log_p=smooth.log_p)
 
 
-def _agree(one: Valley, other: Valley) -> bool:
+def _agree(one: Profile, other: Profile) -> bool:
     variances = np.diag(one.covariance + other.covariance)
     return bool(((one.best - other.best) ** 2 < _RIVAL_DISTANCE**2 * variances).all())
 
@@ -98,17 +100,25 @@ def _fitted(
             "The edge has the tails that widths give it: m2_jl has a half-width of %.2g%%",
             100 * found.half_width,
         )
-    scale = np.diag([0, jet_scale_error**2, 0, 0])
+    scale, spread = {"jet_edge": jet_scale_error}, best.fraction * (1 - best.fraction)
+    count, error = len(samples.points), best.errors[FRACTION] * spread
     return Finding(
         source=samples.source,
         fields=fields,
-        p_value=p_value,
+        log_p=-max(found.log_bayes_factor, 0),
         gain=top.gain,
         goodness_of_fit=found.agreement.p_value,
         comparisons=found.agreement.comparisons,
         advice=_ADVICE,
-        solutions=solutions([_valley(one).widened(scale) for one in close]) if close else [],
-        fraction=(best.fraction, best.errors[FRACTION] * best.fraction * (1 - best.fraction)),
+        solutions=solutions([_profile(one, found.half_width or 0).widened(scale) for one in close])
+        if close
+        else [],
+        fraction=(best.fraction, error),
+        signal_events=(
+            count * best.fraction,
+            math.hypot(count * error, best.fraction * count**0.5),
+        ),
+        probabilities=partial(_probabilities, samples, found.likelihood, best),
         converged=best.converged or not close,
         objection="" if close or p_value > NEEDED_P else _UNPHYSICAL,
         doubts=_doubts(found.fitted_jet, resolution[0]),
@@ -124,9 +134,18 @@ def _refuse_negative(samples: Samples) -> None:
             )
 
 
-def _valley(maximum: Maximum) -> Valley:
+def _probabilities(samples: Samples, likelihood: Likelihood, best: Maximum) -> Floats:
+    rows, found = samples.data.values, np.full(len(samples.data.values), np.nan)
+    is_inside = samples.box.contains(rows)
+    found[is_inside] = likelihood.signal_shares(best.at, samples.box.to_unit_cube(rows[is_inside]))
+    return found
+
+
+def _profile(maximum: Maximum, half_width: float) -> Profile:
     shape, covariance = shape_and_covariance(maximum.at[SHAPE], maximum.covariance[SHAPE, SHAPE])
-    return Valley.gaussian(shape, covariance, -maximum.gain)
+    shift = _WIDTHS_ERROR * half_width * np.array(TWO_BODY.soft_direction)
+    covariance += np.outer(shift, shift)
+    return Profile.gaussian(TWO_BODY, shape, covariance, -maximum.gain)
 
 
 def _is_apart(one: Maximum, best: Maximum) -> bool:

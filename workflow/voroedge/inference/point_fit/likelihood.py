@@ -1,7 +1,7 @@
 """The full likelihood of signal and background together, and its maximum near a candidate."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,9 @@ import numpy as np
 from scipy.special import expit
 
 from voroedge.background.smooth_density import RIDGE, Smooth
-from voroedge.core.array_types import Floats
+from voroedge.core.array_types import Bools, Floats
+from voroedge.inference.fitting.minimiser import minimized
+from voroedge.inference.fitting.parameters import Parameter, Parameters
 from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
 
 SHAPE, BLUR, FRACTION, BACKGROUND = slice(0, 4), 4, 5, slice(6, None)
@@ -20,7 +22,7 @@ JET_OVER_LEPTON = 10
 
 # Shares and widths of four Gaussians that follow a Lorentzian out to 50 half-widths.
 _LORENTZIAN = {0.43: 0.78, 0.38: 2.2, 0.14: 7.5, 0.05: 30}
-_MOST_STEPS = 60
+_MOST_STEPS, _TOLERANCE = 60, 0.005
 _HOPELESS_GAIN = 10  # Far from significant, and slow to converge.
 
 
@@ -93,6 +95,12 @@ class Likelihood:
         widths = (math.hypot(self.under_widths, blur * times) for times in _LORENTZIAN.values())
         return list(zip(_LORENTZIAN, (min(one, MOST_JET) for one in widths), strict=True))
 
+    def signal_shares(self, at: Floats, points: Floats) -> Floats:
+        """Of the density at other points of the unit box."""
+        signal = Signal.at(points, self.signal.box, self.signal.is_folded)
+        state = replace(self, signal=signal, points=points).state(at)
+        return np.asarray(state.signal / (state.signal + state.background))
+
     def _signal_density(self, at: Floats, signal: Signal) -> Floats:
         parts = (
             share * signal.density(at[SHAPE], jet, self.lepton_with(jet))
@@ -100,7 +108,7 @@ class Likelihood:
         )
         return np.asarray(sum(parts))
 
-    def _state(self, at: Floats) -> _State:
+    def state(self, at: Floats) -> _State:
         coefficients = at[BACKGROUND]
         log_integral = self.null.normalization(coefficients)[0]
         background = np.exp(np.minimum(coefficients @ self._terms - log_integral, 100))
@@ -118,7 +126,7 @@ class Likelihood:
         value = coefficients @ sums - count * self.null.normalization(coefficients)[0]
         return float(value - RIDGE * coefficients @ coefficients / 2)
 
-    def _slope_and_information(self, state: _State, is_blur_free: bool) -> tuple[Floats, Floats]:
+    def slope_and_information(self, state: _State, is_blur_free: bool) -> tuple[Floats, Floats]:
         """The information is the sum of the outer products of the events' slopes."""
         at, signal, background, _ = state
         total, fraction = signal + background, expit(at[FRACTION])
@@ -143,36 +151,45 @@ class Likelihood:
         return slope, information + RIDGE * np.eye(len(at))
 
     def maximized(self, start: Floats, least_jet: float | None = None) -> Maximum:
-        """By Levenberg and Marquardt's steps. With `least_jet`, the jet's resolution is free."""
-        state, damping = self._state(start), 1e-4
+        """With `least_jet`, the jet's resolution is free."""
         least = max(least_jet or 0, LEAST_JET_OVER_LEPTON * self.lepton, 1e-9)
-        limits = math.log(least), math.log(MOST_JET)
-        for taken in range(_MOST_STEPS):
-            at, value = state.at, state.value
-            slope, information = self._slope_and_information(state, least_jet is not None)
-            pushed = at[BLUR] + 1e-9 * np.sign(slope[BLUR])
-            free = np.ones(len(at), bool)
-            free[BLUR] = least_jet is not None and limits[0] < pushed < limits[1]
-            # With hardly any background, the information alone would allow wild steps in it.
-            brake = np.abs(slope) * (np.arange(len(at)) >= FRACTION) / 2
-            inner = (information + np.diag(brake))[np.ix_(free, free)]
-            step = np.linalg.solve(inner, slope[free])
-            promise = slope[free] @ step / 2
-            if taken > 5 and value - self._null_value + 10 * promise < _HOPELESS_GAIN:
-                break
-            while promise > 0.005 and damping < 1e4:
-                trial, damped = at.copy(), inner * (1 + damping * np.eye(len(inner)))
-                trial[free] += np.linalg.solve(damped, slope[free])
-                trial[BLUR] = np.clip(trial[BLUR], *limits) if free[BLUR] else at[BLUR]
-                is_near = np.abs(trial - at)[:FRACTION].max() < 1
-                if is_near and (tried := self._state(trial)).value > value:
-                    state, damping = tried, damping / 10
-                    break
-                damping = max(damping * 10, 1e-4)
-            else:
-                break
-        covariance = np.linalg.inv(information)
+        limits = (math.log(least), math.log(MOST_JET)) if least_jet else (-np.inf, np.inf)
+        named = {"shape": Parameter(start[SHAPE]), "blur": Parameter(start[BLUR], np.inf, *limits)}
+        descent = _Descent(
+            self, Parameters.of(named | {"rest": Parameter(start[FRACTION:])}), start
+        )
+        held, hopeless = [] if least_jet else ["blur"], -self._null_value - _HOPELESS_GAIN
+        found = minimized(descent, start, held, _TOLERANCE, _MOST_STEPS, hopeless)
+        covariance = np.linalg.inv(descent.information)
         # The many coefficients of a thin background creep on long after the shape has settled.
-        is_settled = promise < 3 and (step[SHAPE] ** 2 < 0.01 * np.diag(covariance)[SHAPE]).all()
-        gain = state.value - self._null_value
-        return Maximum(state.at, covariance, gain, bool(promise < 0.5 or is_settled))
+        is_settled = (found.step[SHAPE] ** 2 < 0.01 * np.diag(covariance)[SHAPE]).all()
+        converged = found.promise < 0.5 or (found.promise < 3 and is_settled)
+        return Maximum(found.at, covariance, -found.cost - self._null_value, bool(converged))
+
+
+@dataclass
+class _Descent:
+    """The likelihood as the minimiser asks for it. here, information: of the last slope."""
+
+    likelihood: Likelihood
+    parameters: Parameters
+    here: Floats
+    information: Floats = field(init=False)
+    state: _State | None = None
+
+    def cost(self, at: Floats) -> float:
+        is_near = np.abs(at - self.here)[:FRACTION].max() < 1  # Far off the density overflows.
+        return -self._state(at).value if is_near else np.inf
+
+    def descent_and_information(self, at: Floats, free: Bools) -> tuple[Floats, Floats]:
+        self.here = at
+        slope, self.information = self.likelihood.slope_and_information(self._state(at), free[BLUR])
+        # With hardly any background, the information alone would allow wild steps in it.
+        return slope, self.information + np.diag(
+            np.abs(slope) * (np.arange(len(at)) >= FRACTION) / 2
+        )
+
+    def _state(self, at: Floats) -> _State:
+        if self.state is None or self.state.at is not at:
+            self.state = self.likelihood.state(at)
+        return self.state

@@ -41,6 +41,7 @@ class Solutions:
     half_width: relative, of m2_jl, if the edge has the long tails that widths give it.
     """
 
+    likelihood: Likelihood
     maxima: list[Maximum]
     log_bayes_factor: float
     agreement: Agreement
@@ -89,6 +90,7 @@ def solve(
     if log_bayes_factor > 0 and is_rugged(maxima[0], len(points)):
         maxima[0] = explored(maxima[0], likelihood, rng)
     return Solutions(
+        likelihood,
         maxima,
         log_bayes_factor,
         Agreement.of(maxima[0], likelihood, rng),

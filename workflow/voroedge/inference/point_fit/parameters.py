@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import expit, logit
 
 from voroedge.core.array_types import Floats
-from voroedge.inference.shape import mass_covariance, squared_masses
 from voroedge.kinematics.cascade import Cascade, phase_space_points
+from voroedge.kinematics.topologies.two_body import TWO_BODY
 
 
 def parameters_of(cascade: Cascade) -> Floats:
@@ -16,7 +16,7 @@ def parameters_of(cascade: Cascade) -> Floats:
 
 
 def as_shape(parameters: Floats) -> Floats:
-    """The vector of a `Shape`."""
+    """The coordinates of the two-body topology."""
     near, ll, far, ratio = parameters
     return np.array([ll / 2, np.logaddexp(near, far), far - near, expit(ratio) ** 2])
 
@@ -30,7 +30,9 @@ def shape_and_covariance(parameters: Floats, covariance: Floats) -> tuple[Floats
 def is_physical(parameters: Floats, covariance: Floats) -> bool:
     """Whether m4^2 is positive, or within three errors of that."""
     shape, covariance = shape_and_covariance(parameters, covariance)
-    return bool(squared_masses(shape)[3] > -3 * mass_covariance(shape, covariance)[3, 3])
+    return bool(
+        TWO_BODY.squared_masses(shape)[3] > -3 * TWO_BODY.mass_covariance(shape, covariance)[3, 3]
+    )
 
 
 def points_at(parameters: Floats, uniforms: Floats) -> Floats:

@@ -14,6 +14,7 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, Source, tables_of
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.tables.table import Table, sources_of
+from voroedge.kinematics.cascade import FOLDED_AXES
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.checks import given_box
 
@@ -58,6 +59,14 @@ def in_one_box(samples: Sequence[Points]) -> list[Points]:
     corners = np.array([one.box.corners for one in samples])
     box = Box(corners[:, 0].min(axis=0), corners[:, 1].max(axis=0))
     return [replace(one, box=box, inside=box.contains(one.values)) for one in samples]
+
+
+def folded_and_whole(events: Points) -> Points:
+    """The rows of event files as they load by default, whatever axes and box they were given."""
+    axes = Axes(list(FOLDED_AXES), True)
+    values = np.vstack([coordinates(table, axes) for table in events.tables])
+    box = _bounds(values, axes, None, events.source)
+    return replace(events, axes=axes, values=values, box=box, inside=box.contains(values))
 
 
 def column_list(columns: Sequence[str] | None) -> list[str]:

@@ -10,14 +10,15 @@ import numpy as np
 from scipy.optimize import least_squares
 from scipy.stats import norm
 
+from voroedge.background.choice import Wish
 from voroedge.core.array_types import Floats
-from voroedge.inference.event_fit.control import spectrum_of
+from voroedge.inference.event_fit.control import Sample
+from voroedge.inference.event_fit.detector_prior import LEPTON_RESOLUTION
 from voroedge.inference.event_fit.edge_search import find_edge
-from voroedge.inference.fit_result import NEEDED_P
+from voroedge.inference.verdict import NEEDED_P
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.selection.dileptons import Dileptons
 
-_LEPTON_RESOLUTION = 0.02
 _MASS_RESOLUTION = 0.05  # Half that of a jet's energy.
 _FORM_ERROR = 0.01
 _BINS = 50
@@ -25,12 +26,13 @@ _BINS = 50
 
 def endpoint_masses(path: Path) -> list[float] | None:
     """None where the dilepton mass has no edge."""
-    spectrum, _ = spectrum_of(load_points(path, meaning="folded_masses"), None, _LEPTON_RESOLUTION)
-    edge = find_edge(spectrum)
-    if edge.p_value > NEEDED_P:
+    points = load_points(path, meaning="folded_masses")
+    spectrum = Sample.of(points, None, LEPTON_RESOLUTION, Wish()).spectrum
+    if spectrum is None or (search := find_edge(spectrum)).p_value > NEEDED_P:
         return None
+    edge = search.fitted()
     same, mixed = (one.take(one.mass < edge.mass) for one in (spectrum.data, spectrum.control))
-    weights = np.r_[np.ones(len(same)), np.full(len(mixed), -spectrum.ratio[0])]
+    weights = np.r_[np.ones(len(same)), np.full(len(mixed), -spectrum.ratios.nominal.mean())]
     masses = np.vstack([_jet_masses(same), _jet_masses(mixed)])
     found = [(edge.mass, edge.mass * edge.error("edge"))]
     found += [falling_edge(column, weights) for column in masses.T]

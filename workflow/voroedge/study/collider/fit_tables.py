@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from voroedge.inference.fit_result import POOR_FIT
-from voroedge.inference.intervals import LEVELS
+from voroedge.inference.fitting.intervals import LEVELS
+from voroedge.inference.verdict import POOR_FIT
 
 
 def coverage_table(fits: pd.DataFrame) -> pd.DataFrame:

@@ -14,9 +14,8 @@ import pandas as pd
 from voroedge.background.events import LEAST_POINTS
 from voroedge.commands.fit import fit
 from voroedge.core.seeds import stream
-from voroedge.inference.intervals import QUANTITIES, quantities
-from voroedge.inference.shape import Shape
-from voroedge.kinematics.cascade import Cascade
+from voroedge.kinematics.topologies.base import QUANTITIES
+from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
 from voroedge.study.collider.endpoints import endpoint_masses
 from voroedge.study.collider.pools import Parts, Pools, drawn, overlap
 
@@ -107,7 +106,7 @@ def fit_rows(
             extra = {"calibration": simulated, "calibration_masses": masses}
         found = fit(path, flavor=trial.flavor, seed=trial.seed, plot=plot, **extra)
         classic = endpoint_masses(path) if masses else None
-    intervals = [(found.intervals or {}).get(name, {}) for name in QUANTITIES]
+    intervals = [(found.intervals or {}).get(name) or {} for name in QUANTITIES]
     rows: dict[str, Any] = {"sample": trial.sample, "case": trial.case, "number": trial.number}
     rows |= {"events": sum(map(len, trial.parts.values())), "overlap": float(trial.overlap)}
     rows |= {"quantity": QUANTITIES, "truth": _quantities(masses)}
@@ -119,4 +118,7 @@ def fit_rows(
 
 
 def _quantities(masses: list[float] | None) -> Any:
-    return quantities(Shape.of(Cascade(*masses)).vector) if masses else np.nan
+    if not masses:
+        return np.nan
+    topology = BY_MASS_COUNT[len(masses)]
+    return topology.quantities(topology.coordinates(masses))

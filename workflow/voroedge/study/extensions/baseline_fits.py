@@ -10,7 +10,7 @@ from scipy.special import logit, xlogy
 from voroedge.core.array_types import Bools, Floats, Singles
 from voroedge.inference.point_fit.parameters import as_shape
 from voroedge.inference.point_fit.start_values import RATIOS
-from voroedge.inference.shape import masses_of
+from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.voronoi.compiled.extremes import lesser
 from voroedge.voronoi.compiled.jit import exactly_rounded, kernel
 
@@ -19,7 +19,7 @@ _ONE, _TWO, _SIXTEEN, _TINY, _FURTHEST = np.array([1, 2, 16, 1e-9, 60], np.float
 
 
 def _masses(ends: Any, ratio: float) -> Floats:
-    return masses_of(as_shape(np.append(np.log(ends), logit(ratio))))
+    return TWO_BODY.masses(as_shape(np.append(np.log(ends), logit(ratio))))
 
 
 def _highest(score: Callable[[Floats], float], bounds: Any, rng: np.random.Generator) -> Floats:

@@ -1,0 +1,1 @@
+"""The decays that the fit knows, each behind the interface `base.Topology`."""

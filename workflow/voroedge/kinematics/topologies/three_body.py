@@ -1,0 +1,127 @@
+"""X2 -> two leptons and X4 in one step, through a slepton or a Z off its mass shell.
+
+`mass_ratio` is m4 / m2, and the edge is m2 - m4. With d = (m2 - m4) / (m2 + m4), the sum of the
+jet's two squared masses over exp(`jet_edge`) is spread evenly within
+(1 + b d +- sqrt((1 - b)(1 - b d^2))) / 2. Their ratio is free, so the boundary is a plain step.
+"""
+
+from collections.abc import Sequence
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import expit
+
+from voroedge.core.array_types import Bools, Floats
+from voroedge.core.errors import InputError
+from voroedge.kinematics.constants import Z_MASS
+from voroedge.kinematics.topologies.base import MASS_RATIOS, Freedom, Nodes, Topology, staggered
+
+_RAYS = 32
+_RAY_STEP = np.arcsinh(5) / _RAYS
+_RAY_PLACES = (_RAY_STEP * (np.arange(_RAYS) + 0.5)).astype(np.float32)
+_PLASTIC = 0.7548776662  # Its multiples are spread evenly, and apart from those of `staggered`.
+# Of m_ll^2 over the Z's. Nearer than its width the Z is on its shell, which is another decay.
+_NEAREST_Z = 0.94
+
+
+class ThreeBody(Topology):
+    name, mass_names = "three_body", ("m1", "m2", "m4")
+    ranges = MappingProxyType({"mass_ratio": MASS_RATIOS})
+    starts = MappingProxyType({"mass_ratio": (0.2, 0.5, 0.8)})
+    soft_direction = 0, 0, 1
+    # Two terms for the sleptons' propagators and the cuts, the S wave's share, the Z's exponent.
+    dilepton_freedom = Freedom(0, 1), Freedom(0, 0.3), Freedom(0.5, 2, 0, 1), Freedom(0.5, 2, 0, 1)
+    # The first two span the S and the P wave, and a slepton near its shell.
+    term_widths = (0.7, 0.7, *(0.05,) * 4)
+
+    def coordinates(self, masses: Sequence[float]) -> Floats:
+        m1, m2, m4 = masses
+        if not np.inf > m1 > m2 > m4 >= 0:
+            raise InputError(f"masses must fall strictly and end at 0 or above, not {masses}")
+        ratio = m4 / m2
+        return np.array([np.log(m2 - m4), np.log((m1**2 - m2**2) * (1 - ratio**2)), ratio])
+
+    def squared_masses(self, coordinates: ArrayLike) -> Floats:
+        edge, jet_edge, ratio = np.moveaxis(np.asarray(coordinates), -1, 0)
+        second = np.exp(2 * edge) / (1 - ratio) ** 2
+        first = second + np.exp(jet_edge) / (1 - ratio**2)
+        return np.stack([first, second, np.nan * second, second * ratio * np.abs(ratio)], axis=-1)
+
+    def dilepton_density(self, b: Floats, edge: float, shape: Floats) -> Floats:
+        """Neutralinos whose masses have one sign decay in a P wave, and the others in an S wave."""
+        slope, curvature, s_wave, z_exponent = shape
+        waves = np.sqrt(1 - b) * (1 - b + 3 * s_wave * b)
+        reach = np.exp(2 * edge) / Z_MASS**2
+        z = (1 - b * min(reach, _NEAREST_Z)) ** (-2 * z_exponent * expit(50 * (1 - reach)))
+        return np.asarray(waves * z * np.exp(slope * (b - 0.5) + curvature * (2 * b - 1) ** 2))
+
+    def nodes(self, coordinates: Floats, b: Floats, on_a_ray: int) -> Nodes:
+        """In the pair's rest frame a ray fixes a lepton's angle to the quark.
+
+        The nodes on it run over the quark's angle in the frame of X2, and the lepton's azimuth.
+        """
+        b = b[..., None, None].astype(np.float32)
+        middle, half = self._sums(coordinates, b)
+        log_ratio, spacing = 1.5 * np.sinh(_RAY_PLACES), 1.5 * np.cosh(_RAY_PLACES) * _RAY_STEP
+        to_quark = np.tanh(log_ratio / 2)[:, None]
+        steps = staggered((b.shape[1], _RAYS), on_a_ray)
+        along = 2 * steps - 1
+        azimuth = (np.pi * (np.arange(steps.size) * _PLASTIC % 1)).astype(np.float32)
+        total = middle + half * along
+        between = (middle * along + half) / total  # The cosine between the quark and X2.
+        across = np.sqrt(np.maximum(1 - between**2, 0) * (1 - to_quark**2))
+        to_x2 = between * to_quark + across * np.cos(azimuth).reshape(steps.shape)
+
+        squares, sides = (
+            self.squared_masses(coordinates),
+            np.array([-1, 1], np.float32).reshape(2, 1, 1, 1, 1),
+        )
+        with_quark = float(np.exp(coordinates[1])) / 2 * total * (1 + sides * to_quark)
+        with_x2 = float(squares[1] - squares[3]) * (middle + sides * half * to_x2)
+        # Halfway between the two waves.
+        weight = spacing[:, None] * (1 - to_quark**2) * (1 - 0.7 * (1 - b) * to_x2**2)
+        terms = [
+            (1 - b) * to_x2**2,
+            b * to_x2**2,
+            along,
+            along**2,
+            along * (2 * b - 1),
+            to_quark**2,
+        ]
+        ratios, spacings = (np.broadcast_to(one, weight.shape[:-1]) for one in (log_ratio, spacing))
+        stacked = np.array([np.broadcast_to(one, weight.shape) for one in terms])
+        return Nodes(ratios, spacings, weight, with_quark, with_quark + with_x2, stacked)
+
+    def contains(self, coordinates: Floats, folded: Floats) -> Bools:
+        low, gap, ll = folded.T
+        b = ll / np.exp(2 * coordinates[0])
+        middle, half = self._sums(coordinates, np.minimum(b, 1))
+        return np.asarray(np.abs((2 * low + gap) / np.exp(coordinates[1]) - middle) < half)
+
+    def endpoints(self, coordinates: Floats) -> Floats:
+        return np.exp([coordinates[1], 2 * coordinates[0], coordinates[1]])
+
+    def sheets(self, coordinates: Floats, shares: Floats) -> Floats:
+        side, b, near = np.meshgrid([-1, 1], shares, shares, indexing="ij")
+        middle, half = self._sums(coordinates, b)
+        total = middle + side * half
+        return np.stack([near * total, b, (1 - near) * total], axis=-1) * self.endpoints(
+            coordinates
+        )
+
+    def outlines(self, coordinates: Floats, ll: float) -> Floats:
+        if not 0 < (b := ll / np.exp(2 * coordinates[0])) < 1:
+            return np.empty((0, 3))
+        middle, half = self._sums(coordinates, b)
+        least, most = np.exp(coordinates[1]) * np.array([middle - half, middle + half])
+        corners = [(most / 2, 0), (0, most), (np.nan, np.nan), (0, least), (least / 2, 0)]
+        return np.column_stack([corners, np.full(len(corners), ll)])
+
+    def _sums(self, coordinates: Floats, b: Floats) -> tuple[Floats, Floats]:
+        """The middle and the half-width of the allowed sums."""
+        gap = float((1 - coordinates[2]) / (1 + coordinates[2]))
+        return (1 + b * gap) / 2, np.sqrt((1 - b) * (1 - b * gap**2)) / 2
+
+
+THREE_BODY = ThreeBody()
