@@ -181,6 +181,12 @@ def test_one_region_gives_the_published_significance(rng):
     assert total["local_z"] == pytest.approx(2.2, abs=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:.*times the expected ratio")
+def test_a_few_background_events_above_a_signal_do_not_pass_for_a_lost_control(rng):
+    found = [tested(joined(cascades(100, rng, edge=70), ttbar(30, rng))).z for _ in range(12)]
+    assert min(found) > 5
+
+
 def test_a_file_with_no_e_mu_event_is_never_tested_unannounced(rng):
     with pytest.warns(UserWarning, match="If those were left out, z means nothing"):
         assert tested(cascades(150, rng)).z > 5

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from voroedge.background.drell_yan import Z_WINDOW
 from voroedge.background.events import Events
 from voroedge.background.flavor_ratio import SYSTEMATIC_ERROR, FlavorRatio, mean_of
 from voroedge.background.masks import Masked
@@ -24,8 +25,10 @@ from voroedge.background.simulation import Simulation, common_views
 from voroedge.core.array_types import Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
 
-# The 95th percentile of the masses over their median is 1.4 for a cascade, and 2.7 for ttbar.
-_LONG_TAIL, _LEAST_FOR_A_TAIL = 2.1, 10
+# The 85th percentile of the masses over their median is 1.3 for a cascade, and 1.9 for ttbar.
+# A higher percentile would be the background's even beside a strong signal.
+_TAIL, _LONG_TAIL, _LEAST_FOR_A_TAIL = 0.85, 1.5, 10
+_TRIANGLE_RISE = 1.5
 _MOST_WIDENING = 0.2
 _SIDEBANDS = 1 / 3, 1 / 10
 _FEW_CONTROL_EVENTS = 30
@@ -43,7 +46,7 @@ class FlavorSettings:
 def has_long_tail(mass: Floats) -> bool:
     """As ttbar's dilepton masses have, and a decay's have not."""
     return len(mass) >= _LEAST_FOR_A_TAIL and bool(
-        np.quantile(mass, 0.95) > _LONG_TAIL * np.median(mass)
+        np.quantile(mass, _TAIL) > _LONG_TAIL * np.median(mass)
     )
 
 
@@ -74,9 +77,12 @@ def by_flavor(
     notes = ["the background is from the different-flavour events"]
     facts: dict[str, Any] = {"masked": masked.hidden}
     if background.is_data.any():
-        background, doubts = (
-            (background, []) if settings.ratio else _widened(background, pool, source)
-        )
+        doubts: list[str] = []
+        if not settings.ratio:
+            unmasked = pairs.mass[masked.is_recorded & is_data & ~pairs.is_mixed_flavor]
+            background, doubts = _widened(
+                background, pool, has_long_tail(_without_peak(unmasked)), source
+            )
         recorded = role <= CONTROL
         value, error = mean_of(background.ratios[0].take(recorded), pool.take(recorded))
         systematic = None if settings.ratio else SYSTEMATIC_ERROR
@@ -106,7 +112,18 @@ def _simulated_share(pool: Pairs, role: Ints, ratios: Floats) -> Floats:
     return ALL_MASSES.at(simulated / (simulated + control), pool.mass)
 
 
-def _widened(background: Background, pool: Pairs, source: str) -> tuple[Background, list[str]]:
+def _without_peak(mass: Floats) -> Floats:
+    """With no more events round the Z than a triangle would have. A hole would look like a tail."""
+    is_near = np.abs(mass - Z_MASS) < Z_WINDOW
+    below = np.count_nonzero(np.abs(mass - Z_MASS + 2 * Z_WINDOW) < Z_WINDOW)
+    kept = min(is_near.sum(), int(_TRIANGLE_RISE * below))
+    left = np.quantile(mass[is_near], np.linspace(0, 1, kept)) if kept else mass[:0]
+    return np.concatenate([mass[~is_near], left])
+
+
+def _widened(
+    background: Background, pool: Pairs, has_tail: bool, source: str
+) -> tuple[Background, list[str]]:
     """A decay ends somewhere. An excess up to the highest masses may be one of efficiency."""
     control = pool.mass[background.role == CONTROL]
     if not len(control):
@@ -125,7 +142,7 @@ def _widened(background: Background, pool: Pairs, source: str) -> tuple[Backgrou
         offset, variance = max(highest, 0), its_variance
     # A deficit must be clear, since allowing for it makes an excess of the rest.
     error = float(np.sinh(np.sqrt(max(offset**2 - variance * (1 if offset > 0 else 9), 0))))
-    is_capped = error > _MOST_WIDENING and not has_long_tail(pool.mass[is_data])
+    is_capped = error > _MOST_WIDENING and not has_tail
     error = _MOST_WIDENING if is_capped else error
     symmetric, *others = background.ratios
     if error <= np.linalg.norm(symmetric.errors.mean(axis=0)):

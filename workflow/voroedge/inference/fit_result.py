@@ -133,7 +133,7 @@ def with_errors(interval: Interval) -> str:
     value, low, high = interval["value"] or 0, interval["low_68"] or 0, interval["high_68"]
     if high is None:
         return f"above {low:.0f}"
-    smaller = min(value - low or np.inf, high - value)
+    smaller = max(min(value - low or np.inf, high - value), (high - low) / 100)
     digits = int(np.clip(1 - np.floor(np.log10(max(smaller, 1e-9))), 0, 9))
     down, up = f"{value - low:.{digits}f}", f"{high - value:.{digits}f}"
     return f"{value:.{digits}f} " + (f"+- {up}" if up == down else f"+{up} -{down}")

@@ -21,6 +21,7 @@ from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.constants import Z_MASS
 
 _LEAST_EVENTS = 10
+_LEAST_ROUND_GAP = 10
 # In ln: a file's size is free, and its slope with ln(m) is known as well as the flavour ratio.
 _FILE_ERRORS = 5, 0.03
 
@@ -60,6 +61,7 @@ class Sample:
         gaps = _z_gaps(every, wish.flavors)
         if chosen and chosen.masked:
             is_used, gaps = chosen.masked.is_recorded, chosen.masked.gaps
+        gaps = tuple(one for one in gaps if wish.flavors.z_veto or _is_firm(one, every))
         # Without a same-flavour pair, the user has asked for the others.
         is_own = is_used & (~is_mixed | (name != "flavor" and is_mixed.all()))
         own, control = scaled.take(is_own), scaled.take(is_used & is_mixed & (name == "flavor"))
@@ -103,6 +105,15 @@ def _z_gaps(events: Dileptons, flavors: FlavorSettings) -> tuple[tuple[float, fl
         return ((Z_MASS - flavors.z_veto, Z_MASS + flavors.z_veto),)
     gap = gap_round_z(events.mass[~events.is_mixed_flavor])
     return (gap,) if gap else ()
+
+
+def _is_firm(gap: tuple[float, float], events: Dileptons) -> bool:
+    """An edge below the Z and a few events above it also leave a gap, which is then no cut."""
+    (low, high), mass, is_mixed = gap, events.mass, events.is_mixed_flavor
+    if low == 0 or high == np.inf:
+        return True
+    inside, above = ((mass > one) & (mass < other) for one, other in (gap, (high, 2 * high - low)))
+    return bool((inside & is_mixed).sum() + (above & ~is_mixed).sum() >= _LEAST_ROUND_GAP)
 
 
 def _ratio(chosen: Chosen | None, own: Dileptons, control: Dileptons) -> Ratio | None:

@@ -17,9 +17,12 @@ from voroedge.inference.fitting.minimiser import Minimum, minimized
 from voroedge.inference.fitting.profile import DEPTH
 
 DECISIVE_GAIN = 4
-"""In log-likelihood, by which one decay has to beat the other."""
+"""In log-likelihood, by which one decay has to beat the other. In 60 design samples of 100 events
+the wrong one led by 2.9 at most."""
 
-_FEW_EVENTS = 0
+# Every variance grows by this over the signal's events. In 41 design samples of 100 events in a
+# tight region the masses scattered 1.2 times as much as the asymptotic thresholds say.
+_FEW_EVENTS = 50
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,17 @@ class JetFit:
 
     @cached_property
     def variance_factor(self) -> float:
-        """By which the coordinates scatter more than the likelihood's asymptotic thresholds say."""
-        few = 1 + _FEW_EVENTS / self.sample.signal_events
-        return variance_factor(self.sample, self.model, self.best) * few
+        """For the jets of one event not being independent, and for weights."""
+        return variance_factor(self.sample, self.model, self.best)
+
+    @property
+    def threshold_factor(self) -> float:
+        """By which the intervals' thresholds exceed the asymptotic ones."""
+        return self.variance_factor * (1 + _FEW_EVENTS / self.sample.signal_events)
 
     @cached_property
     def walks(self) -> Walks:
-        return Walks.from_each(self.model, self.minima, DEPTH * self.variance_factor)
+        return Walks.from_each(self.model, self.minima, DEPTH * self.threshold_factor)
 
     @cached_property
     def unphysical_cost(self) -> float:

@@ -144,7 +144,7 @@ class Measurement:
             solution
             for fit in self.fits
             for solution in solutions(
-                [one.widened(errors, fit.variance_factor) for one in fit.walks.profiles]
+                [one.widened(errors, fit.threshold_factor) for one in fit.walks.profiles]
             )
         ]
         gain = self.costs["three_body"] - self.costs["two_body"] if len(self.costs) > 1 else None

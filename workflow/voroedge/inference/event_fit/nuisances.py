@@ -30,6 +30,8 @@ def nuisance_table(fit: JetFit, scale_errors: dict[str, float]) -> list[dict[str
         covariance[own, own[0]] / covariance[own[0], own[0]],
         edge.model.parameters.places["edge"],
     )
+    # Near a limit of the shape, the curvature allows the edge far more than its profile does.
+    with_edge *= min(edge.measurement[1] / edge.error("edge"), 1)
     for name, pull, error, shifts in _pulled(edge.model.parameters, edge.best, ["smooth"]):
         rows.append((name, pull, error, shifts[place] * with_edge))
 
