@@ -16,7 +16,9 @@ from voroedge.inference.fitting.goodness import chi_square_p, groups_of, residua
 from voroedge.inference.fitting.minimiser import Minimum
 from voroedge.inference.fitting.poisson import PoissonModel
 
-_TOLERANCE = 0.03
+_TOLERANCE = 0.02
+# Of the control's noise, what smoothing leaves in a group. Set on ten design samples among ttbar.
+_NOISE_LEFT = 0.3
 _LEAST_EXPECTED = 10
 _MOST_MASS_GROUPS = 40
 _MOST_SIZE_GROUPS = 8
@@ -79,7 +81,7 @@ def of_jets(sample: JetSample, model: JetModel, best: Minimum) -> float | None:
                 own = groups_of(sizes, max(_LEAST_EXPECTED, sizes.sum() / _MOST_SIZE_GROUPS))
                 groups[classes, masses, imbalances] = count + own
                 count += own[-1] + 1
-    noise = sample.background_variance * model.components(best.at)["background"]
+    noise = _NOISE_LEFT * sample.background_variance * model.components(best.at)["background"]
     return _p_value(model, best, groups.ravel(), squares.ravel(), noise.ravel())
 
 

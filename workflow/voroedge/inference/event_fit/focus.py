@@ -10,7 +10,7 @@ from voroedge.inference.event_fit.edge_search import EdgeSearch, find_edge
 from voroedge.inference.event_fit.spectrum import Spectrum
 from voroedge.inputs.selection.dileptons import Dileptons
 
-_CLEAR_GAIN = 40  # Of an edge that needs no help.
+_CLEAR_GAIN = 25  # Of an edge that needs no help.
 _LEAST_IMPROVEMENT = 3
 _LEAST_EVENTS = 30
 
