@@ -11,7 +11,7 @@ datasets: {} # your own files to tag, such as {run1: {files: [events.lhe.gz]}}
 
 scenarios:
   line:
-    events: 280
+    events: 220
     rho: [6]
     experiments: 1000
     batch_size: 1000
@@ -100,10 +100,10 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
     wide: {process: cascade, masses: [500, 350, 200, 100], events: 12000}
     soft_near: {process: cascade, masses: [650, 260, 240, 150], events: 12000}
     soft_far: {process: cascade, masses: [480, 330, 160, 120], events: 12000}
-    three_body: {process: three_body, masses: [600, 250, 180], slepton_mass: 300, events: 6000}
-    three_body_z: {process: three_body, masses: [800, 280, 200], slepton_mass: 900, events: 4000}
-    three_body_soft: {process: three_body, masses: [500, 350, 300], slepton_mass: 380, events: 4000}
-    whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 4000}
+    three_body: {process: three_body, masses: [600, 250, 180], slepton_mass: 300, events: 8000}
+    three_body_z: {process: three_body, masses: [800, 280, 200], slepton_mass: 900, events: 8000}
+    three_body_soft: {process: three_body, masses: [500, 350, 300], slepton_mass: 380, events: 8000}
+    whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 12000}
     ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
     z_jets_hard: {process: z_jets, bias: {pt: 90, factor: 8}, events: 30000} # for a loose region
@@ -150,6 +150,28 @@ collider: # the method at three levels of the simulation, for the target of that
     samples: 11 # at most, of each spectrum
     large: [{spectrum: paper, events: 4500}, {spectrum: sps1a, events: 3700}]
     no_signal: {samples: 60, events: 2000}
+    series: # further samples, for the choice of the decay and for the coverage
+      two_body_2000:
+        spectra: [paper, sps1a, heavy, wide, soft_near, soft_far]
+        events: 2000
+        samples: 2
+      three_body_2000:
+        spectra: [three_body, three_body_z, three_body_soft]
+        events: 2000
+        samples: 2
+      three_body:
+        spectra: [three_body, three_body_z, three_body_soft]
+        events: 280
+        samples: 15
+        background_events: 100
+      tight:
+        spectra: [paper, sps1a, heavy, wide, soft_near, soft_far, three_body, three_body_z]
+        events: 100
+        samples: 6
+        background_events: 10
+        cuts: {lepton_pt: 20, jet_pt: 35, met: 150}
+      whole_spectrum: {spectra: [whole_spectrum], masses: [780, 310, 230, 160], events: 300, samples: 15}
+      pile_up: {spectra: [paper, sps1a], detector: pile_up, events: 350, samples: 8}
   searches: # the significance; nulls: the most pseudo-experiments behind one p-value
     events: 11000
     signal_events: [0, 150, 300, 600]

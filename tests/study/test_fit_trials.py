@@ -9,7 +9,7 @@ import pytest
 from voroedge import Cascade, masses
 from voroedge.study.collider import fit_trials
 from voroedge.study.collider.endpoints import endpoint_masses, endpoints, inverted
-from voroedge.study.collider.fit_tables import coverage_table
+from voroedge.study.collider.fit_tables import coverage_table, series_tables
 from voroedge.study.collider.pools import Pools, drawn, overlap, write_pool
 
 SIGNAL = files("voroedge") / "data" / "example_sps1a.root"
@@ -31,6 +31,32 @@ def test_small_samples_share_no_event_and_stop_where_a_pool_ends():
     taken = [(name, k) for one in trials for name, which in one.parts.items() for k in which]
     assert len(set(taken)) == len(taken) == 900
     assert [one.sample for one in trials if "t" in one.parts] == ["a", "a"]
+
+
+def test_a_series_shares_no_event_even_between_its_jobs():
+    settings = SETTINGS | {"name": "tight", "background_events": 10, "cuts": {"met": 150}}
+    trials = [
+        one for name in "ab" for one in fit_trials.series_trials(settings, {name: 350, "t": 60})
+    ]
+    taken = [(name, k) for one in trials for name, which in one.parts.items() for k in which]
+    assert len(set(taken)) == len(taken) == 650 and trials[0].options == {"met": 150}
+
+
+def test_the_tables_of_a_series_count_its_verdicts_and_misses():
+    fits = pd.DataFrame(
+        {
+            "value": [12, 7, np.nan],
+            "low_68": [11, 5, 0],
+            "high_68": [15, 11, np.nan],
+            "topology": ["two_body", "three_body", "undecided"],
+            "goodness_of_fit": [0.9, 0.3, 1e-4],
+        }
+    ).assign(low_95=0, high_95=20, truth=10, endpoint_fit=np.nan, converged=True)
+    labels = {"case": "tight", "sample": "a", "quantity": "m1", "true_topology": "two_body"}
+    tables = series_tables(fits.assign(**labels))
+    assert tables["verdicts"].iloc[0].tolist() == ["tight", 3, 2, 1, 1, 1, 2, 1, 0]
+    assert tables["misses"].iloc[0].tolist() == ["tight", "a", "m1", 2, -0.5, 2.5]
+    assert tables["coverage"]["covered_68"].tolist() == [0.5]
 
 
 def test_the_overlap_is_that_of_two_draws(rng):

@@ -164,6 +164,8 @@ def test_the_tables_and_figures_of_collider(run):
     fits = pd.read_csv(folder / "fits.csv").query("quantity == 'm_ll_max'")
     assert fits["value"][fits["case"] == "no signal"].isna().all()
     assert (fits["p_value"][fits["case"] == "large"] < 1e-3).all()
+    verdicts = pd.read_csv(folder / "series/verdicts.csv").set_index("series")
+    assert verdicts["samples"].to_dict() == {"small": 2, "three_body": 1, "tight": 1, "pile_up": 1}
     searches = pd.read_csv(folder / "significance.csv").set_index(["sample", "signal_events"])
     assert searches.loc[("paper", 100), "median_z"] > searches.loc[("paper", 0), "median_z"]
 

@@ -31,6 +31,17 @@ FIT_PICTURE = "results/collider/fits/{spectrum}.png"
 FIT_TABLES = {
     name: f"results/collider/{name}.csv" for name in ("fits", "coverage", "false_signals")
 }
+SERIES = {
+    name: one
+    for name, one in FITS["series"].items()
+    if one and one.get("detector", DEFAULT) in DETECTORS
+}
+SERIES_POOL = "results/collider/steps/series/{series}/selected/{sample}.root"
+SERIES_TRIALS = "results/collider/steps/series/{series}/fits/{spectrum}.parquet"
+SERIES_TABLES = {
+    name: f"results/collider/series/{name}.csv"
+    for name in ("fits", "verdicts", "coverage", "misses")
+}
 SEARCHES = COLLIDER["searches"]
 SEARCH_TRIALS = {
     "signal": "results/collider/steps/searches/signal/{spectrum}.parquet",
@@ -72,6 +83,7 @@ COLLIDER_RESULTS = [
     BACKGROUND_TABLE,
     *expand("results/collider/significance.{format}", format=["csv", "pdf", "png"]),
     *FIT_TABLES.values(),
+    *SERIES_TABLES.values(),
     *expand(FIT_PICTURE, spectrum=LARGE_FITS),
     *expand("results/collider/fits.{format}", format=["pdf", "png"]),
     *COLLIDER_TABLES.values(),
@@ -85,6 +97,22 @@ COLLIDER_RESULTS = [
 ]
 COLLIDER_MANIFEST = "results/collider/manifest.json"
 COLLIDER_SAMPLES = [*COLLIDER["spectra"], COLLIDER["background"]]
+
+
+def series_files(wildcards):
+    detector = SERIES[wildcards.series].get("detector", DEFAULT)
+    return batches_of(wildcards.sample, LEVEL_EVENTS["detector"], detector=detector)
+
+
+def series_pools(wildcards):
+    others = [BACKGROUNDS["ttbar"]] * bool(SERIES[wildcards.series].get("background_events"))
+    return expand(SERIES_POOL, series=wildcards.series, sample=[wildcards.spectrum, *others])
+
+
+def series_settings(wildcards):
+    series, spectrum = SERIES[wildcards.series], wildcards.spectrum
+    masses = series.get("masses") or SIMULATION["samples"][spectrum]["masses"]
+    return series | BACKGROUNDS | {"name": wildcards.series, "masses": {spectrum: masses}}
 
 
 def level_files(wildcards):

@@ -281,7 +281,7 @@ properties:
       fits:
         type: object
         additionalProperties: false
-        required: [spectra, events, samples, large, no_signal]
+        required: [spectra, events, samples, large, no_signal, series]
         properties:
           spectra:
             description: The signals whose small samples test the coverage of the intervals.
@@ -319,6 +319,29 @@ properties:
                 description: The ttbar events in each of those.
                 type: integer
                 minimum: 200
+          series:
+            description: Further samples that share no event, by name. Each series has at most
+              `samples` of each of its `spectra`, with that many selected `events`, and any
+              `background_events` of ttbar. It may name another `detector`, and `cuts` on
+              `lepton_pt`, `jet_pt` and `met`. For a whole spectrum it states the true `masses`.
+              Set a series to null to drop it.
+            type: object
+            propertyNames: {pattern: '^[A-Za-z0-9_]+$'}
+            additionalProperties:
+              type: [object, 'null']
+              additionalProperties: false
+              required: [spectra, events, samples]
+              properties:
+                spectra: {$ref: '#/$defs/list', items: {type: string}}
+                events: {type: integer, minimum: 30}
+                samples: {type: integer, minimum: 1}
+                background_events: {type: integer, minimum: 0}
+                detector: {type: string}
+                masses: {type: array, minItems: 3, maxItems: 4, items: {type: number, minimum: 0}}
+                cuts:
+                  type: object
+                  propertyNames: {enum: [lepton_pt, jet_pt, met]}
+                  additionalProperties: {type: number, minimum: 0}
       searches:
         type: object
         additionalProperties: false

@@ -3,7 +3,7 @@ from voroedge.study.jobs.run import Job, run
 
 
 def main(job: Job) -> None:
-    write_pool(job.input.files, job.output.pool)
+    write_pool(job.input.files, job.output.pool, **job.params.get("cuts", {}))
 
 
 run(main, globals()["snakemake"])

@@ -18,10 +18,11 @@ def main(job: Job) -> None:
         is_shown = (trial.case, trial.number) == ("large with ttbar", 0)
         masses = settings["masses"].get(spectrum)
         rows.append(fit_trials.fit_rows(trial, pools, masses, picture if is_shown else None))
-    if not rows:
+    if not rows and kind != "series":
         raise InputError(f"collider.fits: the selected events are too few: {pools.sizes}")
+    table = pd.concat(rows, ignore_index=True) if rows else pd.DataFrame()
     labels = {key: value for key, value in job.wildcards.items() if key == "detector"}
-    write_table(labelled(pd.concat(rows, ignore_index=True), **labels), job.output.rows)
+    write_table(labelled(table, **labels), job.output.rows)
 
 
 run(main, globals()["snakemake"])

@@ -3,15 +3,63 @@
 import numpy as np
 import pandas as pd
 
+from voroedge.inference.fit_result import UNDECIDED
 from voroedge.inference.fitting.intervals import LEVELS
 from voroedge.inference.verdict import POOR_FIT
 
 
 def coverage_table(fits: pd.DataFrame) -> pd.DataFrame:
-    """Over the small samples that gave masses. An open end holds all that lies beyond."""
-    small = fits[fits["case"].str.startswith("small")]
+    """Of the small samples."""
+    return _coverage(fits[fits["case"].str.startswith("small")])
+
+
+def series_tables(fits: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The small samples count as one more series."""
+    fits = fits.assign(series=fits["case"].str.replace("small with ttbar", "small"))
+    coverage = fits.groupby("series", sort=False)[fits.columns].apply(_coverage)
+    return {
+        "verdicts": _verdicts(fits),
+        "coverage": coverage.reset_index(level=0),
+        "misses": _misses(fits),
+    }
+
+
+def _verdicts(fits: pd.DataFrame) -> pd.DataFrame:
+    fits = fits[fits["quantity"] == "m1"]
+    is_true, is_undecided = (fits["topology"] == one for one in (fits["true_topology"], UNDECIDED))
+    flags = {
+        "samples": True,
+        "with_masses": fits["value"].notna(),
+        "true_topology": is_true,
+        "undecided": is_undecided,
+        "wrong_topology": ~is_true & ~is_undecided,
+        "goodness_below_0.6": fits["goodness_of_fit"] < 0.6,
+        "rejected": fits["goodness_of_fit"] < POOR_FIT,
+        "not_converged": ~fits["converged"],
+    }
+    return pd.DataFrame(flags).groupby(fits["series"], sort=False).sum().reset_index()
+
+
+def _misses(fits: pd.DataFrame) -> pd.DataFrame:
+    """Each error is that of the 68% interval towards the truth."""
+    fits = fits.dropna(subset=["value", "truth"])
+    miss = fits["value"] - fits["truth"]
+    error = (fits["value"] - fits["low_68"].where(miss > 0, fits["high_68"].fillna(np.inf))).abs()
+    table = fits.assign(miss=miss, error=error).groupby(
+        ["series", "sample", "quantity"], sort=False
+    )
+    columns = {
+        "samples": ("miss", "size"),
+        "mean_miss": ("miss", "mean"),
+        "mean_error": ("error", "mean"),
+    }
+    return table.agg(**columns).reset_index()
+
+
+def _coverage(fits: pd.DataFrame) -> pd.DataFrame:
+    """Over the samples that gave a value. An open end holds all that lies beyond."""
     rows = []
-    for quantity, all_of_it in small.groupby("quantity", sort=False):
+    for quantity, all_of_it in fits.dropna(subset="truth").groupby("quantity", sort=False):
         one = all_of_it.dropna(subset="value")
         row = {"quantity": quantity, "samples": len(all_of_it), "with_masses": len(one)}
         for level in LEVELS:

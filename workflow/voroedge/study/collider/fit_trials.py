@@ -14,7 +14,7 @@ import pandas as pd
 from voroedge.background.events import LEAST_POINTS
 from voroedge.commands.fit import fit
 from voroedge.core.seeds import stream
-from voroedge.kinematics.topologies.base import QUANTITIES
+from voroedge.kinematics.topologies.base import MASSES, QUANTITIES
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
 from voroedge.study.collider.endpoints import endpoint_masses
 from voroedge.study.collider.pools import Parts, Pools, drawn, overlap
@@ -36,7 +36,7 @@ class Trial:
     number: int = 0
     parts: Parts
     calibration: Parts = field(default_factory=dict)
-    flavor: str = "any"
+    options: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
     overlap: float = 0
 
@@ -76,6 +76,21 @@ def compared_trials(settings: Settings, sizes: Mapping[str, int]) -> Iterator[Tr
         yield Trial(sample=spectrum, case=WHOLE_CASE, parts=parts)
 
 
+def series_trials(settings: Settings, sizes: Mapping[str, int]) -> Iterator[Trial]:
+    """settings: one of the series, with its `name` and `ttbar`. No two samples share an event."""
+    events, others = settings["events"], settings.get("background_events", 0)
+    for place, spectrum in enumerate(settings["spectra"]):
+        for number in range(min(settings["samples"], sizes.get(spectrum, 0) // events)):
+            parts = {spectrum: np.arange(events) + number * events}
+            first = (place * settings["samples"] + number) * others
+            if others and first + others <= sizes[settings["ttbar"]]:
+                parts[settings["ttbar"]] = np.arange(others) + first
+            cuts = settings.get("cuts", {})
+            yield Trial(
+                sample=spectrum, case=settings["name"], number=number, parts=parts, options=cuts
+            )
+
+
 def null_trials(settings: Settings, sizes: Mapping[str, int], seed: int) -> Iterator[Trial]:
     """The last kind has no different-flavour events to show its background."""
     events, ttbar, z_jets = settings["no_signal"]["events"], settings["ttbar"], settings["z_jets"]
@@ -89,7 +104,7 @@ def null_trials(settings: Settings, sizes: Mapping[str, int], seed: int) -> Iter
             parts = drawn(sizes, counts, stream(seed, "fit without signal", sample, number))
             trial = Trial(sample=sample, case="no signal", number=number, parts=parts)
             if sum(map(len, parts.values())) >= 2 * LEAST_POINTS:
-                yield replace(trial, flavor=flavor, overlap=overlap(sizes, parts))
+                yield replace(trial, options={"flavor": flavor}, overlap=overlap(sizes, parts))
 
 
 def fit_rows(
@@ -104,15 +119,17 @@ def fit_rows(
         if trial.calibration:
             simulated = files.enter_context(pools.file(trial.calibration))
             extra = {"calibration": simulated, "calibration_masses": masses}
-        found = fit(path, flavor=trial.flavor, seed=trial.seed, plot=plot, **extra)
-        classic = endpoint_masses(path) if masses else None
+        found = fit(path, seed=trial.seed, plot=plot, **trial.options, **extra)
+        classic = endpoint_masses(path) if masses and len(masses) == len(MASSES) else None
     intervals = [(found.intervals or {}).get(name) or {} for name in QUANTITIES]
     rows: dict[str, Any] = {"sample": trial.sample, "case": trial.case, "number": trial.number}
     rows |= {"events": sum(map(len, trial.parts.values())), "overlap": float(trial.overlap)}
     rows |= {"quantity": QUANTITIES, "truth": _quantities(masses)}
     rows |= {end: np.array([one.get(end) for one in intervals], float) for end in _ENDS}
     rows["endpoint_fit"] = _quantities(classic)
-    for name in "p_value", "goodness_of_fit", "converged", "message":
+    rows["true_topology"] = BY_MASS_COUNT[len(masses)].name if masses else ""
+    rows["goodness_of_fit"] = np.array(found.goodness_of_fit, float).item()
+    for name in "p_value", "z", "topology", "converged", "message":
         rows[name] = getattr(found, name)
     return pd.DataFrame(rows)
 

@@ -22,8 +22,9 @@ Parts = Mapping[str, Ints]
 """For each sample, which of its selected events to take."""
 
 
-def write_pool(files: Sequence[str], path: str | Path) -> None:
-    selections = whole_files(select(read_events(list(map(Path, files)), InputOptions())))
+def write_pool(files: Sequence[str], path: str | Path, **cuts: Any) -> None:
+    options = InputOptions(**cuts)
+    selections = whole_files(select(read_events(list(map(Path, files)), options), options))
     batches = [_taken(collections_of(one.path), one.rows["event"].unique()) for one in selections]
     write_tree("Delphes", _joined(batches), {}, path)
 

@@ -217,8 +217,25 @@ def _collider_faults(config: Config) -> Iterator[str]:
         for name in set(region.get("simulated", [])) - set(region["backgrounds"]):
             yield f"collider.{key}.simulated: {name} is not among its backgrounds"
         yield from _design_faults(f"{key}.backgrounds", region["backgrounds"], samples)
+    for name, series in settings["fits"]["series"].items():
+        yield from _series_faults(f"fits.series.{name}", series, config) if series else ()
     if max(settings["scan"]["rho"], default=1) > settings["rho"]:
         yield "collider.scan.rho: the scan thins the signal, so it cannot exceed collider.rho"
+
+
+def _series_faults(key: str, series: Config, config: Config) -> Iterator[str]:
+    samples, detector = config["simulation"]["samples"], series.get("detector")
+    names = series["spectra"] + [config["collider"]["background"]] * bool(
+        series.get("background_events")
+    )
+    if detector and detector not in config["simulation"]["detectors"]:
+        yield f"collider.{key}.detector: {detector} is not among simulation.detectors"
+    for name in names:
+        if name not in samples:
+            yield f"collider.{key}: {name} is not among simulation.samples"
+        elif name in series["spectra"] and "masses" not in {**samples[name], **series}:
+            yield f"collider.{key}: needs the true masses of {name}"
+    yield from _design_faults(key, names, samples)
 
 
 def _design_faults(key: str, names: list[str], samples: Config) -> Iterator[str]:
