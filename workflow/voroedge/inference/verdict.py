@@ -15,7 +15,6 @@ from voroedge.inference.comparison import Comparison
 from voroedge.inference.fit_result import UNDECIDED, Fit, with_errors
 from voroedge.inference.fitting.intervals import (
     Interval,
-    Intervals,
     curves,
     from_edge_alone,
     intervals,
@@ -135,21 +134,11 @@ def _measured(finding: Finding) -> dict[str, Any]:
         return fields
     fields |= _masses(best)
     fields["covariance"] = TWO_BODY.mass_covariance(best.best, best.covariance).tolist()
-    own = intervals([best])
     for other in solutions[1:]:
-        if other.topology is TWO_BODY and _lies_outside(other, own):
+        if other.topology is TWO_BODY and other.is_apart_from(best):
             gain = {"log_likelihood_gain": finding.gain - other.cost}
             return fields | {"second_solution": _masses(other) | gain}
     return fields
-
-
-def _lies_outside(solution: Profile, found: Intervals) -> bool:
-    """Whether any of its quantities is beyond that one's 68% interval."""
-    values = solution.topology.quantities(solution.best)
-    return any(
-        one and not (one["low_68"] or 0) <= value <= (one["high_68"] or np.inf)
-        for value, one in zip(values, found.values(), strict=True)
-    )
 
 
 def _masses(solution: Profile) -> dict[str, Any]:

@@ -67,6 +67,10 @@ class Profile:
         drift = (self.coordinates[last] - self.coordinates[first]) / max(rises.sum(), 1)
         return np.asarray(self.covariances[middle] + np.outer(drift, drift))
 
+    def is_apart_from(self, other: "Profile") -> bool:
+        """By three of that one's errors, in any coordinate."""
+        return bool(((self.best - other.best) ** 2 > 9 * np.diag(other.covariance)).any())
+
     def refined(self) -> "Profile":
         ratios = np.linspace(self.ratios[0], self.ratios[-1], _POINTS)
         coordinates, costs = (
