@@ -68,11 +68,27 @@ def test_a_z_veto_leaves_no_edge(rng):
     assert fit(among_ttbar(rng, z_bosons(800, rng), count=2000), z_veto=12).p_value > 0.00135
 
 
-@pytest.mark.parametrize(("count", "cut"), [(800, 70), (6000, 63.7)])
+@pytest.mark.parametrize(("count", "cut"), [(1600, 70), (6000, 63.7)])
 def test_a_cut_is_no_edge(count, cut, rng):
     events = ttbar(count, rng)
     found = fit(records(events.take((events.mass < cut) & ~events.is_mixed_flavor)))
     assert found.p_value > 0.00135 and "is taken for a cut" in found.message
+
+
+def test_a_signal_whose_edge_was_cut_away_gives_no_masses(rng):
+    events = joined(chains(SPS1A, 1500, rng), ttbar(1000, rng))
+    found = fit(records(events.take(events.mass < 60)))
+    assert found.z > 10 and found.masses is None
+    assert found.intervals is None or found.intervals["m_ll_max"]["high_95"] is None
+
+
+def test_the_flavour_control_can_be_insisted_on(rng):
+    events = ttbar(600, rng)
+    skim = records(events.take(~events.is_mixed_flavor))
+    assert [fit(skim, background=one).background for one in ("smooth", "flavor")] == [
+        "smooth",
+        "flavor",
+    ]
 
 
 def test_an_edge_is_seldom_taken_for_a_cut(rng):

@@ -22,10 +22,11 @@ from voroedge.commands.arguments import (
     model_named,
 )
 from voroedge.commands.backgrounds import with_error
+from voroedge.commands.fit_calibration import calibration_files, load_calibration
 from voroedge.commands.fit_choice import Request, fitted
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName, file_and_tree, listed
+from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
 from voroedge.inference.fit_result import Fit
@@ -33,18 +34,15 @@ from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, M
 from voroedge.inference.samples import MODELS
 from voroedge.inference.verdict import Finding, judged
 from voroedge.inputs.cross_sections import CrossSections
-from voroedge.inputs.events.reading import inputs_of
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.axes import Meaning
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
-from voroedge.inputs.simulated_masses import simulated_masses
 from voroedge.kinematics.topologies.base import Topology
-from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
+from voroedge.kinematics.topologies.registry import TOPOLOGIES
 
 _MOST_SCALE_ERROR = 0.3
-_CALIBRATION = "the calibration"
 
 
 def fit(
@@ -99,8 +97,9 @@ def fit(
     folded : bool
         Whether either lepton may be the near one. An array (n, 3) is then what `fold` returns,
         and otherwise (m2_jl_near, m2_ll, m2_jl_far).
-    background : "smooth", "uniform", or like `source`
-        "smooth" is tied to the different-flavour events, if there are any.
+    background : "smooth", "flavor", "uniform", or like `source`
+        "smooth" is tied to the different-flavour events, unless they seem to have been left out.
+        "flavor" is tied to them in any case.
     flavor_ratio : (float, float), optional
         The ratio of same to different flavour without signal, and its error. By default it is
         learnt from the events.
@@ -146,10 +145,12 @@ def fit(
     resolution = _checked_resolution(resolution)
     _check_scale_error(jet_scale_error)
     check_count("seed", seed, 0)
-    simulated = _calibration_files(calibration, calibration_masses, paths_of(source))
+    simulated = calibration_files(calibration, calibration_masses, paths_of(source))
     plots = [plot] if isinstance(plot, str | PathLike) else list(plot or [])
     for path in plots:
         check_plot(path, [*paths_of(source), *paths_of(simulated)])
+    is_flavor = model_named(background, ("flavor", *MODELS)) == "flavor"
+    background = "smooth" if is_flavor else background
     others = [] if model_named(background, MODELS) else paths_of(background)
     check_output(output, [*paths_of(source), *paths_of(simulated), *others])
     check_cross_sections(options, source, background=background, calibration=simulated or None)
@@ -166,11 +167,16 @@ def fit(
     request = Request(
         data=data,
         background=load_background(background, data, options, progress),
-        calibration=_loaded(simulated, calibration_masses, options, progress)
+        calibration=load_calibration(simulated, calibration_masses, options, progress)
         if simulated
         else None,
         topologies=topologies,
-        wish=Wish(flavors=flavors, flavor=options.flavor, seed=seed),
+        wish=Wish(
+            background="flavor" if is_flavor else None,
+            flavors=flavors,
+            flavor=options.flavor,
+            seed=seed,
+        ),
         has_box=box is not None,
         resolution=resolution,
         jet_scale_error=jet_scale_error,
@@ -228,43 +234,3 @@ def _check_scale_error(error: Any) -> None:
         raise InputError(
             f"jet_scale_error must be a share from 0 to {_MOST_SCALE_ERROR}, not {error!r}"
         )
-
-
-def _calibration_files(calibration: Source | None, masses: Any, data: list[Path]) -> list[Any]:
-    """Or its events in memory."""
-    if calibration is None:
-        if masses is not None:
-            raise InputError("calibration_masses needs a calibration")
-        return []
-    files: list[Any] = []
-    for one in calibration if isinstance(calibration, list | tuple) else [calibration]:
-        in_folder = Path(one).glob("*.root") if isinstance(one, str | PathLike) else ()
-        files += sorted(in_folder) or [one]
-    files = [
-        one if isinstance(one, Path) else one.data
-        for one in inputs_of(files or listed([]), _CALIBRATION)
-    ]
-    for path in paths_of(files):
-        if any(file_and_tree(path)[0].samefile(file_and_tree(one)[0]) for one in data):
-            raise InputError(
-                f"{path}: is among the data too; a calibration must be a sample of its own"
-            )
-    return files
-
-
-def _loaded(
-    files: list[Any], masses: Any, options: InputOptions, progress: bool
-) -> tuple[Points, list[float]]:
-    if masses is None and not all(isinstance(one, Path) for one in files):
-        raise InputError("a calibration in memory needs calibration_masses")
-    stated = simulated_masses(files) if masses is None else masses
-    if np.shape(stated) not in ((3,), (4,)) or not all(isinstance(mass, Real) for mass in stated):
-        raise InputError(
-            "calibration_masses must be four numbers in GeV, or three for a three-body decay; "
-            f"not {stated!r}"
-        )
-    stated = list(map(float, stated))
-    BY_MASS_COUNT[len(stated)].coordinates(stated)  # It refuses masses that no decay has.
-    return load_points(
-        files, options, meaning="folded_masses", name=_CALIBRATION, progress=progress
-    ), stated

@@ -59,6 +59,7 @@ def fitted(request: Request) -> Finding:
     needs = {
         "a calibration": request.calibration,
         "the topology three_body": TWO_BODY not in request.topologies,
+        "the background flavor": request.wish.background,
         "flavor_ratio": request.wish.flavors.ratio,
         "z_veto": request.wish.flavors.z_veto,
     }

@@ -204,7 +204,7 @@ def _add_significance_flags(add: Any) -> None:
 
 def _add_fit_flags(add: Any) -> None:
     text = "the background's shape (default: smooth, and tied to any different-flavour events)"
-    add("--background", metavar="uniform|smooth|FILE", help=text)
+    add("--background", metavar="uniform|smooth|flavor|FILE", help=text)
     add("--seed", type=int, metavar="N")
     add("--flavor-ratio", "--flavour-ratio", type=_with_error, metavar="VALUE,ERROR")
     add("--topology", choices=["two_body", "three_body"])

@@ -98,9 +98,7 @@ def judged(finding: Finding) -> Fit:
         doubts = [*finding.doubts, *_doubts(fields, finding)]
     elif finding.edge:
         fields |= _yields(finding) | {"intervals": from_edge_alone(finding.edge)}
-        summary = (
-            f"the dilepton mass has an edge at {with_errors(finding.edge)} GeV; {_size(fields)}"
-        )
+        summary = f"a dilepton edge, m_ll_max = {with_errors(finding.edge)} GeV; {_size(fields)}"
         doubts = [finding.objection, *finding.doubts]
     else:
         summary = f"there is an excess (p <= {p_value:.2g}), but {finding.objection}"

@@ -74,6 +74,10 @@ class Sample:
             spectrum = Spectrum(own, control, ratio, lepton_resolution, bool(apart), gaps)
         unit = float(every.weight.sum() / scaled.weight.sum())
         notes = _notes(every, is_used, cut)
+        if isinstance(found, Refusal):
+            notes = [found.cause, *found.notes]
+        elif spectrum is None:
+            notes.append("too few events are left to fit")
         return cls(points[0], name, spectrum, events.places[is_own], chosen, cut, unit, notes)
 
     @property
@@ -95,7 +99,8 @@ def _background(
     """is_skim: whether the events were cut in the mass, and so most likely in flavour too."""
     if apart:
         return apart[0].data.source, background_for(events, replace(wish, background=apart[0]))
-    if (is_skim and not wish.flavors.ratio) or default_kind(events, wish)[0] != "flavor":
+    is_asked_for = wish.background or wish.flavors.ratio
+    if not is_asked_for and (is_skim or default_kind(events, wish)[0] != "flavor"):
         return "smooth", None
     return "flavor", background_for(events, replace(wish, background="flavor"))
 

@@ -54,6 +54,12 @@ class Edge:
         middle = (ends[2] + ends.mean()) / 2
         return float(middle), float(np.max((ends - middle)[pulls != 0] / pulls[pulls != 0]))
 
+    @property
+    def is_open_above(self) -> bool:
+        """As where a cut has removed the end of the signal."""
+        costs = self._profile[1]
+        return bool(costs[-1] < costs.min() + _DEPTH / 2)
+
     def quantiles(self, shares: Floats) -> Floats:
         """Of ln(edge), with the profile likelihood for a density.
 

@@ -85,16 +85,20 @@ def with_any_z(model: SpectrumModel, start: Floats, held: list[str]) -> Minimum:
     """The fit with a Z only if the data ask for one, since its continuum could hide a signal."""
     parameters, spectrum, held = model.parameters, model.spectrum, held + _unused(model)
     distance = np.abs(spectrum.centres - math.log(Z_MASS))
-    # Where the peak was cut out, its tails are left.
-    near_z = distance < (0.04 if spectrum.is_open[distance.argmin()] else 0.3)
+    has_peak = spectrum.is_open[distance.argmin()]  # Where it was cut out, its tails are left.
+    near_z = distance < (0.04 if has_peak else 0.3)
     data, control = np.maximum(spectrum.counts.reshape(2, -1)[:, near_z].sum(axis=1), 0) / 2
     without = minimized(model, parameters.changed(start, z=0, control_z=0), [*held, *DRELL_YAN])
     if not data:
         return without
     if not parameters.named(start)["z"]:
         start = parameters.changed(start, z=data, control_z=control * spectrum.is_control_apart)
-    with_z = minimized(model, start, held, useless_above=without.cost - Z_GAIN)
-    return with_z if with_z.cost < without.cost - Z_GAIN else without
+    # The peak has to earn its place before the continuum is free to take up any broad excess.
+    shape = ["photon", "continuum"] if has_peak else []
+    start = parameters.changed(start, **dict.fromkeys(shape, 0))
+    needed = without.cost - Z_GAIN
+    with_z = minimized(model, start, held + shape, useless_above=needed)
+    return minimized(model, with_z.at, held) if with_z.cost < needed else without
 
 
 def added_edges(

@@ -57,7 +57,7 @@ def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]
         notes=sample.notes,
     )
     if sample.spectrum is None:
-        return replace(finding, notes=[*sample.notes, "too few events are left to fit"])
+        return finding
     plain = find_edge(sample.spectrum)
     advance()
     evidence = _Evidence.of(sample, plain, settings.seed)

@@ -7,7 +7,7 @@ from scipy.special import exprel, log_ndtr, logsumexp
 
 from voroedge.core.array_types import Floats
 
-_LIKELY, _POSSIBLE = 10, 2
+_LIKELY, _POSSIBLE = 20, 2
 _WINDOW, _LEAST_EVENTS, _MOST_EVENTS = 0.15, 12, 150
 _SLOPES = np.array([-6.0, -2, 0, 2])  # Of ln(density) by ln(m). A triangle's is 2.
 # The share of cuts that are a multiple of so many GeV. The rest may lie anywhere.

@@ -72,7 +72,7 @@ class Measurement:
     ) -> "Measurement":
         edges = sorted(map(search.fitted, settings.topologies), key=lambda one: one.best.least)
         stopped = partial(cls, sample, focus, settings, edges, [], {})
-        if min(one.measurement[1] for one in edges) > _MOST_EDGE_ERROR:
+        if all(one.is_open_above or one.measurement[1] > _MOST_EDGE_ERROR for one in edges):
             return stopped("it is placed too loosely for the jets to give masses")
         if edges[0].value("signal") < _LEAST_FOR_JETS:
             return stopped("its events are too few for the jets to give masses")
@@ -162,11 +162,13 @@ class Measurement:
         edges = [one for one in self.edges if one.best.least < most]
         middles = np.array([one.quantiles(np.array(0.5)) for one in edges])
         found: Interval = {"value": float(np.exp(middles[0]))}
+        is_open = any(one.is_open_above for one in edges)
         for level, rise in LEVELS.items():
             pulls = np.sqrt(2 * rise) * np.array([-1, 1])
             reaches = np.array([one.quantiles(ndtr(pulls)) for one in edges]) - middles[:, None]
             ends = np.exp(middles[:, None] + pulls * np.hypot(reaches / pulls, LEPTON_SCALE_ERROR))
-            found |= {f"low_{level}": float(ends.min()), f"high_{level}": float(ends.max())}
+            found[f"low_{level}"] = float(ends.min())
+            found[f"high_{level}"] = None if is_open else float(ends.max())
         return found
 
     def _doubts(self) -> list[str]:
