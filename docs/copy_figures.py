@@ -12,7 +12,6 @@ COLLIDER = {
     "collider_scan.png": "scan.png",
     "collider_detectors.png": "detectors.png",
     "collider_fits.png": "fits.png",
-    "collider_significance.png": "significance.png",
     "fit.png": "fits/sps1a.png",
     "collider_jets.png": "jets.png",
     "collider_slices.png": "slices/paper_detector_blurred.png",
