@@ -200,9 +200,11 @@ collider: # the method at three levels of the simulation, for the target of that
         jet_pt: 35
         met: 150
 
-training: # of the multiscale tagger, for the target bundle_tagger
+training: # of the neural taggers, for the targets bundle_tagger, bundle_blurred and bundle_signal
   in_2d: {samples: 4000, epochs: 18}
   in_3d: {samples: 1500, epochs: 18}
+  signal_in_2d: {samples: 1200, epochs: 9}
+  signal_in_3d: {samples: 3000, epochs: 9}
 
 extensions: # beyond the paper, for the target of that name
   ttbar: pythia # or bundled, or a list of LHE or ROOT files

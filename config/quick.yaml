@@ -72,7 +72,11 @@ collider:
     events: [30]
     nulls: 19
     regions: {loose: {backgrounds: [ttbar, z_jets]}, tight: null}
-training: {in_2d: {samples: 20, epochs: 3}, in_3d: {samples: 10, epochs: 3}}
+training:
+  in_2d: {samples: 20, epochs: 3}
+  in_3d: {samples: 10, epochs: 3}
+  signal_in_2d: {samples: 10, epochs: 3}
+  signal_in_3d: {samples: 10, epochs: 3}
 extensions:
   ttbar: bundled
   taggers:

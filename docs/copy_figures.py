@@ -14,7 +14,7 @@ COLLIDER = {
     "collider_fits.png": "fits.png",
     "fit.png": "fits/sps1a.png",
     "collider_jets.png": "jets.png",
-    "collider_slices.png": "slices/paper_detector_blurred.png",
+    "collider_slices.png": "slices/paper_detector_signal.png",
 }
 EXTENSIONS = "taggers.png", "masses.png"
 

@@ -45,7 +45,7 @@ def commands() -> str:
         own = positional._group_actions + options._group_actions
         page += f"## voroedge {name}\n\n{parser.description}\n\n"
         page += _table(heading, [_flag(one) for one in own if one.dest != "help"])
-        shared |= {group.title: group._group_actions for group in groups}
+        shared = {group.title: group._group_actions for group in groups} | shared
         links = [f"[{one.title}](#flags-for-{one.title.replace(' ', '-')})" for one in groups]
         page += f"It also takes the flags for {' and for '.join(links)}.\n\n" if links else ""
     for title, actions in shared.items():

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from support.toys import phase_space
 from voroedge import InputError, fold
 from voroedge.kinematics.fourvectors import pair_masses
 from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
+from voroedge.study.training.toy_collisions import decays_at_rest
 
 SPECTRA = [(540, 177, 143, 96), (480, 330, 160, 120), (600, 250, 180), (400, 90, 20)]
 every_spectrum = pytest.mark.parametrize("masses", SPECTRA)
@@ -34,7 +34,10 @@ def test_the_coordinates_give_the_masses_back(masses):
 
 @every_spectrum
 def test_the_boundary_is_that_of_phase_space(masses, rng):
-    (topology, coordinates), squares = placed(masses), pair_masses(phase_space(masses, 50_000, rng))
+    (topology, coordinates), squares = (
+        placed(masses),
+        pair_masses(decays_at_rest(masses, 50_000, rng)),
+    )
     ends = topology.endpoints(coordinates)
     assert squares.max(axis=0) == pytest.approx(ends, rel=0.08)
     assert topology.contains(coordinates, fold(squares)).mean() > 0.9999
@@ -50,7 +53,7 @@ def test_the_boundary_is_that_of_phase_space(masses, rng):
 @every_spectrum
 @pytest.mark.parametrize("b", [0.1, 0.5, 0.9])
 def test_the_nodes_average_as_phase_space_does(masses, b, rng):
-    (topology, coordinates), seen = placed(masses), phase_space(masses, 300_000, rng)
+    (topology, coordinates), seen = placed(masses), decays_at_rest(masses, 300_000, rng)
     squares = pair_masses(seen)
     is_near = np.abs(squares[:, 1] / topology.endpoints(coordinates)[1] - b) < 0.02
     nodes = topology.nodes(coordinates, np.array([[b]]), 24)

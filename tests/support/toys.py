@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.kinematics.fourvectors import decay_with_masses, delta_r, transverse_momentum
+from voroedge.kinematics.fourvectors import delta_r, transverse_momentum
 from voroedge.study.collider.region_pools import as_records
+from voroedge.study.training.toy_collisions import decays_at_rest
 
 
 def _massless(pt, eta, phi):
@@ -61,19 +62,9 @@ def cascades(count, rng, edge=75):
     return decays(edge * np.sqrt(rng.random(count)), rng, missing=130, recoil=70)
 
 
-def phase_space(masses, count, rng):
-    """(n, 3, 4): the quark and the leptons of a decay at rest, for three masses or four."""
-    every = np.tile(np.array(masses, float), (count, 1))
-    if len(masses) == 3:  # A Dalitz plot is a cascade whose middle mass varies.
-        middles = np.linspace(masses[2] ** 2, masses[1] ** 2, 2000)[1:-1]
-        odds = (masses[1] ** 2 - middles) * (1 - masses[2] ** 2 / middles)
-        every = np.insert(every, 2, np.sqrt(rng.choice(middles, count, p=odds / odds.sum())), 1)
-    return decay_with_masses(every, rng)[:, :3]
-
-
 def chains(masses, count, rng):
     """Whole decays in flight, with an unrelated jet, resolutions, thresholds and isolation."""
-    seen = phase_space(masses, 3 * count, rng)
+    seen = decays_at_rest(masses, 3 * count, rng)
     for axis, spread in (0, 0.4), (2, 0.7):
         rapidity, own = rng.normal(0, spread, (len(seen), 1, 1)), seen[..., [axis, 3]]
         seen[..., [axis, 3]] = own * np.cosh(rapidity) + own[..., ::-1] * np.sinh(rapidity)

@@ -22,6 +22,7 @@ rule tag_level:
     input:
         signal=LEVEL_ROWS.replace("{sample}", "{spectrum}"),
         ttbar=LEVEL_ROWS.replace("{sample}", COLLIDER["background"]),
+        files=with_background(level_files),
     output:
         **{step: LEVEL_STEP[step] for step in ("sample", "polygons", "scores", "curves")},
     log:
@@ -39,6 +40,15 @@ rule tag_level:
         code=code_of("tag_level"),
     script:
         "../scripts/tag_level.py"
+
+
+use rule tag_level as tag_further_spectrum with:
+    output:
+        scores=FURTHER_SCORES,
+    log:
+        "results/logs/tag_further_spectrum/{spectrum}/{level}.log",
+    params:
+        scan=COLLIDER["scan"] | {"experiments": []},
 
 
 rule follow_quarks:
@@ -65,6 +75,7 @@ rule sum_up_collider:
     """The five tables."""
     input:
         **{step: every_level(step) for step in ("scores", "curves", "fates")},
+        further=expand(FURTHER_SCORES, spectrum=FURTHER_SPECTRA, level="detector"),
         rows=expand(LEVEL_ROWS, sample=COLLIDER_SAMPLES, level=LEVELS),
         provenances=expand(
             LEVEL_PROVENANCE["detector"], sample=COLLIDER_SAMPLES, batch=0, suffix=""

@@ -14,6 +14,7 @@ use rule tag_level as tag_compared with:
     input:
         signal=COMPARED["rows"].replace("{sample}", "{spectrum}"),
         ttbar=COMPARED["rows"].replace("{sample}", COLLIDER["background"]),
+        files=with_background(compared_files),
     output:
         scores=COMPARED["scores"],
     log:

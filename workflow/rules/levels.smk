@@ -65,6 +65,8 @@ REGION = COLLIDER["region"]
 REGION_FILES = [
     path for name in REGION["backgrounds"] for path in batches_of(name, LEVEL_EVENTS["detector"])
 ]
+FURTHER_SPECTRA = [name for name in FITS["spectra"] if name not in COLLIDER["spectra"]]
+FURTHER_SCORES = "results/collider/steps/further/{spectrum}/{level}.parquet"
 BACKGROUND_TABLE = "results/collider/backgrounds.csv"
 FALSE_ALARMS = COLLIDER["false_alarms"]
 ALARM_REGIONS = {name: one for name, one in FALSE_ALARMS["regions"].items() if one}
@@ -92,7 +94,7 @@ COLLIDER_RESULTS = [
         list(COLLIDER_SLICES.values()),
         spectrum=COLLIDER["spectra"],
         level=LEVELS,
-        tagger=["rsd", "blurred"],
+        tagger=["rsd", "blurred", "signal"],
     ),
 ]
 COLLIDER_MANIFEST = "results/collider/manifest.json"
@@ -115,16 +117,24 @@ def series_settings(wildcards):
     return series | BACKGROUNDS | {"name": wildcards.series, "masses": {spectrum: masses}}
 
 
-def level_files(wildcards):
-    sample = wildcards.get("sample") or wildcards.spectrum
+def level_files(wildcards, sample=None):
+    sample = sample or wildcards.get("sample") or wildcards.spectrum
     return batches_of(sample, LEVEL_EVENTS[wildcards.level])
 
 
-def compared_files(wildcards):
+def compared_files(wildcards, sample=None):
     """The batches that go through every detector, since a Gini value depends on their number."""
-    count = min(len(plan.sample_batches(STUDY, wildcards.sample, name)) for name in DETECTORS)
-    pattern = LEVEL_EVENTS["detector"]
-    return batches_of(wildcards.sample, pattern, detector=wildcards.detector)[:count]
+    sample = sample or wildcards.sample
+    count = min(len(plan.sample_batches(STUDY, sample, name)) for name in DETECTORS)
+    return batches_of(sample, LEVEL_EVENTS["detector"], detector=wildcards.detector)[:count]
+
+
+def with_background(files_of):
+    return lambda wildcards: [
+        path
+        for sample in (wildcards.spectrum, COLLIDER["background"])
+        for path in files_of(wildcards, sample)
+    ]
 
 
 def every_detector(step):

@@ -45,7 +45,7 @@ wildcard_constraints:
     suffix="|".join(["", *(f"_{name}" for name in STUDY["simulation"]["detectors"])]),
     detector="|".join(["default", *STUDY["simulation"]["detectors"]]),
     level="partons|shower|detector",
-    tagger="rsd|multiscale|blurred",
+    tagger="rsd|multiscale|blurred|signal",
     process=r"[\w.+-]+",
     batch=r"0|[1-9]\d*",
     figure=r"fig\d\d",

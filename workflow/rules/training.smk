@@ -53,3 +53,22 @@ use rule bundle_tagger as bundle_blurred with:
         model="results/tagger/blurred.json",
     log:
         "results/logs/bundle_blurred.log",
+
+
+use rule train_network as train_signal_network with:
+    output:
+        network="results/tagger/signal/{dimension,[23]}d.json",
+    log:
+        "results/logs/train_signal_network/{dimension}d.log",
+    params:
+        settings=lambda wildcards: STUDY["training"][f"signal_in_{wildcards.dimension}d"],
+        tagger="signal",
+
+
+use rule bundle_tagger as bundle_signal with:
+    input:
+        networks=expand("results/tagger/signal/{dimension}d.json", dimension=[2, 3]),
+    output:
+        model="results/tagger/signal.json",
+    log:
+        "results/logs/bundle_signal.log",

@@ -430,6 +430,12 @@ properties:
       in_3d:
         description: Those of the 3D network.
         $ref: '#/$defs/training'
+      signal_in_2d:
+        description: Those of the 2D network of the tagger `signal`, for `bundle_signal`.
+        $ref: '#/$defs/training'
+      signal_in_3d:
+        description: Those of its 3D network.
+        $ref: '#/$defs/training'
   extensions:
     type: object
     additionalProperties: false
@@ -598,7 +604,7 @@ $defs:
         minItems: 2
         maxItems: 3
         items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
-      tagger: {enum: [rsd, bins, multiscale, blurred]}
+      tagger: {enum: [rsd, bins, multiscale, blurred, signal]}
       threshold: {type: number}
       scale: {type: boolean}
       encoding: {type: string}

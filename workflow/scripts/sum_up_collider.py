@@ -13,7 +13,7 @@ def main(job: Job) -> None:
     }
     tables = {
         "gini": gini_table(scores),
-        "scan": scan_table(scores),
+        "scan": scan_table(read_joined([*job.input.scores, *job.input.further])),
         "roc": read_joined(job.input.curves),
         "cut_flow": cut_flow_table(map(read_table, job.input.rows), cross_sections),
         "jets": jet_table(read_joined(job.input.fates)),

@@ -39,16 +39,39 @@ _BETWEEN_QUARKONIA = 4, 8.5
 
 @dataclass(frozen=True)
 class Allowance:
-    """ratio: for each event, the Drell-Yan events like it for one of different flavour.
+    """How many Drell-Yan events are like a given one, for each one of different flavour.
 
-    is_masked: where those are too many. is_seen: whether a peak shows.
+    pool: the events that measured it. spectra: (classes of balance, bins of ALL_MASSES).
+    control: (bins,). by_jets: for each class of activity. by_zone: (classes of balance, zones).
+    errors: relative, for each class of balance. is_seen: whether a peak shows.
     is_unbalanced: whether most of that has more missing pT than Z+jets would.
     """
 
-    ratio: Factor
-    is_masked: Bools
+    pool: Pairs
+    spectra: Floats
+    control: Floats
+    by_jets: Floats
+    by_zone: Floats
+    errors: Floats
     is_seen: bool
     is_unbalanced: bool
+
+    def ratio(self, pairs: Pairs) -> Factor:
+        balance, mass = pairs.balance_among(self.pool), pairs.mass
+        jets = pairs.by_activity(_ACTIVITY_SHARES, self.pool)
+        own = np.choose(balance, [ALL_MASSES.at(one, mass) for one in self.spectra])
+        zone, band = (np.maximum(np.searchsorted(one, mass) - 1, 0) for one in (_ZONES, _BANDS))
+        own *= self.by_jets[jets] * self.by_zone[balance, zone] / ALL_MASSES.at(self.control, mass)
+        by_jets = _JET_ERROR * np.eye(len(self.by_jets))[jets]
+        return Factor(
+            own, np.hstack([np.diag(self.errors)[balance], np.diag(_BAND_ERRORS)[band], by_jets])
+        )
+
+    def hides(self, pairs: Pairs, ratios: Floats) -> Bools:
+        """Where those are too many. ratios: as for `allowance_for`."""
+        own, is_by_peak = self.ratio(pairs).nominal, np.abs(pairs.mass - Z_MASS) < Z_WINDOW
+        most = np.where(self.is_seen & is_by_peak, _MOST_SHARE_BY_PEAK, _MOST_SHARE)
+        return np.asarray(own > most * (own + ratios))
 
 
 def allowance_for(
@@ -77,28 +100,27 @@ def allowance_for(
     if not spectra.any():
         return None
 
-    jets, control = pairs.by_activity(_ACTIVITY_SHARES), pairs.weight * (is_data & is_mixed)
-    unit = np.abs(pairs.weight[is_data]).mean()
+    control, unit = pairs.weight * (is_data & is_mixed), np.abs(pairs.weight[is_data]).mean()
     on_peak = excess * (np.abs(pairs.mass - Z_MASS) < Z_WINDOW / 3) * is_seen
-    ratio = _jet_factors(jets, control, on_peak, unit) / _control_density(pairs, control, unit)
-    for own, spectrum in zip(classes, spectra, strict=True):
+    by_zone = np.empty((BALANCE_CLASSES, len(_ZONES) - 1))
+    for own, spectrum, factors in zip(classes, spectra, by_zone, strict=True):
         share = (max(control[own].sum(), 0) + unit) / (control.sum() + BALANCE_CLASSES * unit)
-        ratio[own] *= ALL_MASSES.at(spectrum, pairs.mass[own]) / share
-        for low, high in itertools.pairwise(_ZONES):
+        for zone, (low, high) in enumerate(itertools.pairwise(_ZONES)):
             here = own & is_used & (pairs.mass > low) & (pairs.mass <= high)
             # Without signal, an excess far beyond Drell-Yan would say that the control fell short,
             # and not that there is more Drell-Yan.
             beyond = excess[here].sum() - _MOST_UNDERRATED * ALL_MASSES.between(spectrum, low, high)
-            ratio[here] /= 1 + max(beyond, 0) / (2 * max(control[here].sum(), 0) + unit)
-
-    is_by_peak = is_seen & (np.abs(pairs.mass - Z_MASS) < Z_WINDOW)
-    is_masked = ratio > np.where(is_by_peak, _MOST_SHARE_BY_PEAK, _MOST_SHARE) * (ratio + ratios)
-    relative = np.minimum(errors / np.maximum(counts, 1e-30), 1)
-    band = np.maximum(np.searchsorted(_BANDS, pairs.mass) - 1, 0)
-    shifts = np.diag(relative)[balance], np.diag(_BAND_ERRORS)[band]
-    by_jets = _JET_ERROR * np.eye(len(_ACTIVITY_SHARES) + 1)[jets]
+            shortfall = max(beyond, 0) / (2 * max(control[here].sum(), 0) + unit)
+            factors[zone] = 1 / (share * (1 + shortfall))
     return Allowance(
-        Factor(ratio, np.hstack([*shifts, by_jets])), is_masked, is_seen, is_unbalanced
+        pairs,
+        spectra,
+        _control_density(pairs, control, unit),
+        _jet_factors(pairs.by_activity(_ACTIVITY_SHARES, pairs), control, on_peak, unit),
+        by_zone,
+        np.minimum(errors / np.maximum(counts, 1e-30), 1),
+        is_seen,
+        is_unbalanced,
     )
 
 
@@ -175,11 +197,11 @@ def _photon(mass: Floats, excess: Floats, classes: list[Bools]) -> Floats:
 
 
 def _control_density(pairs: Pairs, control: Floats, unit: float) -> Floats:
-    """In a bin of ALL_MASSES, at each event. One broad event more keeps it above zero."""
+    """In the bins of ALL_MASSES. One broad event more keeps it above zero."""
     width = np.clip(np.count_nonzero(control) ** -0.25 if control.any() else 1, 0.09, 0.45)
     broad = ALL_MASSES.smoothed(np.array([Z_MASS]), np.array([unit]), 1)
     smooth = np.maximum(ALL_MASSES.smoothed(pairs.mass, control, width), 0) + broad
-    return ALL_MASSES.at(smooth + 1e-3 * broad.max(), pairs.mass)
+    return np.asarray(smooth + 1e-3 * broad.max())
 
 
 def _jet_factors(classes: Ints, control: Floats, on_peak: Floats, unit: float) -> Floats:
@@ -189,4 +211,4 @@ def _jet_factors(classes: Ints, control: Floats, on_peak: Floats, unit: float) -
         for one in (on_peak, control)
     )
     factors = of_z / of_z.sum() / (of_control / of_control.sum())
-    return np.asarray(np.maximum(factors, _LEAST_JET_FACTOR)[classes])
+    return np.asarray(np.maximum(factors, _LEAST_JET_FACTOR))

@@ -69,6 +69,12 @@ class Events:
         unit = float(np.abs(weight).max())
         return cls(data, views, weight / unit, rows[ends[0]], sizes, unit, is_rounded)
 
+    @classmethod
+    def quietly(cls, data: Points) -> "Events":
+        """For a variation of events whose warnings have been given."""
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            return cls.of(data)
+
     @property
     def short_name(self) -> str:
         return some([table.source for table in self.data.tables], 2)
@@ -77,6 +83,11 @@ class Events:
     def places(self) -> Ints:
         """(n,): of each among the input's events, as `Points.dileptons` has them."""
         return np.unique(self.data.event, return_inverse=True)[1][self.row]
+
+    def weight_notes(self) -> list[str]:
+        mean = self.unit_weight * self.weight.mean()
+        note = f"numbers of events are sums of weights, whose mean is {mean:.3g}"
+        return [note] * (not np.isclose(mean, 1, rtol=0.05))
 
     def refuse_too_few(self) -> None:
         refuse_too_few(self.data, int(self.rows.sum()))

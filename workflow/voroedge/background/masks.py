@@ -34,6 +34,7 @@ class Masked:
     hidden: list[dict[str, Any]]
     drell_yan: Allowance | None
     has_hole: bool
+    estimate: FlavorRatio
 
     @classmethod
     def of(cls, pairs: Pairs, is_data: Bools, estimate: FlavorRatio, z_veto: float) -> "Masked":
@@ -59,13 +60,24 @@ class Masked:
             drell_yan = allowance_for(usable, *roles, ratios[0].nominal, hole)
         if drell_yan:
             is_masked, is_near = is_usable.copy(), np.abs(pairs.mass - Z_MASS) < Z_WINDOW
-            is_masked[is_usable] = drell_yan.is_masked
+            is_masked[is_usable] = drell_yan.hides(usable, ratios[0].nominal)
             masks["near the Z mass"] = is_masked & is_near
             masks["where Drell-Yan's continuum is large"] = is_masked & ~is_near
-            is_used, ratios = is_used & ~is_masked, [*ratios, drell_yan.ratio]
+            is_used, ratios = is_used & ~is_masked, [*ratios, drell_yan.ratio(usable)]
         ratios = [one.take(is_used[is_usable]) for one in ratios]
         hidden = _hidden(masks, pairs, is_data)
-        return cls(is_used, is_recorded, tuple(gaps), ratios, hidden, drell_yan, bool(hole))
+        return cls(
+            is_used, is_recorded, tuple(gaps), ratios, hidden, drell_yan, bool(hole), estimate
+        )
+
+    def hides(self, pairs: Pairs) -> Bools:
+        """Of other events than the pool's, such as a simulated signal's."""
+        is_open = self.estimate.is_usable(pairs) & (pairs.mass > LEAST_MASS)
+        for low, high in self.gaps:
+            is_open &= (pairs.mass <= low) | (pairs.mass >= high)
+        if self.drell_yan and len(left := pairs.take(is_open)):
+            is_open[is_open] = ~self.drell_yan.hides(left, self.estimate.at(left).nominal)
+        return ~is_open
 
     def notes(self, has_simulation: bool) -> list[str]:
         notes = []

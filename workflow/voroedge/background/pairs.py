@@ -85,14 +85,18 @@ class Pairs:
     @property
     def balance(self) -> Ints:
         """From class 0, most like Drell-Yan. In a table, soft jets stand for a balance of pT."""
-        if self.has_leptons:
-            return np.asarray(np.searchsorted(_IMBALANCES, self.imbalance))
-        return self.by_activity(_ACTIVITY_SHARES)
+        return self.balance_among(self)
 
-    def by_activity(self, shares: Sequence[float]) -> Ints:
-        """Classes from 0, which end at those shares of the different-flavour events."""
-        is_mixed = self.is_mixed_flavor
-        control = self.activity[is_mixed] if is_mixed.sum() > 2 * len(shares) else self.activity
+    def balance_among(self, pool: "Pairs") -> Ints:
+        """By the classes of that pool."""
+        if pool.has_leptons:
+            return np.asarray(np.searchsorted(_IMBALANCES, self.imbalance))
+        return self.by_activity(_ACTIVITY_SHARES, pool)
+
+    def by_activity(self, shares: Sequence[float], pool: "Pairs") -> Ints:
+        """Classes from 0, which end at those shares of the pool's different-flavour events."""
+        is_mixed = pool.is_mixed_flavor
+        control = pool.activity[is_mixed] if is_mixed.sum() > 2 * len(shares) else pool.activity
         return np.asarray(np.searchsorted(np.quantile(control, shares), self.activity))
 
 

@@ -5,32 +5,34 @@ import math
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from voroedge.commands.arguments import check_cross_sections, check_plot, is_page
+from voroedge.commands.arguments import check_count, check_cross_sections, check_plot
+from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.inputs.cross_sections import CrossSections
-from voroedge.inputs.options import BranchMap, InputOptions
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import column_list, load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
-from voroedge.tagging.tagged_points import TaggedPoints, tag_points
-from voroedge.tagging.taggers import TAGGERS
-from voroedge.voronoi.box import Box
+from voroedge.tagging.tagged_points import tag_points
+from voroedge.tagging.taggers import SIGNAL, TAGGERS
 
 _MOST_SPAN_RATIO = 100
+_MOST_SLICES = 9
 _log = logging.getLogger(__name__)
 
 
+@with_input_keywords
 def tag(
     source: Source,
     output: FileName | None = None,
@@ -40,30 +42,16 @@ def tag(
     tagger: str = "rsd",
     threshold: float | None = None,
     scale: bool = False,
+    background: Source | None = None,
+    background_events: float | tuple[float, float] | None = None,
+    flavor_ratio: tuple[float, float] | None = None,
+    simulated: Source | None = None,
+    simulated_error: float | None = None,
+    slices: Sequence[float] | None = None,
     plot: FileName | None = None,
     threads: int = 1,
     progress: bool = False,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    flavor: str = "any",
-    lepton_pt: float = 0,
-    lepton_eta: float = math.inf,
-    jet_pt: float = 0,
-    jet_eta: float = math.inf,
-    b_jets: bool = False,
-    b_tag: str | None = None,
-    preset: str | None = None,
-    cuts: Sequence[str] = (),
-    require: Sequence[str] = (),
-    met: float = 0,
-    z_veto: float = 0,
-    luminosity: float | None = None,
-    cross_section: CrossSections | None = None,
-    tree: str | None = None,
-    units: str | None = None,
-    branches: BranchMap | None = None,
-    max_events: int | None = None,
-    allow_truncated: bool = False,
+    **inputs: Unpack[InputKeywords],
 ) -> pd.DataFrame:
     """Scores each point by how much its Voronoi cell looks like one on a boundary.
 
@@ -74,30 +62,32 @@ def tag(
     columns : list of str, optional
         The axes, by name or by place from 1. By default they are recognised.
     box : (lower, upper), optional
-        The corners, each with one value for each axis. By default the points' range.
+        The corners, each with one value for each axis. By default the points' range, or for
+        "signal" a box round the excess.
     output : path, optional
         A .csv, .parquet or .root file to write as well.
-    tagger : {"rsd", "bins", "multiscale", "blurred"}
-        "rsd" is the paper's, "multiscale" the best on sharp edges, "blurred" after a detector.
+    tagger : {"rsd", "bins", "multiscale", "blurred", "signal"}
+        "signal" tags the boundary of an excess over the background, and the others any edge: "rsd"
+        is the paper's, "multiscale" the best on sharp edges, and "blurred" on blurred ones.
     threshold : float, optional
         The score above which a cell is tagged. By default about 1% of a uniform sample's are.
+        For "signal" it is 0.4, and the excess must also change significantly there.
     scale : bool
-        Whether to give every axis the same span.
+        Whether to give every axis the same span. "signal" otherwise takes the excess's extent.
+    background, background_events, flavor_ratio, simulated, simulated_error
+        For "signal": the background, as for `significance`.
+    slices : list of float, optional
+        The values of the third axis at which a picture is sliced, nine at most.
     plot : path, optional
         A .png, .pdf, .svg or .html file to draw the cells into.
     threads : int
         How many the tessellation may use.
-    encoding, decimal : str, optional
-        Of a text table, where the file leaves them open.
-    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, require, met
-        The selection of events, as for `masses`.
-    z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_truncated, progress
-        How event files are read, likewise.
 
     Returns
     -------
     pandas.DataFrame
-        The input's n rows, with the columns of `Cells.features`, a `score`, and `tagged`.
+        The input's n rows, with the columns of `Cells.features`, a `score`, and `tagged`. For
+        "signal", its `attrs` have the "box", the excess's "p_value" and "z", and a "message".
 
     Examples
     --------
@@ -107,80 +97,85 @@ def tag(
     >>> round(float(tagged["x"].median()), 1)
     0.5
     """
-    options, paths = InputOptions.among(locals()), paths_of(source)
-    _check_settings(output, plot, paths, tagger, threshold)
-    check_cross_sections(options, source)
-    points = load_points(source, options, columns=columns, box=box, progress=progress)
-    _warn(points, scale)
-    tagged = tag_points(points, tagger, threshold, scale, threads)
+    options = InputOptions(**inputs)
+    given = background, background_events, flavor_ratio, simulated, simulated_error
+    _check_settings(tagger, threshold, slices, any(one is not None for one in given))
+    check_count("threads", threads, 1)
+    settings: dict[str, Any] = {"files": paths_of(source), "tagger": tagger, "threshold": threshold}
+    settings |= {"scale": scale, "threads": threads, "columns": column_list(columns), "box": box}
+    facts: dict[str, Any] = {}
+    if tagger == SIGNAL:
+        # Only now, since these need scipy.
+        from voroedge.commands.backgrounds import Request, loaded
+        from voroedge.commands.tag_signal import for_tagging, tag_signal
+
+        request = Request(*given)
+        _check_files(output, plot, [*paths_of(source), *request.paths])
+        check_cross_sections(options, source, background=background, simulation=simulated)
+        samples = loaded(source, request, options, columns, box, progress)
+        signal = tag_signal(
+            *for_tagging(samples, request, options),
+            box=None if box is None else samples["data"].box,
+            scale=scale,
+            threshold=threshold,
+            threads=threads,
+            progress=progress,
+        )
+        points, tagged, notes, levels = signal.points, signal.tagged, signal.notes, signal.levels
+        settings |= {"background": signal.significance.background} | request.settings()
+        facts = signal.facts()
+    else:
+        _check_files(output, plot, paths_of(source))
+        check_cross_sections(options, source)
+        points = load_points(source, options, columns=columns, box=box, progress=progress)
+        _warn(points, scale, tagger)
+        tagged, levels = tag_points(points, tagger, threshold, scale, threads), None
+        notes = ["the cells' densities include the weights"] * ("density" in tagged.table)
     found, axes = tagged.table, ", ".join(points.axes.names)
-    _log.info("%s", f"Tagged {found['tagged'].sum():,} of {len(found):,} points in ({axes})")
-    notes = ["the cells' densities include the weights"] * ("density" in found)
+    line = f"Tagged {found['tagged'].sum():,} of {len(found):,} points in ({axes})"
+    _log.info("%s", "; ".join([line, *([facts["message"]] if facts else [])]))
     table = _beside(points.frame, found, points.inside, points.source)
 
-    settings: dict[str, Any] = {"files": paths, "tagger": tagger, "threshold": threshold}
-    settings |= {"scale": scale, "threads": threads, "columns": column_list(columns), "box": box}
+    settings |= {} if slices is None else {"slices": slices}
     # Neither file appears unless both are complete.
     with recording({"tag": settings | options.changed()}), ExitStack() as files:
         if output is not None:
             write_chunks([table], files.enter_context(atomic(output)), output)
         if plot is not None:
-            _save_picture(plot, points, tagged, tagger, notes, whole_box=box is not None)
+            from voroedge.commands.tag_picture import save_picture
+
+            is_whole = box is not None or levels is not None
+            save_picture(plot, points, tagged, tagger, notes, is_whole, levels, slices)
+    table.attrs |= facts
     return table
 
 
-def _check_settings(
-    output: FileName | None, plot: FileName | None, paths: list[Path], tagger: str, threshold: Any
-) -> None:
+def _check_files(output: FileName | None, plot: FileName | None, paths: list[Path]) -> None:
     check_output(output, paths)
     check_plot(plot, paths)
+
+
+def _check_settings(tagger: str, threshold: Any, slices: Any, has_background: bool) -> None:
     if tagger not in TAGGERS:
         raise InputError(f"tagger must be one of {', '.join(TAGGERS)}, not {tagger!r}")
     if threshold is not None and not math.isfinite(threshold):
         raise InputError(f"threshold must be a finite number, not {threshold}")
+    if has_background and tagger != SIGNAL:
+        raise InputError(f"only the tagger {SIGNAL} takes a background, and not {tagger}")
+    levels = list(slices) if isinstance(slices, Sequence | np.ndarray) else []
+    are_numbers = all(isinstance(one, Real) for one in levels)
+    if slices is not None and not (are_numbers and 0 < len(levels) <= _MOST_SLICES):
+        raise InputError(f"slices must be one to {_MOST_SLICES} numbers, not {slices!r}")
 
 
-def _save_picture(
-    path: FileName,
-    points: Points,
-    tagged: TaggedPoints,
-    tagger: str,
-    notes: list[str],
-    whole_box: bool,
-) -> None:
-    from voroedge.plots.saving import save_figure
-    from voroedge.plots.tagged_cells import tagged_cells, without_tails
-
-    view, units = points.box, tagged.units
-    if not whole_box:
-        core = without_tails(points.values / units, Box(view.lower / units, view.upper / units))
-        view = Box(core.lower * units, core.upper * units)
-    if is_page(path):
-        from voroedge.plots.page import Scene, save_page
-
-        score, is_marked = (tagged.table[name].to_numpy() for name in ("score", "tagged"))
-        scene = Scene(
-            title=f"Voronoi cells of {points.source}",
-            text="; ".join([f"{is_marked.sum():,} of {len(score):,} cells are tagged", *notes]),
-            points=points.values[points.inside],
-            names=points.axes.names,
-            view=view,
-            units=units,
-            score=score,
-            is_marked=is_marked,
-            tagger=tagger,
-        )
-        save_page(scene, Path(path))
-        return
-    shown = points.values[points.inside], points.axes.names, view, units
-    save_figure(lambda: tagged_cells(tagged.cells, tagged.table, *shown, tagger, notes), Path(path))
-
-
-def _warn(points: Points, is_scaled: bool) -> None:
+def _warn(points: Points, is_scaled: bool, tagger: str) -> None:
     source, inside, spans, axes = points.source, points.inside, points.box.spans, points.axes.names
     if not inside.any():
         ranges = ",".join(f"{column.min():g}:{column.max():g}" for column in points.values.T)
         raise InputError(f"{source}: all {len(inside)} points lie outside the box, in {ranges}")
+    if points.is_measured:
+        advice = "--tagger signal draws the boundary of an excess alone"
+        _log.info("%s", f"After a detector, {tagger} tags the background's slopes too; {advice}")
     if not inside.all():
         warnings.warn(
             f"{source}: {(~inside).sum()} of {len(inside)} points lie outside the box; "

@@ -8,17 +8,20 @@ from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
+from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.core.colours import COLOUR_MAP, RED
+from voroedge.core.colours import BLUE, COLOUR_MAP, RED
 from voroedge.core.provenance import picture_metadata
 from voroedge.core.storage import atomic
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.plots.boundary import Boundary
+from voroedge.plots.surface import crest
+from voroedge.tagging.taggers import SIGNAL
 from voroedge.voronoi.box import Box
 
-_LEVELS, _PIXELS, _SHADES = 25, 280, 255
+_LEVELS, _PIXELS, _SHADES = 30, 280, 255
 _MOST_POINTS, _MESH = 20_000, 40
 # Plotly reads tags in its labels, and in 3D it shows entities as they are written.
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -35,7 +38,7 @@ _PAGE = """<!doctype html>
 class Scene:
     """points: (n, 2) or (n, 3), whose cells are those of `points / units`. view: what is shown.
 
-    score, is_marked: (n,). The marked cells are those drawn in space.
+    score, is_marked: (n,). The marked cells are those drawn in space. levels: of the slider.
     """
 
     title: str
@@ -48,12 +51,13 @@ class Scene:
     is_marked: Bools
     tagger: str
     boundary: Boundary | None = None
+    levels: list[float] | None = None
 
 
 def save_page(scene: Scene, path: Path) -> None:
     figure = _solid(scene) if len(scene.names) == 3 else _flat(scene)
     figure.update_layout(template="plotly_white", height=680, margin={"t": 30, "l": 10, "r": 10})
-    config = {"displaylogo": False}
+    config = {"displaylogo": False, "showSendToCloud": False}
     drawn = figure.to_html(full_html=False, include_plotlyjs=True, config=config, div_id="cells")
     texts = {"title": scene.title, "text": scene.text}
     texts["provenance"] = picture_metadata("png")["Description"]
@@ -70,13 +74,14 @@ def _flat(scene: Scene) -> Any:
 def _solid(scene: Scene) -> Any:
     shown = scene.points[scene.view.contains(scene.points)]
     low, high = np.quantile(shown[:, 2], [0.02, 0.98])
-    levels = np.linspace(low, high, _LEVELS).tolist()
-    fixed = [_marked(scene), *_boundary(scene)]
+    ticks = MaxNLocator(_LEVELS, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
+    levels = scene.levels or [one for one in ticks if low <= one <= high] or [low]
+    fixed = [_marked(scene), *_crest(scene), *_boundary(scene)]
     moving = [
         [picture, _plane(scene, level), *_outline(scene, level)]
         for level, picture in zip(levels, _slices(scene, levels), strict=True)
     ]
-    start, steps = _LEVELS // 2, []
+    start, steps = len(levels) // 2, []
     for place, level in enumerate(levels):
         for trace in moving[place]:
             trace.visible = place == start
@@ -85,7 +90,7 @@ def _solid(scene: Scene) -> Any:
             {
                 "method": "restyle",
                 "args": ["visible", visible],
-                "label": f"{float(f'{level:.4g}'):g}",
+                "label": f"{level:.10g}",
             }
         )
     prefix = {"prefix": f"Slice at {_label(scene.names[2])} = "}
@@ -152,6 +157,16 @@ def _marked(scene: Scene) -> Any:
     return go.Scatter3d(
         x=x, y=y, z=z, mode="markers", marker=marker, name="tagged cells", showlegend=True
     )
+
+
+def _crest(scene: Scene) -> list[Any]:
+    """Only the tagger `signal` marks a boundary and nothing else."""
+    if scene.tagger != SIGNAL or not scene.is_marked.any():
+        return []
+    corners, triangles = crest(scene.points, scene.score, scene.is_marked, scene.view, scene.units)
+    mesh = dict(zip("xyzijk", [*corners.T, *triangles.T.astype(np.int32)], strict=True))
+    look = {"color": BLUE, "opacity": 0.6, "hoverinfo": "skip", "showlegend": True}
+    return [go.Mesh3d(**mesh, name="tagged boundary", **look)]
 
 
 def _plane(scene: Scene, level: float) -> Any:

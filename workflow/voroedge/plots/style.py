@@ -77,6 +77,7 @@ def variable_label(variable: str, dimension: int = 3) -> str:
         "relative_volume": r"relative volume $\bar{v}_i$",
         "multiscale": "multiscale score",
         "blurred": "score of the tagger for blurred edges",
+        "signal": "score of the signal's tagger",
     }[variable]
 
 

@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.colours import COLOUR_MAP
 from voroedge.plots import style
+from voroedge.tagging.taggers import SIGNAL
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import Cells
 
@@ -32,11 +33,14 @@ def tagged_cells(
     units: Floats,
     tagger: str,
     notes: list[str],
+    levels: Floats | None = None,
 ) -> Figure:
     """`cells` are those of `points / units`; `found` has their score and tagged."""
     shown = view.contains(points)
-    figure = style.blank(style.WIDTH, 5.8) if len(names) == 2 else style.blank(9, 8.5)
-    scored_cells(figure, cells, found, points, names, view, units, tagger)
+    rows, columns = _grid(len(_SLICE_QUANTILES if levels is None else levels))
+    size = (style.WIDTH, 5.8) if len(names) == 2 else (1.5 + 2.5 * columns, 1 + 2.5 * rows)
+    figure = style.blank(*size)
+    scored_cells(figure, cells, found, points, names, view, units, tagger, levels)
     outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {found['tagged'].sum():,}")
     title = f"{len(found):,} cells"
     if not shown.all():
@@ -55,31 +59,50 @@ def scored_cells(
     view: Box,
     units: Floats,
     tagger: str,
+    levels: Floats | None = None,
 ) -> list[tuple[Axes, float]]:
-    """Draws them, and in 3D gives each panel with its level, which `points` decide."""
+    """Draws them, and in 3D gives each panel with its level. By default `points` decide those."""
     low, high = np.nan_to_num(found["score"].quantile([0.01, 0.99]).to_numpy())
     colours = colormaps[COLOUR_MAP].with_extremes(bad="0.8")
     scale = ScalarMappable(Normalize(low, max(min(high, _BRIGHTEST), low + 0.01)), colours)
-    limits, slices = np.column_stack([view.lower, view.upper])[:2], []
+    if not high > low and tagger == SIGNAL:
+        scale.set_clim(0, 1)
+    limits, slices, columns = np.column_stack([view.lower, view.upper])[:2], [], 1
     if len(names) == 2:
         axes = [figure.add_subplot()]
         _draw(axes[0], np.arange(len(found)), cells.vertices(), found, scale, units)
     else:
-        axes = [figure.add_subplot(3, 3, place + 1) for place in range(9)]
-        slices = list(zip(axes, _levels(points[:, 2], view), strict=True))
+        levels = _deciles(points[:, 2], view) if levels is None else levels
+        rows, columns = _grid(len(levels))
+        axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(levels))]
+        slices = list(zip(axes, levels, strict=True))
     for ax, level in slices:
         _draw(ax, *cells.slice(2, level / units[2]), found, scale, units)
         ax.set_title(style.level_title(names[2], level))
     for place, ax in enumerate(axes):
-        _frame(ax, names, limits, is_left=place % 3 == 0, is_lowest=place + 3 >= len(axes))
+        _frame(ax, names, limits, place % columns == 0, is_lowest=place + columns >= len(axes))
     figure.colorbar(scale, ax=axes, label=f"score ({tagger})", extend="both", aspect=35, pad=0.02)
     return slices
 
 
-def _levels(heights: Floats, box: Box) -> Floats:
-    """Round numbers near the deciles, so that each slice has its share of the points."""
+def _grid(panels: int) -> tuple[int, int]:
+    return -(-panels // 3), min(panels, 3)
+
+
+def _deciles(heights: Floats, box: Box) -> Floats:
+    """So that each slice has its share of the points."""
     in_view = heights[(heights >= box.lower[2]) & (heights <= box.upper[2])]
-    levels = np.quantile(in_view, _SLICE_QUANTILES)
+    return _rounded(np.quantile(in_view, _SLICE_QUANTILES), box)
+
+
+def levels_through(low: float, high: float, box: Box) -> Floats:
+    """Eight slices through that range, and one just past its end."""
+    return _rounded(
+        np.interp([*np.linspace(0.08, 0.96, 8), 1.12], [0, 2], [low, 2 * high - low]), box
+    )
+
+
+def _rounded(levels: Floats, box: Box) -> Floats:
     if (gap := np.diff(levels).min()) > 0:
         levels = levels.round(int(np.ceil(-np.log10(gap / 2))))
     return np.asarray(np.clip(levels, box.lower[2], box.upper[2]) + 0.0)

@@ -27,13 +27,8 @@ def tag_points(
     points: Points, tagger: str, threshold: float | None, scale: bool, threads: int
 ) -> TaggedPoints:
     """scale: whether each axis is in units of the box's span."""
-    box = points.box
-    units = box.spans if scale else np.ones(len(box.spans))
-    try:
-        corners = box.lower / units, box.upper / units
-        cells = tessellate(points.values[points.inside] / units, corners, threads=threads)
-    except InputError as error:
-        raise InputError(f"{points.source}: {error}") from error
+    units = points.box.spans if scale else np.ones(len(points.box.spans))
+    cells = cells_of(points, units, threads)
     table, weights = cells.features(), points.weights[points.inside]
     features = table
     if WeightTally().add(weights).matters:
@@ -41,3 +36,11 @@ def tag_points(
         table = features.assign(volume=table["volume"], density=weights / table["volume"])
     table["score"], table["tagged"] = scores(tagger, cells, features, threshold)
     return TaggedPoints(cells, table, units)
+
+
+def cells_of(points: Points, units: Floats, threads: int) -> Cells:
+    try:
+        corners = points.box.lower / units, points.box.upper / units
+        return tessellate(points.values[points.inside] / units, corners, threads=threads)
+    except InputError as error:
+        raise InputError(f"{points.source}: {error}") from error

@@ -17,7 +17,10 @@ from voroedge.tagging.multiscale.scores import multiscale_scores
 from voroedge.tagging.ranked_bins import Plane, plane_of, tagged
 from voroedge.voronoi.cells import Cells
 
-TAGGERS = ("rsd", "bins", "multiscale", "blurred")
+SIGNAL = "signal"
+"""The tagger that needs a background. The others need only the cells."""
+
+TAGGERS = ("rsd", "bins", "multiscale", "blurred", SIGNAL)
 RSD_THRESHOLD = {2: 0.9, 3: 0.65}
 """By dimension: about 1% of the cells of a uniform sample lie above it."""
 

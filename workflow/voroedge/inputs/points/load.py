@@ -61,12 +61,22 @@ def in_one_box(samples: Sequence[Points]) -> list[Points]:
     return [replace(one, box=box, inside=box.contains(one.values)) for one in samples]
 
 
+def unboxed(points: Points) -> Points:
+    """In their own range, whatever box they were given."""
+    box = _bounds(points.values, points.axes, None, points.source)
+    return replace(points, box=box, inside=box.contains(points.values))
+
+
+def within(points: Points, box: Box) -> Points:
+    """Those of their box that lie in this one."""
+    return replace(points, box=box, inside=points.inside & box.contains(points.values))
+
+
 def folded_and_whole(events: Points) -> Points:
     """The rows of event files as they load by default, whatever axes and box they were given."""
     axes = Axes(list(FOLDED_AXES), True)
     values = np.vstack([coordinates(table, axes) for table in events.tables])
-    box = _bounds(values, axes, None, events.source)
-    return replace(events, axes=axes, values=values, box=box, inside=box.contains(values))
+    return unboxed(replace(events, axes=axes, values=values))
 
 
 def column_list(columns: Sequence[str] | None) -> list[str]:

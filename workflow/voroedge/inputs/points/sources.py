@@ -35,6 +35,10 @@ class EventTable(Table):
 
     selection: Selection
 
+    @classmethod
+    def of(cls, selection: Selection) -> "EventTable":
+        return cls(str(selection.path), public_columns(selection.rows), selection=selection)
+
 
 def paths_of(source: Any) -> list[Path]:
     """Of the files among it."""
@@ -67,9 +71,7 @@ def tables_of(
     if selections := whole_files(parts, options.luminosity, may_be_recorded):
         cut_flow = CutFlow.total([one.cut_flow for one in selections])
         logging.getLogger(__name__).info("%s", cut_flow.report())
-    made = (
-        EventTable(str(one.path), public_columns(one.rows), selection=one) for one in selections
-    )
+    made = map(EventTable.of, selections)
     return [table or next(made) for table in tables]
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from voroedge.core.errors import InputError, some
 from voroedge.inputs.selection.totals import Totals
 
-_PB_IN_INVERSE_FB = 1000
+PB_IN_INVERSE_FB = 1000
 # Two runs' own estimates seldom lie further apart.
 _NEAR = 0.2
 
@@ -42,7 +42,7 @@ def weight_scales(
         common = 1.0
         if luminosity or len(groups) > 1:
             common = size / np.dot(factors, [one.weights for one in own])
-            common *= _PB_IN_INVERSE_FB * luminosity if luminosity else 1
+            common *= PB_IN_INVERSE_FB * luminosity if luminosity else 1
         for place, factor in zip(group, factors, strict=True):
             scales[place] = float(common * factor)
         if not luminosity:

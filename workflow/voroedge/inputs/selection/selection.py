@@ -1,7 +1,7 @@
 """What the selection leaves of a file: its rows, and the leptons and jets behind them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
@@ -26,6 +26,7 @@ class Selection:
     jet: for each row, the place of its own in `jets`.
     is_measured: whether these are a detector's objects, as opposed to a generator's particles.
     failed: if asked for, events that fail only the cuts of the region.
+    scale: by which its weights were multiplied to mix it with the other files.
     """
 
     path: Path
@@ -38,6 +39,7 @@ class Selection:
     is_measured: bool
     totals: Totals
     failed: Dileptons | None = None
+    scale: float = 1
 
 
 def whole_files(
@@ -47,15 +49,23 @@ def whole_files(
 
     may_be_recorded: if no file has a cross section, they hold the events of that luminosity.
     """
-    files = [_joined(list(own)) for _, own in groupby(parts, lambda part: part.file)]
+    files = joined_by_file(parts)
     if may_be_recorded and not any(one.totals.rate.cross_section for one in files):
         luminosity = None
     scales = weight_scales([one.path for one in files], [one.totals for one in files], luminosity)
-    for one, scale in zip(files, scales, strict=True):
-        one.rows["weight"] *= scale
-        if one.failed:
-            one.failed.weight[:] *= scale
-    return files
+    return list(map(scaled, files, scales))
+
+
+def joined_by_file(parts: Iterable[Selection]) -> list[Selection]:
+    return [_joined(list(own)) for _, own in groupby(parts, lambda part: part.file)]
+
+
+def scaled(selection: Selection, scale: float) -> Selection:
+    """It changes the weights in place."""
+    selection.rows["weight"] *= scale
+    if selection.failed:
+        selection.failed.weight[:] *= scale
+    return replace(selection, scale=scale)
 
 
 def _joined(parts: list[Selection]) -> Selection:

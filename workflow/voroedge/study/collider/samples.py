@@ -29,8 +29,8 @@ class Collider(Ttbar):
     def masses_from(self) -> str:
         return "the card that MadGraph was given"
 
-    def experiments(self, sample: pd.DataFrame, count: int, rho: float) -> Iterator[Floats]:
-        """The sample's points in `count` separate parts, with the signal thinned to `rho`."""
+    def experiments(self, sample: pd.DataFrame, count: int, rho: float) -> Iterator[list[Floats]]:
+        """Separate parts of the sample: each its signal, thinned to `rho`, and its background."""
         signal, background = (
             np.array_split(
                 sample.loc[sample["is_signal"] == flag, list(self.axes)].to_numpy(), count
@@ -38,4 +38,4 @@ class Collider(Ttbar):
             for flag in (True, False)
         )
         for extra, rest in zip(signal, background, strict=True):
-            yield np.vstack([extra[: round(len(extra) * (rho - 1) / (self.rho - 1))], rest])
+            yield [extra[: round(len(extra) * (rho - 1) / (self.rho - 1))], rest]

@@ -10,10 +10,12 @@ import pandas as pd
 from voroedge.background.flavor_ratio import FlavorRatio
 from voroedge.background.pairs import Pairs
 from voroedge.commands.significance import significance
+from voroedge.commands.tag import tag
 from voroedge.core.seeds import stream
 from voroedge.inputs.points.load import load_points
 from voroedge.study.collider.pools import Parts, Pools, drawn, overlap
 from voroedge.study.extensions.baseline_scans import RIVALS, rival_scores
+from voroedge.tagging.taggers import SIGNAL
 
 Settings = Mapping[str, Any]
 """collider.searches of the config, with the samples `ttbar` and `z_jets`."""
@@ -54,9 +56,11 @@ def _tried(
     with pools.file(parts) as path, warnings.catch_warnings(action="ignore", category=UserWarning):
         found = significance(path, **options)
         pairs = Pairs.of(load_points(path).dileptons) if has_rivals else None
+        has_tags = tag(path, tagger=SIGNAL)["tagged"].any()
     row: dict[str, Any] = {
         "ttbar_events": len(parts[settings["ttbar"]]),
         "overlap": overlap(pools.sizes, parts),
+        "has_tags": float(has_tags),
     }
     row |= {name: np.array(getattr(found, name), float)[()] for name in ("p_value", "z")}
     if pairs is None:
@@ -73,5 +77,6 @@ def search_table(trials: pd.DataFrame) -> pd.DataFrame:
         samples=("z", "size"),
         overlap=("overlap", "first"),
         **{name: (name, "mean") for name in _LEVELS},
+        share_with_tags=("has_tags", "mean"),
         **{f"median_{name}": (name, "median") for name in ("z", *RIVALS)},
     ).reset_index()

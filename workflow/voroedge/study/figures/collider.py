@@ -19,7 +19,8 @@ _LEVELS = {"partons": "partons", "shower": "after the shower", "detector": "afte
 TAGGER_LOOKS = {
     "rsd": ("RSD", "black", "s", ":"),
     "multiscale": ("multiscale", style.RED, "o", "--"),
-    "blurred": ("blurred", style.BLUE, "^", "-"),
+    "blurred": ("blurred", style.BLUE, "^", "-."),
+    "signal": ("signal", style.GREEN, "D", "-"),
 }
 _MATCHES = {
     ("shower", "recoiled"): ("after the shower", style.ORANGE, "--"),
@@ -86,7 +87,7 @@ def scan(scores: pd.DataFrame) -> Figure:
         ax.set_xticks(one["rho"], [f"{rho:g}" for rho in one["rho"]])
         ax.xaxis.set_minor_locator(NullLocator())
         ax.label_outer()
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     figure.suptitle(r"Gini against the true boundary; at $\rho = 1$ there is no signal")
     return figure
 

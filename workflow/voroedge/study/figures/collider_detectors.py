@@ -41,7 +41,7 @@ def detectors(
     rho = scores["rho"].max()
     taggers, masses = (axes[place].get_legend_handles_labels() for place in (0, len(spectra)))
     title = rf"Filled: $\rho = {rho:g}$. Open: no signal"
-    figure.legend(*taggers, loc="outside upper center", title=title, ncols=3)
+    figure.legend(*taggers, loc="outside upper center", title=title, ncols=4)
     title = r"The fit with $t\bar{t}$, and its 68 and 95% intervals"
     figure.legend(*masses, loc="outside lower center", title=title, ncols=3)
     return figure
@@ -53,9 +53,9 @@ def _label(detector: Mapping[str, Any]) -> str:
 
 
 def _ginis(ax: Axes, scores: pd.DataFrame) -> None:
-    for place, (tagger, (name, colour, marker, _)) in enumerate(TAGGER_LOOKS.items(), -1):
+    for place, (tagger, (name, colour, marker, _)) in enumerate(TAGGER_LOOKS.items()):
         for is_main, one in scores[scores["tagger"] == tagger].groupby("is_main"):
-            x = one["x"] + _SPREAD * (place + (-0.15 if is_main else 0.15))
+            x = one["x"] + _SPREAD * (place - 1.5 + (-0.15 if is_main else 0.15))
             look: dict[str, Any] = {"label": name} if is_main else {"mfc": "w"}
             ax.errorbar(x, one["gini"], one["error"], fmt=marker, c=colour, ms=4, lw=0.8, **look)
     ax.axhline(0, color="0.75", lw=0.6, zorder=0)

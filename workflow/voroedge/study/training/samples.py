@@ -37,9 +37,9 @@ def training_sample(dimension: int, rng: np.random.Generator) -> Sample:
     count = round(log_uniform(*_POINTS[dimension], rng))
     kind = rng.random()
     if kind < 0.15:
-        points = _draw(_slope(dimension, 4, rng), count, dimension, rng)
+        points = draw(slope(dimension, 4, rng), count, dimension, rng)
         return Sample(points, lambda at: np.zeros(len(at), bool))
-    density = flat if rng.random() < 0.5 else _slope(dimension, 1.5, rng)
+    density = flat if rng.random() < 0.5 else slope(dimension, 1.5, rng)
     is_pure = rng.random() < 0.08
     if kind < 0.45 and dimension == 3:
         rho = log_uniform(10, 1e5, rng) if is_pure else 1 + log_uniform(0.12, 4, rng)
@@ -68,10 +68,10 @@ def body(
         below = depth(points)
         return np.asarray((below > 0) * np.maximum(below, 1e-4) ** PROFILES[profile])
 
-    background = _draw(density, count, dimension, rng)
+    background = draw(density, count, dimension, rng)
     events, background = _shares(rho, background, depth(background) > 0)
-    tilt = flat if density is flat else _slope(dimension, 0.7, rng)
-    extra = _draw(lambda at: signal(at) * tilt(at), events, dimension, rng)
+    tilt = flat if density is flat else slope(dimension, 0.7, rng)
+    extra = draw(lambda at: signal(at) * tilt(at), events, dimension, rng)
     return Sample(np.vstack([extra, background]), lambda at: depth(at) > 0)
 
 
@@ -82,14 +82,14 @@ def _shares(rho: float, background: Floats, inside: Bools | Ints) -> tuple[int, 
     return round(wanted * kept), background[: round(kept * len(background))]
 
 
-def _draw(density: Density, count: int, dimension: int, rng: np.random.Generator) -> Floats:
+def draw(density: Density, count: int, dimension: int, rng: np.random.Generator) -> Floats:
     """By thinning, which rounds off a density over _CANDIDATES times its mean."""
     candidates = rng.random((_CANDIDATES * count, dimension))
     weights = density(candidates)
     return np.asarray(candidates[rng.random(len(weights)) * weights.sum() < count * weights])
 
 
-def _slope(dimension: int, most: float, rng: np.random.Generator) -> Density:
+def slope(dimension: int, most: float, rng: np.random.Generator) -> Density:
     """Falling from a corner, a broad hill, or gentle waves."""
     strength, kind = rng.uniform(0, most), rng.integers(3)
     rates, centre = rng.uniform(0, 2, dimension), rng.uniform(0.2, 0.8, dimension)
@@ -117,7 +117,7 @@ def _cascade(density: Density, count: int, rho: float, rng: np.random.Generator)
     def side(points: Floats) -> Bools | Ints:
         return sheets(cascade, points * size) if is_folded else cascade.contains(points * size)
 
-    background = _draw(density, count, 3, rng)
+    background = draw(density, count, 3, rng)
     events, background = _shares(rho, background, side(background))
     signal = cascade.sample(events, rng) / size
     return Sample(np.vstack([fold(signal) if is_folded else signal, background]), side)

@@ -10,16 +10,19 @@ from sklearn.neural_network import MLPClassifier
 from voroedge.core.array_types import Bools, Floats, Singles
 from voroedge.core.seeds import stream
 from voroedge.study.training.blurred_samples import blurred_sample
+from voroedge.study.training.excess_samples import excess_examples
 from voroedge.study.training.samples import training_sample
-from voroedge.tagging.multiscale.descriptors import COUNT
 from voroedge.tagging.multiscale.network import Network
 from voroedge.tagging.multiscale.scores import descriptors_of, multiscale_scores
+from voroedge.tagging.taggers import SIGNAL
 from voroedge.voronoi.cells import Cells, tessellate
 
 _FAMILIES = {"multiscale": training_sample, "blurred": blurred_sample}
 _LAYERS = (64, 32)
 _CELLS_FROM_EACH = {2: 500, 3: 1500}
 _UNIFORM_SAMPLES, _UNIFORM_POINTS = 20, 10_000
+# A little under even odds, where the tags of the design samples first made an unbroken band.
+_SIGNAL_THRESHOLD = 0.4
 
 
 def train(
@@ -44,7 +47,8 @@ def train(
     arrays = [np.mean(same, axis=0) for same in zip(*kept[2 * epochs // 3 :], strict=True)]
     layers = len(_LAYERS) + 1
     network = replace(untrained, weights=arrays[:layers], biases=arrays[layers:])
-    return replace(network, threshold=_threshold(network, dimension, seed))
+    threshold = _SIGNAL_THRESHOLD if tagger == SIGNAL else _threshold(network, dimension, seed)
+    return replace(network, threshold=threshold)
 
 
 def _cells(points: Floats) -> Cells:
@@ -53,22 +57,26 @@ def _cells(points: Floats) -> Cells:
 
 
 def _examples(dimension: int, samples: int, seed: int, tagger: str) -> tuple[Singles, Bools]:
-    """At most a fixed number from each sample, so that the large ones do not rule."""
-    most, used = _CELLS_FROM_EACH[dimension], 0
-    descriptors, labels = np.empty((COUNT, samples * most), np.float32), []
-    for index in range(samples):
-        rng = stream(seed, "training", dimension, index)
-        sample = _FAMILIES[tagger](dimension, rng)
-        cells = _cells(sample.points)
-        rows = rng.permutation(len(sample.points))[:most]
-        chosen = descriptors_of(cells, cells.features())[:, cells._diagram.cell_of_row[rows]]
-        descriptors[:, used : used + len(rows)] = chosen
-        labels.append(cells.crossed_by(sample.side)[rows])
-        used += len(rows)
-    return descriptors[:, :used], np.concatenate(labels)
+    streams = (stream(seed, "training", dimension, index) for index in range(samples))
+    descriptors, labels = zip(
+        *(_of_a_sample(dimension, one, tagger) for one in streams), strict=True
+    )
+    return np.hstack(descriptors), np.concatenate(labels)
+
+
+def _of_a_sample(dimension: int, rng: np.random.Generator, tagger: str) -> tuple[Singles, Bools]:
+    """At most a fixed number from each, so that the large ones do not rule."""
+    if tagger == SIGNAL:
+        return excess_examples(dimension, rng)
+    sample = _FAMILIES[tagger](dimension, rng)
+    cells = _cells(sample.points)
+    rows = rng.permutation(len(sample.points))[: _CELLS_FROM_EACH[dimension]]
+    chosen = descriptors_of(cells, cells.features())[:, cells._diagram.cell_of_row[rows]]
+    return chosen, cells.crossed_by(sample.side)[rows]
 
 
 def _threshold(network: Network, dimension: int, seed: int) -> float:
+    """The score that 1% of a uniform sample's cells exceed."""
     rng, scores = stream(seed, "threshold", dimension), []
     for _ in range(_UNIFORM_SAMPLES):
         cells = _cells(rng.random((_UNIFORM_POINTS, dimension)))

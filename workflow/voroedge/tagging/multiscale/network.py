@@ -25,7 +25,7 @@ _REACH = 8
 
 @dataclass(frozen=True)
 class Network:
-    """threshold: the score that 1% of a uniform sample's cells exceed."""
+    """threshold: the score above which a cell is tagged by default."""
 
     mean: Singles
     spread: Singles
@@ -88,5 +88,6 @@ def shipped_network(dimension: int, tagger: str = "multiscale") -> Network:
     models = {
         "multiscale": package / "data" / "multiscale.json",
         "blurred": package / "data" / "blurred.json",
+        "signal": package / "data" / "signal.json",
     }
     return read_model(models[tagger])[dimension]

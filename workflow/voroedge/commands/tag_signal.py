@@ -1,0 +1,118 @@
+"""`tag --tagger signal`: test for an excess, choose a box round it, and score its boundary."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from voroedge.background.choice import Refusal, Wish, background_for
+from voroedge.background.events import Events
+from voroedge.commands.arguments import progress_bar
+from voroedge.commands.backgrounds import Request, events_and_wish
+from voroedge.core.errors import InputError
+from voroedge.inference.excess.location import location_of
+from voroedge.inference.excess.result import Significance, measured, refused
+from voroedge.inference.excess.search import Search
+from voroedge.inputs.options import InputOptions
+from voroedge.inputs.points.load import unboxed, within
+from voroedge.inputs.points.points import Points
+from voroedge.tagging.signal.boundary import FALSE_ALARMS, FALSE_DISCOVERIES, Scores, box_round
+from voroedge.tagging.signal.excess import Excess
+from voroedge.tagging.signal.frame import frame_of, levels_in
+from voroedge.tagging.signal.survey import units_of
+from voroedge.tagging.tagged_points import TaggedPoints, cells_of
+from voroedge.voronoi.box import Box
+
+_EXPERIMENTS = 399
+_STAGES = 4
+
+
+@dataclass(frozen=True)
+class SignalTags:
+    """points: in the box that was chosen. levels: the range of the last axis that an excess fills.
+
+    notes: what a reader has to know, the verdict first.
+    """
+
+    points: Points
+    tagged: TaggedPoints
+    significance: Significance
+    levels: tuple[float, float] | None
+    notes: list[str]
+
+    def facts(self) -> dict[str, Any]:
+        lower, upper = (corner.tolist() for corner in self.points.box.corners)
+        ranges = ",".join(f"{low:g}:{high:g}" for low, high in zip(lower, upper, strict=True))
+        found = {name: getattr(self.significance, name) for name in ("p_value", "z", "background")}
+        parts = [*[f"the box is {ranges}"] * bool(self.levels), *self.notes]
+        return found | {"box": (lower, upper), "message": "; ".join(parts)}
+
+
+def for_tagging(
+    samples: dict[str, Points], request: Request, options: InputOptions
+) -> tuple[Events, Wish]:
+    """The flavour control needs the whole spectrum, so there a box only limits the tags."""
+    flavors = samples["data"].flavors
+    if (request.background is None or request.model == "flavor") and np.ptp(flavors, axis=1).any():
+        samples = {name: unboxed(one) for name, one in samples.items()}
+    return events_and_wish(samples, request, options, 0)
+
+
+def tag_signal(
+    events: Events,
+    wish: Wish,
+    *,
+    box: Box | None,
+    scale: bool = False,
+    threshold: float | None = None,
+    threads: int = 1,
+    progress: bool = False,
+) -> SignalTags:
+    """box: the user's, if there is one."""
+    points = within(events.data, box) if box else events.data
+    if not points.inside.any():
+        raise InputError(f"{points.source}: no point lies in the box")
+    if len(points.axes.names) < 2:
+        raise InputError(f"{points.source}: a boundary needs 2 or 3 columns, not one")
+    with threadpool_limits(1), progress_bar("tag", _STAGES, progress) as bar:
+        test, excess, notes = _tested(events, wish, threads)
+        bar.update(2)
+        frame = frame_of(excess, points.box) if excess else points.box
+        if excess and not box:
+            points = within(points, box_round(excess, frame, points))
+        units = points.box.spans if scale else units_of(points.box, frame)
+        cells = cells_of(points, units, threads)
+        table = cells.features().assign(score=0.0, tagged=False)
+        bar.update()
+        if excess:
+            own = points.values[points.inside], points.weights[points.inside], cells.volumes
+            scores = Scores.of(excess, *own, points.box, units)
+            table = table.assign(score=scores.score, tagged=scores.tags(threshold))
+            if not np.any(table["tagged"]):
+                notes.insert(1, "it is too faint or too smooth for any cell to be tagged")
+    levels = levels_in(excess, points.box) if excess else None
+    return SignalTags(points, TaggedPoints(cells, table, units), test, levels, notes)
+
+
+def _tested(
+    events: Events, wish: Wish, threads: int
+) -> tuple[Significance, Excess | None, list[str]]:
+    """The excess, if it is significant."""
+    chosen, source = background_for(events, wish), events.data.source
+    if isinstance(chosen, Refusal):
+        warnings.warn(f"{source}: nothing is tagged, since {chosen.cause}", stacklevel=1)
+        return refused(events, chosen), None, [f"nothing is tagged: {chosen.cause}", *chosen.notes]
+    search = Search.of(chosen, events.data.axes)
+    tail = search.tail(_EXPERIMENTS, wish.seed, threads)
+    test = measured(events, search, tail, location_of(search, events.data), [])
+    size, notes = test.message.partition("; ")[0], chosen.background.notes
+    if tail.log_p > np.log(FALSE_ALARMS):
+        return test, None, [f"there is no excess ({size}), so nothing is tagged", *notes]
+    if test.like_drell_yan:
+        warnings.warn(f"{source}: the excess looks like Drell-Yan", stacklevel=1)
+    verdict = (
+        f"the excess has {size}, and its tags a false-discovery rate of {FALSE_DISCOVERIES:.0%}"
+    )
+    return test, Excess.of(chosen, events), [verdict, *notes]

@@ -1,0 +1,45 @@
+"""The same input as a detector with another energy scale for jets would have left it."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from voroedge.inputs.events.reading import inputs_of, read_events
+from voroedge.inputs.events.records import Chunk, GeneratorRecord
+from voroedge.inputs.options import InputOptions
+from voroedge.inputs.points.sources import EventTable, Source
+from voroedge.inputs.selection.cuts import select
+from voroedge.inputs.selection.selection import joined_by_file, scaled
+from voroedge.inputs.tables.table import Table, plain_name
+
+
+def with_jet_scale(
+    tables: list[Table], source: Source, name: str, options: InputOptions, factor: float
+) -> list[Table]:
+    """tables: as `tables_of` made them of the source. Events are selected anew."""
+    found: list[Table] = []
+    left = options.max_events
+    for table, one in zip(tables, inputs_of(source, name), strict=True):
+        if not isinstance(table, EventTable):
+            own = [column for column in table.frame if plain_name(column).startswith("m2_jl")]
+            frame = table.frame.assign(**{key: factor * table.values(key) for key in own})
+            found.append(replace(table, frame=frame))
+            continue
+        left = left and max(table.selection.totals.events, 1)
+        events = read_events([one], replace(options, max_events=left))
+        shifted = (replace(part, chunk=_shifted(part.chunk, factor)) for part in events)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # They were given.
+            (selection,) = joined_by_file(select(shifted, options))
+        found.append(EventTable.of(scaled(selection, table.selection.scale)))
+    return found
+
+
+def _shifted(chunk: Chunk, factor: float) -> Chunk:
+    """The missing pT recoils mostly against the jets, and so scales with them."""
+    if isinstance(chunk, GeneratorRecord):
+        is_parton = (np.abs(chunk.pid) <= 5) | (chunk.pid == 21)
+        return replace(chunk, momentum=chunk.momentum * np.where(is_parton, factor, 1)[:, None])
+    missing = chunk.missing and replace(chunk.missing, pt=factor * chunk.missing.pt)
+    jets = replace(chunk.jets, momentum=factor * chunk.jets.momentum)
+    return replace(chunk, jets=jets, missing=missing)

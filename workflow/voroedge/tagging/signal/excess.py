@@ -1,0 +1,106 @@
+"""The data less their background, row by row, and where that is clearly positive."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.stats import rankdata
+
+from voroedge.background.choice import Chosen
+from voroedge.background.events import Events
+from voroedge.background.model import Background, Prediction
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.seeds import stream
+
+_MOST_CELLS, _ROWS_IN_A_CELL = 1024, 6
+_NEIGHBOURHOODS = 1, 4, 16, 64
+_CLEAR_Z = 2.5
+_REFITS = 3
+_UNCERTAINTIES = 2
+
+
+@dataclass(frozen=True)
+class Excess:
+    """points: (n, d), of the data and of all that predicts them. hidden: (m, d), under a mask.
+
+    net: (n,), what each row counts, in units of a usual event of the data. event: (n,), of each.
+    shifts: (n, k), by how much each of the background's main uncertainties changes `net`.
+    """
+
+    points: Floats
+    net: Floats
+    event: Ints
+    shifts: Floats
+    hidden: Floats
+
+    @classmethod
+    def counted(cls, points: Floats, net: Floats, event: Ints) -> "Excess":
+        return cls(points, net, event, np.zeros((len(net), _UNCERTAINTIES)), points[:0])
+
+    @classmethod
+    def of(cls, chosen: Chosen, events: Events) -> "Excess":
+        """The background is fitted outside the excess, or it would leave a deficit round it."""
+        background, to_box = chosen.background, events.data.box.from_unit_cube
+        points, owner = _rows(background.views)
+        prediction = background.nominal
+        points, is_excess = to_box(points), np.zeros(len(background.role), bool)
+        cell, nearby = _neighbourhoods(points)
+        for _ in range(_REFITS):
+            found = cls.counted(points, prediction.values[owner] / prediction.gain, owner)
+            is_excess = np.bincount(owner, found._is_clear(cell, nearby)) > 0
+            prediction = background.fitted(without=is_excess)
+        shifts = _shifts(background, prediction, ~is_excess)[owner]
+        of_cells = np.column_stack([np.bincount(cell, one) for one in shifts.T])
+        main = np.linalg.svd(of_cells, full_matrices=False)[2][:_UNCERTAINTIES]
+        is_hidden = ~chosen.masked.is_used[: len(events.weight)] if chosen.masked else []
+        return replace(
+            cls.counted(points, prediction.values[owner] / prediction.gain, owner),
+            shifts=shifts @ main.T,
+            hidden=to_box(_rows(events.views[:, is_hidden])[0]),
+        )
+
+    def variances(self, reach: Floats | float = np.inf) -> Floats:
+        """(n,), for sums under a Gaussian that wide. An event's rows rise and fall together."""
+        rows = np.bincount(self.event)[self.event]
+        middles = np.column_stack([np.bincount(self.event, one) for one in self.points.T])
+        apart = (self.points - middles[self.event] / rows[:, None]) / reach
+        together = 1 + (rows - 1) * np.exp(-(apart**2).sum(axis=1))
+        # Where the data have fallen short by chance, a large control still shows their variance.
+        return np.asarray(together * np.maximum(self.net**2, -self.net / 2))
+
+    @cached_property
+    def is_clear(self) -> Bools:
+        """(n,): whether the row's neighbourhood holds a clear excess."""
+        return self._is_clear(*_neighbourhoods(self.points))
+
+    def _is_clear(self, cell: Ints, nearby: Ints) -> Bools:
+        net, variance = (
+            np.bincount(cell, one, len(nearby))[nearby].cumsum(axis=1)
+            for one in (self.net, self.variances())
+        )
+        sizes = np.minimum(_NEIGHBOURHOODS, nearby.shape[1]) - 1
+        z = (net / np.sqrt(variance + 1))[:, sizes].max(axis=1)
+        return np.asarray(z >= min(_CLEAR_Z, np.quantile(z, 0.9)))[cell]
+
+
+def _rows(views: Floats) -> tuple[Floats, Ints]:
+    """Also the event of each."""
+    has_two = np.flatnonzero((views[0] != views[-1]).any(axis=1))
+    return np.vstack([views[0], views[-1, has_two]]), np.r_[np.arange(views.shape[1]), has_two]
+
+
+def _neighbourhoods(points: Floats) -> tuple[Ints, Ints]:
+    """Each row's coarse Voronoi cell, and the nearest cells to each. Ranks need no unit."""
+    ranks = rankdata(points, axis=0)
+    count = int(np.clip(len(ranks) // _ROWS_IN_A_CELL, 1, _MOST_CELLS))
+    tree = KDTree(ranks[stream(0, "neighbourhoods").choice(len(ranks), count, replace=False)])
+    most = int(np.clip(count // 6, 1, _NEIGHBOURHOODS[-1]))
+    return tree.query(ranks)[1], tree.query(tree.data, np.arange(most) + 1)[1]
+
+
+def _shifts(background: Background, prediction: Prediction, is_used: Bools) -> Floats:
+    """(events, k), for independent uncertainties; at least as many as are kept."""
+    covariance = np.linalg.inv(prediction.information(background.is_data, is_used))
+    shifts = prediction.slopes @ np.linalg.cholesky(covariance) / prediction.gain
+    return np.pad(shifts, [(0, 0), (0, _UNCERTAINTIES)])
