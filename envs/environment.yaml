@@ -12,8 +12,11 @@ dependencies:
       - awkward==2.15.1
       - awkward_cpp==59
       - backports.zstd==1.9.0; python_version < "3.14"
+      - boost-histogram==1.8.1
+      - cabinetry==0.6.0
       - certifi==2026.10.19.post1
       - charset-normalizer==3.5.3
+      - click==8.5.1
       - cloudpickle==3.1.3
       - conda-inject==1.3.2
       - ConfigArgParse==1.10.2
@@ -43,6 +46,8 @@ dependencies:
       - iniconfig==2.3.1
       - Jinja2==3.1.6
       - joblib==1.6.0
+      - jsonpatch==1.49
+      - jsonpointer==3.13
       - jsonschema==4.26.0
       - jsonschema-specifications==2025.9.1
       - jupyter_core==5.9.1
@@ -74,6 +79,7 @@ dependencies:
       - pydantic_core==2.50.5
       - Pygments==2.21.0
       - pyhepmc==2.16.1
+      - pyhf==0.7.6
       - pylhe==2.1.0
       - pyparsing==3.3.4
       - pytest==9.2.0

@@ -9,12 +9,16 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from voroedge.commands.example import example
     from voroedge.commands.fit import fit
+    from voroedge.commands.limit import limit
     from voroedge.commands.masses import masses
+    from voroedge.commands.reach import reach
     from voroedge.commands.significance import significance
     from voroedge.commands.tag import tag
     from voroedge.core.errors import InputError
     from voroedge.inference.excess.result import Significance
     from voroedge.inference.fit_result import Fit
+    from voroedge.inference.limits.reach_result import Reach
+    from voroedge.inference.limits.result import Limit
     from voroedge.kinematics.cascade import Cascade, fold
     from voroedge.kinematics.detector import Detector
     from voroedge.tagging.roc import RocCurve, roc_curve
@@ -26,12 +30,16 @@ __all__ = [
     "Detector",
     "Fit",
     "InputError",
+    "Limit",
+    "Reach",
     "RocCurve",
     "Significance",
     "example",
     "fit",
     "fold",
+    "limit",
     "masses",
+    "reach",
     "roc_curve",
     "significance",
     "tag",
@@ -44,12 +52,16 @@ _MODULES = {
     "Detector": "kinematics.detector",
     "Fit": "inference.fit_result",
     "InputError": "core.errors",
+    "Limit": "inference.limits.result",
+    "Reach": "inference.limits.reach_result",
     "RocCurve": "tagging.roc",
     "Significance": "inference.excess.result",
     "example": "commands.example",
     "fit": "commands.fit",
     "fold": "kinematics.cascade",
+    "limit": "commands.limit",
     "masses": "commands.masses",
+    "reach": "commands.reach",
     "roc_curve": "tagging.roc",
     "significance": "commands.significance",
     "tag": "commands.tag",

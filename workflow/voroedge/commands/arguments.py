@@ -1,6 +1,6 @@
 """The arguments that several commands share: counts, the picture's name, and the background."""
 
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +17,18 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source
 
 _PICTURES = (".png", ".pdf", ".svg")
+_MOST_ERROR = 0.3
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
 
 
 def check_count(name: str, value: Any, least: int) -> None:
     if not (isinstance(value, Integral) and int(value) >= least):
         raise InputError(f"{name} must be a whole number from {least}, not {value!r}")
+
+
+def check_error(name: str, error: Any) -> None:
+    if not (error is None or (isinstance(error, Real) and 0 <= float(error) <= _MOST_ERROR)):
+        raise InputError(f"{name} must be a share from 0 to {_MOST_ERROR}, not {error!r}")
 
 
 def check_plot(plot: FileName | None, inputs: list[Path], has_page: bool = True) -> None:

@@ -88,33 +88,45 @@ def loaded(
     options: InputOptions,
     columns: Sequence[str] | None,
     box: tuple[ArrayLike, ArrayLike] | None,
-    seed: int,
     progress: bool,
-) -> tuple[Events, Wish]:
-    """By default the box holds all the samples, as the data's own range ends on an event."""
+    may_be_recorded: bool = False,
+) -> dict[str, Points]:
+    """The "data", and any "control" and "simulated" sample.
+
+    may_be_recorded: as for `whole_files`. With a simulation the data always may.
+    """
     load = partial(load_points, options=options, meaning="counts", box=box, progress=progress)
-    has_simulation = request.simulated is not None
-    data = load(source, columns=columns, keeps_failed=True, may_be_recorded=has_simulation)
+    may_be_recorded |= request.simulated is not None
+    data = load(source, columns=columns, keeps_failed=True, may_be_recorded=may_be_recorded)
     samples = {"data": data}
     if request.background is not None and not request.model:
         samples["control"] = load(
             request.background,
             columns=data.axes.names,
             name=IN_MEMORY,
-            may_be_recorded=has_simulation,
+            may_be_recorded=may_be_recorded,
         )
     if request.simulated is not None:
         simulated = load(request.simulated, columns=data.axes.names, name="the simulation")
         _refuse_unknown_rate(simulated, options)
         samples["simulated"] = simulated
+    return samples
+
+
+def events_and_wish(
+    samples: dict[str, Points], request: Request, options: InputOptions, seed: int
+) -> tuple[Events, Wish]:
+    """The box holds all the samples, as the data's own range ends on an event."""
     events = dict(zip(samples, map(Events.of, in_one_box(list(samples.values()))), strict=True))
     simulation = None
-    if has_simulation:
+    if "simulated" in events:
         error = RATE_ERROR if request.simulated_error is None else request.simulated_error
         simulation = Simulation(events["simulated"], error)
         if shared := events["data"].shared_with(simulation.events):
-            cause = f"{shared} of its points are also in {data.source}, so they cancel too well"
-            warnings.warn(f"{samples['simulated'].source}: {cause}", stacklevel=1)
+            cause = f"{shared} of its points are also in {samples['data'].source}"
+            warnings.warn(
+                f"{samples['simulated'].source}: {cause}, so they cancel too well", stacklevel=1
+            )
     return events["data"], Wish(
         background=events.get("control") or request.model,
         size=request.size,

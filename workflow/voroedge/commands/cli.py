@@ -60,10 +60,10 @@ def _report(
         show(message, *place)
 
     warnings.showwarning = keep  # type: ignore[assignment]
-    # Only now, since these two need scipy.
+    # Only now, since these need scipy.
     module = importlib.import_module(f"voroedge.commands.{command}")
-    result = getattr(module, command)(files, progress=True, **options)
-    settings = plain({"files": files, **options})
+    result = getattr(module, command)(*[files] * bool(files), progress=True, **options)
+    settings = plain(({"files": files} if files else {}) | options)
     provenance = {"format": FORMAT_VERSION, "version": version(), "settings": settings}
     provenance |= {"cross_sections": messages.cross_sections} if messages.cross_sections else {}
     print(
@@ -75,10 +75,10 @@ def _report(
 
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if "--box" in words[:-1]:
+    for flag in {"--box", "--slices"} & set(words[:-1]):
         # argparse would take -1:1,-1:1 for a flag.
-        at = words.index("--box")
-        words[at : at + 2] = [f"--box={words[at + 1]}"]
+        at = words.index(flag)
+        words[at : at + 2] = [f"{flag}={words[at + 1]}"]
     options = vars(build_parser(_Parser).parse_args(words))
     command, files = options.pop("command"), options.pop("files", [])
     log, handler = logging.getLogger("voroedge"), _Messages()
@@ -103,7 +103,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         place = error.filename or options.get("output") or options.get("plot") or "stdout"
         _say(f"voroedge: error: {place}: {error.strerror or error}")
     except MemoryError:
-        _say(f"voroedge: error: {', '.join(files)}: out of memory")
+        _say(f"voroedge: error: {', '.join(files) or command}: out of memory")
     except KeyboardInterrupt:
         return 130
     else:

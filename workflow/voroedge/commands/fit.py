@@ -1,11 +1,10 @@
 """The `fit` command: the masses of a decay chain, if the data show one."""
 
-import math
 from collections.abc import Sequence
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from voroedge.background.choice import Wish
 from voroedge.commands.arguments import (
     check_count,
     check_cross_sections,
+    check_error,
     check_plot,
     load_background,
     model_named,
@@ -24,6 +24,7 @@ from voroedge.commands.arguments import (
 from voroedge.commands.backgrounds import with_error
 from voroedge.commands.fit_calibration import calibration_files, load_calibration
 from voroedge.commands.fit_choice import Request, fitted
+from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
@@ -33,8 +34,7 @@ from voroedge.inference.fit_result import Fit
 from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET
 from voroedge.inference.samples import MODELS
 from voroedge.inference.verdict import Finding, judged
-from voroedge.inputs.cross_sections import CrossSections
-from voroedge.inputs.options import BranchMap, InputOptions
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.axes import Meaning
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
@@ -42,9 +42,8 @@ from voroedge.inputs.points.sources import Source, paths_of
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.registry import TOPOLOGIES
 
-_MOST_SCALE_ERROR = 0.3
 
-
+@with_input_keywords
 def fit(
     source: Source,
     *,
@@ -62,27 +61,7 @@ def fit(
     plot: FileName | Sequence[FileName] | None = None,
     seed: int = 0,
     progress: bool = False,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    flavor: str = "any",
-    lepton_pt: float = 0,
-    lepton_eta: float = math.inf,
-    jet_pt: float = 0,
-    jet_eta: float = math.inf,
-    b_jets: bool = False,
-    b_tag: str | None = None,
-    preset: str | None = None,
-    cuts: Sequence[str] = (),
-    require: Sequence[str] = (),
-    met: float = 0,
-    z_veto: float = 0,
-    luminosity: float | None = None,
-    cross_section: CrossSections | None = None,
-    tree: str | None = None,
-    units: str | None = None,
-    branches: BranchMap | None = None,
-    max_events: int | None = None,
-    allow_truncated: bool = False,
+    **inputs: Unpack[InputKeywords],
 ) -> Fit:
     """Measures the masses of a decay chain from events, or from squared masses in GeV^2.
 
@@ -121,12 +100,6 @@ def fit(
         The .png, .pdf, .svg or .html files to draw the fit into.
     seed : int
         Of the event mixing and of the search.
-    encoding, decimal : str, optional
-        Of a text table, where the file leaves them open.
-    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, require, met
-        The selection of events, as for `masses`.
-    z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_truncated, progress
-        How event files are read, likewise.
 
     Returns
     -------
@@ -139,11 +112,11 @@ def fit(
     >>> round(found.intervals["m2_minus_m4"]["value"])
     100
     """
-    options = InputOptions.among(locals())
+    options = InputOptions(**inputs)
     topologies = _topologies(topology)
-    flavors = FlavorSettings(with_error("flavor_ratio", flavor_ratio), z_veto)
+    flavors = FlavorSettings(with_error("flavor_ratio", flavor_ratio), options.z_veto)
     resolution = _checked_resolution(resolution)
-    _check_scale_error(jet_scale_error)
+    check_error("jet_scale_error", jet_scale_error)
     check_count("seed", seed, 0)
     simulated = calibration_files(calibration, calibration_masses, paths_of(source))
     plots = [plot] if isinstance(plot, str | PathLike) else list(plot or [])
@@ -227,10 +200,3 @@ def _checked_resolution(resolution: Any) -> tuple[float, float]:
             f"{limits[1]:g}, not {resolution!r}"
         )
     return float(values[0]), float(values[1])
-
-
-def _check_scale_error(error: Any) -> None:
-    if not (error is None or (isinstance(error, Real) and 0 <= float(error) <= _MOST_SCALE_ERROR)):
-        raise InputError(
-            f"jet_scale_error must be a share from 0 to {_MOST_SCALE_ERROR}, not {error!r}"
-        )

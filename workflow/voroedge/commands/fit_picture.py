@@ -19,7 +19,8 @@ from voroedge.plots.boundary import Boundary
 from voroedge.plots.fit_summary import fit_summary
 from voroedge.plots.fitted_boundary import fitted_boundary, view_of
 from voroedge.plots.saving import save_figure
-from voroedge.tagging.taggers import scores
+from voroedge.tagging.signal.boundary import FALSE_ALARMS, Scores
+from voroedge.tagging.taggers import SIGNAL, scores
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import tessellate
 
@@ -36,8 +37,12 @@ def save_picture(
     points = np.unique(points[box.contains(points)], axis=0)
     corner = box.lower / box.spans
     cells = tessellate(corner + box.to_unit_cube(points), (corner, corner + 1))
-    tagger = "blurred" if of_events else "multiscale"
-    score, is_marked = scores(tagger, cells, cells.features(), None)
+    if result.p_value <= FALSE_ALARMS and (excess := finding.excess()):
+        found = Scores.of(excess, points, np.ones(len(points)), cells.volumes, box, box.spans)
+        tagger, score, is_marked = SIGNAL, found.score, found.tags()
+    else:
+        tagger = "blurred" if of_events else "multiscale"
+        score, is_marked = scores(tagger, cells, cells.features(), None)
     for path in filter(is_page, paths):
         from voroedge.plots.page import Scene, save_page
 
@@ -57,8 +62,8 @@ def save_picture(
     pictures = [Path(path) for path in paths if not is_page(path)]
     if not pictures:
         return
-    found = pd.DataFrame({"score": score, "tagged": False})
-    shown = cells, found, points, box, result.folded, boundary, tagger
+    table = pd.DataFrame({"score": score, "tagged": False})
+    shown = cells, table, points, box, result.folded, boundary, tagger
     comparisons = [Comparison.from_numbers(*one) for one in result.histograms.items()]
     parts = comparisons, result.profile.get("m1"), result.message, partial(fitted_boundary, *shown)
     save_figure(lambda: fit_summary(*parts), *pictures)

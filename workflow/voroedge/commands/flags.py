@@ -1,6 +1,7 @@
 """The commands' flags. The manual's reference of the commands is made from these texts."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from voroedge.core.provenance import version
@@ -11,12 +12,14 @@ from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 _EXAMPLES = {
     "example": "voroedge example .",
     "masses": "voroedge masses unweighted_events.lhe.gz -o masses.csv --flavor same --jet-pt 30",
-    "tag": "voroedge tag points.csv -o tagged.csv --columns x,y,z --plot boundary.png",
+    "tag": "voroedge tag events.root -o tagged.csv --tagger signal --plot boundary.png",
     "significance": "voroedge significance events.root --plot excess.png --json",
     "fit": "voroedge fit events.root --plot fit.png --json",
+    "limit": "voroedge limit data.root --signal signal.root --luminosity 139 --plot limit.png",
+    "reach": "voroedge reach --signal signal.root --background ttbar.root --luminosity 30,300,3000",
     "study": "voroedge study my_run --cores 2 --configfile config/quick.yaml",
 }
-_REPORTS = ("significance", "fit")
+_REPORTS = ("significance", "fit", "limit")
 _HELP = {
     "--output": "the table to write: a .csv, .parquet or .root file",
     "--json": "print every field of the result, as JSON",
@@ -46,8 +49,10 @@ _HELP = {
     "--allow-truncated": "keep the whole events of a text file that is cut short",
     "--encoding": "the encoding, if it is not UTF-8, UTF-16 or Windows-1252",
     "--decimal": "the decimal mark, . or , where the file leaves it open",
-    "--tagger": "rsd is the paper's and the default; multiscale is the best on sharp edges, and "
-    "blurred after a detector",
+    "--tagger": "signal tags the boundary of an excess over the background, and is the one for "
+    "events from a detector. The others tag any edge: rsd is the paper's and the default, "
+    "multiscale the best on sharp edges, and blurred on blurred ones",
+    "--slices": "the values of the third axis at which --plot slices the cells, nine at most",
     "--threshold": f"tag the cells above this score (default for rsd: {RSD_THRESHOLD[2]} in 2D and "
     f"{RSD_THRESHOLD[3]} in 3D)",
     "--scale": "give every axis the same span, so that volumes are shares of the box",
@@ -60,6 +65,12 @@ _HELP = {
     "--simulated": "backgrounds that the control does not show, such as dibosons. Their rate "
     "follows from --luminosity, or else their weights are expected numbers of events",
     "--simulated-error": "the uncertainty of that rate (default: 0.3)",
+    "--signal": "the simulated signal; several files are one sample",
+    "--luminosity-error": "the uncertainty of the luminosity (default: 0.02)",
+    "--bins": "the most bins; 1 for a plain count (default: up to ten)",
+    "--toys": "how many toys for each hypothesis, or 0 for the asymptotic formulae (default: 4000 "
+    "if the background has under 60 events, and otherwise 0)",
+    "--workspace": "write the HistFactory model into a .json file, for pyhf",
     "--topology": "fit this decay alone (default: both for events, and two_body for points)",
     "--folded": "either lepton may be the near one",
     "--resolution": "the relative errors of their energies, up to 0.2,0.04. Idealised points need "
@@ -107,11 +118,14 @@ def _with_error(text: str) -> float | tuple[float, float]:
         raise argparse.ArgumentTypeError(f"{text!r} is not like 1.1,0.04 or 1.1,4%") from None
 
 
-def _masses(text: str) -> list[float]:
-    try:
-        return [float(mass) for mass in text.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not like 540,177,143,96") from None
+def _numbers(example: str) -> Callable[[str], list[float]]:
+    def parsed(text: str) -> list[float]:
+        try:
+            return [float(one) for one in text.split(",")]
+        except ValueError:
+            raise argparse.ArgumentTypeError(f"{text!r} is not like {example}") from None
+
+    return parsed
 
 
 class _CrossSection(argparse.Action):
@@ -157,7 +171,7 @@ def _add_file_command(commands: Any, name: str, summary: str) -> Any:
     return command
 
 
-def _add_event_flags(command: Any) -> None:
+def _add_event_flags(command: Any, has_luminosity: bool = True) -> None:
     add = _adder(command.add_argument_group("event files"))
     add("--flavor", "--flavour", choices=FLAVORS)
     for kind in "lepton", "jet":
@@ -170,7 +184,8 @@ def _add_event_flags(command: Any) -> None:
     add("--require", action="append", metavar="EXPRESSION")
     add("--met", type=float, metavar="GEV")
     add("--z-veto", type=float, metavar="GEV")
-    add("--luminosity", type=float, metavar="INVERSE_FB")
+    if has_luminosity:
+        add("--luminosity", type=float, metavar="INVERSE_FB")
     add("--cross-section", action=_CrossSection, metavar="FILE=PB")
     add("--tree", metavar="NAME")
     units = {name.lower(): name for name in GEV_IN}
@@ -184,18 +199,28 @@ def _add_tag_flags(add: Any) -> None:
     add("--tagger", choices=TAGGERS)
     add("--threshold", type=float, metavar="SCORE")
     add("--scale", action="store_true")
+    _add_background_flags(add, "for --tagger signal, ")
+    add("--slices", type=_numbers("1000,3000,5000"), metavar="A,B,...")
     add("--plot", metavar="FILE", help="draw the cells into a .png, .pdf, .svg or .html file")
     add("--threads", type=int, metavar="N", help="for the tessellation (default: 1)")
 
 
-def _add_significance_flags(add: Any) -> None:
+def _add_background_flags(add: Any, scope: str = "") -> None:
     default = "flavor if the events allow it, else smooth"
-    text = f"what the data are compared with (default: {default})"
+    text = f"{scope}what the data are compared with (default: {default})"
     add("--background", metavar="flavor|uniform|smooth|FILE", help=text)
     add("--background-events", type=_with_error, metavar="N[,ERROR]")
+    _add_control_flags(add)
+
+
+def _add_control_flags(add: Any) -> None:
     add("--flavor-ratio", "--flavour-ratio", type=_with_error, metavar="VALUE,ERROR")
     add("--simulated", nargs="+", action="extend", metavar="FILE")
     add("--simulated-error", type=_share, metavar="SHARE")
+
+
+def _add_significance_flags(add: Any) -> None:
+    _add_background_flags(add)
     add("--seed", type=int, metavar="N")
     add("--plot", metavar="FILE", help="draw the test into a .png, .pdf or .svg file")
     add("--experiments", type=int, metavar="N")
@@ -212,10 +237,43 @@ def _add_fit_flags(add: Any) -> None:
     add("--resolution", type=_resolution, metavar="JET,LEPTON")
     add("--jet-scale-error", type=_share, metavar="SHARE")
     add("--calibration", nargs="+", metavar="FILE")
-    add("--calibration-masses", type=_masses, metavar="M1,M2,M3,M4")
+    add("--calibration-masses", type=_numbers("540,177,143,96"), metavar="M1,M2,M3,M4")
     text = "write the rows with their probability of being signal: a .csv, .parquet or .root file"
     add("-o", "--output", metavar="OUT", help=text)
     add("--plot", metavar="FILE", help="draw the fit into a .png, .pdf, .svg or .html file")
+
+
+def _add_signal_flags(add: Any) -> None:
+    add("--signal", nargs="+", action="extend", required=True, metavar="FILE")
+    add("--jet-scale-error", type=_share, metavar="SHARE")
+    add("--luminosity-error", type=_share, metavar="SHARE")
+    add("--bins", type=int, metavar="N")
+    add("--seed", type=int, metavar="N")
+    add("--plot", metavar="FILE", help="draw the result into a .png, .pdf or .svg file")
+
+
+def _add_limit_flags(add: Any) -> None:
+    _add_signal_flags(add)
+    text = "what the data are compared with (default: flavor)"
+    add("--background", metavar="flavor|uniform|FILE", help=text)
+    add("--background-events", type=_with_error, metavar="N[,ERROR]")
+    _add_control_flags(add)
+    add("--toys", type=int, metavar="N")
+    add("--workspace", metavar="FILE")
+
+
+def _add_reach_command(commands: Any) -> None:
+    command = _add_command(commands, "reach", "project what a luminosity would show of a signal")
+    add = _adder(command)
+    _add_signal_flags(add)
+    text = "the simulated backgrounds, with their different-flavour events"
+    add("--background", nargs="+", action="extend", required=True, metavar="FILE", help=text)
+    several = {"type": _numbers("30,300,3000"), "metavar": "INVERSE_FB,..."}
+    add("--luminosity", dest="luminosities", required=True, help="one or several", **several)
+    _add_control_flags(add)
+    add("--columns", metavar="A,B,C")
+    add("--json", action="store_true")
+    _add_event_flags(command, has_luminosity=False)
 
 
 def _add_point_command(commands: Any, name: str, summary: str, add_own_flags: Any) -> None:
@@ -254,8 +312,10 @@ def build_parser(
             _add_significance_flags,
         ),
         ("fit", "fit the masses of a decay chain", _add_fit_flags),
+        ("limit", "set an upper limit on a simulated signal", _add_limit_flags),
     ):
         _add_point_command(commands, name, summary, add_own_flags)
+    _add_reach_command(commands)
     command = _add_command(commands, "study", "run the paper's study into a folder")
     command.add_argument("output", metavar="DIR", help="the folder; it is made if need be")
     text = "targets and flags for Snakemake"

@@ -1,30 +1,31 @@
 """The `significance` command: how seldom the background alone shows such an excess."""
 
-import math
 import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Unpack
 
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from voroedge.background.choice import Refusal, background_for
 from voroedge.commands.arguments import check_count, check_cross_sections, check_plot, progress_bar
-from voroedge.commands.backgrounds import Request, loaded
+from voroedge.commands.backgrounds import Request, events_and_wish, loaded
+from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
 from voroedge.core.files import FileName
 from voroedge.core.provenance import recording
 from voroedge.inference.excess.location import location_of
 from voroedge.inference.excess.result import Significance, measured, refused
 from voroedge.inference.excess.search import Search
-from voroedge.inputs.cross_sections import CrossSections
-from voroedge.inputs.options import BranchMap, InputOptions
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.sources import Source, paths_of
 
 _LEAST_EXPERIMENTS = 19
 _STAGES = 4
 
 
+@with_input_keywords
 def significance(
     source: Source,
     *,
@@ -40,27 +41,7 @@ def significance(
     seed: int = 0,
     threads: int | None = None,
     progress: bool = False,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    flavor: str = "any",
-    lepton_pt: float = 0,
-    lepton_eta: float = math.inf,
-    jet_pt: float = 0,
-    jet_eta: float = math.inf,
-    b_jets: bool = False,
-    b_tag: str | None = None,
-    preset: str | None = None,
-    cuts: Sequence[str] = (),
-    require: Sequence[str] = (),
-    met: float = 0,
-    z_veto: float = 0,
-    luminosity: float | None = None,
-    cross_section: CrossSections | None = None,
-    tree: str | None = None,
-    units: str | None = None,
-    branches: BranchMap | None = None,
-    max_events: int | None = None,
-    allow_truncated: bool = False,
+    **inputs: Unpack[InputKeywords],
 ) -> Significance:
     """Tests whether the events hold more than their background, with no model of a signal.
 
@@ -93,12 +74,6 @@ def significance(
         Of the pseudo-experiments.
     threads : int, optional
         By default all cores.
-    encoding, decimal : str, optional
-        Of a text table, where the file leaves them open.
-    flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, require, met
-        The selection of events, as for `masses`.
-    z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_truncated, progress
-        How event files are read, likewise.
 
     Returns
     -------
@@ -112,7 +87,7 @@ def significance(
     >>> found.z > 5, np.round(found.excess["centre"], 1).tolist()
     (True, [0.5, 0.5])
     """
-    options = InputOptions.among(locals())
+    options = InputOptions(**inputs)
     check_count("experiments", experiments, _LEAST_EXPERIMENTS)
     check_count("seed", seed, 0)
     threads = _cores() if threads is None else threads
@@ -120,7 +95,8 @@ def significance(
     request = Request(background, background_events, flavor_ratio, simulated, simulated_error)
     check_plot(plot, [*paths_of(source), *request.paths], has_page=False)
     check_cross_sections(options, source, background=background, simulation=simulated)
-    events, wish = loaded(source, request, options, columns, box, seed, progress)
+    samples = loaded(source, request, options, columns, box, progress)
+    events, wish = events_and_wish(samples, request, options, seed)
     data = events.data
     # BLAS's own threads would spin on the cores that ours need.
     with threadpool_limits(1), progress_bar("significance", _STAGES, progress) as bar:
@@ -136,7 +112,9 @@ def significance(
         bar.update()
         location = location_of(search, data)
         notes = ["z is that of these events, and no projection to the luminosity"]
-        result = measured(events, search, tail, location, notes if luminosity else [])
+        result = measured(
+            events, search, tail, location, notes if options.luminosity else events.weight_notes()
+        )
     if result.like_drell_yan:
         warnings.warn(f"{data.source}: the excess looks like Drell-Yan", stacklevel=1)
     if plot is not None:

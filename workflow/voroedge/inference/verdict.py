@@ -22,6 +22,7 @@ from voroedge.inference.fitting.intervals import (
 from voroedge.inference.fitting.profile import Profile
 from voroedge.kinematics.topologies.base import MASSES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.tagging.signal.excess import Excess
 
 NEEDED_P = float(ndtr(-3))
 POOR_FIT = 0.001
@@ -40,6 +41,7 @@ class Finding:
     advice: what to try after a poor fit. caveat: why the masses stand although that model is poor.
     notes: what a reader has to know. doubts: likewise, but with a warning.
     comparisons, probabilities: make the picture's histograms, and each row's chance of signal.
+    excess: makes the data less their control, if they have one, for the picture's boundary.
     """
 
     source: str
@@ -51,6 +53,7 @@ class Finding:
     advice: str = ""
     comparisons: Callable[[], list[Comparison]] = list
     probabilities: Callable[[], Floats] | None = None
+    excess: Callable[[], Excess | None] = lambda: None
     solutions: list[Profile] = field(default_factory=list)
     edge: Interval | None = None
     fraction: tuple[float, float] = 0, 0

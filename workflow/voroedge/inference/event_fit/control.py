@@ -19,6 +19,7 @@ from voroedge.inputs.points.load import folded_and_whole, in_one_box
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.constants import Z_MASS
+from voroedge.tagging.signal.excess import Excess
 
 _LEAST_EVENTS = 10
 _LEAST_ROUND_GAP = 10
@@ -35,7 +36,7 @@ class Sample:
     unit: what a weight of 1 in the spectrum is in the input's weights.
     """
 
-    data: Points
+    events: Events
     background: str
     spectrum: Spectrum | None
     places: Ints
@@ -73,18 +74,25 @@ class Sample:
             ratio = _ratio(chosen, own, control)
             spectrum = Spectrum(own, control, ratio, lepton_resolution, bool(apart), gaps)
         unit = float(every.weight.sum() / scaled.weight.sum())
-        notes = _notes(every, is_used, cut)
+        notes = _notes(every, is_used, cut) + events.weight_notes()
         if isinstance(found, Refusal):
             notes = [found.cause, *found.notes]
         elif spectrum is None:
             notes.append("too few events are left to fit")
-        return cls(points[0], name, spectrum, events.places[is_own], chosen, cut, unit, notes)
+        return cls(events, name, spectrum, events.places[is_own], chosen, cut, unit, notes)
+
+    @property
+    def data(self) -> Points:
+        return self.events.data
 
     @property
     def has_hole(self) -> bool:
         """Whether Drell-Yan may be there with no peak to show it."""
         gaps = self.spectrum.gaps if self.spectrum else ()
         return any(low < Z_MASS < high for low, high in gaps)
+
+    def excess(self) -> Excess | None:
+        return Excess.of(self.chosen, self.events) if self.chosen else None
 
     def model_free_log_p(self, seed: int) -> float | None:
         """That of `significance`, if there is a control."""

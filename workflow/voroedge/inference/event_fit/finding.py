@@ -55,6 +55,7 @@ def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]
         goodness_of_fit=None,
         advice=_ADVICE,
         notes=sample.notes,
+        excess=sample.excess,
     )
     if sample.spectrum is None:
         return finding

@@ -1,0 +1,162 @@
+"""Voronoi regions in the events' masses, ranked by their signal over their background.
+
+An event is never ranked by regions that it helped to choose. The events are dealt into folds, and
+each fold is ranked by the regions that the others give. The data choose nothing.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.seeds import stream
+from voroedge.inputs.selection.weights import effective_count
+
+FOLDS = 5
+
+# These were set on a cascade of each kind over ttbar, in runs apart from every test sample.
+_CELLS = {1: 60, 2: 300, 3: 600}
+_DRAWS = 16_000
+_STRETCH = 3  # Of the dilepton mass, whose edge no jet blurs.
+_SIGNAL_BLUR, _BACKGROUND_BLUR = 0.5, 0.7  # Times Scott's width.
+_NEAR_THE_LIMIT = 10  # Signal events. Fewer cannot be excluded, however pure a region is.
+
+
+@dataclass(frozen=True)
+class Sample:
+    """views: (1 or 2, n, d), each event's rows. weight, fold: (n,)."""
+
+    views: Floats
+    weight: Floats
+    fold: Ints
+
+    def take(self, which: Bools) -> "Sample":
+        return Sample(self.views[:, which], self.weight[which], self.fold[which])
+
+
+@dataclass(frozen=True)
+class Space:
+    """Which of an event's rows counts, and which axes. sharp: the dilepton mass's place in those."""
+
+    view: int
+    axes: tuple[int, ...]
+    sharp: int | None
+
+    def points(self, sample: Sample) -> Floats:
+        return np.asarray(sample.views[self.view][:, self.axes])
+
+
+@dataclass(frozen=True)
+class Axes:
+    """They take the long tails out of squared masses, and give the signal a spread of 1."""
+
+    low: Floats
+    scale: Floats
+    spread: Floats
+
+    @classmethod
+    def of(cls, signal: Floats) -> "Axes":
+        low = signal.min(axis=0)
+        scale = (np.median(signal, axis=0) - low) / 3 + 1e-6
+        return cls(low, scale, np.arcsinh((signal - low) / scale).std(axis=0) + 1e-3)
+
+    def __call__(self, points: Floats) -> Floats:
+        return np.asarray(np.arcsinh((points - self.low) / self.scale) / self.spread)
+
+
+@dataclass(frozen=True)
+class Regions:
+    """signal, background: (cells,), their shares, smoothed."""
+
+    space: Space
+    axes: Axes
+    stretch: Floats
+    centres: KDTree
+    signal: Floats
+    background: Floats
+
+    @classmethod
+    def of(cls, space: Space, signal: Sample, background: Sample) -> "Regions":
+        rng, axes = stream(0, "regions"), Axes.of(space.points(signal))
+        stretch = np.where(np.arange(len(space.axes)) == space.sharp, _STRETCH, 1.0)
+        own = _smoothed(axes(space.points(signal)), signal.weight, _SIGNAL_BLUR / stretch**2, rng)
+        # With no control event, a background can only be taken for broader than the signal.
+        broad = own.mean(axis=0) + rng.normal(0, 1.5, own.shape)
+        count, other = _count(background.weight), broad
+        if count > 1:
+            seen = _smoothed(
+                axes(space.points(background)), background.weight, _BACKGROUND_BLUR, rng
+            )
+            other = np.where(rng.random((_DRAWS, 1)) < 2 / (count + 2), broad, seen)
+        cells = _CELLS[len(space.axes)]
+        centres = KDTree(np.vstack([own[: 2 * cells // 3], other[: cells // 3]]) * stretch)
+        signal_shares, shares = (
+            np.bincount(centres.query(one * stretch)[1], minlength=cells) / _DRAWS
+            for one in (own, other)
+        )
+        # One more event, like the signal's, so that no region is taken for free of background.
+        shares += (signal_shares + 0.1 / cells) / (min(count, _DRAWS) + 2)
+        return cls(space, axes, stretch, centres, signal_shares, shares)
+
+    def purity(self, sample: Sample) -> Floats:
+        """Signal over background, up to a factor, in each event's region."""
+        cell = self.centres.query(self.axes(self.space.points(sample)) * self.stretch)[1]
+        return np.asarray((self.signal / self.background)[cell])
+
+    def power(self, events: float) -> float:
+        """About the inverse square of the limit, with that many events of background."""
+        noise = events * self.background + _NEAR_THE_LIMIT * self.signal
+        return float((self.signal**2 / noise).sum())
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """regions: for each fold, from the others."""
+
+    regions: list[Regions]
+
+    @classmethod
+    def of(
+        cls, signal: Sample, background: Sample, sharp: int | None, events: float, most: float
+    ) -> "Ranking":
+        """In the best of either row's masses, and the dilepton mass alone.
+
+        events: of background. most: of its sample's events, how many may be learnt from.
+        """
+        views, _, dimension = signal.views.shape
+        spaces = [Space(view, tuple(range(dimension)), sharp) for view in range(views)]
+        spaces += [Space(0, (sharp,), 0)] if sharp is not None and dimension > 1 else []
+        space = max(spaces, key=lambda one: Regions.of(one, signal, background).power(events))
+        regions = []
+        for fold in range(FOLDS):
+            chances = stream(0, "learnt from", fold).random(len(background.fold))
+            is_known = (background.fold != fold) & (chances * _count(background.weight) < most)
+            others = signal.take(signal.fold != fold) if np.ptp(signal.fold) else signal
+            regions.append(Regions.of(space, others, background.take(is_known)))
+        return cls(regions)
+
+    @property
+    def space(self) -> Space:
+        return self.regions[0].space
+
+    def purity(self, sample: Sample) -> Floats:
+        found = np.zeros(len(sample.fold))
+        for fold, regions in enumerate(self.regions):
+            found[sample.fold == fold] = regions.purity(sample.take(sample.fold == fold))
+        return found
+
+
+def _count(weight: Floats) -> float:
+    return effective_count(np.abs(weight)) if weight.any() else 0
+
+
+def _smoothed(
+    points: Floats, weight: Floats, blur: Floats | float, rng: np.random.Generator
+) -> Floats:
+    """Draws from their kernel density. A negative weight is rare, and only ranks a little worse."""
+    odds, count = np.maximum(weight, 0) + 1e-9 * np.abs(weight), _count(weight)
+    spread = np.sqrt((count * points.var(axis=0) + 2) / (count + 2))
+    width = blur * spread * count ** (-1 / (points.shape[1] + 4))
+    drawn = rng.permutation(points.repeat(rng.multinomial(_DRAWS, odds / odds.sum()), axis=0))
+    return np.asarray(drawn + width * rng.normal(size=drawn.shape))
