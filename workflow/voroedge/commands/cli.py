@@ -66,11 +66,10 @@ def _report(
     settings = plain(({"files": files} if files else {}) | options)
     provenance = {"format": FORMAT_VERSION, "version": version(), "settings": settings}
     provenance |= {"cross_sections": messages.cross_sections} if messages.cross_sections else {}
-    print(
-        dumps(asdict(result) | {"warnings": doubts} | provenance, indent=1)
-        if json
-        else result.message
-    )
+    if json:
+        print(dumps(asdict(result) | {"warnings": doubts} | provenance, indent=1))
+    else:
+        print(result if command == "reach" else result.message)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

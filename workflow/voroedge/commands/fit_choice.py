@@ -3,18 +3,19 @@
 import logging
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from voroedge.background.choice import Wish
 from voroedge.background.events import LEAST_POINTS
 from voroedge.commands.arguments import progress_bar
+from voroedge.commands.fit_samples import jet_resolution, sample_of
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
 from voroedge.inference.event_fit.calibration import Calibration
 from voroedge.inference.event_fit.control import Sample
-from voroedge.inference.event_fit.detector_prior import JET_SCALE_ERROR, LEPTON_RESOLUTION
+from voroedge.inference.event_fit.detector_prior import JET_SCALE_ERROR
 from voroedge.inference.event_fit.edge_search import find_edge
 from voroedge.inference.event_fit.finding import STEPS, fit_events
 from voroedge.inference.event_fit.measurement import Settings
@@ -28,9 +29,6 @@ from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-
-# The bins of the fit of events are too wide for the sharp boundary of partons.
-_PARTON_BLUR = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,7 +115,7 @@ def _of_events(request: Request) -> Finding:
     with progress_bar("fit", STEPS + 1, request.progress) as bar:
         settings = Settings(
             topologies=request.topologies,
-            jet_resolution=_jet_resolution(request, data),
+            jet_resolution=jet_resolution(data, request.resolution[0]),
             jet_scale_error=default_error
             if request.jet_scale_error is None
             else request.jet_scale_error,
@@ -139,24 +137,12 @@ def _calibration(request: Request) -> Calibration | None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*different.flavour")
         sample = _sample(request, simulated, "smooth")
-    resolution = _jet_resolution(request, simulated)
+    resolution = jet_resolution(simulated, request.resolution[0])
     return Calibration.of(sample, masses, resolution, stream(request.seed, "calibration"))
 
 
-def _jet_resolution(request: Request, points: Points) -> float:
-    return float(np.hypot(request.resolution[0], 0 if points.is_measured else _PARTON_BLUR))
-
-
 def _sample(request: Request, data: Points, background: str | Points) -> Sample:
-    lepton = request.resolution[1] or (LEPTON_RESOLUTION if data.is_measured else 0)
-    sample = Sample.of(
-        data, None if isinstance(background, str) else background, lepton, request.wish
-    )
-    if data.is_measured or (spectrum := sample.spectrum) is None:
-        return sample
-    rng = stream(request.seed, "parton blur")
-    own, control = (one.blurred(_PARTON_BLUR, rng) for one in (spectrum.data, spectrum.control))
-    return replace(sample, spectrum=replace(spectrum, data=own, control=control))
+    return sample_of(data, background, request.wish, request.resolution[1])
 
 
 def _refuse_too_few(points: Points) -> None:

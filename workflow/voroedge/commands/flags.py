@@ -269,8 +269,10 @@ def _add_reach_command(commands: Any) -> None:
     text = "the simulated backgrounds, with their different-flavour events"
     add("--background", nargs="+", action="extend", required=True, metavar="FILE", help=text)
     several = {"type": _numbers("30,300,3000"), "metavar": "INVERSE_FB,..."}
-    add("--luminosity", dest="luminosities", required=True, help="one or several", **several)
+    add("--luminosity", required=True, help="one or several", **several)
     _add_control_flags(add)
+    text = "leave out the errors of the masses, which take most of the time"
+    add("--no-masses", dest="masses", action="store_false", help=text)
     add("--columns", metavar="A,B,C")
     add("--json", action="store_true")
     _add_event_flags(command, has_luminosity=False)

@@ -20,8 +20,8 @@ z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_trun
 """
 
 
-class InputKeywords(TypedDict, total=False):
-    """The fields of `InputOptions`, for a type checker."""
+class SelectionKeywords(TypedDict, total=False):
+    """The fields of `InputOptions` but for the luminosity, for a type checker."""
 
     flavor: str
     lepton_pt: float
@@ -35,7 +35,6 @@ class InputKeywords(TypedDict, total=False):
     require: Sequence[str]
     met: float
     z_veto: float
-    luminosity: float | None
     cross_section: CrossSections | None
     tree: str | None
     units: str | None
@@ -44,6 +43,10 @@ class InputKeywords(TypedDict, total=False):
     allow_truncated: bool
     encoding: str | None
     decimal: str | None
+
+
+class InputKeywords(SelectionKeywords, total=False):
+    luminosity: float | None
 
 
 def with_input_keywords(command: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

@@ -24,6 +24,7 @@ from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
 from voroedge.commands.signals import (
     LUMINOSITY_ERROR,
     SimulatedSignal,
+    apart_from_signal,
     dilepton_axis,
     refuse_shared_files,
 )
@@ -113,8 +114,7 @@ def limit(
     check_cross_sections(
         options, source, signal=signal, background=background, simulation=simulated
     )
-    named = {key: one for key, one in options.stated_cross_sections.items() if key != "*"}
-    of_data = replace(options, cross_section=named or None)
+    of_data = apart_from_signal(options)
     samples = loaded(source, request, of_data, columns, box, progress, may_be_recorded=True)
     events, wish = events_and_wish(samples, request, options, seed)
     is_boxed = box is not None or request.model == "uniform"

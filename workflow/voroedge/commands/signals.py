@@ -67,6 +67,12 @@ class SimulatedSignal:
                 )
 
 
+def apart_from_signal(options: InputOptions) -> InputOptions:
+    """A cross section that names no file is the signal's."""
+    named = {key: one for key, one in options.stated_cross_sections.items() if key != "*"}
+    return replace(options, cross_section=named or None)
+
+
 def refuse_shared_files(signal: Source, **others: Source | None) -> None:
     def trees(source: Source | None) -> set[Any]:
         return {(one.resolve(), tree) for one, tree in map(file_and_tree, paths_of(source))}

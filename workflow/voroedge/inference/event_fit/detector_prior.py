@@ -89,5 +89,5 @@ def jet_parameters(events: Dileptons, bins: JetBins, resolution: float) -> Mappi
 
 def background_rate_errors(control: Dileptons, bins: JetBins) -> Floats:
     """Relative, for each class: the control's statistics, and the flavour ratio's usual error."""
-    jets = np.bincount(bins.classes(control), minlength=CLASSES)
+    jets = np.bincount(bins.classes(control), control.weight[control.owner], CLASSES).clip(0)
     return np.asarray(np.sqrt(0.03**2 + 1 / (1 + jets)))

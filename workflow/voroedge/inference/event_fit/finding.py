@@ -8,7 +8,7 @@ from voroedge.inference.event_fit import agreement
 from voroedge.inference.event_fit.comparisons import of_pairs
 from voroedge.inference.event_fit.control import Sample
 from voroedge.inference.event_fit.edge_search import EdgeSearch, find_edge
-from voroedge.inference.event_fit.focus import FOCI, focused
+from voroedge.inference.event_fit.focus import focused, is_located
 from voroedge.inference.event_fit.measurement import Measurement, Settings
 from voroedge.inference.fitting.goodness import worst_of
 from voroedge.inference.verdict import NEEDED_P, Finding
@@ -19,7 +19,6 @@ STEPS = 7
 # Of the p-value's budget. The test of the edge seldom sees more than the model-free one does.
 _EDGE_SHARE = 0.1
 _LEAST_FOR_EDGE_TEST = 200  # Its p-value is asymptotic.
-_LOCATED_P = 0.01
 _ADVICE = (
     "It knows one decay, the Z, and a background that the different-flavour events or "
     "--background FILE show. --plot shows where it fails"
@@ -67,7 +66,7 @@ def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]
     if evidence.log_p > math.log(NEEDED_P):
         return _without_signal(finding, sample, plain)
     search, focus = focused(plain)
-    if search.p_value * (1 + len(FOCI) * bool(focus)) > _LOCATED_P:
+    if not is_located(search, focus):
         cause = "its dilepton mass shows no edge, so the masses are not measured"
         return replace(
             _without_signal(finding, sample, plain), objection=cause, goodness_of_fit=None

@@ -13,6 +13,7 @@ from voroedge.inputs.selection.dileptons import Dileptons
 _CLEAR_GAIN = 25  # Of an edge that needs no help.
 _LEAST_IMPROVEMENT = 3
 _LEAST_EVENTS = 30
+_LOCATED_P = 0.01
 
 
 @dataclass(frozen=True)
@@ -50,3 +51,8 @@ def focused(plain: EdgeSearch) -> tuple[EdgeSearch, Focus | None]:
     if best is None or found[best].gain < plain.gain + _LEAST_IMPROVEMENT:
         return plain, None
     return found[best], best
+
+
+def is_located(search: EdgeSearch, focus: Focus | None) -> bool:
+    """Whether the edge stands out, for all the cuts that were tried."""
+    return search.p_value * (1 + len(FOCI) * bool(focus)) <= _LOCATED_P

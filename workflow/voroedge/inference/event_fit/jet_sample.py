@@ -40,7 +40,9 @@ class JetSample:
     signal: Parameter
 
     @classmethod
-    def below(cls, edge: Edge, rng: np.random.Generator) -> "JetSample":
+    def below(
+        cls, edge: Edge, rng: np.random.Generator, bins: JetBins | None = None
+    ) -> "JetSample":
         spectrum, parts = edge.spectrum, edge.model.components(edge.best.at)
         is_used = (parts["z"] <= _MOST_Z * sum(parts.values())).all(axis=0) & spectrum.is_open
         is_used &= np.exp(spectrum.centres) < LL_EDGES[-1] * edge.mass
@@ -48,7 +50,7 @@ class JetSample:
             one.take(np.append(is_used, False)[spectrum.bin_of(one.mass)])
             for one in (spectrum.data, spectrum.control)
         )
-        bins = JetBins.around(data, edge.mass)
+        bins = bins or JetBins.around(data, edge.mass)
         ll_bins = bins.ll_bins(np.exp(spectrum.centres))
         signal, background = (
             1.0 * np.bincount(ll_bins, parts[name][0] * is_used, bins.shape[1])
@@ -72,6 +74,14 @@ class JetSample:
     @property
     def signal_events(self) -> float:
         return float(np.sum(self.signal.centre))
+
+    @property
+    def observed(self) -> Floats:
+        return self.bins.filled(self.bins.own_places(self.data), self.data.weight[self.data.owner])
+
+    def variances(self, events: Dileptons) -> Floats:
+        """What each adds to that of a count."""
+        return events.weight**2
 
     @property
     def background_variance(self) -> float:
@@ -100,7 +110,7 @@ class JetSample:
         return JetModel(
             Decay(topology, nodes, _ON_A_RAY[self.signal_events > _FEW_EVENTS]),
             bins,
-            bins.filled(bins.own_places(self.data), self.data.weight[self.data.owner]),
+            self.observed,
             as_shares(self.signal_mixed),
             self.background,
             Parameters.of(parameters),

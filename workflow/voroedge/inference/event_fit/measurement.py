@@ -23,7 +23,7 @@ from voroedge.inference.event_fit.nuisances import nuisance_table
 from voroedge.inference.event_fit.yields import Yields
 from voroedge.inference.fitting.goodness import worst_of
 from voroedge.inference.fitting.intervals import LEVELS, Interval
-from voroedge.inference.fitting.profile import solutions
+from voroedge.inference.fitting.profile import Profile, solutions
 from voroedge.inference.verdict import POOR_FIT, Finding
 from voroedge.kinematics.topologies.base import Topology
 
@@ -69,6 +69,7 @@ class Measurement:
         focus: Focus | None,
         settings: Settings,
         advance: Callable[[], object],
+        jets_below: Callable[[Edge, np.random.Generator], JetSample] = JetSample.below,
     ) -> "Measurement":
         edges = sorted(map(search.fitted, settings.topologies), key=lambda one: one.best.least)
         stopped = partial(cls, sample, focus, settings, edges, [], {})
@@ -77,7 +78,7 @@ class Measurement:
         if edges[0].value("signal") < _LEAST_FOR_JETS:
             return stopped("its events are too few for the jets to give masses")
         # The same bins and templates serve all the decays, so that their costs can be compared.
-        jets, fits = JetSample.below(edges[0], stream(settings.seed, "mixing")), []
+        jets, fits = jets_below(edges[0], stream(settings.seed, "mixing")), []
         advance()
         for edge in edges:
             model, calibration = jets.model(edge, settings.jet_resolution), settings.calibration
@@ -97,13 +98,13 @@ class Measurement:
         return cls(sample, focus, settings, edges, fits, costs, objection)
 
     def added_to(self, finding: Finding) -> Finding:
-        edge, yields = self._edge, Yields.of(self.sample, self._edge, self.focus)
+        edge, yields = self.edge, Yields.of(self.sample, self.edge, self.focus)
         count, total = yields.count("signal"), self.sample.data.dileptons.weight.sum()
         notes = [f"the masses are from the events with {self.focus}"] * bool(self.focus)
-        is_z_false = self._second_edge.replaces_z and self._goodness < POOR_FIT
+        is_z_false = self._second_edge.replaces_z and self.goodness < POOR_FIT
         finding = replace(
             finding.with_drell_yan(0 if is_z_false else yields.count("z")[0]),
-            goodness_of_fit=self._goodness,
+            goodness_of_fit=self.goodness,
             comparisons=lambda: [
                 of_pairs(edge.model, edge.best.at),
                 *(of_jets(self.fits[0]) if self.fits else []),
@@ -118,45 +119,51 @@ class Measurement:
             notes += [str(self._second_edge)] * (self._second_edge.p_value < POOR_FIT)
         finding = replace(finding, notes=finding.notes + notes)
         if self.objection:
-            return replace(finding, objection=self.objection, edge=self._edge_interval())
+            return replace(finding, objection=self.objection, edge=self.edge_interval())
         return self._with_masses(finding)
 
     @property
-    def _edge(self) -> Edge:
+    def edge(self) -> Edge:
         return self.fits[0].edge if self.fits else self.edges[0]
 
     @cached_property
     def _second_edge(self) -> SecondEdge:
-        return SecondEdge.beside(self._edge)
+        return SecondEdge.beside(self.edge)
 
     @cached_property
-    def _goodness(self) -> float:
+    def goodness(self) -> float:
         """The second edge has a small part of the budget, since its p-value is only a bound."""
-        tests = [agreement.of_spectrum(self._edge.model, self._edge.best)]
+        tests = [agreement.of_spectrum(self.edge.model, self.edge.best)]
         tests += [agreement.of_jets(one.sample, one.model, one.best) for one in self.fits[:1]]
         second = self._second_edge
         is_large = second.share > _MOST_SECOND_SHARE and second.p_value < POOR_FIT * 10
         return min(worst_of(*tests), second.p_value / _SECOND_EDGE_BUDGET if is_large else 1)
 
-    def _with_masses(self, finding: Finding) -> Finding:
-        errors = {"edge": LEPTON_SCALE_ERROR, "jet_edge": self.settings.jet_scale_error}
-        found = [
+    @property
+    def _scale_errors(self) -> dict[str, float]:
+        return {"edge": LEPTON_SCALE_ERROR, "jet_edge": self.settings.jet_scale_error}
+
+    def solutions(self) -> list[Profile]:
+        errors = self._scale_errors
+        return [
             solution
             for fit in self.fits
             for solution in solutions(
                 [one.widened(errors, fit.threshold_factor) for one in fit.walks.profiles]
             )
         ]
+
+    def _with_masses(self, finding: Finding) -> Finding:
         gain = self.costs["three_body"] - self.costs["two_body"] if len(self.costs) > 1 else None
         return replace(
             finding,
             fields=finding.fields | {"topology_gain": gain},
-            solutions=found,
-            nuisances=nuisance_table(self.fits[0], errors),
+            solutions=self.solutions(),
+            nuisances=nuisance_table(self.fits[0], self._scale_errors),
             converged=finding.converged and all(one.walks.converged for one in self.fits),
         )
 
-    def _edge_interval(self) -> Interval:
+    def edge_interval(self) -> Interval:
         """Over every decay that the dilepton mass allows."""
         most = self.edges[0].best.least + DECISIVE_GAIN * self.edges[0].weight_factor
         edges = [one for one in self.edges if one.best.least < most]
@@ -172,7 +179,7 @@ class Measurement:
         return found
 
     def _doubts(self) -> list[str]:
-        edge, calibration, doubts = self._edge, self.settings.calibration, []
+        edge, calibration, doubts = self.edge, self.settings.calibration, []
         data, cut = edge.spectrum.data, self.sample.cut
         beyond = data.weight[data.mass > 1.1 * edge.mass].sum() / data.weight.sum()
         if edge.spectrum.ratio is None and not edge.value("z") and beyond > _MOST_ABOVE_EDGE:

@@ -25,7 +25,7 @@ def variance_factor(sample: JetSample, model: JetModel, best: Minimum) -> float:
         of_data = _summed(sample.data, influence, sample) - _through_mixing(
             sample, influence, parts["other"]
         )
-        variance = ((sample.data.weight * of_data) ** 2).sum()
+        variance = sample.variances(sample.data) @ of_data**2
         variance += _of_control(sample, influence, parts["background"])
         variance += lever @ model.parameters.precision @ lever
         factors.append(variance / lever[place])
@@ -54,4 +54,4 @@ def _of_control(sample: JetSample, influence: Floats, background: Floats) -> flo
         return 0
     scale = background.sum() / control.weight[control.owner].sum()
     smooth = smoothed(influence * background) / (smoothed(background) + 1e-30)
-    return float(((scale * control.weight * _summed(control, smooth, sample)) ** 2).sum())
+    return float(sample.variances(control) @ (scale * _summed(control, smooth, sample)) ** 2)

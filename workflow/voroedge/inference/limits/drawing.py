@@ -10,6 +10,8 @@ from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 from voroedge.core import colours
 from voroedge.inference.limits.scan import LEVEL
 
+LUMINOSITY = r"luminosity [fb$^{-1}$]"
+
 # The colours that the experiments give these bands.
 _BANDS = (2, "#F5BB54"), (1, "#607641")
 
@@ -52,7 +54,7 @@ def draw_significances(ax: Axes, curve: Mapping[str, list[Any]]) -> None:
     ax.plot(luminosities, curve["z_without_systematics"], "k:", label="without systematics")
     ax.axhline(5, color=colours.RED, lw=0.9)
     ax.set(xscale="log", yscale="log", xlim=luminosities[[0, -1]])
-    ax.set(xlabel=r"luminosity [fb$^{-1}$]", ylabel="significance $z$")
+    ax.set(xlabel=LUMINOSITY, ylabel="significance $z$")
     plain_log(ax.xaxis, luminosities)
     plain_log(ax.yaxis, np.r_[z, curve["z_without_systematics"], 5].clip(0.01))
     ax.legend(loc="upper left", frameon=False, handlelength=1.5)

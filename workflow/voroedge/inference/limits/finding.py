@@ -67,7 +67,7 @@ def limit_of(templates: Templates, question: Question, advance: Callable[[], obj
     fields |= {"cls": float(cls[0]), "cls_expected": cls[1:].tolist()}
     fields |= {"cls_asymptotic": float(asymptotic[0]), "scan": _as_numbers(scan)}
     fields |= {"method": "toys" if toys else "asymptotic", "toys": toys}
-    fields["axes"] = [question.axes[one] for one in templates.space.axes]
+    fields["axes"] = [question.axes[one] for one in templates.axes]
     fields["tested_share"] = float(question.signals.nominal.tested.weight.sum())
     if rate:
         fields |= {"cross_section_pb": rate, "excluded": selected > observed}
@@ -129,9 +129,8 @@ def _sentences(fields: dict[str, Any]) -> list[str]:
         low, middle, high = map(rounded, expected[1:4])
         return f"{rounded(observed)} {unit} (expected {middle}, within 1 sigma {low} to {high})"
 
-    found = [
-        f"at 95% CL the signal has under {limits(fields['observed'], fields['expected'], 'selected events')}"
-    ]
+    in_events = limits(fields["observed"], fields["expected"], "selected events")
+    found = [f"at 95% CL the signal has under {in_events}"]
     if rate := fields.get("cross_section_pb"):
         verdict = "excluded" if fields["excluded"] else "not excluded"
         found.append(f"that is {limits(fields['observed_pb'], fields['expected_pb'], 'pb')}")
@@ -142,6 +141,17 @@ def _sentences(fields: dict[str, Any]) -> list[str]:
     method = f"{fields['toys']:,} toys" if fields["toys"] else "the asymptotic formulae"
     bins = f"{count} bins in ({', '.join(fields['axes'])})" if count > 1 else "one bin"
     return [*found, f"from {bins} and {method}"]
+
+
+def doubts_of_signal(signals: Signals) -> list[str]:
+    doubts, weight = [], signals.nominal.tested.weight
+    if (share := weight.sum()) < _LEAST_TESTED:
+        doubts.append(
+            f"only {share:.0%} of the signal is of the same flavour and outside the masks"
+        )
+    if (count := effective_count(weight)) < _LEAST_SIMULATED:
+        doubts.append(f"the signal's simulation has only {count:.0f} effective events")
+    return doubts
 
 
 def _doubts(fields: dict[str, Any], question: Question, templates: Templates) -> list[str]:
@@ -155,12 +165,7 @@ def _doubts(fields: dict[str, Any], question: Question, templates: Templates) ->
         )
     if fields["observed"] < 0.9 * fields["expected"][0]:
         doubts.append("the data fall short of the background by more than 2 sigma")
-    if (share := fields["tested_share"]) < _LEAST_TESTED:
-        doubts.append(
-            f"only {share:.0%} of the signal is of the same flavour and outside the masks"
-        )
-    if (count := effective_count(question.signals.nominal.tested.weight)) < _LEAST_SIMULATED:
-        doubts.append(f"the signal's simulation has only {count:.0f} effective events")
+    doubts += doubts_of_signal(question.signals)
     if templates.needs_toys and not fields["toys"]:
         doubts.append("with so few events the asymptotic limit may be up to a fifth too strong")
     if not np.isclose(unit := templates.region.unit[0], 1, rtol=0.05):

@@ -19,6 +19,7 @@ from voroedge.core.errors import InputError
 _BATCH, _STEP = 1024, 1e-6
 _MOST_STEPS, _MOST_HALVINGS = 200, 12
 _TOLERANCE, _SETTLED = 1e-5, 0.02
+_LARGE_COST = 10  # Beyond it those are relative, as the significance needs no more.
 _LEAST_RATE = 1e-12
 _BACKEND = threading.RLock()
 
@@ -65,6 +66,7 @@ class Fitter:
         costs, left, promises = self._costs(at, data), np.arange(len(data)), np.zeros(len(data))
         for _ in range(_MOST_STEPS):
             steps, promises[left] = self._steps(at[left], data[left], is_free)
+            promises[left] /= 1 + costs[left] / _LARGE_COST
             left, steps = (one[promises[left] > _TOLERANCE] for one in (left, steps))
             waiting = np.arange(len(left))
             for halvings in range(_MOST_HALVINGS):
@@ -80,13 +82,11 @@ class Fitter:
             raise InputError("the fit of the bins has not converged; try fewer --bins")
         return at, 2 * costs
 
-    def errors(self, at: Floats, poi_is_free: bool = False) -> Floats:
-        """The parameters' covariance, as Fisher's matrix gives it."""
-        is_free = ~self._is_fixed
-        is_free[self.model.config.poi_index] = poi_is_free
-        asimov = np.r_[self.rates(at[None])[0], at[self._held]]
-        curvature = self._slope_and_curvature(at[None], asimov[None], is_free)[1][0]
-        return np.asarray(np.linalg.pinv(curvature, hermitian=True))
+    def expected_data(self, events: float) -> Floats:
+        """With that signal, and every other parameter at its nominal value: Asimov's data set."""
+        at = self.start.copy()
+        at[self.model.config.poi_index] = events
+        return np.asarray(self.model.expected_data(at))
 
     def minimize(
         self,

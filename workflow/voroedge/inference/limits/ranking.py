@@ -15,11 +15,11 @@ from voroedge.inputs.selection.weights import effective_count
 
 FOLDS = 5
 
-# These were set on a cascade of each kind over ttbar, in runs apart from every test sample.
+# These were set on three cascades over the example's ttbar, in runs apart from every test sample.
 _CELLS = {1: 60, 2: 300, 3: 600}
-_DRAWS = 16_000
+_DRAWS = 40_000
 _STRETCH = 3  # Of the dilepton mass, whose edge no jet blurs.
-_SIGNAL_BLUR, _BACKGROUND_BLUR = 0.5, 0.7  # Times Scott's width.
+_SIGNAL_BLUR, _BACKGROUND_BLUR = 1, 1.1  # Times Scott's width.
 _NEAR_THE_LIMIT = 10  # Signal events. Fewer cannot be excluded, however pure a region is.
 
 
@@ -37,7 +37,7 @@ class Sample:
 
 @dataclass(frozen=True)
 class Space:
-    """Which of an event's rows counts, and which axes. sharp: the dilepton mass's place in those."""
+    """One of an event's rows, and some axes. sharp: the dilepton mass's place among those."""
 
     view: int
     axes: tuple[int, ...]
@@ -112,38 +112,44 @@ class Regions:
 
 @dataclass(frozen=True)
 class Ranking:
-    """regions: for each fold, from the others."""
+    """regions: for each fold, from the others; one set of them for each of an event's rows."""
 
-    regions: list[Regions]
+    regions: list[list[Regions]]
 
     @classmethod
     def of(
         cls, signal: Sample, background: Sample, sharp: int | None, events: float, most: float
     ) -> "Ranking":
-        """In the best of either row's masses, and the dilepton mass alone.
+        """In all the masses, or in the dilepton mass alone if that promises more.
 
         events: of background. most: of its sample's events, how many may be learnt from.
         """
+
+        def power(spaces: list[Space]) -> float:
+            return max(Regions.of(one, signal, background).power(events) for one in spaces)
+
         views, _, dimension = signal.views.shape
         spaces = [Space(view, tuple(range(dimension)), sharp) for view in range(views)]
-        spaces += [Space(0, (sharp,), 0)] if sharp is not None and dimension > 1 else []
-        space = max(spaces, key=lambda one: Regions.of(one, signal, background).power(events))
+        if sharp is not None and dimension > 1:
+            spaces = max(spaces, [Space(0, (sharp,), 0)], key=power)
         regions = []
         for fold in range(FOLDS):
             chances = stream(0, "learnt from", fold).random(len(background.fold))
             is_known = (background.fold != fold) & (chances * _count(background.weight) < most)
             others = signal.take(signal.fold != fold) if np.ptp(signal.fold) else signal
-            regions.append(Regions.of(space, others, background.take(is_known)))
+            regions.append([Regions.of(one, others, background.take(is_known)) for one in spaces])
         return cls(regions)
 
     @property
-    def space(self) -> Space:
-        return self.regions[0].space
+    def axes(self) -> tuple[int, ...]:
+        return self.regions[0][0].space.axes
 
     def purity(self, sample: Sample) -> Floats:
+        """The geometric mean over each event's rows."""
         found = np.zeros(len(sample.fold))
         for fold, regions in enumerate(self.regions):
-            found[sample.fold == fold] = regions.purity(sample.take(sample.fold == fold))
+            own = [one.purity(sample.take(sample.fold == fold)) for one in regions]
+            found[sample.fold == fold] = np.prod(own, axis=0) ** (1 / len(own))
         return found
 
 

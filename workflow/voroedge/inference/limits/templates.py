@@ -1,5 +1,6 @@
 """The bins, and what the data, the background and the signal each put into them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from voroedge.background.model import (
     Factor,
 )
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.inference.limits.ranking import Ranking, Space
+from voroedge.inference.limits.ranking import Ranking
 from voroedge.inference.limits.samples import Signal, Signals, pool_of
 
 FEW_EVENTS = 60
@@ -51,11 +52,14 @@ class Templates:
     """The yield "signal" is that of one selected event. The bins fall in signal over background.
 
     channels: the "signal_region", and any "control". is_scaled: as for a `Background`.
-    is_simulation_short: whether more simulated events would have allowed a purer first bin.
+    axes: those that the ranking uses. noise: in each bin, the relative error that the size of the
+    background's sample gives.
+    is_simulation_short: whether a larger sample would allow a purer first bin.
     """
 
     channels: dict[str, Channel]
-    space: Space
+    axes: tuple[int, ...]
+    noise: Floats
     is_scaled: bool
     is_simulation_short: bool
 
@@ -87,7 +91,9 @@ class Templates:
             for one in map(channel.yields.get, ("signal", "simulated")):
                 if one:
                     one.variations["luminosity"] = _varied(one.nominal, luminosity_error)
-        return cls(channels, ranking.space, background.is_scaled, is_short)
+        known = bins.counted(bins.of(purity), pool.weight)
+        noise = np.minimum((known.errors + 1e-30) / (known.nominal + 1e-30), 1)
+        return cls(channels, ranking.axes, noise, background.is_scaled, is_short)
 
     @property
     def region(self) -> Channel:
@@ -98,12 +104,13 @@ class Templates:
         counts = sum(one.nominal for name, one in self.region.yields.items() if name != "signal")
         return bool(np.sum(counts / self.region.unit) < FEW_EVENTS)
 
-    def without_systematics(self) -> "Templates":
-        def plain(channel: Channel) -> Channel:
-            yields = {k: Yield(one.nominal, 0 * one.errors) for k, one in channel.yields.items()}
-            return replace(channel, yields=yields)
-
-        return replace(self, channels={name: plain(one) for name, one in self.channels.items()})
+    def changed(self, change: Callable[[str, Yield], Yield]) -> "Templates":
+        """change: it gets each yield with its name."""
+        channels = {
+            name: replace(channel, yields={k: change(k, one) for k, one in channel.yields.items()})
+            for name, channel in self.channels.items()
+        }
+        return replace(self, channels=channels)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,175 @@
+"""The `reach` command: what a luminosity would show of a signal, from simulation alone."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from voroedge.background.choice import Chosen, Wish
+from voroedge.background.events import Events
+from voroedge.background.pairs import Pairs, lack_of_flavors
+from voroedge.background.simulation import RATE_ERROR, Simulation
+from voroedge.commands.arguments import (
+    check_count,
+    check_cross_sections,
+    check_error,
+    check_plot,
+    progress_bar,
+)
+from voroedge.commands.backgrounds import Request, events_and_wish, loaded
+from voroedge.commands.fit_samples import jet_resolution, sample_of
+from voroedge.commands.input_keywords import SelectionKeywords, with_input_keywords
+from voroedge.commands.limit import known_background
+from voroedge.commands.signals import (
+    LUMINOSITY_ERROR,
+    SimulatedSignal,
+    apart_from_signal,
+    dilepton_axis,
+    refuse_shared_files,
+)
+from voroedge.core.errors import InputError
+from voroedge.core.files import FileName
+from voroedge.core.provenance import recording
+from voroedge.inference.event_fit.measurement import Settings
+from voroedge.inference.event_fit.projection import Projection
+from voroedge.inference.limits.projection import Forecaster
+from voroedge.inference.limits.reach_finding import STEPS_AT_EACH, reach_of
+from voroedge.inference.limits.reach_result import Reach
+from voroedge.inference.limits.samples import Signals
+from voroedge.inputs.options import InputOptions
+from voroedge.inputs.points.points import Points
+from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.kinematics.topologies.registry import TOPOLOGIES
+
+
+@with_input_keywords
+def reach(
+    signal: Source,
+    background: Source,
+    luminosity: float | Sequence[float],
+    *,
+    columns: Sequence[str] | None = None,
+    flavor_ratio: tuple[float, float] | None = None,
+    simulated: Source | None = None,
+    simulated_error: float | None = None,
+    jet_scale_error: float | None = None,
+    luminosity_error: float = LUMINOSITY_ERROR,
+    bins: int | None = None,
+    masses: bool = True,
+    plot: FileName | None = None,
+    seed: int = 0,
+    progress: bool = False,
+    **inputs: Unpack[SelectionKeywords],
+) -> Reach:
+    """The significance, the limit and the errors of the masses that a luminosity would give.
+
+    Parameters
+    ----------
+    signal, background : path, awkward.Array, pandas.DataFrame, or a list of those
+        Simulated events with cross sections. The background stands for the data: its
+        different-flavour events are the control. Without any, it is taken at its own rate.
+    luminosity : float or list of float
+        In 1/fb.
+    columns, flavor_ratio, simulated, simulated_error, jet_scale_error, luminosity_error, bins, seed
+        As for `limit`.
+    masses : bool
+        Whether to project the fit too, which takes most of the time.
+    plot : path, optional
+        A .png, .pdf or .svg file to draw the reach into.
+
+    Returns
+    -------
+    Reach
+
+    Examples
+    --------
+    >>> signal, ttbar = voroedge.example()
+    >>> rates = {signal.name: 0.0153, ttbar.name: 26.9}
+    >>> found = voroedge.reach(signal, ttbar, [30, 300], cross_section=rates, masses=False)
+    >>> found.z[0] < 5 < found.z[1], 30 < found.discovery_luminosity < 300
+    (True, True)
+    """
+    luminosities, options = _checked(luminosity), InputOptions(**inputs, luminosity=1)
+    request = Request(None, None, flavor_ratio, simulated, simulated_error if simulated else None)
+    check_error("jet_scale_error", jet_scale_error)
+    check_error("luminosity_error", luminosity_error)
+    check_count("seed", seed, 0)
+    check_count("bins", 1 if bins is None else bins, 1)
+    others = [*paths_of(background), *request.paths]
+    check_plot(plot, [*paths_of(signal), *others], has_page=False)
+    refuse_shared_files(signal, background=others)
+    check_cross_sections(options, signal, background=background, simulation=simulated)
+    samples = loaded(background, request, apart_from_signal(options), columns, None, progress)
+    events, wish = events_and_wish(samples, request, options, seed)
+    own = SimulatedSignal.of(signal, events.data, options, jet_scale_error, False, progress)
+    own.refuse_among({"background": events})
+    steps = STEPS_AT_EACH * len(luminosities) + 2
+    with threadpool_limits(1), progress_bar("reach", steps, progress) as bar:
+        chosen = _background(events, wish, simulated_error)
+        forecaster = Forecaster(
+            background=chosen.background,
+            signals=Signals.of(own.events, chosen),
+            sharp=dilepton_axis(events.data),
+            luminosity_error=luminosity_error or 0,
+            bins=bins,
+            seed=seed,
+        )
+        fit = _projected_fit(own, samples["data"], wish) if masses else None
+        bar.update()
+        rate, source = own.cross_section or 0, own.points.source
+        result = reach_of(forecaster, fit, luminosities, rate, source, bar.update)
+    if plot is not None:
+        from voroedge.plots.reach import reach_picture
+        from voroedge.plots.saving import save_figure
+
+        settings: dict[str, Any] = {"signal": paths_of(signal), "files": paths_of(background)}
+        settings |= request.settings() | options.changed() | {"luminosity": luminosities}
+        settings |= {"jet_scale_error": own.jet_scale_error, "luminosity_error": luminosity_error}
+        with recording({"reach": settings | {"bins": bins}}, seed):
+            save_figure(lambda: reach_picture(result), Path(plot))
+    return result
+
+
+def _checked(given: Any) -> list[float]:
+    values = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
+    if not (values and all(isinstance(one, Real) and 0 < float(one) < math.inf for one in values)):
+        raise InputError(f"luminosity must be one or more numbers above 0, not {given!r}")
+    return list(map(float, values))
+
+
+def _background(events: Events, wish: Wish, rate_error: float | None) -> Chosen:
+    has_flavors = not lack_of_flavors(events) and wish.flavor == "any"
+    if has_flavors and Pairs.among(events).is_mixed_flavor.any():
+        if rate_error is not None and not wish.simulation:
+            raise InputError("simulated_error needs simulated backgrounds")
+        return known_background(events, replace(wish, background="flavor"))
+    if wish.simulation:
+        raise InputError(
+            f"{events.data.source}: has no different-flavour events, so all of it is taken from "
+            "simulation. Give every process as --background, and none as --simulated"
+        )
+    simulation = Simulation(events, RATE_ERROR if rate_error is None else rate_error)
+    chosen = known_background(events, replace(wish, background="simulated", simulation=simulation))
+    note = f"with no flavour control, the background's rate has an error of {simulation.error:.0%}"
+    return replace(chosen, background=replace(chosen.background, notes=[note]))
+
+
+def _projected_fit(signal: SimulatedSignal, background: Points, wish: Wish) -> Projection | str:
+    wish = replace(wish, simulation=None)
+    # The forecasts give the background's warnings, and a pure signal needs no control.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        own, other = (sample_of(one, "smooth", wish) for one in (signal.points, background))
+    settings = Settings(
+        topologies=list(TOPOLOGIES.values()),
+        jet_resolution=jet_resolution(signal.points),
+        jet_scale_error=signal.jet_scale_error,
+        calibration=None,
+        seed=wish.seed,
+    )
+    return Projection.of(own, other, settings)
