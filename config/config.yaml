@@ -178,6 +178,21 @@ collider: # the method at three levels of the simulation, for the target of that
     tries: 7
     nulls: 299
     no_signal: {samples: 100, events: 3000, z_jets: [0, 50, 200, 800]}
+  limits: # the upper limit and the projections; all numbers of events are of selected ones
+    spectrum: sps1a
+    samples: 200
+    regions:
+      loose: {background_events: 2000, injected: 50}
+      tight:
+        background_events: 30
+        injected: 12
+        toys: 500
+        cuts: {lepton_pt: 20, jet_pt: 35, met: 150}
+    projections:
+      samples: 9
+      sizes:
+        - {signal_events: 60, background_events: 900}
+        - {signal_events: 500, background_events: 900}
   false_alarms: # the significance without signal, on all the backgrounds of each region
     samples: 400
     events: [20, 200, 5000]

@@ -67,6 +67,11 @@ collider:
     tries: 2
     nulls: 39
     no_signal: {samples: 2, events: 200, z_jets: [30]}
+  limits:
+    spectrum: paper
+    samples: 1
+    regions: {loose: {background_events: 150, injected: 30, toys: 0}, tight: null}
+    projections: {samples: 1, sizes: [{signal_events: 40, background_events: 60}]}
   false_alarms:
     samples: 2
     events: [30]

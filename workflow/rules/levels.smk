@@ -78,7 +78,18 @@ ALARM_FILES = {
     for region, one in ALARM_REGIONS.items()
 }
 ALARM_TABLE = "results/collider/false_alarms.csv"
+LIMITS = COLLIDER["limits"] | BACKGROUNDS
+LIMIT_REGIONS = {name: one for name, one in LIMITS["regions"].items() if one}
+LIMIT_SAMPLES = [LIMITS["spectrum"], BACKGROUNDS["ttbar"]]
+LIMIT_POOL = "results/collider/steps/limits/selected/{region}/{sample}.root"
+LIMIT_TRIALS = {
+    "coverage": "results/collider/steps/limits/coverage/{region}/{truth}.parquet",
+    "gains": "results/collider/steps/limits/gains/{region}.parquet",
+    "projections": "results/collider/steps/limits/projections/{place}.parquet",
+}
+LIMIT_TABLES = {name: f"results/collider/limits/{name}.csv" for name in LIMIT_TRIALS}
 COLLIDER_RESULTS = [
+    *LIMIT_TABLES.values(),
     ALARM_TABLE,
     *DETECTOR_TABLES.values(),
     *expand("results/collider/detectors.{format}", format=["pdf", "png"]),

@@ -209,7 +209,7 @@ properties:
     additionalProperties: false
     required:
       [spectra, background, z_jets, background_events, rho, experiments, scan, fits, searches,
-       detectors, region, false_alarms]
+       detectors, region, limits, false_alarms]
     properties:
       spectra:
         description: The signals, from among `simulation.samples`.
@@ -338,10 +338,7 @@ properties:
                 background_events: {type: integer, minimum: 0}
                 detector: {type: string}
                 masses: {type: array, minItems: 3, maxItems: 4, items: {type: number, minimum: 0}}
-                cuts:
-                  type: object
-                  propertyNames: {enum: [lepton_pt, jet_pt, met]}
-                  additionalProperties: {type: number, minimum: 0}
+                cuts: {$ref: '#/$defs/plain_cuts'}
       searches:
         type: object
         additionalProperties: false
@@ -380,6 +377,48 @@ properties:
                 description: The numbers of Z+jets events to add.
                 $ref: '#/$defs/list'
                 items: {type: integer, minimum: 0}
+      limits:
+        type: object
+        additionalProperties: false
+        required: [spectrum, samples, regions, projections]
+        properties:
+          spectrum:
+            description: The signal whose limits and projections are tried.
+            type: string
+          samples:
+            description: The samples of each region, with the signal and again without.
+            $ref: '#/$defs/count'
+          regions:
+            description: By name. Each has the mean `background_events` of any flavours, the mean
+              `injected` signal events, any `cuts`, and any `toys` in place of the default. Set a
+              region to null to drop it.
+            type: object
+            propertyNames: {pattern: '^[A-Za-z0-9_]+$'}
+            additionalProperties:
+              type: [object, 'null']
+              additionalProperties: false
+              required: [background_events, injected]
+              properties:
+                background_events: {$ref: '#/$defs/events'}
+                injected: {$ref: '#/$defs/count'}
+                toys: {type: integer, minimum: 0}
+                cuts: {$ref: '#/$defs/plain_cuts'}
+          projections:
+            type: object
+            additionalProperties: false
+            required: [samples, sizes]
+            properties:
+              samples:
+                description: The most separate samples with which `reach` is compared.
+                $ref: '#/$defs/count'
+              sizes:
+                description: For each comparison, its `signal_events` and `background_events`.
+                $ref: '#/$defs/list'
+                items:
+                  type: object
+                  required: [signal_events, background_events]
+                  propertyNames: {enum: [signal_events, background_events]}
+                  additionalProperties: {$ref: '#/$defs/events'}
       false_alarms:
         type: object
         additionalProperties: false
@@ -587,6 +626,10 @@ $defs:
   widths: {type: array, minItems: 3, maxItems: 3, items: {$ref: '#/$defs/positive'}}
   batch: {type: integer, minimum: 10, maximum: 1000000}
   masses: {type: array, minItems: 4, maxItems: 4, items: {type: number, minimum: 0}}
+  plain_cuts:
+    type: object
+    propertyNames: {enum: [lepton_pt, jet_pt, met]}
+    additionalProperties: {type: number, minimum: 0}
   training:
     type: object
     additionalProperties: false

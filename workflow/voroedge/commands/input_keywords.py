@@ -9,7 +9,8 @@ from typing import ParamSpec, TypedDict, TypeVar
 from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
 
-Arguments, Result = ParamSpec("Arguments"), TypeVar("Result")
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 _DESCRIPTION = """encoding, decimal : str, optional
     Of a text table, where the file leaves them open.

@@ -80,7 +80,7 @@ class Projection:
         )
         control = control if other.ratio else other.control
         return _ExpectedSpectrum(
-            **_fields(other) | {"data": data, "control": control},
+            **_fields(other, Spectrum, data=data, control=control),
             is_signal=np.arange(len(data)) < len(own.data),
             decay=self.alone.edge,
             unit=max(units),
@@ -99,9 +99,9 @@ class Projection:
         events = np.bincount(ll_bins, in_narrow_bins, bins.shape[1]) + 0.01
         fitted = alone.model.parameters.named(alone.best.at)["signal_events"]
         scale = (events / fitted)[:, None, None]
-        own = {"signal_mixed": scale * alone.sample.signal_mixed}
+        mixed, signal = scale * alone.sample.signal_mixed, replace(joint.signal, centre=events)
         return _ExpectedJets(
-            **_fields(joint) | own | {"signal": replace(joint.signal, centre=events)},
+            **_fields(joint, JetSample, signal_mixed=mixed, signal=signal),
             counts=scale * (parts["quark"] + parts["other"]) + joint.background,
         )
 
@@ -130,7 +130,7 @@ class _ExpectedSpectrum(Spectrum):
     def counts(self) -> Floats:
         """The decay as it is alone, over the smooth background that the simulation gives."""
         data, control = (_weighted(one, 1 / self.unit) for one in (self.data, self.control))
-        simulated = Spectrum(**_fields(self, Spectrum) | {"data": data, "control": control})
+        simulated = Spectrum(**_fields(self, Spectrum, data=data, control=control))
         model, own = SpectrumModel(simulated, self.decay.model.topology), self.decay.model
         known = {key: own.parameters.named(self.decay.best.at)[key] for key in EDGE + EDGE_SHAPE}
         known["signal"] *= data.weight[self.is_signal].sum() / own.spectrum.data.weight.sum()
@@ -163,5 +163,5 @@ def _weighted(events: Dileptons, factor: float) -> Dileptons:
     return replace(events, weight=events.weight * factor)
 
 
-def _fields(instance: Any, kind: Any = None) -> dict[str, Any]:
-    return {one.name: getattr(instance, one.name) for one in fields(kind or instance)}
+def _fields(instance: Any, kind: Any, **changed: Any) -> dict[str, Any]:
+    return {one.name: getattr(instance, one.name) for one in fields(kind)} | changed

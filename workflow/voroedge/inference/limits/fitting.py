@@ -34,6 +34,7 @@ class Fitter:
         self.model = self._workspace.model(validate=False)
         self.data: Floats = np.array(self._workspace.data(self.model), float)
         config, self._batched = self.model.config, dict[int, Any]()
+        self._known: dict[tuple[float | None, bytes], tuple[Floats, Floats]] = {}
         self.start: Floats = np.array(config.suggested_init(), float)
         self._low, self._high = np.array(config.suggested_bounds(), float).T
         self._is_fixed = np.array(config.suggested_fixed(), bool)
@@ -67,7 +68,8 @@ class Fitter:
         for _ in range(_MOST_STEPS):
             steps, promises[left] = self._steps(at[left], data[left], is_free)
             promises[left] /= 1 + costs[left] / _LARGE_COST
-            left, steps = (one[promises[left] > _TOLERANCE] for one in (left, steps))
+            goes_on = promises[left] > _TOLERANCE
+            left, steps = left[goes_on], steps[goes_on]
             waiting = np.arange(len(left))
             for halvings in range(_MOST_HALVINGS):
                 if not len(own := left[waiting]):
@@ -99,9 +101,12 @@ class Fitter:
         return_fitted_val: bool = False,
     ) -> Any:
         """As `pyhf.infer.mle.fit` calls it. Only differences of the value count."""
-        poi = dict(fixed).get(self.model.config.poi_index)
-        at, costs = self.fitted(np.array(data, float)[None], np.array(start), poi)
-        return (at[0], costs[0]) if return_fitted_val else at[0]
+        poi, data = dict(fixed).get(self.model.config.poi_index), np.array(data, float)
+        # Of the five fits behind each CLs, three are the same at every size of the signal.
+        if (key := (poi, data.tobytes())) not in self._known:
+            self._known[key] = self.fitted(data[None], np.array(start), poi)
+        (at,), (cost,) = self._known[key]
+        return (at.copy(), cost) if return_fitted_val else at.copy()
 
     def _costs(self, at: Floats, data: Floats) -> Floats:
         rates = self.rates(at)

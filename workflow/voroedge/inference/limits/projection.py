@@ -1,6 +1,7 @@
 """The significance and the limit that a luminosity would give, on the counts that are expected."""
 
 from dataclasses import dataclass, replace
+from statistics import stdev
 
 import numpy as np
 from scipy.optimize import isotonic_regression
@@ -19,7 +20,7 @@ DISCOVERY = 5
 
 _TOYS, _RESAMPLES = 1000, 12
 # An error sets the result if it is half of the variance, and a simulation if z is this uncertain.
-_DOMINANT, _MOST_NOISE = np.sqrt(2), 0.15
+_DOMINANT, _MOST_NOISE = 2**0.5, 0.15
 _MOST_BEYOND = 100  # Times the luminosities that were asked for, either way.
 _STEPS_IN_A_DECADE, _MOST_STEPS = 3, 9
 
@@ -92,8 +93,10 @@ class Forecaster:
         plain = templates.changed(lambda _, one: Yield(one.nominal, 0 * one.errors))
         rng = stream(self.seed, "resamples")
         others = [_expected_z(_resampled(templates, rng), events) for _ in range(_RESAMPLES)]
-        found = _expected_z(templates, events), _expected_z(plain, events), np.std(others, ddof=1)
-        return Forecast(luminosity, templates, events, filled.region.observed, *map(float, found))
+        found = _expected_z(templates, events), _expected_z(plain, events)
+        return Forecast(
+            luminosity, templates, events, filled.region.observed, *found, stdev(others)
+        )
 
     def curve(self, known: list[Forecast]) -> list[Forecast]:
         """Through those, by rising luminosity, and on to either side of a discovery."""
@@ -146,7 +149,9 @@ def _resampled(templates: Templates, rng: np.random.Generator) -> Templates:
 
     def moved(name: str, one: Yield) -> Yield:
         factor = of_signal if name == "signal" else of_background
-        ends = {key: (up * factor, down * factor) for key, (up, down) in one.variations.items()}
+        ends: dict[str, tuple[Floats, Floats]] = {
+            key: (up * factor, down * factor) for key, (up, down) in one.variations.items()
+        }
         return Yield(one.nominal * factor, one.errors * factor, ends)
 
     return templates.changed(moved)

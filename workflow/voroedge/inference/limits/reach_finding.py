@@ -43,7 +43,7 @@ def reach_of(
         found = None
         if isinstance(fit, Projection) and one.z >= _NEEDED_Z:
             found = fit.intervals(luminosity)
-        errors.append(found and {name: _error(interval) for name, interval in found.items()})
+        errors.append({name: _error(own) for name, own in found.items()} if found else None)
         advance()
     curve, background = forecaster.curve(forecasts), forecaster.background
     advance()
@@ -76,7 +76,7 @@ def reach_of(
     message = "; ".join([*_sentences(fields, curve), *notes, TEST, *background.notes[:1]])
     return Reach(
         **fields,
-        mass_errors=[one or None for one in errors],
+        mass_errors=errors,
         cross_section_pb=cross_section,
         background="flavor" if background.is_one_sample else "simulated",
         message="; but ".join([message, *doubts]),

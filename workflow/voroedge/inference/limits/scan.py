@@ -9,6 +9,7 @@ import numpy as np
 from pyhf.infer import hypotest, test_statistics
 from pyhf.infer.calculators import EmpiricalDistribution, ToyCalculator
 from scipy.optimize import brentq, isotonic_regression
+from scipy.special import ndtr
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
@@ -40,7 +41,7 @@ class Scan:
 def asymptotic_cls(fitter: Fitter, events: float) -> Floats:
     with np.errstate(all="ignore"):
         observed, expected = hypotest(events, fitter.data, fitter.model, return_expected_set=True)
-    return np.nan_to_num(np.r_[observed, expected])
+    return np.asarray(np.nan_to_num(np.r_[observed, expected]))
 
 
 def asymptotic_limits(fitter: Fitter, curves: range = range(6)) -> Floats:
@@ -99,10 +100,11 @@ class Toys(ToyCalculator):  # type: ignore[misc]
     def cls(self, events: float) -> Floats:
         """Observed, and then expected from -2 to +2 sigma."""
         both = self.distributions(events)
+        # pyhf 0.7.6's own `expected_pvalues` calls NumPy in a way that 2.4 refuses.
+        usual = np.quantile(both[1].samples, ndtr([2, 1, 0, -1, -2]), method="inverted_cdf")
         with np.errstate(all="ignore"):
-            observed = self.pvalues(self.teststatistic(events), *both)[2]
-            found = np.r_[observed, self.expected_pvalues(*both)[2]]
-        return np.clip(np.nan_to_num(found, nan=1), 0, 1)
+            found = [self.pvalues(one, *both)[2] for one in (self.teststatistic(events), *usual)]
+        return np.asarray(np.clip(np.nan_to_num(np.array(found, float), nan=1), 0, 1))
 
     def teststatistic(self, poi_test: float) -> Any:
         return np.round(super().teststatistic(poi_test) / _TIE)

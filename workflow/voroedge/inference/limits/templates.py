@@ -157,9 +157,9 @@ def _borders(
     own, its = np.split(place, [len(purity)])
     sums, squares = (np.bincount(own, one, len(levels)) for one in (background, background**2))
     shares = np.cumsum(np.bincount(its, signal / signal.sum(), len(levels)))
-    least = _LEAST_OF_FEW if sums.sum() < FEW_EVENTS else _LEAST_EVENTS
     # In sample events too, or a heavy one would stand for a whole bin.
-    least, first, ends, is_short = 0.9 * least, 0, [], False
+    least = 0.9 * (_LEAST_OF_FEW if sums.sum() < FEW_EVENTS else _LEAST_EVENTS)
+    first, ends, is_short = 0, list[int](), False
     for share in _SIGNAL_SHARES:
         if first and shares[first - 1] >= share:
             continue
@@ -170,7 +170,7 @@ def _borders(
         if not (is_full & (rest >= least)).any():
             is_short |= not ends and bool((is_large & (rest >= least)).any())
             break
-        is_short |= not ends and is_full.argmax() > is_large.argmax()
+        is_short |= not ends and bool(is_full.argmax() > is_large.argmax())
         ends.append(first := first + int(is_full.argmax()) + 1)
     if not ends and (last := np.argmax(shares >= _SIGNAL_SHARES[-1]) + 1) < len(levels):
         ends.append(int(last))  # Even then, what lies far from the signal is kept apart.
@@ -211,7 +211,8 @@ def _background_channels(
         is_shown = np.where(control.nominal[place] > 0, role == CONTROL, role == DATA)
         sizes = np.abs(weight) * (is_shown + 1e-9)
         for (name, source), ratio in zip(names.items(), background.ratios, strict=False):
-            found = _through(ratio, size, bins, place, sizes, source)
+            known = channels["signal_region"].yields.get("symmetric")
+            found = _through(ratio, size, bins, place, sizes, source, known)
             channels["signal_region"].yields[name] = (
                 replace(found, variations={}) if background.is_scaled else found
             )
@@ -224,9 +225,18 @@ def _background_channels(
 
 
 def _through(
-    ratio: Factor, control: Floats, bins: _Bins, place: Ints, sizes: Floats, name: str
+    ratio: Factor,
+    control: Floats,
+    bins: _Bins,
+    place: Ints,
+    sizes: Floats,
+    name: str,
+    beside: Yield | None,
 ) -> Yield:
-    """The control's yield times that ratio, with as few nuisance parameters as its errors need."""
+    """The control's yield times that ratio, with as few nuisance parameters as its errors need.
+
+    beside: a larger background, next to which an error may be negligible.
+    """
     parts = sizes * ratio.nominal
     least = 1e-12 * sizes.mean()
     sums = bins.summed(place, parts) + least * ratio.nominal.mean() + 1e-300
@@ -236,7 +246,10 @@ def _through(
     if len(errors):
         _, lengths, directions = np.linalg.svd(errors, full_matrices=False)
         for number, error in enumerate(lengths[:, None] * directions):
-            if np.abs(error * nominal / control).max() > _NEGLIGIBLE:
+            if (
+                np.abs(error * nominal / (beside.nominal if beside else nominal)).max()
+                > _NEGLIGIBLE
+            ):
                 label = f"{name}_{number}" if number else name
                 variations[label] = _varied(nominal, error * np.sign(error.sum()))
     return Yield(nominal, 0 * nominal, variations)

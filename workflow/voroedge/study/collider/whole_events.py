@@ -37,4 +37,4 @@ class WholeEvents:
             found = tag_signal(events, Wish(), box=box)
         scores = np.zeros(len(event))
         scores[found.points.inside] = found.tagged.table["score"]
-        return scores[np.concatenate(rows)]
+        return np.asarray(scores[np.concatenate(rows)])

@@ -34,7 +34,7 @@ def _by_each_method(batch: Batch, trial: Trial, seed: int) -> Iterator[dict[str,
     options["resolution"] = detector.get("jet", 0), detector.get("lepton", 0)
     for background in ["smooth", "uniform"] if is_compared else ["smooth"]:
         with warnings.catch_warnings(record=True, action="always", category=UserWarning) as doubts:
-            found = fit(trial.points, background=background, **options)  # type: ignore[arg-type]
+            found = fit(trial.points, background=background, **options)
         yield {
             "method": f"likelihood_{background}",
             "value": found.masses or _NONE,

@@ -202,6 +202,7 @@ def _collider_faults(config: Config) -> Iterator[str]:
         ("z_jets", [settings["z_jets"]], "z_jets"),
         ("fits.spectra", settings["fits"]["spectra"], "cascade"),
         ("fits.large", large, "cascade"),
+        ("limits.spectrum", [settings["limits"]["spectrum"]], "cascade"),
     ):
         for name in names:
             if samples.get(name, {}).get("process") != process:

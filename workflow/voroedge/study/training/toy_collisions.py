@@ -65,7 +65,7 @@ def _rows(leptons: Floats, jets: Floats) -> tuple[Floats, Ints]:
         jets[..., 0] * second[..., 0],
     )
     squares = np.stack(np.broadcast_arrays(*map(np.multiply, chords, pts)), axis=-1)
-    is_kept = (leptons[..., 0] > _LEAST_LEPTON_PT).all(axis=1)
+    is_kept = np.asarray((leptons[..., 0] > _LEAST_LEPTON_PT).all(axis=1))
     is_kept &= (np.hstack(chords) > _ISOLATION**2).all(axis=1)
     event, jet = np.nonzero(is_kept[:, None] & (jets[..., 0] > _LEAST_JET_PT))
     return fold(squares[event, jet]), event

@@ -68,7 +68,9 @@ class Density:
         cell = KDTree(centres).query(points)[1]
         variance = excess.variances(RADII[1] * units)
         columns = excess.net, np.maximum(-excess.net, 0), *excess.shifts.T, variance
-        *sums, variances = (np.bincount(cell, one[is_inside], len(centres)) for one in columns)
+        *sums, variances = (
+            1.0 * np.bincount(cell, one[is_inside], len(centres)) for one in columns
+        )
         return cls(origin, units, centres, volumes, np.column_stack([volumes, *sums]), variances)
 
     @property

@@ -53,7 +53,7 @@ class Excess:
         shifts = _shifts(background, prediction, ~is_excess)[owner]
         of_cells = np.column_stack([np.bincount(cell, one) for one in shifts.T])
         main = np.linalg.svd(of_cells, full_matrices=False)[2][:_UNCERTAINTIES]
-        is_hidden = ~chosen.masked.is_used[: len(events.weight)] if chosen.masked else []
+        is_hidden = ~chosen.masked.is_used[: len(events.weight)] if chosen.masked else cell[:0]
         return replace(
             cls.counted(points, prediction.values[owner] / prediction.gain, owner),
             shifts=shifts @ main.T,
