@@ -14,17 +14,10 @@ from support.study import ROOT
 
 
 def test_public_names():
-    expected = ["Cascade", "Cells", "Detector", "Fit", "InputError", "RocCurve", "Significance"]
-    expected += [
-        "example",
-        "fit",
-        "fold",
-        "masses",
-        "roc_curve",
-        "significance",
-        "tag",
-        "tessellate",
-    ]
+    expected = ["Cascade", "Cells", "Detector", "Fit", "InputError", "Limit", "Reach", "RocCurve"]
+    expected += ["Significance"]
+    expected += ["example", "fit", "fold", "limit", "masses", "reach", "roc_curve"]
+    expected += ["significance", "tag", "tessellate"]
     assert voroedge.__all__ == expected
     assert all(getattr(voroedge, name).__doc__ for name in expected)
     assert all(getattr(voroedge, name).__name__ == name for name in expected)

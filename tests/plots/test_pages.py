@@ -1,5 +1,6 @@
 """The pages of `tag` and `fit` in a real browser, with the network off."""
 
+import re
 import shutil
 
 import numpy as np
@@ -36,6 +37,8 @@ def opened(path):
         )
         page.screenshot(path=path.with_suffix(".png"))
         assert page.locator("canvas").count() and not page.locator("a").count()
+        buttons = page.locator(".modebar-btn").evaluate_all("all => all.map(b => b.ariaLabel)")
+        assert buttons and not re.search("cloud|share|studio", " ".join(buttons), re.IGNORECASE)
         text = page.locator("body").text_content()
     assert not faults
     return text
@@ -58,3 +61,11 @@ def test_the_page_of_fit(tmp_path, rng):
     assert [path.read_bytes()[1:4] for path in plots[::2]] == [b"PNG", b"PDF"]
     text = opened(tmp_path / "fit.html")
     assert found.message in text and "fitted boundary" in text
+
+
+def test_the_page_of_a_signal_has_its_surface_and_a_round_slider_and_no_upload(tmp_path):
+    voroedge.tag(voroedge.example(), tagger="signal", plot=tmp_path / "signal.html")
+    assert "tagged boundary" in opened(tmp_path / "signal.html")
+    page = (tmp_path / "signal.html").read_text()
+    labels = re.findall(r'"label":"([\d.]+)"', page)
+    assert len(labels) > 10 and all(float(one) % 50 == 0 for one in labels)

@@ -15,6 +15,7 @@ from voroedge.kinematics.fourvectors import from_collider
 from voroedge.study.collider.ginis import gini_tables, polygon_table
 from voroedge.study.collider.jets import jet_table, quark_fates
 from voroedge.study.collider.samples import Collider
+from voroedge.study.collider.whole_events import WholeEvents
 from voroedge.study.figures.cascades import ttbar_slices
 from voroedge.study.simulation.truth import MOMENTUM, RECOILED
 from voroedge.study.sources.pools import check_masses, read_pool
@@ -29,6 +30,11 @@ def mixed():
     pools = {"signal": read_pool([SIGNAL]), "ttbar": read_pool([TTBAR])}
     scenario = Collider({"kind": "sps1a", "masses": SPS1A, "background_events": 4000}, 4, pools)
     return scenario, scenario.sample(np.random.default_rng(0), 0)
+
+
+@pytest.fixture(scope="module")
+def events():
+    return WholeEvents.of([SIGNAL, TTBAR])
 
 
 def test_the_example_is_small_and_like_data():
@@ -59,7 +65,7 @@ def test_experiments_share_no_point_and_have_the_contrast_asked_for(mixed):
     scenario, sample = mixed
 
     def inside(rho):
-        points = np.vstack(list(scenario.experiments(sample, 4, rho)))
+        points = np.vstack([part for one in scenario.experiments(sample, 4, rho) for part in one])
         assert len(np.unique(points, axis=0)) == len(points)
         return np.count_nonzero(scenario.side(points))
 
@@ -67,20 +73,21 @@ def test_experiments_share_no_point_and_have_the_contrast_asked_for(mixed):
     assert inside(2) / inside(1) == pytest.approx(2, rel=0.05)
 
 
-def test_the_tagger_for_blurred_edges_beats_the_others_and_needs_the_signal(mixed):
-    scores, curves = gini_tables(*mixed, 2, {"rho": [1], "experiments": []})
+def test_each_of_our_taggers_beats_those_before_it_and_needs_the_signal(mixed, events):
+    scores, curves = gini_tables(*mixed, events, 2, {"rho": [1], "experiments": []})
     gini = scores.set_index(["rho", "tagger"])["gini"]
     assert gini[4, "blurred"] > 0.15 + max(
         gini[4, "rsd"], gini[4, "multiscale"], gini[1, "blurred"]
     )
+    assert gini[4, "signal"] > gini[4, "blurred"] + 0.05 and abs(gini[1, "signal"]) < 0.15
     for tagger, curve in curves.groupby("tagger"):
         area = np.trapezoid(curve["edge_efficiency"], curve["bulk_efficiency"])
         assert 2 * area - 1 == pytest.approx(gini[4, tagger], abs=0.005)
 
 
-def test_slices_tile_the_box_and_name_the_masses(mixed):
+def test_slices_tile_the_box_and_name_the_masses(mixed, events):
     scenario, sample = mixed
-    polygons = polygon_table(scenario, sample)
+    polygons = polygon_table(scenario, sample, events)
     cut = polygons[polygons["level"] == scenario.slice_levels[4]]
     areas = [
         np.dot(u, np.roll(v, -1)) - np.dot(v, np.roll(u, -1)) for u, v in cut[["u", "v"]].values

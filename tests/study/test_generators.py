@@ -151,8 +151,10 @@ def test_the_tables_and_figures_of_collider(run):
     folder = run / "results" / "collider"
     gini = pd.read_csv(folder / "gini.csv")
     assert list(gini) == ["spectrum", "level", "tagger", "gini", "error"]
-    assert len(gini.drop_duplicates(["level", "tagger"])) == len(gini) == 9
-    assert gini["gini"].between(-1, 1).all() and (gini["error"] > 0).all()
+    assert len(gini.drop_duplicates(["level", "tagger"])) == len(gini) == 12
+    assert (
+        gini["gini"].between(-1, 1).all() and (gini.query("tagger != 'signal'")["error"] > 0).all()
+    )
     flow = pd.read_csv(folder / "cut_flow.csv").groupby(["sample", "level"]).last()
     assert flow.loc[("paper", "partons"), "share"] == 1
     for sample, share in ("paper", 0.382), ("ttbar", 0.368):
@@ -160,7 +162,7 @@ def test_the_tables_and_figures_of_collider(run):
         assert row["share"] == pytest.approx(share, abs=4 * row["error"])
     jets = pd.read_csv(folder / "jets.csv").query("quantity.str.startswith('share')")
     assert jets.groupby(["level", "quark"])["value"].sum().tolist() == pytest.approx([1] * 4)
-    assert len(list(folder.rglob("*.png"))) == 13
+    assert len(list(folder.rglob("*.png"))) == 16
     fits = pd.read_csv(folder / "fits.csv").query("quantity == 'm_ll_max'")
     assert fits["value"][fits["case"] == "no signal"].isna().all()
     assert (fits["p_value"][fits["case"] == "large"] < 1e-3).all()
@@ -168,6 +170,10 @@ def test_the_tables_and_figures_of_collider(run):
     assert verdicts["samples"].to_dict() == {"small": 2, "three_body": 1, "tight": 1, "pile_up": 1}
     searches = pd.read_csv(folder / "significance.csv").set_index(["sample", "signal_events"])
     assert searches.loc[("paper", 100), "median_z"] > searches.loc[("paper", 0), "median_z"]
+    limits = pd.read_csv(folder / "limits/coverage.csv").set_index("injected")["median_observed"]
+    assert limits[30] > limits[0]
+    z = pd.read_csv(folder / "limits/projections.csv").set_index("quantity").loc["z"]
+    assert z["projected"] == pytest.approx(z["median"], abs=3)
 
 
 def test_figure_21_from_madgraph_has_checked_masses(run):

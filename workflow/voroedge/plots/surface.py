@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.voronoi.box import Box
 
-_STEPS, _SMOOTHING = 44, 1.6
+_STEPS = 44
+_SMOOTHING, _NEAR = 1.6, 4  # In steps.
 _LEAST_TAGGED = 0.2
 
 
@@ -23,7 +24,9 @@ def crest(
     slope = np.stack(np.gradient(height), axis=-1)
     bends, directions = np.linalg.eigh(np.stack(np.gradient(slope, axis=(0, 1, 2)), axis=-1))
     across = directions[..., 0]  # In which the score falls off most steeply.
-    rise, is_usable = (slope * across).sum(axis=-1), (bends[..., 0] < 0) & (tagged > _LEAST_TAGGED)
+    # A curved crest's flank bends too, but it is far from level.
+    is_near = np.linalg.norm(slope, axis=-1) < -bends[..., 0] * _NEAR
+    rise, is_usable = (slope * across).sum(axis=-1), is_near & (tagged > _LEAST_TAGGED)
     crossings, cubes = [], []
     for axis, (step, first, second) in enumerate(
         np.eye(3, dtype=int)[[[0, 1, 2], [1, 2, 0], [2, 0, 1]]]

@@ -41,6 +41,14 @@ class Reach(Summarised):
         The luminosity for 5 sigma, in 1/fb.
     message : str
         The result in words, with every doubt.
+
+    Examples
+    --------
+    >>> signal, ttbar = voroedge.example()
+    >>> rates = {signal.name: 0.5, ttbar.name: 26.9}
+    >>> found = voroedge.reach(signal, ttbar, 0.3, cross_section=rates, bins=2, masses=False)
+    >>> found.limited_by, found.mass_errors
+    ([['statistics']], [None])
     """
 
     luminosities: list[float]

@@ -30,7 +30,11 @@ def fitted_masses(batch: Batch) -> pd.DataFrame:
 
 def _by_each_method(batch: Batch, trial: Trial, seed: int) -> Iterator[dict[str, Any]]:
     detector, is_compared = batch.sample["detector"], batch.case["labels"]["group"] == "methods"
-    options = {"box": trial.box.corners, "folded": batch.ttbar is not None, "seed": seed}
+    options: dict[str, Any] = {
+        "box": trial.box.corners,
+        "folded": batch.ttbar is not None,
+        "seed": seed,
+    }
     options["resolution"] = detector.get("jet", 0), detector.get("lepton", 0)
     for background in ["smooth", "uniform"] if is_compared else ["smooth"]:
         with warnings.catch_warnings(record=True, action="always", category=UserWarning) as doubts:
