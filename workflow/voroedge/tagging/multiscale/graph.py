@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
@@ -66,7 +65,7 @@ def _add_row(_: Any, total: Any, row: Any, values: Any, other: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         def address(at: int) -> Any:
             data = context.make_array(signature.args[at])(context, builder, arguments[at]).data
-            offset = builder.mul(arguments[at + 1], cgutils.intp_t(LANES))
+            offset = builder.mul(arguments[at + 1], ir.IntType(64)(LANES))
             return builder.bitcast(builder.gep(data, [offset]), lanes.as_pointer())
 
         lanes = ir.VectorType(ir.FloatType(), LANES)

@@ -162,10 +162,6 @@ def _take_sites(points: Floats, order: Ints, sites: Structs) -> None:
         site["label"] = site["sides"] = 0
 
 
-def guards_alone(box: Box) -> Delaunay:
-    return Delaunay(as_sites(box.guards()), _first_mesh(0, len(box.lower))[:2], np.arange(0))
-
-
 def _first_mesh(count: int, dimension: int) -> Structs:
     """Simplex 1 joins the guards. Its mirror image, 0, is the outside and encloses nothing."""
     mesh = memory.empty((int(_USUAL_SIZE[dimension] * count) + 4 * BLOCK,), SIMPLEX)

@@ -10,8 +10,7 @@ import numpy as np
 from voroedge.core.array_types import Floats, Ints
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled import centres, dual, exact, memory, polygons, sections
-from voroedge.voronoi.compiled.delaunay import Delaunay, guards_alone, triangulate
-from voroedge.voronoi.compiled.first_call import faces_compiled_meanwhile
+from voroedge.voronoi.compiled.delaunay import Delaunay, triangulate
 from voroedge.voronoi.compiled.threads import Each, even_parts, threads_for_each
 from voroedge.voronoi.compiled.vectors import as_sites, as_vector, coordinates
 from voroedge.voronoi.diagram import Diagram, Vertices, blur_of
@@ -25,16 +24,7 @@ Wall = tuple[Ints, sections.Sections]
 def diagram(points: Floats, box: Box, threads: int) -> Diagram:
     threads = max(1, min(threads, len(points) // FEWEST_POINTS_FOR_A_THREAD))
     with threads_for_each(threads) as each:
-        with faces_compiled_meanwhile():
-            delaunay = triangulate(points, box, each)
-        return _diagram(delaunay, box, threads, each)
-
-
-def compile_faces() -> None:
-    """Runs every step that follows the mesh, on one without points."""
-    box = Box.cube(0, 1, 3)
-    with threads_for_each(1) as each:
-        _diagram(guards_alone(box), box, 1, each)
+        return _diagram(triangulate(points, box, each), box, threads, each)
 
 
 def _diagram(delaunay: Delaunay, box: Box, threads: int, each: Each) -> Diagram:

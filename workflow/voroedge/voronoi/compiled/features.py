@@ -49,13 +49,6 @@ def cell_features(
     return pd.DataFrame(columns, copy=False)
 
 
-def compile_features() -> None:
-    """Runs them on one cell."""
-    one, rows, pairs = np.ones(1), np.zeros(1, np.int64), np.zeros((0, 2), np.uint32)
-    alone = Diagram(np.ones((1, 3)), rows, one, one, one > 0, pairs, one[:0] > 0, lambda: iter([]))
-    cell_features(alone, rows + 1, 1)
-
-
 @kernel
 def _fill_rows(
     sums: Structs,

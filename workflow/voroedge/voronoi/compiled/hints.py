@@ -4,16 +4,17 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
+
+_WORD, _PREFETCH = ir.IntType(32), "llvm.prefetch.p0"
 
 
 def _ask_for(builder: Any, address: Any) -> None:
-    address, word = builder.bitcast(address, cgutils.voidptr_t), cgutils.int32_t
-    kind = ir.FunctionType(ir.VoidType(), [address.type, word, word, word])
-    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    address, module = builder.bitcast(address, ir.IntType(8).as_pointer()), builder.module
+    kind = ir.FunctionType(ir.VoidType(), [address.type, _WORD, _WORD, _WORD])
+    function = module.globals.get(_PREFETCH) or ir.Function(module, kind, _PREFETCH)
     # For reading, into every level of cache, as data.
-    builder.call(function, [address, word(0), word(3), word(1)])
+    builder.call(function, [address, _WORD(0), _WORD(3), _WORD(1)])
 
 
 def _prefetch(_: Any, struct: Any) -> Any:
@@ -29,10 +30,10 @@ def _prefetch_neighbors(_: Any, outside: Any, simplex: Any) -> Any:
         # A face's code counts quarters of a simplex, so it needs no rounding to find the line.
         quarter = ir.ArrayType(ir.IntType(8), simplex.size // 4)
         quarters = builder.bitcast(arguments[0], quarter.as_pointer())
-        words = builder.bitcast(arguments[1], cgutils.int32_t.as_pointer())
+        words = builder.bitcast(arguments[1], _WORD.as_pointer())
         for face in range(4):
-            code = builder.load(cgutils.gep(builder, words, simplex.offset("across") // 4 + face))
-            _ask_for(builder, builder.gep(quarters, [builder.zext(code, cgutils.intp_t)]))
+            code = builder.load(builder.gep(words, [_WORD(simplex.offset("across") // 4 + face)]))
+            _ask_for(builder, builder.gep(quarters, [builder.zext(code, ir.IntType(64))]))
         return context.get_dummy_value()
 
     return types.void(outside, simplex), generate
@@ -45,6 +46,17 @@ def _never_inline(_: Any) -> Any:
 
     return types.void(), generate
 
+
+def _borrowed(_: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        place = context.data_model_manager[array].get_field_position("meminfo")
+        return builder.insert_value(arguments[0], arguments[0].type.elements[place](None), place)
+
+    return array(array), generate
+
+
+borrowed = intrinsic(_borrowed)
+"""borrowed(array) is the same memory without a count of references; its caller has to keep it."""
 
 prefetch = intrinsic(_prefetch)
 """prefetch(struct) starts to load it, so that it is at hand a little later."""

@@ -11,7 +11,7 @@ from numpy import uint32
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.voronoi.compiled.extremes import greater, lesser
-from voroedge.voronoi.compiled.hints import never_inline, prefetch_neighbors
+from voroedge.voronoi.compiled.hints import borrowed, never_inline, prefetch_neighbors
 from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 from voroedge.voronoi.compiled.simplices import (
     NOWHERE,
@@ -248,8 +248,10 @@ def insert(
     It changes only simplices whose corners' sides together are `allowed`. A site that needs others
     is left for later, at the front of `waiting`.
     """
-    state = progress[0]
-    slots, rim = scratch
+    # Each helper that is handed an array would count a reference, which takes a third of the time.
+    mesh, sites, table, work = borrowed(mesh), borrowed(sites), borrowed(table), borrowed(work)
+    slots, rim = scratch = borrowed(scratch[0]), borrowed(scratch[1])
+    state, allowed = progress[0], borrowed(allowed)
     while state["done"] < len(waiting):
         site = waiting[state["done"]]
         point = position(sites, site)

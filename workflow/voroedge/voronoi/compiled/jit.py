@@ -1,29 +1,24 @@
-"""How the engine's functions are compiled and cached.
-
-They allocate nothing, which lets Numba drop its reference counting: Python hands them their arrays.
-"""
+"""How the engine's functions are compiled and cached. Python hands them all their arrays."""
 
 import functools
 import hashlib
 import logging
+import threading
 from collections.abc import Callable
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import binding
-
-from voroedge.voronoi.compiled import helpers
-from voroedge.voronoi.compiled.pipeline import OptimisedOnce, hurried
+from numba.core import event
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A fused multiply-add only tightens the error bounds. Exact arithmetic must do without.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
-_KERNEL = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True}
-_INTERNAL = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 _PROCESSOR = (binding.get_host_cpu_name() + binding.get_host_cpu_features().flatten()).encode()
+_FIRST_CALLS = threading.Lock()
 
 
 @functools.cache
@@ -36,7 +31,7 @@ def _cache_name(folder: Path) -> str:
 
 
 def _helper(function: Function, **options: Any) -> Function:
-    helpers.register(function, _INTERNAL | options)
+    register_jitable(**_OPTIONS | options)(function)
     return function
 
 
@@ -72,47 +67,39 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         nonlocal dispatcher
         if dispatcher is None:
-            dispatcher = _compiled(function, tuple(map(numba.typeof, arguments)))
+            with _FIRST_CALLS, event.install_listener("numba:compile", _Announcer()):
+                dispatcher = dispatcher or _compiled(function, tuple(map(numba.typeof, arguments)))
         return dispatcher(*arguments)
 
     return cast(Function, call)
 
 
-def awaits_caching(kernel: Any) -> bool:
-    """Whether there is a cache, and this kernel is not in it yet."""
-    try:
-        folder = Path(numba.njit(cache=True)(kernel.__wrapped__).stats.cache_path)
-    except RuntimeError:  # No writable folder.
-        return False
-    return not any(folder.glob(f"*.{kernel.__qualname__}-*.nbi"))
+@functools.cache
+def _say_once(text: str) -> None:
+    logging.getLogger(__name__).warning("%s", text)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: Any) -> None:
+        _say_once("Compiling for this machine, which takes up to 20 s")
+
+    def on_end(self, _: Any) -> None:
+        pass
 
 
 def _compiled(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    """A cache fails on a read-only or full disk, or if damaged. Haste may, with another Numba."""
-    for is_cached, is_hurried in (True, True), (False, True), (True, False):
-        try:
-            options = _KERNEL | ({"pipeline_class": OptimisedOnce} if is_hurried else {})
-            dispatcher = numba.njit(cache=is_cached, **options)(function)
-            if not (is_cached and _load_quickly(dispatcher, signature)):
-                with hurried() if is_hurried else nullcontext():
-                    dispatcher.compile(signature)
-            return dispatcher
-        except Exception as error:
-            logging.getLogger(__name__).info("compiling in another way, after %r", error)
-    return numba.njit(**_KERNEL)(function)
-
-
-def _load_quickly(dispatcher: Any, signature: tuple[Any, ...]) -> bool:
-    """Numba's own way to its cache first imports all that it can compile: half of our start-up."""
+    compiler = functools.partial(numba.njit, function, nogil=True, **_OPTIONS)
     try:
-        from numba.core.compiler_lock import global_compiler_lock
-        from numba.core.runtime import rtsys
-
-        with global_compiler_lock:
-            rtsys.initialize(dispatcher.targetctx)
-            found = dispatcher._cache._load_overload(signature, dispatcher.targetctx)
-            if found is not None:
-                dispatcher.add_overload(found)
-    except (ImportError, AttributeError, TypeError):  # These names are not Numba's public ones.
-        return False
-    return found is not None
+        dispatcher = compiler(cache=True)
+        try:
+            dispatcher.compile(signature)
+        except Exception:  # A damaged file raises whatever its unpacking does.
+            dispatcher.recompile()  # It empties this function's cache.
+            dispatcher.compile(signature)
+    except (RuntimeError, OSError):
+        _say_once(
+            "The compiled code cannot be stored, so every run compiles it anew. Set "
+            "NUMBA_CACHE_DIR to a folder that can be written"
+        )
+        (dispatcher := compiler()).compile(signature)
+    return dispatcher
