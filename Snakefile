@@ -22,6 +22,7 @@ include: "workflow/rules/resources.smk"
 include: "workflow/rules/cases.smk"
 include: "workflow/rules/generators.smk"
 include: "workflow/rules/levels.smk"
+include: "workflow/rules/analysis_files.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -93,6 +94,11 @@ rule datasets:
         DATASET_RESULTS,
 
 
+rule analyses:
+    input:
+        every_report,
+
+
 rule extensions:
     input:
         EXTENSION_RESULTS,
@@ -148,6 +154,7 @@ include: "workflow/rules/ranking.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/datasets.smk"
+include: "workflow/rules/analyses.smk"
 include: "workflow/rules/provenance.smk"
 include: "workflow/rules/training.smk"
 include: "workflow/rules/extensions.smk"

@@ -8,6 +8,7 @@ sources:
   ttbar: bundled # or pythia, madgraph, or a list of LHE or ROOT files
 
 datasets: {} # your own files to tag, such as {run1: {files: [events.lhe.gz]}}
+analyses: {} # your own searches, for the target of that name; see example_analysis.yaml
 
 scenarios:
   line:

@@ -37,7 +37,11 @@ dependencies:
       - greenlet==3.5.6
       - h5py==3.16.0
       - hatchling==1.33.0
+      - hepdata-validator==0.3.6
+      - hepdata_lib==0.21.0
       - hepunits==2.4.7
+      - hist==2.12.1
+      - histoprint==2.7.1
       - humanfriendly==10.1
       - idna==3.22
       - iminuit==2.33.0
@@ -120,6 +124,7 @@ dependencies:
       - urllib3==2.8.1
       - vector==1.9.0
       - wrapt==2.5.2
+      - xrootd==6.2.1; sys_platform == "linux" and platform_machine == "x86_64"
       - xxhash==4.1.0
       - yte==1.9.4
       - zipp==4.1.2

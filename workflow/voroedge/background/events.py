@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError, some
+from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import effective_count
@@ -72,7 +73,7 @@ class Events:
     @classmethod
     def quietly(cls, data: Points) -> "Events":
         """For a variation of events whose warnings have been given."""
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
+        with without_warnings():
             return cls.of(data)
 
     @property

@@ -128,6 +128,11 @@ class Background:
             here = self.at(here.pulls + step / max(np.abs(changes).max() / _LONGEST_STEP, 1))
         return here
 
+    def shifts(self, prediction: Prediction, is_used: Bools) -> Floats:
+        """(n, k): how far each event's value moves with each of k independent uncertainties."""
+        covariance = np.linalg.inv(prediction.information(self.is_data, is_used))
+        return np.asarray(prediction.slopes @ np.linalg.cholesky(covariance))
+
     def as_one_region(self) -> "Background":
         """With each part's mean error alone, so that no shape has a say in a plain count."""
 

@@ -1,13 +1,15 @@
 """The arguments that several commands share: counts, the picture's name, and the background."""
 
+from collections.abc import Sequence
 from numbers import Integral, Real
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName, file_and_tree, refuse_overwriting
+from voroedge.core.files import FileName, check_writable, file_and_tree
 from voroedge.inference.samples import MODELS
 from voroedge.inputs.cross_sections import refuse_unused
 from voroedge.inputs.events.reading import inputs_of, path_of
@@ -15,6 +17,8 @@ from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source
+
+Plots = FileName | Sequence[FileName]
 
 _PICTURES = (".png", ".pdf", ".svg")
 _MOST_ERROR = 0.3
@@ -31,11 +35,13 @@ def check_error(name: str, error: Any) -> None:
         raise InputError(f"{name} must be a share from 0 to {_MOST_ERROR}, not {error!r}")
 
 
-def check_plot(plot: FileName | None, inputs: list[Path], has_page: bool = True) -> None:
-    refuse_overwriting([plot], inputs)
+def checked_plots(plot: Plots | None, inputs: list[Path], has_page: bool = False) -> list[Path]:
+    paths = list(map(Path, [plot] if isinstance(plot, str | PathLike) else plot or []))
+    check_writable(paths, inputs)
     endings = [*_PICTURES, *[".html"] * has_page]
-    if plot is not None and Path(plot).suffix.lower() not in endings:
-        raise InputError(f"{plot}: the plot's name must end in {', '.join(endings)}")
+    for path in (one for one in paths if one.suffix.lower() not in endings):
+        raise InputError(f"{path}: the plot's name must end in {', '.join(endings)}")
+    return paths
 
 
 def check_cross_sections(options: InputOptions, source: Any, **others: Any) -> None:

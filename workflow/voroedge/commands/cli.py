@@ -3,12 +3,14 @@
 import argparse
 import importlib
 import logging
+import os
 import re
 import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
 from json import dumps
+from pathlib import Path
 from typing import Any, NoReturn
 
 from tqdm import tqdm
@@ -19,6 +21,7 @@ from voroedge.commands.masses import stream_masses
 from voroedge.commands.study import launch
 from voroedge.commands.tag import tag
 from voroedge.core.errors import InputError
+from voroedge.core.process import exiting_on_sigterm
 from voroedge.core.provenance import plain, version
 from voroedge.core.storage import FORMAT_VERSION
 from voroedge.inputs.options import InputOptions
@@ -46,7 +49,11 @@ class _Messages(logging.Handler):
 def _say(line: str) -> None:
     # Names and values from a file must not steer the terminal.
     printable = re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: ascii(found[0])[1:-1], line)
-    tqdm.write(printable, file=sys.stderr)
+    try:
+        tqdm.write(printable, file=sys.stderr)
+        sys.stderr.flush()
+    except OSError:  # No one reads the messages any more, which is no reason to lose the result.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def _report(
@@ -73,6 +80,8 @@ def _report(
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if sys.stderr is None:  # It was closed, and an output file must not get its number.
+        sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
     words = list(sys.argv[1:] if arguments is None else arguments)
     for flag in {"--box", "--slices"} & set(words[:-1]):
         # argparse would take -1:1,-1:1 for a flag.
@@ -84,7 +93,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        with warnings.catch_warnings(action="always", category=UserWarning):
+        with exiting_on_sigterm(), warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: _say(f"voroedge: warning: {message}")
             if command == "study":
                 launch(options["output"], options.get("rest", []))
@@ -99,7 +108,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         _say(f"voroedge: error: {error}")
     except OSError as error:
-        place = error.filename or options.get("output") or options.get("plot") or "stdout"
+        place = error.filename or "stdout"
         _say(f"voroedge: error: {place}: {error.strerror or error}")
     except MemoryError:
         _say(f"voroedge: error: {', '.join(files) or command}: out of memory")

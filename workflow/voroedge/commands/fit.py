@@ -2,22 +2,21 @@
 
 from collections.abc import Sequence
 from numbers import Real
-from os import PathLike
 from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from voroedge.background.by_flavor import FlavorSettings
 from voroedge.background.choice import Wish
 from voroedge.commands.arguments import (
+    Plots,
     check_count,
     check_cross_sections,
     check_error,
-    check_plot,
+    checked_plots,
     load_background,
     model_named,
 )
@@ -28,6 +27,7 @@ from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
+from voroedge.core.process import one_blas_thread
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
 from voroedge.inference.fit_result import Fit
@@ -58,7 +58,7 @@ def fit(
     calibration: Source | None = None,
     calibration_masses: Sequence[float] | None = None,
     output: FileName | None = None,
-    plot: FileName | Sequence[FileName] | None = None,
+    plot: Plots | None = None,
     seed: int = 0,
     progress: bool = False,
     **inputs: Unpack[InputKeywords],
@@ -119,13 +119,12 @@ def fit(
     check_error("jet_scale_error", jet_scale_error)
     check_count("seed", seed, 0)
     simulated = calibration_files(calibration, calibration_masses, paths_of(source))
-    plots = [plot] if isinstance(plot, str | PathLike) else list(plot or [])
-    for path in plots:
-        check_plot(path, [*paths_of(source), *paths_of(simulated)])
     is_flavor = model_named(background, ("flavor", *MODELS)) == "flavor"
     background = "smooth" if is_flavor else background
     others = [] if model_named(background, MODELS) else paths_of(background)
-    check_output(output, [*paths_of(source), *paths_of(simulated), *others])
+    read = [*paths_of(source), *paths_of(simulated), *others]
+    plots = checked_plots(plot, read, has_page=True)
+    check_output(output, read)
     check_cross_sections(options, source, background=background, calibration=simulated or None)
     meaning: Meaning = "folded_masses" if folded else "masses"
     data = load_points(
@@ -156,8 +155,7 @@ def fit(
         seed=seed,
         progress=progress,
     )
-    # The matrices are small, so more threads only wait for each other.
-    with threadpool_limits(1):
+    with one_blas_thread():
         finding = fitted(request)
     result = judged(finding)
     rows = _rows(data, finding, result)

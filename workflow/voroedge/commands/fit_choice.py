@@ -1,7 +1,6 @@
 """Which of the two fits an input gets, and the calibration and settings that go with it."""
 
 import logging
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +11,7 @@ from voroedge.background.events import LEAST_POINTS
 from voroedge.commands.arguments import progress_bar
 from voroedge.commands.fit_samples import jet_resolution, sample_of
 from voroedge.core.errors import InputError
+from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
 from voroedge.inference.event_fit.calibration import Calibration
 from voroedge.inference.event_fit.control import Sample
@@ -98,7 +98,7 @@ def _is_idealised(request: Request) -> bool:
     if is_described or "m2_jl_near" in data.frame:
         return True
     _refuse_too_few(data)
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # A fit repeats them.
+    with without_warnings():  # A fit repeats them.
         spectrum = _sample(request, data, request.background).spectrum
     return spectrum is not None and find_edge(spectrum).p_value <= NEEDED_P
 
@@ -134,8 +134,7 @@ def _calibration(request: Request) -> Calibration | None:
         raise InputError(f"{simulated.source}: a calibration must be events at the data's level")
     _refuse_too_few(simulated)
     # That a pure signal has no control is no cause for a warning.
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*different.flavour")
+    with without_warnings(message=".*different.flavour"):
         sample = _sample(request, simulated, "smooth")
     resolution = jet_resolution(simulated, request.resolution[0])
     return Calibration.of(sample, masses, resolution, stream(request.seed, "calibration"))

@@ -10,7 +10,6 @@ import pandas as pd
 from voroedge.commands.arguments import is_page
 from voroedge.core.array_types import Floats
 from voroedge.core.files import FileName
-from voroedge.inference.comparison import Comparison
 from voroedge.inference.fit_result import Fit
 from voroedge.inference.verdict import Finding
 from voroedge.inputs.points.points import Points
@@ -64,9 +63,7 @@ def save_picture(
         return
     table = pd.DataFrame({"score": score, "tagged": False})
     shown = cells, table, points, box, result.folded, boundary, tagger
-    comparisons = [Comparison.from_numbers(*one) for one in result.histograms.items()]
-    parts = comparisons, result.profile.get("m1"), result.message, partial(fitted_boundary, *shown)
-    save_figure(lambda: fit_summary(*parts), *pictures)
+    save_figure(lambda: fit_summary(result, partial(fitted_boundary, *shown)), *pictures)
 
 
 def _of_events(data: Points, has_box: bool, boundary: Boundary | None) -> tuple[Floats, Box]:

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from voroedge.background.choice import Chosen, Refusal, Wish, background_for, default_kind
 from voroedge.background.events import Events
 from voroedge.commands.arguments import (
+    Plots,
     check_count,
     check_cross_sections,
     check_error,
-    check_plot,
+    checked_plots,
     progress_bar,
 )
 from voroedge.commands.backgrounds import Request, events_and_wish, loaded
@@ -29,7 +29,8 @@ from voroedge.commands.signals import (
     refuse_shared_files,
 )
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName, refuse_overwriting
+from voroedge.core.files import FileName, check_writable
+from voroedge.core.process import one_blas_thread
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
 from voroedge.inference.limits.finding import Question, limit_of
@@ -60,7 +61,7 @@ def limit(
     bins: int | None = None,
     toys: int | None = None,
     workspace: FileName | None = None,
-    plot: FileName | None = None,
+    plot: Plots | None = None,
     seed: int = 0,
     progress: bool = False,
     **inputs: Unpack[InputKeywords],
@@ -86,8 +87,8 @@ def limit(
         if the background has under 60 events, and otherwise none.
     workspace : path, optional
         A .json file to write the HistFactory model into.
-    plot : path, optional
-        A .png, .pdf or .svg file to draw the limit into.
+    plot : path or list of paths, optional
+        The .png, .pdf or .svg files to draw the limit into.
     seed : int
         Of the toys.
 
@@ -109,7 +110,9 @@ def limit(
     check_count("seed", seed, 0)
     check_count("bins", 1 if bins is None else bins, 1)
     check_count("toys, if not 0,", toys or _LEAST_TOYS, _LEAST_TOYS)
-    _check_outputs(workspace, plot, [*paths_of(source), *paths_of(signal), *request.paths])
+    plots = _checked_outputs(
+        workspace, plot, [*paths_of(source), *paths_of(signal), *request.paths]
+    )
     refuse_shared_files(signal, data=source, background=request.paths)
     check_cross_sections(
         options, source, signal=signal, background=background, simulation=simulated
@@ -120,7 +123,7 @@ def limit(
     is_boxed = box is not None or request.model == "uniform"
     own = SimulatedSignal.of(signal, events.data, options, jet_scale_error, is_boxed, progress)
     own.refuse_among({"data": events})
-    with threadpool_limits(1), progress_bar("limit", TOY_POINTS + 2, progress) as bar:
+    with one_blas_thread(), progress_bar("limit", TOY_POINTS + 2, progress) as bar:
         chosen = known_background(events, wish)
         signals = Signals.of(own.events, chosen)
         bar.update()
@@ -146,11 +149,11 @@ def limit(
         if workspace is not None:
             text = json.dumps(result.workspace, indent=1) + "\n"
             files.enter_context(atomic(workspace)).write_text(text, encoding="utf-8")
-        if plot is not None:
+        if plots:
             from voroedge.plots.limit import limit_picture
             from voroedge.plots.saving import save_figure
 
-            save_figure(lambda: limit_picture(result), Path(plot))
+            save_figure(lambda: limit_picture(result), *plots)
     return result
 
 
@@ -168,8 +171,10 @@ def known_background(events: Events, wish: Wish) -> Chosen:
     return chosen
 
 
-def _check_outputs(workspace: FileName | None, plot: FileName | None, inputs: list[Path]) -> None:
-    check_plot(plot, inputs, has_page=False)
-    refuse_overwriting([workspace], inputs)
+def _checked_outputs(
+    workspace: FileName | None, plot: Plots | None, inputs: list[Path]
+) -> list[Path]:
+    check_writable([workspace], inputs)
     if workspace is not None and Path(workspace).suffix.lower() != ".json":
         raise InputError(f"{workspace}: the workspace's name must end in .json")
+    return checked_plots(plot, inputs)

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName, refuse_overwriting
+from voroedge.core.files import FileName, check_writable
 from voroedge.core.storage import FORMAT_VERSION, parquet_metadata
 
 ROOT_TREE = "voroedge"
@@ -24,7 +24,7 @@ _FORMULA = re.compile(r"(?![-+][\d.,]+(?:[eEdD][-+]?\d+)?$)[=+\-@\t\r]")
 def check_output(output: FileName | None, inputs: Iterable[Path]) -> None:
     if output is not None and Path(output).suffix.lower() not in _WRITERS:
         raise InputError(f"{output}: the output's name must end in {', '.join(_WRITERS)}")
-    refuse_overwriting([output], inputs)
+    check_writable([output], inputs)
 
 
 def write_chunks(chunks: Iterable[pd.DataFrame], path: Path, final_name: FileName) -> None:

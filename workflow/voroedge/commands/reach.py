@@ -1,25 +1,23 @@
 """The `reach` command: what a luminosity would show of a signal, from simulation alone."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from voroedge.background.choice import Chosen, Wish
 from voroedge.background.events import Events
 from voroedge.background.pairs import Pairs, lack_of_flavors
 from voroedge.background.simulation import RATE_ERROR, Simulation
 from voroedge.commands.arguments import (
+    Plots,
     check_count,
     check_cross_sections,
     check_error,
-    check_plot,
+    checked_plots,
     progress_bar,
 )
 from voroedge.commands.backgrounds import Request, events_and_wish, loaded
@@ -34,7 +32,7 @@ from voroedge.commands.signals import (
     refuse_shared_files,
 )
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName
+from voroedge.core.process import one_blas_thread, without_warnings
 from voroedge.core.provenance import recording
 from voroedge.inference.event_fit.measurement import Settings
 from voroedge.inference.event_fit.projection import Projection
@@ -62,7 +60,7 @@ def reach(
     luminosity_error: float = LUMINOSITY_ERROR,
     bins: int | None = None,
     masses: bool = True,
-    plot: FileName | None = None,
+    plot: Plots | None = None,
     seed: int = 0,
     progress: bool = False,
     **inputs: Unpack[SelectionKeywords],
@@ -80,8 +78,8 @@ def reach(
         As for `limit`.
     masses : bool
         Whether to project the fit too, which takes most of the time.
-    plot : path, optional
-        A .png, .pdf or .svg file to draw the reach into.
+    plot : path or list of paths, optional
+        The .png, .pdf or .svg files to draw the reach into.
 
     Returns
     -------
@@ -102,7 +100,7 @@ def reach(
     check_count("seed", seed, 0)
     check_count("bins", 1 if bins is None else bins, 1)
     others = [*paths_of(background), *request.paths]
-    check_plot(plot, [*paths_of(signal), *others], has_page=False)
+    plots = checked_plots(plot, [*paths_of(signal), *others])
     refuse_shared_files(signal, background=others)
     check_cross_sections(options, signal, background=background, simulation=simulated)
     samples = loaded(background, request, apart_from_signal(options), columns, None, progress)
@@ -110,7 +108,7 @@ def reach(
     own = SimulatedSignal.of(signal, events.data, options, jet_scale_error, False, progress)
     own.refuse_among({"background": events})
     steps = STEPS_AT_EACH * len(luminosities) + 2
-    with threadpool_limits(1), progress_bar("reach", steps, progress) as bar:
+    with one_blas_thread(), progress_bar("reach", steps, progress) as bar:
         chosen = _background(events, wish, simulated_error)
         forecaster = Forecaster(
             background=chosen.background,
@@ -124,7 +122,7 @@ def reach(
         bar.update()
         rate, source = own.cross_section or 0, own.points.source
         result = reach_of(forecaster, fit, luminosities, rate, source, bar.update)
-    if plot is not None:
+    if plots:
         from voroedge.plots.reach import reach_picture
         from voroedge.plots.saving import save_figure
 
@@ -132,7 +130,7 @@ def reach(
         settings |= request.settings() | options.changed() | {"luminosity": luminosities}
         settings |= {"jet_scale_error": own.jet_scale_error, "luminosity_error": luminosity_error}
         with recording({"reach": settings | {"bins": bins}}, seed):
-            save_figure(lambda: reach_picture(result), Path(plot))
+            save_figure(lambda: reach_picture(result), *plots)
     return result
 
 
@@ -163,7 +161,7 @@ def _background(events: Events, wish: Wish, rate_error: float | None) -> Chosen:
 def _projected_fit(signal: SimulatedSignal, background: Points, wish: Wish) -> Projection | str:
     wish = replace(wish, simulation=None)
     # The forecasts give the background's warnings, and a pure signal needs no control.
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
+    with without_warnings():
         own, other = (sample_of(one, "smooth", wish) for one in (signal.points, background))
     settings = Settings(
         topologies=list(TOPOLOGIES.values()),

@@ -3,17 +3,21 @@
 import os
 import warnings
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Unpack
 
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
 from voroedge.background.choice import Refusal, background_for
-from voroedge.commands.arguments import check_count, check_cross_sections, check_plot, progress_bar
+from voroedge.commands.arguments import (
+    Plots,
+    check_count,
+    check_cross_sections,
+    checked_plots,
+    progress_bar,
+)
 from voroedge.commands.backgrounds import Request, events_and_wish, loaded
 from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
-from voroedge.core.files import FileName
+from voroedge.core.process import one_blas_thread
 from voroedge.core.provenance import recording
 from voroedge.inference.excess.location import location_of
 from voroedge.inference.excess.result import Significance, measured, refused
@@ -37,7 +41,7 @@ def significance(
     simulated: Source | None = None,
     simulated_error: float | None = None,
     experiments: int = 999,
-    plot: FileName | None = None,
+    plot: Plots | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: bool = False,
@@ -68,8 +72,8 @@ def significance(
         The relative error of that rate; by default 0.3.
     experiments : int
         The most pseudo-experiments to draw.
-    plot : path, optional
-        A .png, .pdf or .svg file to draw the test into.
+    plot : path or list of paths, optional
+        The .png, .pdf or .svg files to draw the test into.
     seed : int
         Of the pseudo-experiments.
     threads : int, optional
@@ -93,13 +97,12 @@ def significance(
     threads = _cores() if threads is None else threads
     check_count("threads", threads, 1)
     request = Request(background, background_events, flavor_ratio, simulated, simulated_error)
-    check_plot(plot, [*paths_of(source), *request.paths], has_page=False)
+    plots = checked_plots(plot, [*paths_of(source), *request.paths])
     check_cross_sections(options, source, background=background, simulation=simulated)
     samples = loaded(source, request, options, columns, box, progress)
     events, wish = events_and_wish(samples, request, options, seed)
     data = events.data
-    # BLAS's own threads would spin on the cores that ours need.
-    with threadpool_limits(1), progress_bar("significance", _STAGES, progress) as bar:
+    with one_blas_thread(), progress_bar("significance", _STAGES, progress) as bar:
         chosen = background_for(events, wish)
         if isinstance(chosen, Refusal):
             cause = chosen.cause.partition(":")[0] + ", so no plot is drawn" * bool(plot)
@@ -117,7 +120,7 @@ def significance(
         )
     if result.like_drell_yan:
         warnings.warn(f"{data.source}: the excess looks like Drell-Yan", stacklevel=1)
-    if plot is not None:
+    if plots:
         from voroedge.plots.excess import excess
         from voroedge.plots.saving import save_figure
 
@@ -125,7 +128,7 @@ def significance(
         settings |= {"background": result.background, "experiments": experiments}
         settings |= request.settings()
         with recording({"significance": settings | options.changed()}, seed):
-            save_figure(lambda: excess(search.contrast, tail, location, result.message), Path(plot))
+            save_figure(lambda: excess(search, tail, location, result.message), *plots)
     return result
 
 

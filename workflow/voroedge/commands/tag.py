@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from voroedge.commands.arguments import check_count, check_cross_sections, check_plot
+from voroedge.commands.arguments import Plots, check_count, check_cross_sections, checked_plots
 from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.errors import InputError
@@ -48,7 +48,7 @@ def tag(
     simulated: Source | None = None,
     simulated_error: float | None = None,
     slices: Sequence[float] | None = None,
-    plot: FileName | None = None,
+    plot: Plots | None = None,
     threads: int = 1,
     progress: bool = False,
     **inputs: Unpack[InputKeywords],
@@ -78,8 +78,8 @@ def tag(
         For "signal": the background, as for `significance`.
     slices : list of float, optional
         The values of the third axis at which a picture is sliced, nine at most.
-    plot : path, optional
-        A .png, .pdf, .svg or .html file to draw the cells into.
+    plot : path or list of paths, optional
+        The .png, .pdf, .svg or .html files to draw the cells into.
     threads : int
         How many the tessellation may use.
 
@@ -110,7 +110,7 @@ def tag(
         from voroedge.commands.tag_signal import for_tagging, tag_signal
 
         request = Request(*given)
-        _check_files(output, plot, [*paths_of(source), *request.paths])
+        plots = _checked_files(output, plot, [*paths_of(source), *request.paths])
         check_cross_sections(options, source, background=background, simulation=simulated)
         samples = loaded(source, request, options, columns, box, progress)
         signal = tag_signal(
@@ -125,7 +125,7 @@ def tag(
         settings |= {"background": signal.significance.background} | request.settings()
         facts = signal.facts()
     else:
-        _check_files(output, plot, paths_of(source))
+        plots = _checked_files(output, plot, paths_of(source))
         check_cross_sections(options, source)
         points = load_points(source, options, columns=columns, box=box, progress=progress)
         _warn(points, scale, tagger)
@@ -141,18 +141,18 @@ def tag(
     with recording({"tag": settings | options.changed()}), ExitStack() as files:
         if output is not None:
             write_chunks([table], files.enter_context(atomic(output)), output)
-        if plot is not None:
+        if plots:
             from voroedge.commands.tag_picture import save_picture
 
             is_whole = box is not None or levels is not None
-            save_picture(plot, points, tagged, tagger, notes, is_whole, levels, slices)
+            save_picture(plots, points, tagged, tagger, notes, is_whole, levels, slices)
     table.attrs |= facts
     return table
 
 
-def _check_files(output: FileName | None, plot: FileName | None, paths: list[Path]) -> None:
+def _checked_files(output: FileName | None, plot: Plots | None, paths: list[Path]) -> list[Path]:
     check_output(output, paths)
-    check_plot(plot, paths)
+    return checked_plots(plot, paths, has_page=True)
 
 
 def _check_settings(tagger: str, threshold: Any, slices: Any, has_background: bool) -> None:

@@ -7,7 +7,6 @@ import numpy as np
 
 from voroedge.commands.arguments import is_page
 from voroedge.core.errors import InputError
-from voroedge.core.files import FileName
 from voroedge.inputs.points.points import Points
 from voroedge.plots.saving import save_figure
 from voroedge.plots.tagged_cells import levels_through, tagged_cells, without_tails
@@ -16,7 +15,7 @@ from voroedge.voronoi.box import Box
 
 
 def save_picture(
-    path: FileName,
+    paths: list[Path],
     points: Points,
     tagged: TaggedPoints,
     tagger: str,
@@ -32,7 +31,7 @@ def save_picture(
     if not is_whole_box:
         core = without_tails(points.values / units, Box(view.lower / units, view.upper / units))
         view = Box(core.lower * units, core.upper * units)
-    if is_page(path):
+    for path in filter(is_page, paths):
         from voroedge.plots.page import Scene, save_page
 
         score, is_marked = (tagged.table[name].to_numpy() for name in ("score", "tagged"))
@@ -48,12 +47,13 @@ def save_picture(
             tagger=tagger,
             levels=None if slices is None else sorted(slices),
         )
-        save_page(scene, Path(path))
+        save_page(scene, path)
+    if not (pictures := [path for path in paths if not is_page(path)]):
         return
     levels = levels_through(*filled, view) if filled and len(names) == 3 else None
     levels = levels if slices is None else np.array(slices, float)
     shown = points.values[points.inside], names, view, units, tagger, notes, levels
-    save_figure(lambda: tagged_cells(tagged.cells, tagged.table, *shown), Path(path))
+    save_figure(lambda: tagged_cells(tagged.cells, tagged.table, *shown), *pictures)
 
 
 def _check_slices(points: Points, slices: Sequence[float]) -> None:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from voroedge.background.choice import Refusal, Wish, background_for
 from voroedge.background.events import Events
 from voroedge.commands.arguments import progress_bar
 from voroedge.commands.backgrounds import Request, events_and_wish
 from voroedge.core.errors import InputError
+from voroedge.core.process import one_blas_thread
 from voroedge.inference.excess.location import location_of
 from voroedge.inference.excess.result import Significance, measured, refused
 from voroedge.inference.excess.search import Search
@@ -76,7 +76,7 @@ def tag_signal(
         raise InputError(f"{points.source}: no point lies in the box")
     if len(points.axes.names) < 2:
         raise InputError(f"{points.source}: a boundary needs 2 or 3 columns, not one")
-    with threadpool_limits(1), progress_bar("tag", _STAGES, progress) as bar:
+    with one_blas_thread(), progress_bar("tag", _STAGES, progress) as bar:
         test, excess, notes = _tested(events, wish, threads)
         bar.update(2)
         frame = frame_of(excess, points.box) if excess else points.box

@@ -3,6 +3,7 @@
 import os
 import re
 import stat
+import tempfile
 import zipfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -165,9 +166,16 @@ def _text_kind(path: Path) -> Kind:
     return next((kind for key, kind in named.items() if key in name and not is_table), "text")
 
 
-def refuse_overwriting(outputs: Iterable[FileName | None], inputs: Iterable[Path]) -> None:
+def check_writable(outputs: Iterable[FileName | None], inputs: Iterable[Path]) -> None:
+    """Before any work is done."""
     files = [file_and_tree(path)[0] for path in inputs]
     for output in (Path(name) for name in outputs if name is not None):
+        try:
+            folder = next(one for one in Path(os.path.realpath(output)).parents if one.exists())
+            tempfile.TemporaryFile(dir=folder).close()
+            output.exists()  # It raises for a name that is too long.
+        except OSError as error:
+            raise InputError(f"{output}: cannot be written: {error.strerror}") from error
         if output.exists() and not output.is_file():
             raise InputError(f"{output}: is a folder or a device; name a file to write")
         if output.exists() and any(map(output.samefile, files)):

@@ -2,8 +2,10 @@
 
 import json
 import os
+import secrets
+import stat
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -13,27 +15,40 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from voroedge.core.errors import InputError
-from voroedge.core.provenance import made_by
+from voroedge.core.provenance import made_by, plain
 
 FORMAT_VERSION = 1
 _KEY = b"voroedge"
 _KEPT_BITS = 31
+_MOST_LETTERS = 50
 
 
 @contextmanager
 def atomic(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A scratch path that replaces `path` once the block has finished without an error."""
-    target = Path(path)
-    target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f".{target.name}.{os.getpid()}.part")
+    """A scratch path that replaces `path` once the block has finished without an error.
+
+    A link is followed, and a file keeps its mode. An error of the system names `path`.
+    """
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".{target.name[:_MOST_LETTERS]}.{secrets.token_hex(6)}.part")
     try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else None
+        scratch.touch(0o666 if mode is None else 0o600, exist_ok=False)
         yield scratch
         # A network disk may report that it is full only now.
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
+        if mode is not None:
+            scratch.chmod(mode)
         scratch.replace(target)
+    except OSError as error:
+        if error.errno and str(error.filename or scratch) == str(scratch):
+            raise OSError(error.errno, os.strerror(error.errno), os.fspath(path)) from error
+        raise
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
 
 
 def parquet_metadata(attrs: Mapping[Any, Any]) -> dict[bytes, str]:
@@ -106,3 +121,24 @@ def read_named(paths: Mapping[str, str | list[str]]) -> dict[str, Any]:
 def write_csv(table: pd.DataFrame, path: str | Path) -> None:
     with atomic(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.8g", lineterminator="\n")
+
+
+def write_text(text: str, path: str | os.PathLike[str]) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def write_json(fields: Mapping[str, Any], path: str | Path) -> None:
+    """With the format's version, and what made it."""
+    whole = {**fields, "format": FORMAT_VERSION, "made_by": made_by()}
+    write_text(json.dumps(plain(whole), indent=1) + "\n", path)
+
+
+def read_json(path: str | Path) -> dict[str, Any]:
+    try:
+        fields = dict(json.loads(Path(path).read_bytes()))
+    except ValueError as error:
+        raise InputError(f"{path}: is damaged; delete it, and run again") from error
+    if (own := fields.get("format")) != FORMAT_VERSION:
+        raise InputError(f"{path}: format {own}, but this voroedge reads {FORMAT_VERSION}")
+    return fields

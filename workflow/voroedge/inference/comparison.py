@@ -1,12 +1,13 @@
-"""The data beside a fitted model in one invariant mass, as a picture shows them."""
+"""The data beside a model in one variable, as a picture shows them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from voroedge.core.array_types import Floats
+from voroedge.core.bins import round_edges
 
 Weighted = tuple[Floats, Floats]
 """Values, and their weights."""
@@ -14,17 +15,22 @@ Weighted = tuple[Floats, Floats]
 
 @dataclass(frozen=True)
 class Comparison:
-    """mass: its name, such as m_ll. counted: what an entry is. edges: in GeV.
+    """mass: the variable's name, such as m_ll. counted: what an entry is.
 
-    variance: of `seen`. expected: for each part of the model, from the bottom of the stack.
+    seen: None without data. variance: of `seen`.
+    expected: for each part of the model, from the bottom of the stack. error: of their sum.
+    control: the control sample, scaled to the background. lines: further outlines, by their labels.
     """
 
     mass: str
     counted: str
     edges: Floats
-    seen: Floats
+    seen: Floats | None
     variance: Floats
     expected: dict[str, Floats]
+    error: Floats | None = None
+    control: Floats | None = None
+    lines: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -35,33 +41,55 @@ class Comparison:
         model: Mapping[str, Weighted],
         limits: tuple[float, float],
     ) -> "Comparison":
-        bins = int(np.clip(np.sqrt(len(data[0])) / 1.5, 10, 45))
-        edges = np.linspace(*limits, bins + 1)
+        """The bins end within the limits, since the model may."""
+        edges = round_edges(*limits, len(data[0]))
+        edges = edges[:-1] if len(edges) > 2 and edges[-1] > limits[1] else edges
+        expected = {
+            name: summed(edges, *part) for name, part in model.items() if part[1].sum() > 0.5
+        }
+        seen, variance = summed(edges, *data), summed(edges, data[0], data[1] ** 2)
+        return cls(mass, counted, edges, seen, variance, expected)
 
-        def summed(values: Floats, weights: Floats) -> Floats:
-            return np.histogram(values, bins, limits, weights=weights)[0]
+    def with_error(self, values: Floats, slopes: Floats, covariance: Floats) -> "Comparison":
+        """values: (n, m), spread evenly over each of a model's n bins. slopes: (k, n), of those."""
+        place, count = np.searchsorted(self.edges, values, "right"), len(self.edges) + 1
+        cells = (count * np.arange(len(values))[:, None] + place).ravel()
+        shares = np.bincount(cells, minlength=count * len(values)).reshape(-1, count)[:, 1:-1]
+        own = slopes @ (shares / values.shape[1])
+        variance = (own * (covariance @ own)).sum(axis=0)
+        return replace(self, error=np.sqrt(np.maximum(variance, 0)))
 
-        expected = {name: summed(*part) for name, part in model.items() if part[1].sum() > 0.5}
-        return cls(mass, counted, edges, summed(*data), summed(data[0], data[1] ** 2), expected)
+    @property
+    def total(self) -> Floats:
+        return np.asarray(np.sum([0 * self.variance, *self.expected.values()], axis=0))
 
     def as_numbers(self) -> dict[str, Any]:
         """For the JSON."""
         own = {"edges": self.edges, "observed": self.seen, "variance": self.variance}
-        numbers = {name: values.tolist() for name, values in own.items()}
+        own |= {"error": self.error, "control": self.control}
+        numbers = {name: None if one is None else one.tolist() for name, one in own.items()}
         expected = {name: values.tolist() for name, values in self.expected.items()}
-        return {"counted": self.counted, **numbers, "expected": expected}
+        lines = {"lines": {k: one.tolist() for k, one in self.lines.items()}} if self.lines else {}
+        return {"counted": self.counted, **numbers, "expected": expected, **lines}
 
     @classmethod
     def from_numbers(cls, mass: str, numbers: Mapping[str, Any]) -> "Comparison":
-        edges, seen, variance = (np.array(numbers[k]) for k in ("edges", "observed", "variance"))
-        expected = {name: np.array(values) for name, values in numbers["expected"].items()}
-        return cls(mass, numbers["counted"], edges, seen, variance, expected)
+        edges, variance = np.array(numbers["edges"]), np.array(numbers["variance"])
+        seen, error, control = (
+            None if numbers[key] is None else np.array(numbers[key])
+            for key in ("observed", "error", "control")
+        )
+        expected, lines = (
+            {name: np.array(values) for name, values in numbers.get(key, {}).items()}
+            for key in ("expected", "lines")
+        )
+        return cls(mass, numbers["counted"], edges, seen, variance, expected, error, control, lines)
 
-    @property
-    def pulls(self) -> Floats:
-        expected = np.sum(list(self.expected.values()), axis=0)
-        per_entry = max(self.variance.sum() / self.seen.sum(), 1e-9) if self.seen.sum() > 0 else 1
-        return np.asarray((self.seen - expected) / np.sqrt(per_entry * np.maximum(expected, 1)))
+
+def summed(edges: Floats, values: Floats, weights: Floats) -> Floats:
+    """For bins of one width."""
+    sums = np.histogram(values, len(edges) - 1, (edges[0], edges[-1]), weights=weights)[0]
+    return np.asarray(sums, float)
 
 
 def invariant_masses(one: Floats, two: Floats, ll: Floats, is_folded: bool) -> dict[str, Floats]:

@@ -1,5 +1,6 @@
 """The result of either fit: the masses, if the data show a decay, and the doubts."""
 
+import re
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 UNDECIDED = "undecided"
+
+SYMBOLS = {
+    **{f"m{number}": f"m_{number}" for number in (1, 2, 3, 4)},
+    "m1_minus_m2": "m_1 - m_2",
+    "m2_minus_m4": "m_2 - m_4",
+    "m_ll_max": r"m_{\ell\ell}^\mathrm{max}",
+}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -137,3 +145,9 @@ def with_errors(interval: Interval) -> str:
     digits = int(np.clip(1 - np.floor(np.log10(max(smaller, 1e-9))), 0, 9))
     down, up = f"{value - low:.{digits}f}", f"{high - value:.{digits}f}"
     return f"{value:.{digits}f} " + (f"+- {up}" if up == down else f"+{up} -{down}")
+
+
+def errors_in_latex(text: str) -> str:
+    """From what `with_errors` gives."""
+    text = text.replace("+-", r"\pm").replace("above ", r"\mathrm{above}\ ")
+    return re.sub(r" \+(\S+) -(\S+)", r"^{+\1}_{-\2}", text)

@@ -3,7 +3,6 @@
 import ast
 import operator
 import re
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.errors import InputError
+from voroedge.core.process import without_warnings
 
 LONGEST, DEEPEST = 2000, 40
 
@@ -99,6 +99,21 @@ class Fault(Exception):
     place: int
 
 
+def number_of(text: str, values: dict[str, float]) -> float:
+    """Of a formula in those names."""
+    try:
+        formula = parsed(text)
+    except Fault as fault:
+        raise InputError(f"{text}: {fault.cause}") from None
+    if unknown := set(formula.branches.values()) - set(values):
+        raise InputError(f"{text}: knows no {unknown.pop()}, but only {' and '.join(values)}")
+    try:
+        with np.errstate(all="ignore"):
+            return float(_value(formula.tree, lambda name: values[formula.branches[name]], False))
+    except (ValueError, TypeError, IndexError, OverflowError):
+        raise InputError(f"{text}: is no number") from None
+
+
 def parsed(text: str, check: Callable[[ast.expr], None] = lambda tree: None) -> Cut:
     """check: may raise a further Fault, at a node's `col_offset`."""
     if not isinstance(text, str) or len(text) > LONGEST:
@@ -107,7 +122,7 @@ def parsed(text: str, check: Callable[[ast.expr], None] = lambda tree: None) -> 
     try:
         if "#" in python:
             raise Fault("# would hide the rest", python.index("#"))
-        with warnings.catch_warnings(action="ignore"):
+        with without_warnings(Warning):
             tree = ast.parse(python, mode="eval").body
         names = _checked(tree, 0)
         check(tree)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
@@ -23,6 +23,8 @@ BranchMap = FileName | Mapping[str, Any]
 @dataclass(frozen=True, kw_only=True)
 class InputOptions:
     """See the manual under docs/reference/. The cuts say what counts as a lepton or a jet."""
+
+    takes_what_is_there: ClassVar[bool] = False
 
     flavor: str = "any"
     lepton_pt: float = 0
@@ -134,3 +136,18 @@ class InputOptions:
         except ValueError:
             pass
         raise InputError(f"b_tag must look like Jet_btagDeepFlavB:0.3, not {self.b_tag!r}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SkimOptions(InputOptions):
+    """They ask for all that a selection might, as far as the file has it."""
+
+    takes_what_is_there: ClassVar[bool] = True
+
+    @property
+    def needs_b_tags(self) -> bool:
+        return True
+
+    @property
+    def needs_direction(self) -> bool:
+        return True

@@ -9,20 +9,20 @@ import uproot
 
 from voroedge.core.errors import InputError, some
 from voroedge.core.files import file_and_tree
+from voroedge.inputs.addresses import TIMEOUT
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
 
 
 @contextmanager
-def opened_trees(path: Path, name: str | None) -> Iterator[dict[str, Any]]:
+def opened_trees(
+    path: Path, name: str | None, address: str | None = None
+) -> Iterator[dict[str, Any]]:
     """The newest cycle of every tree, or only of the named one. Faults inside become InputError."""
     path, own = file_and_tree(path)
     name = own or name
     try:
-        # An open file, so that uproot takes no part of the name for an object or a URL.
-        with path.open("rb") as stream, uproot.open(stream, array_cache=None) as file:
-            if file.file.fEND > path.stat().st_size:
-                raise InputError(f"{path}: is cut short of its {file.file.fEND:,} bytes")
+        with _remote(address) if address else _local(path) as file:
             held = file.classnames(cycle=False)
             names = [key for key, kind in held.items() if kind in _TREE_CLASSES]
             if name is not None and name.partition(";")[0] not in names:
@@ -39,6 +39,22 @@ def opened_trees(path: Path, name: str | None) -> Iterator[dict[str, Any]]:
         raise InputError(
             f"{path}: cannot be read as ROOT ({type(error).__name__}: {cause})"
         ) from error
+
+
+@contextmanager
+def _local(path: Path) -> Iterator[Any]:
+    # An open file, so that uproot takes no part of the name for an object or a URL.
+    with path.open("rb") as stream, uproot.open(stream, array_cache=None) as file:
+        if file.file.fEND > path.stat().st_size:
+            raise InputError(f"{path}: is cut short of its {file.file.fEND:,} bytes")
+        yield file
+
+
+def _remote(address: str) -> Any:
+    """uproot's own sources need no further library, beside the XRootD client."""
+    is_xrootd = address.startswith("root")
+    handler = uproot.MultithreadedXRootDSource if is_xrootd else uproot.HTTPSource
+    return uproot.open({address: None}, handler=handler, array_cache=None, timeout=TIMEOUT)
 
 
 def only_one(trees: dict[str, Any], path: Path) -> str:

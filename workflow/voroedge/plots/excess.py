@@ -1,10 +1,9 @@
 """The picture of `voroedge significance`: the statistic, its nulls, and where the excess is."""
 
 import itertools
-import textwrap
-from typing import Any
+from dataclasses import replace
+from functools import partial
 
-import mplhep
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -12,23 +11,28 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.core.bins import round_edges
+from voroedge.inference.comparison import Comparison, summed
+from voroedge.inference.drawing import draw_with_ratio
 from voroedge.inference.excess.contrast import Contrast
 from voroedge.inference.excess.drawing import draw_nulls
 from voroedge.inference.excess.location import WORTH_PLACING, Location, in_gev
 from voroedge.inference.excess.regions import smaller_count, voronoi_cells
+from voroedge.inference.excess.search import Search
 from voroedge.inference.excess.tail import Tail
 from voroedge.plots import style
 from voroedge.voronoi.cells import tessellate
 
 _PULLS = ScalarMappable(Normalize(-5, 5), "RdBu_r")
-_CELLS, _BINS, _MOST_DOTS = 200, (6, 30), 1500
+_CELLS, _MOST_DOTS = 200, 1500
 _FEW_EVENTS = 300  # Below this the events themselves say more than cells' pulls.
 
 
-def excess(contrast: Contrast, tail: Tail, location: Location, message: str) -> Figure:
+def excess(search: Search, tail: Tail, location: Location, message: str) -> Figure:
+    contrast, background = search.contrast, search.background
+    shifts = background.shifts(background.fitted(location.is_inside), ~location.is_inside)
     masses = in_gev(location.points, location.summary["axes"])
     columns = masses or dict(zip(location.summary["axes"], location.points.T, strict=True))
     names, points, count = list(columns), np.column_stack(list(columns.values())), len(columns)
@@ -39,21 +43,28 @@ def excess(contrast: Contrast, tail: Tail, location: Location, message: str) -> 
         else:
             style.label_coordinate(axis, name)
 
-    lines = textwrap.wrap(message.replace("+-", "±").replace("<=", "≤").replace(">=", "≥"), 150)
-    figure = style.blank(9, 2.7 * count + 0.6 * (count == 1) + 0.17 * len(lines))
-    figure.suptitle("\n".join(lines), fontsize=9, parse_math=False, x=0.01, ha="left")
-    grid = figure.add_gridspec(count, max(count, 2))
-    draw_nulls(figure.add_subplot(grid[0, :] if count == 3 else grid[0, 0]), tail)
+    figure = style.blank(9, 2.6 * count + 1.6)
+    figure.suptitle(_title(tail), fontsize=12)
+    style.footnote(figure, [message.partition("; ")[2]], 175)
+    grid = figure.add_gridspec(count + 1, max(count, 2), height_ratios=[*[3] * count, 1.1])
+    draw_nulls(figure.add_subplot(grid[0, :] if count == 3 else grid[: 2 - count // 2, 0]), tail)
     is_marked = location.is_inside & (tail.log_p < np.log(WORTH_PLACING))
     limits = _limits(points, contrast.is_data, is_marked)
+    pool = contrast.is_data, location.values, shifts, is_marked
     for axis, name in enumerate(names):
-        ax = figure.add_subplot(grid[-1, axis + (count == 1)])
-        _projection(
-            ax, contrast.is_data, location.values, is_marked, points[:, axis], limits[:, axis]
-        )
-        label(ax.xaxis, name)
-        ax.set_ylabel(ax.get_ylabel() + " GeV" * bool(masses))
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+        ax, ratios = (figure.add_subplot(grid[row, axis + (count == 1)]) for row in (-2, -1))
+        one = _projection(name if masses else "", *pool, points[:, axis], limits[:, axis])
+        if background.is_one_sample:
+            one = replace(one, expected={r"background, from $e\mu$": one.total})
+        draw_with_ratio(ax, ratios, one, "bkg.")
+        label(ratios.xaxis, name)
+        # A few events in a tail vanish on a linear scale.
+        own = is_marked & contrast.is_data
+        inside = summed(one.edges, points[own, axis], location.values[own]).max()
+        if 0 < inside < 0.05 * (top := ax.get_ylim()[1]):
+            ax.set(yscale="log", ylim=(0.1 * np.median(np.abs(location.values[own])), 2 * top))
+    ax.legend(loc="upper right", handlelength=1, fontsize=8)
+    ax.set_ylim(top=ax.get_ylim()[1] * (1.45 if ax.get_yscale() == "linear" else 30))
     is_few = contrast.is_data.sum() < _FEW_EVENTS
     for place, pair in enumerate(map(list, itertools.combinations(range(count), 2))):
         ax = figure.add_subplot(grid[1, place] if count == 3 else grid[0, 1])
@@ -84,31 +95,29 @@ def _limits(points: Floats, is_data: Bools, is_marked: Bools) -> Floats:
     return np.array([low, np.where(high > low, high + 0.15 * (high - low), low + 1)])
 
 
+def _title(tail: Tail) -> str:
+    value = rf"\geq {tail.z:.1f}" if tail.is_bound else f"= {tail.z:.1f}"
+    return f"Global significance $z {value}$"
+
+
 def _projection(
-    ax: Axes, is_data: Bools, counted: Floats, is_marked: Bools, values: Floats, ends: Floats
-) -> None:
-    bins = int(np.clip(1.5 * np.sqrt(is_data.sum()), *_BINS))
-    edges = np.asarray(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]).tick_values(*ends))
-
-    def summed(weights: Floats) -> Floats:
-        return np.histogram(values, edges, weights=weights)[0]
-
-    plain, background = {"bins": edges, "flow": None, "ax": ax}, summed(-counted * ~is_data)
-    mplhep.histplot(background, histtype="fill", color="0.8", label="background", **plain)
-    spread = np.sqrt(summed(counted**2 * ~is_data))
-    hatching: dict[str, Any] = {"fill": False, "hatch": "/////", "lw": 0, "color": "0.45"}
-    low, high = background - spread, background + spread
-    ax.stairs(high, edges, baseline=low, label="its statistical error", **hatching)
-    if is_marked.any():
-        total = background + summed(counted * is_marked)
-        mplhep.histplot(total, color=style.RED, label="with the excess", yerr=False, **plain)
-    dots = {"color": "black", "markersize": 5, "elinewidth": 0.8, "label": "data"}
-    seen, errors = summed(counted * is_data), np.sqrt(summed(counted**2 * is_data))
-    mplhep.histplot(seen, yerr=errors, histtype="errorbar", **plain, **dots)
-    ax.set(xlim=edges[[0, -1]], ylim=(0, None), ylabel=f"events / {edges[1] - edges[0]:.3g}")
-    # A few events in a tail vanish on a linear scale.
-    if is_marked.any() and 0 < summed(counted * (is_marked & is_data)).max() < 0.05 * seen.max():
-        ax.set(yscale="log", ylim=(0.1 * np.median(np.abs(counted[is_data])), 2 * seen.max()))
+    name: str,
+    is_data: Bools,
+    counted: Floats,
+    shifts: Floats,
+    is_marked: Bools,
+    values: Floats,
+    ends: Floats,
+) -> Comparison:
+    edges = round_edges(ends[0], ends[1], is_data.sum())
+    in_bins = partial(summed, edges, values)
+    background, seen = in_bins(-counted * ~is_data), in_bins(counted * is_data)
+    variance = in_bins(counted**2 * ~is_data) + sum(in_bins(one) ** 2 for one in shifts.T)
+    lines: dict[str, Floats] = (
+        {"with the excess": background + in_bins(counted * is_marked)} if is_marked.any() else {}
+    )
+    own = seen, in_bins(counted**2 * is_data), {"background": background}, np.sqrt(variance)
+    return Comparison(name, "events", edges, *own, lines=lines)
 
 
 def _events(ax: Axes, is_data: Bools, is_marked: Bools, points: Floats) -> None:

@@ -85,11 +85,11 @@ def _solid(scene: Scene) -> Any:
     for place, level in enumerate(levels):
         for trace in moving[place]:
             trace.visible = place == start
-        visible = [True] * len(fixed) + [k == place for k, own in enumerate(moving) for _ in own]
+        visible = [k == place for k, own in enumerate(moving) for _ in own]
         steps.append(
             {
                 "method": "restyle",
-                "args": ["visible", visible],
+                "args": ["visible", visible, list(range(len(fixed), len(fixed) + len(visible)))],
                 "label": f"{level:.10g}",
             }
         )
@@ -154,9 +154,9 @@ def _marked(scene: Scene) -> Any:
     x, y, z = scene.points[own].T.astype(np.float64)
     marker = {"size": 2, "color": _shades(scene)[0][own], "colorscale": COLOUR_MAP}
     marker |= {"cmin": 0, "cmax": 1.15 * _SHADES}
-    return go.Scatter3d(
-        x=x, y=y, z=z, mode="markers", marker=marker, name="tagged cells", showlegend=True
-    )
+    # They would hide the surface that is drawn through them.
+    shown = {"showlegend": True, "visible": "legendonly" if scene.tagger == SIGNAL else True}
+    return go.Scatter3d(x=x, y=y, z=z, mode="markers", marker=marker, name="tagged cells", **shown)
 
 
 def _crest(scene: Scene) -> list[Any]:

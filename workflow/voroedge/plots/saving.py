@@ -1,5 +1,6 @@
 """Drawing a figure in the common style, and writing it with what made it."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,13 @@ from voroedge.plots import style
 
 # The default compression of a PNG is slower, and saves only a few percent.
 _OPTIONS: dict[str, Any] = {"pdf": {"dpi": 400}, "png": {"pil_kwargs": {"compress_level": 3}}}
+_STYLE = threading.RLock()  # matplotlib has one for the whole process.
 
 
 def save_figure(draw: Callable[[], Figure], *paths: str | Path) -> None:
     """In the format of each path's ending."""
     # From the defaults, so that a user's matplotlibrc changes nothing.
-    with matplotlib.style.context(["default", style.RC]):
+    with _STYLE, matplotlib.style.context(["default", style.RC]):
         figure = draw()
         page = _laid_out(figure)
         for path in paths:

@@ -131,8 +131,12 @@ def panels(
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
-def footnote(figure: Figure, notes: list[str]) -> None:
+def _typeset(text: str) -> str:
+    return text.replace("+-", "±").replace("<=", "≤").replace(">=", "≥").removesuffix(".")
+
+
+def footnote(figure: Figure, notes: list[str], letters: int = 140) -> None:
     """Warnings about the sample, so that they travel with the picture."""
     if notes:
-        lines = (textwrap.fill(f"Note: {note}.", 140) for note in notes)
+        lines = (textwrap.fill(f"Note: {_typeset(note)}.", letters) for note in notes)
         figure.supxlabel("\n".join(lines), fontsize=8, parse_math=False)

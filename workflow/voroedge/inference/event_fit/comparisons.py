@@ -1,27 +1,39 @@
 """The events beside the fitted model, in each invariant mass."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.stats import qmc
 
 from voroedge.background.mass_bins import STEP
-from voroedge.core.array_types import Floats
-from voroedge.inference.comparison import Comparison, invariant_masses
+from voroedge.inference.comparison import Comparison, invariant_masses, summed
 from voroedge.inference.event_fit.jet_bins import IMBALANCE_EDGES, LL_EDGES, closed
 from voroedge.inference.event_fit.jet_fit import JetFit
 from voroedge.inference.event_fit.spectrum_model import SpectrumModel
+from voroedge.inference.fitting.minimiser import Minimum
 
 _OF_PAIRS = {"background": "background", "z": "Z and photon", "signal": "cascade"}
 _OF_JETS = {"background": "background", "other": "cascade, another jet", "quark": "cascade"}
 _IN_A_BIN = 32
 
 
-def of_pairs(fitted: SpectrumModel, at: Floats) -> Comparison:
-    spectrum, parts = fitted.spectrum, fitted.components(at)
-    data = spectrum.data
-    masses = np.exp(np.add.outer(spectrum.edges[:-1], STEP * (np.arange(8) + 0.5) / 8)).ravel()
-    model = {label: (masses, np.repeat(parts[name][0] / 8, 8)) for name, label in _OF_PAIRS.items()}
-    top = min(1.2 * float(np.quantile(data.mass, 0.95)), masses[-1])
-    return Comparison.of("m_ll", "events", (data.mass, data.weight), model, (masses[0], top))
+def of_pairs(fitted: SpectrumModel, best: Minimum) -> Comparison:
+    spectrum, parts = fitted.spectrum, fitted.components(best.at)
+    data, control = spectrum.data, spectrum.control
+    masses = np.exp(np.add.outer(spectrum.edges[:-1], STEP * (np.arange(8) + 0.5) / 8))
+    model = {
+        label: (masses.ravel(), np.repeat(parts[name][0] / 8, 8))
+        for name, label in _OF_PAIRS.items()
+    }
+    limits = masses.min(), min(1.3 * float(np.quantile(data.mass, 0.95)), masses.max())
+    found = Comparison.of("m_ll", "events", (data.mass, data.weight), model, limits)
+    slopes = fitted.jacobian(best.at, best.free)[:, : len(masses)]
+    found = found.with_error(masses, slopes, best.covariance)
+    if not len(control):
+        return found
+    ratios = parts["background"][0] / (parts["background"][1] + 1e-300)
+    weights = control.weight * np.append(ratios, 0)[spectrum.bin_of(control.mass)]
+    return replace(found, control=summed(found.edges, control.mass, weights))
 
 
 def of_jets(fit: JetFit) -> list[Comparison]:
@@ -43,6 +55,8 @@ def of_jets(fit: JetFit) -> list[Comparison]:
     squares = np.sort(data.jet_lepton_squares, axis=1)
     seen = invariant_masses(squares[:, 0], squares[:, 1], data.mass[data.owner] ** 2, True)
     del seen["m_ll"]
+    slopes = fit.model.jacobian(fit.best.at, fit.best.free)
+    slopes = slopes.reshape(len(slopes), bins.shape[0], -1).sum(axis=1)
     return [
         Comparison.of(
             name,
@@ -50,6 +64,6 @@ def of_jets(fit: JetFit) -> list[Comparison]:
             (values, data.weight[data.owner]),
             {label: (spread[name], own) for label, own in weights.items()},
             (0, float(np.quantile(values, 0.96))),
-        )
+        ).with_error(spread[name].reshape(-1, _IN_A_BIN), slopes, fit.best.covariance)
         for name, values in seen.items()
     ]

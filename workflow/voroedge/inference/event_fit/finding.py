@@ -81,6 +81,6 @@ def _without_signal(finding: Finding, sample: Sample, search: EdgeSearch) -> Fin
     return replace(
         finding.with_drell_yan(drell_yan),
         goodness_of_fit=worst_of(agreement.of_spectrum(model, null)),
-        comparisons=lambda: [of_pairs(model, null.at)],
+        comparisons=lambda: [of_pairs(model, null)],
         converged=null.converged,
     )

@@ -106,7 +106,7 @@ class Measurement:
             finding.with_drell_yan(0 if is_z_false else yields.count("z")[0]),
             goodness_of_fit=self.goodness,
             comparisons=lambda: [
-                of_pairs(edge.model, edge.best.at),
+                of_pairs(edge.model, edge.best),
                 *(of_jets(self.fits[0]) if self.fits else []),
             ],
             probabilities=partial(yields.probabilities, self.fits[0] if self.fits else None),

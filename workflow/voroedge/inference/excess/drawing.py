@@ -25,7 +25,7 @@ def draw_nulls(ax: Axes, tail: Tail) -> None:
     least = np.exp(max(tail.log_p - 3, _LEAST_SHOWN))
     ax.set(yscale="log", ylim=(least, 1.5), ylabel="chance of a larger statistic")
     ax.set_xlabel("statistic: ln of the Bayes factor")
-    levels = range(1, int(tail.z) + 2, 1 + int(tail.z) // 6)
+    levels = range(1, int(tail.z) + 2, 1 + max(int(tail.z), 0) // 6)
     for z in (z for z in levels if ndtr(-z) > least and z > tail.z / 3):
         ax.axhline(ndtr(-z), color="0.7", lw=0.6, ls=":")
         ax.text(1.005, ndtr(-z), rf"${z}\sigma$", transform=ax.get_yaxis_transform(), va="center")

@@ -17,6 +17,7 @@ from voroedge.inference.limits.projection import (
     discovery_luminosity,
 )
 from voroedge.inference.limits.reach_result import TEST, Reach, limits_in_words
+from voroedge.inference.limits.workspace import workspace_of
 from voroedge.inference.verdict import POOR_FIT
 
 STEPS_AT_EACH = 3
@@ -74,13 +75,17 @@ def reach_of(
         warnings.warn(f"{source}: {doubt}", stacklevel=1)
     notes = [f"the masses are not projected: {fit}"] if isinstance(fit, str) else []
     message = "; ".join([*_sentences(fields, curve), *notes, TEST, *background.notes[:1]])
-    return Reach(
+    result = Reach(
         **fields,
         mass_errors=errors,
         cross_section_pb=cross_section,
         background="flavor" if background.is_one_sample else "simulated",
         message="; but ".join([message, *doubts]),
     )
+    pairs = zip(forecasts, bands, strict=True)
+    models = [workspace_of(one.templates, one.events, 5 * band[-1]) for one, band in pairs]
+    object.__setattr__(result, "_workspaces", models)
+    return result
 
 
 def _as_numbers(forecasts: list[Forecast]) -> dict[str, list[float]]:

@@ -71,6 +71,11 @@ class Reach(Summarised):
     test: str = TEST
     message: str
 
+    @property
+    def workspaces(self) -> list[dict[str, Any]]:
+        """For each luminosity, the HistFactory model, with the expected background as its data."""
+        return list(getattr(self, "_workspaces", []))  # No field, since the fields are the JSON.
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the expected significance against the luminosity.
 

@@ -5,12 +5,12 @@ would then show the same patch, so the test against the control has the last wor
 """
 
 import math
-import warnings
 from dataclasses import replace
 
 from voroedge.background.choice import Refusal, Wish, background_for
 from voroedge.background.events import LEAST_POINTS, Events
 from voroedge.background.pairs import lack_of_flavors
+from voroedge.core.process import without_warnings
 from voroedge.inference.excess.search import EXPERIMENTS, Search
 from voroedge.inference.verdict import NEEDED_P, Finding
 from voroedge.inputs.points.points import Points
@@ -22,7 +22,7 @@ def supported(finding: Finding, data: Points, background: str | Points, seed: in
     """The control is a file, or else a table's rows of different flavour."""
     if finding.log_p > _WORTH_TESTING or finding.is_poor:
         return finding
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # The fit gave them.
+    with without_warnings():  # The fit gave them.
         events = Events.of(data)
         if isinstance(background, Points):
             chosen = background_for(events, Wish(background=Events.of(background)))

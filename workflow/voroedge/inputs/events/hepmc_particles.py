@@ -1,13 +1,13 @@
 """The particle and vertex lines of HepMC events, and which leptons come from a hadron's decay."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.process import without_warnings
 from voroedge.inputs.events.particle_level import Particles
 from voroedge.inputs.events.records import NO_MOTHER, is_hadron
 
@@ -57,7 +57,7 @@ def _lines(
     event = np.repeat(np.arange(len(events)), list(map(len, found)))
     lines = [line for own in found for line in own]
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with without_warnings(Warning):
             table = np.loadtxt(lines, usecols=columns, ndmin=2, comments=None, encoding="latin-1")
     except ValueError:
         raise Malformed from None

@@ -14,6 +14,7 @@ import numpy as np
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.core.files import without_pgs_marks
+from voroedge.core.process import without_warnings
 from voroedge.core.streams import whole_events
 from voroedge.inputs.events.madgraph_banner import banner_run
 from voroedge.inputs.events.records import Missing, Objects, Reconstructed, Run
@@ -110,7 +111,7 @@ def _numbers(lines: list[bytes], numbers: Ints, path: Path) -> Floats:
 
 def _parsed(lines: list[bytes]) -> Floats | None:
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with without_warnings(Warning):
             text = io.StringIO(b"\n".join(lines).decode("latin-1"))
             table = np.loadtxt(text, ndmin=2, comments=None)
     except ValueError:

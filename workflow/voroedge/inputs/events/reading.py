@@ -17,6 +17,7 @@ from voroedge.inputs.events.lhco import read_lhco
 from voroedge.inputs.events.lhe import read_lhe
 from voroedge.inputs.events.records import Chunk, GeneratorRecord, Reconstructed, Run
 from voroedge.inputs.events.root_branches import is_of_events
+from voroedge.inputs.events.skims import Skim
 from voroedge.inputs.options import InputOptions
 
 _NAMES = {"lhe": "Les Houches", "lhco": "LHCO", "hepmc": "HepMC"}
@@ -63,16 +64,20 @@ def inputs_of(source: Any, name: str) -> list[Input]:
     files = [one for one in source if isinstance(one, str | os.PathLike)]
     paths = iter(listed(files) if files else ())
     return [
-        next(paths)
-        if isinstance(one, str | os.PathLike)
-        else InMemory(Path(own := f"{name}[{place}]"), one, tree_of(one, own))
+        next(paths) if isinstance(one, str | os.PathLike) else _in_memory(one, f"{name}[{place}]")
         for place, one in enumerate(source)
     ]
 
 
+def _in_memory(item: Any, name: str) -> InMemory:
+    if isinstance(item, Skim):
+        return InMemory(Path(item.header["source"]), item, None)
+    return InMemory(Path(name), item, tree_of(item, name))
+
+
 def _is_one_input(item: Any, name: str) -> bool:
     """As opposed to a row of numbers."""
-    return isinstance(item, str | os.PathLike) or tree_of(item, name) is not None
+    return isinstance(item, str | os.PathLike | Skim) or tree_of(item, name) is not None
 
 
 def path_of(one: FileName | InMemory) -> Path:
@@ -105,8 +110,17 @@ def read_events(
         left = None if left is None else left - first
 
 
+def read_address(address: str, options: InputOptions) -> Iterator[Chunk]:
+    """Of a ROOT file on a server."""
+    from voroedge.inputs.events.root import read_root
+
+    return read_root(Path(Path(address).name), options, None, address)
+
+
 def holds_events(one: Input, options: InputOptions, columns: Sequence[str] = ()) -> bool:
     """As opposed to a table. columns: the user's axes; what has them all is a table."""
+    if isinstance(one, InMemory) and isinstance(one.data, Skim):
+        return True
     if isinstance(one, InMemory):
         return one.tree is not None and _are_events(one.tree.keys(), options, columns)
     kind = kind_of(one)
@@ -133,6 +147,9 @@ def _are_events(names: list[str], options: InputOptions, columns: Sequence[str])
 
 
 def _chunks(one: Input, options: InputOptions, limit: int | None) -> Iterator[Chunk]:
+    if isinstance(one, InMemory) and isinstance(one.data, Skim):
+        yield from one.data.chunks(options)
+        return
     path, kind = path_of(one), "memory" if isinstance(one, InMemory) else kind_of(one)
     _check_kind(one, kind, options)
     if limit == 0:

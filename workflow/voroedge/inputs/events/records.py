@@ -8,6 +8,9 @@ from voroedge.core.array_types import Bools, Floats, Ints
 
 NO_MOTHER = -1
 
+FIRST_EVENTS = 1000
+"""Of a file: so many are looked at to tell its process from another."""
+
 
 @dataclass(frozen=True)
 class Run:

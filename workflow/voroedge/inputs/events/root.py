@@ -1,6 +1,7 @@
 """Events from ROOT trees and their likes, in chunks, reading only the branches that are needed."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from voroedge.inputs.events.branch_map import from_map, read_map
 from voroedge.inputs.events.records import (
     Chunk,
     GeneratorRecord,
+    Missing,
     Objects,
     Reconstructed,
     Run,
@@ -34,9 +36,12 @@ from voroedge.inputs.root_files import only_one, opened_trees
 _MOST_TREES_NAMED = 2
 
 
-def read_root(path: Path, options: InputOptions, limit: int | None = None) -> Iterator[Chunk]:
+def read_root(
+    path: Path, options: InputOptions, limit: int | None = None, address: str | None = None
+) -> Iterator[Chunk]:
+    """address: where it lies on a server; `path` is then only its name."""
     branches = read_map(options.branches)
-    with opened_trees(path, options.tree or (branches or {}).get("tree")) as trees:
+    with opened_trees(path, options.tree or (branches or {}).get("tree"), address) as trees:
         tree, layout = _chosen(trees, branches, path)
         directory = tree.file.root_directory
         if pattern_for(path, options.stated_cross_sections):
@@ -80,19 +85,39 @@ def _read(
             yield replace(record, run=run, verdicts=verdicts)
             continue
         if options.needs_b_tags and b_tag is None:
-            b_tag = BTag.of(entries, paths, layout, options)
+            b_tag = _b_tag(entries, paths, layout, options)
         leptons, jets, stored = _objects(entries, layout, kept, b_tag, checks)
-        needs_phi = options.needs_direction
         yield Reconstructed(
             leptons,
             jets,
             weight,
             progress,
             str(b_tag) if b_tag else None,
-            missing_of(entries, paths, layout, needs_phi) if options.needs_missing else None,
+            _missing(entries, paths, layout, options) if options.needs_missing else None,
             run,
             replace(verdicts, stored=stored),
         )
+
+
+def _b_tag(
+    entries: Entries, paths: list[str], layout: Layout, options: InputOptions
+) -> BTag | None:
+    if options.takes_what_is_there and options.b_tag is None:
+        with suppress(InputError):
+            return BTag.of(entries, paths, layout, options)
+        return None
+    return BTag.of(entries, paths, layout, options)
+
+
+def _missing(
+    entries: Entries, paths: list[str], layout: Layout, options: InputOptions
+) -> Missing | None:
+    if not options.takes_what_is_there:
+        return missing_of(entries, paths, layout, options.needs_direction)
+    for needs_phi in True, False:
+        with suppress(InputError):
+            return missing_of(entries, paths, layout, needs_phi)
+    return None
 
 
 def has_known_branches(path: Path, tree: str | None) -> bool:

@@ -1,10 +1,10 @@
 """The same input as a detector with another energy scale for jets would have left it."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
+from voroedge.core.process import without_warnings
 from voroedge.inputs.events.reading import inputs_of, read_events
 from voroedge.inputs.events.records import Chunk, GeneratorRecord
 from voroedge.inputs.options import InputOptions
@@ -29,7 +29,7 @@ def with_jet_scale(
         left = left and max(table.selection.totals.events, 1)
         events = read_events([one], replace(options, max_events=left))
         shifted = (replace(part, chunk=_shifted(part.chunk, factor)) for part in events)
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # They were given.
+        with without_warnings():  # They were given.
             (selection,) = joined_by_file(select(shifted, options))
         found.append(EventTable.of(scaled(selection, table.selection.scale)))
     return found

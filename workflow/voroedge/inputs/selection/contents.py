@@ -5,9 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.inputs.events.records import Chunk, GeneratorRecord
-
-FIRST_EVENTS = 1000
+from voroedge.inputs.events.records import FIRST_EVENTS, Chunk, GeneratorRecord
 
 _LIGHT_PARTONS = (1, 2, 3, 4, 21)
 # Among some twenty traits, two runs of one process differ by this much once in 100,000 times.

@@ -9,8 +9,8 @@ import numpy as np
 
 from voroedge.core.provenance import plain
 from voroedge.inputs.events.reading import Events
-from voroedge.inputs.events.records import Run
-from voroedge.inputs.selection.contents import FIRST_EVENTS, Content
+from voroedge.inputs.events.records import FIRST_EVENTS, Run
+from voroedge.inputs.selection.contents import Content
 
 _SAME_ERRORS, _SAME_SHARE = 4, 0.02
 _BIASED = 1.1

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,8 @@ from voroedge.core.errors import InputError
 from voroedge.inputs.cross_sections import refuse_unused
 from voroedge.inputs.options import InputOptions
 from voroedge.kinematics.cascade import Cascade
+from voroedge.study.analyses.checks import analysis_faults, content_faults
+from voroedge.study.analyses.settings import Analysis
 from voroedge.study.processes.records import PROCESSES
 from voroedge.study.scenarios.kinds import KINDS, build
 from voroedge.study.scenarios.toys import Ball
@@ -43,6 +45,7 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
         for name, settings in config["scenarios"].items():
             if name in KINDS and isinstance(settings, dict):
                 settings.setdefault("kind", name)
+    _list_sample_files(config.get("analyses"))
     for key in "samples", "detectors":
         if isinstance(config.get("simulation"), dict):
             _drop_nulls(config["simulation"].get(key))
@@ -55,6 +58,11 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     _refuse(
         [*_scenario_faults(scenarios), *_file_faults(sources), *_dataset_faults(config["datasets"])]
     )
+    analyses = [Analysis(*one) for one in config["analyses"].items()]
+    simulation = config["simulation"]
+    _refuse([f"analyses.{k.name}{one}" for k in analyses for one in analysis_faults(k, simulation)])
+    for analysis in analyses:
+        simulation["samples"] |= {name: one.request for name, one in analysis.points.items()}
     _refuse(
         [
             *_extension_faults(config["extensions"]),
@@ -73,6 +81,11 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     return config
 
 
+def refuse_unfit_files(analyses: Iterable[Analysis]) -> None:
+    """Apart from the other checks, since this opens files, which a cluster's jobs need not redo."""
+    _refuse([f"analyses.{one.name}{fault}" for one in analyses for fault in content_faults(one)])
+
+
 def read_schema(path: str | Path) -> Config:
     """With the choices of process, which their records give."""
     schema: Config = yaml.safe_load(Path(path).read_bytes())
@@ -88,6 +101,14 @@ def _drop_nulls(entries: Any) -> None:
     for name in list(entries) if isinstance(entries, dict) else ():
         if entries[name] in (None, "null", "None"):
             del entries[name]
+
+
+def _list_sample_files(settings: Any) -> None:
+    """A single name stands for a list of one."""
+    for key, value in settings.items() if isinstance(settings, dict) else ():
+        if key == "files" and isinstance(value, str):
+            settings[key] = [value]
+        _list_sample_files(value)
 
 
 def _typed(value: Any) -> Any:

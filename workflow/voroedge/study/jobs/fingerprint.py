@@ -32,7 +32,7 @@ def fingerprint(script: Path, kind: str | None = None, draws: bool = False) -> s
 
 
 def _only_draws(path: Path) -> bool:
-    return path.parent == _PACKAGE / "plots" or path == _PACKAGE / "voronoi" / "drawing.py"
+    return path.parent == _PACKAGE / "plots" or path.name == "drawing.py"
 
 
 @functools.cache

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from voroedge.core.errors import InputError
+from voroedge.core.process import exiting_on_sigterm
 from voroedge.core.provenance import recording
 from voroedge.core.storage import read_made_by
 
@@ -51,7 +52,7 @@ def run(main: Callable[[Job], None], job: Job) -> None:
         warnings.showwarning = lambda message, *_, **__: log.warning("%s", message)
         log.setLevel(logging.INFO)
         try:
-            with recording(*_lineage(job)):
+            with exiting_on_sigterm(), recording(*_lineage(job)):
                 main(job)
         except InputError as error:
             log.error("%s", error)

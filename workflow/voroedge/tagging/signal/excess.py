@@ -9,7 +9,6 @@ from scipy.stats import rankdata
 
 from voroedge.background.choice import Chosen
 from voroedge.background.events import Events
-from voroedge.background.model import Background, Prediction
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.seeds import stream
 
@@ -50,7 +49,8 @@ class Excess:
             found = cls.counted(points, prediction.values[owner] / prediction.gain, owner)
             is_excess = np.bincount(owner, found._is_clear(cell, nearby)) > 0
             prediction = background.fitted(without=is_excess)
-        shifts = _shifts(background, prediction, ~is_excess)[owner]
+        shifts = background.shifts(prediction, ~is_excess)[owner] / prediction.gain
+        shifts = np.pad(shifts, [(0, 0), (0, _UNCERTAINTIES)])
         of_cells = np.column_stack([np.bincount(cell, one) for one in shifts.T])
         main = np.linalg.svd(of_cells, full_matrices=False)[2][:_UNCERTAINTIES]
         is_hidden = ~chosen.masked.is_used[: len(events.weight)] if chosen.masked else cell[:0]
@@ -97,10 +97,3 @@ def _neighbourhoods(points: Floats) -> tuple[Ints, Ints]:
     tree = KDTree(ranks[stream(0, "neighbourhoods").choice(len(ranks), count, replace=False)])
     most = int(np.clip(count // 6, 1, _NEIGHBOURHOODS[-1]))
     return tree.query(ranks)[1], tree.query(tree.data, np.arange(most) + 1)[1]
-
-
-def _shifts(background: Background, prediction: Prediction, is_used: Bools) -> Floats:
-    """(events, k), for independent uncertainties; at least as many as are kept."""
-    covariance = np.linalg.inv(prediction.information(background.is_data, is_used))
-    shifts = prediction.slopes @ np.linalg.cholesky(covariance) / prediction.gain
-    return np.pad(shifts, [(0, 0), (0, _UNCERTAINTIES)])

@@ -1,6 +1,5 @@
 """All that the network is told of a place: the excess round it, and the data's own cells."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ from scipy.spatial import KDTree
 from scipy.stats import chi2
 
 from voroedge.core.array_types import Floats, Singles
+from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
 from voroedge.tagging.multiscale.scores import descriptors_of
 from voroedge.tagging.signal.density import Density
@@ -49,7 +49,7 @@ class Survey:
         sites = np.clip(density.placed(_thinned(rows, weights)), -half, half)
         if len(sites) < _LEAST_CELLS:
             sites = np.vstack([sites, density.centres[:_LEAST_CELLS]])
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # Of thin cells.
+        with without_warnings():  # Of thin cells.
             cells = tessellate(sites, (-half, half))
         rings = descriptors_of(cells, cells.features())[:, cells._diagram.cell_of_row]
         sizes = np.log(cells.volumes), np.full(len(sites), np.log(len(sites)))

@@ -1,0 +1,145 @@
+"""A skim: what any selection needs of one file, so that the file itself is read only once.
+
+Each event keeps its weight, its missing pT and its verdicts, so that every count stays what it was.
+Only those that may have a lepton pair keep their leptons and jets.
+A generator's record stays whole.
+"""
+
+import json
+import zipfile
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass, fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from voroedge.core.errors import InputError
+from voroedge.core.provenance import plain
+from voroedge.core.storage import FORMAT_VERSION, atomic
+from voroedge.inputs.events.records import (
+    FIRST_EVENTS,
+    Chunk,
+    GeneratorRecord,
+    Missing,
+    Objects,
+    Reconstructed,
+    Run,
+    Verdicts,
+)
+from voroedge.inputs.options import InputOptions
+
+_HEADER = "skim.json"
+_OF_A_RECORD = "event", "pid", "status", "mother", "momentum"
+
+
+def write_skim(chunks: Iterable[Chunk], source: str, path: str | Path) -> None:
+    """source: the name by which messages will know it."""
+    headers, events = [], 0
+    with (
+        atomic(path) as scratch,
+        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, True, 1) as zip_,
+    ):
+        for number, chunk in enumerate(chunks):
+            for name, array in _arrays(chunk, events < FIRST_EVENTS).items():
+                with zip_.open(f"{number}/{name}.npy", "w", force_zip64=True) as file:
+                    np.save(file, array, allow_pickle=False)
+            verdicts, events = chunk.verdicts, events + len(chunk.weight)
+            own = {"run": chunk.run and asdict(chunk.run), "b_tag": getattr(chunk, "b_tag", None)}
+            own |= {"cuts": list(verdicts.of_events), "objects": verdicts.of_objects}
+            headers.append(own | {"stored": verdicts.stored})
+        header = {"format": FORMAT_VERSION, "source": source, "events": events, "chunks": headers}
+        zip_.writestr(_HEADER, json.dumps(plain(header)))
+
+
+@dataclass(frozen=True)
+class Skim:
+    """given: the cross section that the user states. k_factor: on that, or on the file's own."""
+
+    path: Path
+    given: Run | None = None
+    k_factor: float = 1
+
+    @cached_property
+    def header(self) -> dict[str, Any]:
+        try:
+            with zipfile.ZipFile(self.path) as file:
+                header = dict(json.loads(file.read(_HEADER)))
+        except (zipfile.BadZipFile, KeyError, ValueError) as error:
+            raise InputError(f"{self.path}: is a damaged skim; delete it, and run again") from error
+        if header.get("format") != FORMAT_VERSION:
+            cause = f"skim format {header.get('format')}, but this voroedge reads {FORMAT_VERSION}"
+            raise InputError(f"{self.path}: {cause}")
+        return header
+
+    def chunks(self, options: InputOptions) -> Iterator[Chunk]:
+        headers = self.header["chunks"]
+        with np.load(self.path, allow_pickle=False) as file:
+            for number, own in enumerate(headers):
+                prefix = f"{number}/"
+                arrays = {k.removeprefix(prefix): file[k] for k in file if k.startswith(prefix)}
+                chunk = _chunk(arrays, own, (number + 1) / len(headers))
+                if isinstance(chunk, Reconstructed) and len(chunk.weight):
+                    self._refuse_lacks(chunk, options)
+                    chunk = replace(chunk, b_tag=chunk.b_tag if options.needs_b_tags else None)
+                yield self._rated(chunk)
+
+    def _rated(self, chunk: Chunk) -> Chunk:
+        run, factor = self.given or chunk.run, self.k_factor
+        if run:
+            run = replace(run, cross_section=factor * run.cross_section, error=factor * run.error)
+        return replace(chunk, run=run, weight=factor * chunk.weight)
+
+    def _refuse_lacks(self, chunk: Reconstructed, options: InputOptions) -> None:
+        source, missing = self.header["source"], chunk.missing
+        if options.needs_missing and not missing:
+            remedy = "name it in a branch map, as met"
+            raise InputError(f"{source}: has no missing momentum that we know; {remedy}")
+        if options.needs_direction and missing and missing.phi is None:
+            remedy = "name it in a branch map, as met_phi"
+            raise InputError(f"{source}: has no azimuth of the missing pT; {remedy}")
+        if options.needs_b_tags and not chunk.b_tag:
+            raise InputError(f"{source}: say what a b jet is, with b_tag under reading")
+
+
+def _arrays(chunk: Chunk, is_first: bool) -> dict[str, Any]:
+    """is_first: a file's first events stay whole, since they tell its process from another."""
+    count = len(chunk.weight)
+    verdicts = np.array([*chunk.verdicts.of_events.values()], bool).reshape(
+        len(chunk.verdicts.of_events), count
+    )
+    arrays: dict[str, Any] = {"weight": chunk.weight, "verdicts": verdicts}
+    if isinstance(chunk, GeneratorRecord):
+        return arrays | {name: getattr(chunk, name) for name in _OF_A_RECORD}
+    is_kept = np.bincount(chunk.leptons.event, minlength=count) > 1
+    is_kept &= verdicts.all(axis=0)
+    is_kept[: FIRST_EVENTS * is_first] = True
+    for kind, objects in ("leptons", chunk.leptons), ("jets", chunk.jets):
+        own = objects.take(is_kept[objects.event])
+        arrays |= {f"{kind}.{name}": values for name, values in vars(own).items()}
+    if chunk.missing:
+        arrays["met"] = chunk.missing.pt
+    if chunk.missing and chunk.missing.phi is not None:
+        arrays["met_phi"] = np.where(is_kept, chunk.missing.phi, 0)
+    return arrays
+
+
+def _chunk(arrays: dict[str, Any], header: dict[str, Any], progress: float) -> Chunk:
+    run, weight = header["run"] and Run(**header["run"]), arrays["weight"]
+    verdicts = Verdicts(
+        dict(zip(header["cuts"], arrays["verdicts"], strict=True)),
+        {cut: np.array(counts) for cut, counts in header["objects"].items()},
+        header["stored"] and np.array(header["stored"]),
+    )
+    if "pid" in arrays:
+        particles = {name: arrays[name] for name in _OF_A_RECORD}
+        return GeneratorRecord(
+            **particles, weight=weight, progress=progress, run=run, verdicts=verdicts
+        )
+    leptons, jets = (
+        Objects(*(arrays[f"{kind}.{one.name}"] for one in fields(Objects)))
+        for kind in ("leptons", "jets")
+    )
+    missing = Missing(arrays["met"], arrays.get("met_phi")) if "met" in arrays else None
+    return Reconstructed(leptons, jets, weight, progress, header["b_tag"], missing, run, verdicts)

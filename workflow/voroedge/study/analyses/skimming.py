@@ -1,0 +1,54 @@
+"""From an input file to its skim, and from a sample's skims to the commands' input."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from voroedge.core.errors import InputError
+from voroedge.core.files import listed
+from voroedge.inputs.addresses import fetched, is_address
+from voroedge.inputs.events.reading import read_address, read_events
+from voroedge.inputs.events.records import Chunk, Run
+from voroedge.inputs.events.skims import Skim, write_skim
+from voroedge.inputs.options import InputOptions, SkimOptions
+
+
+def skim(file: str, reading: Mapping[str, Any], path: str) -> None:
+    options = SkimOptions(**reading)
+    if not is_address(file):
+        write_skim(_chunks(Path(file), options), file, path)
+        return
+    try:
+        with fetched(file) as copy:
+            chunks = _chunks(copy, options) if copy else read_address(file, options)
+            write_skim(chunks, file, path)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from error
+
+
+def _chunks(file: Path, options: InputOptions) -> Iterator[Chunk]:
+    return (one.chunk for one in read_events(listed(file), options))
+
+
+@dataclass(frozen=True)
+class Skimmed:
+    """A sample as a job has it."""
+
+    name: str
+    role: str
+    is_simulated: bool
+    skims: list[Skim]
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any], paths: Sequence[str]) -> "Skimmed":
+        name, role, size = (settings[key] for key in ("name", "role", "cross_section"))
+        given = size and Run(size, 0, identity=f"{role}.{name}", origin="the config", is_given=True)
+        skims = [Skim(Path(path), given, settings["k_factor"] or 1) for path in paths]
+        return cls(name, role, settings["is_simulated"], skims)
+
+
+def samples_of(settings: Mapping[str, Any], inputs: Any) -> list[Skimmed]:
+    """inputs: a job's, with each sample's skims under its place among them."""
+    samples = enumerate(settings["samples"])
+    return [Skimmed.of(one, inputs[f"sample_{place}"]) for place, one in samples]
