@@ -172,7 +172,7 @@ collider: # the method at three levels of the simulation, for the target of that
         background_events: 10
         cuts: {lepton_pt: 20, jet_pt: 35, met: 150}
       whole_spectrum: {spectra: [whole_spectrum], masses: [780, 310, 230, 160], events: 300, samples: 15}
-      pile_up: {spectra: [paper, sps1a], detector: pile_up, events: 350, samples: 8}
+      pile_up: {spectra: [paper, sps1a], detector: pile_up, events: 200, samples: 8}
   searches: # the significance; nulls: the most pseudo-experiments behind one p-value
     events: 11000
     signal_events: [0, 150, 300, 600]

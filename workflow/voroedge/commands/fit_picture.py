@@ -63,7 +63,9 @@ def save_picture(
         return
     table = pd.DataFrame({"score": score, "tagged": False})
     shown = cells, table, points, box, result.folded, boundary, tagger
-    save_figure(lambda: fit_summary(result, partial(fitted_boundary, *shown)), *pictures)
+    # Without a signal the cells would show only the background's slopes.
+    slices = partial(fitted_boundary, *shown) if result.p_value <= FALSE_ALARMS else None
+    save_figure(lambda: fit_summary(result, slices), *pictures)
 
 
 def _of_events(data: Points, has_box: bool, boundary: Boundary | None) -> tuple[Floats, Box]:

@@ -13,15 +13,16 @@ from voroedge.plots import style
 _WIDTH, _ROW, _SLICES, _MARGIN = 10, 3.0, 6.6, 0.5
 
 
-def fit_summary(found: Fit, draw_slices: Callable[[SubFigure], None]) -> Figure:
+def fit_summary(found: Fit, draw_slices: Callable[[SubFigure], None] | None) -> Figure:
     comparisons = [Comparison.from_numbers(*one) for one in found.histograms.items()]
     profile = found.profile.get("m1")
     rows = (len(comparisons) + bool(profile)) // 3 + 1
-    figure = style.blank(_WIDTH, rows * _ROW + _SLICES + _MARGIN)
+    heights = [rows * _ROW, *[_SLICES] * bool(draw_slices)]
+    figure = style.blank(_WIDTH, sum(heights) + _MARGIN)
     figure.suptitle(_title(found), fontsize=12)
     style.footnote(figure, found.message.split("; but ")[bool(found.intervals) :], 190)
-    halves = figure.add_gridspec(2, height_ratios=[rows * _ROW, _SLICES])
-    above, below = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
+    halves = figure.add_gridspec(len(heights), height_ratios=heights)
+    above = figure.add_subfigure(halves[0])
     grid = above.add_gridspec(2 * rows, 3, height_ratios=[3, 1] * rows)
     cells = ((2 * row, column) for row in range(rows) for column in range(3))
     entries: dict[str, Artist] = {}
@@ -37,7 +38,8 @@ def fit_summary(found: Fit, draw_slices: Callable[[SubFigure], None]) -> Figure:
     key.set_axis_off()
     names = sorted(entries, key=lambda name: (name != "data", "cascade" not in name))
     key.legend(map(entries.__getitem__, names), names, loc="center", fontsize=10, handlelength=1.5)
-    draw_slices(below)
+    if draw_slices:
+        draw_slices(figure.add_subfigure(halves[1]))
     return figure
 
 

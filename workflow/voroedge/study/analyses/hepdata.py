@@ -34,7 +34,9 @@ def write_submission(results: Results, workspaces: Iterable[Path], path: str) ->
         submission.add_table(table)
     for file in workspaces:
         description = f"The likelihood for the region and the signal {file.stem}, for pyhf"
-        submission.add_additional_resource(description, str(file.resolve()), True, "HistFactory")
+        submission.add_additional_resource(
+            description, str(file.resolve()), copy_file=True, file_type="HistFactory"
+        )
     # hepdata_lib validates the submission, and leaves its archive in the working directory.
     with atomic(path) as scratch, TemporaryDirectory() as folder, chdir(folder):
         submission.create_files("submission")

@@ -57,7 +57,7 @@ class Results:
             return None
         region = max(tested, key=lambda name: tested[name]["z"])
         log_p = float(log_ndtr(-tested[region]["z"])) + math.log(len(tested))
-        return region, tested[region], max(-float(ndtri_exp(min(log_p, -1e-9))), 0)
+        return region, tested[region], -float(ndtri_exp(min(log_p, -1e-9)))
 
     def limits(self, signal: str) -> Iterator[dict[str, Any]]:
         """For each region, in pb. Without data there is no observed one."""

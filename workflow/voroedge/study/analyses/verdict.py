@@ -29,6 +29,9 @@ def _of_the_excess(results: Results) -> Iterator[str]:
         yield "No region could be tested for an excess."
         return
     region, answer, z = largest
+    if answer["z"] < 0:
+        yield "The data show no excess: in every region z is below 0."
+        return
     words = "no significant excess" if z < _EVIDENCE else "evidence of an excess"
     words = words if z < _DISCOVERY else f"an excess of over {_DISCOVERY} sigma"
     own = f"z {'is at least' if answer['is_bound'] else '='} {answer['z']:.1f}"
@@ -39,7 +42,7 @@ def _of_the_excess(results: Results) -> Iterator[str]:
         yield (
             f"That z allows for every place in its region, but {count} regions were searched, and "
             f"each is a further chance of a fluctuation. With the p-value multiplied by {count}, z "
-            f"is {z:.1f}. If the regions share events, that errs on the safe side."
+            f"is {'below 0' if z < 0 else f'{z:.1f}'}. If the regions share events, that errs on the safe side."
         )
 
 

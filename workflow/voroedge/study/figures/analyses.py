@@ -17,7 +17,7 @@ from voroedge.study.analyses.grid import axis_name
 from voroedge.study.analyses.results import Results
 
 _BAND = "#F5BB54"
-_FAINT = 0.05  # A signal under this share of the highest bin needs a logarithmic axis.
+_FAINT = 0.1  # A signal under this share of the highest bin needs a logarithmic axis.
 
 
 def distributions(histograms: Mapping[str, Any], region: str, luminosity: float | None) -> Figure:
