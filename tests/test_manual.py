@@ -27,6 +27,7 @@ PLANNING = {
     r"(envs/run )?pip install (.*)": r"pip install --dry-run --no-deps \2",
     r"envs/run pytest": "pytest --collect-only -n 0 -m '' tests/core",
     r"envs/run python benchmarks/(\w+).py": r"cd benchmarks && python -c 'import \1'",
+    r"\.ci/run.*": "bash -n .ci/run",
     r"envs/run sphinx-build .*": "sphinx-build --version",
 }
 
@@ -60,14 +61,20 @@ def agrees(shown, printed):
     texts = [
         re.sub(r"\+- (\S+)", r"+\1 -\1", " ".join(one.split())) for one in (shown, " ".join(lines))
     ]
-    numbers = [[float(n.replace(",", "")) for n in re.findall(NUMBER, one)] for one in texts]
-    same_words = re.sub(NUMBER, "", texts[0]) == re.sub(NUMBER, "", texts[1])
-    return same_words and numbers[0] == pytest.approx(numbers[1], rel=0.1)
+    if re.sub(NUMBER, "", texts[0]) != re.sub(NUMBER, "", texts[1]):
+        return False
+    pairs = zip(*(re.findall(NUMBER, one.replace(",", "")) for one in texts), strict=True)
+    # Two in the last digit, or 0.5%, which is a tenth of the error of the example's m1.
+    return all(
+        float(new) == pytest.approx(float(old), 0.005, 2.01 * 0.1 ** len(old.partition(".")[2]))
+        for old, new in pairs
+    )
 
 
 def test_a_page_that_shows_another_output_is_noticed():
     assert agrees("...\nz = 5.1 +- 0.2\n", "Cut flow\nz = 5.12 +- 0.2\n")
-    assert not agrees("...\nz = 5.1\n", "z = 3.1\n")
+    assert not agrees("...\nz = 5.1\n", "z = 5.4\n")
+    assert not agrees("...\nmasses 527 +20 -19\n", "masses 531 +20 -19\n")
     assert not agrees("...\nz = 5.1\n", "p = 5.1\n")
 
 
@@ -92,7 +99,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 def test_configs_and_branch_maps_are_accepted(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for block in blocks(page, "yaml"):
-        for name in re.findall(r"[\w/]+\.(?:lhe\.gz|root)", block):
+        for name in re.findall(r"(?<![\w:/.*])[\w/*]+\.(?:lhe\.gz|root)", block):
             Path(name).parent.mkdir(exist_ok=True)
             Path(name).touch()
         document = yaml.safe_load(block)
@@ -115,7 +122,7 @@ def test_commands_print_what_the_page_shows(page, tmp_path):
 @pages_with("sh")
 def test_long_commands_can_be_planned(page, tmp_path):
     copy_checkout(tmp_path)
-    for name in "tests", "benchmarks":
+    for name in "tests", "benchmarks", ".ci":
         (tmp_path / name).symlink_to(ROOT / name)
     for line in "".join(blocks(page, "sh")).splitlines():
         # A report needs a finished run, and has its own test.

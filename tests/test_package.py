@@ -52,9 +52,10 @@ def test_a_wheel_carries_the_study_and_runs_it_without_a_checkout(tmp_path):
     wheel = next(WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"]))
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
-    command = [sys.executable, "-m", "voroedge", "study", "my run", "fig02"]
+    yields = "results/analyses/exclusion/tight/yields.json"
+    command = [sys.executable, "-m", "voroedge", "study", "my run", "fig02", yields]
     done = subprocess.run(
-        [*command, "--configfile", "config/quick.yaml"],
+        [*command, "--configfile", "config/quick.yaml", "config/example_analysis.yaml"],
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
         capture_output=True,
@@ -63,3 +64,4 @@ def test_a_wheel_carries_the_study_and_runs_it_without_a_checkout(tmp_path):
     assert done.returncode == 0, done.stderr
     assert str(ROOT / "config") not in done.stderr
     assert (tmp_path / "my run/results/figures/fig02.pdf").exists()
+    assert str(tmp_path / "site") in (tmp_path / "my run" / yields).read_text()

@@ -3,7 +3,7 @@ from importlib.resources import files
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import norm, poisson
+from scipy.stats import binom, norm, poisson
 
 from voroedge import InputError, significance
 from voroedge.background.by_sample import by_density
@@ -87,17 +87,17 @@ NULLS = {
 
 
 @pytest.mark.filterwarnings("ignore:.*events count as")
-@pytest.mark.parametrize("kind", NULLS)
-def test_no_signal_is_seldom_significant(kind, rng):
-    def p_value(seed):
+def test_no_signal_is_seldom_significant(rng):
+    def p_value(kind, seed):
         data, background = NULLS[kind](rng)
         options = {"background": background, "experiments": 79, "seed": seed, "threads": 1}
         return significance(data, box=BOX if data.ndim == 2 else None, **options).p_value
 
-    p_values = np.array([p_value(seed) for seed in range(30)])
-    # An exact test has more than 9 of 30 at or below 0.1 once in 2,000 times.
-    assert (p_values <= 0.1).sum() <= 9
-    assert 0.35 < p_values.mean() < 0.9
+    found = pd.DataFrame({kind: [p_value(kind, seed) for seed in range(30)] for kind in NULLS})
+    alarms, most = (found <= 0.1).sum(), binom.isf(0.003, found.size, 0.1)
+    assert alarms.sum() <= most and binom.cdf(most, found.size, 0.2) < 0.05  # A doubled rate fails.
+    assert (alarms <= binom.isf(0.001, len(found), 0.1)).all(), alarms
+    assert found.mean().between(0.35, 0.9).all(), found.mean()
 
 
 @pytest.mark.parametrize("against", ["sample", pytest.param("smooth", marks=pytest.mark.slow)])

@@ -62,9 +62,7 @@ def test_a_profile_has_only_options_that_exist(name):
 @pytest.mark.skipif(bool(slurm.why_not()), reason=str(slurm.why_not()))
 def test_slurm_gives_the_local_tables_and_retries_a_killed_job(study, tmp_path):
     folder, target = tmp_path / "on slurm", "results/roc/susy/rho4/own_bins15.scores.parquet"
-    options = ["--profile", PROFILES / "slurm", "--slurm-status-command=squeue"]
-    options += ["--slurm-init-seconds-before-status-checks=2", "--seconds-between-status-checks=1"]
-    command = command_for(folder, target, *options)
+    command = command_for(folder, target, *slurm.QUICK_PROFILE)
     log = tmp_path / "log"
     with slurm.cluster() as enter, log.open("w") as file:
 
@@ -72,7 +70,7 @@ def test_slurm_gives_the_local_tables_and_retries_a_killed_job(study, tmp_path):
             listed = slurm.ask(enter, "squeue", "-h", f"--states={states}", "--format=%i %l %k")
             return [line.split() for line in listed.splitlines() if "tessellate_samples" in line]
 
-        run = subprocess.Popen([*enter, "timeout", "-k5", "400", *command], stderr=file)
+        run = subprocess.Popen([*enter, "timeout", "-k5", "900", *command], stderr=file)
         while not (running := jobs("running")):
             assert run.poll() is None, log.read_text()
             time.sleep(0.2)

@@ -2,23 +2,14 @@
 
 import os
 import resource
-import signal
 import subprocess
 import time
 
-import psutil
 import pytest
 
-from support.study import command_for, snakemake
+from support.study import command_for, kill_with_its_jobs, snakemake
 
 TABLES = ["gini.csv", "roc.csv", "claims.csv"]
-
-
-def kill_with_its_jobs(process):
-    os.killpg(process.pid, signal.SIGSTOP)
-    for one in [*psutil.Process(process.pid).children(recursive=True), process]:
-        one.kill()
-    process.wait()
 
 
 @pytest.mark.slow

@@ -1,6 +1,8 @@
 """After a change, the jobs that it touches run again, and no others."""
 
 import os
+import subprocess
+import sys
 from contextlib import contextmanager
 
 import pytest
@@ -29,6 +31,20 @@ def test_plot_style_reruns_only_figures(study):
         again = planned(study)
     assert len(under(again, "figures")) == 46
     assert again - under(again, "figures") == {"manifest.json"}
+
+
+def test_a_results_own_drawing_reruns_no_fit_and_no_limit(study):
+    def fingerprint():
+        script = study / "workflow" / "scripts" / "try_limits.py"
+        code = "import sys, pathlib; from voroedge.study.jobs.fingerprint import fingerprint as f"
+        command = [sys.executable, "-c", f"{code}; print(f(pathlib.Path(sys.argv[1])))", script]
+        return subprocess.check_output(command, cwd=study / "workflow")
+
+    before = fingerprint()
+    with edited(study, "inference/drawing.py"), edited(study, "inference/limits/drawing.py"):
+        assert fingerprint() == before
+    with edited(study, "inference/fitting/minimiser.py"):
+        assert fingerprint() != before
 
 
 def test_a_sampler_reruns_its_samples_and_what_follows(study):

@@ -10,6 +10,14 @@ from pathlib import Path
 
 import psutil
 
+from support.study import ROOT
+
+QUICK_PROFILE = ["--profile", ROOT / "config/profiles/slurm", "--slurm-status-command=squeue"]
+QUICK_PROFILE += [
+    "--slurm-init-seconds-before-status-checks=2",
+    "--seconds-between-status-checks=1",
+]
+
 _PROGRAMS = ["slurmctld", "slurmd", "sbatch", "munged", "ip", "unshare", "nsenter"]
 _NAMESPACES = ["--net", "--mount", "--pid"]
 

@@ -1,12 +1,15 @@
 """The config and the workflow, as tests drive them."""
 
 import importlib.util
+import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 import yaml
 from snakemake.utils import update_config
@@ -54,6 +57,13 @@ def snakemake(folder, *arguments, overlay=None, cores=2, conda=False, fails=Fals
     printed = done.stdout + done.stderr
     assert bool(done.returncode) == fails, printed[-4000:]
     return printed
+
+
+def kill_with_its_jobs(process):
+    os.killpg(process.pid, signal.SIGSTOP)
+    for one in [*psutil.Process(process.pid).children(recursive=True), process]:
+        one.kill()
+    process.wait()
 
 
 def planned(folder, *targets, overlay=None, conda=False):

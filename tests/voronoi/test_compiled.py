@@ -1,6 +1,7 @@
 """The engine's exact arithmetic, its order of insertion, and its cache."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -16,10 +17,11 @@ from support.study import ROOT
 from voroedge.voronoi.compiled import exact
 from voroedge.voronoi.compiled.ordering import insertion_order
 
+COMPILING = "Compiling for this machine, which takes up to 20 s"
 SCRIPT = """
-import sys, numpy, voroedge
+import numpy, voroedge
 points = numpy.random.default_rng(0).random((1000, 3))
-print(voroedge.tessellate(points).features()["rsd"].sum(), "numba.cpython.rangeobj" in sys.modules)
+print(voroedge.tessellate(points).features()["rsd"].sum())
 """
 
 
@@ -77,40 +79,33 @@ def test_a_far_outlier_does_not_scramble_the_order(rng):
 
 
 def run_together(count, folder=ROOT / "workflow", **environment):
-    """Each process's result, and whether it had to load Numba's compiler."""
-    options = {"env": os.environ | environment, "cwd": folder, "stdout": subprocess.PIPE}
+    """Each process's result, and the lines that it said."""
+    options = {"env": os.environ | environment, "cwd": folder, "text": True}
+    options |= dict.fromkeys(["stdout", "stderr"], subprocess.PIPE)
     processes = [subprocess.Popen([sys.executable, "-c", SCRIPT], **options) for _ in range(count)]
-    outputs = [process.communicate()[0].split() for process in processes]
+    outputs = [process.communicate() for process in processes]
     assert [process.returncode for process in processes] == [0] * count
-    return {(float(total), compiled == b"True") for total, compiled in outputs}
+    return {(float(total), *said.splitlines()) for total, said in outputs}
 
 
 @pytest.mark.slow
-def test_a_cache_filled_twice_at_once_works_and_so_does_a_damaged_one(tmp_path):
+def test_a_cache_filled_twice_at_once_works_and_a_damaged_one_mends_itself(tmp_path):
     cold = run_together(2, NUMBA_CACHE_DIR=str(tmp_path))
-    ((total, compiled),) = run_together(1, NUMBA_CACHE_DIR=str(tmp_path))
-    assert cold == {(total, True)}
-    assert not compiled
+    ((total,),) = run_together(1, NUMBA_CACHE_DIR=str(tmp_path))
+    assert cold == {(total, COMPILING)}
     assert len(list(tmp_path.rglob("*.nbc"))) == len(list(tmp_path.rglob("*.nbi")))
-    (file,) = tmp_path.rglob("*add_pyramids*.nbc")
-    file.write_bytes(file.read_bytes()[:100])
-    assert run_together(1, NUMBA_CACHE_DIR=str(tmp_path)) == {(total, True)}
+    for pattern in "*add_pyramids*.nbc", "*sort_by_stage*.nbi":
+        (file,) = tmp_path.rglob(pattern)
+        file.write_bytes(file.read_bytes()[:100])
+    assert run_together(1, NUMBA_CACHE_DIR=str(tmp_path)) == {(total, COMPILING)}
+    assert run_together(1, NUMBA_CACHE_DIR=str(tmp_path)) == {(total,)}
 
 
-OWN_CODE = """
-import logging, numba, numpy, voroedge
-logging.basicConfig(level="INFO")
-voroedge.tessellate(numpy.random.default_rng(0).random((100, 3))).features()
-print(numba.njit(lambda a: {"x": numpy.median(a @ a) + len([1j, 2j])}["x"])(numpy.eye(1)))
-"""
-
-
-@pytest.mark.slow
-def test_the_short_way_to_compile_works_and_leaves_numba_whole(tmp_path):
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    command = [sys.executable, "-c", OWN_CODE]
-    found = subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
-    assert found.stdout == "3.0\n" and "compiling in another way" not in found.stderr
+def test_only_the_documented_modules_of_numba_are_imported():
+    texts = (path.read_text() for path in (ROOT / "workflow" / "voroedge").rglob("*.py"))
+    lines = {one for text in texts for one in re.findall(r"(?:from|import) numba\b.*", text)}
+    allowed = r"import numba|from numba import types|from numba.extending .*|.*core import event"
+    assert lines and all(re.fullmatch(allowed, line) for line in lines), lines
 
 
 @pytest.mark.slow
@@ -121,7 +116,7 @@ def test_nowhere_to_write_a_cache(tmp_path):
     blocked = package / "voronoi" / "compiled" / "__pycache__"
     blocked.touch()
     places = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"], str(blocked))
-    ((total, compiled),) = run_together(1, tmp_path, **places)
-    assert compiled
+    ((total, remedy, compiling),) = run_together(1, tmp_path, **places)
+    assert "Set NUMBA_CACHE_DIR" in remedy and compiling == COMPILING
     assert not list(tmp_path.rglob("*.nbi"))
     assert total == run_together(1).pop()[0]

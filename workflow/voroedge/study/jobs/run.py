@@ -1,6 +1,5 @@
 """What every workflow script shares: a log, its provenance, and readable errors."""
 
-import ctypes
 import gc
 import logging
 import os
@@ -16,8 +15,6 @@ from voroedge.core.errors import InputError
 from voroedge.core.process import exiting_on_sigterm
 from voroedge.core.provenance import recording
 from voroedge.core.storage import read_made_by
-
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 
 class Job(Protocol):
@@ -37,7 +34,6 @@ def run(main: Callable[[Job], None], job: Job) -> None:
     start = time.perf_counter()
     gc.freeze()  # The collector need not search the libraries again and again.
     gc.set_threshold(50_000)
-    _keep_freed_memory()
     with Path(job.log[0]).open("w", encoding="utf-8", buffering=1) as file:
         # At the descriptor, since Pythia prints from C++.
         os.dup2(file.fileno(), sys.stdout.fileno())
@@ -66,16 +62,6 @@ def run(main: Callable[[Job], None], job: Job) -> None:
         seconds = time.perf_counter() - start
         log.info("wrote %s in %.1f s and %d MB", ", ".join(job.output), seconds, _peak_megabytes())
         sys.stdout.flush()
-    # All is written, and taking the libraries apart would take longer than many a job's work.
-    os._exit(0)
-
-
-def _keep_freed_memory() -> None:
-    """glibc would give each large array back to the system, and fault in the next page by page."""
-    if set_option := getattr(ctypes.CDLL(None), "mallopt", None):
-        set_option(_TRIM_THRESHOLD, 256 << 20)
-        for megabytes in 32, 128:  # An older glibc refuses the second.
-            set_option(_MMAP_THRESHOLD, megabytes << 20)
 
 
 def _lineage(job: Job) -> tuple[dict[str, Any], int | None]:
