@@ -12,7 +12,7 @@ analyses: {} # your own searches, for the target of that name; see example_analy
 
 scenarios:
   line:
-    events: 220
+    events: 280
     rho: [6]
     experiments: 1000
     batch_size: 1000
@@ -162,7 +162,7 @@ collider: # the method at three levels of the simulation, for the target of that
         samples: 2
       three_body:
         spectra: [three_body, three_body_z, three_body_soft]
-        events: 280
+        events: 220
         samples: 15
         background_events: 100
       tight:

@@ -51,6 +51,7 @@ def load(name):
 
 
 @pytest.mark.parametrize("output", ["m.csv", "m.parquet", "m.root"])
+@pytest.mark.filterwarnings("ignore:.*the rows have weights")
 def test_masses_of_several_files_in_each_format(run, rng, output, monkeypatch):
     monkeypatch.setattr(masses_module, "_ROWS_IN_A_CHUNK", 37)
     lhe.write_cascades(Path("signal.lhe"), SUSY, 50, rng)
@@ -68,6 +69,7 @@ def test_with_no_event_left_the_cut_flow_shows_why(run, output):
     assert load(output).shape == (0, 7)
 
 
+@pytest.mark.filterwarnings("ignore:.*the cuts remove every jet")
 def test_cuts_on_generator_records(run, rng):
     lhe.write_cascades(Path("signal.lhe"), SUSY, 20, rng)
     assert len(masses("events.lhe", b_jets=True)) == 160

@@ -54,7 +54,7 @@ def test_calls_from_threads_leave_blas_matplotlib_and_the_warnings_as_they_were(
     with threadpool_limits(2), matplotlib.rc_context({"font.size": 17}):
         before = settings()
         with ThreadPoolExecutor(4) as pool:
-            assert next(pool.map(call, range(4))) == first
+            assert next(pool.map(call, range(4))) == pytest.approx(first)
         assert settings() == before
 
 

@@ -90,6 +90,7 @@ def test_the_command_finds_the_masses_among_ttbar_with_no_flag(tmp_path, capsys)
 
 
 @pytest.mark.parametrize("flavor", ["any", "same"])
+@pytest.mark.filterwarnings("ignore:.*the background is smooth")
 def test_ttbar_gives_no_masses(flavor, tmp_path):
     found = fit(TTBAR, flavor=flavor, plot=tmp_path / "none.png")
     assert (found.masses, found.intervals) == (None, None)
@@ -135,6 +136,7 @@ def test_negative_weights_take_a_signal_away(tmp_path):
     assert search_in(written(tmp_path / "nlo.root", *parts, weights=weights)).p_value > 0.01
 
 
+@pytest.mark.filterwarnings("ignore:.*the background is smooth")
 def test_unequal_weights_count_as_fewer_events(tmp_path, rng):
     plain = search_in(written(tmp_path / "plain.root", (SIGNAL, slice(None)))).fitted()
     weights = 1e-3 * rng.lognormal(0, 1, 8000)
@@ -146,13 +148,15 @@ def test_unequal_weights_count_as_fewer_events(tmp_path, rng):
     assert weighted.error("edge") > 1.3 * plain.error("edge")
 
 
+@pytest.mark.filterwarnings("ignore:.*the background is smooth")
 def test_an_edge_with_unrelated_jets_gives_no_masses(tmp_path):
     signal, ttbar = collections_of(SIGNAL), collections_of(TTBAR)
     path = tmp_path / "unrelated.root"
     write_tree(
         "Delphes", {k: v[:2500] for k, v in (signal | {"Jet": ttbar["Jet"]}).items()}, {}, path
     )
-    found = fit(path)
+    with pytest.warns(UserWarning, match="the jets show no boundary"):
+        found = fit(path)
     assert found.masses is None and "the jets show no boundary" in found.message
     assert found.intervals["m1"]["value"] is None and found.intervals["m1"]["high_68"] is None
     assert found.intervals["m_ll_max"]["value"] == pytest.approx(TRUTH["m_ll_max"], abs=1)

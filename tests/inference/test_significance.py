@@ -221,6 +221,7 @@ def test_repeats_and_points_outside_are_left_out_with_a_warning(rng):
         ({"seed": 0.5}, "seed must be"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*lie outside the box")
 def test_bad_settings(options, message, rng):
     with pytest.raises(InputError, match=message):
         significance(rng.random((200, 2)), **options)

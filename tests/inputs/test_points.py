@@ -40,6 +40,7 @@ def test_selection_takes_two_opposite_leptons_and_the_two_hardest_jets(tmp_path)
     assert {*selection.jets.event, *selection.leptons.event} == {3}
 
 
+@pytest.mark.filterwarnings("ignore:.*states no cross section")
 def test_each_rows_leptons_and_jet_give_its_point(tmp_path, rng, monkeypatch):
     monkeypatch.setattr(root, "CHUNK_EVENTS", 70)
     lhe.write_cascades(tmp_path / "cascades.lhe", Cascade(350, 300, 250, 200), 60, rng)

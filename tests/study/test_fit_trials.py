@@ -78,6 +78,7 @@ def test_the_endpoints_are_those_of_phase_space(spectrum, rng):
     assert endpoints(np.array(inverted(ends, np.zeros(4)))) == pytest.approx(ends, rel=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:.*the background is smooth")
 def test_the_classic_fit_finds_the_endpoints_of_the_example():
     true = endpoints(np.array([540.0, 177, 143, 96]))
     assert endpoints(np.array(endpoint_masses(SIGNAL))) == pytest.approx(true, rel=0.06)

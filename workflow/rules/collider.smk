@@ -168,3 +168,30 @@ use rule write_manifest as write_collider_manifest with:
         manifest=COLLIDER_MANIFEST,
     log:
         "results/logs/write_collider_manifest.log",
+
+
+rule renew_manual:
+    """The manual's tables of measurements, written into its pages."""
+    input:
+        signal_tagger=[
+            *expand(LEVEL_STEP["scores"], spectrum=COLLIDER["spectra"], level="detector"),
+            *expand(FURTHER_SCORES, spectrum=FURTHER_SPECTRA, level="detector"),
+        ],
+        large_fits=expand(FIT_TRIALS["large"], spectrum=LARGE_FITS),
+        verdicts=[SERIES_TABLES["verdicts"]],
+        coverage=[SERIES_TABLES["coverage"]],
+        limit_coverage=[LIMIT_TABLES["coverage"]],
+        limit_gains=[LIMIT_TABLES["gains"]],
+        projections=[LIMIT_TABLES["projections"]],
+    output:
+        touch("results/collider/steps/manual_renewed"),
+    log:
+        "results/logs/renew_manual.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        docs=str(ROOT / "docs"),
+        code=code_of("renew_manual"),
+    script:
+        "../scripts/renew_manual.py"

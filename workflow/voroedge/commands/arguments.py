@@ -1,4 +1,4 @@
-"""The arguments that several commands share: counts, the picture's name, and the background."""
+"""The arguments that several commands share: counts, errors, pictures and a background's name."""
 
 from collections.abc import Sequence
 from numbers import Integral, Real
@@ -10,12 +10,9 @@ from tqdm import tqdm
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, check_writable, file_and_tree
-from voroedge.inference.samples import MODELS
 from voroedge.inputs.cross_sections import refuse_unused
 from voroedge.inputs.events.reading import inputs_of, path_of
 from voroedge.inputs.options import InputOptions
-from voroedge.inputs.points.load import load_points
-from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source
 
 Plots = FileName | Sequence[FileName]
@@ -74,17 +71,3 @@ def model_named(background: Source | None, names: tuple[str, ...]) -> str | None
             f"background must be {', '.join(names)} or a file; {background} is neither"
         )
     return None
-
-
-def load_background(
-    background: Source, data: Points, options: InputOptions, progress: bool
-) -> str | Points:
-    """The name of a model, or a sample that is read like the data, with their axes and box."""
-    return model_named(background, MODELS) or load_points(
-        background,
-        options,
-        columns=data.axes.names,
-        box=data.box.corners,
-        name="the background",
-        progress=progress,
-    )

@@ -17,7 +17,6 @@ from voroedge.commands.arguments import (
     check_cross_sections,
     check_error,
     checked_plots,
-    load_background,
     model_named,
 )
 from voroedge.commands.backgrounds import with_error
@@ -138,7 +137,7 @@ def fit(
     )
     request = Request(
         data=data,
-        background=load_background(background, data, options, progress),
+        background=_background(background, data, options, progress),
         calibration=load_calibration(simulated, calibration_masses, options, progress)
         if simulated
         else None,
@@ -173,6 +172,20 @@ def fit(
         with recording({"fit": settings | options.changed()}, seed):
             save_picture(plots, data, request.has_box, finding, result)
     return result
+
+
+def _background(
+    background: Source, data: Points, options: InputOptions, progress: bool
+) -> str | Points:
+    """The name of a model, or a sample that is read like the data, with their axes and box."""
+    return model_named(background, MODELS) or load_points(
+        background,
+        options,
+        columns=data.axes.names,
+        box=data.box.corners,
+        name="the background",
+        progress=progress,
+    )
 
 
 def _rows(data: Points, finding: Finding, result: Fit) -> pd.DataFrame:

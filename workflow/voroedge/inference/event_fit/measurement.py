@@ -27,7 +27,9 @@ from voroedge.inference.fitting.profile import Profile, solutions
 from voroedge.inference.verdict import POOR_FIT, Finding
 from voroedge.kinematics.topologies.base import Topology
 
-_NEEDED_BOUNDARY_GAIN = 8  # With unrelated jets, eight samples of 50 to 600 events gained up to 5.
+# With unrelated jets, eight samples of 50 to 600 events gained up to 5, and three of 1,100 up to 8:
+# what the mixing gets wrong grows with the events.
+_NEEDED_BOUNDARY_GAIN, _FOR_EACH_EVENT = 8, 0.005
 _MOST_UNPHYSICAL_COST = 8
 _MOST_EDGE_ERROR = 0.08  # Relative. With more, the jets cannot be sorted by m_ll over its endpoint.
 _LEAST_FOR_JETS = 20
@@ -89,7 +91,7 @@ class Measurement:
         fits, costs = allowed(fits)
         advance()
         objection = ""
-        if fits[0].boundary_gain < _NEEDED_BOUNDARY_GAIN:
+        if fits[0].boundary_gain < _NEEDED_BOUNDARY_GAIN + _FOR_EACH_EVENT * jets.signal_events:
             objection = (
                 "the jets show no boundary that belongs to it, so the masses are not measured"
             )

@@ -42,7 +42,8 @@ def _of_the_excess(results: Results) -> Iterator[str]:
         yield (
             f"That z allows for every place in its region, but {count} regions were searched, and "
             f"each is a further chance of a fluctuation. With the p-value multiplied by {count}, z "
-            f"is {'below 0' if z < 0 else f'{z:.1f}'}. If the regions share events, that errs on the safe side."
+            f"is {'below 0' if z < 0 else f'{z:.1f}'}. If the regions share events, that errs on "
+            "the safe side."
         )
 
 

@@ -46,12 +46,12 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
             if name in KINDS and isinstance(settings, dict):
                 settings.setdefault("kind", name)
     _list_sample_files(config.get("analyses"))
-    for key in "samples", "detectors":
-        if isinstance(config.get("simulation"), dict):
-            _drop_nulls(config["simulation"].get(key))
+    simulation = config["simulation"] if isinstance(config.get("simulation"), dict) else {}
+    dropped = [_drop_nulls(simulation.get(key)) for key in ("samples", "detectors")]
 
     validator = jsonschema.Draft202012Validator(read_schema(schema_path))
     _refuse([_described(error) for error in validator.iter_errors(config)])
+    _drop_from_series(config["collider"]["fits"]["series"], *dropped)
     scenarios = config["scenarios"]
     scenarios["ttbar"]["masses"] = scenarios["susy"]["masses"]
     sources = {f"sources.{name}": source for name, source in config["sources"].items()}
@@ -59,7 +59,6 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
         [*_scenario_faults(scenarios), *_file_faults(sources), *_dataset_faults(config["datasets"])]
     )
     analyses = [Analysis(*one) for one in config["analyses"].items()]
-    simulation = config["simulation"]
     _refuse([f"analyses.{k.name}{one}" for k in analyses for one in analysis_faults(k, simulation)])
     for analysis in analyses:
         simulation["samples"] |= {name: one.request for name, one in analysis.points.items()}
@@ -96,11 +95,21 @@ def read_schema(path: str | Path) -> Config:
     return schema
 
 
-def _drop_nulls(entries: Any) -> None:
+def _drop_nulls(entries: Any) -> list[str]:
     """An overlay can only add to the defaults, so null is how it takes one away."""
-    for name in list(entries) if isinstance(entries, dict) else ():
-        if entries[name] in (None, "null", "None"):
-            del entries[name]
+    own = entries.items() if isinstance(entries, dict) else ()
+    names = [name for name, one in own if one in (None, "null", "None")]
+    for name in names:
+        del entries[name]
+    return names
+
+
+def _drop_from_series(series: Config, samples: list[str], detectors: list[str]) -> None:
+    """So that taking a default sample or detector away needs no further change."""
+    for name, one in series.items():
+        if one:
+            one["spectra"] = [spectrum for spectrum in one["spectra"] if spectrum not in samples]
+            series[name] = one if one["spectra"] and one.get("detector") not in detectors else None
 
 
 def _list_sample_files(settings: Any) -> None:
