@@ -12,9 +12,8 @@ COLLIDER = {
     "collider_scan.png": "scan.png",
     "collider_detectors.png": "detectors.png",
     "collider_fits.png": "fits.png",
-    "fit.png": "fits/sps1a.png",
     "collider_jets.png": "jets.png",
-    "collider_slices.png": "slices/paper_detector_signal.png",
+    "collider_slices.png": "slices/paper_detector_blurred.png",
 }
 EXTENSIONS = "taggers.png", "masses.png"
 
