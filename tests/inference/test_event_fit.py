@@ -27,6 +27,9 @@ SIGNAL, TTBAR = (files("voroedge") / "data" / f"example_{name}.root" for name in
 SPS1A = [540, 177, 143, 96]
 TRUTH = dict(zip(QUANTITIES, TWO_BODY.quantities(TWO_BODY.coordinates(SPS1A)), strict=True))
 
+# Most of these samples are signal alone.
+pytestmark = pytest.mark.filterwarnings("ignore:.*the background is smooth")
+
 
 def written(path, *parts, weights=None):
     """parts: (file, slice)."""
@@ -90,7 +93,6 @@ def test_the_command_finds_the_masses_among_ttbar_with_no_flag(tmp_path, capsys)
 
 
 @pytest.mark.parametrize("flavor", ["any", "same"])
-@pytest.mark.filterwarnings("ignore:.*the background is smooth")
 def test_ttbar_gives_no_masses(flavor, tmp_path):
     found = fit(TTBAR, flavor=flavor, plot=tmp_path / "none.png")
     assert (found.masses, found.intervals) == (None, None)
@@ -136,7 +138,6 @@ def test_negative_weights_take_a_signal_away(tmp_path):
     assert search_in(written(tmp_path / "nlo.root", *parts, weights=weights)).p_value > 0.01
 
 
-@pytest.mark.filterwarnings("ignore:.*the background is smooth")
 def test_unequal_weights_count_as_fewer_events(tmp_path, rng):
     plain = search_in(written(tmp_path / "plain.root", (SIGNAL, slice(None)))).fitted()
     weights = 1e-3 * rng.lognormal(0, 1, 8000)
@@ -148,7 +149,6 @@ def test_unequal_weights_count_as_fewer_events(tmp_path, rng):
     assert weighted.error("edge") > 1.3 * plain.error("edge")
 
 
-@pytest.mark.filterwarnings("ignore:.*the background is smooth")
 def test_an_edge_with_unrelated_jets_gives_no_masses(tmp_path):
     signal, ttbar = collections_of(SIGNAL), collections_of(TTBAR)
     path = tmp_path / "unrelated.root"

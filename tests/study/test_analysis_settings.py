@@ -73,6 +73,13 @@ def test_a_blind_analysis_has_no_job_that_reads_its_data():
     assert [one.name for one in found.samples] == ["t", "s"]
 
 
+def test_dibosons_alone_are_not_taken_for_the_whole_background():
+    dibosons = {"zz": {"sample": "zz_met", "estimate": "simulation"}}
+    found = analysis_of(**SIGNAL, backgrounds=dibosons)
+    assert ("limit", "s") in found.questions() and ("reach", "s") not in found.questions()
+    assert [one.name for one in found.samples_for("limit", "s")] == ["data", "zz", "s"]
+
+
 def test_a_plane_expands_into_samples_of_the_chain(tmp_path):
     config = checked({"analyses": {"a": PLAIN | {"luminosity": 1, "plane": PLANE}}})
     samples = {k: one for k, one in config["simulation"]["samples"].items() if k.startswith("a_")}

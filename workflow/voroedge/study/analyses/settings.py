@@ -87,13 +87,18 @@ class Analysis:
     def has_data(self) -> bool:
         return bool(self.with_role(DATA))
 
+    @property
+    def has_whole_background(self) -> bool:
+        """Beside data, backgrounds that are all added from simulation are only a part of it."""
+        return any(not (one.is_simulated and self.has_data) for one in self.with_role(BACKGROUND))
+
     def questions(self) -> list[tuple[str, str | None]]:
         """What each region is asked, with the signal that it is about."""
         found: list[tuple[str, str | None]] = [(one, None) for one in OF_THE_DATA * self.has_data]
         for signal in (one.name for one in self.with_role(SIGNAL)):
             found += [("limit", signal)] * self.has_data
             # A plane's points are many, and with data their limits have the expected ones too.
-            if self.with_role(BACKGROUND) and not (self.has_data and signal in self.points):
+            if self.has_whole_background and not (self.has_data and signal in self.points):
                 found.append(("reach", signal))
         return found
 

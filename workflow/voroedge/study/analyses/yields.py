@@ -67,7 +67,7 @@ def yields_of(samples: list[Skimmed], settings: Mapping[str, Any]) -> dict[str, 
 
 
 def _distribution(name: str, selected: list[Selected]) -> Comparison:
-    """Of the same-flavour events. Without simulated backgrounds, the stack is the control."""
+    """Of the same-flavour events. The control is in the stack, unless a simulation stands for it."""
     data, backgrounds, signals = (
         [one for one in selected if one.sample.role == role] for role in (DATA, BACKGROUND, SIGNAL)
     )
@@ -78,6 +78,7 @@ def _distribution(name: str, selected: list[Selected]) -> Comparison:
     def filled(masses: Floats, weight: Floats) -> tuple[Floats, Floats]:
         return summed(edges, masses, weight), summed(edges, masses, weight**2)
 
+    is_control_stacked = all(one.sample.is_simulated for one in backgrounds)
     parts = {one.sample.name: filled(*one.masses(name)) for one in backgrounds}
     variance: Floats = np.zeros(len(edges) - 1)
     seen = control = None
@@ -86,10 +87,10 @@ def _distribution(name: str, selected: list[Selected]) -> Comparison:
         if len(masses):
             ratio, error = FlavorRatio.of(pairs := Pairs.of(one.events)).overall(pairs)
             control, spread = filled(masses, ratio * weight)
-            if not backgrounds:
+            if is_control_stacked:
                 parts[r"background, from $e\mu$"] = control, spread + (error * control) ** 2
     stack = {key: parts[key][0] for key in sorted(parts, key=lambda key: parts[key][0].sum())}
     errors = np.sqrt(sum(one for _, one in parts.values())) if parts else None
     lines = {one.sample.name: filled(*one.masses(name))[0] for one in signals[:_MOST_SIGNALS]}
-    shown = control if backgrounds else None
+    shown = None if is_control_stacked else control
     return Comparison(name, "events", edges, seen, variance, stack, errors, shown, lines)
