@@ -100,6 +100,15 @@ def test_the_significance_behind_triggers_skims_and_tight_cuts(folder, row, caps
         assert z >= {"signal": 5, "evidence": 3}[row["outcome"]]
 
 
+@pytest.mark.parametrize(
+    ("folder", "row"), [one for one in expectations("regions") if one.values[1]["command"] == "fit"]
+)
+def test_the_fit_claims_nothing_in_resonances_and_skims(folder, row, capsys):
+    assert row["outcome"] == "no signal" and main(["fit", str(folder / row["file"]), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["intervals"] is None and found["z"] < 3
+
+
 def test_a_signal_on_the_z_is_found_once_the_dibosons_are_given(collider_files):
     dibosons = masses(collider_files / "dibosons.root")["event"].nunique()
     events = [load_points(collider_files / f"{name}.root").dileptons for name in ("on_z", "ttbar")]

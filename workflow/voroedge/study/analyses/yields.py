@@ -67,7 +67,7 @@ def yields_of(samples: list[Skimmed], settings: Mapping[str, Any]) -> dict[str, 
 
 
 def _distribution(name: str, selected: list[Selected]) -> Comparison:
-    """Of the same-flavour events. The control is in the stack, unless a simulation stands for it."""
+    """Of the same-flavour events. The control is stacked, unless a simulation stands for it."""
     data, backgrounds, signals = (
         [one for one in selected if one.sample.role == role] for role in (DATA, BACKGROUND, SIGNAL)
     )
