@@ -4,18 +4,28 @@ The first half of a signal's events is the simulation that the commands get. The
 from the second half.
 """
 
-import warnings
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from voroedge.commands.backgrounds import Request, events_and_wish, loaded
 from voroedge.commands.fit import fit
-from voroedge.commands.limit import limit
+from voroedge.commands.limit import known_background, limit
 from voroedge.commands.reach import reach
+from voroedge.commands.signals import LUMINOSITY_ERROR, SimulatedSignal, dilepton_axis
+from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
+from voroedge.inference.limits.finding import TOYS
+from voroedge.inference.limits.fitting import fitting
+from voroedge.inference.limits.samples import Signals
+from voroedge.inference.limits.scan import LEVEL, MOST_EVENTS, Toys, asymptotic_cls
+from voroedge.inference.limits.templates import Templates
+from voroedge.inference.limits.workspace import workspace_of
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.mixing import PB_IN_INVERSE_FB
 from voroedge.study.collider.pools import Pools, drawn, overlap
 
@@ -29,36 +39,55 @@ _ERRORS = "m1", "m1_minus_m2", "m2_minus_m4", "m_ll_max"
 def region_trials(
     settings: Settings, pools: Pools, name: str, has_signal: bool, seed: int
 ) -> pd.DataFrame:
+    """CLs at one size of the signal, which says on which side of that size each limit lies.
+
+    It is the injected size, or without a signal half of that, which is near the expected limit.
+    """
     region, spectrum, ttbar = settings["regions"][name], settings["spectrum"], settings["ttbar"]
     half, mean, rows = pools.sizes[spectrum] // 2, region["injected"] * has_signal, []
-    sizes, cuts = pools.sizes | {spectrum: half}, region.get("cuts", {})
-    with (
-        pools.file({spectrum: np.arange(half)}) as signal,
-        warnings.catch_warnings(action="ignore", category=UserWarning),
-    ):
+    sizes, options = pools.sizes | {spectrum: half}, InputOptions(**region.get("cuts", {}))
+    with pools.file({spectrum: np.arange(half)}) as signal, without_warnings():
         for number in range(settings["samples"]):
             rng = stream(seed, "limit", name, has_signal, number)
             counts = {ttbar: rng.poisson(region["background_events"]), spectrum: rng.poisson(mean)}
             parts = drawn(sizes, counts, rng)
             with pools.file(parts | {spectrum: half + parts[spectrum]}) as data:
-                found = limit(data, signal, toys=region.get("toys"), seed=number, **cuts)
-            row = {"observed": found.observed, "overlap": overlap(sizes, parts)}
-            rows.append(row | dict(zip(map(str, _SIGMAS), found.expected, strict=True)))
-    return pd.DataFrame(rows).assign(region=name, injected=mean)
+                templates = _templates(data, signal, options)
+            size, toys = mean or region["injected"] / 2, region.get("toys", TOYS)
+            with fitting(workspace_of(templates, 1, MOST_EVENTS)) as fitter:
+                if toys and templates.needs_toys:
+                    cls = Toys(fitter, toys, number).cls(size)
+                else:
+                    cls = asymptotic_cls(fitter, size)
+            rows.append([*cls, overlap(sizes, parts)])
+    table = pd.DataFrame(rows, columns=["observed", *map(str, _SIGMAS), "overlap"])
+    return table.assign(region=name, injected=mean)
+
+
+def _templates(data: Path, signal: Path, options: InputOptions) -> Templates:
+    """As `limit` makes them with no further flag."""
+    request = Request(None, None, None, None, None)
+    samples = loaded(data, request, options, None, None, False)
+    events, wish = events_and_wish(samples, request, options, 0)
+    own = SimulatedSignal.of(signal, events.data, options, None, False, False)
+    chosen, sharp = known_background(events, wish), dilepton_axis(events.data)
+    return Templates.of(chosen.background, Signals.of(own.events, chosen), sharp, LUMINOSITY_ERROR)
 
 
 def coverage_table(trials: pd.DataFrame) -> pd.DataFrame:
-    """Without signal, the shares below each band should be those of a normal distribution."""
+    """Without signal, the shares below each band should be those of a normal distribution.
+
+    Few events give ties, which count half.
+    """
     flags = {
-        f"below_{ndtr(one):.0%}_band": trials["observed"] < trials[str(one)] for one in _SIGMAS
+        f"below_{ndtr(one):.0%}_band": (1 + np.sign(trials[str(one)] - trials["observed"])) / 2
+        for one in _SIGMAS
     }
-    trials = trials.assign(**flags, excluded=trials["observed"] < trials["injected"])
+    trials = trials.assign(**flags, excluded=trials["observed"] < LEVEL)
     table = trials.groupby(["region", "injected"], sort=False).agg(
         samples=("observed", "size"),
         overlap=("overlap", "mean"),
         excluded=("excluded", "sum"),
-        median_observed=("observed", "median"),
-        median_expected=("0", "median"),
         **{name: (name, "mean") for name in flags},
     )
     return table.reset_index()
@@ -70,7 +99,7 @@ def gain_rows(settings: Settings, pools: Pools, name: str) -> pd.DataFrame:
     every = {sample: {sample: np.arange(size)} for sample, size in pools.sizes.items()}
     with (
         pools.file(every.pop(settings["ttbar"])) as data,
-        warnings.catch_warnings(action="ignore", category=UserWarning),
+        without_warnings(),
     ):
         for spectrum, parts in every.items():
             row = {"region": name, "ttbar_events": pools.sizes[settings["ttbar"]]}
@@ -92,7 +121,7 @@ def projection_rows(settings: Settings, pools: Pools, place: int) -> pd.DataFram
     with (
         pools.file({(own := settings["spectrum"]): np.arange(halves[own])}) as signal,
         pools.file({(own := settings["ttbar"]): np.arange(halves[own])}) as ttbar,
-        warnings.catch_warnings(action="ignore", category=UserWarning),
+        without_warnings(),
     ):
         pairs = zip((signal, ttbar), counts.values(), strict=True)
         rates = {str(path): count / PB_IN_INVERSE_FB for path, count in pairs}
