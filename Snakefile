@@ -133,6 +133,7 @@ rule bundle_example:
 onstart:
     refuse_generators_without_conda()
     refuse_paths_that_htcondor_splits()
+    stop_the_scheduler_spinning()
 
 
 for name in FIGURES:

@@ -21,6 +21,11 @@ from voroedge.study.scenarios.kinds import build
 PROFILES = ROOT / "config" / "profiles"
 
 
+def test_this_snakemake_lets_us_stop_its_scheduler_spinning(tmp_path):
+    printed = snakemake(tmp_path, "results/samples/line/rho6/0-0.parquet", "--verbose")
+    assert "The limit on the rate of jobs is lifted" in printed
+
+
 def test_a_retry_asks_for_twice_as_much():
     asked = resources_for(lambda wildcards: Cost(1000, 600) * wildcards.size)
     small, large = SimpleNamespace(size=1), SimpleNamespace(size=10)

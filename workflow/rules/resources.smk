@@ -86,3 +86,15 @@ def refuse_paths_that_htcondor_splits():
                 f"{path}: HTCondor's plugin cannot pass on a path with a space or a quote; "
                 "move the folder, or rename it"
             )
+
+
+def stop_the_scheduler_spinning():
+    """While it limits the rate of jobs, Snakemake 9.27 wakes once a second for each finished job.
+
+    After sixty jobs that took a third of a run's processor time, and no flag turns it off. We never
+    reach its default limit of 100 a second. This is no public interface, hence our upper bound.
+    """
+    limiter = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if limiter and (limiter.max_jobs, limiter.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+        logger.debug("The limit on the rate of jobs is lifted.")
