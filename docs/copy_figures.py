@@ -10,8 +10,6 @@ SCALE = 0.65
 # Of results/collider/, the docs show only these.
 COLLIDER = {
     "collider_scan.png": "scan.png",
-    "collider_detectors.png": "detectors.png",
-    "collider_fits.png": "fits.png",
     "collider_jets.png": "jets.png",
     "collider_slices.png": "slices/paper_detector_blurred.png",
 }

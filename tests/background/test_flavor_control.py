@@ -6,6 +6,7 @@ import awkward as ak
 import numpy as np
 import pytest
 
+from support import toys
 from voroedge import InputError, masses, significance
 from voroedge.background.flavor_ratio import FlavorRatio
 from voroedge.background.pairs import Pairs
@@ -59,6 +60,12 @@ def test_losing_most_soft_electrons_fakes_no_signal(tmp_path, rng):
 
 
 @pytest.mark.filterwarnings("ignore:.*more missing pT than Z")
+def test_a_soft_signal_that_passes_for_a_threshold_is_named(rng):
+    soft = toys.decays(40 * np.sqrt(rng.random(2000)), rng, missing=130, recoil=1)
+    events = toys.joined(toys.ttbar(300, rng), soft)
+    assert "may be a signal" in significance(toys.records(events), experiments=19).message
+
+
 def test_a_z_peak_is_named_and_is_no_signal(tmp_path, rng):
     z = some(TTBAR, 16000)
     z = {name: objects[ak.num(z["Muon"]) == 2] for name, objects in z.items()}

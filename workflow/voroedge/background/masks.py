@@ -17,6 +17,8 @@ from voroedge.kinematics.constants import Z_MASS
 
 # ttbar has over a third of its pairs above the Z, so that many below it and none above were cut.
 _LEAST_FOR_A_SKIM = 12
+_UNRECORDED = "where a channel was not recorded"
+_LEAST_LEFT = 5  # Of e-mu events below their supposed threshold, which a sharp one would not leave.
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Masked:
         low, high = same_flavor_range(own)
         hole = _hole(own, z_veto, low, high)
         masks = {
-            "where a channel was not recorded": ~is_usable,
+            _UNRECORDED: ~is_usable,
             f"below {LEAST_MASS} GeV, where the quarkonia lie": pairs.mass <= LEAST_MASS,
             "at masses whose same-flavour pairs were removed": (pairs.mass < low)
             | (pairs.mass > high),
@@ -79,6 +81,17 @@ class Masked:
             is_open[is_open] = ~self.drell_yan.hides(left, self.estimate.at(left).nominal)
         return ~is_open
 
+    def doubts(self) -> list[str]:
+        """A soft signal lowers the share of e-mu pairs at low pT, just as a turn-on does."""
+        own = next((one for one in self.hidden if one["where"] == _UNRECORDED), None)
+        if not own or not _LEAST_LEFT <= own["different_flavor"] < own["same_flavor"] / 3:
+            return []
+        same, mixed = rounded(own["same_flavor"]), rounded(own["different_flavor"])
+        return [
+            f"{same} same-flavour against {mixed} e-mu events with soft leptons are put down to a "
+            "trigger, but may be a signal"
+        ]
+
     def notes(self, has_simulation: bool) -> list[str]:
         notes = []
         if is_seen := bool(self.drell_yan and self.drell_yan.is_seen):
@@ -90,6 +103,7 @@ class Masked:
             for one in self.hidden
         ]:
             notes.append(f"masks hide same-flavour (different-flavour) events: {', '.join(parts)}")
+        notes += self.doubts()
         return notes + ["--simulated lets the Z peak be searched"] * (is_seen > has_simulation)
 
 

@@ -75,6 +75,7 @@ class Sample:
             spectrum = Spectrum(own, control, ratio, lepton_resolution, bool(apart), gaps)
         unit = float(every.weight.sum() / scaled.weight.sum())
         notes = _notes(every, is_used, cut) + events.weight_notes()
+        notes += chosen.masked.doubts() if chosen and chosen.masked else []
         if isinstance(found, Refusal):
             notes = [found.cause, *found.notes]
         elif spectrum is None:
