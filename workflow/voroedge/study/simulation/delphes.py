@@ -12,6 +12,9 @@ from voroedge.study.simulation import programs
 from voroedge.study.simulation.detectors import INSTALLED_CARDS, card_files
 from voroedge.study.simulation.shower_level import write_shower_level
 
+# Delphes 3.5.1's SimpleCalorimeter reads past the end of an array, for a value that only labels
+# pile-up. If the heap ends there it crashes, as one batch did in 11 of 34 runs. So leave room.
+_PADDED_HEAP = {"GLIBC_TUNABLES": f"glibc.malloc.top_pad={2**26}"}
 # Runs the card as it is, but writes neither the generator's truth nor the bulky tracks and towers.
 _AROUND_CARD = """\
 source voroedge_card.tcl
@@ -86,7 +89,7 @@ def simulate_detector(
         (folder / "voroedge_run.tcl").write_text(steering)
         made = folder / "voroedge_events.root"
         command = "DelphesHepMC3", "voroedge_run.tcl", made.name, Path(hepmc).absolute()
-        said = programs.run_program("Delphes", *command, folder=folder)
+        said = programs.run_program("Delphes", *command, folder=folder, variables=_PADDED_HEAP)
         with opened_trees(made, "Delphes") as trees:
             programs.check_count("Delphes", trees["Delphes"].num_entries, known["events"], said)
         known["jet_radius"] = _jet_radius(card, folder)

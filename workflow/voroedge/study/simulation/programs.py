@@ -31,7 +31,9 @@ def scratch_folder() -> Iterator[Path]:
         yield Path(folder)
 
 
-def run_program(name: str, *command: str | Path, folder: Path) -> str:
+def run_program(
+    name: str, *command: str | Path, folder: Path, variables: Mapping[str, str] | None = None
+) -> str:
     """Passes what it prints on to the log, and returns the lines that may explain a failure."""
     complaints: deque[str] = deque(maxlen=_LINES_QUOTED)
     last: deque[str] = deque(maxlen=_LINES_QUOTED)
@@ -39,6 +41,7 @@ def run_program(name: str, *command: str | Path, folder: Path) -> str:
         running = subprocess.Popen(
             command,
             cwd=folder,
+            env={**os.environ, **(variables or {})},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
