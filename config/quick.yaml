@@ -56,11 +56,12 @@ collider:
     large: [{spectrum: paper, events: 200}]
     no_signal: {samples: 2, events: 200}
     series:
+      two_body_2000: null
       three_body_2000: null
       three_body: {spectra: [three_body], events: 60, samples: 1, background_events: 20}
-      tight: {spectra: [sps1a], events: 30, samples: 1, background_events: 2}
+      tight: {spectra: [three_body], events: 20, samples: 1, background_events: 2}
       whole_spectrum: null
-      pile_up: {spectra: [sps1a], events: 60, samples: 1}
+      pile_up: {spectra: [paper], events: 60, samples: 1}
   searches:
     events: 200
     signal_events: [0, 100]

@@ -22,6 +22,7 @@ from voroedge import InputError, masses
 from voroedge.core.storage import read_table
 from voroedge.inputs.events.reading import read_events
 from voroedge.kinematics.fourvectors import delta_r, mass_squared
+from voroedge.study.collider.manual import renew
 from voroedge.study.simulation.truth import LOST, MOMENTUM, RECOILED, read_objects
 
 pytestmark = [
@@ -174,6 +175,25 @@ def test_the_tables_and_figures_of_collider(run):
     assert limits["samples"].to_dict() == {0: 1, 30: 1}
     z = pd.read_csv(folder / "limits/projections.csv").set_index("quantity").loc["z"]
     assert z["projected"] == pytest.approx(z["median"], abs=3)
+
+
+def test_the_manuals_tables_are_made_from_those_results(run, tmp_path):
+    patterns = {
+        "signal_tagger": "steps/scores/*/detector.parquet",
+        "large_fits": "steps/fits/large/*.parquet",
+        "verdicts": "series/verdicts.csv",
+        "limit_coverage": "limits/coverage.csv",
+        "limit_gains": "limits/gains.csv",
+        "projections": "limits/projections.csv",
+    }
+    folder, page = run / "results" / "collider", tmp_path / "page.md"
+    blocks = (f"<!-- measured: {name} -->\nstale\n<!-- end -->\n" for name in [*patterns, "other"])
+    page.write_text("".join(blocks))
+    renew([page], {name: list(map(str, folder.glob(one))) for name, one in patterns.items()})
+    text = page.read_text()
+    assert text.count("stale") == 1 and text.count("\n| --- |") == len(patterns)
+    gain = pd.read_csv(folder / "limits/gains.csv").iloc[0]
+    assert f"| {gain['three_masses']:.0f} / {gain['dilepton_mass']:.0f} |" in text
 
 
 def test_figure_21_from_madgraph_has_checked_masses(run):

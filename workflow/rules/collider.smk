@@ -180,6 +180,7 @@ rule renew_manual:
         large_fits=expand(FIT_TRIALS["large"], spectrum=LARGE_FITS),
         verdicts=[SERIES_TABLES["verdicts"]],
         coverage=[SERIES_TABLES["coverage"]],
+        misses=[SERIES_TABLES["misses"]],
         limit_coverage=[LIMIT_TABLES["coverage"]],
         limit_gains=[LIMIT_TABLES["gains"]],
         projections=[LIMIT_TABLES["projections"]],

@@ -94,6 +94,16 @@ def _coverage(table: pd.DataFrame) -> list[list[Any]]:
     return rows
 
 
+def _misses(table: pd.DataFrame) -> list[list[Any]]:
+    rows: list[list[Any]] = [["Series", *_QUANTITIES.values()]]
+    table = table.assign(pull=table["mean_miss"] / table["mean_error"])
+    for series, own in table.groupby("series", sort=False):
+        worst = own.loc[own["pull"].abs().groupby(own["quantity"]).idxmax()].set_index("quantity")
+        pairs = worst.loc[list(_QUANTITIES), ["pull", "sample"]].to_numpy()
+        rows.append([f"`{series}`", *(f"{pull:+.1f} (`{sample}`)" for pull, sample in pairs)])
+    return rows
+
+
 def _limit_coverage(table: pd.DataFrame) -> list[list[Any]]:
     bands = [name for name in table if name.endswith("_band")]
     heading = ["Region", "Injected events", "Samples", "Overlap", "Excluded"]
@@ -133,6 +143,7 @@ _TABLES = {
     "large_fits": _large_fits,
     "verdicts": _verdicts,
     "coverage": _coverage,
+    "misses": _misses,
     "limit_coverage": _limit_coverage,
     "limit_gains": _limit_gains,
     "projections": _projections,
