@@ -59,7 +59,7 @@ collider:
       two_body_2000: null
       three_body_2000: null
       three_body: {spectra: [three_body], events: 60, samples: 1, background_events: 20}
-      tight: {spectra: [three_body], events: 20, samples: 1, background_events: 2}
+      tight: {spectra: [three_body], events: 30, samples: 1, background_events: 2}
       whole_spectrum: null
       pile_up: {spectra: [paper], events: 60, samples: 1}
   searches:
