@@ -104,7 +104,7 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
     three_body: {process: three_body, masses: [600, 250, 180], slepton_mass: 300, events: 8000}
     three_body_z: {process: three_body, masses: [800, 280, 200], slepton_mass: 900, events: 8000}
     three_body_soft: {process: three_body, masses: [500, 350, 300], slepton_mass: 380, events: 8000}
-    whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 12000}
+    whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 14000}
     ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
     z_jets_hard: {process: z_jets, bias: {pt: 90, factor: 8}, events: 30000} # for a loose region
@@ -162,8 +162,8 @@ collider: # the method at three levels of the simulation, for the target of that
         samples: 2
       three_body:
         spectra: [three_body, three_body_z, three_body_soft]
-        events: 220
-        samples: 15
+        events: 200
+        samples: 16
         background_events: 100
       tight:
         spectra: [paper, sps1a, heavy, wide, soft_near, soft_far, three_body, three_body_z]

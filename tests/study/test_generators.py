@@ -270,7 +270,7 @@ def test_each_detector_has_the_same_events_with_its_own_jets(run):
 def test_collider_compares_the_detectors_and_tables_the_backgrounds(run):
     folder, names = run / "results" / "collider", ["default", "atlas", "pile_up"]
     gini = pd.read_csv(folder / "detectors/gini.csv")
-    assert gini.groupby("detector", sort=False).size().to_dict() == dict.fromkeys(names, 6)
+    assert gini.groupby("detector", sort=False).size().to_dict() == dict.fromkeys(names, 8)
     fits = pd.read_csv(folder / "detectors/fits.csv")
     assert fits["detector"].unique().tolist() == names and fits["p_value"].notna().all()
     region = pd.read_csv(folder / "backgrounds.csv").set_index("process")

@@ -33,6 +33,8 @@ _BAND_ERRORS, _JET_ERROR = np.array([0.7, 0.5, 0.5, 0.1, 0.7]), 0.3
 # Where Drell-Yan is more of the background than this, its shape is not known well enough.
 _MOST_SHARE, _MOST_SHARE_BY_PEAK = 0.25, 0.1
 _MOST_UNDERRATED = 3
+# Events beyond twice the control. Chance gives so many in under one of a thousand samples.
+_PLAIN_EXCESS = 10
 _ZONES = [LEAST_MASS, Z_MASS - Z_WINDOW, Z_MASS + Z_WINDOW, np.inf]
 _BETWEEN_QUARKONIA = 4, 8.5
 
@@ -103,15 +105,20 @@ def allowance_for(
     control, unit = pairs.weight * (is_data & is_mixed), np.abs(pairs.weight[is_data]).mean()
     on_peak = excess * (np.abs(pairs.mass - Z_MASS) < Z_WINDOW / 3) * is_seen
     by_zone = np.empty((BALANCE_CLASSES, len(_ZONES) - 1))
-    for own, spectrum, factors in zip(classes, spectra, by_zone, strict=True):
-        share = (max(control[own].sum(), 0) + unit) / (control.sum() + BALANCE_CLASSES * unit)
-        for zone, (low, high) in enumerate(itertools.pairwise(_ZONES)):
-            here = own & is_used & (pairs.mass > low) & (pairs.mass <= high)
-            # Without signal, an excess far beyond Drell-Yan would say that the control fell short,
-            # and not that there is more Drell-Yan.
-            beyond = excess[here].sum() - _MOST_UNDERRATED * ALL_MASSES.between(spectrum, low, high)
-            shortfall = max(beyond, 0) / (2 * max(control[here].sum(), 0) + unit)
-            factors[zone] = 1 / (share * (1 + shortfall))
+    shares = np.array([max(control[own].sum(), 0) + unit for own in classes])
+    shares /= control.sum() + BALANCE_CLASSES * unit
+    for zone, (low, high) in enumerate(itertools.pairwise(_ZONES)):
+        here = [own & is_used & (pairs.mass > low) & (pairs.mass <= high) for own in classes]
+        # Without signal, an excess far beyond Drell-Yan would say that the control fell short,
+        # and not that there is more Drell-Yan.
+        beyond = np.array([excess[one].sum() for one in here])
+        beyond -= _MOST_UNDERRATED * np.array([ALL_MASSES.between(k, low, high) for k in spectra])
+        counted = np.maximum([control[one].sum() for one in here], 0)
+        # An empty control counts as one event in each class and zone, which is cautious. But a
+        # hint of a Z would then mask all of a plain excess, so there they share that event.
+        is_plain = beyond.sum() > _PLAIN_EXCESS * unit + 2 * counted.sum()
+        least = unit / (by_zone.size if is_plain else 1)
+        by_zone[:, zone] = 1 / (shares * (1 + np.maximum(beyond, 0) / (2 * counted + least)))
     return Allowance(
         pairs,
         spectra,
