@@ -244,3 +244,9 @@ def test_false_alarms_keep_their_rate_behind_triggers_and_beside_a_z(count, rng)
     p_values = np.array([p_value(seed) for seed in range(300)])
     # An exact test exceeds 45 once in 400 times, and a doubled rate stays below once in 80.
     assert (p_values < 0.1).sum() <= 45 and np.median(p_values) < norm.sf(-0.7)
+
+
+@pytest.mark.filterwarnings("ignore:.*no event has leptons of different flavours")
+def test_a_hint_of_a_z_does_not_mask_a_plain_excess_with_no_control(rng):
+    found = tested(joined(cascades(150, rng, edge=100), z_bosons(20, rng, missing=130, recoil=70)))
+    assert found.z > 5
