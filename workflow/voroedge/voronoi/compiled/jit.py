@@ -81,7 +81,7 @@ def _say_once(text: str) -> None:
 
 class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, _: Any) -> None:
-        _say_once("Compiling for this machine, which takes up to 20 s")
+        _say_once("Compiling for this machine, which takes about 20 s")
 
     def on_end(self, _: Any) -> None:
         pass
