@@ -17,7 +17,7 @@ from support.study import ROOT
 from voroedge.voronoi.compiled import exact
 from voroedge.voronoi.compiled.ordering import insertion_order
 
-COMPILING = "Compiling for this machine, which takes up to 20 s"
+COMPILING = "Compiling for this machine, which takes about 20 s"
 SCRIPT = """
 import numpy, voroedge
 points = numpy.random.default_rng(0).random((1000, 3))
