@@ -59,13 +59,13 @@ def test_losing_most_soft_electrons_fakes_no_signal(tmp_path, rng):
     assert significance(path, experiments=199).z < 2.5
 
 
-@pytest.mark.filterwarnings("ignore:.*more missing pT than Z")
 def test_a_soft_signal_that_passes_for_a_threshold_is_named(rng):
     soft = toys.decays(40 * np.sqrt(rng.random(2000)), rng, missing=130, recoil=1)
     events = toys.joined(toys.ttbar(300, rng), soft)
     assert "may be a signal" in significance(toys.records(events), experiments=19).message
 
 
+@pytest.mark.filterwarnings("ignore:.*more missing pT than Z")
 def test_a_z_peak_is_named_and_is_no_signal(tmp_path, rng):
     z = some(TTBAR, 16000)
     z = {name: objects[ak.num(z["Muon"]) == 2] for name, objects in z.items()}
