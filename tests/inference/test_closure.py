@@ -7,8 +7,10 @@ import pytest
 
 from support import toys
 from voroedge.background.choice import Wish
+from voroedge.core.seeds import stream
 from voroedge.inference.event_fit.control import Sample
 from voroedge.inference.event_fit.edge_search import find_edge
+from voroedge.inference.event_fit.jet_fit import JetFit
 from voroedge.inference.event_fit.jet_sample import JetSample
 from voroedge.inference.event_fit.starts import best_minima
 from voroedge.inference.fitting.goodness import chi_square_p
@@ -73,3 +75,13 @@ def test_the_chi_square_is_uniform_after_a_constrained_fit(rng):
     seen = design @ rng.normal(size=(12, 2000)) + rng.normal(size=(15, 2000))
     p_values = [chi_square_p(one, absorbed) for one in (seen - absorbed @ seen).T]
     assert np.quantile(p_values, [0.05, 0.5, 0.9]) == pytest.approx([0.05, 0.5, 0.9], abs=0.03)
+
+
+@pytest.mark.slow
+def test_a_walk_that_leaps_between_two_valleys_invents_no_better_fit(collider_files):
+    points = load_points(collider_files / "sps1a_inclusive.root", meaning="folded_masses")
+    edge = find_edge(Sample.of(points, None, 0.02, Wish()).spectrum).fitted()
+    jets = JetSample.below(edge, stream(0, "mixing"))
+    fit = JetFit.of(edge, jets, jets.model(edge, 0))
+    costs = [one.cost - fit.best.least for one in fit.walks.profiles]
+    assert len(costs) == 2 and min(costs) > -0.1

@@ -29,11 +29,11 @@ class Walks:
     def from_each(cls, model: JetModel, minima: list[Minimum], depth: float) -> "Walks":
         walks = cls(model, depth, list(minima))
         for one in minima:
-            is_known = any(walks._passes(profile, one) for profile in walks.profiles)
-            if one.least < walks._floor() + depth and not is_known:
+            if one.least < walks._floor() + depth and not walks._is_known(one):
                 middle = minimized(model, one.at, ["mass_ratio"], most_steps=0)
                 points = [*walks._walk(one, -1)[::-1], middle, *walks._walk(one, 1)]
-                walks.profiles.append(walks._profile(points))
+                if len(points) > 1:
+                    walks.profiles.append(walks._profile(points))
         return walks
 
     @property
@@ -61,6 +61,9 @@ class Walks:
                 break
             guess = here.at + here.step * (here is not start) + drift * move
             last, here = here, minimized(self.model, guess, ["mass_ratio"], _TOLERANCE, 25)
+            # A curve through a leap into a known valley would dip below both.
+            if self._is_known(here):
+                break
             points.append(here)
             self.points.append(here)
             drift = (here.at - last.at) / move
@@ -76,6 +79,9 @@ class Walks:
             np.array([point.least for point in points]),
             np.array([point.covariance[np.ix_(own, own)] for point in points]),
         ).refined()
+
+    def _is_known(self, point: Minimum) -> bool:
+        return any(self._passes(profile, point) for profile in self.profiles)
 
     def _passes(self, profile: Profile, point: Minimum) -> bool:
         coordinates = self.model.coordinates(point.at)
