@@ -190,7 +190,7 @@ collider: # the method at three levels of the simulation, for the target of that
         toys: 500
         cuts: {lepton_pt: 20, jet_pt: 35, met: 150}
     projections:
-      samples: 9
+      samples: 19
       sizes:
         - {signal_events: 60, background_events: 900}
         - {signal_events: 500, background_events: 900}

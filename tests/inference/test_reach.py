@@ -8,6 +8,7 @@ import pytest
 from support import toys
 from voroedge import InputError, example, fit, limit, reach
 from voroedge.commands.cli import main
+from voroedge.inference.event_fit import projection
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -57,6 +58,15 @@ def test_it_foresees_the_limit_the_significance_and_the_fit(rng, tmp_path):
         errors = [(one[name]["high_68"] - one[name]["low_68"]) / 2 for one in fits]
         assert found.mass_errors[1][name] == pytest.approx(np.median(errors), rel=0.35)
     assert "m_ll_max" in repr(found) and (tmp_path / "r.png").stat().st_size > 50_000
+
+
+@pytest.mark.slow
+def test_a_faint_signal_gets_an_error_for_its_edge_alone(rng, monkeypatch):
+    monkeypatch.setattr(projection, "_DRAWS", 5)
+    signal, ttbar = toys.chains(MASSES, 1500, rng), toys.ttbar(3000, rng)
+    found = projected(signal, ttbar, (18, 18), 1).mass_errors[0]
+    # The last of 18 events on a triangle lies some 77 / 36 GeV below its end.
+    assert found["m1"] is None and 1 < found["m_ll_max"] < 10
 
 
 def test_a_background_without_a_control_is_taken_at_its_own_rate(rng):

@@ -47,6 +47,10 @@ class EdgeSearch:
     gain: float
     p_value: float
 
+    def fitted_with_each(self, topologies: list[Topology]) -> list[Edge]:
+        """Best first."""
+        return sorted(map(self.fitted, topologies), key=lambda one: one.best.least)
+
     def fitted(self, topology: Topology = TWO_BODY) -> Edge:
         """With all the freedom that its shape has."""
         model, (best, *others) = SpectrumModel(self.model.spectrum, topology), self.candidates

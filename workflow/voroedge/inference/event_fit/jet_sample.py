@@ -1,6 +1,7 @@
 """From the events and their dilepton edge to the jets' histogram and its model."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -38,6 +39,7 @@ class JetSample:
     signal_mixed: Floats
     background: Floats
     signal: Parameter
+    is_expected: ClassVar[bool] = False
 
     @classmethod
     def below(

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.special import ndtr
 
 from voroedge.core.seeds import stream
 from voroedge.inference.event_fit import agreement
@@ -15,14 +14,14 @@ from voroedge.inference.event_fit.comparisons import of_jets, of_pairs
 from voroedge.inference.event_fit.control import Sample
 from voroedge.inference.event_fit.detector_prior import LEPTON_SCALE_ERROR
 from voroedge.inference.event_fit.edge import Edge
+from voroedge.inference.event_fit.edge_interval import edge_interval
 from voroedge.inference.event_fit.edge_search import EdgeSearch
 from voroedge.inference.event_fit.focus import Focus
-from voroedge.inference.event_fit.jet_fit import DECISIVE_GAIN, JetFit, allowed
+from voroedge.inference.event_fit.jet_fit import JetFit, allowed
 from voroedge.inference.event_fit.jet_sample import JetSample
 from voroedge.inference.event_fit.nuisances import nuisance_table
 from voroedge.inference.event_fit.yields import Yields
 from voroedge.inference.fitting.goodness import worst_of
-from voroedge.inference.fitting.intervals import LEVELS, Interval
 from voroedge.inference.fitting.profile import Profile, solutions
 from voroedge.inference.verdict import POOR_FIT, Finding
 from voroedge.kinematics.topologies.base import Topology
@@ -73,7 +72,7 @@ class Measurement:
         advance: Callable[[], object],
         jets_below: Callable[[Edge, np.random.Generator], JetSample] = JetSample.below,
     ) -> "Measurement":
-        edges = sorted(map(search.fitted, settings.topologies), key=lambda one: one.best.least)
+        edges = search.fitted_with_each(settings.topologies)
         stopped = partial(cls, sample, focus, settings, edges, [], {})
         if all(one.is_open_above or one.measurement[1] > _MOST_EDGE_ERROR for one in edges):
             return stopped("it is placed too loosely for the jets to give masses")
@@ -121,7 +120,7 @@ class Measurement:
             notes += [str(self._second_edge)] * (self._second_edge.p_value < POOR_FIT)
         finding = replace(finding, notes=finding.notes + notes)
         if self.objection:
-            return replace(finding, objection=self.objection, edge=self.edge_interval())
+            return replace(finding, objection=self.objection, edge=edge_interval(self.edges))
         return self._with_masses(finding)
 
     @property
@@ -164,21 +163,6 @@ class Measurement:
             nuisances=nuisance_table(self.fits[0], self._scale_errors),
             converged=finding.converged and all(one.walks.converged for one in self.fits),
         )
-
-    def edge_interval(self) -> Interval:
-        """Over every decay that the dilepton mass allows."""
-        most = self.edges[0].best.least + DECISIVE_GAIN * self.edges[0].weight_factor
-        edges = [one for one in self.edges if one.best.least < most]
-        middles = np.array([one.quantiles(np.array(0.5)) for one in edges])
-        found: Interval = {"value": float(np.exp(middles[0]))}
-        is_open = any(one.is_open_above for one in edges)
-        for level, rise in LEVELS.items():
-            pulls = np.sqrt(2 * rise) * np.array([-1, 1])
-            reaches = np.array([one.quantiles(ndtr(pulls)) for one in edges]) - middles[:, None]
-            ends = np.exp(middles[:, None] + pulls * np.hypot(reaches / pulls, LEPTON_SCALE_ERROR))
-            found[f"low_{level}"] = float(ends.min())
-            found[f"high_{level}"] = None if is_open else float(ends.max())
-        return found
 
     def _doubts(self) -> list[str]:
         edge, calibration, doubts = self.edge, self.settings.calibration, []

@@ -14,6 +14,7 @@ from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
 from voroedge.inference.event_fit.control import Sample
 from voroedge.inference.event_fit.edge import Edge
+from voroedge.inference.event_fit.edge_interval import edge_interval
 from voroedge.inference.event_fit.edge_search import find_edge, with_any_z
 from voroedge.inference.event_fit.focus import Focus, focused, is_located
 from voroedge.inference.event_fit.jet_bins import JetBins
@@ -27,11 +28,12 @@ from voroedge.inference.event_fit.spectrum_model import (
     SECOND_EDGE,
     SpectrumModel,
 )
-from voroedge.inference.fitting.intervals import Intervals, from_edge_alone, intervals
+from voroedge.inference.fitting.intervals import Interval, Intervals, from_edge_alone, intervals
 from voroedge.inference.verdict import POOR_FIT
 from voroedge.inputs.selection.dileptons import Dileptons
 
 _LEAST_SIMULATED = 50  # Of the signal's events, behind the cuts that the fit would choose.
+_DRAWS = 41  # The widths scatter by a factor of two, and the median of so many by 15%.
 
 
 @dataclass(frozen=True)
@@ -67,8 +69,22 @@ class Projection:
         jets = partial(self._expected_jets, focus)
         found = Measurement.of(self.signal, search, focus, self.alone.settings, lambda: None, jets)
         if found.objection:
-            return from_edge_alone(found.edge_interval())
+            return from_edge_alone(self._usual_edge(search.model.spectrum))
         return intervals(found.solutions())
+
+    def _usual_edge(self, expected: Spectrum) -> Interval:
+        """The interval of median width among random draws of the expected counts.
+
+        A faint edge is placed by its last few events, which expected counts do not have.
+        """
+        settings, found = self.alone.settings, []
+        rng = stream(settings.seed, "projection", "edge")
+        for _ in range(_DRAWS):
+            drawn = rng.poisson(expected.counts).astype(float)
+            search = find_edge(_DrawnSpectrum(**_fields(expected, Spectrum), drawn=drawn))
+            found.append(edge_interval(search.fitted_with_each(settings.topologies)))
+        found.sort(key=lambda one: (one["high_68"] or np.inf) - (one["low_68"] or 0))
+        return found[_DRAWS // 2]
 
     def _spectrum(self, luminosity: float) -> "_ExpectedSpectrum":
         own, other = self.alone.edge.spectrum, self.background.spectrum
@@ -146,9 +162,23 @@ class _ExpectedSpectrum(Spectrum):
         return replace(self, data=data, control=control, is_signal=self.is_signal[of_data])
 
 
+@dataclass(frozen=True, kw_only=True)
+class _DrawnSpectrum(Spectrum):
+    drawn: Floats
+
+    @cached_property
+    def counts(self) -> Floats:
+        return self.drawn
+
+    @cached_property
+    def squared_weights(self) -> Floats:
+        return self.drawn
+
+
 @dataclass(frozen=True)
 class _ExpectedJets(JetSample):
     counts: Floats
+    is_expected = True
 
     @property
     def observed(self) -> Floats:

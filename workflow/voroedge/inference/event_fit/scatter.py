@@ -22,14 +22,22 @@ def variance_factor(sample: JetSample, model: JetModel, best: Minimum) -> float:
     influences /= sum(parts.values()) + 1e-9
     factors = []
     for lever, influence, place in zip(levers, influences, own, strict=True):
-        of_data = _summed(sample.data, influence, sample) - _through_mixing(
-            sample, influence, parts["other"]
-        )
-        variance = sample.variances(sample.data) @ of_data**2
+        variance = _of_data(sample, influence, parts["other"])
         variance += _of_control(sample, influence, parts["background"])
         variance += lever @ model.parameters.precision @ lever
         factors.append(variance / lever[place])
     return float(max(*factors, 1))
+
+
+def _of_data(sample: JetSample, influence: Floats, other: Floats) -> float:
+    own = _summed(sample.data, influence, sample) - _through_mixing(sample, influence, other)
+    variances = sample.variances(sample.data)
+    if not sample.is_expected:
+        return float(variances @ own**2)
+    # The simulated events were not fitted, so they scatter more than data do about their own fit.
+    # They show only how far the jets of one event go together.
+    together = variances @ own**2 / (variances @ _summed(sample.data, influence**2, sample))
+    return float(together * (influence**2 * sample.observed).sum())
 
 
 def _summed(events: Dileptons, influence: Floats, sample: JetSample) -> Floats:

@@ -1,7 +1,6 @@
 """Whether the limits cover and scatter as they say, and whether `reach` foresees real samples.
 
-The first half of a signal's events is the simulation that the commands get. The data take theirs
-from the second half.
+No event of a signal is both in the data and in the simulation that `limit` gets.
 """
 
 from collections.abc import Mapping
@@ -111,28 +110,24 @@ def gain_rows(settings: Settings, pools: Pools, name: str) -> pd.DataFrame:
 
 
 def projection_rows(settings: Settings, pools: Pools, place: int) -> pd.DataFrame:
-    """`reach` on the pools' first halves, beside separate samples from their second halves."""
-    size = settings["projections"]["sizes"][place]
-    counts = {
-        settings["spectrum"]: size["signal_events"],
-        settings["ttbar"]: size["background_events"],
-    }
-    halves, trials = {name: pools.sizes[name] // 2 for name in counts}, []
+    """`reach` on the whole pools, beside the separate samples that they can be cut into."""
+    size, spectrum = settings["projections"]["sizes"][place], settings["spectrum"]
+    counts = {spectrum: size["signal_events"], settings["ttbar"]: size["background_events"]}
+    every, trials = {name: np.arange(pools.sizes[name]) for name in counts}, []
     with (
-        pools.file({(own := settings["spectrum"]): np.arange(halves[own])}) as signal,
-        pools.file({(own := settings["ttbar"]): np.arange(halves[own])}) as ttbar,
+        pools.file({spectrum: every[spectrum]}) as signal,
+        pools.file({(own := settings["ttbar"]): every[own]}) as ttbar,
         without_warnings(),
     ):
         pairs = zip((signal, ttbar), counts.values(), strict=True)
         rates = {str(path): count / PB_IN_INVERSE_FB for path, count in pairs}
         foreseen = reach(signal, ttbar, 1, cross_section=rates)
-        most = min(halves[name] // count for name, count in counts.items())
+        most = min(pools.sizes[name] // count for name, count in counts.items())
         for number in range(min(settings["projections"]["samples"], most)):
-            parts = {
-                k: halves[k] + number * count + np.arange(count) for k, count in counts.items()
-            }
-            with pools.file(parts) as data:
-                trials.append({"z": limit(data, signal, toys=0).z} | _errors_of(fit(data)))
+            parts = {name: number * count + np.arange(count) for name, count in counts.items()}
+            rest = {spectrum: np.setdiff1d(every[spectrum], parts[spectrum])}
+            with pools.file(parts) as data, pools.file(rest) as simulation:
+                trials.append({"z": limit(data, simulation, toys=0).z} | _errors_of(fit(data)))
     projected = {"z": foreseen.z[0]} | (foreseen.mass_errors[0] or {})
     medians = pd.DataFrame(trials, columns=["z", *_ERRORS]).median().replace(np.inf, np.nan)
     table = pd.DataFrame({"projected": pd.Series(projected, dtype=float), "median": medians})
