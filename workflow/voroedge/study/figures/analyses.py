@@ -74,8 +74,11 @@ def exclusion(results: Results) -> Figure:
     ax.set(xlabel=f"${SYMBOLS.get(x, x)}$ [GeV]", ylabel=f"${SYMBOLS.get(y, y)}$ [GeV]")
     ax.use_sticky_edges = False
     ax.margins(0.08)
-    ax.set_title(_heading("95% CL; the numbers are limit over theory", settings["luminosity"]))
-    figure.legend(handles=handles, loc="outside lower center", ncols=3, handlelength=1.8)
+    ax.set_title(_heading("Exclusion at 95% CL", settings["luminosity"]))
+    title = "Each number is the limit over the signal's cross section"
+    figure.legend(
+        handles=handles, title=title, loc="outside lower center", ncols=3, handlelength=1.8
+    )
     return figure
 
 
