@@ -36,6 +36,9 @@ found = voroedge.fit(sys.argv[2:])
 assert found.masses, "a fit that gives up early is no fair timing"
 print(time.perf_counter() - start)
 print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])
+start = time.perf_counter()
+voroedge.fit(sys.argv[2:])
+print(time.perf_counter() - start)
 """
 
 
@@ -53,9 +56,10 @@ def against_release(commit: str, folder: Path) -> None:
     )
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
     sources = [str(folder / "workflow"), str(Path(__file__).resolve().parents[1] / "workflow")]
-    row("Selected events", f"Seconds at {commit}", "Now", "Ratio", "Peak MB", heading=True)
+    headings = f"Seconds at {commit}", "Now", "Ratio", "A second fit", "Ratio", "Peak MB"
+    row("Selected events", *headings, heading=True)
     for paths in [first_of(EXAMPLE[0], 860, folder)], list(map(str, EXAMPLE)):
-        (before, _), (now, peak) = (
+        (before, _, before_again), (now, peak, again) = (
             min(list(map(float, python(RUN, source, *paths).split())) for _ in range(2))
             for source in sources
         )
@@ -65,6 +69,8 @@ def against_release(commit: str, folder: Path) -> None:
             f"{before:.1f}",
             f"{now:.1f}",
             f"{now / before:.2f}",
+            f"{again:.1f}",
+            f"{again / before_again:.2f}",
             f"{peak / 1024:.0f}",
         )
 

@@ -13,7 +13,7 @@ from support.study import command_for, snakemake
 
 @pytest.fixture(scope="session")
 def run(tmp_path_factory):
-    """Killed once the first batch is through the detector, and then resumed."""
+    """Killed once the first batch is through any of the detectors, and then resumed."""
     folder = tmp_path_factory.mktemp("generators") / "my run"
     command = command_for(folder, *TARGETS, overlay=OVERLAY, conda=True)
     log = folder / "killed.log"
@@ -26,7 +26,7 @@ def run(tmp_path_factory):
             time.sleep(0.5)
         time.sleep(1)
         os.killpg(first.pid, signal.SIGKILL)
-    early = min(folder.glob("results/simulation/*/detector/*.root"), key=os.path.getmtime)
+    early = min(folder.glob("results/simulation/*/detector*/*.root"), key=os.path.getmtime)
     written = early.stat().st_mtime_ns
     snakemake(folder, "--unlock", overlay=OVERLAY, conda=True)
     snakemake(folder, *TARGETS, "--rerun-incomplete", overlay=OVERLAY, conda=True)
