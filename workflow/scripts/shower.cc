@@ -10,6 +10,7 @@
 #include <fstream>
 #include <iostream>
 #include <iterator>
+#include <map>
 #include <vector>
 
 #include "HepMC3/WriterAscii.h"
@@ -116,15 +117,18 @@ class Outputs {
   double crossSection = 0, crossSectionError = 0;
 
  private:
-  // These have recoiled against the initial state's radiation, and have not yet radiated. They
-  // come in the order of the hard process, whose px tells those of one kind apart.
+  // These have recoiled against the initial state's radiation, and have not yet radiated. Those of
+  // one kind come in the order of the hard process, whose px tells them apart.
   void writePartons(const Event& event, const Event& process) {
-    int first = 0;
+    std::map<int, int> lastOfKind;
     for (const Particle& particle : event) {
       if (particle.statusAbs() != kHardProduct) continue;
-      while (++first < process.size() && process[first].statusAbs() != kHardProduct) continue;
-      if (first < process.size() && process[first].id() == particle.id())
-        row("parton", particle.id(), particle.p(), process[first].px());
+      int& first = lastOfKind[particle.id()];
+      while (++first < process.size())
+        if (process[first].statusAbs() == kHardProduct && process[first].id() == particle.id()) {
+          row("parton", particle.id(), particle.p(), process[first].px());
+          break;
+        }
     }
   }
 
