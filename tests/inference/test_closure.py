@@ -8,13 +8,16 @@ import pytest
 from support import toys
 from voroedge.background.choice import Wish
 from voroedge.core.seeds import stream
+from voroedge.inference.event_fit import jet_bins
 from voroedge.inference.event_fit.control import Sample
 from voroedge.inference.event_fit.edge_search import find_edge
 from voroedge.inference.event_fit.jet_fit import JetFit
 from voroedge.inference.event_fit.jet_sample import JetSample
 from voroedge.inference.event_fit.starts import best_minima
 from voroedge.inference.fitting.goodness import chi_square_p
+from voroedge.inference.fitting.intervals import intervals
 from voroedge.inference.fitting.minimiser import minimized
+from voroedge.inference.fitting.profile import solutions
 from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
 
@@ -77,11 +80,31 @@ def test_the_chi_square_is_uniform_after_a_constrained_fit(rng):
     assert np.quantile(p_values, [0.05, 0.5, 0.9]) == pytest.approx([0.05, 0.5, 0.9], abs=0.03)
 
 
-@pytest.mark.slow
-def test_a_walk_that_leaps_between_two_valleys_invents_no_better_fit(collider_files):
-    points = load_points(collider_files / "sps1a_inclusive.root", meaning="folded_masses")
+def whole_sps1a_fitted(folder):
+    points = load_points(folder / "sps1a_inclusive.root", meaning="folded_masses")
     edge = find_edge(Sample.of(points, None, 0.02, Wish()).spectrum).fitted()
     jets = JetSample.below(edge, stream(0, "mixing"))
-    fit = JetFit.of(edge, jets, jets.model(edge, 0))
+    return JetFit.of(edge, jets, jets.model(edge, 0))
+
+
+@pytest.mark.slow
+def test_a_walk_that_leaps_between_two_valleys_invents_no_better_fit(collider_files, monkeypatch):
+    monkeypatch.setattr(jet_bins, "_BUSY", np.inf)
+    fit = whole_sps1a_fitted(collider_files)
     costs = [one.cost - fit.best.least for one in fit.walks.profiles]
     assert len(costs) == 2 and min(costs) > -0.1
+
+
+@pytest.mark.slow
+def test_the_later_jets_of_busy_events_do_not_pull_the_masses(collider_files):
+    found = intervals(solutions(whole_sps1a_fitted(collider_files).walks.profiles))["m2_minus_m4"]
+    assert found["low_95"] < 84.4 < found["high_95"]
+
+
+@pytest.mark.parametrize(("jets", "kept"), [(3, 3), (4, 2)])
+def test_only_busy_events_lose_jets(fitted, jets, kept):
+    events = fitted[0].spectrum.data
+    hardest = events.with_hardest(1)
+    events = replace(events, jets=hardest.jets.repeat(jets, 0), owner=hardest.owner.repeat(jets))
+    most = jet_bins.JetBins.around(events, fitted[0].mass).most_jets
+    assert len(events.with_hardest(most).jets) == kept * len(events)

@@ -21,18 +21,28 @@ IMBALANCE_EDGES = np.array(
 CLASSES, LEADING_CLASSES = 5, 3
 _SIZES = 44
 _LEADING_QUANTILES, _LATER_QUANTILE = (0.3, 0.65), 0.65
+# Jets in the mean event. With so many, the later ones are nearly all wrong, and the small faults of
+# their template pull the masses. Set on design samples: two of all SPS1a's sparticles had 4.7 and
+# 4.9, and three of single chains, in which a sixth of the quarks may be later jets, under 2.8.
+_BUSY, _KEPT_IF_BUSY = 3.5, 2
 
 
 @dataclass(frozen=True)
 class JetBins:
-    """endpoint: of m_ll. class_pts: two borders for the hardest jets, and one for the rest."""
+    """endpoint: of m_ll. class_pts: two borders for the hardest jets, and one for the rest.
+
+    most_jets: how many of an event enter the histogram.
+    """
 
     endpoint: float
+    most_jets: float
     class_pts: Floats
     size_edges: Floats
 
     @classmethod
     def around(cls, events: Dileptons, endpoint: float) -> "JetBins":
+        most_jets = _KEPT_IF_BUSY if len(events.owner) > _BUSY * len(events) else np.inf
+        events = events.with_hardest(most_jets)
         leading, later = events.jet_pt[events.rank == 0], events.jet_pt[events.rank > 0]
         last = np.quantile(later, _LATER_QUANTILE) if len(later) else 0
         class_pts = np.r_[np.quantile(leading, _LEADING_QUANTILES), last]
@@ -42,7 +52,7 @@ class JetBins:
         sizes += 1e-3 * shares
         along = 1.5 * shares + (sizes - sizes[0]) / np.ptp(sizes)
         inner = np.interp(np.linspace(along[0], along[-1], _SIZES - 1), along, sizes)
-        return cls(endpoint, class_pts, np.r_[-np.inf, inner, np.inf])
+        return cls(endpoint, most_jets, class_pts, np.r_[-np.inf, inner, np.inf])
 
     @property
     def shape(self) -> tuple[int, int, int, int]:

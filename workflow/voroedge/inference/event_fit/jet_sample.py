@@ -53,6 +53,7 @@ class JetSample:
             for one in (spectrum.data, spectrum.control)
         )
         bins = bins or JetBins.around(data, edge.mass)
+        data, control = (one.with_hardest(bins.most_jets) for one in (data, control))
         ll_bins = bins.ll_bins(np.exp(spectrum.centres))
         signal, background = (
             1.0 * np.bincount(ll_bins, parts[name][0] * is_used, bins.shape[1])

@@ -93,6 +93,11 @@ class Dileptons:
         own = self.leptons[events], self.flavors[events], self.weight[events]
         return Dileptons(*own, self.jets[jets], place[self.owner[jets]])
 
+    def with_hardest(self, count: float) -> "Dileptons":
+        """At most that many jets of each event."""
+        is_kept = self.rank < count
+        return replace(self, jets=self.jets[is_kept], owner=self.owner[is_kept])
+
     def blurred(self, resolution: float, rng: np.random.Generator) -> "Dileptons":
         """With that relative error on each jet's energy."""
         return replace(self, jets=self.jets * rng.lognormal(0, resolution, (len(self.jets), 1)))
