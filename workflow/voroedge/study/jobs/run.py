@@ -62,6 +62,7 @@ def run(main: Callable[[Job], None], job: Job) -> None:
         seconds = time.perf_counter() - start
         log.info("wrote %s in %.1f s and %d MB", ", ".join(job.output), seconds, _peak_megabytes())
         sys.stdout.flush()
+    gc.freeze()  # Nor need it search at the exit, which took a fifth of a short job's time.
 
 
 def _lineage(job: Job) -> tuple[dict[str, Any], int | None]:
