@@ -5,14 +5,14 @@ without.
 """
 
 import numpy as np
+from scipy.sparse import csc_array
 from scipy.special import logsumexp
 
-from voroedge.core.array_types import Bools, Floats, Ints, Singles
+from voroedge.core.array_types import Bools, Floats, Singles
 from voroedge.inference.excess.contrast import Contrast
 from voroedge.inference.excess.evidence import Outcome
 from voroedge.inference.excess.hypotheses import LEAST_Z, TILE_SHARES, Hypotheses, Nuisances
 from voroedge.inference.excess.regions import families
-from voroedge.voronoi.compiled.jit import kernel
 
 _MOST_FACTOR = 77  # By which an excess raises the density.
 _STRENGTH_STEP = 1.75
@@ -112,23 +112,17 @@ class RegionEvidence:
         return np.stack(sums, axis=-1).astype(np.float32)
 
     def _summed(self, values: Floats, which: Bools | None = None) -> Floats:
-        events = np.arange(len(values)) if which is None else np.flatnonzero(which)
-        sums = np.zeros((self._cell_count, values.shape[1]))
-        _add(events, self._cells, np.ascontiguousarray(values, np.float32), sums)
-        return sums
+        events = slice(None) if which is None else np.flatnonzero(which)
+        cells = self._cells[events]
+        starts = np.arange(0, cells.size + 1, cells.shape[1], dtype=np.int32)
+        shape = self._cell_count, len(cells)
+        members = csc_array((np.ones(cells.size), cells.ravel(), starts), shape)
+        return np.asarray(members @ values[events].astype(np.float32))
 
     def _find(self, hypothesis: int) -> tuple[Hypotheses, slice, int]:
         """Its family, the place of that one's cells, and its own place in the family."""
         family = int(np.searchsorted(self._firsts, hypothesis, "right")) - 1
         return self._families[family], self._places[family], int(hypothesis - self._firsts[family])
-
-
-@kernel
-def _add(events: Ints, cells: Ints, values: Singles, sums: Floats) -> None:
-    for event in events:
-        for cell in cells[event]:
-            for column in range(values.shape[1]):
-                sums[cell, column] += values[event, column]
 
 
 def _strengths(contrast: Contrast) -> Floats:
