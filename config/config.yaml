@@ -155,7 +155,7 @@ collider: # the method at three levels of the simulation, for the target of that
       two_body_2000:
         spectra: [paper, sps1a, heavy, wide, soft_near, soft_far]
         events: 2000
-        samples: 2
+        samples: 9
       three_body_2000:
         spectra: [three_body, three_body_z, three_body_soft]
         events: 2000
