@@ -46,7 +46,7 @@ points = 15000 * numpy.random.default_rng(0).random((1000, 3))
 voroedge.tag(points, tagger="multiscale"), voroedge.fit(points, background="uniform")
 voroedge.significance(points, experiments=19)
 for cells in voroedge.tessellate(points[:, :2]), voroedge.tessellate(points):
-    cells.crossed_by(lambda at: at[:, 0] - 7000), cells.vertices()
+    cells.crossed_by(lambda at: at[:, 0] > 7000), cells.vertices()
 cells.slice(0, 7000)
 """
 

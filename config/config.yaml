@@ -101,9 +101,9 @@ simulation: # MadGraph, Pythia and Delphes, for the targets simulate and collide
     wide: {process: cascade, masses: [500, 350, 200, 100], events: 12000}
     soft_near: {process: cascade, masses: [650, 260, 240, 150], events: 12000}
     soft_far: {process: cascade, masses: [480, 330, 160, 120], events: 12000}
-    three_body: {process: three_body, masses: [600, 250, 180], slepton_mass: 300, events: 8000}
-    three_body_z: {process: three_body, masses: [800, 280, 200], slepton_mass: 900, events: 8000}
-    three_body_soft: {process: three_body, masses: [500, 350, 300], slepton_mass: 380, events: 8000}
+    three_body: {process: three_body, masses: [600, 250, 180], slepton_mass: 300, events: 20000}
+    three_body_z: {process: three_body, masses: [800, 280, 200], slepton_mass: 900, events: 20000}
+    three_body_soft: {process: three_body, masses: [500, 350, 300], slepton_mass: 380, events: 20000}
     whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 14000}
     ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
@@ -159,7 +159,7 @@ collider: # the method at three levels of the simulation, for the target of that
       three_body_2000:
         spectra: [three_body, three_body_z, three_body_soft]
         events: 2000
-        samples: 2
+        samples: 9
       three_body:
         spectra: [three_body, three_body_z, three_body_soft]
         events: 200
