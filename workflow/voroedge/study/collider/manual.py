@@ -75,7 +75,8 @@ def _large_fits(fits: pd.DataFrame) -> list[list[Any]]:
         for case, one in cases.items():
             label = case.replace("large", f"{first['events'].iloc[0]:,}")
             rows.append([label, *(cell(row) for _, row in one.iterrows())])
-        rows.append(["The endpoint fit", *(f"{one:.3g}" for one in first["endpoint_fit"])])
+        classic = (f"{float(f'{one:.3g}'):,g}" for one in first["endpoint_fit"])
+        rows.append(["The endpoint fit", *classic])
     return rows
 
 
