@@ -64,6 +64,8 @@ def test_the_manuals_tables_are_made_from_those_results(run, tmp_path):
         "signal_tagger": "steps/scores/*/detector.parquet",
         "large_fits": "steps/fits/large/*.parquet",
         "verdicts": "series/verdicts.csv",
+        "coverage": "series/coverage.csv",
+        "misses": "series/misses.csv",
         "limit_coverage": "limits/coverage.csv",
         "limit_gains": "limits/gains.csv",
         "projections": "limits/projections.csv",

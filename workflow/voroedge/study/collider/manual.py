@@ -89,9 +89,9 @@ def _verdicts(table: pd.DataFrame) -> list[list[Any]]:
 def _coverage(table: pd.DataFrame) -> list[list[Any]]:
     rows: list[list[Any]] = [["Series", *_QUANTITIES.values()]]
     for series, own in table.groupby("series", sort=False):
-        shown = own.set_index("quantity").loc[list(_QUANTITIES)]
-        shares = 100 * shown[["covered_68", "covered_95"]].to_numpy()
-        rows.append([f"`{series}`", *(f"{first:.0f}, {second:.0f}" for first, second in shares)])
+        shares = own[["quantity", "covered_68", "covered_95"]].dropna().to_numpy()
+        cells = {name: f"{100 * first:.0f}, {100 * second:.0f}" for name, first, second in shares}
+        rows.append([f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)])
     return rows
 
 
@@ -99,9 +99,10 @@ def _misses(table: pd.DataFrame) -> list[list[Any]]:
     rows: list[list[Any]] = [["Series", *_QUANTITIES.values()]]
     table = table.assign(pull=table["mean_miss"] / table["mean_error"])
     for series, own in table.groupby("series", sort=False):
-        worst = own.loc[own["pull"].abs().groupby(own["quantity"]).idxmax()].set_index("quantity")
-        pairs = worst.loc[list(_QUANTITIES), ["pull", "sample"]].to_numpy()
-        rows.append([f"`{series}`", *(f"{pull:+.1f} (`{sample}`)" for pull, sample in pairs)])
+        pulls = own[["quantity", "pull", "sample"]].dropna().sort_values("pull", key=abs)
+        worst = pulls.drop_duplicates("quantity", keep="last").to_numpy()
+        cells = {name: f"{pull:+.1f} (`{sample}`)" for name, pull, sample in worst}
+        rows.append([f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)])
     return rows
 
 
