@@ -1,16 +1,19 @@
 """The study's time against an earlier commit's: study.py COMMIT [all] [extensions].
 
-Both run on 2 cores from a fresh copy, with their code compiled. `extensions` gets the first
-release's samples. The cases that were added since are timed apart, and the far tail is left out.
+Both run on 2 cores from a fresh copy, with their code compiled, and take turns to go first.
+`extensions` gets the first release's samples. The cases that were added since are timed apart,
+and the far tail is left out.
 """
 
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 from measuring import row
@@ -35,6 +38,7 @@ TARGETS = {
         *(f"results/extensions/{topic}.png" for topic in (*TOPICS, "fit")),
     ],
 }
+PAIRS = {"all": 6, "extensions": 1}
 SNAKEMAKE = "-m", "snakemake", "--config", f"extensions={json.dumps(FIRST_RELEASE)}", "--cores", "2"
 COMPARED = {
     "all": ["tables/gini.csv", "tables/roc.csv", "tables/claims.csv"],
@@ -61,6 +65,7 @@ def copy_of(commit: str, folder: Path) -> Path:
 
 def run(folder: Path, *arguments: str) -> str:
     environment = os.environ | {"PYTHONPATH": str(folder / "workflow")}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # Or each job would compile its modules anew.
     command = [sys.executable, *arguments]
     return subprocess.check_output(command, cwd=folder, env=environment, text=True)
 
@@ -81,17 +86,33 @@ def timed(folder: Path, targets: list[str]) -> tuple[float, float]:
     return shared + seconds(folder, *targets), apart
 
 
+def timed_in_turn(folders: list[Path], target: str) -> list[list[tuple[float, float]]]:
+    """For each folder, what `timed` gives in each pair of runs."""
+    times: dict[Path, list[tuple[float, float]]] = {folder: [] for folder in folders}
+    for pair in range(PAIRS[target]):
+        for folder in reversed(folders) if pair % 2 else folders:
+            if pair:
+                shutil.rmtree(folder / "results")
+                shutil.rmtree(folder / ".snakemake")
+            times[folder].append(timed(folder, TARGETS[target]))
+    return list(times.values())
+
+
 def main(commit: str, targets: list[str], scratch: Path) -> None:
     folders = [copy_of("HEAD", scratch / "now"), copy_of(commit, scratch / "before")]
     row("Seconds", commit, "Now", "Ratio", "Added cases", "Identical tables", heading=True)
     for target in targets:
-        (now, added), (before, _) = (timed(folder, TARGETS[target]) for folder in folders)
+        (now, added), (before, _) = (
+            zip(*times, strict=True) for times in timed_in_turn(folders, target)
+        )
+        ratios = [one / other for one, other in zip(now, before, strict=True)]
         same = [
             name
             for name in COMPARED[target]
             if len({(folder / "results" / name).read_bytes() for folder in folders}) == 1
         ]
-        figures = f"{before:.0f}", f"{now:.0f}", f"{now / before:.2f}", f"{added:.0f}"
+        ratio = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+        figures = f"{median(before):.0f}", f"{median(now):.0f}", ratio, f"{median(added):.0f}"
         row(target, *figures, ", ".join(same))
 
 
