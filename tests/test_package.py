@@ -39,6 +39,15 @@ def test_the_command_starts_without_snakemake_and_the_slow_libraries():
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT / "workflow").returncode == 0
 
 
+def test_a_fit_of_events_needs_none_of_the_slowest_imports():
+    absent = ["numba", "scipy.stats", "scipy.signal", "matplotlib"]
+    code = (
+        f"import sys; sys.modules.update(dict.fromkeys({absent})); import voroedge; "
+        "assert voroedge.fit(['voroedge/data/example_sps1a.root']).masses"
+    )
+    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT / "workflow").returncode == 0
+
+
 def test_both_environments_have_the_same_pins():
     lines = (ROOT / "envs" / "requirements.txt").read_text().splitlines()
     pins = [line for line in lines if not line.startswith("#")]

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.stats import qmc, rankdata
 
 from voroedge.background.events import Events
 from voroedge.background.model import CONTROL, DATA, SIMULATED, Background, constant
 from voroedge.background.simulation import Simulation, common_views
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
+from voroedge.core.ranks import ranks_of
 from voroedge.core.seeds import stream
 from voroedge.core.summaries import rounded
 
@@ -63,6 +63,8 @@ def by_density(
 
     The control is a Sobol sequence, which adds far less noise than a test allows for.
     """
+    from scipy.stats import qmc
+
     count = max(np.clip(_MODEL_OVER_DATA * len(points), *_MODEL_POINTS), 2 * len(points))
     shares = qmc.Sobol(points.shape[1], rng=stream(0, "model")).random_base2(round(np.log2(count)))
     views = np.vstack([points, quantiles(shares)])[None]
@@ -111,7 +113,7 @@ def _simulated_share(points: Floats, role: Ints, values: Floats) -> Floats:
     """Among the nearest events that are not the data's."""
     if not ((role == CONTROL).any() and (role == SIMULATED).any()):
         return np.full(len(role), float((role == SIMULATED).any()))
-    ranks, others = rankdata(points, axis=0), np.flatnonzero(role != DATA)
+    ranks, others = ranks_of(points), np.flatnonzero(role != DATA)
     tree, shares = KDTree(ranks[others]), []
     for part in np.array_split(ranks, 1 + len(ranks) // 20_000):
         near = others[tree.query(part, np.arange(min(_NEIGHBOURS, len(others))) + 1, eps=1)[1]]

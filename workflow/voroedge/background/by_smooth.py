@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import rankdata
 
 from voroedge.background.drell_yan import Peak
 from voroedge.background.events import LEAST_POINTS
 from voroedge.background.smooth_density import Smooth, fit_smooth
 from voroedge.core.array_types import Floats
+from voroedge.core.ranks import in_ranks
 from voroedge.core.seeds import stream
 from voroedge.kinematics.constants import J_PSI_MASS, UPSILON_MASS, Z_MASS
 
@@ -92,7 +92,7 @@ def smooth_fit(points: Floats, weight: Floats, seed: int) -> SmoothFit:
     if gain * np.log10(high / low) <= _MOST_STRAIN:
         return SmoothFit(points, model, fit_smooth(points, 1))
     # Where that shape is the axes' own, a boundary still shows in how they depend on each other.
-    ranks = (rankdata(points, axis=0) - 0.5) / len(points)
+    ranks = in_ranks(points)
     of_ranks = fit_smooth(ranks, _MOST_DEGREE)
     if points.shape[1] > 1 and np.log(of_ranks.density(ranks)).mean() < _MOST_DEPENDENCE:
         return SmoothFit(points, of_ranks, is_in_ranks=True)

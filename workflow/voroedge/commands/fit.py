@@ -30,7 +30,7 @@ from voroedge.core.process import one_blas_thread
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
 from voroedge.inference.fit_result import Fit
-from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.inference.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
 from voroedge.inference.samples import MODELS
 from voroedge.inference.verdict import Finding, judged
 from voroedge.inputs.options import InputOptions

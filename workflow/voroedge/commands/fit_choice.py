@@ -19,8 +19,6 @@ from voroedge.inference.event_fit.detector_prior import JET_SCALE_ERROR
 from voroedge.inference.event_fit.edge_search import find_edge
 from voroedge.inference.event_fit.finding import STEPS, fit_events
 from voroedge.inference.event_fit.measurement import Settings
-from voroedge.inference.point_fit.finding import fit_points
-from voroedge.inference.point_fit.support import supported
 from voroedge.inference.samples import Samples
 from voroedge.inference.verdict import NEEDED_P, Finding
 from voroedge.inputs.points.points import Points
@@ -68,6 +66,10 @@ def fitted(request: Request) -> Finding:
             "for any background, and no --columns"
         )
     if not can_take_events or (not need and _is_idealised(request)):
+        # Only here, since Numba and scipy.stats are slow to import.
+        from voroedge.inference.point_fit.finding import fit_points
+        from voroedge.inference.point_fit.support import supported
+
         roles = FOLDED_AXES if data.axes.is_folded else AXES
         logging.getLogger(__name__).info(
             "Fitting (%s) as (%s)", ", ".join(data.axes.names), ", ".join(roles)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.stats import qmc
 
 from voroedge.background.mass_bins import STEP
 from voroedge.inference.comparison import Comparison, invariant_masses, summed
@@ -14,7 +13,7 @@ from voroedge.inference.fitting.minimiser import Minimum
 
 _OF_PAIRS = {"background": "background", "z": "Z and photon", "signal": "cascade"}
 _OF_JETS = {"background": "background", "other": "cascade, another jet", "quark": "cascade"}
-_IN_A_BIN = 32
+_IN_A_BIN, _LATTICE = 32, (1, 5, 7)  # No lattice of so many points has a lower discrepancy.
 
 
 def of_pairs(fitted: SpectrumModel, best: Minimum) -> Comparison:
@@ -39,7 +38,7 @@ def of_pairs(fitted: SpectrumModel, best: Minimum) -> Comparison:
 def of_jets(fit: JetFit) -> list[Comparison]:
     """Each bin of the model is spread evenly over its volume."""
     bins, data = fit.sample.bins, fit.sample.data
-    within = qmc.Sobol(3, scramble=False).random(_IN_A_BIN) + 0.5 / _IN_A_BIN
+    within = (np.outer(np.arange(_IN_A_BIN), _LATTICE) % _IN_A_BIN + 0.5) / _IN_A_BIN
     places = np.indices(bins.shape[1:]).reshape(3, -1, 1) + within.T[:, None]
     ll, imbalance, size = (
         np.interp(place.ravel(), np.arange(len(edges)), closed(edges))

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import find_peaks
 from scipy.special import ndtr
 
 from voroedge.background.mass_bins import STEP
@@ -19,6 +18,7 @@ from voroedge.inference.event_fit.spectrum_model import (
     SpectrumModel,
 )
 from voroedge.inference.fitting.minimiser import Minimum, minimized
+from voroedge.inference.fitting.peaks import peaks_apart
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
@@ -117,10 +117,10 @@ def added_edges(
     value = parameters.named(known.at)
     shapes = np.array([model.shares(size, value | {place: one}) for one in places])
     scores, length = _scan(model, known, np.hstack([shapes, np.zeros_like(shapes)]))
-    peaks = find_peaks(np.r_[-np.inf, scores, -np.inf], distance=4)[0] - 1
+    peaks = np.array(peaks_apart(np.r_[-np.inf, scores, -np.inf], 4), int) - 1
     held = [name for name, own in parameters.places.items() if not known.free[own].any()]
     found: list[Minimum] = []
-    for one in places[peaks[np.argsort(-scores[peaks])[:_CANDIDATES]]]:
+    for one in places[peaks[:_CANDIDATES]]:
         below = max(spectrum.data.weight[spectrum.data.mass < math.exp(one)].sum(), 1)
         weak = parameters.changed(known.at, **{place: one, size: math.sqrt(below)})
         useless = min((other.cost for other in found), default=np.inf) + _RIVAL_GAIN

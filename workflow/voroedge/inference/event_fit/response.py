@@ -1,7 +1,7 @@
 """The jet's response, ln(measured / true energy): a Gaussian core with a tail on either side."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
@@ -29,7 +29,7 @@ class Response:
     @cached_property
     def matrix(self) -> Floats:
         """(true size, bin)"""
-        matrix = self._binned(_below(self.form[None], _OFFSETS))[0]
+        matrix = self._binned(_table(*self.form.tolist()))[0]
         return np.asarray(matrix * (matrix > NEGLIGIBLE))
 
     def slopes(self) -> Floats:
@@ -50,6 +50,12 @@ class Response:
         places = (np.arcsinh(10 * offsets) / _REACH + 1) * ((_POINTS - 1) / 2)
         lower = np.minimum(places.astype(np.int64), _POINTS - 2)
         return lower, (offsets - _OFFSETS[lower]) / np.diff(_OFFSETS)[lower]
+
+
+@lru_cache(16)
+def _table(*form: float) -> Floats:
+    """Kept, since a scan of the jet edge moves the centre alone."""
+    return _below(np.array([form]), _OFFSETS)
 
 
 def _below(forms: Floats, offsets: Floats) -> Floats:

@@ -14,10 +14,10 @@ from scipy.spatial import KDTree
 from scipy.special import logit
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
+from voroedge.core.ranks import in_ranks
 from voroedge.core.seeds import stream
 from voroedge.inference.excess.contrast import Contrast
 from voroedge.inference.excess.evidence import Outcome, log_sum
-from voroedge.inference.excess.regions import in_ranks
 from voroedge.voronoi.compiled.jit import kernel
 
 # The density over the fitted one, in layers from inside to outside, for a contrast of about 1.5.

@@ -10,9 +10,10 @@ from scipy.special import softmax
 
 from voroedge.background.drell_yan import Z_WINDOW
 from voroedge.core.array_types import Bools, Floats
+from voroedge.core.ranks import in_ranks
 from voroedge.inference.excess.contrast import Contrast
 from voroedge.inference.excess.counting import local_z
-from voroedge.inference.excess.regions import in_ranks, smaller_count, voronoi_cells
+from voroedge.inference.excess.regions import smaller_count, voronoi_cells
 from voroedge.inference.excess.search import Search
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.tables.table import plain_name

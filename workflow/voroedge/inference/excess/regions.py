@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.stats import rankdata
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
+from voroedge.core.ranks import in_ranks
 from voroedge.core.seeds import stream
 
 _MOST_CELLS, _SLABS, _SHELLS = 1024, 96, 12
@@ -165,11 +165,6 @@ def _of_invisibles(mass: Floats, imbalance: Floats, count: int) -> Iterator[Fami
     for family in _kind(cell, windows, _INVISIBLES):
         layers = {k: np.kron(family.members, steps == k) for k in range(int(steps.max()) + 1)}
         yield replace(family, members=layers.pop(0), weaker=layers)
-
-
-def in_ranks(points: Floats) -> Floats:
-    """From 0 to 1, so that neither an axis's unit nor a long tail matters."""
-    return np.asarray((rankdata(points, axis=0) - 0.5) / len(points))
 
 
 def voronoi_cells(ranks: Floats, count: int) -> tuple[Floats, Ints]:

@@ -6,7 +6,6 @@ from voroedge.background.choice import Chosen
 from voroedge.background.model import Background
 from voroedge.background.pairs import Pairs
 from voroedge.inference.excess.contrast import Contrast
-from voroedge.inference.excess.edge_evidence import EdgeEvidence
 from voroedge.inference.excess.evidence import Evidence
 from voroedge.inference.excess.region_evidence import RegionEvidence
 from voroedge.inference.excess.tail import Tail, statistic_of, tail_beyond
@@ -30,6 +29,9 @@ class Search:
         contrast, names = Contrast.of(chosen.background), list(map(plain_name, axes.names))
         evidence: Evidence
         if chosen.smooth:
+            # It alone needs Numba, which is slow to import.
+            from voroedge.inference.excess.edge_evidence import EdgeEvidence
+
             evidence = EdgeEvidence(contrast, chosen.smooth.is_steep, chosen.smooth.relief)
         else:
             favoured = names.index("m2_ll") if "m2_ll" in names else None

@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy.special import logsumexp, ndtri_exp
-from scipy.stats import beta
+from scipy.special import betaincinv, logsumexp, ndtri_exp
 from tqdm import tqdm
 
 from voroedge.core.array_types import Floats
@@ -101,7 +100,7 @@ def tail_beyond(
     if not tail.is_bound:
         return tail
     above = (plain[0] >= least).sum()
-    counted = beta.ppf(0.95, above + 1, plain.shape[1] - above + 1e-9)
+    counted = betaincinv(above + 1, plain.shape[1] - above + 1e-9, 0.95)
     return replace(tail, log_p=min(tail.log_p, math.log(counted)))
 
 

@@ -1,8 +1,7 @@
 """Whether a fitted model describes the counts: chi-squares that forgive a small relative miss."""
 
 import numpy as np
-from scipy.special import xlogy
-from scipy.stats import chi2
+from scipy.special import chdtrc, xlogy
 
 from voroedge.core.array_types import Floats, Ints
 
@@ -41,7 +40,7 @@ def chi_square_p(misses: Floats, absorbed: Floats | None = None) -> float | None
     mean, half_variance = np.trace(left), (left**2).sum()
     if mean < _LEAST_FREEDOM:
         return None
-    return float(chi2.sf(misses @ misses * mean / half_variance, mean**2 / half_variance))
+    return float(chdtrc(mean**2 / half_variance, misses @ misses * mean / half_variance))
 
 
 def worst_of(*p_values: float | None) -> float:

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.stats import chi2
+from scipy.special import gammaincinv
 
 from voroedge.core.array_types import Floats
 from voroedge.inference.fitting.profile import DEPTH, Profile
 from voroedge.kinematics.topologies.base import MASS_RATIOS, MASSES, QUANTITIES
 
-LEVELS = {"68": 0.5, "95": float(chi2.ppf(0.95, 1)) / 2}
-"""How far the cost rises at each interval's ends."""
+LEVELS = {"68": 0.5, "95": float(gammaincinv(0.5, 0.95))}
+"""How far the cost rises at each interval's ends: half a chi-square of one degree of freedom."""
 
 Interval = dict[str, float | None]
 Intervals = dict[str, Interval | None]

@@ -10,9 +10,9 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline, make_interp_spline
-from scipy.signal import find_peaks
 
 from voroedge.core.array_types import Floats
+from voroedge.inference.fitting.peaks import prominent_peaks
 from voroedge.kinematics.topologies.base import MASS_RATIOS, Topology
 
 DEPTH = 4.5
@@ -95,7 +95,7 @@ class Profile:
 
     def basins(self) -> Iterator["Profile"]:
         """Its parts between barriers, each with one minimum."""
-        barriers = find_peaks(self.costs, prominence=_LEAST_BARRIER)[0]
+        barriers = prominent_peaks(self.costs, _LEAST_BARRIER)
         for first, last in pairwise([0, *barriers, len(self.costs) - 1]):
             own = (
                 one[first : last + 1] for one in (self.coordinates, self.costs, self.covariances)

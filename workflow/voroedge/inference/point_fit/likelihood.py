@@ -12,7 +12,8 @@ from voroedge.background.smooth_density import RIDGE, Smooth
 from voroedge.core.array_types import Bools, Floats
 from voroedge.inference.fitting.minimiser import minimized
 from voroedge.inference.fitting.parameters import Parameter, Parameters
-from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
+from voroedge.inference.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.inference.point_fit.signal_density import Signal
 
 SHAPE, BLUR, FRACTION, BACKGROUND = slice(0, 4), 4, 5, slice(6, None)
 """The parameters: the shape, log(jet resolution), logit(signal fraction), the coefficients."""

@@ -16,7 +16,8 @@ from voroedge.inference.point_fit.likelihood import (
     Likelihood,
     Maximum,
 )
-from voroedge.inference.point_fit.signal_density import LEAST_JET_OVER_LEPTON, MOST_JET, Signal
+from voroedge.inference.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.inference.point_fit.signal_density import Signal
 from voroedge.inference.point_fit.sparse_edge_errors import explored, is_rugged
 from voroedge.inference.point_fit.start_values import (
     FINEST_BLUR,

@@ -32,10 +32,6 @@ from voroedge.voronoi.box import Box
 from voroedge.voronoi.compiled.extremes import greater, lesser
 from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 
-MOST_JET = 0.25
-LEAST_JET_OVER_LEPTON = 5
-"""Below this the nodes would show."""
-
 _ROOT_2, _ROOT_1_5 = math.sqrt(2), math.sqrt(1.5)
 _MOST_NODES, _TAIL_STEPS = 400, 4096
 _SHARPEST_WALL = 0.002

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 from scipy.spatial import KDTree
-from scipy.stats import rankdata
 
 from voroedge.background.choice import Chosen
 from voroedge.background.events import Events
 from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.ranks import ranks_of
 from voroedge.core.seeds import stream
 
 _MOST_CELLS, _ROWS_IN_A_CELL = 1024, 6
@@ -92,7 +92,7 @@ def _rows(views: Floats) -> tuple[Floats, Ints]:
 
 def _neighbourhoods(points: Floats) -> tuple[Ints, Ints]:
     """Each row's coarse Voronoi cell, and the nearest cells to each. Ranks need no unit."""
-    ranks = rankdata(points, axis=0)
+    ranks = ranks_of(points)
     count = int(np.clip(len(ranks) // _ROWS_IN_A_CELL, 1, _MOST_CELLS))
     tree = KDTree(ranks[stream(0, "neighbourhoods").choice(len(ranks), count, replace=False)])
     most = int(np.clip(count // 6, 1, _NEIGHBOURHOODS[-1]))
