@@ -15,15 +15,15 @@ from iminuit import Minuit
 from threadpoolctl import threadpool_limits
 
 from measuring import python, row
-from voroedge.background.choice import Wish
 from voroedge.core.array_types import Floats
-from voroedge.inference.event_fit.control import Sample
-from voroedge.inference.event_fit.edge_search import find_edge
-from voroedge.inference.event_fit.jet_sample import JetSample
-from voroedge.inference.fitting.minimiser import minimized
 from voroedge.inputs.points.load import load_points
-from voroedge.study.simulation.example import collections_of
-from voroedge.study.sources.trees import write_tree
+from voroedge.model.choice import Wish
+from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.edge_search import find_edge
+from voroedge.questions.masses.event_fit.jet_sample import JetSample
+from voroedge.simulation.example import collections_of
+from voroedge.simulation.trees import write_tree
+from voroedge.stats.minimiser import minimized
 
 EXAMPLE = [Path(str(files("voroedge") / "data" / f"example_{n}.root")) for n in ("sps1a", "ttbar")]
 RUN = """

@@ -8,7 +8,7 @@ import pylhe
 
 import voroedge
 from measuring import best_seconds, python, row
-from voroedge.study.sources import pythia
+from voroedge.paper.sources import pythia
 
 EVENTS = 20_000
 MEMORY = """

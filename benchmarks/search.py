@@ -18,8 +18,8 @@ import numpy as np
 
 import voroedge
 from measuring import row
-from voroedge.study.simulation.example import collections_of
-from voroedge.study.sources.trees import write_tree
+from voroedge.simulation.example import collections_of
+from voroedge.simulation.trees import write_tree
 
 SIGNAL, TTBAR = voroedge.example()
 EVENTS_IN_A_FILE, FILES = 5000, 200

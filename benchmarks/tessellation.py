@@ -20,7 +20,7 @@ import cgal
 import voroedge
 from measuring import best_seconds, python, row
 from voroedge.core.array_types import Floats
-from voroedge.study.scenarios.kinds import build
+from voroedge.paper.scenarios.kinds import build
 from voroedge.voronoi.box import Box
 
 SUSY = {"kind": "susy", "masses": [350, 300, 250, 200], "box_size": 15000}

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from voroedge.commands.flags import build_parser
-from voroedge.study.jobs.config import read_schema
+from voroedge.config import read_schema
 
 ROOT = Path(__file__).resolve().parents[1]
 _LONGEST_DEFAULT = 60
@@ -71,7 +71,9 @@ def _keys(schema: Any, default: Any, path: str) -> Iterator[Row]:
 def config() -> str:
     """A table for the single keys at the top, and one for each section."""
     schema = read_schema(ROOT / "workflow/schemas/config.schema.yaml")
-    defaults = yaml.safe_load((ROOT / "config/config.yaml").read_text("utf-8"))
+    defaults: dict[str, Any] = {"datasets": {}, "analyses": {}}
+    for name in "config", "simulation", "validation":
+        defaults |= yaml.safe_load((ROOT / "config" / f"{name}.yaml").read_text("utf-8"))
     sections: dict[str, list[Row]] = {"Top level": []}
     for key, inner in schema["properties"].items():
         if key == "scenarios":

@@ -34,7 +34,7 @@ def test_each_docstring_has_an_example_that_runs(name):
 
 
 def test_the_command_starts_without_snakemake_and_the_slow_libraries():
-    absent = ["snakemake", "scipy.special", "matplotlib", "uproot", "vector", "voroedge.study"]
+    absent = ["snakemake", "scipy.special", "matplotlib", "uproot", "vector", "voroedge.jobs"]
     code = f"import sys; sys.modules.update(dict.fromkeys({absent})); import voroedge.commands.cli"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT / "workflow").returncode == 0
 

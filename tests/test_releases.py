@@ -17,14 +17,14 @@ from support import interface
 from support.study import ROOT, checked, copy_checkout, planned, snakemake
 from voroedge.commands.cli import main
 from voroedge.commands.flags import build_parser
+from voroedge.config import read_schema
 from voroedge.core.storage import read_table
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
-from voroedge.study.collider.jets import quark_fates
-from voroedge.study.jobs.config import read_schema
-from voroedge.study.simulation.programs import read_provenance
+from voroedge.simulation.programs import read_provenance
 from voroedge.tagging.ranked_bins import best_bins
 from voroedge.tagging.taggers import read_ranking
+from voroedge.validation.collider.jets import quark_fates
 
 RELEASES = sorted(path for path in (ROOT / "tests" / "releases").iterdir() if path.is_dir())
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"

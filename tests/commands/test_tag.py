@@ -6,7 +6,7 @@ import pytest
 
 from support import lhe
 from voroedge import Cascade, InputError, fold, masses, roc_curve, tag, tessellate
-from voroedge.study.scenarios.kinds import build, sample_settings
+from voroedge.paper.scenarios.kinds import build, sample_settings
 from voroedge.tagging.taggers import shipped_ranking
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -13,8 +13,8 @@ import vector
 from voroedge import InputError, example, fit, masses, significance, tag
 from voroedge.commands.cli import main
 from voroedge.inputs.events import root
-from voroedge.study.simulation.example import collections_of
-from voroedge.study.sources.trees import write_tree
+from voroedge.simulation.example import collections_of
+from voroedge.simulation.trees import write_tree
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(spans|outside the box|no event has leptons of)")
 REGION = {"require": "mt2 > 20 && n_b_jets < 2 && ht > 60", "met": 10}

@@ -8,12 +8,12 @@ import pytest
 
 from support import formats, lhe, servers
 from voroedge import InputError, example
+from voroedge.analysis.skimming import skim
 from voroedge.inputs.events import root
 from voroedge.inputs.events.records import Run
 from voroedge.inputs.events.skims import Skim
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.sources import tables_of
-from voroedge.study.analyses.skimming import skim
 
 TTBAR = example()[1]
 REGIONS = [{}, {"met": 60, "lepton_pt": 25, "require": ["n_b_jets == 0", "mt2 > 20"]}]

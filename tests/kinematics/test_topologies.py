@@ -7,7 +7,7 @@ from voroedge import InputError, fold
 from voroedge.kinematics.fourvectors import pair_masses
 from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
-from voroedge.study.training.toy_collisions import decays_at_rest
+from voroedge.validation.training.toy_collisions import decays_at_rest
 
 SPECTRA = [(540, 177, 143, 96), (480, 330, 160, 120), (600, 250, 180), (400, 90, 20)]
 every_spectrum = pytest.mark.parametrize("masses", SPECTRA)

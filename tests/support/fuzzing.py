@@ -24,7 +24,7 @@ from voroedge.inputs.events.branch_map import from_map, read_map
 from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.expressions import Cut
 from voroedge.inputs.tables.reading import read_any_table
-from voroedge.study.processes.spectra import BUNDLED_SPECTRA, checked_spectrum
+from voroedge.simulation.processes.spectra import BUNDLED_SPECTRA, checked_spectrum
 
 LONGEST_SECONDS = 5
 _WORDS = [

@@ -14,7 +14,7 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from voroedge.study.jobs.config import checked_config
+from voroedge.config import checked_config
 
 ROOT = Path(__file__).resolve().parents[2]
 QUICK = ROOT / "config" / "quick.yaml"
@@ -25,7 +25,9 @@ needs_pythia = pytest.mark.skipif(
 
 
 def checked(overlay=None):
-    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())
+    config = {}
+    for name in "simulation", "validation", "config":
+        config |= yaml.safe_load((ROOT / "config" / f"{name}.yaml").read_text())
     update_config(config, overlay or {})
     return checked_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.fourvectors import delta_r, transverse_momentum
-from voroedge.study.collider.region_pools import as_records
-from voroedge.study.training.toy_collisions import decays_at_rest
+from voroedge.validation.collider.region_pools import as_records
+from voroedge.validation.training.toy_collisions import decays_at_rest
 
 
 def _massless(pt, eta, phi):

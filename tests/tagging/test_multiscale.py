@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from voroedge import Cascade, InputError, roc_curve, tag, tessellate
-from voroedge.study.extensions.baseline_taggers import centroids, gradient_scores
-from voroedge.study.training import blurred_samples, random_shapes, samples
-from voroedge.study.training.train import train
 from voroedge.tagging.multiscale.graph import Graph
 from voroedge.tagging.multiscale.network import read_model, write_model
 from voroedge.tagging.multiscale.scores import multiscale_scores
+from voroedge.validation.extensions.baseline_taggers import centroids, gradient_scores
+from voroedge.validation.training import blurred_samples, random_shapes, samples
+from voroedge.validation.training.train import train
 from voroedge.voronoi.box import Box
 
 

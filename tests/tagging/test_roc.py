@@ -4,8 +4,8 @@ import pytest
 from scipy import stats
 
 from voroedge import InputError, roc_curve
-from voroedge.study.scoring.counts import count_variables, distribution
-from voroedge.study.scoring.scores import Scorer
+from voroedge.paper.scoring.counts import count_variables, distribution
+from voroedge.paper.scoring.scores import Scorer
 
 
 def cells_with(values, is_edge, experiment=0):

@@ -15,12 +15,12 @@ if TYPE_CHECKING:
     from voroedge.commands.significance import significance
     from voroedge.commands.tag import tag
     from voroedge.core.errors import InputError
-    from voroedge.inference.excess.result import Significance
-    from voroedge.inference.fit_result import Fit
-    from voroedge.inference.limits.reach_result import Reach
-    from voroedge.inference.limits.result import Limit
     from voroedge.kinematics.cascade import Cascade, fold
     from voroedge.kinematics.detector import Detector
+    from voroedge.questions.limit.result import Limit
+    from voroedge.questions.masses.result import Fit
+    from voroedge.questions.reach.result import Reach
+    from voroedge.questions.significance.result import Significance
     from voroedge.tagging.roc import RocCurve, roc_curve
     from voroedge.voronoi.cells import Cells, tessellate
 

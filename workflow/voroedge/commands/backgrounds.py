@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.background.by_flavor import FlavorSettings
-from voroedge.background.by_sample import IN_MEMORY
-from voroedge.background.choice import Wish
-from voroedge.background.events import Events
-from voroedge.background.simulation import RATE_ERROR, Simulation
 from voroedge.commands.arguments import model_named
 from voroedge.core.errors import InputError
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import in_one_box, load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, Source, paths_of
+from voroedge.model.by_flavor import FlavorSettings
+from voroedge.model.by_sample import IN_MEMORY
+from voroedge.model.choice import Wish
+from voroedge.model.events import Events
+from voroedge.model.simulation import RATE_ERROR, Simulation
 
 _NAMED = ("flavor", "uniform", "smooth")
 _MOST_RATE_ERROR = 2

@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from voroedge.background.by_flavor import FlavorSettings
-from voroedge.background.choice import Wish
 from voroedge.commands.arguments import (
     Plots,
     check_count,
@@ -29,10 +27,6 @@ from voroedge.core.files import FileName
 from voroedge.core.process import one_blas_thread
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.inference.fit_result import Fit
-from voroedge.inference.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
-from voroedge.inference.samples import MODELS
-from voroedge.inference.verdict import Finding, judged
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.axes import Meaning
 from voroedge.inputs.points.load import load_points
@@ -40,6 +34,12 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.registry import TOPOLOGIES
+from voroedge.model.by_flavor import FlavorSettings
+from voroedge.model.choice import Wish
+from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.questions.masses.point_fit.samples import MODELS
+from voroedge.questions.masses.result import Fit
+from voroedge.questions.masses.verdict import Finding, judged
 
 
 @with_input_keywords

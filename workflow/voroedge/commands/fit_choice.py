@@ -6,27 +6,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from voroedge.background.choice import Wish
-from voroedge.background.events import LEAST_POINTS
 from voroedge.commands.arguments import progress_bar
 from voroedge.commands.fit_samples import jet_resolution, sample_of
 from voroedge.core.errors import InputError
 from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
-from voroedge.inference.event_fit.calibration import Calibration
-from voroedge.inference.event_fit.control import Sample
-from voroedge.inference.event_fit.detector_prior import JET_SCALE_ERROR
-from voroedge.inference.event_fit.edge_search import find_edge
-from voroedge.inference.event_fit.finding import STEPS, fit_events
-from voroedge.inference.event_fit.measurement import Settings
-from voroedge.inference.samples import Samples
-from voroedge.inference.verdict import NEEDED_P, Finding
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import WeightTally
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.model.choice import Wish
+from voroedge.model.events import LEAST_POINTS
+from voroedge.questions.masses.event_fit.calibration import Calibration
+from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.detector_prior import JET_SCALE_ERROR
+from voroedge.questions.masses.event_fit.edge_search import find_edge
+from voroedge.questions.masses.event_fit.finding import STEPS, fit_events
+from voroedge.questions.masses.event_fit.measurement import Settings
+from voroedge.questions.masses.point_fit.samples import Samples
+from voroedge.questions.masses.verdict import NEEDED_P, Finding
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,8 +67,8 @@ def fitted(request: Request) -> Finding:
         )
     if not can_take_events or (not need and _is_idealised(request)):
         # Only here, since Numba and scipy.stats are slow to import.
-        from voroedge.inference.point_fit.finding import fit_points
-        from voroedge.inference.point_fit.support import supported
+        from voroedge.questions.masses.point_fit.finding import fit_points
+        from voroedge.questions.masses.point_fit.support import supported
 
         roles = FOLDED_AXES if data.axes.is_folded else AXES
         logging.getLogger(__name__).info(

@@ -10,14 +10,14 @@ import pandas as pd
 from voroedge.commands.arguments import is_page
 from voroedge.core.array_types import Floats
 from voroedge.core.files import FileName
-from voroedge.inference.fit_result import Fit
-from voroedge.inference.verdict import Finding
 from voroedge.inputs.points.points import Points
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, fold
 from voroedge.plots.boundary import Boundary
 from voroedge.plots.fit_summary import fit_summary
 from voroedge.plots.fitted_boundary import fitted_boundary, view_of
 from voroedge.plots.saving import save_figure
+from voroedge.questions.masses.result import Fit
+from voroedge.questions.masses.verdict import Finding
 from voroedge.tagging.signal.boundary import FALSE_ALARMS, Scores
 from voroedge.tagging.taggers import SIGNAL, scores
 from voroedge.voronoi.box import Box

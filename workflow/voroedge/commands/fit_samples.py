@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from voroedge.background.choice import Wish
 from voroedge.core.seeds import stream
-from voroedge.inference.event_fit.control import Sample
-from voroedge.inference.event_fit.detector_prior import LEPTON_RESOLUTION
 from voroedge.inputs.points.points import Points
+from voroedge.model.choice import Wish
+from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.detector_prior import LEPTON_RESOLUTION
 
 # The bins of the fit of events are too wide for the sharp boundary of partons.
 _PARTON_BLUR = 0.05

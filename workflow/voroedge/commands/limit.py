@@ -9,8 +9,6 @@ from typing import Any, Unpack
 
 from numpy.typing import ArrayLike
 
-from voroedge.background.choice import Chosen, Refusal, Wish, background_for, default_kind
-from voroedge.background.events import Events
 from voroedge.commands.arguments import (
     Plots,
     check_count,
@@ -33,13 +31,15 @@ from voroedge.core.files import FileName, check_writable
 from voroedge.core.process import one_blas_thread
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.inference.limits.finding import Question, limit_of
-from voroedge.inference.limits.result import Limit
-from voroedge.inference.limits.samples import Signals
-from voroedge.inference.limits.scan import TOY_POINTS
-from voroedge.inference.limits.templates import Templates
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.model.choice import Chosen, Refusal, Wish, background_for, default_kind
+from voroedge.model.events import Events
+from voroedge.questions.limit.finding import Question, limit_of
+from voroedge.questions.limit.result import Limit
+from voroedge.questions.limit.samples import Signals
+from voroedge.questions.limit.scan import TOY_POINTS
+from voroedge.questions.limit.templates import Templates
 
 _LEAST_TOYS = 200
 

@@ -8,10 +8,6 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from voroedge.background.choice import Chosen, Wish
-from voroedge.background.events import Events
-from voroedge.background.pairs import Pairs, lack_of_flavors
-from voroedge.background.simulation import RATE_ERROR, Simulation
 from voroedge.commands.arguments import (
     Plots,
     check_count,
@@ -34,16 +30,20 @@ from voroedge.commands.signals import (
 from voroedge.core.errors import InputError
 from voroedge.core.process import one_blas_thread, without_warnings
 from voroedge.core.provenance import recording
-from voroedge.inference.event_fit.measurement import Settings
-from voroedge.inference.event_fit.projection import Projection
-from voroedge.inference.limits.projection import Forecaster
-from voroedge.inference.limits.reach_finding import STEPS_AT_EACH, reach_of
-from voroedge.inference.limits.reach_result import Reach
-from voroedge.inference.limits.samples import Signals
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
 from voroedge.kinematics.topologies.registry import TOPOLOGIES
+from voroedge.model.choice import Chosen, Wish
+from voroedge.model.events import Events
+from voroedge.model.pairs import Pairs, lack_of_flavors
+from voroedge.model.simulation import RATE_ERROR, Simulation
+from voroedge.questions.limit.samples import Signals
+from voroedge.questions.masses.event_fit.measurement import Settings
+from voroedge.questions.masses.event_fit.projection import Projection
+from voroedge.questions.reach.finding import STEPS_AT_EACH, reach_of
+from voroedge.questions.reach.projection import Forecaster
+from voroedge.questions.reach.result import Reach
 
 
 @with_input_keywords

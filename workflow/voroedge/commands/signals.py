@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.background.events import Events
 from voroedge.core.errors import InputError
 from voroedge.core.files import file_and_tree
-from voroedge.inference.event_fit.detector_prior import JET_SCALE_ERROR
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.jet_scale import with_jet_scale
 from voroedge.inputs.points.load import load_points
@@ -16,6 +14,8 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, Source, paths_of, tables_of
 from voroedge.inputs.selection.mixing import PB_IN_INVERSE_FB
 from voroedge.inputs.tables.table import Table, plain_name, sources_of
+from voroedge.model.events import Events
+from voroedge.questions.masses.event_fit.detector_prior import JET_SCALE_ERROR
 
 LUMINOSITY_ERROR = 0.02
 """About that of ATLAS's and CMS's data of one year."""

@@ -7,7 +7,6 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from voroedge.background.choice import Refusal, background_for
 from voroedge.commands.arguments import (
     Plots,
     check_count,
@@ -19,11 +18,12 @@ from voroedge.commands.backgrounds import Request, events_and_wish, loaded
 from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
 from voroedge.core.process import one_blas_thread
 from voroedge.core.provenance import recording
-from voroedge.inference.excess.location import location_of
-from voroedge.inference.excess.result import Significance, measured, refused
-from voroedge.inference.excess.search import Search
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.model.choice import Refusal, background_for
+from voroedge.questions.significance.location import location_of
+from voroedge.questions.significance.result import Significance, measured, refused
+from voroedge.questions.significance.search import Search
 
 _LEAST_EXPERIMENTS = 19
 _STAGES = 4

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.background.choice import Refusal, Wish, background_for
-from voroedge.background.events import Events
 from voroedge.commands.arguments import progress_bar
 from voroedge.commands.backgrounds import Request, events_and_wish
 from voroedge.core.errors import InputError
 from voroedge.core.process import one_blas_thread
-from voroedge.inference.excess.location import location_of
-from voroedge.inference.excess.result import Significance, measured, refused
-from voroedge.inference.excess.search import Search
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import unboxed, within
 from voroedge.inputs.points.points import Points
+from voroedge.model.choice import Refusal, Wish, background_for
+from voroedge.model.events import Events
+from voroedge.questions.significance.location import location_of
+from voroedge.questions.significance.result import Significance, measured, refused
+from voroedge.questions.significance.search import Search
 from voroedge.tagging.signal.boundary import FALSE_ALARMS, FALSE_DISCOVERIES, Scores, box_round
 from voroedge.tagging.signal.excess import Excess
 from voroedge.tagging.signal.frame import frame_of, levels_in

@@ -14,15 +14,15 @@ from matplotlib.figure import Figure
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.bins import round_edges
-from voroedge.inference.comparison import Comparison, summed
-from voroedge.inference.drawing import draw_with_ratio
-from voroedge.inference.excess.contrast import Contrast
-from voroedge.inference.excess.drawing import draw_nulls
-from voroedge.inference.excess.location import WORTH_PLACING, Location, in_gev
-from voroedge.inference.excess.regions import smaller_count, voronoi_cells
-from voroedge.inference.excess.search import Search
-from voroedge.inference.excess.tail import Tail
 from voroedge.plots import style
+from voroedge.questions.comparison import Comparison, summed
+from voroedge.questions.panel import draw_with_ratio
+from voroedge.questions.significance.contrast import Contrast
+from voroedge.questions.significance.location import WORTH_PLACING, Location, in_gev
+from voroedge.questions.significance.panel import draw_nulls
+from voroedge.questions.significance.regions import smaller_count, voronoi_cells
+from voroedge.questions.significance.search import Search
+from voroedge.questions.significance.tail import Tail
 from voroedge.voronoi.cells import tessellate
 
 _PULLS = ScalarMappable(Normalize(-5, 5), "RdBu_r")

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure, SubFigure
 
-from voroedge.inference.comparison import Comparison
-from voroedge.inference.drawing import draw_profile, draw_with_ratio
-from voroedge.inference.fit_result import SYMBOLS, UNDECIDED, Fit, errors_in_latex, with_errors
 from voroedge.plots import style
+from voroedge.questions.comparison import Comparison
+from voroedge.questions.masses.result import SYMBOLS, UNDECIDED, Fit, errors_in_latex, with_errors
+from voroedge.questions.panel import draw_profile, draw_with_ratio
 
 _WIDTH, _ROW, _SLICES, _MARGIN = 10, 3.0, 6.6, 0.5
 

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from voroedge.core.summaries import rounded
-from voroedge.inference.comparison import Comparison
-from voroedge.inference.drawing import draw_with_ratio
-from voroedge.inference.limits.drawing import draw_scan
-from voroedge.inference.limits.result import Limit
 from voroedge.plots import style
+from voroedge.questions.comparison import Comparison
+from voroedge.questions.limit.panel import draw_scan
+from voroedge.questions.limit.result import Limit
+from voroedge.questions.panel import draw_with_ratio
 
 _PARTS = {"symmetric": "from the control", "drell_yan": "Drell-Yan", "simulated": "simulated"}
 

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from voroedge.inference.limits.drawing import LUMINOSITY, draw_bands, draw_significances, plain_log
-from voroedge.inference.limits.reach_result import Reach, limits_in_words
 from voroedge.plots import style
+from voroedge.questions.limit.panel import LUMINOSITY, draw_bands, draw_significances, plain_log
+from voroedge.questions.reach.result import Reach, limits_in_words
 
 _ERRORS = {
     "m1": ("$m_1$", style.BLUE, "o"),

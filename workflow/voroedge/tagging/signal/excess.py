@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import KDTree
 
-from voroedge.background.choice import Chosen
-from voroedge.background.events import Events
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.ranks import ranks_of
 from voroedge.core.seeds import stream
+from voroedge.model.choice import Chosen
+from voroedge.model.events import Events
 
 _MOST_CELLS, _ROWS_IN_A_CELL = 1024, 6
 _NEIGHBOURHOODS = 1, 4, 16, 64

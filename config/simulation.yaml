@@ -1,0 +1,46 @@
+# The defaults of MadGraph, Pythia and Delphes, and the samples that the target `simulate` makes.
+simulation:
+  energy: 14000
+  widths: [1, 0.02, 0.2] # of the squark, the heavier neutralino and the slepton
+  card: CMS # or another of Delphes's, or the path of your own
+  detectors: # beside that one
+    atlas: {card: ATLAS, samples: [paper, sps1a, ttbar], events: 8000}
+    pile_up: {card: ATLAS_PileUp, pile_up: 50, samples: [paper, sps1a, ttbar], events: 8000}
+  minimum_bias_events: 5000
+  batch_events: 2000
+  samples:
+    # Test samples: only the published figures use them, and no tuning may see them.
+    paper: {process: cascade, masses: [350, 300, 250, 200], events: 46000}
+    sps1a: {process: cascade, masses: [540, 177, 143, 96], events: 24000}
+    heavy: {process: cascade, masses: [900, 500, 400, 250], events: 12000}
+    wide: {process: cascade, masses: [500, 350, 200, 100], events: 12000}
+    soft_near: {process: cascade, masses: [650, 260, 240, 150], events: 12000}
+    soft_far: {process: cascade, masses: [480, 330, 160, 120], events: 12000}
+    three_body: {process: three_body, masses: [600, 250, 180], slepton_mass: 300, events: 20000}
+    three_body_z: {process: three_body, masses: [800, 280, 200], slepton_mass: 900, events: 20000}
+    three_body_soft: {process: three_body, masses: [500, 350, 300], slepton_mass: 380, events: 20000}
+    whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 14000}
+    ttbar: {process: ttbar, events: 48000}
+    z_jets: {process: z_jets, events: 10000}
+    z_jets_hard: {process: z_jets, bias: {pt: 90, factor: 8}, events: 30000} # for a loose region
+    # The tops' bias gave the most effective events in collider.region, in a scan on 34,000 events
+    # of `ttbar` and 6,000 under another bias. The others are estimates. The sizes are for
+    # 2,000 effective events there, by the scatter of each sample's first batches.
+    ttbar_met: {process: ttbar, bias: {pt: 200, factor: 8}, events: 80000}
+    ttbar_taus_met: {process: ttbar_taus, bias: {pt: 200, factor: 8}, events: 40000}
+    tw_met: {process: tw, bias: {pt: 200, factor: 8}, events: 26000}
+    ww_met: {process: ww, bias: {pt: 170, factor: 20}, events: 8000}
+    wz_met: {process: wz, bias: {pt: 170, factor: 20}, events: 4000}
+    zz_met: {process: zz, bias: {pt: 170, factor: 20}, events: 2000}
+    z_jets_met: {process: z_jets, bias: {pt: 600, factor: 10000}, events: 12000}
+    z_taus_met: {process: z_taus, bias: {pt: 300, factor: 10000}, events: 6000}
+    # Design samples: for tuning a method.
+    design_cascade: {use: design, process: cascade, masses: [700, 320, 260, 170], events: 4000}
+    design_three_body:
+      {use: design, process: three_body, masses: [700, 200, 135], slepton_mass: 260, events: 4000}
+    design_ttbar: {use: design, process: ttbar, events: 8000}
+    design_z_jets: {use: design, process: z_jets, events: 2000}
+    design_ttbar_met: {use: design, process: ttbar, bias: {pt: 200, factor: 8}, events: 8000}
+    design_wz_met: {use: design, process: wz, bias: {pt: 170, factor: 20}, events: 2000}
+    design_zz_met: {use: design, process: zz, bias: {pt: 170, factor: 20}, events: 2000}
+  example: {sps1a: 8000, ttbar: 16000} # events, for the target bundle_example

@@ -1,0 +1,190 @@
+"""The fit of events, on the detector-level example."""
+
+import json
+from importlib.resources import files
+
+import awkward as ak
+import numpy as np
+import pandas as pd
+import pytest
+import uproot
+
+from voroedge import InputError, fit
+from voroedge.commands.cli import main
+from voroedge.inputs.points.load import load_points
+from voroedge.kinematics.topologies.base import QUANTITIES
+from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.model.choice import Wish
+from voroedge.questions.masses.event_fit.calibration import Calibration
+from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.edge_search import find_edge
+from voroedge.questions.masses.event_fit.jet_sample import JetSample
+from voroedge.questions.masses.event_fit.quark_jets import RESPONSE
+from voroedge.simulation.example import collections_of
+from voroedge.simulation.trees import write_tree
+
+SIGNAL, TTBAR = (files("voroedge") / "data" / f"example_{name}.root" for name in ("sps1a", "ttbar"))
+SPS1A = [540, 177, 143, 96]
+TRUTH = dict(zip(QUANTITIES, TWO_BODY.quantities(TWO_BODY.coordinates(SPS1A)), strict=True))
+
+# Most of these samples are signal alone.
+pytestmark = pytest.mark.filterwarnings("ignore:.*the background is smooth")
+
+
+def written(path, *parts, weights=None):
+    """parts: (file, slice)."""
+    taken = [{k: v[which] for k, v in collections_of(file).items()} for file, which in parts]
+    joined = {name: ak.concatenate([one[name] for one in taken]) for name in taken[0]}
+    if weights is not None:
+        joined["Event"] = ak.zip({"Weight": ak.singletons(np.asarray(weights, float))})
+    write_tree("Delphes", joined, {}, path, is_compressed=False)
+    return path
+
+
+def holds_the_truth(intervals):
+    """Within three errors: seven 95% intervals would miss too often for a test."""
+    return all(
+        abs(one["value"] - TRUTH[name]) < 3 * half_width(one) for name, one in intervals.items()
+    )
+
+
+def half_width(interval):
+    return (interval["high_68"] - interval["low_68"]) / 2
+
+
+def sample_of(path):
+    return Sample.of(load_points(path, meaning="folded_masses"), None, 0.02, Wish())
+
+
+def search_in(path):
+    return find_edge(sample_of(path).spectrum)
+
+
+def test_the_command_finds_the_masses_among_ttbar_with_no_flag(tmp_path, capsys):
+    outputs = ["--plot", str(tmp_path / "fit.png"), "-o", str(tmp_path / "rows.csv")]
+    main(["fit", str(SIGNAL), str(TTBAR), "--json", *outputs])
+    found = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+    assert (found["method"], found["background"], found["converged"]) == ("events", "flavor", True)
+    assert found["topology"] == "two_body" and found["warnings"] == []
+    assert found["p_value"] < 1e-50 and found["goodness_of_fit"] > 0.001
+    assert list(found["intervals"]) == list(QUANTITIES) and holds_the_truth(found["intervals"])
+    assert found["masses"] == pytest.approx([found["intervals"][f"m{k}"]["value"] for k in "1234"])
+    assert half_width(found["intervals"]["m1"]) < 30
+    assert (tmp_path / "fit.png").stat().st_size > 50_000
+
+    events = pd.read_csv(tmp_path / "rows.csv").drop_duplicates(["file", "event"]).dropna()
+    is_signal, chance = events["file"].str.contains("sps1a"), events["signal_probability"]
+    assert found["signal_events"] == pytest.approx(is_signal.sum(), rel=0.06)
+    for _, alike in is_signal.groupby(pd.cut(chance, [-1, 0.1, 0.5, 0.9, 1]), observed=True):
+        assert alike.mean() == pytest.approx(chance[alike.index].mean(), abs=0.07)
+
+    m1, curve = found["intervals"]["m1"], found["profile"]["m1"]
+    rises = np.interp([m1["low_95"], m1["high_95"]], curve["values"], curve["minus_2_log_l"])
+    assert rises == pytest.approx([3.84] * 2, abs=0.15)
+    for one in found["histograms"].values():
+        assert np.sum(list(one["expected"].values())) == pytest.approx(
+            sum(one["observed"]), rel=0.02
+        )
+    nuisances = {one["name"]: one for one in found["nuisances"]}
+    # m1^2 - m2^2 goes as one over the jets' scale.
+    gap = (m1["value"] ** 2 - found["masses"][1] ** 2) / (2 * m1["value"])
+    assert nuisances["jet_scale"]["impacts"]["m1"] == pytest.approx(-0.03 * gap, rel=0.01)
+    assert 0.3 < np.std([one["pull"] for one in nuisances.values()]) < 1.3
+
+
+@pytest.mark.parametrize("flavor", ["any", "same"])
+def test_ttbar_gives_no_masses(flavor, tmp_path):
+    found = fit(TTBAR, flavor=flavor, plot=tmp_path / "none.png")
+    assert (found.masses, found.intervals) == (None, None)
+    assert found.p_value > 0.01 and found.message.startswith("no significant signal")
+    assert (tmp_path / "none.png").exists()
+
+
+@pytest.mark.slow
+def test_the_jet_scale_widens_m1_alone():
+    sure, unsure = (fit(SIGNAL, jet_scale_error=error).intervals for error in (0, 0.1))
+    assert half_width(unsure["m1"]) > 1.3 * half_width(sure["m1"])
+    assert half_width(unsure["m2"]) == pytest.approx(half_width(sure["m2"]), rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_calibration_tightens_the_response(tmp_path, rng):
+    data = written(tmp_path / "data.root", (SIGNAL, slice(3000)))
+    simulated = written(tmp_path / "simulated.root", (SIGNAL, slice(3000, None)))
+    assert holds_the_truth(fit(data, calibration=simulated, calibration_masses=SPS1A).intervals)
+    learnt = Calibration.of(sample_of(simulated), SPS1A, 0, rng)
+    edge = search_in(data).fitted()
+    sample = JetSample.below(edge, rng)
+    plain = sample.model(edge, 0)
+    own = plain.parameters.indices(RESPONSE)
+    before, after = (
+        one.parameters.widths[own] ** 2 for one in (plain, learnt.applied_to(plain, sample))
+    )
+    assert (after < 1.001 * before).all() and (after < before / 2).any()
+
+
+@pytest.mark.slow
+def test_a_background_file_takes_the_place_of_the_different_flavours(tmp_path):
+    data = written(tmp_path / "data.root", (SIGNAL, slice(4000)), (TTBAR, slice(5000)))
+    background = written(tmp_path / "ttbar.root", (TTBAR, slice(5000, None)))
+    found = fit(data, background=background, flavor="same")
+    assert found.background == str(background) and holds_the_truth(found.intervals)
+
+
+def test_negative_weights_take_a_signal_away(tmp_path):
+    parts = (TTBAR, slice(None)), (SIGNAL, slice(2000))
+    assert search_in(written(tmp_path / "plain.root", *parts)).p_value < 1e-10
+    weights = np.r_[np.ones(16000), np.tile([1, -1], 1000)]
+    assert search_in(written(tmp_path / "nlo.root", *parts, weights=weights)).p_value > 0.01
+
+
+def test_unequal_weights_count_as_fewer_events(tmp_path, rng):
+    plain = search_in(written(tmp_path / "plain.root", (SIGNAL, slice(None)))).fitted()
+    weights = 1e-3 * rng.lognormal(0, 1, 8000)
+    with pytest.warns(UserWarning, match="events count as"):
+        weighted = search_in(
+            written(tmp_path / "w.root", (SIGNAL, slice(None)), weights=weights)
+        ).fitted()
+    assert weighted.mass == pytest.approx(TRUTH["m_ll_max"], abs=0.7)
+    assert weighted.error("edge") > 1.3 * plain.error("edge")
+
+
+def test_an_edge_with_unrelated_jets_gives_no_masses(tmp_path):
+    signal, ttbar = collections_of(SIGNAL), collections_of(TTBAR)
+    path = tmp_path / "unrelated.root"
+    write_tree(
+        "Delphes", {k: v[:2500] for k, v in (signal | {"Jet": ttbar["Jet"]}).items()}, {}, path
+    )
+    with pytest.warns(UserWarning, match="the jets show no boundary"):
+        found = fit(path)
+    assert found.masses is None and "the jets show no boundary" in found.message
+    assert found.intervals["m1"]["value"] is None and found.intervals["m1"]["high_68"] is None
+    assert found.intervals["m_ll_max"]["value"] == pytest.approx(TRUTH["m_ll_max"], abs=1)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"jet_scale_error": 3}, "jet_scale_error must be a share"),
+        ({"topology": "four_body"}, "topology must be two_body or three_body"),
+        ({"topology": "three_body", "background": "uniform"}, "applies to the fit of events"),
+        ({"flavor_ratio": (0, 1)}, "flavor_ratio must be a value above 0"),
+        ({"output": "rows.txt"}, "must end in"),
+        ({"calibration_masses": SPS1A}, "needs a calibration"),
+        ({"calibration": TTBAR}, "example_ttbar.root: is among the data too"),
+        ({"calibration": SIGNAL, "calibration_masses": [1, 2]}, "must be four numbers"),
+        ({"calibration": SIGNAL, "calibration_masses": [350, 300, 250, 200]}, "no dilepton edge"),
+        ({"calibration": SIGNAL, "background": "uniform"}, "applies to the fit of events"),
+        ({"background": TTBAR}, "must be a sample of its own"),
+    ],
+)
+def test_bad_requests_name_their_cause(options, cause):
+    with pytest.raises(InputError, match=cause):
+        fit(TTBAR, **options)
+
+
+def test_a_calibration_without_provenance_asks_for_its_masses(tmp_path):
+    path = written(tmp_path / "mine.root", (SIGNAL, slice(500)))
+    assert "batches" not in str(uproot.open(path)["settings"])
+    with pytest.raises(InputError, match=r"mine\.root: .*--calibration-masses"):
+        fit(TTBAR, calibration=path)

@@ -1,0 +1,191 @@
+# The keys of a user's own files.
+properties:
+  datasets:
+    description: Your own files to tag. Each dataset has a name, its `files`, and any flags of
+      `voroedge tag` but `plot` and `threads`.
+    type: object
+    propertyNames: {type: string, pattern: '^[A-Za-z0-9][A-Za-z0-9_-]*$'}
+    additionalProperties: {$ref: '#/$defs/dataset'}
+  analyses:
+    type: object
+    propertyNames: {$ref: '#/$defs/name'}
+    additionalProperties:
+      type: object
+      additionalProperties: false
+      required: [regions]
+      properties:
+        luminosity:
+          description: Of the data, in 1/fb. Any simulated sample needs it.
+          $ref: '#/$defs/positive'
+        data:
+          description: The recorded events. A sample has `files`, which may be patterns or addresses,
+            or else a `sample` of the chain and any `detector`. It may have a `reading` of its own.
+          type: object
+          additionalProperties: false
+          properties: &sample
+            files: {$ref: '#/$defs/files'}
+            sample: {type: string}
+            detector: {type: string}
+            reading: {$ref: '#/$defs/reading'}
+        blind:
+          description: If true, the data are not read, and every result is an expected one.
+          type: boolean
+        backgrounds:
+          description: Simulated samples by name, with any `cross_section` in pb and `k_factor`.
+            Their `estimate` is `control`, the default, if the different-flavour data show them, and
+            `simulation` if they are to be added at their own rate.
+          type: object
+          propertyNames: {$ref: '#/$defs/name'}
+          additionalProperties:
+            type: object
+            additionalProperties: false
+            properties:
+              <<: *sample
+              cross_section: {$ref: '#/$defs/positive'}
+              k_factor: {$ref: '#/$defs/positive'}
+              estimate: {enum: [control, simulation]}
+        signals:
+          description: Simulated samples by name, with any `cross_section` and `k_factor`.
+          type: object
+          propertyNames: {$ref: '#/$defs/name'}
+          additionalProperties:
+            type: object
+            additionalProperties: false
+            properties:
+              <<: *sample
+              cross_section: {$ref: '#/$defs/positive'}
+              k_factor: {$ref: '#/$defs/positive'}
+        reading:
+          description: How the files are read, by `tree`, `units`, `branches`, `preset`, `cuts`,
+            `b_tag` and `allow_truncated`, as for the commands. A change reads them again.
+          $ref: '#/$defs/reading'
+        regions:
+          description: By name, each with any of `require`, `met`, `z_veto`, `flavor`, `lepton_pt`,
+            `lepton_eta`, `jet_pt`, `jet_eta` and `b_jets`, as for the commands.
+          type: object
+          minProperties: 1
+          propertyNames: {$ref: '#/$defs/name', not: {const: workspaces}}
+          additionalProperties:
+            type: [object, 'null']
+            additionalProperties: false
+            properties:
+              require: {type: [string, array], items: {type: string}}
+              met: {type: number, minimum: 0}
+              z_veto: {type: number, minimum: 0}
+              flavor: {enum: [any, same, opposite]}
+              lepton_pt: {type: number, minimum: 0}
+              lepton_eta: {type: number, minimum: 0}
+              jet_pt: {type: number, minimum: 0}
+              jet_eta: {type: number, minimum: 0}
+              b_jets: {type: boolean}
+        systematics:
+          type: object
+          additionalProperties: false
+          properties:
+            jet_scale:
+              description: The relative error of the jets' energy scale; by default 0.03.
+              type: number
+              minimum: 0
+              maximum: 0.3
+            luminosity:
+              description: That of the luminosity; by default 0.02.
+              type: number
+              minimum: 0
+              maximum: 0.3
+            simulated_rate:
+              description: That of the backgrounds that are taken from simulation; by default 0.3.
+              type: number
+              minimum: 0
+              maximum: 2
+            flavor_ratio:
+              description: The ratio of same to different flavour, and its error. By default they are
+                learnt from the events.
+              type: array
+              minItems: 2
+              maxItems: 2
+              prefixItems: [{$ref: '#/$defs/positive'}, {type: number, minimum: 0}]
+        projections:
+          description: Further luminosities for each signal's reach.
+          type: array
+          items: {$ref: '#/$defs/positive'}
+        plane:
+          type: object
+          additionalProperties: false
+          required: [process, x, y, masses, events]
+          properties:
+            process:
+              description: The chain's process for every point, `cascade` or `three_body`.
+              enum: [cascade, three_body]
+            x:
+              description: The values on the first axis, in GeV.
+              $ref: '#/$defs/levels'
+            y:
+              description: Those on the second.
+              $ref: '#/$defs/levels'
+            masses:
+              description: The chain's masses, each a number or a formula in x and y. A point whose
+                masses do not fall is left out.
+              type: array
+              minItems: 3
+              maxItems: 4
+              items: {type: [number, string]}
+            slepton_mass:
+              description: For `three_body`, likewise.
+              type: [number, string]
+            events:
+              description: How many to simulate for each point.
+              $ref: '#/$defs/events'
+            k_factor:
+              description: A factor on the chain's cross sections, which are at leading order.
+              $ref: '#/$defs/positive'
+$defs:
+  reading:
+    type: object
+    additionalProperties: false
+    properties:
+      tree: {type: string}
+      units: {enum: [GeV, MeV]}
+      branches: {type: [string, object]}
+      preset: {enum: [nanoaod, physlite]}
+      cuts: {type: [string, array], items: {type: string}}
+      b_tag: {type: string}
+      allow_truncated: {type: boolean}
+  dataset:
+    type: object
+    additionalProperties: false
+    required: [files]
+    properties:
+      files: {$ref: '#/$defs/files'}
+      columns: {$ref: '#/$defs/list', minItems: 2, maxItems: 3, items: {type: string}}
+      box:
+        type: array
+        minItems: 2
+        maxItems: 3
+        items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
+      tagger: {enum: [rsd, bins, multiscale, blurred, signal]}
+      threshold: {type: number}
+      scale: {type: boolean}
+      encoding: {type: string}
+      decimal: {enum: [., ',']}
+      flavor: {enum: [any, same, opposite]}
+      lepton_pt: {type: number, minimum: 0}
+      lepton_eta: {type: number, minimum: 0}
+      jet_pt: {type: number, minimum: 0}
+      jet_eta: {type: number, minimum: 0}
+      b_jets: {type: boolean}
+      b_tag: {type: string, pattern: '^.+:[-+.0-9eE]+$'}
+      preset: {enum: [nanoaod, physlite]}
+      cuts: {type: array, items: {type: string}}
+      require: {type: [string, array], items: {type: string}}
+      cross_section:
+        type: [number, object]
+        exclusiveMinimum: 0
+        additionalProperties: {$ref: '#/$defs/positive'}
+      met: {type: number, minimum: 0}
+      z_veto: {type: number, minimum: 0}
+      luminosity: {type: number, exclusiveMinimum: 0}
+      tree: {type: string}
+      units: {enum: [GeV, MeV]}
+      branches: {type: [string, object]}
+      max_events: {$ref: '#/$defs/count'}
+      allow_truncated: {type: boolean}

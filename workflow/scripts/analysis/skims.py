@@ -1,0 +1,9 @@
+from voroedge.analysis.skimming import skim
+from voroedge.jobs.run import Job, run_rule
+
+
+def skim_file(job: Job) -> None:
+    skim(job.params.file, job.params.reading, job.output.skim)
+
+
+run_rule(globals())

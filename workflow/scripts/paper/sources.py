@@ -1,0 +1,34 @@
+from voroedge.core.seeds import stream
+from voroedge.core.storage import read_table, write_table
+from voroedge.jobs.run import Job, run_rule
+from voroedge.kinematics.cascade import Cascade
+from voroedge.paper.sources import shares
+from voroedge.paper.sources.bundled import pack
+from voroedge.paper.sources.pools import check_masses, read_pool
+from voroedge.paper.sources.pythia import generate, recorded_settings
+
+
+def run_pythia(job: Job) -> None:
+    generate(job.output.events, **job.params.request)
+
+
+def read_events(job: Job) -> None:
+    shuffle = stream(job.params.seed, "shuffle", job.wildcards.pool) if job.params.shuffle else None
+    pool = read_pool(job.input.files, shuffle)
+    if job.params.masses:
+        check_masses(pool, Cascade(*job.params.masses))
+    write_table(pool, job.output.pool)
+
+
+def share_signal(job: Job) -> None:
+    taken = read_table(job.input.ttbar).attrs["signal_rows_taken"]
+    pool = read_table(job.input.pool)
+    share = shares.share_signal(pool, taken, job.params.settings, float(job.wildcards.rho))
+    write_table(share, job.output.pool)
+
+
+def bundle_ttbar(job: Job) -> None:
+    pack(job.input.events, recorded_settings(job.input.events), job.output.root)
+
+
+run_rule(globals())

@@ -1,0 +1,161 @@
+"""The results of an analysis as a submission to HEPData, with its likelihoods."""
+
+import shutil
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import chdir
+from html import escape
+from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from hepdata_lib import Submission, Table, Uncertainty, Variable
+
+from voroedge.analysis.contours import contour
+from voroedge.analysis.grid import axis_name
+from voroedge.analysis.results import BANDS, Answer, Results
+from voroedge.analysis.verdict import verdict_of
+from voroedge.core.storage import atomic
+from voroedge.questions.masses.result import SYMBOLS
+from voroedge.questions.panel import SYMBOLS as MASSES
+
+_LONGEST_NAME = 64
+
+
+def write_submission(results: Results, workspaces: Iterable[Path], path: str) -> None:
+    submission, luminosity = Submission(), results.analysis.settings.get("luminosity")
+    submission.comment = escape(" ".join(verdict_of(results, has_warnings=False)), quote=False)
+    tables = [*_of_regions(results), *_masses(results), *_limits(results), *_contours(results)]
+    for table in tables:
+        for variable in table.variables if luminosity else ():
+            if not variable.is_independent:
+                variable.add_qualifier("Luminosity", luminosity, "fb$^{-1}$")
+        submission.add_table(table)
+    for file in workspaces:
+        description = f"The likelihood for the region and the signal {file.stem}, for pyhf"
+        submission.add_additional_resource(
+            description, str(file.resolve()), copy_file=True, file_type="HistFactory"
+        )
+    # hepdata_lib validates the submission, and leaves its archive in the working directory.
+    with atomic(path) as scratch, TemporaryDirectory() as folder, chdir(folder):
+        submission.create_files("submission")
+        shutil.copyfile("submission.tar.gz", scratch)
+
+
+def _variable(name: str, values: Iterable[Any], units: str = "", is_axis: bool = False) -> Any:
+    values = list(values)
+    is_binned = is_axis and isinstance(values[0], tuple)
+    variable = Variable(name, is_independent=is_axis, is_binned=is_binned, units=units)
+    variable.values = values
+    return variable
+
+
+def _with_errors(variable: Any, **errors: Sequence[Any]) -> Any:
+    """Each is a list of sizes, or of pairs (down, up)."""
+    for name, values in errors.items():
+        error = Uncertainty(name.replace("_", " "), is_symmetric=not isinstance(values[0], tuple))
+        error.values = list(values)
+        variable.add_uncertainty(error)
+    return variable
+
+
+def _table(name: str, description: str, observable: str, *variables: Any) -> Any:
+    table = Table(name[:_LONGEST_NAME])
+    table.description, table.keywords["observables"] = description, [observable]
+    table.keywords["reactions"] = ["P P --> LEPTON+ LEPTON- JET X"]
+    for variable in variables:
+        table.add_variable(variable)
+    return table
+
+
+def _of_regions(results: Results) -> Iterator[Any]:
+    for region, answer in results.of("yields").items():
+        samples, yields = answer["samples"], []
+        for flavor in "same", "different":
+            own = [one[f"{flavor}_flavor"] for one in samples]
+            events = _variable(f"Events of {flavor} flavour", (one["events"] for one in own))
+            yields.append(_with_errors(events, stat=[one["error"] for one in own]))
+        names = _variable("Sample", (one["name"] for one in samples), is_axis=True)
+        yield _table(
+            f"Yields, {region}", f"The events in the region {region}.", "N", names, *yields
+        )
+        steps = max((one["cut_flow"] for one in samples), key=len)
+        flows = [
+            _variable(k["name"], (k["cut_flow"].get(one, "-") for one in steps)) for k in samples
+        ]
+        words = f"The entries that are left after each cut of the region {region}."
+        yield _table(
+            f"Cut flow, {region}", words, "N", _variable("Cut", steps, is_axis=True), *flows
+        )
+        for mass, histogram in answer["histograms"].items():
+            words = f"The same-flavour events of the region {region} in ${MASSES[mass]}$."
+            yield _table(f"{mass}, {region}", words, "N", *_histogram(mass, histogram))
+
+
+def _histogram(mass: str, histogram: Answer) -> Iterator[Any]:
+    yield _variable(f"${MASSES[mass]}$", pairwise(histogram["edges"]), "GeV", is_axis=True)
+    if histogram["observed"]:
+        yield _variable("Data", histogram["observed"])
+    if parts := histogram["expected"]:
+        total = _variable("Total background", np.sum(list(parts.values()), axis=0).tolist())
+        yield _with_errors(total, total=histogram["error"])
+    columns = (parts if len(parts) > 1 else {}) | histogram.get("lines", {})
+    yield from (_variable(name, values) for name, values in columns.items())
+
+
+def _masses(results: Results) -> Iterator[Any]:
+    for region, answer in results.of("masses").items():
+        every = (answer["intervals"] or {}).items()
+        known = {k: one for k, one in every if one and one["value"] is not None and one["high_68"]}
+        if known:
+            errors = [(k["low_68"] - k["value"], k["high_68"] - k["value"]) for k in known.values()]
+            values = _variable("Value", (one["value"] for one in known.values()), "GeV")
+            names = _variable("Quantity", (f"${SYMBOLS[name]}$" for name in known), is_axis=True)
+            words = f"The masses that the fit measures in the region {region}, at 68% CL."
+            yield _table(f"Masses, {region}", words, "M", names, _with_errors(values, total=errors))
+
+
+def _limit_columns(rows: Sequence[Mapping[Any, Any]], has_data: bool) -> Iterator[Any]:
+    yield _variable("Region", (row["region"] for row in rows))
+    yield _variable("Theory", (row["cross_section"] for row in rows), "pb")
+    if has_data:
+        yield _variable("Observed limit", (row["observed"] for row in rows), "pb")
+    bands = {
+        f"{width}_sigma": [
+            (row[BANDS[2 - width]] - row["expected"], row[BANDS[2 + width]] - row["expected"])
+            for row in rows
+        ]
+        for width in (1, 2)
+    }
+    yield _with_errors(
+        _variable("Expected limit", (row["expected"] for row in rows), "pb"), **bands
+    )
+
+
+def _limits(results: Results) -> Iterator[Any]:
+    has_data, words = results.analysis.has_data, "Upper limits on the cross section at 95% CL"
+    if rows := [row for name in results.signals for row in results.limits(name)]:
+        names = _variable("Signal", (row["signal"] for row in rows), is_axis=True)
+        yield _table("Limits", f"{words}.", "SIG", names, *_limit_columns(rows, has_data))
+    if rows := results.plane.dropna(subset="expected").to_dict("records"):
+        axes = [_axis(results, axis, [row[axis] for row in rows]) for axis in "xy"]
+        words += ", each from its best expected region."
+        yield _table("Limits over the plane", words, "SIG", *axes, *_limit_columns(rows, has_data))
+
+
+def _contours(results: Results) -> Iterator[Any]:
+    columns = [*["observed"] * results.analysis.has_data, *BANDS[1:4]]
+    for column in columns if results.analysis.points else ():
+        for number, piece in enumerate(contour(results.plane, column), 1):
+            x, y = piece.T.tolist()
+            name = f"Exclusion contour, {column.replace('_', ' ')}" + f", part {number}" * (
+                number > 1
+            )
+            axes = _axis(results, "x", x), _axis(results, "y", y, False)
+            yield _table(name, f"{name}, at 95% CL.", "M", *axes)
+
+
+def _axis(results: Results, axis: str, values: list[float], is_axis: bool = True) -> Any:
+    name = axis_name(results.analysis.settings["plane"], axis)
+    return _variable(f"${SYMBOLS.get(name, name)}$", values, "GeV", is_axis)

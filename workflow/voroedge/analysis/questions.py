@@ -1,0 +1,111 @@
+"""The commands on one region of an analysis. Each answer is their JSON, with their figure."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from voroedge.analysis.settings import BACKGROUND, DATA, SIGNAL
+from voroedge.analysis.skimming import Skimmed
+from voroedge.core.errors import InputError
+from voroedge.inputs.events.skims import Skim
+from voroedge.plots.notice import notice
+from voroedge.plots.saving import save_figure
+
+_ERRORS = {
+    "flavor_ratio": "flavor_ratio",
+    "jet_scale": "jet_scale_error",
+    "luminosity": "luminosity_error",
+    "simulated_rate": "simulated_error",
+}
+
+
+@dataclass(frozen=True)
+class Region:
+    """settings: as `Analysis.settings_for` gives them."""
+
+    settings: Mapping[str, Any]
+    samples: list[Skimmed]
+    plots: list[Path]
+
+    def skims(self, role: str, is_simulated: bool = False) -> list[Skim]:
+        own = (one for one in self.samples if (one.role, one.is_simulated) == (role, is_simulated))
+        return [skim for one in own for skim in one.skims]
+
+    def keywords(self, *errors: str) -> dict[str, Any]:
+        """errors: those of the config's systematics that the command takes."""
+        given, found = self.settings["errors"], self.settings["cuts"] | {"plot": self.plots}
+        if simulated := self.skims(BACKGROUND, True):
+            found |= {"simulated": simulated, "luminosity": self.settings["luminosity"]}
+        names = [*errors, *["simulated_rate"] * bool(simulated)]
+        if self.settings["cuts"].get("flavor", "any") == "any":
+            names.append("flavor_ratio")
+        return dict(found | {_ERRORS[name]: given[name] for name in names if name in given})
+
+
+def answer(question: str, region: Region) -> dict[str, Any]:
+    """A region may be too empty for an answer. It then has an `error`, which the report shows."""
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        try:
+            found = _QUESTIONS[question](region)
+        except InputError as error:
+            found = {"error": str(error)}
+    if not all(path.exists() for path in region.plots):
+        save_figure(lambda: notice(found.get("error") or found["message"]), *region.plots)
+    doubts = (str(one.message) for one in caught if issubclass(one.category, UserWarning))
+    found["warnings"] = list(dict.fromkeys(doubts))
+    if "error" in found:
+        warnings.warn(
+            f"no result for {region.plots[0].with_suffix('')}: {found['error']}", stacklevel=1
+        )
+    return found
+
+
+# Each imports its own command, since a job needs only one.
+def _boundary(region: Region) -> dict[str, Any]:
+    from voroedge.commands.tag import tag
+
+    table = tag(region.skims(DATA), tagger="signal", **region.keywords())
+    return {"tagged": int(table["tagged"].sum()), "points": len(table), **table.attrs}
+
+
+def _significance(region: Region) -> dict[str, Any]:
+    from voroedge.commands.significance import significance
+
+    return asdict(significance(region.skims(DATA), threads=1, **region.keywords()))
+
+
+def _masses(region: Region) -> dict[str, Any]:
+    from voroedge.commands.fit import fit
+
+    return asdict(fit(region.skims(DATA), **region.keywords("jet_scale")))
+
+
+def _limit(region: Region) -> dict[str, Any]:
+    from voroedge.commands.limit import limit
+
+    keywords = region.keywords("jet_scale", "luminosity")
+    keywords["luminosity"] = region.settings["luminosity"]
+    found = limit(region.skims(DATA), region.skims(SIGNAL), **keywords)
+    return asdict(found) | {"workspace": found.workspace}
+
+
+def _reach(region: Region) -> dict[str, Any]:
+    from voroedge.commands.reach import reach
+
+    keywords, background = region.keywords("jet_scale", "luminosity"), region.skims(BACKGROUND)
+    keywords |= {"luminosity": region.settings["luminosities"], "masses": region.settings["masses"]}
+    if not background or keywords.get("flavor", "any") != "any":
+        background += keywords.pop("simulated", [])
+    found = reach(region.skims(SIGNAL), background, **keywords)
+    return asdict(found) | {"workspace": found.workspaces[0]}
+
+
+_QUESTIONS: dict[str, Callable[[Region], dict[str, Any]]] = {
+    "boundary": _boundary,
+    "significance": _significance,
+    "masses": _masses,
+    "limit": _limit,
+    "reach": _reach,
+}

@@ -1,0 +1,122 @@
+"""The report of an analysis: one page that needs no network and no other file."""
+
+import base64
+import platform
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from html import escape
+from importlib import metadata
+from pathlib import Path
+
+import yaml
+
+from voroedge.analysis.results import Results
+from voroedge.analysis.tables import region_tables, summary_tables
+from voroedge.analysis.verdict import verdict_of
+from voroedge.core.provenance import plain, version
+from voroedge.core.summaries import Summary
+
+_PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,">
+<style>{style}</style></head><body>
+{body}
+</body></html>
+"""
+_STYLE = """
+body {font: 16px/1.5 sans-serif; color: #222; max-width: 62em; margin: 2em auto; padding: 0 1em}
+img {max-width: 100%; max-height: 75em} figure {margin: 1.5em 0} figcaption {font-size: 0.9em}
+table {border-collapse: collapse; margin: 0.4em 0; border-bottom: 1px solid #888}
+th {border-bottom: 1px solid #888} div {margin: 1.5em 0; overflow-x: auto}
+div p {font-size: 0.9em; margin: 0; color: #555} li, figcaption {overflow-wrap: anywhere}
+#verdict {background: #eef4f8; border-left: 4px solid #0072b2; padding: 0.2em 1em; font-size: 1.1em}
+"""
+_CAPTIONS = {
+    "yields": "The same-flavour events, in the dilepton mass and the masses with the hardest jet",
+    "significance": "The search for an excess",
+    "boundary": "The boundary of the excess, in slices through the events' Voronoi cells",
+    "masses": "The fit of the masses",
+    "limit": "The upper limit on {}",
+    "reach": "The expected reach for {}",
+}
+_PLANE = (
+    "The exclusion at 95% CL. Each point has its limit over its cross section, from its best "
+    "expected region. Between the points, the logarithm of that is interpolated linearly."
+)
+_PACKAGES = "numpy", "scipy", "pandas", "uproot", "pyhf", "snakemake"
+
+
+def report_of(results: Results) -> str:
+    title = escape(f"Analysis {results.analysis.name}")
+    verdict = "".join(f"<p>{_text(one)}</p>" for one in verdict_of(results))
+    regions = results.analysis.regions
+    links = [(f"region-{name}", f"Region {name}") for name in regions]
+    links += [("warnings", "Warnings"), ("provenance", "Provenance")]
+    menu = " · ".join(f'<a href="#{escape(key)}">{escape(name)}</a>' for key, name in links)
+    parts = [f"<h1>{title}</h1>", f'<section id="verdict">{verdict}</section><p>{menu}</p>']
+    parts += [_figure(results.folder / "plane.png", _PLANE)] if results.analysis.points else []
+    parts += map(_table, summary_tables(results).values())
+    parts += [part for region in regions for part in _region(results, region)]
+    parts += [*_warnings(results), *_provenance(results)]
+    return _PAGE.format(title=title, style=_STYLE, body="\n".join(parts))
+
+
+def _signs(text: str) -> str:
+    text = text.replace("+-", "±").replace(">=", "≥").replace("<=", "≤").replace("_minus_", " - ")
+    return re.sub(r"(?<= )-(?=[\d ])", "\N{MINUS SIGN}", text)
+
+
+def _text(text: str) -> str:
+    return escape(_signs(text))
+
+
+def _table(table: Summary) -> str:
+    heading, *rows = ([_signs(cell) for cell in row] for row in [table.heading or [], *table.rows])
+    return replace(table, rows=rows, heading=heading).as_html()
+
+
+def _figure(path: Path, caption: str, words: str = "") -> str:
+    image = f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}"
+    text = f"<b>{escape(caption.removesuffix('.'))}.</b> {_text(words)}"
+    picture = f'<img src="{image}" alt="{escape(caption)}">'
+    return f"<figure>{picture}<figcaption>{text}</figcaption></figure>"
+
+
+def _region(results: Results, region: str) -> Iterator[str]:
+    yield f'<h2 id="region-{escape(region)}">Region {escape(region)}</h2>'
+    yield from map(_table, region_tables(results, region).values())
+    for question, caption in _CAPTIONS.items():
+        for signal in None, *results.signals:
+            if (answer := results.answers.get((region, question, signal))) is None:
+                continue
+            words, title = answer.get("message", ""), caption.format(signal)
+            if "error" in answer or (question == "boundary" and not answer["tagged"]):
+                yield f"<p><b>{escape(title)}.</b> {_text(answer.get('error', words))}</p>"
+            else:
+                yield _figure(
+                    results.path(region, question, signal).with_suffix(".png"), title, words
+                )
+
+
+def _warnings(results: Results) -> Iterator[str]:
+    yield '<h2 id="warnings">Warnings</h2>'
+    doubts = dict.fromkeys(results.doubts())
+    items = "".join(f"<li><b>{escape(place)}:</b> {escape(text)}</li>" for place, text in doubts)
+    yield f"<ul>{items}</ul>" if items else "<p>There are none.</p>"
+
+
+def _provenance(results: Results) -> Iterator[str]:
+    yield '<h2 id="provenance">Provenance</h2>'
+    packages = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
+    python = f"Python {platform.python_version()}"
+    yield f"<p>voroedge {version()} made this, on {python} with {packages}.</p>"
+    config = yaml.safe_dump(
+        plain(results.analysis.settings), sort_keys=False, default_flow_style=None
+    )
+    yield f"<pre>{escape(config)}</pre>"
+    samples = next(iter(results.of("yields").values()))["samples"]
+    rows = [
+        [one["name"], file, f"{count:,}"] for one in samples for file, count in one["files"].items()
+    ]
+    table = Summary("", rows, ["sample", "file", "events"]).as_html()
+    yield f"<details><summary>The files that were read: {len(rows)}</summary>{table}</details>"

@@ -1,0 +1,132 @@
+"""The tables of an analysis as text, which the report and the LaTeX file both show."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from voroedge.analysis.results import Answer, Results
+from voroedge.analysis.settings import DATA
+from voroedge.core.summaries import Summary, rounded
+from voroedge.questions.masses.result import with_errors
+
+_FLAVORS = {"same_flavor": "same flavour", "different_flavor": "different flavour"}
+_PROJECTED = "m1", "m2_minus_m4", "m_ll_max"
+
+
+def summary_tables(results: Results) -> dict[str, Summary]:
+    """By a label. Those without rows are left out."""
+    found = {"significance": _significance(results), "masses": _masses(results)}
+    found |= {"limits": _limits(results), "reach": _reach(results), "plane": _plane(results)}
+    return {label: one for label, one in found.items() if one.rows}
+
+
+def region_tables(results: Results, region: str) -> dict[str, Summary]:
+    samples = results.of("yields")[region]["samples"]
+    rows = [[one["name"], *(_yield(one, flavor) for flavor in _FLAVORS)] for one in samples]
+    steps = max((one["cut_flow"] for one in samples), key=len)
+    flow = [[step, *(f"{one['cut_flow'].get(step, '-')}" for one in samples)] for step in steps]
+    note = "A simulated sample is scaled to the luminosity, and has the error of its statistics."
+    return {
+        f"yields-{region}": Summary(
+            f"Events in the region {region}", rows, ["sample", *_FLAVORS.values()], note
+        ),
+        f"cut-flow-{region}": Summary(
+            f"Cut flow of the region {region}",
+            flow,
+            ["step", *(one["name"] for one in samples)],
+            "These are numbers of entries, without their weights.",
+        ),
+    }
+
+
+def _with_error(value: float, error: float) -> str:
+    """With two digits of the error."""
+    if not error > 0:
+        return rounded(value)
+    digits = 1 - int(f"{error:.1e}".partition("e")[2])
+    return " +- ".join(f"{round(one, digits):.{max(digits, 0)}f}" for one in (value, error))
+
+
+def _yield(sample: Answer, flavor: str) -> str:
+    own = sample[flavor]
+    return _with_error(own["events"], own["error"] * (sample["role"] != DATA))
+
+
+def _significance(results: Results) -> Summary:
+    rows = []
+    for region, one in results.of("significance").items():
+        z = "-" if one["z"] is None else f"{'>= ' * one['is_bound']}{one['z']:.1f}"
+        total = one["total"]
+        counts = (
+            [rounded(total["observed"]), _with_error(total["expected"], total["error"])]
+            if total
+            else []
+        )
+        rows.append([region, *(counts or ["-", "-"]), z])
+    note = "The events are the same-flavour ones outside the masks. z is global within each region."
+    return Summary(
+        "The search for an excess", rows, ["region", "observed", "background", "z"], note
+    )
+
+
+def _masses(results: Results) -> Summary:
+    fits = {region: one for region, one in results.of("masses").items() if one["intervals"]}
+
+    def shown(interval: Any) -> str:
+        return with_errors(interval) if interval and interval["value"] is not None else "-"
+
+    names: Answer = next((one["intervals"] for one in fits.values()), {})
+    rows = [[name, *(shown(one["intervals"][name]) for one in fits.values())] for name in names]
+    decays = ["decay", *(one["topology"].replace("_", "-") for one in fits.values())]
+    note = "The intervals are at 68%, with the systematic errors."
+    return Summary("Masses in GeV", rows + [decays] * bool(rows), ["region", *fits], note)
+
+
+def _limit_cells(row: Mapping[Any, Any], has_data: bool) -> list[str]:
+    if not isinstance(row["region"], str):
+        return ["-"] * (4 + has_data)
+    interval = {"value": row["expected"], "low_68": row["expected_minus_1"]}
+    expected = with_errors(interval | {"high_68": row["expected_plus_1"]})
+    own = [row["region"], rounded(row["signal_events"]), f"{row['cross_section']:.3g}"]
+    return [*own, *[f"{row['observed']:.3g}"] * has_data, expected]
+
+
+def _limit_heading(has_data: bool) -> list[str]:
+    return ["region", "signal events", "theory", *["observed"] * has_data, "expected"]
+
+
+def _limits(results: Results) -> Summary:
+    has_data = results.analysis.has_data
+    limits = (row for name in results.signals for row in results.limits(name))
+    rows = [[row["signal"], *_limit_cells(row, has_data)] for row in limits]
+    title = "Upper limits on the cross section at 95% CL, in pb"
+    return Summary(title, rows, ["signal", *_limit_heading(has_data)])
+
+
+def _plane(results: Results) -> Summary:
+    has_data, points = results.analysis.has_data, results.analysis.points
+    rows = [
+        [", ".join(f"{mass:g}" for mass in point.request["masses"]), *_limit_cells(row, has_data)]
+        for point, row in zip(points.values(), results.plane.to_dict("records"), strict=True)
+    ]
+    title = "Upper limits in pb over the plane, each from its best expected region"
+    return Summary(title, rows, ["masses in GeV", *_limit_heading(has_data)])
+
+
+def _reach(results: Results) -> Summary:
+    rows = [
+        [name, region, *cells]
+        for name in results.signals
+        for region, answer in results.of("reach", name).items()
+        for cells in _reach_cells(answer)
+    ]
+    heading = ["signal", "region", "1/fb", "z", "limit in pb", *_PROJECTED]
+    note = "z is that of the known signal. The last three columns are the fit's errors in GeV."
+    return Summary("Expected reach", rows, heading, note)
+
+
+def _reach_cells(answer: Answer) -> Iterator[list[str]]:
+    keys = "luminosities", "z", "z_error", "limit_pb", "mass_errors"
+    for luminosity, z, error, limit, errors in zip(*map(answer.__getitem__, keys), strict=True):
+        own = [(errors or {}).get(name) for name in _PROJECTED]
+        widths = [f"{float(f'{one:.2g}'):g}" if one else "-" for one in own]
+        yield [f"{luminosity:g}", f"{z:.1f} +- {error:.1f}", f"{limit:.2g}", *widths]

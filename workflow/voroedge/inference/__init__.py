@@ -1,1 +1,0 @@
-"""From points to statements: whether there is a boundary, and which masses made it."""

@@ -1,0 +1,101 @@
+"""The one model of the Z and the photon: their spectrum, and the count of a peak."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.special import betainc
+
+from voroedge.core.array_types import Floats
+from voroedge.kinematics.constants import Z_MASS, Z_WIDTH
+from voroedge.model.mass_bins import ALL_MASSES, STEP, MassBins
+
+Z_WINDOW = 15
+"""In GeV, on either side of the Z mass."""
+
+_CONTINUUM_KNOTS = np.log([10, 20, 35, 55, Z_MASS, 150, 300])
+_PHOTON_UNDER_PEAK = 0.008
+# From 12,000 events of Pythia's Z+jets and 22,000 of `design_z_jets`, with leptons of 10 GeV.
+_USUAL = {
+    "z_shift": 0,
+    "z_resolution": np.log(0.017),
+    "z_radiation": 0.06,
+    "photon": 0,
+    "continuum": np.array([0.7, 0.1, -0.2, -0.3, -1.2, -3]),
+}
+_WINDOWS = np.array([-12, -6, -3, 3, 6, 12]) / Z_MASS
+# From the window below a peak to its core: of a cascade's triangle, and of any spectrum with none.
+_USUAL_RISE, _MOST_RISE = 1.15, 1.5
+# Of all the Z's events, a narrow and a wide core hold this many more than their fuller sides.
+_CORE_SHARES = 0.58, 0.78
+
+
+def drell_yan_spectrum(bins: MassBins, value: Mapping[str, Any]) -> Floats:
+    """The Z's line and the photon's continuum, for about one event in the line."""
+    logs = bins.padded_edges[1:] - STEP / 2
+    squares = np.exp(2 * (logs - value["z_shift"])) / Z_MASS**2
+    line = squares / (1 + ((squares - 1) * Z_MASS / Z_WIDTH) ** 2)
+    free_form = np.interp(logs, _CONTINUUM_KNOTS, np.insert(value["continuum"], 4, 0))
+    photon = _PHOTON_UNDER_PEAK * np.exp(value["photon"] - np.abs(np.log(squares)) / 4)
+    true = (line + photon) * np.exp(free_form) / (np.pi / 2 * Z_WIDTH / Z_MASS / STEP)
+    return bins.measured(true, value["z_resolution"], value["z_radiation"], 0)
+
+
+@cache
+def usual_spectrum() -> Floats:
+    """In ALL_MASSES, where the shape is not fitted."""
+    return drell_yan_spectrum(ALL_MASSES, _USUAL)
+
+
+@dataclass(frozen=True)
+class Peak:
+    """The weights' sum in the core, and in the fuller window beside it, so that an edge is no peak.
+
+    variances: of those two. is_wide: with windows twice as wide, for few events or a poor detector.
+    """
+
+    core: float
+    side: float
+    variances: tuple[float, float]
+    is_wide: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        mass: Floats,
+        weight: Floats | None = None,
+        centre: float = Z_MASS,
+        is_wide: bool = False,
+    ) -> "Peak":
+        weight = np.ones(len(mass)) if weight is None else weight
+        sums, squares = (
+            np.histogram(mass, centre * (1 + _WINDOWS * (1 + is_wide)), weights=weight**power)[0]
+            for power in (1, 2)
+        )
+        side = 0 if sums[0] > sums[4] else 4
+        return cls(sums[2], max(sums[side], 0), (squares[2], squares[side]), is_wide)
+
+    @property
+    def count(self) -> float:
+        """Of the events in the whole line."""
+        return (self.core - self._rise * self.side) / _CORE_SHARES[self.is_wide]
+
+    @property
+    def error(self) -> float:
+        return (
+            float(np.sqrt(np.dot(self.variances, [1, self._rise**2]))) / _CORE_SHARES[self.is_wide]
+        )
+
+    @property
+    def _rise(self) -> float:
+        return _MOST_RISE if self.is_wide else _USUAL_RISE
+
+    @property
+    def p_value(self) -> float:
+        """The binomial chance of so full a core without a peak."""
+        if self.core <= 0:
+            return 1
+        unit = sum(self.variances) / (self.core + self.side)
+        return float(betainc(self.core / unit, self.side / unit + 1, _MOST_RISE / (1 + _MOST_RISE)))

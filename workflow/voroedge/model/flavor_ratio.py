@@ -1,0 +1,190 @@
+"""The one estimate of the flavour ratio: how much likelier the same flavour is, without signal.
+
+It holds for ttbar and all else whose two leptons choose their flavours independently.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit
+
+from voroedge.core.array_types import Bools, Floats
+from voroedge.kinematics.constants import Z_MASS
+from voroedge.model.drell_yan import Peak, usual_spectrum
+from voroedge.model.mass_bins import ALL_MASSES
+from voroedge.model.model import Factor, constant
+from voroedge.model.pairs import BALANCE_CLASSES, E_MU, EE, MU_E, MU_MU, Pairs
+from voroedge.model.thresholds import Thresholds
+
+SYSTEMATIC_ERROR = 0.03
+"""For the triggers, and all else that is no product of two leptons' efficiencies. The experiments'
+own ratios have errors of 3 to 4%."""
+
+LEAST_MASS = 12
+"""In GeV. Below it lie the quarkonia, and most of the photon's continuum."""
+
+_SLOPE_ERROR = 0.02  # For each factor e in the dilepton mass.
+_TURN_ON_ERROR = 0.2
+# With one flavour's trigger alone, a pair of that flavour has two chances to fire it. That is no
+# product of efficiencies, and changes with the mass, with the softer lepton, and beyond its reach.
+_LONE_TRIGGER_ERRORS, _TRIGGER_ETA = np.array([0.1, 0.15, 0.4]), 2.1
+# The prior of ln(an electron's efficiency over a muon's): overall, and at knots of pT and |eta|.
+_OVERALL_SPREAD, _KNOT_SPREAD = 0.5, 0.3
+_PT_KNOTS, _ETA_KNOTS = np.log([10, 20, 40, 120]), np.array([0, 1.3, 1.7, 2.5])
+_NEGLIGIBLE_ERROR = 0.003
+_SIDEBAND = Z_MASS + 20
+_MOST_DRELL_YAN = 0.05
+
+
+@dataclass(frozen=True)
+class FlavorRatio:
+    """efficiency: the coefficients of `_terms`. spread: a square root of their covariance.
+
+    scale, error: an overall factor and its relative error. is_stated: then they are all there is.
+    learnt_from: how many of the events that fail the region's cuts measured that factor.
+    """
+
+    thresholds: Thresholds
+    efficiency: Floats
+    spread: Floats
+    scale: float = 1
+    error: float = SYSTEMATIC_ERROR
+    is_stated: bool = False
+    learnt_from: int = 0
+
+    @classmethod
+    def of(
+        cls, pairs: Pairs, failed: Pairs | None = None, stated: tuple[float, float] | None = None
+    ) -> "FlavorRatio":
+        """failed: events outside the region. stated: the user's value and its error."""
+        every = Pairs.join([pairs, failed]) if failed else pairs
+        every = every.take(every.mass > LEAST_MASS)
+        thresholds = Thresholds.of(every)
+        ratio = cls(thresholds, *_efficiency(every, thresholds.open_channels(every)))
+        if stated:
+            return replace(ratio, scale=stated[0], error=stated[1] / stated[0], is_stated=True)
+        return ratio._matched_to(failed) if failed else ratio
+
+    def is_usable(self, pairs: Pairs) -> Bools:
+        """Whether its channel is open where it lies, as one of the other kind is."""
+        is_open = self.thresholds.open_channels(pairs)
+        has_both = is_open[:, [EE, MU_MU]].any(axis=1) & is_open[:, [E_MU, MU_E]].any(axis=1)
+        return np.asarray(has_both & is_open[np.arange(len(pairs)), pairs.channel])
+
+    def at(self, pairs: Pairs) -> Factor:
+        """For usable events. The first error is the overall one."""
+        if self.is_stated:
+            return constant(len(pairs), self.scale, self.error)
+        harder, softer = _terms(pairs)
+        first, second = np.exp(harder @ self.efficiency), np.exp(softer @ self.efficiency)
+        is_open = self.thresholds.open_channels(pairs).T
+        both, only_first, only_second = is_open[:MU_MU] * [first * second, first, second]
+        same, mixed = both + is_open[MU_MU], only_first + only_second
+        slopes = sum(
+            (both / same - own / mixed)[:, None] * terms
+            for own, terms in ((only_first, harder), (only_second, softer))
+        )
+        logs = np.log(pairs.mass / Z_MASS)
+        shapes = [
+            _SLOPE_ERROR * logs,
+            _TURN_ON_ERROR * self.thresholds.turn_ons(pairs),
+            slopes @ self.spread,
+        ]
+        if not self.thresholds.has_all_channels:
+            signs = logs, is_open[E_MU] & is_open[MU_E], (pairs.eta > _TRIGGER_ETA).any(axis=1)
+            shapes.append(_LONE_TRIGGER_ERRORS * np.column_stack(signs))
+        errors = np.column_stack(
+            [np.full(len(pairs), self.error), _principal(np.column_stack(shapes))]
+        )
+        return Factor(self.scale * same / mixed, errors)
+
+    def overall(self, pairs: Pairs) -> tuple[float, float]:
+        """The mean over those events, and its relative error."""
+        pairs = pairs.take(self.is_usable(pairs))
+        if not len(pairs):
+            return self.scale, self.error
+        return mean_of(self.at(pairs), pairs)
+
+    def _matched_to(self, failed: Pairs) -> "FlavorRatio":
+        """By the masses above the Z, where a cascade seldom reaches and Drell-Yan is known."""
+        failed = failed.take(self.is_usable(failed))
+        is_same, is_high = ~failed.is_mixed_flavor, failed.mass > _SIDEBAND
+        is_used, beyond = np.zeros(len(failed), bool), 0.0
+        for balance in range(BALANCE_CLASSES):
+            own = is_same & (failed.balance == balance)
+            count = max(Peak.of(failed.mass[own], failed.weight[own]).count, 0)
+            count *= ALL_MASSES.between(usual_spectrum(), _SIDEBAND, np.inf)
+            if count < _MOST_DRELL_YAN * failed.weight[own & is_high].sum():
+                is_used, beyond = is_used | (is_high & (failed.balance == balance)), beyond + count
+        used = failed.take(is_used)
+        is_mixed = used.is_mixed_flavor
+        if is_mixed.all() or not is_mixed.any():
+            return self
+        factor = self.at(used)
+        same, control = used.weight[~is_mixed], (factor.nominal * used.weight)[is_mixed]
+        if min(same.sum() - beyond, control.sum()) <= 0:
+            return self
+        offset = np.log((same.sum() - beyond) / control.sum())
+        variance = (same @ same + beyond**2) / same.sum() ** 2
+        variance += control @ control / control.sum() ** 2
+        # What the systematic error cannot explain is taken for a factor of the triggers.
+        prior = max(offset**2 - variance - self.error**2, 0)
+        prior += _OVERALL_SPREAD**2 * (not self.thresholds.has_all_channels)
+        share = prior / (prior + variance)
+        return replace(
+            self,
+            scale=float(np.exp(share * offset)),
+            error=float(np.sqrt(self.error**2 + share * variance)),
+            # With a channel missing, that factor has also measured the overall efficiency.
+            spread=self.spread * (np.arange(len(self.spread)) > 0)[:, None]
+            if not self.thresholds.has_all_channels
+            else self.spread,
+            learnt_from=len(used),
+        )
+
+
+def mean_of(ratio: Factor, pairs: Pairs) -> tuple[float, float]:
+    """As the control's sum has it, or without one the data's. Also its relative error."""
+    is_mixed = pairs.is_mixed_flavor
+    weight = np.abs(pairs.weight) * (is_mixed if is_mixed.any() else 1)
+    parts = weight * ratio.nominal
+    error = np.linalg.norm(parts @ ratio.errors) / parts.sum()
+    return float(parts.sum() / weight.sum()), float(error)
+
+
+def _terms(pairs: Pairs) -> tuple[Floats, Floats]:
+    """(n, coefficients), for the harder lepton and the softer one."""
+    axes = np.log(pairs.pt + 1e-9), pairs.eta
+    hats = [
+        _KNOT_SPREAD * np.nan_to_num(np.interp(axis, knots, one))
+        for axis, knots in zip(axes, (_PT_KNOTS, _ETA_KNOTS), strict=True)
+        for one in np.eye(len(knots))
+    ]
+    terms = np.stack([np.full(pairs.pt.shape, _OVERALL_SPREAD), *hats], axis=-1)
+    return terms[:, 0], terms[:, 1]
+
+
+def _efficiency(pairs: Pairs, is_open: Bools) -> tuple[Floats, Floats]:
+    """From ee against mu mu, and from which lepton of e mu is the electron.
+
+    Neither says anything of same against different. It is a logistic regression, by Newton's
+    method, with a standard normal prior on each coefficient.
+    """
+    pairs = pairs.take((is_open & is_open[:, ::-1])[np.arange(len(pairs)), pairs.channel])
+    harder, softer = _terms(pairs)
+    design = np.where(pairs.is_mixed_flavor[:, None], harder - softer, harder + softer)
+    found = np.zeros(design.shape[1])
+    for _ in range(20):
+        chances = expit(design @ found)
+        curvature = (design.T * chances * (1 - chances)) @ design + np.eye(len(found))
+        step = np.linalg.solve(curvature, design.T @ ((pairs.channel <= E_MU) - chances) - found)
+        found += step
+        if np.abs(step).max() < 1e-6:
+            break
+    return found, np.linalg.cholesky(np.linalg.inv(curvature))
+
+
+def _principal(errors: Floats) -> Floats:
+    """The same covariance in as few columns as matter."""
+    variances, directions = np.linalg.eigh(errors.T @ errors / max(len(errors), 1))
+    return np.asarray(errors @ directions[:, variances > _NEGLIGIBLE_ERROR**2])

@@ -1,0 +1,1 @@
+"""What is asked of the data: a significance, a limit, a reach and masses."""

@@ -1,0 +1,111 @@
+"""The tests that judge the fit of events: two chi-squares, and a search for a second edge."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from voroedge.core.array_types import Floats, Ints
+from voroedge.questions.masses.event_fit.edge import Edge
+from voroedge.questions.masses.event_fit.edge_search import (
+    Z_GAIN,
+    added_edges,
+    global_p_value,
+    with_any_z,
+)
+from voroedge.questions.masses.event_fit.jet_bins import LEADING_CLASSES
+from voroedge.questions.masses.event_fit.jet_model import JetModel
+from voroedge.questions.masses.event_fit.jet_sample import JetSample
+from voroedge.questions.masses.event_fit.spectrum_model import SECOND_EDGE, SpectrumModel
+from voroedge.stats.goodness import chi_square_p, groups_of, residuals
+from voroedge.stats.minimiser import Minimum
+from voroedge.stats.poisson import PoissonModel
+
+_TOLERANCE = 0.02
+# Of the control's noise, what smoothing leaves in a group. Set on ten design samples among ttbar.
+_NOISE_LEFT = 0.3
+_LEAST_EXPECTED = 10
+_MOST_MASS_GROUPS = 40
+_MOST_SIZE_GROUPS = 8
+# In ln(m). Nearer edges may be those of electrons and of muons, which radiate differently.
+_LEAST_DISTANCE = 0.06
+
+
+@dataclass(frozen=True)
+class SecondEdge:
+    """masses: of both edges, in GeV. share: the smaller one's, of all the signal."""
+
+    masses: tuple[float, float]
+    share: float
+    p_value: float
+    replaces_z: bool
+
+    @classmethod
+    def beside(cls, edge: Edge) -> "SecondEdge":
+        found, length = added_edges(edge.model, edge.best, SECOND_EDGE)
+        best = with_any_z(edge.model, found[0].at, []) if edge.value("z") else found[0]
+        value = edge.model.parameters.named(best.at)
+        low, high = sorted(float(value[name]) for name in ("edge", "second_edge"))
+        sizes = float(value["signal"]), float(value["second_signal"])
+        replaces_z = bool(edge.value("z") and not value["z"])
+        gain = max(edge.best.cost - best.cost + Z_GAIN * replaces_z, 0) / edge.weight_factor
+        p_value = global_p_value(gain, length) if high - low > _LEAST_DISTANCE else 1
+        return cls(
+            (np.exp(low), np.exp(high)), min(sizes) / (sum(sizes) + 1e-30), p_value, replaces_z
+        )
+
+    def __str__(self) -> str:
+        low, high = self.masses
+        return (
+            f"the dilepton mass has two edges, near {low:.0f} and {high:.0f} GeV, the smaller with "
+            f"{self.share:.0%} of the signal"
+        )
+
+
+def of_spectrum(model: SpectrumModel, best: Minimum) -> float | None:
+    """The p-value, in the data and in the control."""
+    groups: list[Ints] = []
+    for expected in model.expected(best.at).reshape(2, -1):
+        least = max(_LEAST_EXPECTED, expected.sum() / _MOST_MASS_GROUPS)
+        before = groups[0][-1] + 1 if groups else 0
+        groups.append(before + groups_of(expected, least))
+    return _p_value(model, best, np.concatenate(groups), model.spectrum.squared_weights)
+
+
+def of_jets(sample: JetSample, model: JetModel, best: Minimum) -> float | None:
+    """The hardest jets and the others apart, then by m_ll, by imbalance, and by size."""
+    data, bins = sample.data, sample.bins
+    expected = model.expected(best.at).reshape(bins.shape).astype(float)
+    squares = bins.filled(bins.own_places(data), data.weight[data.owner] ** 2)
+    groups, count = np.zeros(expected.shape, np.int64), 0
+    for classes in slice(LEADING_CLASSES), slice(LEADING_CLASSES, None):
+        ways = np.clip(np.cbrt(expected[classes].sum() / _LEAST_EXPECTED / 4), 1, 4)
+        for masses in _runs(expected[classes].sum(axis=(0, 2, 3)), ways):
+            for imbalances in _runs(expected[classes, masses].sum(axis=(0, 1, 3)), ways):
+                sizes = expected[classes, masses, imbalances].sum(axis=(0, 1, 2))
+                own = groups_of(sizes, max(_LEAST_EXPECTED, sizes.sum() / _MOST_SIZE_GROUPS))
+                groups[classes, masses, imbalances] = count + own
+                count += own[-1] + 1
+    noise = _NOISE_LEFT * sample.background_variance * model.components(best.at)["background"]
+    return _p_value(model, best, groups.ravel(), squares.ravel(), noise.ravel())
+
+
+def _runs(expected: Floats, count: float) -> list[slice]:
+    groups = groups_of(expected, expected.sum() / count + 1e-30)
+    return [slice(*np.searchsorted(groups, [one, one + 1])) for one in range(groups[-1] + 1)]
+
+
+def _p_value(
+    model: PoissonModel, best: Minimum, groups: Ints, squares: Floats, noise: Floats | float = 0
+) -> float | None:
+    """squares: of the weights. noise: the variance of the model itself."""
+    summing = csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
+    summing = summing[np.flatnonzero(summing @ (model.expected(best.at) + squares) > 0.5)]
+    seen, expected, squares, noise = (
+        summing @ np.broadcast_to(one, groups.shape)
+        for one in (model.counts, model.expected(best.at), squares, noise)
+    )
+    variance = expected * squares / np.maximum(seen, expected / 2 + 1e-9) + noise
+    misses, errors = residuals(seen, expected, variance, _TOLERANCE)
+    slopes = summing @ model.jacobian(best.at, best.free).T / errors[:, None]
+    return chi_square_p(misses, slopes @ best.covariance @ slopes.T)

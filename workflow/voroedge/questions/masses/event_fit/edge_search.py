@@ -1,0 +1,161 @@
+"""Whether the dilepton mass has an edge, and how often chance makes such a one."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr
+
+from voroedge.core.array_types import Floats
+from voroedge.kinematics.constants import Z_MASS
+from voroedge.kinematics.topologies.base import Topology
+from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.model.mass_bins import STEP
+from voroedge.questions.masses.event_fit.edge import Edge
+from voroedge.questions.masses.event_fit.spectrum import Spectrum
+from voroedge.questions.masses.event_fit.spectrum_model import (
+    DRELL_YAN,
+    EDGE,
+    EDGE_SHAPE,
+    SECOND_EDGE,
+    SpectrumModel,
+)
+from voroedge.stats.minimiser import Minimum, minimized
+from voroedge.stats.peaks import peaks_apart
+
+_LEAST_EDGE = 15
+_CANDIDATES = 3
+Z_GAIN = 4.5
+"""What a Z has to add to the log-likelihood: 3 sigma."""
+
+_RIVAL_GAIN = 5
+# Where a decay's spectrum falls to its end, the best triangle ends short of it, by up to this.
+_SHORTFALLS = 0.02, 0.12
+
+
+@dataclass(frozen=True)
+class EdgeSearch:
+    """null: the fit without a signal. candidates: those with a plain triangle, best first.
+
+    gain: in log-likelihood. weight_factor: by which the events' weights raise every variance.
+    """
+
+    model: SpectrumModel
+    null: Minimum
+    candidates: list[Minimum]
+    weight_factor: float
+    gain: float
+    p_value: float
+
+    def fitted_with_each(self, topologies: list[Topology]) -> list[Edge]:
+        """Best first."""
+        return sorted(map(self.fitted, topologies), key=lambda one: one.best.least)
+
+    def fitted(self, topology: Topology = TWO_BODY) -> Edge:
+        """With all the freedom that its shape has."""
+        model, (best, *others) = SpectrumModel(self.model.spectrum, topology), self.candidates
+        values = self.model.parameters.named(best.at)
+        del values["dilepton_shape"]
+        starts = [
+            model.parameters.changed(
+                model.parameters.centre, **values | {"edge": values["edge"] + one}
+            )
+            for one in ([0] if topology is TWO_BODY else _SHORTFALLS)
+        ]
+        held = [*SECOND_EDGE, *_unused(model)]
+        rough = (minimized(model, one, held + DRELL_YAN * (not values["z"]), 0.2) for one in starts)
+        found = with_any_z(model, min(rough, key=lambda one: one.cost).at, SECOND_EDGE)
+        place, most = self.model.parameters.places["edge"], _RIVAL_GAIN * self.weight_factor
+        rivals = tuple(float(one.at[place]) for one in others if one.cost < best.cost + most)
+        return Edge(model, found, self.weight_factor, rivals)
+
+
+def find_edge(spectrum: Spectrum) -> EdgeSearch:
+    model = SpectrumModel(spectrum, TWO_BODY)
+    null = with_any_z(model, model.parameters.centre, [*EDGE, *EDGE_SHAPE, *SECOND_EDGE])
+    found, length = added_edges(model, null, EDGE)
+    factor = weight_factor(model, null, found[0])
+    gain = max(null.cost - found[0].cost, 0) / factor
+    return EdgeSearch(model, null, found, factor, gain, global_p_value(gain, length))
+
+
+def global_p_value(gain: float, length: float) -> float:
+    """Davies's bound: the chance at one place, plus the expected number of upward crossings."""
+    p_value = ndtr(-math.sqrt(2 * gain)) + length / (2 * math.pi) * math.exp(-gain)
+    return float(np.clip(p_value, 1e-300, 1))
+
+
+def with_any_z(model: SpectrumModel, start: Floats, held: list[str]) -> Minimum:
+    """The fit with a Z only if the data ask for one, since its continuum could hide a signal."""
+    parameters, spectrum, held = model.parameters, model.spectrum, held + _unused(model)
+    distance = np.abs(spectrum.centres - math.log(Z_MASS))
+    has_peak = spectrum.is_open[distance.argmin()]  # Where it was cut out, its tails are left.
+    near_z = distance < (0.04 if has_peak else 0.3)
+    data, control = np.maximum(spectrum.counts.reshape(2, -1)[:, near_z].sum(axis=1), 0) / 2
+    without = minimized(model, parameters.changed(start, z=0, control_z=0), [*held, *DRELL_YAN])
+    if not data:
+        return without
+    if not parameters.named(start)["z"]:
+        start = parameters.changed(start, z=data, control_z=control * spectrum.is_control_apart)
+    # The peak has to earn its place before the continuum is free to take up any broad excess.
+    shape = ["photon", "continuum"] if has_peak else []
+    start = parameters.changed(start, **dict.fromkeys(shape, 0))
+    needed = without.cost - Z_GAIN
+    with_z = minimized(model, start, held + shape, useless_above=needed)
+    return minimized(model, with_z.at, held) if with_z.cost < needed else without
+
+
+def added_edges(
+    model: SpectrumModel, known: Minimum, names: list[str]
+) -> tuple[list[Minimum], float]:
+    """The fits with one more edge at the likeliest places, best first.
+
+    names: of its place and its size. Also the length of the path that the score test takes.
+    """
+    parameters, spectrum, (place, size) = model.parameters, model.spectrum, names
+    places = _places(spectrum)
+    value = parameters.named(known.at)
+    shapes = np.array([model.shares(size, value | {place: one}) for one in places])
+    scores, length = _scan(model, known, np.hstack([shapes, np.zeros_like(shapes)]))
+    peaks = np.array(peaks_apart(np.r_[-np.inf, scores, -np.inf], 4), int) - 1
+    held = [name for name, own in parameters.places.items() if not known.free[own].any()]
+    found: list[Minimum] = []
+    for one in places[peaks[:_CANDIDATES]]:
+        below = max(spectrum.data.weight[spectrum.data.mass < math.exp(one)].sum(), 1)
+        weak = parameters.changed(known.at, **{place: one, size: math.sqrt(below)})
+        useless = min((other.cost for other in found), default=np.inf) + _RIVAL_GAIN
+        found.append(minimized(model, weak, set(held) - set(names), 0.02, useless_above=useless))
+    return sorted(found, key=lambda one: one.cost), length
+
+
+def weight_factor(model: SpectrumModel, null: Minimum, signal: Minimum) -> float:
+    """How much more than counts the weighted events scatter, where they decide the test."""
+    stakes = np.log((model.expected(signal.at) + 0.01) / (model.expected(null.at) + 0.01)) ** 2
+    return max(
+        float(stakes @ model.spectrum.squared_weights / max(stakes @ model.counts, 1e-30)), 1
+    )
+
+
+def _unused(model: SpectrumModel) -> list[str]:
+    return [] if model.spectrum.is_control_apart else ["control_z"]
+
+
+def _places(spectrum: Spectrum) -> Floats:
+    """From where a few events lie below to just past the last."""
+    masses = np.sort(spectrum.data.mass)
+    least = max(masses[min(10, len(masses) // 2)], _LEAST_EDGE)
+    low = max(math.log(least), spectrum.edges[0] + 0.1)
+    high = min(math.log(masses[-1]) + 0.02, spectrum.edges[-1] - 0.1)
+    return np.arange(min(low, high), high + STEP, 2 * STEP)
+
+
+def _scan(model: SpectrumModel, known: Minimum, shapes: Floats) -> tuple[Floats, float]:
+    """The score test's z for each shape, and the length of the path that its direction takes."""
+    expected = model.expected(known.at) + 0.01
+    with_nuisances = model.jacobian(known.at, known.free) @ (shapes / expected).T
+    covariance = (shapes / expected) @ shapes.T
+    covariance -= with_nuisances.T @ known.covariance @ with_nuisances
+    spread = np.sqrt(np.maximum(np.diag(covariance), 1e-12))
+    neighbours = np.diag(covariance, 1) / (spread[1:] * spread[:-1])
+    scores = shapes @ ((model.counts + 0.01) / expected - 1) / spread
+    return scores, float(np.arccos(np.clip(neighbours, -1, 1)).sum())

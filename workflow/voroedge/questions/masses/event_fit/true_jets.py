@@ -1,0 +1,132 @@
+"""Where the decay's own jet lies before its energy is measured: phase space times acceptance."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from voroedge.core.array_types import Floats
+from voroedge.kinematics.topologies.base import Nodes, Topology
+from voroedge.questions.masses.event_fit.jet_bins import IMBALANCE_EDGES
+from voroedge.stats.parameters import Values
+
+SIZE_STEP = 0.04
+TRUE_SIZES = SIZE_STEP * np.arange(-100, 3)
+"""Relative to the coordinate `jet_edge`."""
+
+ACCEPTANCE = ["isolation", "lepton_turn_on", "decay_shape"]
+
+# The share and the relative width of each Gaussian in the error of the imbalance.
+_IMBALANCE_ERRORS = (0.85, 1), (0.15, 4)
+
+
+@dataclass(frozen=True)
+class TrueJets:
+    """b: (bins of m_ll, nodes in each). The histograms' axes are (m_ll, imbalance, true size).
+
+    A lepton is lost near the quark, or if it is soft, both in the frame of X1. `isolation` and
+    `lepton_turn_on` each hold ln of where half are lost, and ln of the steepness there.
+    """
+
+    topology: Topology
+    coordinates: Floats
+    b: Floats
+    on_a_ray: int
+    value: Values
+
+    @cached_property
+    def shares(self) -> Floats:
+        """They sum to 1 in each bin of m_ll."""
+        return self._binning @ self._on_rays
+
+    def with_resolution(self, angular_resolution: float) -> Floats:
+        return self._into_imbalances(angular_resolution) @ self._on_rays
+
+    def acceptance_slopes(self) -> Floats:
+        """Of `shares`, for each number in ACCEPTANCE."""
+        slopes = []
+        for name, (shortfall, odds) in zip(ACCEPTANCE, self._losses, strict=False):
+            lost, steepness = odds / (1 + odds), float(np.exp(self.value[name][1]))
+            slopes += [-steepness * lost.sum(axis=0), -(shortfall * lost).sum(axis=0)]
+        changes = (np.array([*slopes, *self._nodes.terms]) * self._weights).reshape(
+            -1, self._weights.size
+        )
+        on_rays = (self._spreading @ changes.T).reshape(*self._on_rays.shape[:2], -1)
+        rises = np.moveaxis((self._binning @ on_rays).reshape(*self.shares.shape, -1), -1, 0)
+        return np.asarray(rises - self.shares * rises.sum(axis=(2, 3), keepdims=True))
+
+    @cached_property
+    def _nodes(self) -> Nodes:
+        return self.topology.nodes(self.coordinates, self.b, self.on_a_ray)
+
+    @cached_property
+    def _losses(self) -> list[tuple[Floats, Floats]]:
+        """For each of the two causes and each lepton: ln of the odds of a loss, and those odds."""
+        nodes, (first, second) = self._nodes, self.topology.squared_masses(self.coordinates)[:2]
+        # 2 sin(angle to the quark / 2), and the energy.
+        chords = (
+            np.log(nodes.with_quark / nodes.with_parent * float(4 * first / (first - second))) / 2
+        )
+        energies = np.log(nodes.with_parent / float(2 * np.sqrt(first)))
+        shortfalls = (
+            np.clip(float(np.exp(steep)) * (float(half) - logs), -15, 10)
+            for (half, steep), logs in zip(
+                map(self.value.__getitem__, ACCEPTANCE), (chords, energies), strict=False
+            )
+        )
+        return [(one, np.exp(one)) for one in shortfalls]
+
+    @cached_property
+    def _weights(self) -> Floats:
+        nodes, ((_, near_quark), (_, soft)) = self._nodes, self._losses
+        shape = np.exp(np.tensordot(self.value["decay_shape"].astype(np.float32), nodes.terms, 1))
+        weights = nodes.weight * shape / ((1 + near_quark) * (1 + soft)).prod(axis=0)
+        return np.asarray(weights / weights.sum(axis=(1, 2, 3), keepdims=True))
+
+    @cached_property
+    def _spreading(self) -> csc_array:
+        """Shares each node between the two nearest true sizes of its ray."""
+        sizes = np.log(self._nodes.with_quark.sum(axis=0) / float(np.exp(self.coordinates[1])))
+        place = (sizes - float(TRUE_SIZES[0])) / SIZE_STEP
+        place = np.fmin(np.fmax(place, 0), len(TRUE_SIZES) - 1.001).reshape(-1, self.on_a_ray)
+        lower = np.floor(place)
+        cells = (
+            lower.astype(np.int32)
+            + len(TRUE_SIZES) * np.arange(len(place), dtype=np.int32)[:, None]
+        )
+        shares = np.stack([1 - (place - lower), place - lower], axis=-1).ravel()
+        rows = np.stack([cells, cells + 1], axis=-1).ravel()
+        starts = np.arange(0, len(shares) + 1, 2, dtype=np.int32)
+        return csc_array((shares, rows, starts), (len(place) * len(TRUE_SIZES), place.size))
+
+    @cached_property
+    def _on_rays(self) -> Floats:
+        """(bin of m_ll, node and ray, true size)."""
+        sums = self._spreading @ self._weights.ravel()
+        return np.asarray(sums.reshape(len(self.b), -1, len(TRUE_SIZES)))
+
+    @cached_property
+    def _binning(self) -> Floats:
+        return self._into_imbalances(float(self.value["angular_resolution"]))
+
+    def _into_imbalances(self, resolution: float) -> Floats:
+        """(bin of m_ll, bin of imbalance, node and ray). resolution: ln of the error at b = 1."""
+        true, spacing = self._nodes.log_ratio[:, None], self._nodes.spacing[:, None]
+        edges = IMBALANCE_EDGES[1:-1, None, None].astype(np.float32)
+        b = self.b[:, None, :, None].astype(np.float32)
+        within = np.zeros((len(b), len(IMBALANCE_EDGES), *true.shape[2:]), np.float32)
+        for share, times in _IMBALANCE_ERRORS:
+            # At least as wide as the rays are apart, or the bins' borders would show them.
+            error = times * float(np.exp(resolution))
+            spread = np.sqrt(np.hypot((0.6 * spacing) ** 2, error**2 * b))
+            within[:, 1:-1] += share * (
+                _centred((edges - true) / spread) + _centred((edges + true) / spread)
+            )
+        within[:, -1] = 1
+        return np.maximum(np.diff(within, axis=1), 0).reshape(len(b), len(IMBALANCE_EDGES) - 1, -1)
+
+
+def _centred(pulls: Floats) -> Floats:
+    """The normal distribution function less a half: within 0.0002, and 8 times as fast as ndtr."""
+    return np.asarray(np.tanh(pulls * (0.79788 + 0.035677 * pulls * pulls)) / 2)

@@ -1,0 +1,161 @@
+"""What the fit of idealised points finds."""
+
+import logging
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
+from voroedge.core.seeds import stream
+from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.model.events import LEAST_POINTS
+from voroedge.questions.masses.point_fit.likelihood import FRACTION, SHAPE, Likelihood, Maximum
+from voroedge.questions.masses.point_fit.maxima import solve
+from voroedge.questions.masses.point_fit.parameters import is_physical, shape_and_covariance
+from voroedge.questions.masses.point_fit.samples import Samples
+from voroedge.questions.masses.verdict import NEEDED_P, Finding
+from voroedge.stats.profile import DEPTH, Profile, solutions
+from voroedge.voronoi.box import Box
+
+_RIVAL_DISTANCE = 3
+# Of the mass ratio, over the edge's relative half-width: the model gives m_ll too little of that.
+_WIDTHS_ERROR = 0.4
+_MARGIN, _MOST_PATCH = 1.5, 0.5
+_ADVICE = (
+    "Points need a background that is smooth inside --box, and a Gaussian --resolution. "
+    "Event files need neither, so give those if you have them"
+)
+_UNPHYSICAL = (
+    "the boundary found fits no cascade: it needs a negative m4^2. "
+    "Check the order of the columns, and the background"
+)
+
+
+def fit_points(
+    samples: Samples, resolution: tuple[float, float], jet_scale_error: float, seed: int
+) -> Finding:
+    _refuse_negative(samples)
+    fitted = partial(_fitted, resolution=resolution, jet_scale_error=jet_scale_error, seed=seed)
+    finding = fitted(samples)
+    if finding.is_poor and samples.background == "uniform":
+        return _checked_by_smooth(finding, fitted(samples.over("smooth")))
+    if finding.is_poor or not finding.solutions or samples.background == "uniform":
+        return finding
+    # A polynomial cannot follow long tails, and a cascade may merely patch what it misses.
+    near = _near(samples, finding.solutions[0].best) if finding.fraction[0] < _MOST_PATCH else None
+    again = finding if near is None else fitted(near)
+    return again if again.is_poor or not again.solutions else finding
+
+
+def _near(samples: Samples, shape: Floats) -> Samples | None:
+    """The points round the boundary, if the box is far larger than that."""
+    near, ll, far = TWO_BODY.endpoints(shape)
+    reach = [min(near, far), max(near, far), ll] if samples.data.axes.is_folded else [near, ll, far]
+    corner = np.minimum(samples.box.to_unit_cube(_MARGIN * np.array(reach)), 1)
+    is_inside = (samples.points < corner).all(axis=1)
+    if corner.min() > 0.5 or is_inside.sum() < LEAST_POINTS:
+        return None
+    control = samples.control[(samples.control < corner).all(axis=1)]
+    box = Box(samples.box.lower, samples.box.from_unit_cube(corner))
+    data = replace(samples.data, box=box)
+    return replace(
+        samples, data=data, points=samples.points[is_inside] / corner, control=control / corner
+    )
+
+
+def _checked_by_smooth(finding: Finding, smooth: Finding) -> Finding:
+    if smooth.is_poor or not smooth.solutions:
+        return finding
+    poor = f"a uniform background describes the points badly (p = {finding.goodness_of_fit:.1g})"
+    if not (finding.solutions and _agree(finding.solutions[0], smooth.solutions[0])):
+        return replace(smooth, caveat=f"{poor}, so a smooth one is fitted")
+    caveat = f"{poor}, but a smooth one confirms the signal and gives its p-value"
+    return replace(finding, caveat=caveat, log_p=smooth.log_p)
+
+
+def _agree(one: Profile, other: Profile) -> bool:
+    variances = np.diag(one.covariance + other.covariance)
+    return bool(((one.best - other.best) ** 2 < _RIVAL_DISTANCE**2 * variances).all())
+
+
+def _fitted(
+    samples: Samples, resolution: tuple[float, float], jet_scale_error: float, seed: int
+) -> Finding:
+    is_folded = samples.data.axes.is_folded
+    found = solve(samples, is_folded, *resolution, stream(seed, "fit"))
+    top = found.maxima[0]
+    p_value = max(math.exp(-max(found.log_bayes_factor, 0)), 1e-300)
+    close = [one for one in found.maxima if one.gain > top.gain - DEPTH and p_value <= NEEDED_P]
+    close = [one for one in close if is_physical(one.at[SHAPE], one.covariance[SHAPE, SHAPE])]
+    close = close[:1] + [one for one in close if _is_apart(one, close[0])]
+    best = close[0] if close else top
+    fields = {"method": "points", "folded": is_folded, "points": len(samples.points)}
+    fields |= {"background": samples.background, "jet_scale_error": jet_scale_error}
+    fields["fitted_jet_resolution"] = found.fitted_jet if close else None
+    if found.half_width and close:
+        logging.getLogger(__name__).info(
+            "The edge has the tails that widths give it: m2_jl has a half-width of %.2g%%",
+            100 * found.half_width,
+        )
+    scale, spread = {"jet_edge": jet_scale_error}, best.fraction * (1 - best.fraction)
+    count, error = len(samples.points), best.errors[FRACTION] * spread
+    return Finding(
+        source=samples.source,
+        fields=fields,
+        log_p=-max(found.log_bayes_factor, 0),
+        gain=top.gain,
+        goodness_of_fit=found.agreement.p_value,
+        comparisons=found.agreement.comparisons,
+        advice=_ADVICE,
+        solutions=solutions([_profile(one, found.half_width or 0).widened(scale) for one in close])
+        if close
+        else [],
+        fraction=(best.fraction, error),
+        signal_events=(
+            count * best.fraction,
+            math.hypot(count * error, best.fraction * count**0.5),
+        ),
+        probabilities=partial(_probabilities, samples, found.likelihood, best),
+        converged=best.converged or not close,
+        objection="" if close or p_value > NEEDED_P else _UNPHYSICAL,
+        doubts=_doubts(found.fitted_jet, resolution[0]),
+    )
+
+
+def _refuse_negative(samples: Samples) -> None:
+    least = samples.box.from_unit_cube(samples.points.min(axis=0))
+    for name, value, span in zip(samples.data.axes.names, least, samples.box.spans, strict=True):
+        if value < -1e-4 * span:
+            raise InputError(
+                f"{samples.source}: {name} goes down to {value:g}; the fit needs squared masses"
+            )
+
+
+def _probabilities(samples: Samples, likelihood: Likelihood, best: Maximum) -> Floats:
+    rows, found = samples.data.values, np.full(len(samples.data.values), np.nan)
+    is_inside = samples.box.contains(rows)
+    found[is_inside] = likelihood.signal_shares(best.at, samples.box.to_unit_cube(rows[is_inside]))
+    return found
+
+
+def _profile(maximum: Maximum, half_width: float) -> Profile:
+    shape, covariance = shape_and_covariance(maximum.at[SHAPE], maximum.covariance[SHAPE, SHAPE])
+    shift = _WIDTHS_ERROR * half_width * np.array(TWO_BODY.soft_direction)
+    covariance += np.outer(shift, shift)
+    return Profile.gaussian(TWO_BODY, shape, covariance, -maximum.gain)
+
+
+def _is_apart(one: Maximum, best: Maximum) -> bool:
+    return bool((np.abs(one.at - best.at) / best.errors)[SHAPE].max() > _RIVAL_DISTANCE)
+
+
+def _doubts(fitted_jet: float | None, jet: float) -> list[str]:
+    if fitted_jet is None:
+        return []
+    return [
+        f"the edge is as wide as a jet resolution of {fitted_jet:.2g} makes it, not {jet:g}. "
+        "The fit uses that; with another cause the masses may be a few errors off"
+    ]

@@ -1,0 +1,66 @@
+"""The points that a fit takes, and their background: distinct, and in the unit box."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
+from voroedge.inputs.points.points import Points
+from voroedge.inputs.selection.weights import WeightTally
+from voroedge.model.events import refuse_too_few, warn_left_out
+from voroedge.voronoi.box import Box
+
+MODELS = ("uniform", "smooth")
+
+
+@dataclass(frozen=True)
+class Samples:
+    """data: as loaded, with its events. points: those of it in the box, mapped to the unit box.
+
+    control: the user's background sample likewise, or empty.
+    background: one of MODELS, or that sample's name.
+    """
+
+    data: Points
+    points: Floats
+    control: Floats
+    background: str = "smooth"
+
+    @classmethod
+    def of(cls, data: Points) -> "Samples":
+        points = _in_unit_box(data)
+        return cls(data, points, points[:0])
+
+    @property
+    def source(self) -> str:
+        return self.data.source
+
+    @property
+    def box(self) -> Box:
+        return self.data.box
+
+    def over(self, background: str | Points) -> "Samples":
+        """One of MODELS, or a sample with the same axes and box."""
+        if isinstance(background, str):
+            return replace(self, background=background)
+        control = _in_unit_box(background)
+        together = np.vstack([self.points, control])
+        if shared := len(together) - len(np.unique(together, axis=0)):
+            raise InputError(
+                f"{background.source}: {shared} of its points are also in {self.source}; "
+                "the background must be a sample of its own"
+            )
+        return replace(self, control=control, background=background.source)
+
+
+def _in_unit_box(loaded: Points) -> Floats:
+    """Sorted as well, so that the order of the rows changes no result."""
+    inside = loaded.inside
+    points = np.unique(loaded.box.to_unit_cube(loaded.values[inside]), axis=0)
+    refuse_too_few(loaded, len(points))
+    warn_left_out(loaded, inside.sum() - len(points))
+    WeightTally().add(loaded.weights[inside]).warn(
+        loaded.source, "weights are not applied by the fit of points"
+    )
+    return points

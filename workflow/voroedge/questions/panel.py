@@ -1,0 +1,113 @@
+"""The single panels that a result draws itself, and that the commands' pictures hold."""
+
+from collections.abc import Mapping
+from itertools import cycle
+from typing import Any
+
+import mplhep
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.stats import gamma
+
+from voroedge.core import colours
+from voroedge.core.array_types import Floats
+from voroedge.questions.comparison import Comparison
+from voroedge.stats.intervals import LEVELS
+from voroedge.stats.profile import DEPTH
+
+SYMBOLS = {
+    "m_ll": r"m_{\ell\ell}",
+    "m_jl_low": r"m_{j\ell,\mathrm{low}}",
+    "m_jl_high": r"m_{j\ell,\mathrm{high}}",
+    "m_jl_near": r"m_{j\ell_n}",
+    "m_jl_far": r"m_{j\ell_f}",
+    "m_jll": r"m_{j\ell\ell}",
+}
+
+_COLOURS = {
+    "background": "0.78",
+    "Z and photon": colours.GREEN,
+    "cascade, another jet": colours.SKY,
+    "cascade": colours.ORANGE,
+}
+_FILLS = "0.78", colours.SKY, colours.GREEN, colours.YELLOW, colours.PINK, colours.BROWN
+_LINES = (colours.RED, "-"), (colours.BLUE, "--"), (colours.ORANGE, "-."), (colours.GREEN, ":")
+_BAND: dict[str, Any] = {"fill": False, "hatch": "//////", "color": "0.35", "lw": 0}
+_DOTS: dict[str, Any] = {"fmt": "ko", "ms": 2.8, "lw": 0.8}
+_MOST_RATIO = 3
+
+
+def draw_comparison(ax: Axes, one: Comparison) -> None:
+    middles, total = one.edges[1:] - np.diff(one.edges) / 2, one.total
+    if parts := one.expected:
+        fills = [_COLOURS.get(name, other) for name, other in zip(parts, cycle(_FILLS))]
+        look = {"label": list(parts), "color": fills, "flow": None, "ax": ax}
+        mplhep.histplot(list(parts.values()), one.edges, stack=True, histtype="fill", **look)
+    if one.error is not None:
+        low, high = total - one.error, total + one.error
+        ax.stairs(high, one.edges, baseline=low, label="uncertainty", **_BAND)
+    for (label, line), (colour, dashes) in zip(one.lines.items(), cycle(_LINES)):
+        ax.stairs(line, one.edges, baseline=None, color=colour, ls=dashes, lw=1.3, label=label)
+    if one.control is not None:
+        rings: dict[str, Any] = {"ms": 3.2, "mfc": "white", "mew": 0.8, "color": colours.BLUE}
+        ax.plot(middles, one.control, "o", label="control sample, scaled", **rings)
+    if one.seen is not None:
+        ax.errorbar(middles, one.seen, _bars(one.seen, one.variance), label="data", **_DOTS)
+    unit = " GeV" * (one.mass in SYMBOLS)
+    ax.set(xlim=one.edges[[0, -1]], ylim=(0, None))
+    ax.set_ylabel(f"{one.counted} / {one.edges[1] - one.edges[0]:g}{unit}")
+    if unit:
+        ax.set_xlabel(f"${SYMBOLS[one.mass]}$ [GeV]")
+
+
+def draw_with_ratio(counts: Axes, ratios: Axes, one: Comparison, model: str) -> None:
+    """model: what the stack is called on the lower axis."""
+    draw_comparison(counts, one)
+    ratios.set(
+        xlim=counts.get_xlim(), xlabel=counts.get_xlabel(), ylabel=f"data / {model}", ylim=(0, 2)
+    )
+    ratios.axhline(1, color="0.35", lw=0.6)
+    counts.set_xlabel("")
+    counts.tick_params(labelbottom=False)
+    total = np.where(one.total > 1e-3 * one.total.max(), one.total, np.nan)
+    if one.error is not None:
+        spread = np.nan_to_num(one.error / total)
+        ratios.stairs(1 + spread, one.edges, baseline=1 - spread, **_BAND)
+    if one.seen is None or np.isnan(total).all():
+        return
+    middles, ratio = one.edges[1:] - np.diff(one.edges) / 2, one.seen / total
+    bars = _bars(one.seen, one.variance) / total
+    ratios.errorbar(middles, ratio, bars, **_DOTS)
+    # Bins with few events must not set the range, but a clear excess has to be in it.
+    usual = 1.4 * np.nanquantile(np.abs(ratio - 1) + bars[0], 0.85)
+    top = max(1 + np.clip(usual, 0.1, _MOST_RATIO), 1.3 * np.nanmax(ratio - 2 * bars[0]))
+    ratios.set_ylim(max(2 - top, 0), top)
+    for is_off, marker, place in (ratio > top, "^", 0.94), (ratio < max(2 - top, 0), "v", 0.06):
+        places = np.full(is_off.sum(), place)
+        look: dict[str, Any] = {"ms": 3, "mfc": "white", "mew": 0.7, "color": "black"}
+        ratios.plot(middles[is_off], places, marker, transform=ratios.get_xaxis_transform(), **look)
+
+
+def _bars(seen: Floats, variance: Floats) -> Floats:
+    """(2, bins): Garwood's 68% intervals, in the bins' usual weight."""
+    usual = variance.sum() / seen.sum() if seen.sum() > 0 else 1
+    unit = np.where(seen > 0, variance / np.where(seen > 0, seen, 1), usual)
+    count = np.maximum(seen, 0) / unit
+    low, high = np.nan_to_num(gamma.ppf(0.1587, count)), gamma.ppf(0.8413, count + 1)
+    return np.asarray(unit * np.array([count - low, high - count]))
+
+
+def draw_profile(ax: Axes, curve: Mapping[str, list[float]]) -> None:
+    """curve: m1's, as `Fit.profile` has it."""
+    masses, rises = np.array(curve["values"]), np.array(curve["minus_2_log_l"])
+    shown = masses[rises < 2 * DEPTH + 1]
+    ax.plot(masses, rises, color="black")
+    for level, rise in LEVELS.items():
+        ax.axhline(2 * rise, color="0.5", linestyle=":", linewidth=0.9)
+        ax.text(0.98, 2 * rise + 0.1, f"{level}%", ha="right", transform=ax.get_yaxis_transform())
+    ax.set_xscale("log" if shown[-1] > 5 * shown[0] else "linear")
+    ax.set(xlim=shown[[0, -1]], ylim=(0, 2 * DEPTH), xlabel="$m_1$ [GeV]")
+    ax.set_ylabel(r"$-2\,\Delta\ln L$, profiled")
+    if ax.get_xscale() == "linear":
+        ax.ticklabel_format(axis="x", useOffset=False)
+        ax.locator_params(axis="x", nbins=4)

@@ -1,0 +1,1 @@
+"""What a luminosity would show of a signal, from simulation alone."""

@@ -1,0 +1,122 @@
+"""From the forecasts at each luminosity to the reach, in numbers and in words."""
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from voroedge.core.array_types import Floats
+from voroedge.core.summaries import rounded
+from voroedge.model.model import DATA
+from voroedge.questions.limit.finding import doubts_of_signal
+from voroedge.questions.limit.workspace import workspace_of
+from voroedge.questions.masses.event_fit.projection import Projection
+from voroedge.questions.masses.verdict import POOR_FIT
+from voroedge.questions.reach.projection import (
+    DISCOVERY,
+    Forecast,
+    Forecaster,
+    discovery_luminosity,
+)
+from voroedge.questions.reach.result import TEST, Reach, limits_in_words
+from voroedge.stats.intervals import Interval, intervals
+
+STEPS_AT_EACH = 3
+"""How often `reach_of` calls `advance` for each luminosity. It does so once more at the end."""
+
+_NEEDED_Z = 3  # Below that, `fit` claims no signal.
+
+
+def reach_of(
+    forecaster: Forecaster,
+    fit: Projection | str | None,
+    luminosities: list[float],
+    cross_section: float,
+    source: str,
+    advance: Callable[[], object],
+) -> Reach:
+    """fit: or why the masses cannot be measured; None if they are not asked for."""
+    forecasts, bands, errors = [], [], []
+    for luminosity in luminosities:
+        forecasts.append(one := forecaster.at(luminosity))
+        advance()
+        bands.append(one.limits(forecaster.seed).tolist())
+        advance()
+        found = None
+        if isinstance(fit, Projection) and one.z >= _NEEDED_Z:
+            found = fit.intervals(luminosity)
+        errors.append({name: _error(own) for name, own in found.items()} if found else None)
+        advance()
+    curve, background = forecaster.curve(forecasts), forecaster.background
+    advance()
+    fields: dict[str, Any] = _as_numbers(forecasts) | {"curve": _as_numbers(curve)}
+    fields |= {"limit_bands": bands, "limit_events": [one[2] for one in bands]}
+    pairs = zip(forecasts, bands, strict=True)
+    fields["limit_pb"] = [cross_section * band[2] / one.events for one, band in pairs]
+    fields["signal_events"] = [one.events for one in forecasts]
+    fields["background_events"] = [one.background_events for one in forecasts]
+    fields["limited_by"] = [one.limited_by() for one in forecasts]
+    fields["discovery_luminosity"] = discovery_luminosity(curve)
+    signals = forecaster.signals
+    fields["simulated_luminosity"] = {
+        "signal": _luminosity_of(signals.nominal.tested.weight * signals.selected),
+        "background": _luminosity_of(background.weight[background.role == DATA]),
+    }
+    fields["masses"] = None
+    if isinstance(fit, Projection):
+        own = intervals(fit.alone.solutions())
+        fields["masses"] = {name: one and one["value"] for name, one in own.items()}
+    doubts = doubts_of_signal(signals)
+    if background.is_one_sample and (closure := curve[-1].closure()) < POOR_FIT:
+        doubts.append(
+            "the background's same-flavour events differ from what its different-flavour ones "
+            f"predict (p = {closure:.1g}). Give a process without e-mu events as --simulated"
+        )
+    for doubt in doubts:
+        warnings.warn(f"{source}: {doubt}", stacklevel=1)
+    notes = [f"the masses are not projected: {fit}"] if isinstance(fit, str) else []
+    message = "; ".join([*_sentences(fields, curve), *notes, TEST, *background.notes[:1]])
+    result = Reach(
+        **fields,
+        mass_errors=errors,
+        cross_section_pb=cross_section,
+        background="flavor" if background.is_one_sample else "simulated",
+        message="; but ".join([message, *doubts]),
+    )
+    pairs = zip(forecasts, bands, strict=True)
+    models = [workspace_of(one.templates, one.events, 5 * band[-1]) for one, band in pairs]
+    object.__setattr__(result, "_workspaces", models)
+    return result
+
+
+def _as_numbers(forecasts: list[Forecast]) -> dict[str, list[float]]:
+    names = "z", "z_error", "z_without_systematics"
+    found = {name: [getattr(one, name) for one in forecasts] for name in names}
+    return {"luminosities": [one.luminosity for one in forecasts], **found}
+
+
+def _error(interval: Interval | None) -> float | None:
+    """Half the width at 68%."""
+    if not interval or (high := interval["high_68"]) is None:
+        return None
+    return (high - (interval["low_68"] or 0)) / 2
+
+
+def _luminosity_of(weight: Floats) -> float:
+    """At which data would scatter as much as a sample does whose weights are events in 1/fb."""
+    return float(weight.sum() / (weight @ weight))
+
+
+def _sentences(fields: dict[str, Any], curve: list[Forecast]) -> list[str]:
+    if needed := fields["discovery_luminosity"]:
+        verdict = f"{DISCOVERY} sigma takes {float(f'{needed:.2g}'):g}/fb"
+    else:
+        end = curve[0] if curve[0].z > DISCOVERY else curve[-1]
+        side = "passed even at" if end.z > DISCOVERY else "not reached even at"
+        verdict = f"{DISCOVERY} sigma is {side} {end.luminosity:g}/fb, where z = {end.z:.1f}"
+    sizes = {name: rounded(one) for name, one in fields["simulated_luminosity"].items()}
+    return [
+        verdict,
+        *limits_in_words(fields["luminosities"], fields["limited_by"]),
+        f"the simulation stands for {sizes['signal']}/fb of signal and {sizes['background']}/fb "
+        "of background",
+    ]

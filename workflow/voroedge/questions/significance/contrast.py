@@ -1,0 +1,112 @@
+"""The background's pool at its best fit, where each event is a fair bet if there is no signal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from voroedge.core.array_types import Bools, Floats
+from voroedge.core.seeds import stream
+from voroedge.model.model import CONTROL, SIMULATED, Background, Prediction
+
+_NEIGHBOURS = 64
+# A nuisance parameter that adds less than this share to any variance changes z by under 1%.
+_LEAST_INFORMATION = 0.02
+
+
+@dataclass(frozen=True)
+class Contrast:
+    """views: (1 or 2, n, d), in the unit box. values: (n,), what each event counts.
+
+    others: (n,), what it would count with the opposite sign. is_data: (n,).
+    risks: (n,), the most that an event in its place could lose. scales: (n,), a usual bet's size.
+    levers: (n, k), for the nuisance parameters that matter, in a basis where they are independent.
+    """
+
+    views: Floats
+    values: Floats
+    others: Floats
+    is_data: Bools
+    risks: Floats
+    scales: Floats
+    levers: Floats
+
+    @classmethod
+    def of(cls, background: Background) -> "Contrast":
+        best = background.fitted()
+        if background.is_one_sample:
+            others = _within(background, best)
+            risks = np.abs(background.weight) * best.ratios * (background.role <= CONTROL)
+        else:
+            others, risks = _apart(background.views[0], best.values), np.zeros(len(best.values))
+        risks = np.maximum(risks, -np.minimum(best.values, others))
+        # A simulated event must have the same stake as the data that it predicts.
+        risks = np.where(
+            background.is_one_sample & (background.role >= SIMULATED),
+            np.maximum(risks, best.gain * best.ratios),
+            risks,
+        )
+        sizes, bases = np.linalg.eigh((best.levers.T * -(best.values * others)) @ best.levers)
+        levers = best.levers @ bases[:, sizes > _LEAST_INFORMATION]
+        scales = best.gain + best.losses
+        return cls(background.views, best.values, others, background.is_data, risks, scales, levers)
+
+    @property
+    def gains(self) -> Floats:
+        return np.maximum(self.values, self.others)
+
+    @property
+    def losses(self) -> Floats:
+        return -np.minimum(self.values, self.others)
+
+    @property
+    def chances(self) -> Floats:
+        """Of a gain, without signal."""
+        return self.losses / (self.gains + self.losses)
+
+
+def _within(background: Background, best: Prediction) -> Floats:
+    """An event could have had the other flavours. Some of the data stand against the simulation."""
+    weight, role, values = background.weight, background.role, best.values
+    others = np.where(background.is_data, -weight * best.ratios, weight)
+    if (role <= CONTROL).all():
+        return others
+    others[role >= SIMULATED] = -values[role >= SIMULATED]
+    seen, simulated = background.is_data & (values > 0), (role == SIMULATED) & (values < 0)
+    if not (seen.any() and simulated.any()):
+        return others
+    # What the simulation's different-flavour events take back, the control has already.
+    net = np.clip(values[role >= SIMULATED].sum() / values[simulated].sum(), 0, 1)
+    draws, places = stream(0, "simulated").random(len(values)), background.views[0]
+    for side, chances, partners in (
+        (seen, background.simulated_share, simulated),
+        (simulated, net, seen),
+    ):
+        if (own := side & (draws < chances)).any():
+            others[own] = _partners(places[own], places[partners], values[partners])
+    return others
+
+
+def _apart(places: Floats, values: Floats) -> Floats:
+    others = np.empty(len(values))
+    for side in values > 0, values < 0:
+        others[side] = _partners(places[side], places[~side], values[~side])
+    return others
+
+
+def _partners(places: Floats, candidates: Floats, values: Floats) -> Floats:
+    """For each place the value of a nearby candidate, drawn in proportion to its size.
+
+    Any distribution with a mean of zero is a mixture of fair bets paired in this way (Pinelis,
+    Electronic Journal of Probability 14, 663), whatever the two samples' weights are.
+    """
+    if np.ptp(values) == 0:
+        return np.full(len(places), values[0])
+    scale, rng = candidates.std(axis=0) + 1e-12, stream(0, "partners")
+    tree, found = KDTree(candidates / scale), []
+    for part in np.array_split(places / scale, 1 + len(places) // 20_000):
+        near = values[tree.query(part, min(_NEIGHBOURS, len(values)), eps=1)[1]]
+        running = np.abs(near).cumsum(axis=1)
+        chosen = (running < rng.random((len(part), 1)) * running[:, -1:]).sum(axis=1)
+        found.append(near[np.arange(len(part)), chosen])
+    return np.concatenate(found)

@@ -1,0 +1,135 @@
+"""Where the excess lies, how large it is, and whether it looks like known physics."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.special import softmax
+
+from voroedge.core.array_types import Bools, Floats
+from voroedge.core.ranks import in_ranks
+from voroedge.inputs.points.points import Points
+from voroedge.inputs.tables.table import plain_name
+from voroedge.kinematics.constants import Z_MASS
+from voroedge.model.drell_yan import Z_WINDOW
+from voroedge.questions.significance.contrast import Contrast
+from voroedge.questions.significance.counting import local_z
+from voroedge.questions.significance.regions import smaller_count, voronoi_cells
+from voroedge.questions.significance.search import Search
+from voroedge.voronoi.cells import tessellate
+
+WORTH_PLACING = 0.05
+"""Above this p-value the largest excess is taken for chance, and not pointed out."""
+
+_HYPOTHESES = 12
+_VOTES = 0.999, 0.8, 0.5, 0.3, 0.15  # Of the most, that an event of the region may need.
+_RANGE = 0.01, 0.99
+_MOSTLY, _LOW_MASS = 0.7, 20
+
+
+@dataclass(frozen=True)
+class Location:
+    """Of the pooled events. points: (n, d), in the data's units. is_inside: (n,), the excess.
+
+    values: (n,), what each counts with the background fitted outside the excess.
+    largest_cluster: the data's events in the largest group of touching cells that hold any of it.
+    likeness: in which way the excess is like Drell-Yan, if any.
+    """
+
+    points: Floats
+    is_inside: Bools
+    values: Floats
+    largest_cluster: int
+    likeness: str
+    summary: dict[str, Any]
+
+
+def location_of(search: Search, data: Points) -> Location:
+    """By a vote of the likeliest hypotheses."""
+    evidence, contrast = search.evidence, search.contrast
+    posterior = evidence.log_ratios([evidence.observed])[:, 0] + evidence.log_prior
+    view = evidence.view_of(int(posterior.argmax()))
+    best = [one for one in np.argsort(-posterior)[:_HYPOTHESES] if evidence.view_of(one) == view]
+    votes = softmax(posterior[best]) @ np.array([evidence.excess_sizes(one) for one in best])
+    votes = votes if votes.any() else votes + 1  # With no excess the best rim may be an empty one.
+    is_inside = max(
+        (votes >= share * votes.max() for share in _VOTES), key=partial(_pull, contrast)
+    )
+    points = data.box.from_unit_cube(contrast.views[view])
+    own = is_inside & contrast.is_data
+    shown = points[own if own.any() else is_inside]
+    low, middle, high = np.quantile(shown, [_RANGE[0], 0.5, _RANGE[1]], axis=0)
+    counts, values = search.background.counts(is_inside)
+    summary = {
+        "axes": list(data.axes.names),
+        "centre": middle.tolist(),
+        "low": low.tolist(),
+        "high": high.tolist(),
+        "masses": {
+            name: np.quantile(masses, _RANGE).tolist()
+            for name, masses in in_gev(shown, data.axes.names).items()
+        },
+        "least_missing_pt": _least_imbalance(search, is_inside),
+        **counts,
+    }
+    likeness = _likeness(search, in_gev(points, data.axes.names), values * is_inside)
+    return Location(
+        points,
+        is_inside,
+        values,
+        _largest_cluster(points, own, smaller_count(contrast.is_data)),
+        likeness,
+        summary | {"local_z": max(local_z(contrast, one) for one in (1.0 * is_inside, votes))},
+    )
+
+
+def _pull(contrast: Contrast, region: Bools) -> float:
+    variance = (contrast.gains * contrast.losses)[region].sum()
+    return float(contrast.values[region].sum() / np.sqrt(variance))
+
+
+def in_gev(points: Floats, names: list[str]) -> dict[str, Floats]:
+    """The masses by their names, if all the axes are squared ones."""
+    squares = dict(zip(map(plain_name, names), points.T, strict=True))
+    if not all(name.startswith("m2_") for name in squares):
+        return {}
+    if "m2_jl_low" in squares and "m2_jl_gap" in squares:
+        squares["m2_jl_gap"] = squares["m2_jl_gap"] + squares["m2_jl_low"]
+        squares = {name.replace("gap", "high"): one for name, one in squares.items()}
+    return {f"m{name[2:]}": np.sqrt(np.maximum(one, 0)) for name, one in squares.items()}
+
+
+def _least_imbalance(search: Search, is_inside: Bools) -> float | None:
+    """If the region leaves out the events with little of it."""
+    if not (search.pairs and search.pairs.has_leptons):
+        return None
+    imbalance = search.pairs.imbalance
+    least = float(imbalance[is_inside].min())
+    return least if np.mean(imbalance < least) > 1 - _MOSTLY else None
+
+
+def _likeness(search: Search, masses: dict[str, Floats], excess: Floats) -> str:
+    mass = search.pairs.mass if search.pairs else masses.get("m_ll")
+    if mass is None or excess.sum() <= 0:
+        return ""
+    signs = {
+        "it lies on the Z peak": np.abs(mass - Z_MASS) < Z_WINDOW * 2 / 3,
+        f"its dilepton masses are below {_LOW_MASS} GeV": mass < _LOW_MASS,
+    }
+    if search.pairs and search.pairs.has_leptons:
+        signs["its events are balanced in pT"] = search.pairs.balance == 0
+    found = [sign for sign, own in signs.items() if excess[own].sum() > _MOSTLY * excess.sum()]
+    return " and ".join(found)
+
+
+def _largest_cluster(points: Floats, is_tagged: Bools, count: int) -> int:
+    centres, cell = voronoi_cells(in_ranks(points), count)
+    held = np.bincount(cell[is_tagged], minlength=len(centres))
+    if points.shape[1] == 1:
+        held = held[np.argsort(centres[:, 0])]
+        return int(np.bincount(np.cumsum(held == 0), held).max())
+    touching = tessellate(centres, (0 * centres[0], 0 * centres[0] + 1)).neighbors
+    cluster = connected_components(touching[held > 0][:, held > 0])[1]
+    return int(np.bincount(cluster, held[held > 0]).max(initial=0))

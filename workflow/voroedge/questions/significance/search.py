@@ -1,0 +1,46 @@
+"""From a background to the evidence against it."""
+
+from dataclasses import dataclass
+
+from voroedge.inputs.points.axes import Axes
+from voroedge.inputs.tables.table import plain_name
+from voroedge.model.choice import Chosen
+from voroedge.model.model import Background
+from voroedge.model.pairs import Pairs
+from voroedge.questions.significance.contrast import Contrast
+from voroedge.questions.significance.evidence import Evidence
+from voroedge.questions.significance.region_evidence import RegionEvidence
+from voroedge.questions.significance.tail import Tail, statistic_of, tail_beyond
+
+EXPERIMENTS = 999
+
+
+@dataclass(frozen=True)
+class Search:
+    """pairs: of the pool, where the flavours are its control."""
+
+    background: Background
+    pairs: Pairs | None
+    contrast: Contrast
+    evidence: Evidence
+
+    @classmethod
+    def of(cls, chosen: Chosen, axes: Axes) -> "Search":
+        contrast, names = Contrast.of(chosen.background), list(map(plain_name, axes.names))
+        evidence: Evidence
+        if chosen.smooth:
+            # It alone needs Numba, which is slow to import.
+            from voroedge.questions.significance.edge_evidence import EdgeEvidence
+
+            evidence = EdgeEvidence(contrast, chosen.smooth.is_steep, chosen.smooth.relief)
+        else:
+            favoured = names.index("m2_ll") if "m2_ll" in names else None
+            imbalance = (
+                chosen.pairs.imbalance if chosen.pairs and chosen.pairs.has_leptons else None
+            )
+            evidence = RegionEvidence(contrast, favoured, imbalance)
+        return cls(chosen.background, chosen.pairs, contrast, evidence)
+
+    def tail(self, experiments: int, seed: int, threads: int = 1, progress: bool = False) -> Tail:
+        statistic = statistic_of(self.evidence)
+        return tail_beyond(statistic, self.evidence, experiments, seed, threads, progress)

@@ -1,0 +1,116 @@
+"""The intervals of the masses and of their differences, from the profile likelihood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaincinv
+
+from voroedge.core.array_types import Floats
+from voroedge.kinematics.topologies.base import MASS_RATIOS, MASSES, QUANTITIES
+from voroedge.stats.profile import DEPTH, Profile
+
+LEVELS = {"68": 0.5, "95": float(gammaincinv(0.5, 0.95))}
+"""How far the cost rises at each interval's ends: half a chi-square of one degree of freedom."""
+
+Interval = dict[str, float | None]
+Intervals = dict[str, Interval | None]
+_SECANT = 1.5
+_CURVE_POINTS = 120
+
+
+@dataclass(frozen=True)
+class Projection:
+    """One quantity along a profile. errors: (2, n), at each mass ratio, downward and upward."""
+
+    values: Floats
+    errors: Floats
+    costs: Floats
+
+    @classmethod
+    def of(cls, profile: Profile, name: str) -> "Projection":
+        def at(coordinates: Floats) -> Floats:
+            return profile.topology.quantities(coordinates)[..., QUANTITIES.index(name)]
+
+        here = profile.coordinates
+        steps = 1e-6 * np.eye(here.shape[1])
+        slopes = (at(here[:, None] + steps) - at(here[:, None] - steps)) / 2e-6
+        steepest = np.einsum("nij,nj->ni", profile.covariances, slopes)
+        steepest /= np.sqrt(np.abs((steepest * slopes).sum(axis=1, keepdims=True)) + 1e-30)
+        values = at(here)
+        # Secants, since m4 is far from linear in the coordinates where it is small.
+        ends = [at(here + sign * _SECANT * steepest) for sign in (-1, 1)]
+        return cls(values, np.maximum(np.abs(ends - values) / _SECANT, 1e-9), profile.costs)
+
+    def cost(self, values: Floats) -> Floats:
+        """The least along the profile, which is taken as straight between its points."""
+        misses = values[:, None] - self.values[:-1]
+        moves, rises = np.diff(self.values), np.diff(self.costs)
+        variances = np.where(misses < moves / 2, self.errors[0, :-1], self.errors[1, :-1]) ** 2
+        along = np.clip((misses * moves - rises * variances) / (moves**2 + 1e-30), 0, 1)
+        across = (misses - along * moves) ** 2 / (2 * variances)
+        return np.asarray((self.costs[:-1] + along * rises + across).min(axis=1))
+
+    def ends(self, rise: float) -> tuple[float, float]:
+        """The least and the largest value whose cost is within `rise`, which one must be."""
+        room = rise - self.costs
+        reaches = self.values + self.errors * np.sqrt(2 * np.maximum(room, 0)) * [[-1], [1]]
+        last = np.flatnonzero((room[:-1] > 0) != (room[1:] > 0))
+        crossings = (
+            self.values[last] - np.diff(self.values)[last] * room[last] / np.diff(room)[last]
+        )
+        every = np.r_[reaches[:, room > 0].ravel(), crossings]
+        return max(float(every.min()), 0), float(every.max())
+
+
+def intervals(solutions: list[Profile]) -> Intervals:
+    """They span every solution that is good enough. None for a mass that no topology has."""
+    found: Intervals = dict.fromkeys(QUANTITIES)
+    for name in QUANTITIES:
+        if not (projections := _projections(solutions, name)):
+            continue
+        own: Interval = {"value": float(projections[0].values[projections[0].costs.argmin()])}
+        for level, rise in LEVELS.items():
+            ends = np.array([one.ends(rise) for one in projections if one.costs.min() < rise])
+            is_open = name in MASSES and any(
+                _is_open(one, rise) for one in _having(solutions, name)
+            )
+            own[f"low_{level}"] = float(ends.min())
+            own[f"high_{level}"] = None if is_open else float(ends.max())
+        found[name] = own
+    return found
+
+
+def from_edge_alone(edge: Interval) -> Intervals:
+    """The other quantities have no value and no upper end. Three cannot lie below the edge."""
+    found: Intervals = {}
+    for name in QUANTITIES:
+        own: Interval = {"value": None}
+        for level in LEVELS:
+            low = edge[f"low_{level}"] if name in ("m1", "m2", "m2_minus_m4") else 0.0
+            own |= {f"low_{level}": low, f"high_{level}": None}
+        found[name] = own
+    return found | {"m_ll_max": edge}
+
+
+def curves(solutions: list[Profile]) -> dict[str, dict[str, list[float]]]:
+    """For each quantity, the rise of -2 ln L against its value, to a little beyond 3 sigma."""
+    found = {}
+    for name in QUANTITIES:
+        if projections := _projections(solutions, name):
+            ends = np.array([one.ends(DEPTH + 0.5) for one in projections])
+            values = np.geomspace(max(ends.min(), ends.max() / 1000), ends.max(), _CURVE_POINTS)
+            rises = 2 * np.min([one.cost(values) for one in projections], axis=0)
+            found[name] = {"values": values.tolist(), "minus_2_log_l": rises.tolist()}
+    return found
+
+
+def _having(solutions: list[Profile], name: str) -> list[Profile]:
+    return [one for one in solutions if name in one.topology.mass_names or name not in MASSES]
+
+
+def _projections(solutions: list[Profile], name: str) -> list[Projection]:
+    return [Projection.of(one, name) for one in _having(solutions, name)]
+
+
+def _is_open(profile: Profile, rise: float) -> bool:
+    return bool(profile.ratios[-1] > MASS_RATIOS[1] - 1e-4 and profile.costs[-1] < rise)

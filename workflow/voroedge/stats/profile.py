@@ -1,0 +1,111 @@
+"""The likelihood of a topology's coordinates once every nuisance parameter is fitted.
+
+Along the mass ratio, which sets the scale of the masses, it may have any form. The other
+coordinates are measured well at each ratio, and in them it is taken for Gaussian.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy.interpolate import CubicSpline, make_interp_spline
+
+from voroedge.core.array_types import Floats
+from voroedge.kinematics.topologies.base import MASS_RATIOS, Topology
+from voroedge.stats.peaks import prominent_peaks
+
+DEPTH = 4.5
+"""How far above the best cost a solution still counts: 3 sigma."""
+
+_POINTS = 241
+_LEAST_BARRIER = 0.25
+
+
+@dataclass(frozen=True)
+class Profile:
+    """At each of n rising mass ratios, the best coordinates with that ratio.
+
+    coordinates: (n, k). costs: (n,), minus the log-likelihood. covariances: (n, k, k).
+    """
+
+    topology: Topology
+    coordinates: Floats
+    costs: Floats
+    covariances: Floats
+
+    @classmethod
+    def gaussian(
+        cls, topology: Topology, best: Floats, covariance: Floats, cost: float
+    ) -> "Profile":
+        error = np.sqrt(covariance[-1, -1])
+        ends = np.clip(best[-1] + 6 * error * np.array([-1, 1]), *MASS_RATIOS)
+        first, last = (ends - best[-1]) / error
+        pulls = np.unique(np.r_[np.linspace(first, last, _POINTS).round(6), 0])
+        drift = covariance[-1] / error
+        across = np.repeat([covariance - np.outer(drift, drift)], len(pulls), axis=0)
+        return cls(topology, best + np.outer(pulls, drift), cost + pulls**2 / 2, across)
+
+    @property
+    def ratios(self) -> Floats:
+        return self.coordinates[:, -1]
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs.min())
+
+    @property
+    def best(self) -> Floats:
+        return np.asarray(self.coordinates[self.costs.argmin()])
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the best coordinates, with the half-width at one sigma as the ratio's error."""
+        middle, within = self.costs.argmin(), np.flatnonzero(self.costs <= self.cost + 0.5)
+        first, last = max(within[0] - 1, 0), min(within[-1] + 1, len(self.costs) - 1)
+        rises = np.sqrt(2 * np.clip(self.costs[[first, last]] - self.cost, 0, None))
+        drift = (self.coordinates[last] - self.coordinates[first]) / max(rises.sum(), 1)
+        return np.asarray(self.covariances[middle] + np.outer(drift, drift))
+
+    def is_apart_from(self, other: "Profile") -> bool:
+        """By three of that one's errors, in any coordinate."""
+        return bool(((self.best - other.best) ** 2 > 9 * np.diag(other.covariance)).any())
+
+    def refined(self) -> "Profile":
+        ratios = np.linspace(self.ratios[0], self.ratios[-1], _POINTS)
+        coordinates, costs = (
+            CubicSpline(self.ratios, one)(ratios) for one in (self.coordinates, self.costs)
+        )
+        covariances = make_interp_spline(self.ratios, self.covariances, k=1)(ratios)
+        return Profile(self.topology, coordinates, costs, covariances)
+
+    def widened(self, errors: dict[str, float], factor: float = 1) -> "Profile":
+        """With every variance times `factor`, and then those errors of coordinates added."""
+        added = np.diag([errors.get(name, 0) ** 2 for name in self.topology.coordinate_names])
+        return replace(
+            self, costs=self.costs / factor, covariances=factor * self.covariances + added
+        )
+
+    def physical(self) -> "Profile":
+        """Where m4^2 is negative, the coordinates move at the same ratio until m4 is 0."""
+        excess, place = self.topology.unphysical_by(self.coordinates)
+        steps = excess / (self.covariances[:, place, place] + 1e-30)
+        moved = self.coordinates - steps[:, None] * self.covariances[:, place]
+        return replace(self, coordinates=moved, costs=self.costs + steps * excess / 2)
+
+    def basins(self) -> Iterator["Profile"]:
+        """Its parts between barriers, each with one minimum."""
+        barriers = prominent_peaks(self.costs, _LEAST_BARRIER)
+        for first, last in pairwise([0, *barriers, len(self.costs) - 1]):
+            own = (
+                one[first : last + 1] for one in (self.coordinates, self.costs, self.covariances)
+            )
+            yield Profile(self.topology, *own)
+
+
+def solutions(profiles: list[Profile]) -> list[Profile]:
+    """The basins within DEPTH of the best, best first, with the best cost at 0."""
+    basins = [basin for one in profiles for basin in one.physical().basins()]
+    basins.sort(key=lambda one: one.cost)
+    least = basins[0].cost
+    return [replace(one, costs=one.costs - least) for one in basins if one.cost < least + DEPTH]

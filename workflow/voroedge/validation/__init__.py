@@ -1,0 +1,1 @@
+"""Our own checks of the methods on samples of known truth, and the training of the taggers."""

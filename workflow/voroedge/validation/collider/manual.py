@@ -1,0 +1,152 @@
+"""The manual's tables of measurements, made from the results of the target `collider`.
+
+Each stands on its page between the comments `measured: NAME` and `end`.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from voroedge.core.storage import read_joined, write_text
+from voroedge.questions.masses.result import with_errors
+
+_BLOCK = re.compile(r"(<!-- measured: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_QUANTITIES = {
+    "m1": "m1",
+    "m4": "m4",
+    "m1_minus_m2": "m1 - m2",
+    "m2_minus_m4": "m2 - m4",
+    "m_ll_max": "`m_ll_max`",
+}
+
+
+def renew(pages: Iterable[Path], sources: Mapping[str, list[str]]) -> None:
+    """sources: for each table's name, the files that it is made from."""
+
+    def block(found: re.Match[str]) -> str:
+        if not (paths := sources.get(found[2])):
+            return found[0]
+        table = pd.read_csv(paths[0]) if paths[0].endswith(".csv") else read_joined(paths)
+        return f"{found[1]}\n{_markdown(_TABLES[found[2]](table))}\n{found[3]}"
+
+    for page in pages:
+        if (text := _BLOCK.sub(block, before := page.read_text("utf-8"))) != before:
+            write_text(text, page)
+
+
+def _markdown(rows: list[list[Any]]) -> str:
+    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
+    text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+    return re.sub(r"(?<= )-(?=[\d ])", "\N{MINUS SIGN}", text.replace("+-", "±"))
+
+
+def _two_digits(value: float) -> str:
+    return "none" if pd.isna(value) else f"{float(f'{value:.2g}'):g}"
+
+
+def _signal_tagger(scores: pd.DataFrame) -> list[list[Any]]:
+    scores = scores[scores["experiments"] == scores["experiments"][scores["is_main"]].iloc[0]]
+    table = scores.set_index(["spectrum", "rho", "tagger"]).sort_index()
+    contrasts = sorted(scores["rho"].unique())
+
+    def cell(spectrum: str, rho: float) -> str:
+        own = (table.loc[spectrum, rho, tagger] for tagger in ("signal", "blurred"))
+        return " / ".join(f"{one['gini']:.2f}({100 * one['error']:.0f})" for one in own)
+
+    rows = [[f"`{k}`", *(cell(k, rho) for rho in contrasts)] for k in scores["spectrum"].unique()]
+    return [["Sample", *(f"\N{GREEK SMALL LETTER RHO} = {rho:g}" for rho in contrasts)], *rows]
+
+
+def _large_fits(fits: pd.DataFrame) -> list[list[Any]]:
+    def cell(row: Any) -> str:
+        ends = {key: None if pd.isna(row[key]) else row[key] for key in ("low_68", "high_68")}
+        return with_errors({"value": row["value"], **ends})
+
+    rows: list[list[Any]] = [["Selected events", *_QUANTITIES.values()]]
+    for sample, own in fits.query("case.str.startswith('large') and number == 0").groupby("sample"):
+        cases = {
+            k: one.set_index("quantity").loc[list(_QUANTITIES)] for k, one in own.groupby("case")
+        }
+        first = cases["large"]
+        rows.append([f"**`{sample}`**, the truth", *(f"{one:.4g}" for one in first["truth"])])
+        for case, one in cases.items():
+            label = case.replace("large", f"{first['events'].iloc[0]:,}")
+            rows.append([label, *(cell(row) for _, row in one.iterrows())])
+        classic = (f"{float(f'{one:.3g}'):,g}" for one in first["endpoint_fit"])
+        rows.append(["The endpoint fit", *classic])
+    return rows
+
+
+def _verdicts(table: pd.DataFrame) -> list[list[Any]]:
+    heading = ["Series", "Samples", "With masses", "True topology", "Undecided", "Wrong topology"]
+    heading += ["Goodness below 0.6", "Rejected", "Not converged"]
+    return [heading, *([f"`{name}`", *counts] for name, *counts in table.to_numpy())]
+
+
+def _coverage(table: pd.DataFrame) -> list[list[Any]]:
+    rows: list[list[Any]] = [["Series", *_QUANTITIES.values()]]
+    for series, own in table.groupby("series", sort=False):
+        shares = own[["quantity", "covered_68", "covered_95"]].dropna().to_numpy()
+        cells = {name: f"{100 * first:.0f}, {100 * second:.0f}" for name, first, second in shares}
+        rows.append([f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)])
+    return rows
+
+
+def _misses(table: pd.DataFrame) -> list[list[Any]]:
+    rows: list[list[Any]] = [["Series", *_QUANTITIES.values()]]
+    table = table.assign(pull=table["mean_miss"] / table["mean_error"])
+    for series, own in table.groupby("series", sort=False):
+        pulls = own[["quantity", "pull", "sample"]].dropna().sort_values("pull", key=abs)
+        worst = pulls.drop_duplicates("quantity", keep="last").to_numpy()
+        cells = {name: f"{pull:+.1f} (`{sample}`)" for name, pull, sample in worst}
+        rows.append([f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)])
+    return rows
+
+
+def _limit_coverage(table: pd.DataFrame) -> list[list[Any]]:
+    bands = [name for name in table if name.endswith("_band")]
+    heading = ["Region", "Injected events", "Samples", "Overlap", "Excluded"]
+    rows: list[list[Any]] = [heading + [f"Below {name.split('_')[1]}" for name in bands]]
+    for _, one in table.iterrows():
+        own = [f"`{one['region']}`", one["injected"], one["samples"], f"{one['overlap']:.0%}"]
+        scatter = ["" if one["injected"] else f"{one[name]:.1%}" for name in bands]
+        rows.append([*own, one["excluded"] if one["injected"] else "", *scatter])
+    return rows
+
+
+def _limit_gains(table: pd.DataFrame) -> list[list[Any]]:
+    rows: list[list[Any]] = [
+        ["Region", "ttbar events", *map("`{}`".format, table["spectrum"].unique())]
+    ]
+    for (region, events), own in table.groupby(["region", "ttbar_events"], sort=False):
+        pairs = own[["three_masses", "dilepton_mass"]].to_numpy()
+        rows.append(
+            [f"`{region}`", f"{events:,}", *(f"{one:.0f} / {two:.0f}" for one, two in pairs)]
+        )
+    return rows
+
+
+def _projections(table: pd.DataFrame) -> list[list[Any]]:
+    keys = ["signal_events", "background_events", "samples"]
+    names = [_QUANTITIES.get(one, one) for one in table["quantity"].unique()]
+    rows: list[list[Any]] = [["Signal events", "ttbar events", "Samples", *names]]
+    for sizes, own in table.groupby(keys, sort=False):
+        (z, *errors) = own[["projected", "median"]].to_numpy()
+        cells = (" / ".join(map(_two_digits, pair)) for pair in errors)
+        rows.append([*sizes, f"{z[0]:.1f} / {z[1]:.1f}", *cells])
+    return rows
+
+
+_TABLES = {
+    "signal_tagger": _signal_tagger,
+    "large_fits": _large_fits,
+    "verdicts": _verdicts,
+    "coverage": _coverage,
+    "misses": _misses,
+    "limit_coverage": _limit_coverage,
+    "limit_gains": _limit_gains,
+    "projections": _projections,
+}

@@ -1,0 +1,1 @@
+"""The figures of the targets `extensions` and `collider`, drawn from finished tables."""
