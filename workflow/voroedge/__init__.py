@@ -6,56 +6,37 @@ The names in `__all__` are the public interface. The submodules serve the workfl
 import importlib
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from voroedge.commands.example import example
-    from voroedge.commands.fit import fit
-    from voroedge.commands.limit import limit
-    from voroedge.commands.masses import masses
-    from voroedge.commands.reach import reach
-    from voroedge.commands.significance import significance
-    from voroedge.commands.tag import tag
-    from voroedge.core.errors import InputError
-    from voroedge.kinematics.cascade import Cascade, fold
-    from voroedge.kinematics.detector import Detector
-    from voroedge.questions.limit.result import Limit
-    from voroedge.questions.masses.result import Fit
-    from voroedge.questions.reach.result import Reach
-    from voroedge.questions.significance.result import Significance
-    from voroedge.tagging.roc import RocCurve, roc_curve
-    from voroedge.voronoi.cells import Cells, tessellate
-
-__all__ = [
-    "Cascade",
-    "Cells",
-    "Detector",
-    "Fit",
-    "InputError",
-    "Limit",
-    "Reach",
-    "RocCurve",
-    "Significance",
-    "example",
-    "fit",
-    "fold",
-    "limit",
-    "masses",
-    "reach",
-    "roc_curve",
-    "significance",
-    "tag",
-    "tessellate",
-]
+if TYPE_CHECKING:  # For editors and type checkers, which do not run `__getattr__`.
+    from voroedge.commands.example import example as example
+    from voroedge.commands.fit import fit as fit
+    from voroedge.commands.limit import limit as limit
+    from voroedge.commands.masses import masses as masses
+    from voroedge.commands.reach import reach as reach
+    from voroedge.commands.significance import significance as significance
+    from voroedge.commands.tag import tag as tag
+    from voroedge.core.errors import InputError as InputError
+    from voroedge.kinematics.cascade import Cascade as Cascade
+    from voroedge.kinematics.cascade import fold as fold
+    from voroedge.kinematics.detector import Detector as Detector
+    from voroedge.questions.limit.result import Limit as Limit
+    from voroedge.questions.masses.result import Fit as Fit
+    from voroedge.questions.reach.result import Reach as Reach
+    from voroedge.questions.significance.result import Significance as Significance
+    from voroedge.tagging.roc import RocCurve as RocCurve
+    from voroedge.tagging.roc import roc_curve as roc_curve
+    from voroedge.voronoi.cells import Cells as Cells
+    from voroedge.voronoi.cells import tessellate as tessellate
 
 _MODULES = {
     "Cascade": "kinematics.cascade",
     "Cells": "voronoi.cells",
     "Detector": "kinematics.detector",
-    "Fit": "inference.fit_result",
+    "Fit": "questions.masses.result",
     "InputError": "core.errors",
-    "Limit": "inference.limits.result",
-    "Reach": "inference.limits.reach_result",
+    "Limit": "questions.limit.result",
+    "Reach": "questions.reach.result",
     "RocCurve": "tagging.roc",
-    "Significance": "inference.excess.result",
+    "Significance": "questions.significance.result",
     "example": "commands.example",
     "fit": "commands.fit",
     "fold": "kinematics.cascade",
@@ -67,6 +48,7 @@ _MODULES = {
     "tag": "commands.tag",
     "tessellate": "voronoi.cells",
 }
+__all__ = list(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
