@@ -1,7 +1,7 @@
 import numpy as np
 
 from voroedge import Cascade, fold
-from voroedge.plots.tagged_cells import without_tails
+from voroedge.plots.scene import without_tails
 from voroedge.voronoi.box import Box
 
 

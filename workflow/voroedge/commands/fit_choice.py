@@ -2,62 +2,47 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from voroedge.commands.arguments import progress_bar
-from voroedge.commands.fit_samples import jet_resolution, sample_of
+from voroedge.commands.fit_setup import FitSetup
+from voroedge.commands.setup import computing
+from voroedge.commands.signals import jet_scale_error
 from voroedge.core.errors import InputError
-from voroedge.core.process import without_warnings
+from voroedge.core.process import one_blas_thread, without_warnings
 from voroedge.core.seeds import stream
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import WeightTally
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
-from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.choice import Wish
 from voroedge.model.events import LEAST_POINTS
 from voroedge.questions.masses.event_fit.calibration import Calibration
 from voroedge.questions.masses.event_fit.control import Sample
-from voroedge.questions.masses.event_fit.detector_prior import JET_SCALE_ERROR
+from voroedge.questions.masses.event_fit.detector_prior import LEPTON_RESOLUTION
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.finding import STEPS, fit_events
 from voroedge.questions.masses.event_fit.measurement import Settings
 from voroedge.questions.masses.point_fit.samples import Samples
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
 
-
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """background: a model's name, or a sample. calibration: a simulation, with its masses.
-
-    topologies: those to try. wish: what the user said of the flavours.
-    """
-
-    data: Points
-    background: str | Points
-    calibration: tuple[Points, list[float]] | None
-    topologies: list[Topology]
-    wish: Wish
-    has_box: bool
-    resolution: tuple[float, float]
-    jet_scale_error: float | None
-    seed: int
-    progress: bool
+# The bins of the fit of events are too wide for the sharp boundary of partons.
+_PARTON_BLUR = 0.05
 
 
-def fitted(request: Request) -> Finding:
+@one_blas_thread()
+def fitted(setup: FitSetup) -> Finding:
     """Recorded events get the fit of events. Idealised ones get it if the fit of points fails."""
-    data = request.data
-    can_take_events = _can_take_events(request)
+    data = setup.data
+    can_take_events = _can_take_events(setup)
     needs = {
-        "a calibration": request.calibration,
-        "the topology three_body": TWO_BODY not in request.topologies,
-        "the background flavor": request.wish.background,
-        "flavor_ratio": request.wish.flavors.ratio,
-        "z_veto": request.wish.flavors.z_veto,
+        "a calibration": setup.calibration_sample,
+        "the topology three_body": TWO_BODY not in setup.topologies,
+        "the background flavor": setup.model == "flavor",
+        "flavor_ratio": setup.ratio,
+        "z_veto": setup.options.z_veto,
     }
     need = next(filter(needs.get, needs), None)
     if need and not can_take_events:
@@ -65,7 +50,7 @@ def fitted(request: Request) -> Finding:
             f"{need} applies to the fit of events, which needs event files for the data and "
             "for any background, and no --columns"
         )
-    if not can_take_events or (not need and _is_idealised(request)):
+    if not can_take_events or (not need and _is_idealised(setup)):
         # Only here, since Numba and scipy.stats are slow to import.
         from voroedge.questions.masses.point_fit.finding import fit_points
         from voroedge.questions.masses.point_fit.support import supported
@@ -74,25 +59,23 @@ def fitted(request: Request) -> Finding:
         logging.getLogger(__name__).info(
             "Fitting (%s) as (%s)", ", ".join(data.axes.names), ", ".join(roles)
         )
-        samples = Samples.of(data).over(request.background)
-        finding = fit_points(
-            samples, request.resolution, request.jet_scale_error or 0.0, request.seed
-        )
+        samples = Samples.of(data).over(setup.background_sample)
+        finding = fit_points(samples, setup.resolution, setup.jet_scale_error or 0.0, setup.seed)
         if not (finding.is_poor and can_take_events):
-            return supported(finding, data, request.background, request.seed)
-    return _of_events(request)
+            return supported(finding, data, setup.background_sample, setup.seed)
+    return _of_events(setup)
 
 
-def _can_take_events(request: Request) -> bool:
-    background = request.background
-    names: Sequence[str] = tuple(map(plain_name, request.data.axes.names))
+def _can_take_events(setup: FitSetup) -> bool:
+    background = setup.background_sample
+    names: Sequence[str] = tuple(map(plain_name, setup.data.axes.names))
     has_events = background == "smooth" if isinstance(background, str) else background.has_events
-    return request.data.has_events and has_events and names in (AXES, FOLDED_AXES)
+    return setup.data.has_events and has_events and names in (AXES, FOLDED_AXES)
 
 
-def _is_idealised(request: Request) -> bool:
+def _is_idealised(setup: FitSetup) -> bool:
     """Partons that show a cascade or an edge, or one jet an event that the user has described."""
-    data, is_described = request.data, request.has_box or any(request.resolution)
+    data, is_described = setup.data, setup.box is not None or any(setup.resolution)
     if WeightTally().add(data.weights).matters:  # Only the fit of events applies them.
         return False
     if data.is_measured:
@@ -101,49 +84,60 @@ def _is_idealised(request: Request) -> bool:
         return True
     _refuse_too_few(data)
     with without_warnings():  # A fit repeats them.
-        spectrum = _sample(request, data, request.background).spectrum
-    return spectrum is not None and find_edge(spectrum).p_value <= NEEDED_P
+        sample = sample_of(data, setup.background_sample, setup.wish, setup.resolution[1])
+    return sample.spectrum is not None and find_edge(sample.spectrum).p_value <= NEEDED_P
 
 
-def _of_events(request: Request) -> Finding:
-    data, log = request.data, logging.getLogger(__name__)
-    sample = _sample(request, data, request.background)
+def _of_events(setup: FitSetup) -> Finding:
+    data, log = setup.data, logging.getLogger(__name__)
+    sample = sample_of(data, setup.background_sample, setup.wish, setup.resolution[1])
     shown_by = {"flavor": "the different-flavour events", "smooth": "a smooth curve"}
     name = shown_by.get(sample.background, sample.background)
     log.info("Fitting events; the background is from %s", name)
-    if request.has_box:
+    if setup.box is not None:
         log.info("The fit of events takes them all, so the box only frames the picture")
-    default_error = JET_SCALE_ERROR if data.is_measured else 0.0
-    with progress_bar("fit", STEPS + 1, request.progress) as bar:
+    with computing("fit", STEPS + 1, setup.progress) as bar:
         settings = Settings(
-            topologies=request.topologies,
-            jet_resolution=jet_resolution(data, request.resolution[0]),
-            jet_scale_error=default_error
-            if request.jet_scale_error is None
-            else request.jet_scale_error,
-            calibration=_calibration(request),
-            seed=request.seed,
+            topologies=setup.topologies,
+            jet_resolution=jet_resolution(data, setup.resolution[0]),
+            jet_scale_error=jet_scale_error(setup, data),
+            calibration=_calibration(setup),
+            seed=setup.seed,
         )
         bar.update()
         return fit_events(sample, settings, bar.update)
 
 
-def _calibration(request: Request) -> Calibration | None:
-    if request.calibration is None:
+def _calibration(setup: FitSetup) -> Calibration | None:
+    if setup.calibration_sample is None:
         return None
-    simulated, masses = request.calibration
-    if not simulated.has_events or simulated.is_measured != request.data.is_measured:
+    simulated, masses = setup.calibration_sample
+    if not simulated.has_events or simulated.is_measured != setup.data.is_measured:
         raise InputError(f"{simulated.source}: a calibration must be events at the data's level")
     _refuse_too_few(simulated)
     # That a pure signal has no control is no cause for a warning.
     with without_warnings(message=".*different.flavour"):
-        sample = _sample(request, simulated, "smooth")
-    resolution = jet_resolution(simulated, request.resolution[0])
-    return Calibration.of(sample, masses, resolution, stream(request.seed, "calibration"))
+        sample = sample_of(simulated, "smooth", setup.wish, setup.resolution[1])
+    resolution = jet_resolution(simulated, setup.resolution[0])
+    return Calibration.of(sample, masses, resolution, stream(setup.seed, "calibration"))
 
 
-def _sample(request: Request, data: Points, background: str | Points) -> Sample:
-    return sample_of(data, background, request.wish, request.resolution[1])
+def jet_resolution(points: Points, stated: float = 0) -> float:
+    """0 if it is not known."""
+    return float(np.hypot(stated, 0 if points.is_measured else _PARTON_BLUR))
+
+
+def sample_of(
+    data: Points, background: str | Points, wish: Wish, lepton_resolution: float = 0
+) -> Sample:
+    """As the fit of events takes them, at a detector's level or a generator's."""
+    lepton = lepton_resolution or (LEPTON_RESOLUTION if data.is_measured else 0)
+    sample = Sample.of(data, None if isinstance(background, str) else background, lepton, wish)
+    if data.is_measured or (spectrum := sample.spectrum) is None:
+        return sample
+    rng = stream(wish.seed, "parton blur")
+    own, control = (one.blurred(_PARTON_BLUR, rng) for one in (spectrum.data, spectrum.control))
+    return replace(sample, spectrum=replace(spectrum, data=own, control=control))
 
 
 def _refuse_too_few(points: Points) -> None:

@@ -2,37 +2,26 @@
 
 import json
 from collections.abc import Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from voroedge.commands.arguments import (
-    Plots,
-    check_count,
-    check_cross_sections,
-    check_error,
-    checked_plots,
-    progress_bar,
-)
-from voroedge.commands.backgrounds import Request, events_and_wish, loaded
-from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
-from voroedge.commands.signals import (
+from voroedge.commands.backgrounds import events_and_background, load_samples
+from voroedge.commands.keywords import InputKeywords, with_input_keywords
+from voroedge.commands.setup import (
     LUMINOSITY_ERROR,
-    SimulatedSignal,
-    apart_from_signal,
-    dilepton_axis,
-    refuse_shared_files,
+    Plots,
+    Setup,
+    check_count,
+    computing,
 )
+from voroedge.commands.signals import SimulatedSignal, dilepton_axis
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, check_writable
-from voroedge.core.process import one_blas_thread
-from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.inputs.options import InputOptions
-from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.inputs.points.sources import Source
 from voroedge.model.choice import Chosen, Refusal, Wish, background_for, default_kind
 from voroedge.model.events import Events
 from voroedge.questions.limit.finding import Question, limit_of
@@ -103,58 +92,46 @@ def limit(
     >>> 10 < found.expected[2] < 100, found.method
     (True, 'asymptotic')
     """
-    options = InputOptions(**inputs)
-    request = Request(background, background_events, flavor_ratio, simulated, simulated_error)
-    check_error("jet_scale_error", jet_scale_error)
-    check_error("luminosity_error", luminosity_error)
-    check_count("seed", seed, 0)
-    check_count("bins", 1 if bins is None else bins, 1)
+    setup = Setup.of("limit", locals())
     check_count("toys, if not 0,", toys or _LEAST_TOYS, _LEAST_TOYS)
-    plots = _checked_outputs(
-        workspace, plot, [*paths_of(source), *paths_of(signal), *request.paths]
-    )
-    refuse_shared_files(signal, data=source, background=request.paths)
-    check_cross_sections(
-        options, source, signal=signal, background=background, simulation=simulated
-    )
-    of_data = apart_from_signal(options)
-    samples = loaded(source, request, of_data, columns, box, progress, may_be_recorded=True)
-    events, wish = events_and_wish(samples, request, options, seed)
-    is_boxed = box is not None or request.model == "uniform"
-    own = SimulatedSignal.of(signal, events.data, options, jet_scale_error, is_boxed, progress)
-    own.refuse_among({"data": events})
-    with one_blas_thread(), progress_bar("limit", TOY_POINTS + 2, progress) as bar:
-        chosen = known_background(events, wish)
-        signals = Signals.of(own.events, chosen)
-        bar.update()
-        sharp = dilepton_axis(events.data)
-        templates = Templates.of(chosen.background, signals, sharp, luminosity_error or 0, bins)
-        bar.update()
-        question = Question(
-            source=events.data.source,
-            axes=events.data.axes.names,
-            background=chosen.background,
-            signals=signals,
-            cross_section=own.cross_section,
-            toys=toys,
-            seed=seed,
-        )
+    check_writable([workspace], setup.paths)
+    if workspace is not None and Path(workspace).suffix.lower() != ".json":
+        raise InputError(f"{workspace}: the workspace's name must end in .json")
+    templates, question, jet_scale_error = templates_of(setup, toys)
+    with computing("limit", TOY_POINTS, progress) as bar:
         result = limit_of(templates, question, bar.update)
-    settings: dict[str, Any] = {"files": paths_of(source), "signal": paths_of(signal), "box": box}
-    settings |= {"background": result.background, "bins": bins, "toys": result.toys}
-    settings |= {"jet_scale_error": own.jet_scale_error, "luminosity_error": luminosity_error}
-    settings |= {"columns": events.data.axes.names} | request.settings() | options.changed()
-    # Neither file appears unless both are complete.
-    with recording({"limit": settings}, seed), ExitStack() as files:
+    used = {"columns": question.axes, "background": result.background, "toys": result.toys}
+    with setup.writing(None, jet_scale_error=jet_scale_error, **used) as files:
         if workspace is not None:
             text = json.dumps(result.workspace, indent=1) + "\n"
             files.enter_context(atomic(workspace)).write_text(text, encoding="utf-8")
-        if plots:
+        if setup.plots:
             from voroedge.plots.limit import limit_picture
-            from voroedge.plots.saving import save_figure
 
-            save_figure(lambda: limit_picture(result), *plots)
+            setup.draw(lambda: limit_picture(result))
     return result
+
+
+def templates_of(setup: Setup, toys: int | None = None) -> tuple[Templates, Question, float]:
+    """With what is asked of them, and the error of the jets' energy scale that they hold."""
+    events, wish = events_and_background(setup, load_samples(setup, may_be_recorded=True))
+    signal, data = SimulatedSignal.of(setup, events), events.data
+    with computing("bins", 2, setup.progress) as bar:
+        chosen = known_background(events, wish)
+        signals = Signals.of(signal.events, chosen)
+        bar.update()
+        sharp, error = dilepton_axis(data), setup.luminosity_error or 0
+        templates = Templates.of(chosen.background, signals, sharp, error, setup.bins)
+    question = Question(
+        source=data.source,
+        axes=data.axes.names,
+        background=chosen.background,
+        signals=signals,
+        cross_section=signal.cross_section,
+        toys=toys,
+        seed=setup.seed,
+    )
+    return templates, question, signal.jet_scale_error
 
 
 def known_background(events: Events, wish: Wish) -> Chosen:
@@ -169,12 +146,3 @@ def known_background(events: Events, wish: Wish) -> Chosen:
     if isinstance(chosen, Refusal):
         raise InputError(f"{events.data.source}: {'; '.join([chosen.cause, *chosen.notes[1:]])}")
     return chosen
-
-
-def _checked_outputs(
-    workspace: FileName | None, plot: Plots | None, inputs: list[Path]
-) -> list[Path]:
-    check_writable([workspace], inputs)
-    if workspace is not None and Path(workspace).suffix.lower() != ".json":
-        raise InputError(f"{workspace}: the workspace's name must end in .json")
-    return checked_plots(plot, inputs)

@@ -1,24 +1,24 @@
 """The `masses` command: from events to a table of squared masses."""
 
 import logging
-import math
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
+from voroedge.commands.keywords import EventKeywords, with_input_keywords
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.files import FileName, listed
 from voroedge.core.provenance import recording
 from voroedge.core.storage import atomic
-from voroedge.inputs.cross_sections import CrossSections, refuse_unused
+from voroedge.inputs.cross_sections import refuse_unused
 from voroedge.inputs.events.column_trees import is_awkward, tree_of
 from voroedge.inputs.events.reading import Input, inputs_of, path_of, read_events
-from voroedge.inputs.options import BranchMap, InputOptions
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.sources import Source
 from voroedge.inputs.selection.columns import (
     FLAVOR_COLUMNS,
@@ -36,30 +36,14 @@ from voroedge.inputs.selection.weights import WeightTally
 _ROWS_IN_A_CHUNK = 50_000
 
 
+@with_input_keywords
 def masses(
     files: Source | Iterable[FileName],
     output: FileName | None = None,
     *,
     progress: bool = False,
-    flavor: str = "any",
-    lepton_pt: float = 0,
-    lepton_eta: float = math.inf,
-    jet_pt: float = 0,
-    jet_eta: float = math.inf,
-    b_jets: bool = False,
-    b_tag: str | None = None,
-    preset: str | None = None,
-    cuts: Sequence[str] = (),
-    require: Sequence[str] = (),
-    met: float = 0,
-    z_veto: float = 0,
     luminosity: float | None = None,
-    cross_section: CrossSections | None = None,
-    tree: str | None = None,
-    units: str | None = None,
-    branches: BranchMap | None = None,
-    max_events: int | None = None,
-    allow_truncated: bool = False,
+    **inputs: Unpack[EventKeywords],
 ) -> pd.DataFrame:
     """The squared invariant masses of the lepton pair and each of the two hardest jets.
 
@@ -119,10 +103,10 @@ def masses(
     >>> rows.attrs["cut_flow"]["events read"], list(rows)[:5]
     (8000, ['event', 'm2_jl_low', 'm2_jl_high', 'm2_ll', 'weight'])
     """
-    options = InputOptions.among(locals())
-    inputs = _inputs(files, output, options)
-    paths = list(map(path_of, inputs))
-    whole = whole_files(select(read_events(inputs, options, progress), options), options.luminosity)
+    options = InputOptions(**inputs, luminosity=luminosity)
+    given = _inputs(files, output, options)
+    paths = list(map(path_of, given))
+    whole = whole_files(select(read_events(given, options, progress), options), options.luminosity)
     rows = pd.concat([_labelled(one.rows, one.path, paths) for one in whole], ignore_index=True)
     table, cut_flow = public_columns(rows), CutFlow.total([one.cut_flow for one in whole])
     _report(cut_flow, WeightTally().add(table["weight"]), paths)

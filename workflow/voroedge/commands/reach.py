@@ -6,33 +6,22 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any, Unpack
 
-import numpy as np
-
-from voroedge.commands.arguments import (
-    Plots,
-    check_count,
-    check_cross_sections,
-    check_error,
-    checked_plots,
-    progress_bar,
-)
-from voroedge.commands.backgrounds import Request, events_and_wish, loaded
-from voroedge.commands.fit_samples import jet_resolution, sample_of
-from voroedge.commands.input_keywords import SelectionKeywords, with_input_keywords
+from voroedge.commands.backgrounds import events_and_background, load_samples
+from voroedge.commands.fit_choice import jet_resolution, sample_of
+from voroedge.commands.keywords import SelectionKeywords, with_input_keywords
 from voroedge.commands.limit import known_background
-from voroedge.commands.signals import (
+from voroedge.commands.setup import (
     LUMINOSITY_ERROR,
-    SimulatedSignal,
-    apart_from_signal,
-    dilepton_axis,
-    refuse_shared_files,
+    Plots,
+    Setup,
+    computing,
+    numbers_in,
 )
+from voroedge.commands.signals import SimulatedSignal, dilepton_axis
 from voroedge.core.errors import InputError
-from voroedge.core.process import one_blas_thread, without_warnings
-from voroedge.core.provenance import recording
-from voroedge.inputs.options import InputOptions
+from voroedge.core.process import without_warnings
 from voroedge.inputs.points.points import Points
-from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.inputs.points.sources import Source
 from voroedge.kinematics.topologies.registry import TOPOLOGIES
 from voroedge.model.choice import Chosen, Wish
 from voroedge.model.events import Events
@@ -93,52 +82,42 @@ def reach(
     >>> found.z[0] < 5 < found.z[1], 30 < found.discovery_luminosity < 300
     (True, True)
     """
-    luminosities, options = _checked(luminosity), InputOptions(**inputs, luminosity=1)
-    request = Request(None, None, flavor_ratio, simulated, simulated_error if simulated else None)
-    check_error("jet_scale_error", jet_scale_error)
-    check_error("luminosity_error", luminosity_error)
-    check_count("seed", seed, 0)
-    check_count("bins", 1 if bins is None else bins, 1)
-    others = [*paths_of(background), *request.paths]
-    plots = checked_plots(plot, [*paths_of(signal), *others])
-    refuse_shared_files(signal, background=others)
-    check_cross_sections(options, signal, background=background, simulation=simulated)
-    samples = loaded(background, request, apart_from_signal(options), columns, None, progress)
-    events, wish = events_and_wish(samples, request, options, seed)
-    own = SimulatedSignal.of(signal, events.data, options, jet_scale_error, False, progress)
-    own.refuse_among({"background": events})
-    steps = STEPS_AT_EACH * len(luminosities) + 2
-    with one_blas_thread(), progress_bar("reach", steps, progress) as bar:
+    luminosities = _checked(luminosity)
+    # The background stands for the data, and alone it may take the simulation's error.
+    own = {"source": background, "background": None, "inputs": {**inputs, "luminosity": 1}}
+    own |= {"simulated_error": None} if simulated is None else {}
+    setup = Setup.of("reach", locals() | own)
+    samples = load_samples(setup)
+    events, wish = events_and_background(setup, samples)
+    simulation = SimulatedSignal.of(setup, events)
+    with computing("reach", STEPS_AT_EACH * len(luminosities) + 2, progress) as bar:
         chosen = _background(events, wish, simulated_error)
         forecaster = Forecaster(
             background=chosen.background,
-            signals=Signals.of(own.events, chosen),
+            signals=Signals.of(simulation.events, chosen),
             sharp=dilepton_axis(events.data),
             luminosity_error=luminosity_error or 0,
             bins=bins,
             seed=seed,
         )
-        fit = _projected_fit(own, samples["data"], wish) if masses else None
+        fit = _projected_fit(simulation, samples["data"], wish) if masses else None
         bar.update()
-        rate, source = own.cross_section or 0, own.points.source
+        rate, source = simulation.cross_section or 0, simulation.points.source
         result = reach_of(forecaster, fit, luminosities, rate, source, bar.update)
-    if plots:
+    if setup.plots:
         from voroedge.plots.reach import reach_picture
-        from voroedge.plots.saving import save_figure
 
-        settings: dict[str, Any] = {"signal": paths_of(signal), "files": paths_of(background)}
-        settings |= request.settings() | options.changed() | {"luminosity": luminosities}
-        settings |= {"jet_scale_error": own.jet_scale_error, "luminosity_error": luminosity_error}
-        with recording({"reach": settings | {"bins": bins}}, seed):
-            save_figure(lambda: reach_picture(result), *plots)
+        error, names = simulation.jet_scale_error, events.data.axes.names
+        with setup.writing(columns=names, luminosity=luminosities, jet_scale_error=error):
+            setup.draw(lambda: reach_picture(result))
     return result
 
 
 def _checked(given: Any) -> list[float]:
-    values = list(given) if isinstance(given, Sequence | np.ndarray) else [given]
-    if not (values and all(isinstance(one, Real) and 0 < float(one) < math.inf for one in values)):
+    values = numbers_in([given] if isinstance(given, Real) else given)
+    if not (values and all(0 < one < math.inf for one in values)):
         raise InputError(f"luminosity must be one or more numbers above 0, not {given!r}")
-    return list(map(float, values))
+    return values
 
 
 def _background(events: Events, wish: Wish, rate_error: float | None) -> Chosen:

@@ -1,24 +1,21 @@
 """A simulated signal as the limits take it: read like the data, and under its jets' errors."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 
+from voroedge.commands.setup import Setup
 from voroedge.core.errors import InputError
-from voroedge.core.files import file_and_tree
-from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.jet_scale import with_jet_scale
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
-from voroedge.inputs.points.sources import EventTable, Source, paths_of, tables_of
+from voroedge.inputs.points.sources import EventTable, tables_of
 from voroedge.inputs.selection.mixing import PB_IN_INVERSE_FB
 from voroedge.inputs.tables.table import Table, plain_name, sources_of
 from voroedge.model.events import Events
 from voroedge.questions.masses.event_fit.detector_prior import JET_SCALE_ERROR
-
-LUMINOSITY_ERROR = 0.02
-"""About that of ATLAS's and CMS's data of one year."""
 
 _NAME = "the signal"
 
@@ -36,50 +33,26 @@ class SimulatedSignal:
     jet_scale_error: float
 
     @classmethod
-    def of(
-        cls,
-        source: Source,
-        data: Points,
-        options: InputOptions,
-        jet_scale_error: float | None,
-        is_boxed: bool,
-        progress: bool,
-    ) -> "SimulatedSignal":
-        """is_boxed: whether the data's box is a cut, as opposed to their own range."""
-        tables = tables_of(source, options, data.axes.names, _NAME, progress)
-        points = _like(data, tables, is_boxed)
-        if points is None:
+    def of(cls, setup: Setup, data: Events) -> Self:
+        """Read like the data. Their box cuts it, unless that is only their own range."""
+        source: Any = setup.signal
+        options, is_boxed = setup.options, setup.box is not None or setup.model == "uniform"
+        tables = tables_of(source, options, data.data.axes.names, _NAME, setup.progress)
+        like_data = partial(_like, data.data, is_boxed)
+        if (points := like_data(tables)) is None:
             raise InputError(f"{sources_of(tables)}: no event of this signal is selected")
-        error = JET_SCALE_ERROR * points.is_measured if jet_scale_error is None else jet_scale_error
+        error = jet_scale_error(setup, points)
         shifted = [
-            _like(data, with_jet_scale(tables, source, _NAME, options, 1 + one), is_boxed) or points
+            like_data(with_jet_scale(tables, source, _NAME, options, 1 + one)) or points
             for one in ([error, -error] if error else [])
         ]
-        events = [Events.of(points), *(Events.quietly(one) for one in shifted)]
+        events = [Events.of(points), *map(Events.quietly, shifted)]
+        if shared := data.shared_with(events[0]):
+            raise InputError(
+                f"{points.source}: {shared} of its points are also in the {setup.role}, "
+                f"{data.data.source}; the signal must be a sample of its own"
+            )
         return cls(points, events, _cross_section(tables, options.luminosity), error)
-
-    def refuse_among(self, samples: dict[str, Events]) -> None:
-        for name, events in samples.items():
-            if shared := events.shared_with(self.events[0]):
-                raise InputError(
-                    f"{self.points.source}: {shared} of its points are also in the {name}, "
-                    f"{events.data.source}; the signal must be a sample of its own"
-                )
-
-
-def apart_from_signal(options: InputOptions) -> InputOptions:
-    """A cross section that names no file is the signal's."""
-    named = {key: one for key, one in options.stated_cross_sections.items() if key != "*"}
-    return replace(options, cross_section=named or None)
-
-
-def refuse_shared_files(signal: Source, **others: Source | None) -> None:
-    def trees(source: Source | None) -> set[Any]:
-        return {(one.resolve(), tree) for one, tree in map(file_and_tree, paths_of(source))}
-
-    for name, other in others.items():
-        for path, _ in trees(signal) & trees(other):
-            raise InputError(f"{path.name}: is given both as the signal and as the {name}")
 
 
 def dilepton_axis(data: Points) -> int | None:
@@ -87,7 +60,12 @@ def dilepton_axis(data: Points) -> int | None:
     return names.index("m2_ll") if "m2_ll" in names else None
 
 
-def _like(data: Points, tables: list[Table], is_boxed: bool) -> Points | None:
+def jet_scale_error(setup: Setup, points: Points) -> float:
+    stated = setup.jet_scale_error
+    return JET_SCALE_ERROR * points.is_measured if stated is None else stated
+
+
+def _like(data: Points, is_boxed: bool, tables: list[Table]) -> Points | None:
     """With the data's axes and box. None if no event is left."""
     if not any(len(one.frame) for one in tables):
         return None

@@ -7,19 +7,15 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from voroedge.commands.arguments import (
+from voroedge.commands.backgrounds import events_and_background, load_samples
+from voroedge.commands.keywords import InputKeywords, with_input_keywords
+from voroedge.commands.setup import (
     Plots,
+    Setup,
     check_count,
-    check_cross_sections,
-    checked_plots,
-    progress_bar,
+    computing,
 )
-from voroedge.commands.backgrounds import Request, events_and_wish, loaded
-from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
-from voroedge.core.process import one_blas_thread
-from voroedge.core.provenance import recording
-from voroedge.inputs.options import InputOptions
-from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.inputs.points.sources import Source
 from voroedge.model.choice import Refusal, background_for
 from voroedge.questions.significance.location import location_of
 from voroedge.questions.significance.result import Significance, measured, refused
@@ -91,18 +87,13 @@ def significance(
     >>> found.z > 5, np.round(found.excess["centre"], 1).tolist()
     (True, [0.5, 0.5])
     """
-    options = InputOptions(**inputs)
+    setup = Setup.of("significance", locals())
     check_count("experiments", experiments, _LEAST_EXPERIMENTS)
-    check_count("seed", seed, 0)
     threads = _cores() if threads is None else threads
     check_count("threads", threads, 1)
-    request = Request(background, background_events, flavor_ratio, simulated, simulated_error)
-    plots = checked_plots(plot, [*paths_of(source), *request.paths])
-    check_cross_sections(options, source, background=background, simulation=simulated)
-    samples = loaded(source, request, options, columns, box, progress)
-    events, wish = events_and_wish(samples, request, options, seed)
+    events, wish = events_and_background(setup, load_samples(setup))
     data = events.data
-    with one_blas_thread(), progress_bar("significance", _STAGES, progress) as bar:
+    with computing("significance", _STAGES, progress) as bar:
         chosen = background_for(events, wish)
         if isinstance(chosen, Refusal):
             cause = chosen.cause.partition(":")[0] + ", so no plot is drawn" * bool(plot)
@@ -114,21 +105,17 @@ def significance(
         tail = search.tail(experiments, seed, threads, progress)
         bar.update()
         location = location_of(search, data)
-        notes = ["z is that of these events, and no projection to the luminosity"]
-        result = measured(
-            events, search, tail, location, notes if options.luminosity else events.weight_notes()
-        )
+        unprojected = ["z is that of these events, and no projection to the luminosity"]
+        notes = unprojected if setup.options.luminosity else events.weight_notes()
+        result = measured(events, search, tail, location, notes)
     if result.like_drell_yan:
         warnings.warn(f"{data.source}: the excess looks like Drell-Yan", stacklevel=1)
-    if plots:
+    if setup.plots:
         from voroedge.plots.excess import excess
-        from voroedge.plots.saving import save_figure
 
-        settings = {"files": paths_of(source), "columns": data.axes.names, "box": box}
-        settings |= {"background": result.background, "experiments": experiments}
-        settings |= request.settings()
-        with recording({"significance": settings | options.changed()}, seed):
-            save_figure(lambda: excess(search, tail, location, result.message), *plots)
+        names = data.axes.names
+        with setup.writing(columns=names, background=result.background, experiments=experiments):
+            setup.draw(lambda: excess(search, tail, location, result.message))
     return result
 
 

@@ -4,26 +4,19 @@ import logging
 import math
 import warnings
 from collections.abc import Sequence
-from contextlib import ExitStack
-from numbers import Real
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from voroedge.commands.arguments import Plots, check_count, check_cross_sections, checked_plots
-from voroedge.commands.input_keywords import InputKeywords, with_input_keywords
-from voroedge.commands.output import check_output, write_chunks
+from voroedge.commands.keywords import InputKeywords, with_input_keywords
+from voroedge.commands.setup import Plots, Setup, check_count, numbers_in
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
-from voroedge.core.provenance import recording
-from voroedge.core.storage import atomic
-from voroedge.inputs.options import InputOptions
-from voroedge.inputs.points.load import column_list, load_points
+from voroedge.inputs.points.load import column_list
 from voroedge.inputs.points.points import Points
-from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.inputs.points.sources import Source
 from voroedge.tagging.tagged_points import tag_points
 from voroedge.tagging.taggers import SIGNAL, TAGGERS
 
@@ -97,37 +90,22 @@ def tag(
     >>> round(float(tagged["x"].median()), 1)
     0.5
     """
-    options = InputOptions(**inputs)
     given = background, background_events, flavor_ratio, simulated, simulated_error
     _check_settings(tagger, threshold, slices, any(one is not None for one in given))
     check_count("threads", threads, 1)
-    settings: dict[str, Any] = {"files": paths_of(source), "tagger": tagger, "threshold": threshold}
-    settings |= {"scale": scale, "threads": threads, "columns": column_list(columns), "box": box}
+    setup = Setup.of("tag", locals())
+    settings: dict[str, Any] = {"tagger": tagger, "threshold": threshold, "scale": scale}
+    settings |= {"threads": threads, "columns": column_list(columns)}
+    settings |= {} if slices is None else {"slices": slices}
     facts: dict[str, Any] = {}
     if tagger == SIGNAL:
-        # Only now, since these need scipy.
-        from voroedge.commands.backgrounds import Request, loaded
-        from voroedge.commands.tag_signal import for_tagging, tag_signal
+        from voroedge.commands.tag_signal import signal_tags  # Only now, since it needs scipy.
 
-        request = Request(*given)
-        plots = _checked_files(output, plot, [*paths_of(source), *request.paths])
-        check_cross_sections(options, source, background=background, simulation=simulated)
-        samples = loaded(source, request, options, columns, box, progress)
-        signal = tag_signal(
-            *for_tagging(samples, request, options),
-            box=None if box is None else samples["data"].box,
-            scale=scale,
-            threshold=threshold,
-            threads=threads,
-            progress=progress,
-        )
+        signal = signal_tags(setup, scale=scale, threshold=threshold, threads=threads)
         points, tagged, notes, levels = signal.points, signal.tagged, signal.notes, signal.levels
-        settings |= {"background": signal.significance.background} | request.settings()
-        facts = signal.facts()
+        settings["background"], facts = signal.significance.background, signal.facts()
     else:
-        plots = _checked_files(output, plot, paths_of(source))
-        check_cross_sections(options, source)
-        points = load_points(source, options, columns=columns, box=box, progress=progress)
+        points = setup.load(source)
         _warn(points, scale, tagger)
         tagged, levels = tag_points(points, tagger, threshold, scale, threads), None
         notes = ["the cells' densities include the weights"] * ("density" in tagged.table)
@@ -135,24 +113,15 @@ def tag(
     line = f"Tagged {found['tagged'].sum():,} of {len(found):,} points in ({axes})"
     _log.info("%s", "; ".join([line, *([facts["message"]] if facts else [])]))
     table = _beside(points.frame, found, points.inside, points.source)
-
-    settings |= {} if slices is None else {"slices": slices}
-    # Neither file appears unless both are complete.
-    with recording({"tag": settings | options.changed()}), ExitStack() as files:
-        if output is not None:
-            write_chunks([table], files.enter_context(atomic(output)), output)
-        if plots:
-            from voroedge.commands.tag_picture import save_picture
+    with setup.writing(table, **settings):
+        if setup.plots:
+            from voroedge.plots.tagged_cells import tagged_cells, tagged_scene
 
             is_whole = box is not None or levels is not None
-            save_picture(plots, points, tagged, tagger, notes, is_whole, levels, slices)
+            scene = tagged_scene(points, tagged, tagger, notes, is_whole, slices)
+            setup.draw(lambda: tagged_cells(scene, notes, levels), scene)
     table.attrs |= facts
     return table
-
-
-def _checked_files(output: FileName | None, plot: Plots | None, paths: list[Path]) -> list[Path]:
-    check_output(output, paths)
-    return checked_plots(plot, paths, has_page=True)
 
 
 def _check_settings(tagger: str, threshold: Any, slices: Any, has_background: bool) -> None:
@@ -162,9 +131,7 @@ def _check_settings(tagger: str, threshold: Any, slices: Any, has_background: bo
         raise InputError(f"threshold must be a finite number, not {threshold}")
     if has_background and tagger != SIGNAL:
         raise InputError(f"only the tagger {SIGNAL} takes a background, and not {tagger}")
-    levels = list(slices) if isinstance(slices, Sequence | np.ndarray) else []
-    are_numbers = all(isinstance(one, Real) for one in levels)
-    if slices is not None and not (are_numbers and 0 < len(levels) <= _MOST_SLICES):
+    if slices is not None and not 0 < len(numbers_in(slices)) <= _MOST_SLICES:
         raise InputError(f"slices must be one to {_MOST_SLICES} numbers, not {slices!r}")
 
 

@@ -6,11 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.commands.arguments import progress_bar
-from voroedge.commands.backgrounds import Request, events_and_wish
+from voroedge.commands.backgrounds import events_and_background, load_samples
+from voroedge.commands.setup import Setup, computing
 from voroedge.core.errors import InputError
-from voroedge.core.process import one_blas_thread
-from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import unboxed, within
 from voroedge.inputs.points.points import Points
 from voroedge.model.choice import Refusal, Wish, background_for
@@ -50,14 +48,14 @@ class SignalTags:
         return found | {"box": (lower, upper), "message": "; ".join(parts)}
 
 
-def for_tagging(
-    samples: dict[str, Points], request: Request, options: InputOptions
-) -> tuple[Events, Wish]:
-    """The flavour control needs the whole spectrum, so there a box only limits the tags."""
-    flavors = samples["data"].flavors
-    if (request.background is None or request.model == "flavor") and np.ptp(flavors, axis=1).any():
+def signal_tags(setup: Setup, **settings: Any) -> SignalTags:
+    """The flavour control needs all dilepton masses, so there a box only limits the tags."""
+    samples = load_samples(setup)
+    box, flavors = None if setup.box is None else samples["data"].box, samples["data"].flavors
+    if (setup.background is None or setup.model == "flavor") and np.ptp(flavors, axis=1).any():
         samples = {name: unboxed(one) for name, one in samples.items()}
-    return events_and_wish(samples, request, options, 0)
+    events, wish = events_and_background(setup, samples)
+    return tag_signal(events, wish, box=box, progress=setup.progress, **settings)
 
 
 def tag_signal(
@@ -76,7 +74,7 @@ def tag_signal(
         raise InputError(f"{points.source}: no point lies in the box")
     if len(points.axes.names) < 2:
         raise InputError(f"{points.source}: a boundary needs 2 or 3 columns, not one")
-    with one_blas_thread(), progress_bar("tag", _STAGES, progress) as bar:
+    with computing("tag", _STAGES, progress) as bar:
         test, excess, notes = _tested(events, wish, threads)
         bar.update(2)
         frame = frame_of(excess, points.box) if excess else points.box

@@ -1,23 +1,26 @@
 """The picture of `voroedge fit`: the data against the model, the profile, and the boundary."""
 
-from collections.abc import Callable
-
 from matplotlib.artist import Artist
-from matplotlib.figure import Figure, SubFigure
+from matplotlib.figure import Figure
 
 from voroedge.plots import style
+from voroedge.plots.fitted_boundary import fitted_boundary
+from voroedge.plots.scene import Scene
 from voroedge.questions.comparison import Comparison
 from voroedge.questions.masses.result import SYMBOLS, UNDECIDED, Fit, errors_in_latex, with_errors
 from voroedge.questions.panel import draw_profile, draw_with_ratio
+from voroedge.tagging.signal.boundary import FALSE_ALARMS
 
 _WIDTH, _ROW, _SLICES, _MARGIN = 10, 3.0, 6.6, 0.5
 
 
-def fit_summary(found: Fit, draw_slices: Callable[[SubFigure], None] | None) -> Figure:
+def fit_summary(found: Fit, scene: Scene) -> Figure:
+    # Without a signal the cells would show only the background's slopes.
+    has_slices = found.p_value <= FALSE_ALARMS
     comparisons = [Comparison.from_numbers(*one) for one in found.histograms.items()]
     profile = found.profile.get("m1")
     rows = (len(comparisons) + bool(profile)) // 3 + 1
-    heights = [rows * _ROW, *[_SLICES] * bool(draw_slices)]
+    heights = [rows * _ROW, *[_SLICES] * has_slices]
     figure = style.blank(_WIDTH, sum(heights) + _MARGIN)
     figure.suptitle(_title(found), fontsize=12)
     style.footnote(figure, found.message.split("; but ")[bool(found.intervals) :], 190)
@@ -38,8 +41,8 @@ def fit_summary(found: Fit, draw_slices: Callable[[SubFigure], None] | None) -> 
     key.set_axis_off()
     names = sorted(entries, key=lambda name: (name != "data", "cascade" not in name))
     key.legend(map(entries.__getitem__, names), names, loc="center", fontsize=10, handlelength=1.5)
-    if draw_slices:
-        draw_slices(figure.add_subfigure(halves[1]))
+    if has_slices:
+        fitted_boundary(figure.add_subfigure(halves[1]), scene)
     return figure
 
 

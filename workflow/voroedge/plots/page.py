@@ -2,7 +2,6 @@
 
 import html
 import textwrap
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +10,14 @@ import plotly.graph_objects as go
 from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
-from voroedge.core.array_types import Bools, Floats
+from voroedge.core.array_types import Floats
 from voroedge.core.colours import BLUE, COLOUR_MAP, RED
 from voroedge.core.provenance import picture_metadata
-from voroedge.core.storage import atomic
+from voroedge.core.storage import write_text
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
-from voroedge.plots.boundary import Boundary
+from voroedge.plots.scene import Scene
 from voroedge.plots.surface import crest
 from voroedge.tagging.taggers import SIGNAL
-from voroedge.voronoi.box import Box
 
 _LEVELS, _PIXELS, _SHADES = 30, 280, 255
 _MOST_POINTS, _MESH = 20_000, 40
@@ -34,26 +32,6 @@ _PAGE = """<!doctype html>
 """
 
 
-@dataclass(frozen=True, kw_only=True)
-class Scene:
-    """points: (n, 2) or (n, 3), whose cells are those of `points / units`. view: what is shown.
-
-    score, is_marked: (n,). The marked cells are those drawn in space. levels: of the slider.
-    """
-
-    title: str
-    text: str
-    points: Floats
-    names: list[str]
-    view: Box
-    units: Floats
-    score: Floats
-    is_marked: Bools
-    tagger: str
-    boundary: Boundary | None = None
-    levels: list[float] | None = None
-
-
 def save_page(scene: Scene, path: Path) -> None:
     figure = _solid(scene) if len(scene.names) == 3 else _flat(scene)
     figure.update_layout(template="plotly_white", height=680, margin={"t": 30, "l": 10, "r": 10})
@@ -62,8 +40,7 @@ def save_page(scene: Scene, path: Path) -> None:
     texts = {"title": scene.title, "text": scene.text}
     texts["provenance"] = picture_metadata("png")["Description"]
     page = _PAGE.format(figure=drawn, **{key: html.escape(text) for key, text in texts.items()})
-    with atomic(path) as scratch:
-        scratch.write_text(page, encoding="utf-8", errors="backslashreplace")
+    write_text(page, path)
 
 
 def _flat(scene: Scene) -> Any:
@@ -75,7 +52,7 @@ def _solid(scene: Scene) -> Any:
     shown = scene.points[scene.view.contains(scene.points)]
     low, high = np.quantile(shown[:, 2], [0.02, 0.98])
     ticks = MaxNLocator(_LEVELS, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)
-    levels = scene.levels or [one for one in ticks if low <= one <= high] or [low]
+    levels = sorted(scene.levels or []) or [one for one in ticks if low <= one <= high] or [low]
     fixed = [_marked(scene), *_crest(scene), *_boundary(scene)]
     moving = [
         [picture, _plane(scene, level), *_outline(scene, level)]

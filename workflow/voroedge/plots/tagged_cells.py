@@ -1,5 +1,7 @@
 """The picture of `voroedge tag`: the cells by score, whole in 2D and as nine slices in 3D."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -12,10 +14,13 @@ from matplotlib.patches import Patch
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.colours import COLOUR_MAP
+from voroedge.core.errors import InputError
+from voroedge.inputs.points.points import Points
 from voroedge.plots import style
+from voroedge.plots.scene import Scene, without_tails
+from voroedge.tagging.tagged_points import TaggedPoints
 from voroedge.tagging.taggers import SIGNAL
 from voroedge.voronoi.box import Box
-from voroedge.voronoi.cells import Cells
 
 _SLICE_QUANTILES = np.linspace(0.1, 0.9, 9)
 # The huge cells of a sample's tail reach twice this, and would dim every edge inside it.
@@ -24,110 +29,113 @@ _MOST_VECTOR_POLYGONS = 20_000
 _MOST_ASPECT_TO_SCALE = 3
 
 
-def tagged_cells(
-    cells: Cells,
-    found: pd.DataFrame,
-    points: Floats,
-    names: list[str],
-    view: Box,
-    units: Floats,
+def tagged_scene(
+    points: Points,
+    tagged: TaggedPoints,
     tagger: str,
     notes: list[str],
-    levels: Floats | None = None,
-) -> Figure:
-    """`cells` are those of `points / units`; `found` has their score and tagged."""
-    shown = view.contains(points)
-    rows, columns = _grid(len(_SLICE_QUANTILES if levels is None else levels))
-    size = (style.WIDTH, 5.8) if len(names) == 2 else (1.5 + 2.5 * columns, 1 + 2.5 * rows)
+    is_whole_box: bool,
+    slices: Sequence[float] | None,
+) -> Scene:
+    view, units = points.box, tagged.units
+    if slices is not None:
+        _check_slices(points, slices)
+    if not is_whole_box:
+        core = without_tails(points.values / units, Box(view.lower / units, view.upper / units))
+        view = Box(core.lower * units, core.upper * units)
+    score, is_marked = (tagged.table[name].to_numpy() for name in ("score", "tagged"))
+    return Scene(
+        title=f"Voronoi cells of {points.source}",
+        text="; ".join([f"{is_marked.sum():,} of {len(score):,} cells are tagged", *notes]),
+        points=points.values[points.inside],
+        cells=tagged.cells,
+        names=points.axes.names,
+        view=view,
+        units=units,
+        score=score,
+        is_marked=is_marked,
+        tagger=tagger,
+        levels=None if slices is None else list(slices),
+    )
+
+
+def _check_slices(points: Points, slices: Sequence[float]) -> None:
+    if len(points.axes.names) < 3:
+        raise InputError(f"{points.source}: has two axes, so there is nothing to slice")
+    low, high = (corner[2] for corner in points.box.corners)
+    for level in (one for one in slices if not low <= one <= high):
+        cause = f"{points.axes.names[2]} runs from {low:g} to {high:g} in the box"
+        raise InputError(f"{points.source}: the slice at {level:g} misses it: {cause}")
+
+
+def tagged_cells(scene: Scene, notes: list[str], filled: tuple[float, float] | None) -> Figure:
+    """filled: the range of the last axis that an excess fills."""
+    levels, is_flat = scene.levels or [], len(scene.names) == 2
+    if not (levels or is_flat):
+        levels = _through(*filled, scene.view) if filled else deciles(scene.points, scene.view)
+    rows, columns = _grid(len(levels))
+    size = (style.WIDTH, 5.8) if is_flat else (1.5 + 2.5 * columns, 1 + 2.5 * rows)
     figure = style.blank(*size)
-    scored_cells(figure, cells, found, points, names, view, units, tagger, levels)
-    outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {found['tagged'].sum():,}")
-    title = f"{len(found):,} cells"
-    if not shown.all():
+    scored_cells(figure, scene, levels)
+    outline = Patch(fill=False, ec=style.RED, lw=1, label=f"tagged: {scene.is_marked.sum():,}")
+    title = f"{len(scene.points):,} cells"
+    if not (shown := scene.view.contains(scene.points)).all():
         title += f"; the view holds {shown.mean():.0%} of them, and --box sets another"
     figure.legend(handles=[outline], loc="outside upper center", title=title, handlelength=1)
     style.footnote(figure, notes)
     return figure
 
 
-def scored_cells(
-    figure: Figure | SubFigure,
-    cells: Cells,
-    found: pd.DataFrame,
-    points: Floats,
-    names: list[str],
-    view: Box,
-    units: Floats,
-    tagger: str,
-    levels: Floats | None = None,
-) -> list[tuple[Axes, float]]:
-    """Draws them, and in 3D gives each panel with its level. By default `points` decide those."""
-    low, high = np.nan_to_num(found["score"].quantile([0.01, 0.99]).to_numpy())
+def scored_cells(figure: Figure | SubFigure, scene: Scene, levels: list[float]) -> list[Axes]:
+    """A panel for each level, or one for cells in 2D, which have none."""
+    low, high = np.nan_to_num(pd.Series(scene.score).quantile([0.01, 0.99]).to_numpy())
     colours = colormaps[COLOUR_MAP].with_extremes(bad="0.8")
     scale = ScalarMappable(Normalize(low, max(min(high, _BRIGHTEST), low + 0.01)), colours)
-    if not high > low and tagger == SIGNAL:
+    if not high > low and scene.tagger == SIGNAL:
         scale.set_clim(0, 1)
-    limits, slices, columns = np.column_stack([view.lower, view.upper])[:2], [], 1
-    if len(names) == 2:
-        axes = [figure.add_subplot()]
-        _draw(axes[0], np.arange(len(found)), cells.vertices(), found, scale, units)
-    else:
-        levels = _deciles(points[:, 2], view) if levels is None else levels
-        rows, columns = _grid(len(levels))
-        axes = [figure.add_subplot(rows, columns, place + 1) for place in range(len(levels))]
-        slices = list(zip(axes, levels, strict=True))
-    for ax, level in slices:
-        _draw(ax, *cells.slice(2, level / units[2]), found, scale, units)
-        ax.set_title(style.level_title(names[2], level))
+    rows, columns = _grid(count := len(levels) or 1)
+    axes = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
     for place, ax in enumerate(axes):
-        _frame(ax, names, limits, place % columns == 0, is_lowest=place + columns >= len(axes))
-    figure.colorbar(scale, ax=axes, label=f"score ({tagger})", extend="both", aspect=35, pad=0.02)
-    return slices
+        if levels:
+            _draw(ax, *scene.cells.slice(2, levels[place] / scene.units[2]), scene, scale)
+            ax.set_title(style.level_title(scene.names[2], levels[place]))
+        else:
+            _draw(ax, np.arange(len(scene.points)), scene.cells.vertices(), scene, scale)
+        _frame(ax, scene, place % columns == 0, is_lowest=place + columns >= count)
+    label = f"score ({scene.tagger})"
+    figure.colorbar(scale, ax=axes, label=label, extend="both", aspect=35, pad=0.02)
+    return axes
 
 
 def _grid(panels: int) -> tuple[int, int]:
     return -(-panels // 3), min(panels, 3)
 
 
-def _deciles(heights: Floats, box: Box) -> Floats:
+def deciles(points: Floats, box: Box) -> list[float]:
     """So that each slice has its share of the points."""
-    in_view = heights[(heights >= box.lower[2]) & (heights <= box.upper[2])]
+    in_view = points[(points[:, 2] >= box.lower[2]) & (points[:, 2] <= box.upper[2]), 2]
     return _rounded(np.quantile(in_view, _SLICE_QUANTILES), box)
 
 
-def levels_through(low: float, high: float, box: Box) -> Floats:
+def _through(low: float, high: float, box: Box) -> list[float]:
     """Eight slices through that range, and one just past its end."""
     return _rounded(
         np.interp([*np.linspace(0.08, 0.96, 8), 1.12], [0, 2], [low, 2 * high - low]), box
     )
 
 
-def _rounded(levels: Floats, box: Box) -> Floats:
+def _rounded(levels: Floats, box: Box) -> list[float]:
     if (gap := np.diff(levels).min()) > 0:
         levels = levels.round(int(np.ceil(-np.log10(gap / 2))))
-    return np.asarray(np.clip(levels, box.lower[2], box.upper[2]) + 0.0)
-
-
-def without_tails(points: Floats, box: Box) -> Box:
-    """The box, less any long tail that would squeeze most points into a corner."""
-    low, middle, high = np.quantile(points, [0.1, 0.5, 0.9], axis=0)
-    # The nearer decile measures the bulk, however long the other side's tail is.
-    spread = np.minimum(middle - low, high - middle).max() or np.inf
-    lower = np.where(middle - box.lower > 5 * spread, middle - 2 * spread, box.lower)
-    return Box(lower, np.where(box.upper - middle > 5 * spread, middle + 2 * spread, box.upper))
+    return list(np.clip(levels, box.lower[2], box.upper[2]) + 0.0)
 
 
 def _draw(
-    ax: Axes,
-    rows: Ints,
-    polygons: list[Floats],
-    found: pd.DataFrame,
-    scale: ScalarMappable,
-    units: Floats,
+    ax: Axes, rows: Ints, polygons: list[Floats], scene: Scene, scale: ScalarMappable
 ) -> None:
-    outlines = [polygon * units[:2] for polygon in polygons]
-    marked = [outlines[k] for k in np.flatnonzero(found["tagged"].to_numpy()[rows])]
-    fill = scale.to_rgba(found["score"].to_numpy()[rows])
+    outlines = [polygon * scene.units[:2] for polygon in polygons]
+    marked = [outlines[k] for k in np.flatnonzero(scene.is_marked[rows])]
+    fill = scale.to_rgba(scene.score[rows])
     width = min(0.7, 20 / np.sqrt(len(rows)))
     for layer in (
         PolyCollection(outlines, facecolors=fill, edgecolors="0.15", linewidths=width / 4),
@@ -137,7 +145,8 @@ def _draw(
         ax.add_collection(layer)
 
 
-def _frame(ax: Axes, names: list[str], limits: Floats, is_left: bool, is_lowest: bool) -> None:
+def _frame(ax: Axes, scene: Scene, is_left: bool, is_lowest: bool) -> None:
+    names, limits = scene.names, np.column_stack(scene.view.corners)[:2]
     for axis, name, is_labelled in (ax.xaxis, names[0], is_lowest), (ax.yaxis, names[1], is_left):
         style.label_coordinate(axis, name)
         axis.label.set_visible(is_labelled)

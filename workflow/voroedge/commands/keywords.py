@@ -4,7 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable, Sequence
-from typing import ParamSpec, TypedDict, TypeVar
+from typing import ParamSpec, TypedDict, TypeVar, get_args
 
 from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
@@ -21,8 +21,8 @@ z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_trun
 """
 
 
-class SelectionKeywords(TypedDict, total=False):
-    """The fields of `InputOptions` but for the luminosity, for a type checker."""
+class EventKeywords(TypedDict, total=False):
+    """The fields of `InputOptions` for event files, but for the luminosity."""
 
     flavor: str
     lepton_pt: float
@@ -42,6 +42,9 @@ class SelectionKeywords(TypedDict, total=False):
     branches: BranchMap | None
     max_events: int | None
     allow_truncated: bool
+
+
+class SelectionKeywords(EventKeywords, total=False):
     encoding: str | None
     decimal: str | None
 
@@ -51,13 +54,12 @@ class InputKeywords(SelectionKeywords, total=False):
 
 
 def with_input_keywords(command: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Spells its `**inputs` out by name, in its signature and in its docstring."""
+    """Spells its `**inputs` out by name, in its signature and, if need be, in its docstring."""
     own = inspect.signature(command)
-    *named, _ = own.parameters.values()
+    *named, inputs = own.parameters.values()
+    names = get_args(inputs.annotation)[0].__annotations__
     shared = inspect.signature(InputOptions).parameters.values()
-    signature = own.replace(
-        parameters=[*named, *(one for one in shared if one.name not in own.parameters)]
-    )
+    signature = own.replace(parameters=[*named, *(one for one in shared if one.name in names)])
 
     @functools.wraps(command)
     def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
@@ -66,6 +68,6 @@ def with_input_keywords(command: Callable[Arguments, Result]) -> Callable[Argume
         return command(*arguments, **keywords)
 
     checked.__signature__ = signature  # type: ignore[attr-defined]
-    text = inspect.getdoc(command) or ""
-    checked.__doc__ = re.sub(r"(?=\nReturns\n)", _DESCRIPTION, text, count=1)
+    if "lepton_pt" not in (text := inspect.getdoc(command) or ""):
+        checked.__doc__ = re.sub(r"(?=\nReturns\n)", _DESCRIPTION, text, count=1)
     return checked
