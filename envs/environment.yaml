@@ -15,6 +15,7 @@ dependencies:
       - boost-histogram==1.8.1
       - cabinetry==0.6.0
       - certifi==2026.10.19.post1
+      - chardet==7.8.0
       - charset-normalizer==3.5.3
       - click==8.5.1
       - cloudpickle==3.1.3
@@ -48,6 +49,7 @@ dependencies:
       - immutables==0.21
       - importlib_metadata==10.2.0
       - iniconfig==2.3.1
+      - isal==1.9.1; platform_machine == "x86_64" or platform_machine == "aarch64"
       - Jinja2==3.1.6
       - joblib==1.6.0
       - jsonpatch==1.49
@@ -124,8 +126,10 @@ dependencies:
       - urllib3==2.8.1
       - vector==1.9.0
       - wrapt==2.5.2
+      - xopen==2.1.0
       - xrootd==6.2.1; sys_platform == "linux" and platform_machine == "x86_64"
       - xxhash==4.1.0
       - yte==1.9.4
       - zipp==4.1.2
+      - zlib-ng==1.1.0; platform_machine == "x86_64" or platform_machine == "aarch64"
       - pythia8mc==8.317.2; sys_platform == "linux" and platform_machine == "x86_64" and python_version < "3.14"

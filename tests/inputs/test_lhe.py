@@ -1,9 +1,12 @@
 """Les Houches files as generators, editors and accidents leave them."""
 
+import bz2
 import gzip
+import lzma
 import re
 import tracemalloc
 import warnings
+import zlib
 from functools import partial
 
 import numpy as np
@@ -144,6 +147,27 @@ def test_a_cut_gzip_stream(tmp_path, rng):
         kept = masses(tmp_path / "a.gz", allow_truncated=True)
     pd.testing.assert_frame_equal(kept, masses(plain)[: 2 * whole])
     assert len(masses(tmp_path / "a.gz", max_events=100)) == 200
+
+
+@pytest.mark.parametrize(
+    ("compress", "decompressor"),
+    [
+        (gzip.compress, partial(zlib.decompressobj, wbits=31)),
+        (partial(bz2.compress, compresslevel=1), bz2.BZ2Decompressor),
+        (lzma.compress, lzma.LZMADecompressor),
+    ],
+)
+def test_a_cut_stream_gives_what_stands_before_the_cut(compress, decompressor, tmp_path, rng):
+    packed, path = compress(rng.bytes(150_000).hex().encode()), tmp_path / "a"
+    for cut in rng.integers(10, len(packed) - 10, size=5):
+        path.write_bytes(packed[:cut])
+        found = b""
+        with pytest.raises(streams.CutShort):
+            for block, _ in streams.blocks(path, 100_000):
+                found += block
+        # ISA-L, which reads gzip, decodes up to three characters at once.
+        expected = decompressor().decompress(packed[:cut])
+        assert expected.startswith(found) and len(expected) - len(found) < 3
 
 
 def test_a_cut_file_joined_to_a_whole_one(clean, tmp_path):

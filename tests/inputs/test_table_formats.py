@@ -60,6 +60,7 @@ WRITERS = {
     "r with tabs": as_bytes(lambda frame: r_table(frame, "\t")),
     "scan": as_bytes(scan),
     "bzip2": as_bytes(lambda frame: bz2.compress(frame.to_csv(index=False).encode())),
+    "zstd": as_bytes(lambda frame: pa.compress(frame.to_csv(index=False).encode(), "zstd", True)),
     "xz": as_bytes(lambda frame: lzma.compress(frame.to_csv(index=False).encode())),
     "labels with gaps": lambda path, frame: frame.set_axis(frame.index[::-1] ** 2).to_csv(path),
     "labels saved twice": lambda path, frame: frame.reset_index(names="Unnamed: 0").to_csv(path),

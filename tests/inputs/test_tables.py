@@ -3,6 +3,7 @@
 import gzip
 import re
 import warnings
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -86,6 +87,19 @@ def test_a_legacy_encoding_is_read_with_a_warning_or_by_name(tmp_path):
         assert "m\xb2" in points_of(tmp_path / "a", text().replace("x", "m\xb2").encode("cp1252"))
     content = text().replace("x", "\u044f").encode("cp1251")
     assert "\u044f" in points_of(tmp_path / "a", content, encoding="cp1251")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("name", ["\xb5", "m\xb2", "a\xb0 b\xb1 c\u20ac"])
+def test_one_sign_in_a_short_file_is_enough(tmp_path, name, encoding):
+    (tmp_path / "a").write_bytes(f"{name};y\n1;2\n3;4\n".encode(encoding))
+    with pytest.warns(UserWarning, match="Windows-1252") if encoding == "cp1252" else nullcontext():
+        assert read_any_table(tmp_path / "a").frame[name].tolist() == [1, 3]
+
+
+def test_the_encoding_is_that_of_the_whole_file(tmp_path):
+    (tmp_path / "a").write_bytes(("1.0000000001,2.0000000002\n" * 10_000 + "\u22123,4\n").encode())
+    assert read_any_table(tmp_path / "a").frame["x"].iloc[-1] == -3
 
 
 def test_any_mix_of_habits_keeps_every_digit(tmp_path, rng):

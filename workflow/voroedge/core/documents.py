@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from voroedge.core.errors import InputError
-from voroedge.core.streams import wide_encoding
+from voroedge.core.streams import encoding_of
 
 LARGEST, DEEPEST, MOST_VALUES = 2**20, 20, 50_000
 _LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -22,10 +22,7 @@ def read_document(path: Path) -> Any:
         raise InputError(f"{path}: {error.strerror}") from error
     if len(content) > LARGEST:
         raise InputError(f"{path}: is over the limit of {LARGEST >> 20} MB")
-    try:
-        text = content.decode(wide_encoding(content) or "utf-8").lstrip("\ufeff")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", "replace")
+    text = content.decode(encoding_of(content), "replace")
     try:
         # JSON may be indented with tabs, and YAML may not.
         is_json = text.lstrip().startswith(("{", "["))

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from voroedge.core.errors import InputError, some
-from voroedge.core.streams import PACKINGS, blocks, text_blocks
+from voroedge.core.streams import blocks, text_blocks
 
 FileName = str | os.PathLike[str]
 Kind = Literal["root", "parquet", "npy", "npz", "hdf5", "lhe", "lhco", "hepmc", "text"]
@@ -23,21 +23,22 @@ _BINARY_KINDS: dict[bytes, Kind] = {
     b"\x93NUMPY": "npy",
     b"\x89HDF": "hdf5",
 }
+_COMPRESSED = b"\x1f\x8b", b"BZh", b"\xfd7zXZ\0", b"\x28\xb5\x2f\xfd"
 _UNREAD_KINDS = {
+    **{mark: f"a compressed {kind} file; unpack it" for mark, kind in _BINARY_KINDS.items()},
     b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
-    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file itself",
-    **dict.fromkeys(PACKINGS, "compressed twice; unpack it"),
+    **dict.fromkeys(_COMPRESSED, "compressed twice; unpack it"),
 }
 _LHE_TAG = re.compile(rb"<(LesHouchesEvents|header|init|event)[\s>]")
 _HEPMC_TAG = re.compile(rb"HepMC::\w+-START_EVENT_LISTING")
-_COMMENT = re.compile(rb"#[^\r\n]*")
+_COMMENT = re.compile(rb"#[^\n]*")
 # An event's line of three whole numbers and perhaps a weight, then its first object's eleven.
 _LHCO_START = re.compile(
-    rb"\s*0[ \t]+\d+[ \t]+\d+(?:[ \t]+\S+)?[ \t]*[\r\n]\s*1[ \t]+\d(?:[ \t]+\S+){9}\s"
+    rb"\s*0[ \t]+\d+[ \t]+\d+(?:[ \t]+\S+)?[ \t]*\n\s*1[ \t]+\d(?:[ \t]+\S+){9}\s"
 )
-_PGS_MARK = re.compile(rb"(?m)^[ \t]*(Begin|End)([A-Z]\w*)[^\r\n]*")
+_PGS_MARK = re.compile(rb"(?m)^[ \t]*(Begin|End)([A-Z]\w*)[^\n]*")
 _LONGEST_BANNER = 2**23
 _RUN_FILES = "unweighted_events.lhe*", "events.lhe*"  # The second is that of a run at NLO.
 
@@ -108,14 +109,12 @@ def kind_of(name: Path) -> Kind:
 
 
 def _binary_kind(path: Path, start: bytes) -> Kind | None:
-    head = next(blocks(path, _HEAD), (b"", 0.0))[0]
     for mark, kind in _BINARY_KINDS.items():
         if start.startswith(mark):
             return kind
-        if head.startswith(mark):
-            raise InputError(f"{path}: is a compressed {kind} file; unpack it")
     if start.startswith(b"PK") and _holds_arrays(path):
         return "npz"
+    head = next(blocks(path, _HEAD))[0]
     for mark, what in _UNREAD_KINDS.items():
         if head.startswith(mark):
             raise InputError(f"{path}: is {what}")
@@ -151,11 +150,11 @@ def without_pgs_marks(text: bytes) -> bytes:
 
 
 def _text_kind(path: Path) -> Kind:
-    head, name = next(text_blocks(path, _HEAD), (b"", 0.0))[0], path.name.lower()
+    head, name = next(text_blocks(path, _HEAD))[0], path.name.lower()
     if _HEPMC_TAG.search(head, 0, 1000):
         return "hepmc"
     # MadGraph puts its whole LHE header above LHCO events, behind #.
-    if len(head) >= _HEAD and len(_COMMENT.sub(b"", head).split()) < 100:
+    if len(_COMMENT.sub(b"", head).split()) < 100:
         head = next(text_blocks(path, _LONGEST_BANNER))[0]
     if _LHE_TAG.search(content := _COMMENT.sub(b"", head)):
         return "lhe"

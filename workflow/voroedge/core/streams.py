@@ -1,103 +1,70 @@
-"""A file's bytes in blocks, whether or not it is compressed."""
+"""A file's content in blocks, however it is compressed or encoded."""
 
-import bz2
 import codecs
-import gzip
-import lzma
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from voroedge.core.errors import InputError
 
 LONGEST_LINE = 2**22
-PACKINGS: dict[bytes, tuple[str, Callable[..., Any]]] = {
-    b"\x1f\x8b": ("gzip", gzip.open),
-    **{b"BZh%d" % level: ("bzip2", bz2.open) for level in range(1, 10)},
-    b"\xfd7zXZ": ("xz", lzma.open),
-}
-_BLOCK = 2**22
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+LEGACY_ENCODING = "cp1252"
+_BLOCK, _PIECE, _ENCODING_SAMPLE = 2**22, 2**16, 2**12
+# A few names in a table of numbers are too little to tell one code page from another.
+_LIKE_ASCII = ("ascii", "utf-8", LEGACY_ENCODING)
+_ENCODINGS = (*_LIKE_ASCII, "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
 
 
 class CutShort(InputError):
-    """A compressed stream ends before its end mark."""
+    cause = "the compressed stream is cut short"
 
-    def __init__(self, path: Path, packing: str) -> None:
-        self.cause = f"the {packing} stream is cut short"
-        super().__init__(f"{path}: {self.cause}")
+
+def encoding_of(content: bytes) -> str:
+    if content.isascii() and b"\0" not in content:
+        return "ascii"  # This spares most commands the 70 ms in which chardet loads its models.
+    import chardet
+
+    found = chardet.detect(
+        content, max_bytes=len(content), include_encodings=_ENCODINGS, compat_names=False
+    )
+    return found["encoding"] or LEGACY_ENCODING
 
 
 def blocks(path: Path, size: int = _BLOCK) -> Iterator[tuple[bytes, float]]:
     """The content in pieces, each with the share of the file read. All before a fault is given."""
-    pieces: list[bytes] = []
-    fault = None
-    with path.open("rb") as raw:
-        total, held, start = max(path.stat().st_size, 1), 0, raw.peek(8)
-        packing, opened = next(
-            (one for mark, one in PACKINGS.items() if start.startswith(mark)), ("", None)
-        )
-        stream = opened(raw) if opened else raw
+    from xopen import xopen
+
+    block, given, total = bytearray(), 0, max(path.stat().st_size, 1)
+    # Without its name, which xopen would believe rather than the content.
+    with path.open("rb") as file, open(file.fileno(), "rb", closefd=False) as raw:
+        stream: Any = xopen(raw, "rb", threads=0)
         try:
-            while piece := stream.read1(size):
-                pieces.append(piece)
-                held += len(piece)
-                if held >= size:
-                    yield b"".join(pieces), raw.tell() / total
-                    pieces, held = [], 0
+            while piece := stream.read1(min(size, _PIECE)):
+                block += piece
+                if len(block) >= size:
+                    yield bytes(block), raw.tell() / total
+                    block, given = bytearray(), given + len(block)
         except EOFError:
-            fault = CutShort(path, packing)
-        except (zlib.error, lzma.LZMAError, OSError) as error:
+            # The reader of gzip drops the whole piece in which the stream ends.
+            with suppress(EOFError):
+                stream.seek(given + len(block))
+                while byte := stream.read1(1):
+                    block += byte
+            if block:
+                yield bytes(block), 1.0
+            raise CutShort(f"{path}: {CutShort.cause}") from None
+        except Exception as error:  # Each decompressor has errors of its own.
             raise InputError(f"{path}: is damaged: {error}") from error
-    if pieces:
-        yield b"".join(pieces), 1.0
-    if fault:
-        raise fault
+    yield bytes(block), 1.0
 
 
 def text_blocks(path: Path, size: int = _BLOCK) -> Iterator[tuple[bytes, float]]:
-    """The same, with UTF-16 and UTF-32 turned into UTF-8."""
-    decoder = None
+    """The same for a parser of ASCII: a byte for each such character, and LF at each line's end."""
+    decoder, ended_in_cr = None, False
     for place, (block, share) in enumerate(blocks(path, size)):
-        if place == 0 and (encoding := wide_encoding(block)):
+        if place == 0 and (encoding := encoding_of(block[:_ENCODING_SAMPLE])) not in _LIKE_ASCII:
             decoder = codecs.getincrementaldecoder(encoding)("replace")
         text = decoder.decode(block).encode() if decoder else block
-        yield text if place else text.removeprefix(codecs.BOM_UTF8), share
-
-
-def wide_encoding(content: bytes) -> str | None:
-    """By its byte-order mark, or by the zeros in every second byte."""
-    if marked := next((_MARKS[mark] for mark in _MARKS if content.startswith(mark)), None):
-        return marked
-    even, odd = (content[start:2000:2].count(0) / len(content[:2000] or b" ") for start in (0, 1))
-    if max(even, odd) > 0.3 > 10 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
-
-
-def whole_events(
-    path: Path, last_start: Callable[[bytes], int], longest: int
-) -> Iterator[tuple[bytes, int, float, bool]]:
-    """Stretches of text that end where an event starts, which `last_start` finds, or gives 0.
-
-    With each: its first line's number, the share of the file read, and whether it is the last.
-    """
-    rest, line, held = b"", 1, b""
-    for block, share in text_blocks(path):
-        # A last CR waits, in case the next block starts with its LF.
-        block, held = (held + block).removesuffix(b"\r"), b"\r" * block.endswith(b"\r")
-        rest += block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if (end := last_start(rest)) > 0:
-            yield rest[:end], line, share, False
-            rest, line = rest[end:], line + rest.count(b"\n", 0, end)
-        if len(rest) > longest:
-            raise InputError(
-                f"{path}, line {line}: an event is over the limit of {longest >> 20} MB"
-            )
-    yield rest, line, 1.0, True
+        text, ended_in_cr = text.removeprefix(b"\n" * ended_in_cr), text.endswith(b"\r")
+        yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text, share

@@ -4,7 +4,6 @@ The parsing is ours, since HepMC's own library refuses some generators' files an
 """
 
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,13 +11,13 @@ from pathlib import Path
 import numpy as np
 
 from voroedge.core.errors import InputError
-from voroedge.core.streams import whole_events
 from voroedge.inputs.events.branch_map import read_map
 from voroedge.inputs.events.hepmc_headings import Heading, Headings, version_of
 from voroedge.inputs.events.hepmc_particles import Malformed, particles_of
 from voroedge.inputs.events.particle_level import Particles, particle_level
 from voroedge.inputs.events.records import Reconstructed, Run
 from voroedge.inputs.events.running_rate import RunningRate
+from voroedge.inputs.events.text_formats import cut_short, whole_events
 from voroedge.inputs.options import InputOptions
 
 LONGEST_EVENT = 2**25
@@ -49,15 +48,18 @@ def read_hepmc(path: Path, options: InputOptions, limit: int | None) -> Iterator
         raise InputError(f'{path}: HepMC needs an extra: pip install "voroedge[hepmc]"') from error
     stretches, before, trials = _stretches(path, options), 0, 0.0
     for stretch in stretches:
-        count = min(len(stretch.events), len(stretch.events) if limit is None else limit - before)
+        headings = stretch.headings[: limit and limit - before]
+        count = len(headings)
         is_enough, run = before + count == limit, stretch.run
         if stretch.is_cut and not is_enough:
-            _cut_short(path, options, before + count)
+            cause = (
+                f"the file has no end mark, so it is cut short after {before + count} whole events"
+            )
+            cut_short(f"{path}: {cause}", options.allow_truncated)
         # The file's last event has the best value.
         for later in stretches if is_enough and options.luminosity else ():
             run = later.run
         if count:
-            headings = stretch.headings[:count]
             trials += sum(one.trials for one in headings)
             if run is None and trials > 0:
                 run = Run(0, 0, origin="Sherpa's weights over its trials", trials=trials)
@@ -106,13 +108,6 @@ def _check_format(header: bytes, path: Path) -> None:
     if not (kind := _START.search(header)) or kind[1] not in _FORMATS:
         remedy = "have it written as HepMC 3 (Asciiv3) or HepMC 2 (IO_GenEvent)"
         raise InputError(f"{path}: is neither HepMC 2 nor HepMC 3 as text; {remedy}")
-
-
-def _cut_short(path: Path, options: InputOptions, whole: int) -> None:
-    message = f"{path}: the file has no end mark, so it is cut short after {whole} whole events"
-    if not options.allow_truncated:
-        raise InputError(f"{message}; --allow-truncated keeps those")
-    warnings.warn(message, stacklevel=1)
 
 
 def _malformed(path: Path, line: int, event: int) -> InputError:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.core.process import without_warnings
 from voroedge.inputs.events.particle_level import Particles
 from voroedge.inputs.events.records import NO_MOTHER, is_hadron
+from voroedge.inputs.events.text_formats import number_rows
 
 _PARTICLE, _VERTEX = re.compile(rb"\nP ([^\n]*)"), re.compile(rb"\nV ([^\n]*)")
 _LONE_MOTHER = re.compile(rb"\nV (-\d{1,9})[^\n\[]*\[(\d{1,9})\]")
@@ -55,15 +55,10 @@ def _lines(
     """The event of each such line, and its numbers."""
     found = [pattern.findall(event) for event in events]
     event = np.repeat(np.arange(len(events)), list(map(len, found)))
-    lines = [line for own in found for line in own]
-    try:
-        with without_warnings(Warning):
-            table = np.loadtxt(lines, usecols=columns, ndmin=2, comments=None, encoding="latin-1")
-    except ValueError:
-        raise Malformed from None
-    if len(table) != len(lines):
+    table = number_rows([line for own in found for line in own], len(columns), columns)
+    if table is None:
         raise Malformed
-    return event, table.reshape(-1, len(columns))
+    return event, table
 
 
 def _whole(numbers: Floats) -> Ints:

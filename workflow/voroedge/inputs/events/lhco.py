@@ -1,10 +1,9 @@
 """LHC Olympics files: a line for each event, then one for each of its objects."""
 
 import contextlib
-import io
 import math
 import re
-import warnings
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,10 +13,14 @@ import numpy as np
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.core.files import without_pgs_marks
-from voroedge.core.process import without_warnings
-from voroedge.core.streams import whole_events
 from voroedge.inputs.events.madgraph_banner import banner_run
 from voroedge.inputs.events.records import Missing, Objects, Reconstructed, Run
+from voroedge.inputs.events.text_formats import (
+    FORTRAN_EXPONENTS,
+    cut_short,
+    number_rows,
+    whole_events,
+)
 from voroedge.inputs.options import InputOptions
 from voroedge.kinematics.fourvectors import from_collider
 
@@ -46,9 +49,12 @@ def read_lhco(path: Path, options: InputOptions, limit: int | None) -> Iterator[
         for bad in own[(event < 0) | (table[:, 0] != counted)][:1]:
             cause = "the objects are not numbered 1, 2, 3 after an event's line: a line is lost"
             raise InputError(f"{path}, line {first_line + bad}: {cause}")
-        count = len(heads)
-        if is_last and count and not (table[event == count - 1, 1] == _MISSING).any():
-            count -= _is_cut(path, options, first_line + heads[-1], _MISSING in table[:, 1])
+        count, ended = len(heads), event[table[:, 1] == _MISSING]
+        # The format has no end mark, but an event ends with its missing momentum.
+        if is_last and len(ended) and count - 1 not in ended:
+            cause = f"the file is cut short inside the event at line {first_line + heads[-1]}"
+            cut_short(f"{path}: {cause}", options.allow_truncated, "the others")
+            count -= 1
         if count:
             is_whole = event < count
             found = _objects(table[is_whole], event[is_whole], weights[:count], progress, options)
@@ -73,7 +79,7 @@ def _with_banner(run: Run | None, text: bytes) -> Run | None:
 def _weight(head: bytes, path: Path, line: int) -> float:
     words = head.split()
     with contextlib.suppress(ValueError):
-        weight = float(words[3].upper().replace(b"D", b"E")) if len(words) == 4 else 1.0
+        weight = float(words[3].translate(FORTRAN_EXPONENTS)) if len(words) == 4 else 1.0
         if len(words) in (3, 4) and math.isfinite(weight):
             return weight
     cause = "an event needs 0, its number, a trigger and at most a weight"
@@ -87,37 +93,19 @@ def _last_start(text: bytes) -> int:
     return starts[-2] if len(starts) > 1 else 0
 
 
-def _is_cut(path: Path, options: InputOptions, line: int, have_others: bool) -> bool:
-    """The format has no end mark, but an event ends with its missing momentum."""
-    message = f"{path}: the file is cut short inside the event at line {line}"
-    if have_others and not options.allow_truncated:
-        raise InputError(f"{message}; --allow-truncated keeps the others")
-    if have_others:
-        warnings.warn(message, stacklevel=1)
-    return have_others
-
-
 def _numbers(lines: list[bytes], numbers: Ints, path: Path) -> Floats:
-    table = _parsed(lines) if lines else np.zeros((0, _FIELDS))
-    while table is None and len(lines) > 1:
-        half = len(lines) // 2
-        part = slice(half) if _parsed(lines[:half]) is None else slice(half, None)
-        lines, numbers = lines[part], numbers[part]
-    if table is None:
+    if (table := _parsed(lines)) is None:
+        bad = bisect(range(len(lines)), False, key=lambda last: _parsed(lines[: last + 1]) is None)
         cause = f"an object needs {_FIELDS} finite numbers, with a type of 0 to 4 or 6"
-        raise InputError(f"{path}, line {numbers[0]}: {cause}")
+        raise InputError(f"{path}, line {numbers[bad]}: {cause}")
     return table
 
 
 def _parsed(lines: list[bytes]) -> Floats | None:
-    try:
-        with without_warnings(Warning):
-            text = io.StringIO(b"\n".join(lines).decode("latin-1"))
-            table = np.loadtxt(text, ndmin=2, comments=None)
-    except ValueError:
+    table = number_rows(lines, _FIELDS)
+    if table is None or not np.isfinite(table[:, :8]).all():
         return None
-    is_whole = table.shape == (len(lines), _FIELDS) and np.isfinite(table[:, :8]).all()
-    return table if is_whole and np.isin(table[:, 1], _KINDS).all() else None
+    return table if np.isin(table[:, 1], _KINDS).all() else None
 
 
 def _objects(

@@ -1,6 +1,5 @@
 """Les Houches event files of any version, plain or compressed, streamed."""
 
-import io
 import math
 import re
 import warnings
@@ -15,12 +14,11 @@ from voroedge.core.errors import InputError
 from voroedge.core.files import listed
 from voroedge.core.streams import text_blocks
 from voroedge.inputs.events.lhe_blocks import Framer, Frames
-from voroedge.inputs.events.lhe_init import JOINED, event_files, run_of
-from voroedge.inputs.events.lhe_rate import Rate
+from voroedge.inputs.events.lhe_init import JOINED, Rate, event_files, run_of
 from voroedge.inputs.events.records import GeneratorRecord, link_mothers
+from voroedge.inputs.events.text_formats import FORTRAN_EXPONENTS, number_rows
 
 _PARTICLE_FIELDS = 13
-_FORTRAN_EXPONENTS = bytes.maketrans(b"Dd", b"Ee")
 # Fortran drops the E before an exponent of three digits, and fills a field too narrow with stars.
 _BARE_EXPONENT, _OVERFLOW = re.compile(rb"(?<=\d)(?=[+-]\d{3}\b)"), re.compile(rb"\*+")
 _NOT_NUMBERS = re.compile(
@@ -87,7 +85,7 @@ def _split(content: bytes) -> tuple[float, list[bytes]]:
         lines = [line for line in _NOT_NUMBERS.sub(b"", content).split(b"\n") if line.strip()]
         heading = lines[0].split() if lines else []
     try:
-        size, weight = int(heading[0]), float(heading[2].translate(_FORTRAN_EXPONENTS))
+        size, weight = int(heading[0]), float(heading[2].translate(FORTRAN_EXPONENTS))
     except (ValueError, IndexError):
         cause = "expected a particle count, a process and a weight"
         raise _Malformed(cause, b"".join(lines[:1])) from None
@@ -104,24 +102,16 @@ def _split(content: bytes) -> tuple[float, list[bytes]]:
 
 def _numbers(lines: list[bytes]) -> Floats | None:
     """One row for each particle line, or None if any is malformed."""
-    text = b"\n".join(lines).translate(_FORTRAN_EXPONENTS)
-    if not text.strip():
-        return None if lines else np.empty((0, _PARTICLE_FIELDS))
-    table = _parsed(text)
+    text = b"\n".join(lines).translate(FORTRAN_EXPONENTS)
+    table = number_rows(text.split(b"\n") if lines else [], _PARTICLE_FIELDS)
     if table is None:
-        table = _parsed(_OVERFLOW.sub(b" nan", _BARE_EXPONENT.sub(b"E", text)))
-    if table is None or table.shape != (len(lines), _PARTICLE_FIELDS):
+        text = _OVERFLOW.sub(b" nan", _BARE_EXPONENT.sub(b"E", text))
+        table = number_rows(text.split(b"\n"), _PARTICLE_FIELDS)
+    if table is None:
         return None
     # Lifetime and spin, the last two fields, are not used.
     codes_fit = (np.abs(table[:, :4]) < 2**53).all()
     return table if codes_fit and np.isfinite(table[:, 6:10]).all() else None
-
-
-def _parsed(text: bytes) -> Floats | None:
-    try:
-        return np.loadtxt(io.StringIO(text.decode("latin-1")), ndmin=2, comments=None)
-    except ValueError:
-        return None
 
 
 def _record(frames: Frames, spans: list[tuple[int, int]]) -> GeneratorRecord:

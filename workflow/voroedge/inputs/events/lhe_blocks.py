@@ -8,6 +8,7 @@ from pathlib import Path
 
 from voroedge.core.errors import InputError
 from voroedge.core.streams import LONGEST_LINE, CutShort, text_blocks
+from voroedge.inputs.events.text_formats import cut_short
 
 LONGEST_EVENT = 2**23
 MOST_BYTES_BETWEEN_EVENTS = 2**26
@@ -64,26 +65,18 @@ class Framer:
         rest, line, cut = b"", 1, None
         try:
             for block, progress in text_blocks(self.path):
-                frames = self._frames(rest + block, line, progress)
+                frames = Frames(rest + block, line, progress)
                 done = yield from self._scanned(frames, frames.text.rfind(b"\n") + 1)
                 self.earlier = frames.text[max(done - _LONGEST_INIT, 0) : done]
                 rest, line = frames.text[done:], frames.line(done)
                 self._check_sizes(rest, line, done)
         except CutShort as error:
             cut = error.cause
-        frames = self._frames(rest + b"\n", line, 1.0)
+        frames = Frames(rest + b"\n", line, 1.0)
         done = yield from self._scanned(frames, len(frames.text))
         if done < len(frames.text):
             cut = f"the file is cut short inside the event at line {frames.line(done)}"
         self._finish(cut)
-
-    @staticmethod
-    def _frames(text: bytes, line: int, progress: float) -> Frames:
-        if b"\r" in text:
-            # A last CR waits, in case the next block starts with its LF.
-            held = b"\r" if text.endswith(b"\r") else b""
-            text = text.removesuffix(held).replace(b"\r\n", b"\n").replace(b"\r", b"\n") + held
-        return Frames(text, line, progress)
 
     def _scanned(self, frames: Frames, stop: int) -> Generator[Frames, None, int]:
         """Hands over the whole events before a fault too, so that a limit on events can end it."""
@@ -179,10 +172,7 @@ class Framer:
             )
 
     def _cut(self, cause: str) -> None:
-        message = f"{self.path}: {cause}, after {self.whole} whole events"
-        if not self.allow_truncated:
-            raise InputError(f"{message}; --allow-truncated keeps those")
-        warnings.warn(message, stacklevel=1)
+        cut_short(f"{self.path}: {cause}, after {self.whole} whole events", self.allow_truncated)
 
     def _warn_unclosed(self) -> None:
         warnings.warn(

@@ -3,6 +3,7 @@
 import re
 
 from voroedge.inputs.events.records import Run
+from voroedge.inputs.events.text_formats import FORTRAN_EXPONENTS
 
 _NUMBER = rb"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)"
 # MLM and FxFx set the first of these, and CKKW-L one of the others.
@@ -33,4 +34,4 @@ def banner_run(banner: bytes) -> Run | None:
 
 
 def _value(word: bytes) -> float:
-    return float(word.lower().replace(b"d", b"e"))
+    return float(word.translate(FORTRAN_EXPONENTS))

@@ -10,7 +10,7 @@ from voroedge.inputs.events.records import Run
 IDENTITY_MARK = "# voroedge process: "
 """It starts a line in the <init> block of a Les Houches file."""
 
-_IDENTITY = re.compile(re.escape(IDENTITY_MARK.encode()) + rb"([^\r\n]*)")
+_IDENTITY = re.compile(re.escape(IDENTITY_MARK.encode()) + rb"([^\n]*)")
 
 
 def identity_in(init: bytes) -> str | None:

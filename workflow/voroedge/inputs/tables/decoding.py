@@ -5,7 +5,7 @@ import warnings
 from pathlib import Path
 
 from voroedge.core.errors import InputError
-from voroedge.core.streams import LONGEST_LINE, blocks, wide_encoding
+from voroedge.core.streams import LEGACY_ENCODING, LONGEST_LINE, blocks, encoding_of
 
 LARGEST_TEXT = 2**31
 # Numbers pack to a third or so, and even padded columns to no less than a twentieth.
@@ -39,18 +39,19 @@ def _content(path: Path) -> bytes:
     return b"".join(pieces)
 
 
-def _decoded(content: bytes, path: Path, encoding: str | None) -> str:
-    encoding = encoding or wide_encoding(content)
+def _decoded(content: bytes, path: Path, given: str | None) -> str:
+    encoding = given or encoding_of(content)
+    is_strict = given or encoding.startswith(("utf-16", "utf-32"))
     try:
-        return content.decode(encoding or "utf-8")
+        text = content.decode(encoding, "strict" if is_strict else "backslashreplace")
     except LookupError:
         raise InputError(f"{path}: there is no encoding {encoding}") from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        if encoding:
-            raise InputError(f"{path}, line {line}: is not {encoding}: {error.reason}") from error
-    text = content.decode("cp1252", errors="backslashreplace")
-    if not _BINARY.search(text):
+        raise InputError(f"{path}, line {line}: is not {encoding}: {error.reason}") from error
+    is_guess = not given and encoding == LEGACY_ENCODING and not _BINARY.search(text)
+    if is_guess and (found := re.search(rb"[\x80-\xff]", content)):
+        line = content.count(b"\n", 0, found.start()) + 1
         warnings.warn(
             f"{path}, line {line}: is not UTF-8, so it is read as Windows-1252. Numbers are safe; "
             "if names look wrong, give --encoding",
