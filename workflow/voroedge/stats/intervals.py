@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from voroedge.core.array_types import Floats
+from voroedge.core.derivatives import linearised
 from voroedge.kinematics.topologies.base import MASS_RATIOS, MASSES, QUANTITIES
 from voroedge.stats.profile import DEPTH, Profile
 
@@ -32,11 +33,9 @@ class Projection:
             return profile.topology.quantities(coordinates)[..., QUANTITIES.index(name)]
 
         here = profile.coordinates
-        steps = 1e-6 * np.eye(here.shape[1])
-        slopes = (at(here[:, None] + steps) - at(here[:, None] - steps)) / 2e-6
-        steepest = np.einsum("nij,nj->ni", profile.covariances, slopes)
-        steepest /= np.sqrt(np.abs((steepest * slopes).sum(axis=1, keepdims=True)) + 1e-30)
-        values = at(here)
+        values, slopes = linearised(at, here, central=True, vectorised=True)
+        steepest = np.einsum("nij,jn->ni", profile.covariances, slopes)
+        steepest /= np.sqrt(np.abs((steepest * slopes.T).sum(axis=1, keepdims=True)) + 1e-30)
         # Secants, since m4 is far from linear in the coordinates where it is small.
         ends = [at(here + sign * _SECANT * steepest) for sign in (-1, 1)]
         return cls(values, np.maximum(np.abs(ends - values) / _SECANT, 1e-9), profile.costs)

@@ -4,16 +4,13 @@ Along the mass ratio, which sets the scale of the masses, it may have any form. 
 coordinates are measured well at each ratio, and in them it is taken for Gaussian.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import CubicSpline, make_interp_spline
 
 from voroedge.core.array_types import Floats
 from voroedge.kinematics.topologies.base import MASS_RATIOS, Topology
-from voroedge.stats.peaks import prominent_peaks
 
 DEPTH = 4.5
 """How far above the best cost a solution still counts: 3 sigma."""
@@ -93,14 +90,16 @@ class Profile:
         moved = self.coordinates - steps[:, None] * self.covariances[:, place]
         return replace(self, coordinates=moved, costs=self.costs + steps * excess / 2)
 
-    def basins(self) -> Iterator["Profile"]:
+    def basins(self) -> list["Profile"]:
         """Its parts between barriers, each with one minimum."""
-        barriers = prominent_peaks(self.costs, _LEAST_BARRIER)
-        for first, last in pairwise([0, *barriers, len(self.costs) - 1]):
-            own = (
-                one[first : last + 1] for one in (self.coordinates, self.costs, self.covariances)
-            )
-            yield Profile(self.topology, *own)
+        before, after = (np.minimum.accumulate(one) for one in (self.costs, self.costs[::-1]))
+        barriers = self.costs - np.maximum(before, after[::-1])
+        if barriers[top := barriers.argmax()] >= _LEAST_BARRIER:
+            return self._part(slice(top + 1)).basins() + self._part(slice(top, None)).basins()
+        return [self]
+
+    def _part(self, own: slice) -> "Profile":
+        return Profile(self.topology, self.coordinates[own], self.costs[own], self.covariances[own])
 
 
 def solutions(profiles: list[Profile]) -> list[Profile]:

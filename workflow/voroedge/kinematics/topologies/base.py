@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.core.derivatives import linearised
 
 MASSES = ("m1", "m2", "m3", "m4")
 QUANTITIES = (*MASSES, "m1_minus_m2", "m2_minus_m4", "m_ll_max")
@@ -125,9 +126,7 @@ class Topology(ABC):
         return np.stack([m1, m2, m3, m4, m1 - m2, m2 - m4, np.exp(coordinates[..., 0])], axis=-1)
 
     def mass_covariance(self, coordinates: Floats, covariance: Floats) -> Floats:
-        steps = 1e-6 * np.eye(len(coordinates))
-        above, below = (self.squared_masses(coordinates + one) for one in (steps, -steps))
-        slopes = (above - below) / 2e-6
+        slopes = linearised(self.squared_masses, coordinates, central=True, vectorised=True)[1]
         of_squares, masses = slopes.T @ covariance @ slopes, self.masses(coordinates)
         # d(m^2)/dm, taken over one error, so that it stays finite for a massless particle.
         rates = masses + np.sqrt(masses**2 + np.sqrt(np.diag(of_squares)))

@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 from scipy.special import ndtr
 
-from voroedge.core.array_types import Floats
+from voroedge.core.array_types import Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
@@ -21,7 +22,6 @@ from voroedge.questions.masses.event_fit.spectrum_model import (
     SpectrumModel,
 )
 from voroedge.stats.minimiser import Minimum, minimized
-from voroedge.stats.peaks import peaks_apart
 
 _LEAST_EDGE = 15
 _CANDIDATES = 3
@@ -114,13 +114,13 @@ def added_edges(
     """
     parameters, spectrum, (place, size) = model.parameters, model.spectrum, names
     places = _places(spectrum)
-    value = parameters.named(known.at)
-    shapes = np.array([model.shares(size, value | {place: one}) for one in places])
+    shapes = np.array(
+        [model.shares(size, parameters.changed(known.at, **{place: one})) for one in places]
+    )
     scores, length = _scan(model, known, np.hstack([shapes, np.zeros_like(shapes)]))
-    peaks = np.array(peaks_apart(np.r_[-np.inf, scores, -np.inf], 4), int) - 1
     held = [name for name, own in parameters.places.items() if not known.free[own].any()]
     found: list[Minimum] = []
-    for one in places[peaks[:_CANDIDATES]]:
+    for one in places[_peaks(scores)[:_CANDIDATES]]:
         below = max(spectrum.data.weight[spectrum.data.mass < math.exp(one)].sum(), 1)
         weak = parameters.changed(known.at, **{place: one, size: math.sqrt(below)})
         useless = min((other.cost for other in found), default=np.inf) + _RIVAL_GAIN
@@ -147,6 +147,14 @@ def _places(spectrum: Spectrum) -> Floats:
     low = max(math.log(least), spectrum.edges[0] + 0.1)
     high = min(math.log(masses[-1]) + 0.02, spectrum.edges[-1] - 0.1)
     return np.arange(min(low, high), high + STEP, 2 * STEP)
+
+
+def _peaks(scores: Floats) -> Ints:
+    """Highest first, without those that have a higher one within three places."""
+    # scipy.signal.find_peaks would add a tenth to a small fit, by its import.
+    tops = np.where(scores == maximum_filter1d(scores, 3), scores, -np.inf)
+    peaks = np.flatnonzero((tops == maximum_filter1d(tops, 7)) & (tops > -np.inf))
+    return peaks[np.argsort(-scores[peaks], kind="stable")]
 
 
 def _scan(model: SpectrumModel, known: Minimum, shapes: Floats) -> tuple[Floats, float]:

@@ -7,13 +7,14 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.questions.masses.event_fit.decay import Decay
 from voroedge.questions.masses.event_fit.jet_bins import (
     IMBALANCE_EDGES,
     LL_EDGES,
     JetBins,
     centres_of,
 )
-from voroedge.questions.masses.event_fit.quark_jets import Decay, QuarkJets
+from voroedge.questions.masses.event_fit.quark_jets import QuarkJets
 from voroedge.stats.parameters import Parameters, Values
 from voroedge.stats.poisson import LEAST_EXPECTED, PoissonModel, Slopes
 

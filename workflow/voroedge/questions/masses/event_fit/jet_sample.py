@@ -7,6 +7,7 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.inputs.selection.dileptons import Dileptons
+from voroedge.questions.masses.event_fit.decay import EDGE_REACH, Decay
 from voroedge.questions.masses.event_fit.detector_prior import (
     background_rate_errors,
     jet_parameters,
@@ -14,9 +15,7 @@ from voroedge.questions.masses.event_fit.detector_prior import (
 from voroedge.questions.masses.event_fit.edge import Edge
 from voroedge.questions.masses.event_fit.jet_bins import CLASSES, LL_EDGES, JetBins
 from voroedge.questions.masses.event_fit.jet_model import JetModel
-from voroedge.questions.masses.event_fit.ll_nodes import EDGE_REACH, LlNodes
 from voroedge.questions.masses.event_fit.mixing import Mixed, as_shares, control_jets, mix
-from voroedge.questions.masses.event_fit.quark_jets import Decay
 from voroedge.stats.parameters import Parameter, Parameters
 
 _MOST_Z = 0.15  # Of a bin of m_ll. The model of the jets has no Z.
@@ -112,9 +111,9 @@ class JetSample:
             "decay_shape": Parameter(np.zeros(len(topology.term_widths)), topology.term_widths),
             **jet_parameters(self.data, bins, resolution),
         }
-        nodes = LlNodes.of(edge, bins.endpoint, self.is_used)
+        on_a_ray = _ON_A_RAY[self.signal_events > _FEW_EVENTS]
         return JetModel(
-            Decay(topology, nodes, _ON_A_RAY[self.signal_events > _FEW_EVENTS]),
+            Decay.of(edge, bins.endpoint, self.is_used, on_a_ray),
             bins,
             self.observed,
             as_shares(self.signal_mixed),

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.array_types import Floats
+from voroedge.core.derivatives import linearised
 from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.questions.masses.event_fit.jet_fit import JetFit
 from voroedge.stats.minimiser import Minimum
@@ -35,15 +36,16 @@ def nuisance_table(fit: JetFit, scale_errors: dict[str, float]) -> list[dict[str
     for name, pull, error, shifts in _pulled(edge.model.parameters, edge.best, ["smooth"]):
         rows.append((name, pull, error, shifts[place] * with_edge))
 
-    def impacts(shift: Floats) -> dict[str, float | None]:
-        above, below = (topology.quantities(best + one * shift) for one in (0.01, -0.01))
-        moves = zip(QUANTITIES, ((above - below) / 0.02).tolist(), strict=True)
-        return {name: None if np.isnan(move) else move for name, move in moves}
+    shifts = np.array([row[-1] for row in rows])
 
-    table: list[dict[str, Any]] = [
-        {"name": name, "pull": pull, "error": error, "impacts": impacts(shift)}
-        for name, pull, error, shift in rows
-    ]
+    def quantities(pulls: Floats) -> Floats:
+        return topology.quantities(best + pulls @ shifts)
+
+    moves = linearised(quantities, np.zeros(len(rows)), 0.01, central=True, vectorised=True)[1]
+    table: list[dict[str, Any]] = []
+    for (name, pull, error, _), move in zip(rows, moves.tolist(), strict=True):
+        impacts = {k: None if np.isnan(x) else x for k, x in zip(QUANTITIES, move, strict=True)}
+        table.append({"name": name, "pull": pull, "error": error, "impacts": impacts})
     return sorted(table, key=lambda row: -abs(row["impacts"]["m1"]))
 
 

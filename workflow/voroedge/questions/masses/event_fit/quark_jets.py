@@ -1,30 +1,21 @@
 """The decay's own jet in the histogram: its true size, the response, and their slopes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.kinematics.topologies.base import Topology
+from voroedge.core.derivatives import linearised
+from voroedge.questions.masses.event_fit.decay import Decay
 from voroedge.questions.masses.event_fit.jet_bins import CLASSES, JetBins
-from voroedge.questions.masses.event_fit.ll_nodes import LlNodes
 from voroedge.questions.masses.event_fit.response import Response
 from voroedge.questions.masses.event_fit.true_jets import ACCEPTANCE, TRUE_SIZES, TrueJets
 from voroedge.stats.parameters import Parameters, Values
 
 RESPONSE = ["response_peak", "response_offset", "jet_resolution", "response_tails", "tail_lengths"]
 _STEP = 1e-3  # The nodes are in single precision.
-
-
-@dataclass(frozen=True)
-class Decay:
-    """on_a_ray: how many nodes. With too few the sum has ripples, which a large sample sees."""
-
-    topology: Topology
-    dileptons: LlNodes
-    on_a_ray: int
 
 
 @dataclass(frozen=True)
@@ -64,21 +55,15 @@ class QuarkJets:
     def true_slopes(self, free: Bools) -> tuple[Floats, Floats]:
         """Of `true` by some variables, and their chain as `Slopes` has it."""
         places, unit, jets = self.parameters.places, np.eye(len(self.at)), self._jets
-        rises, chain = [], []
-        by_parameter = np.zeros((len(self.at), len(jets.coordinates)))
-        for index in self.parameters.indices([*self.decay.topology.coordinate_names, "modelling"]):
-            moved = self._apparent(self.parameters.named(self.at + 1e-6 * unit[index]))
-            by_parameter[index] = free[index] * (moved - jets.coordinates) / 1e-6
-        for place in np.flatnonzero(by_parameter.any(axis=0)):
-            moved = jets.coordinates + _STEP * np.eye(len(jets.coordinates))[place]
-            other = replace(jets, coordinates=moved, b=self.decay.dileptons.at(moved[0]))
-            rises.append((other.shares - jets.shares) / _STEP)
-            chain.append(by_parameter[:, place])
-        if free[index := places["angular_resolution"]]:
-            rises.append(
-                (jets.with_resolution(float(self.at[index]) + _STEP) - jets.shares) / _STEP
-            )
-            chain.append(unit[index])
+        own = self.parameters.indices([*self.decay.topology.coordinate_names, "modelling"])
+        own = own[free[own]]
+        by_parameter = unit[:, own] @ linearised(self._apparent, self.at, by=own)[1]
+        moving, shares = np.flatnonzero(by_parameter.any(axis=0)), jets.shares
+        rises = list(linearised(jets.moved, jets.coordinates, _STEP, by=moving, value=shares)[1])
+        chain = list(by_parameter.T[moving])
+        if free[own := places["angular_resolution"].ravel()].any():
+            rises += list(linearised(jets.with_resolution, self.at[own], _STEP, value=shares)[1])
+            chain += list(unit[own])
         if free[own := self.parameters.indices(ACCEPTANCE)].any():
             rises += list(jets.acceptance_slopes())
             chain += list(unit[own])
@@ -104,18 +89,17 @@ class QuarkJets:
 
     @cached_property
     def _jets(self) -> TrueJets:
-        decay, coordinates = self.decay, self._apparent(self.value)
-        b = decay.dileptons.at(coordinates[0])
-        return TrueJets(decay.topology, coordinates, b, decay.on_a_ray, self.value)
+        return TrueJets(self.decay, self._apparent(self.at), self.value)
 
-    def _apparent(self, value: Values) -> Floats:
+    def _apparent(self, at: Floats) -> Floats:
         """The coordinates that the model's own faults make of the true ones."""
-        topology, ratio = self.decay.topology, value["mass_ratio"]
+        topology, value = self.decay.topology, self.parameters.named(at)
+        ratio = value["mass_ratio"]
         shift = value["modelling"] * np.tanh(10 * ratio * (1 - ratio))
         true = np.array([value[name] for name in topology.coordinate_names])
         return np.asarray(true + shift * np.array(topology.soft_direction))
 
     def _radiated(self, true: Floats) -> Floats:
         *several, masses, imbalances, sizes = true.shape
-        moved = self.decay.dileptons.origins @ true.reshape(*several, masses, imbalances * sizes)
+        moved = self.decay.origins @ true.reshape(*several, masses, imbalances * sizes)
         return np.asarray(moved.reshape(*several, masses * imbalances, sizes))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from voroedge.core.array_types import Floats, Ints
+from voroedge.core.derivatives import linearised
 
 _REACH, _POINTS = 4.5, 241
 _OFFSETS = np.sinh(np.linspace(-_REACH, _REACH, _POINTS)) / 10
@@ -34,9 +35,11 @@ class Response:
 
     def slopes(self) -> Floats:
         """Of `matrix`: by the centre, then by each number of the form."""
-        steps = _STEP * np.eye(len(self.form) + 2)[:, 1:]
-        tables = _below(self.form + steps[:, 1:], _OFFSETS - steps[:, :1])
-        slopes = self._binned((tables[1:] - tables[0]) / _STEP)
+
+        def tables(moved: Floats) -> Floats:
+            return _below(moved[:, 1:], _OFFSETS - moved[:, :1])
+
+        slopes = self._binned(linearised(tables, np.r_[0, self.form], _STEP, vectorised=True)[1])
         return np.asarray(slopes * (np.abs(slopes) > NEGLIGIBLE))
 
     def _binned(self, tables: Floats) -> Floats:

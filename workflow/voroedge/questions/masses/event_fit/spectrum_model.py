@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.interpolate import BSpline
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.core.derivatives import linearised
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.drell_yan import drell_yan_spectrum
@@ -78,7 +79,7 @@ class SpectrumModel(PoissonModel):
             ("signal", [value["signal"], none]),
             ("second_signal", [value["second_signal"], none]),
         ):
-            parts[name] = np.outer(sizes, self.shares(name, value) if any(sizes) else 0 * smooth)
+            parts[name] = np.outer(sizes, self.shares(name, at) if any(sizes) else 0 * smooth)
         return parts
 
     def expected(self, at: Floats) -> Floats:
@@ -99,18 +100,18 @@ class SpectrumModel(PoissonModel):
             own = self.parameters.indices(sizes)
             if not (at[own].any() or free[own].any()):
                 continue
-            rows[own, range(len(own))] = here = self.shares(name, value)
-            for index in filter(free.__getitem__, self.parameters.indices(shape)):
-                moved = self.parameters.named(at + _QUOTIENT_STEP * (np.arange(len(at)) == index))
-                rise = (self.shares(name, moved) - here) / _QUOTIENT_STEP
-                rows[index, : len(own)] += np.outer(at[own], rise)
+            moving = self.parameters.indices(shape)
+            moving = moving[free[moving]]
+            shares, rises = linearised(partial(self.shares, name), at, _QUOTIENT_STEP, by=moving)
+            rows[own, range(len(own))] = shares
+            rows[moving, : len(own)] += at[own, None] * rises[:, None]
         expected = np.sum(list(parts.values()), axis=0).ravel()
         own_rows = rows.reshape(len(at), -1)[free]
         yield Slopes(slice(None), expected, own_rows, np.eye(len(at))[:, free])
 
-    def shares(self, part: str, value: Values) -> Floats:
+    def shares(self, part: str, at: Floats) -> Floats:
         """(bins,), for one event of the Z or of either signal."""
-        bins = self.spectrum.bins
+        bins, value = self.spectrum.bins, self.parameters.named(at)
         if part == "z":
             return drell_yan_spectrum(bins, value) * self.spectrum.is_open
         topology, edge, shape = self.topology, value["edge"], value["dilepton_shape"]

@@ -1,13 +1,14 @@
 """Where the decay's own jet lies before its energy is measured: phase space times acceptance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csc_array
 
 from voroedge.core.array_types import Floats
-from voroedge.kinematics.topologies.base import Nodes, Topology
+from voroedge.kinematics.topologies.base import Nodes
+from voroedge.questions.masses.event_fit.decay import Decay
 from voroedge.questions.masses.event_fit.jet_bins import IMBALANCE_EDGES
 from voroedge.stats.parameters import Values
 
@@ -23,16 +24,14 @@ _IMBALANCE_ERRORS = (0.85, 1), (0.15, 4)
 
 @dataclass(frozen=True)
 class TrueJets:
-    """b: (bins of m_ll, nodes in each). The histograms' axes are (m_ll, imbalance, true size).
+    """The histograms' axes are (m_ll, imbalance, true size).
 
     A lepton is lost near the quark, or if it is soft, both in the frame of X1. `isolation` and
     `lepton_turn_on` each hold ln of where half are lost, and ln of the steepness there.
     """
 
-    topology: Topology
+    decay: Decay
     coordinates: Floats
-    b: Floats
-    on_a_ray: int
     value: Values
 
     @cached_property
@@ -40,8 +39,11 @@ class TrueJets:
         """They sum to 1 in each bin of m_ll."""
         return self._binning @ self._on_rays
 
-    def with_resolution(self, angular_resolution: float) -> Floats:
-        return self._into_imbalances(angular_resolution) @ self._on_rays
+    def moved(self, coordinates: Floats) -> Floats:
+        return replace(self, coordinates=coordinates).shares
+
+    def with_resolution(self, angular_resolution: Floats) -> Floats:
+        return self._into_imbalances(angular_resolution.item()) @ self._on_rays
 
     def acceptance_slopes(self) -> Floats:
         """Of `shares`, for each number in ACCEPTANCE."""
@@ -57,13 +59,18 @@ class TrueJets:
         return np.asarray(rises - self.shares * rises.sum(axis=(2, 3), keepdims=True))
 
     @cached_property
+    def _b(self) -> Floats:
+        return self.decay.b(self.coordinates[0])
+
+    @cached_property
     def _nodes(self) -> Nodes:
-        return self.topology.nodes(self.coordinates, self.b, self.on_a_ray)
+        return self.decay.topology.nodes(self.coordinates, self._b, self.decay.on_a_ray)
 
     @cached_property
     def _losses(self) -> list[tuple[Floats, Floats]]:
         """For each of the two causes and each lepton: ln of the odds of a loss, and those odds."""
-        nodes, (first, second) = self._nodes, self.topology.squared_masses(self.coordinates)[:2]
+        nodes = self._nodes
+        first, second = self.decay.topology.squared_masses(self.coordinates)[:2]
         # 2 sin(angle to the quark / 2), and the energy.
         chords = (
             np.log(nodes.with_quark / nodes.with_parent * float(4 * first / (first - second))) / 2
@@ -89,7 +96,7 @@ class TrueJets:
         """Shares each node between the two nearest true sizes of its ray."""
         sizes = np.log(self._nodes.with_quark.sum(axis=0) / float(np.exp(self.coordinates[1])))
         place = (sizes - float(TRUE_SIZES[0])) / SIZE_STEP
-        place = np.fmin(np.fmax(place, 0), len(TRUE_SIZES) - 1.001).reshape(-1, self.on_a_ray)
+        place = np.fmin(np.fmax(place, 0), len(TRUE_SIZES) - 1.001).reshape(-1, sizes.shape[-1])
         lower = np.floor(place)
         cells = (
             lower.astype(np.int32)
@@ -104,7 +111,7 @@ class TrueJets:
     def _on_rays(self) -> Floats:
         """(bin of m_ll, node and ray, true size)."""
         sums = self._spreading @ self._weights.ravel()
-        return np.asarray(sums.reshape(len(self.b), -1, len(TRUE_SIZES)))
+        return np.asarray(sums.reshape(len(self._b), -1, len(TRUE_SIZES)))
 
     @cached_property
     def _binning(self) -> Floats:
@@ -114,7 +121,7 @@ class TrueJets:
         """(bin of m_ll, bin of imbalance, node and ray). resolution: ln of the error at b = 1."""
         true, spacing = self._nodes.log_ratio[:, None], self._nodes.spacing[:, None]
         edges = IMBALANCE_EDGES[1:-1, None, None].astype(np.float32)
-        b = self.b[:, None, :, None].astype(np.float32)
+        b = self._b[:, None, :, None].astype(np.float32)
         within = np.zeros((len(b), len(IMBALANCE_EDGES), *true.shape[2:]), np.float32)
         for share, times in _IMBALANCE_ERRORS:
             # At least as wide as the rays are apart, or the bins' borders would show them.

@@ -50,9 +50,7 @@ class Yields:
     def count(self, part: str) -> tuple[float, float]:
         """Of "signal" or "z" outside the masks, in the input's weights; and its error."""
         edges = [one for one in (self.edge, self.rest) if one]
-        shares = [
-            one.model.shares(part, one.model.parameters.named(one.best.at)).sum() for one in edges
-        ]
+        shares = [one.model.shares(part, one.best.at).sum() for one in edges]
         values, errors = (
             np.transpose([(one.value(part), one.error(part)) for one in edges]) * shares
         )

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.core.derivatives import linearised
 from voroedge.model.smooth_density import RIDGE, Smooth
 from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
 from voroedge.questions.masses.point_fit.signal_density import Signal
@@ -135,11 +136,11 @@ class Likelihood:
         slopes[:FRACTION] = 0
         is_reached = signal > 0  # So small a step brings the signal to no other point.
         reached, scale = self.signal.among(is_reached), fraction / total[is_reached]
-        for index in range(BLUR + is_blur_free):
-            step = np.zeros(len(at))
-            step[index] = 0.02 * (1 if index == BLUR else math.exp(at[BLUR]))
-            after, before = (self._signal_density(one, reached) for one in (at + step, at - step))
-            slopes[index, is_reached] = scale * (after - before) / (2 * step[index])
+        steps = 0.02 * np.where(np.arange(len(at)) == BLUR, 1, math.exp(at[BLUR]))
+        density, by = partial(self._signal_density, signal=reached), slice(BLUR + is_blur_free)
+        here = signal[is_reached] / fraction
+        rises = linearised(density, at, steps, by=by, central=True, value=here)[1]
+        slopes[by, is_reached] = scale * rises
         slopes[FRACTION] = signal / total - fraction
         means = self.null.normalization(at[BACKGROUND])[1]
         np.subtract(self._terms, means[:, None], out=slopes[BACKGROUND])

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from voroedge.core.array_types import Floats
+from voroedge.core.derivatives import linearised
 from voroedge.kinematics.cascade import Cascade, phase_space_points
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 
@@ -22,9 +23,8 @@ def as_shape(parameters: Floats) -> Floats:
 
 
 def shape_and_covariance(parameters: Floats, covariance: Floats) -> tuple[Floats, Floats]:
-    steps = 1e-6 * np.eye(4)
-    slopes = np.array([as_shape(parameters + h) - as_shape(parameters - h) for h in steps]) / 2e-6
-    return as_shape(parameters), slopes.T @ covariance @ slopes
+    shape, slopes = linearised(as_shape, parameters, central=True)
+    return shape, slopes.T @ covariance @ slopes
 
 
 def is_physical(parameters: Floats, covariance: Floats) -> bool:

@@ -1,4 +1,4 @@
-"""The true values of m_ll that stand for the events in each bin of the measured one."""
+"""A decay at the true values of m_ll that stand for the events in each bin of the measured one."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.kinematics.topologies.base import Topology
 from voroedge.model.mass_bins import STEP
 from voroedge.questions.masses.event_fit.edge import Edge
 from voroedge.questions.masses.event_fit.jet_bins import LL_EDGES
@@ -18,17 +19,20 @@ _ANGLES = (np.arange(400) + 0.5) * np.pi / 800
 
 
 @dataclass(frozen=True)
-class LlNodes:
+class Decay:
     """angles: (bins, 2) against ln(edge), for leptons that do not radiate.
 
     origins: (bins, bins), the shares of a bin's events that would be in each bin if none did.
+    on_a_ray: how many nodes. With too few the sum has ripples, which a large sample sees.
     """
 
+    topology: Topology
     angles: CubicSpline
     origins: Floats
+    on_a_ray: int
 
     @classmethod
-    def of(cls, edge: Edge, endpoint: float, is_used: Bools) -> "LlNodes":
+    def of(cls, edge: Edge, endpoint: float, is_used: Bools, on_a_ray: int) -> "Decay":
         """endpoint: that of the jets' bins. is_used: for each of the spectrum's narrow bins."""
         masses = np.exp(edge.spectrum.centres) / endpoint
         in_bin = np.searchsorted(LL_EDGES, masses) - 1 == np.c_[: len(LL_EDGES) - 1]
@@ -41,9 +45,10 @@ class LlNodes:
         origins += 1e-20 * np.eye(len(origins))
         origins /= origins.sum(axis=1, keepdims=True)
         angles = CubicSpline(places, [_two_nodes(used @ one) for one in chances])
-        return cls(angles, (origins * (origins > 1e-6)).astype(np.float32))
+        origins = (origins * (origins > 1e-6)).astype(np.float32)
+        return cls(edge.model.topology, angles, origins, on_a_ray)
 
-    def at(self, edge: float) -> Floats:
+    def b(self, edge: float) -> Floats:
         """(bins, 2): m2_ll over its endpoint."""
         angles: Floats = np.clip(self.angles(edge), 0, np.pi / 2)
         return np.asarray(np.clip(np.sin(angles) ** 2, 0.004, 0.999))
