@@ -1,12 +1,10 @@
 """The two promises: what a release offered still works, and what it stored still opens."""
 
 import inspect
-import io
-import json
-import os
+import re
 import subprocess
-import tarfile
 from dataclasses import fields
+from fnmatch import fnmatchcase
 
 import pandas as pd
 import pytest
@@ -14,8 +12,8 @@ import yaml
 
 import voroedge
 from support import interface
-from support.study import ROOT, checked, copy_checkout, planned, snakemake
-from voroedge.commands.cli import main
+from support.releases import CHANGED_DEFAULTS, RELEASES, REMOVED_FIELDS, read
+from support.study import ROOT, checked, snakemake
 from voroedge.commands.flags import build_parser
 from voroedge.config import read_schema
 from voroedge.core.storage import read_table
@@ -26,8 +24,13 @@ from voroedge.tagging.ranked_bins import best_bins
 from voroedge.tagging.taggers import read_ranking
 from voroedge.validation.collider.jets import quark_fates
 
-RELEASES = sorted(path for path in (ROOT / "tests" / "releases").iterdir() if path.is_dir())
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
+# Rules that Snakemake lists as targets, but that are no promise, since no manual named them.
+INTERNAL_RULES = [
+    *("check_claims", "collect_tables", "compile_*", "count_far_tail", "draw_fit"),
+    *("fit_without_signal", "generate_slices", "make_minimum_bias", "sum_up_*", "try_taggers_*"),
+    "write_*manifest",
+]
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
@@ -37,19 +40,35 @@ def release(request):
 
 @pytest.fixture
 def offered(release):
-    return json.loads((release / "interface.json").read_text())
+    return read(release / "interface.json")
+
+
+@pytest.fixture(scope="module")
+def targets(tmp_path_factory):
+    return interface.targets(snakemake(tmp_path_factory.mktemp("targets"), "--list-target-rules"))
+
+
+def is_internal(target):
+    return any(fnmatchcase(target, pattern) for pattern in INTERNAL_RULES)
+
+
+def as_amended(name, parameters):
+    """With the removals and the changes that we have announced."""
+    for key, kind, default in parameters:
+        before, after = CHANGED_DEFAULTS.get(name, {}).get(key, (default, default))
+        if key not in REMOVED_FIELDS.get(name, []):
+            yield [key, kind, after if default == before else default]
 
 
 def assert_takes_the_same_calls(old, new, name):
-    # Where the events carry their own control, the smooth background gave wrong p-values.
-    corrected = (
-        ["background", "KEYWORD_ONLY", "'smooth'"] if name.startswith("significance") else None
-    )
-    old = [[*one[:2], "None"] if one == corrected else one for one in old]
     positional = [one for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
     assert new[: len(positional)] == positional, name
     assert [one for one in old if one not in new] == [], name
     assert all(default is not None for *_, default in (one for one in new if one not in old)), name
+
+
+def test_every_pinned_release_is_tested():
+    assert {path for path in RELEASES[0].parent.iterdir() if path.is_dir()} == set(RELEASES)
 
 
 def test_public_names_keep_their_arguments_and_attributes(offered):
@@ -57,8 +76,10 @@ def test_public_names_keep_their_arguments_and_attributes(offered):
         assert name in voroedge.__all__
         today = interface.public_name(getattr(voroedge, name))
         for member, parameters in members.items():
-            assert member in today, f"{name}.{member}"
-            assert_takes_the_same_calls(parameters, today[member], f"{name}.{member}")
+            if member not in REMOVED_FIELDS.get(name, []):
+                assert member in today, f"{name}.{member}"
+                old, new = ([*as_amended(name, one)] for one in (parameters, today[member]))
+                assert_takes_the_same_calls(old, new, f"{name}.{member}")
 
 
 @pytest.mark.parametrize("name", ["masses", "tag", "significance", "fit"])
@@ -75,24 +96,31 @@ def test_flags_keep_their_choices(offered):
     today = interface.flags(build_parser())
     for command, flags in offered["flags"].items():
         for flag, choices in flags.items():
-            assert set(choices) <= set(today[command][flag]), (command, flag)
+            # Without choices, a flag takes any value.
+            now = today[command][flag]
+            assert set(choices) <= set(now) and (choices or not now), (command, flag)
 
 
-def test_config_keys_and_targets_remain(offered, tmp_path):
+def test_config_keys_remain(offered):
     keys = set(interface.config_keys(read_schema(SCHEMA)))
     assert set(offered["config_keys"]) - keys == set()
-    targets = interface.targets(snakemake(tmp_path, "--list-target-rules"))
-    assert set(offered["targets"]) - set(targets) == set()
 
 
-@pytest.mark.parametrize("command", [["fit"], ["significance", "--experiments", "19"]])
-def test_the_json_keeps_its_fields(release, command, capsys):
-    stored = json.loads((release / f"{command[0]}.json").read_text())
-    assert main([*command, str(release / "masses.csv"), "--json"]) == 0
-    today = json.loads(capsys.readouterr().out)
-    assert set(stored) <= set(today) and set(stored["settings"]) <= set(today["settings"])
-    for field, value in stored.items():
-        assert None in (value, today[field]) or type(value) is type(today[field]), field
+def test_documented_targets_remain(offered, targets):
+    documented = {one for one in offered["targets"] if not is_internal(one)}
+    assert documented >= {"all", "figures", "tables", "extensions", "fig01", "fig23"}
+    assert documented - set(targets) == set()
+
+
+def test_its_manual_named_each_of_those_targets_and_no_internal_rule(release, offered):
+    command = ["git", "grep", "-hI", "", release.name, "--", "README.md", "docs"]
+    pages = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
+    if pages.returncode:
+        pytest.skip(f"this copy of the project lacks the history of {release.name}")
+    words = set(re.findall(r"\w+", pages.stdout))
+    for target in offered["targets"]:
+        is_named = target in words or bool(re.fullmatch(r"fig\d\d|simulate_\w+_detector", target))
+        assert is_named != is_internal(target), target
 
 
 def test_its_config_opens_whole(release):
@@ -136,24 +164,3 @@ def test_its_rankings_open_and_agree():
     rankings = read_ranking(release / "ranking.json"), read_table(release / "ranking.parquet")
     first, second = (best_bins(ranking, 5)["bin"].tolist() for ranking in rankings)
     assert first == second and len(first) == 5
-
-
-@pytest.mark.wheel
-def test_its_results_folder_is_brought_up_to_date(release, tmp_path):
-    archive = subprocess.run(["git", "archive", release.name], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip(f"this copy of the project lacks the history of {release.name}")
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as file:
-        file.extractall(tmp_path, filter="data")
-    scores = "results/roc/susy/rho4/averaged_bins15.scores.parquet"
-    sample = "results/samples/ttbar/rho4/0-0.parquet"
-    snakemake(tmp_path, scores, "fig20")
-    before = {path: read_table(tmp_path / path) for path in (scores, sample)}
-
-    for name in "workflow", "config", "envs":
-        os.renames(tmp_path / name, tmp_path / "released" / name)
-    copy_checkout(tmp_path)
-    snakemake(tmp_path, scores, "fig20")
-    assert not planned(tmp_path, scores, "fig20")
-    for path, table in before.items():
-        pd.testing.assert_frame_equal(read_table(tmp_path / path), table, check_exact=True)

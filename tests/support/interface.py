@@ -18,7 +18,8 @@ def public_name(thing):
     """A function's parameters, or a class's attributes with the parameters of its methods."""
     if not inspect.isclass(thing):
         return {"": parameters(thing)}
-    names = [*vars(thing), *inspect.get_annotations(thing)]
+    ours = [one for one in thing.__mro__ if one.__module__.startswith("voroedge")]
+    names = [name for one in ours for name in (*vars(one), *inspect.get_annotations(one))]
     found = {name: getattr(thing, name, None) for name in names if not name.startswith("_")}
     offered = {name: parameters(v) if inspect.isfunction(v) else [] for name, v in found.items()}
     return offered | ({"": parameters(thing)} if dataclasses.is_dataclass(thing) else {})
