@@ -16,12 +16,13 @@ _PROVENANCE: ContextVar[Mapping[str, Any]] = ContextVar("provenance")
 
 @functools.cache
 def version() -> str:
-    try:
-        return metadata.version("voroedge")
-    except metadata.PackageNotFoundError:
-        # A checkout that runs without being installed, as under conda.
-        project = Path(__file__).resolve().parents[3] / "pyproject.toml"
-        return str(tomllib.loads(project.read_text(encoding="utf-8"))["project"]["version"])
+    """A checkout's is in its own file: its environment may be older, or may not hold it at all."""
+    folder = Path(__file__).resolve().parents[2]
+    if folder.name == "workflow" and (file := folder.with_name("pyproject.toml")).is_file():
+        project = tomllib.loads(file.read_text(encoding="utf-8")).get("project", {})
+        if project.get("name") == "voroedge":
+            return str(project["version"])
+    return metadata.version("voroedge")
 
 
 @contextmanager
