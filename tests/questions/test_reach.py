@@ -40,11 +40,20 @@ def test_one_bin_follows_the_formulae_beyond_the_simulation_until_systematics_st
     assert "systematic errors set the result" in found["message"] and "`limit`" in found["test"]
 
 
+@pytest.mark.parametrize("luminosity", [0.1, 3], ids=["from below", "from above"])
+def test_the_luminosity_of_a_discovery_gives_five_sigma(luminosity, rng):
+    samples = toys.cascades(1000, rng), toys.ttbar(3000, rng), (300, 2000)
+    needed = projected(*samples, luminosity, bins=1, masses=False).discovery_luminosity
+    assert 0.1 < needed < 3
+    assert projected(*samples, needed, bins=1, masses=False).z == pytest.approx([5], rel=0.02)
+
+
 @pytest.mark.slow
 def test_it_foresees_the_limit_the_significance_and_the_fit(rng, tmp_path):
     counts, signal = (700, 1200), toys.chains(MASSES, 5000, rng)
     found = projected(signal, toys.ttbar(12_000, rng), counts, [0.05, 1], plot=tmp_path / "r.png")
-    assert 0.05 < found.discovery_luminosity < 1 or found.z[0] > 5 > found.discovery_luminosity
+    needed = found.discovery_luminosity
+    assert [z > 5 for z in found.z] == [one > needed for one in found.luminosities]
     samples = [
         toys.joined(toys.chains(MASSES, counts[0], rng), toys.ttbar(counts[1], rng))
         for _ in range(5)

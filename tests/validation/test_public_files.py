@@ -18,6 +18,15 @@ from voroedge.inputs.points.load import load_points
 pytestmark = pytest.mark.filterwarnings("ignore:.*weights", "ignore:.*mere candidates")
 MASSES = ["m2_jl_low", "m2_jl_high", "m2_ll"]
 SHARED = Path(__file__).resolve().parents[3] / "shared"
+# With the cause. Of the files that may be read or refused, we read all the others.
+REFUSED = {
+    "masses nan_lepton.root": "event 8: a momentum is NaN",
+    "masses gev_with_lep_E.root": "looks like GeV",
+    "masses lep_type_0_1.root": "not the PDG codes",
+    "masses no_init.lhe": "no <init> block",
+    "masses one_line.lhe.gz": "the event is on one line",
+    "masses nano.root --branches map_with_aliases.yaml": "aliases written out it is over the limit",
+}
 
 
 def test_counts_and_sums(public_events):
@@ -72,13 +81,14 @@ def expectations(folder):
 def test_files_as_generators_and_users_write_them(folder, row, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(folder)
     verb, *flags = row["command"].split()
-    status = main([verb, row["file"], *flags, "-o", str(tmp_path / "out.csv")])
-    # Of the files that may be read or refused, we read all but these.
-    refused = ("nan_lepton.root", "gev_with_lep_E.root", "lep_type_0_1.root", "no_init.lhe")
-    if row["outcome"] == "refusal" or row["file"] in refused:
+    command = [verb, row["file"], *flags]
+    status = main([*command, "-o", str(tmp_path / "out.csv")])
+    if cause := REFUSED.get(" ".join(command)):
         assert "refusal" in row["outcome"] and status == 1
-        assert capsys.readouterr().err.count("voroedge: error: ") == 1
+        (error,) = capsys.readouterr().err.split("voroedge: error: ")[1:]
+        assert cause in error
         return
+    assert "rows" in row["outcome"] and status == 0
     table = pd.read_csv(tmp_path / "out.csv")
     assert len(table) == row["rows"]
     columns = [*(MASSES if verb == "masses" else ["low", "high", "ll"]), "weight"]
@@ -93,11 +103,13 @@ def test_files_as_generators_and_users_write_them(folder, row, tmp_path, monkeyp
 def test_the_significance_behind_triggers_skims_and_tight_cuts(folder, row, capsys):
     verb, *flags = row["command"].split()
     assert main([verb, str(folder / row["file"]), *flags, "--json"]) == 0
-    z = json.loads(capsys.readouterr().out)["z"]
-    if row["outcome"] == "no signal":
-        assert z is None or z < 3
+    found = json.loads(capsys.readouterr().out)
+    if row["file"] == "z_peak.root":  # It alone has no control sample.
+        assert found["z"] is None and "their dilepton mass has a Z peak" in found["message"]
+    elif row["outcome"] == "no signal":
+        assert abs(found["z"]) < 3 and found["background"] == "flavor"
     else:
-        assert z >= {"signal": 5, "evidence": 3}[row["outcome"]]
+        assert found["z"] >= {"signal": 5, "evidence": 3}[row["outcome"]]
 
 
 @pytest.mark.parametrize(
