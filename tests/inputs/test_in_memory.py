@@ -12,7 +12,7 @@ import vector
 
 from voroedge import InputError, example, fit, masses, significance, tag
 from voroedge.commands.cli import main
-from voroedge.inputs.events import root
+from voroedge.inputs.events import root_entries
 from voroedge.simulation.example import collections_of
 from voroedge.simulation.trees import write_tree
 
@@ -100,7 +100,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_rows_of_the_file(records, file, form, monkeypatch):
-    monkeypatch.setattr(root, "CHUNK_EVENTS", 500)
+    monkeypatch.setattr(root_entries, "CHUNK_EVENTS", 500)
     events = FORMS[form](records, file)
     for options in {}, REGION, {"b_jets": True, "max_events": 900}:
         found, expected = masses(events, **options), masses(file, **options)

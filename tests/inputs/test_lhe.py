@@ -18,7 +18,7 @@ from support import lhe
 from voroedge import InputError, masses
 from voroedge.core import streams
 from voroedge.inputs.events import lhe_blocks
-from voroedge.inputs.events.lhe import read_lhe
+from voroedge.inputs.events.reading import read_events
 
 pytestmark = pytest.mark.filterwarnings("error")
 COUNT = 6
@@ -214,7 +214,7 @@ def test_random_damage_gives_a_table_or_an_input_error(clean, tmp_path, rng):
 def assert_matches_pylhe(path):
     events = list(pylhe.LHEFile.fromfile(path).events)
     particles = [particle for event in events for particle in event.particles]
-    records = list(read_lhe(path))
+    records = [part.record for part in read_events([path])]
     for name, expected in {
         "momentum": [[p.px, p.py, p.pz, p.e] for p in particles],
         "pid": [p.id for p in particles],
@@ -238,7 +238,7 @@ def test_the_reader_holds_one_block_at_a_time(clean, tmp_path, monkeypatch):
     body = clean.read_text().removeprefix(lhe.HEAD).removesuffix(lhe.TAIL)
     path = lhe.write(tmp_path / "long.lhe", [body] * 1000)
     tracemalloc.start()
-    events = sum(len(record.weight) for record in read_lhe(path))
+    events = sum(len(part.chunk.weight) for part in read_events([path]))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert events == 1000 * COUNT

@@ -7,7 +7,7 @@ import pytest
 from support import lhe
 from support.study import ROOT
 from voroedge import Cascade, masses
-from voroedge.inputs.events import root
+from voroedge.inputs.events import root_entries
 from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
@@ -42,7 +42,7 @@ def test_selection_takes_two_opposite_leptons_and_the_two_hardest_jets(tmp_path)
 
 @pytest.mark.filterwarnings("ignore:.*states no cross section")
 def test_each_rows_leptons_and_jet_give_its_point(tmp_path, rng, monkeypatch):
-    monkeypatch.setattr(root, "CHUNK_EVENTS", 70)
+    monkeypatch.setattr(root_entries, "CHUNK_EVENTS", 70)
     lhe.write_cascades(tmp_path / "cascades.lhe", Cascade(350, 300, 250, 200), 60, rng)
     lhe.write(tmp_path / "none.lhe", [])
     lhe.write_dileptons(tmp_path / "dileptons.lhe", 50, rng)

@@ -11,7 +11,7 @@ import yaml
 
 from support import lhe
 from voroedge import Cascade, InputError, masses
-from voroedge.inputs.events import root
+from voroedge.inputs.events import root_entries
 from voroedge.inputs.selection.columns import FLAVOR_COLUMNS
 from voroedge.kinematics.fourvectors import decay
 
@@ -143,7 +143,7 @@ def assert_rows(table, rows):
 
 @pytest.mark.parametrize("layout", [nanoaod, delphes, open_data, physlite, cartesian, signed_codes])
 def test_each_layout_is_recognised(events, tmp_path, layout, monkeypatch):
-    monkeypatch.setattr(root, "CHUNK_EVENTS", 70)
+    monkeypatch.setattr(root_entries, "CHUNK_EVENTS", 70)
     table = masses(write(tmp_path / "a:b.root", layout(events)))
     assert_rows(table, by_hand(events))
     assert (table["weight"] == 1).all()

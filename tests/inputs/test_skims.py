@@ -9,7 +9,7 @@ import pytest
 from support import formats, lhe, servers
 from voroedge import InputError, example
 from voroedge.analysis.skimming import skim
-from voroedge.inputs.events import root
+from voroedge.inputs.events import root_entries
 from voroedge.inputs.events.records import Run
 from voroedge.inputs.events.skims import Skim
 from voroedge.inputs.options import InputOptions
@@ -39,7 +39,7 @@ def assert_alike(ours, theirs):
 
 @pytest.mark.parametrize("reading", [{}, {"cuts": ["MissingET.MET > 20", "Jet.PT > 30"]}])
 def test_every_region_of_a_skim_is_that_of_its_file(reading, tmp_path, monkeypatch):
-    monkeypatch.setattr(root, "CHUNK_EVENTS", 7000)
+    monkeypatch.setattr(root_entries, "CHUNK_EVENTS", 7000)
     own = skimmed(TTBAR, tmp_path, **reading)
     for cuts in REGIONS:
         assert_alike(selection(own, **cuts), selection(TTBAR, **reading, **cuts))

@@ -56,6 +56,11 @@ def parquet_metadata(attrs: Mapping[Any, Any]) -> dict[bytes, str]:
     return {_KEY: json.dumps({"format": FORMAT_VERSION, "attrs": attrs, "made_by": made_by()})}
 
 
+def check_format(header: Mapping[str, Any], what: str) -> None:
+    if (own := header.get("format")) != FORMAT_VERSION:
+        raise InputError(f"{what} format {own}, but this voroedge reads {FORMAT_VERSION}")
+
+
 def read_made_by(path: str | Path) -> dict[str, Any]:
     """Empty settings for a file that has no such provenance."""
     try:
@@ -97,10 +102,7 @@ def read_table(path: str | Path) -> pd.DataFrame:
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: not a readable Parquet table: {error}") from error
     header: dict[str, Any] = json.loads((arrow.schema.metadata or {}).get(_KEY, "{}"))
-    if header.get("format") != FORMAT_VERSION:
-        raise InputError(
-            f"{path}: table format {header.get('format')}, but this voroedge reads {FORMAT_VERSION}"
-        )
+    check_format(header, f"{path}: table")
     table = arrow.to_pandas(use_threads=False)
     table.attrs = header["attrs"]
     return table
@@ -139,6 +141,5 @@ def read_json(path: str | Path) -> dict[str, Any]:
         fields = dict(json.loads(Path(path).read_bytes()))
     except ValueError as error:
         raise InputError(f"{path}: is damaged; delete it, and run again") from error
-    if (own := fields.get("format")) != FORMAT_VERSION:
-        raise InputError(f"{path}: format {own}, but this voroedge reads {FORMAT_VERSION}")
+    check_format(fields, f"{path}:")
     return fields

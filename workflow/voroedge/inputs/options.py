@@ -108,7 +108,7 @@ class InputOptions:
 
     @cached_property
     def requirements(self) -> list[Requirement]:
-        return list({one.cut.text: one for one in map(Requirement.of, self.require)}.values())
+        return list({one.text: one for one in map(Requirement.of, self.require)}.values())
 
     def _requires(self, names: set[str]) -> bool:
         return any(one.names & names for one in self.requirements)

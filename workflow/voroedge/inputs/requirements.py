@@ -3,7 +3,6 @@
 import ast
 import difflib
 import re
-from dataclasses import dataclass
 
 from voroedge.core.errors import InputError
 from voroedge.inputs.expressions import OVER_A_LIST, Cut, Fault, name_of, parsed
@@ -26,14 +25,11 @@ _LISTS = dict.fromkeys(OF_EACH_LEPTON, "lepton") | dict.fromkeys(OF_EACH_JET, "j
 _NAMES = ", ".join([*OF_THE_EVENT, *(f"{name}[i]" for name in _LISTS)])
 
 
-@dataclass(frozen=True)
-class Requirement:
-    cut: Cut
-
+class Requirement(Cut):
     @classmethod
     def of(cls, text: str) -> "Requirement":
         try:
-            return cls(parsed(text, _check))
+            return cls(**vars(parsed(text, _check)))
         except Fault as fault:
             place = f"the requirement {text}: at character {fault.place + 1}"
             rest = f" ({text[fault.place :][:20]})" if text[fault.place :].strip() else ", its end"
@@ -41,7 +37,7 @@ class Requirement:
 
     @property
     def names(self) -> set[str]:
-        return set(self.cut.branches.values())
+        return set(self.branches.values())
 
     @property
     def asks_for_flavors(self) -> bool:

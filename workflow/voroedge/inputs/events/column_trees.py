@@ -120,14 +120,8 @@ def _part(values: Any, label: str, start: int, stop: int) -> Any:
     try:
         if is_awkward(part):
             return part
-        if isinstance(part, np.ndarray) and part.dtype.kind in "biuf":
-            return ak.Array(part.astype(part.dtype.newbyteorder("="), copy=False))
-        if (
-            isinstance(part, pd.Series)
-            and isinstance(part.dtype, np.dtype)
-            and part.dtype.kind in "biuf"
-        ):
-            return ak.Array(part.to_numpy())
+        if isinstance(dtype := getattr(part, "dtype", None), np.dtype) and dtype.kind in "biuf":
+            return ak.Array(np.asanyarray(part, dtype.newbyteorder("=")))
         return ak.from_arrow(part if isinstance(part, pa.ChunkedArray) else pa.array(part))
     except (pa.ArrowException, ValueError, TypeError) as error:
         raise InputError(f"{label} holds neither numbers nor lists of them: {error}") from error

@@ -86,7 +86,7 @@ def _stretches(path: Path, options: InputOptions) -> Iterator[_Stretch]:
             # Between files that were joined stand the end of one and the start of the next.
             event, mark, between = part.partition(b"\nHepMC::")
             try:
-                headings.append(reader.of(event, version_of(event)))
+                headings.append(reader.of(event))
             except Malformed:
                 raise _malformed(path, line, before + len(events)) from None
             if _START.search(mark + between):

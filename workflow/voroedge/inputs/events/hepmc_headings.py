@@ -62,10 +62,10 @@ class Headings:
         )
         self._run_names = tuple(text.split("\\|") if "\\|" in text else text.split())
 
-    def of(self, event: bytes, version: int) -> Heading:
+    def of(self, event: bytes) -> Heading:
         """event: from after its E."""
         words, names = event.partition(b"\n")[0].split(), self._run_names
-        head = event.partition(b"\nP ")[0]
+        head, version = event.partition(b"\nP ")[0], version_of(event)
         try:
             if version == 2:
                 start = _RANDOM_STATES + int(words[_RANDOM_STATES]) + 2

@@ -17,6 +17,7 @@ from voroedge.inputs.events.lhe_blocks import Framer, Frames
 from voroedge.inputs.events.lhe_init import JOINED, Rate, event_files, run_of
 from voroedge.inputs.events.records import GeneratorRecord, link_mothers
 from voroedge.inputs.events.text_formats import FORTRAN_EXPONENTS, number_rows
+from voroedge.inputs.options import InputOptions
 
 _PARTICLE_FIELDS = 13
 # Fortran drops the E before an exponent of three digits, and fills a field too narrow with stars.
@@ -30,11 +31,9 @@ class _Malformed(Exception):
     """The cause, and the text of the line at fault."""
 
 
-def read_lhe(
-    path: Path, allow_truncated: bool = False, limit: int | None = None
-) -> Iterator[GeneratorRecord]:
+def read_lhe(path: Path, options: InputOptions, limit: int | None) -> Iterator[GeneratorRecord]:
     """Chunks of the file's events, and then of any files that it names, up to `limit`."""
-    framer, rate = Framer(path, allow_truncated), Rate()
+    framer, rate = Framer(path, options.allow_truncated), Rate()
     for record in _records(framer, rate, limit):
         yield replace(record, run=rate.run(framer.inits))
         limit = limit and limit - len(record.weight)
@@ -45,7 +44,7 @@ def read_lhe(
     others = [other for init in framer.inits for other in event_files(init, path)]
     for other in listed([path, *others])[1:] if limit != 0 else ():
         is_bare = b"<init" not in next(text_blocks(other))[0]
-        part = Framer(other, allow_truncated, seen_init=is_bare, is_open=is_bare, is_bare=is_bare)
+        part = Framer(other, framer.allow_truncated, is_bare)
         for record in _records(part, rate, limit) if limit != 0 else ():
             yield replace(record, run=rate.run(framer.inits))
             limit = limit and limit - len(record.weight)

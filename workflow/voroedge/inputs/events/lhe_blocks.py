@@ -46,6 +46,8 @@ class Framer:
 
     path: Path
     allow_truncated: bool
+    # A file that another names may hold nothing but events.
+    is_bare: bool = False
     whole: int = 0
     strays: int = 0
     idle_bytes: int = 0
@@ -56,13 +58,12 @@ class Framer:
     in_header: bool = False
     # By XML's rule the first --> ends a comment, however many were opened.
     may_have_ended: bool = False
-    # A file that another names may hold nothing but events.
-    is_bare: bool = False
     inits: list[bytes] = field(default_factory=list)
     earlier: bytes = b""
 
     def __iter__(self) -> Iterator[Frames]:
         rest, line, cut = b"", 1, None
+        self.seen_init = self.is_open = self.is_bare
         try:
             for block, progress in text_blocks(self.path):
                 frames = Frames(rest + block, line, progress)

@@ -1,7 +1,7 @@
 """`read_events`: the one function that reads events, whatever their format."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,11 @@ from voroedge.inputs.events.root_branches import is_of_events
 from voroedge.inputs.events.skims import Skim
 from voroedge.inputs.options import InputOptions
 
+_TEXT_READERS: dict[str, Callable[..., Iterator[Chunk]]] = {
+    "lhe": read_lhe,
+    "lhco": read_lhco,
+    "hepmc": read_hepmc,
+}
 _NAMES = {"lhe": "Les Houches", "lhco": "LHCO", "hepmc": "HepMC"}
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
@@ -119,10 +124,10 @@ def read_address(address: str, options: InputOptions) -> Iterator[Chunk]:
 
 def holds_events(one: Input, options: InputOptions, columns: Sequence[str] = ()) -> bool:
     """As opposed to a table. columns: the user's axes; what has them all is a table."""
-    if isinstance(one, InMemory) and isinstance(one.data, Skim):
-        return True
+    if isinstance(one, InMemory) and one.tree is None:
+        return isinstance(one.data, Skim)
     if isinstance(one, InMemory):
-        return one.tree is not None and _are_events(one.tree.keys(), options, columns)
+        return _are_events(one.tree.keys(), options, columns)
     kind = kind_of(one)
     if kind == "parquet":
         with opened_parquet(one) as tree:
@@ -154,11 +159,8 @@ def _chunks(one: Input, options: InputOptions, limit: int | None) -> Iterator[Ch
     _check_kind(one, kind, options)
     if limit == 0:
         return
-    if kind == "lhe":
-        yield from read_lhe(path, options.allow_truncated, limit)
-        return
-    if kind in _NAMES:
-        yield from (read_lhco if kind == "lhco" else read_hepmc)(path, options, limit)
+    if kind in _TEXT_READERS:
+        yield from _TEXT_READERS[kind](path, options, limit)
         return
     # uproot and awkward take half a second to import.
     from voroedge.inputs.events.root import read_columns, read_root

@@ -11,7 +11,6 @@ import numpy as np
 from voroedge.core.array_types import Bools, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.cross_sections import pattern_for
-from voroedge.inputs.events import root_branches
 from voroedge.inputs.events.branch_map import from_map, read_map
 from voroedge.inputs.events.records import (
     Chunk,
@@ -23,11 +22,17 @@ from voroedge.inputs.events.records import (
     Verdicts,
     kind_counts,
 )
-from voroedge.inputs.events.root_branches import Layout, Unrecognised, is_of_events, likely_branches
+from voroedge.inputs.events.root_branches import (
+    Layout,
+    Unrecognised,
+    is_of_events,
+    likely_branches,
+    momentum_branch,
+    recognise,
+)
 from voroedge.inputs.events.root_checks import Checks, name_what_is_left
-from voroedge.inputs.events.root_cuts import BTag, applied, momentum_branch
-from voroedge.inputs.events.root_entries import CHUNK_EVENTS, Entries
-from voroedge.inputs.events.root_missing import missing_of
+from voroedge.inputs.events.root_cuts import BTag, applied
+from voroedge.inputs.events.root_entries import Entries, entries_of
 from voroedge.inputs.events.root_rate import delphes_run, warn_of_a_skim
 from voroedge.inputs.events.stated import stated_run
 from voroedge.inputs.options import GEV_IN, InputOptions
@@ -65,58 +70,48 @@ def read_columns(
 def _read(
     tree: Any, layout: Layout, run: Run | None, path: Path, options: InputOptions, limit: int | None
 ) -> Iterator[Chunk]:
-    paths, b_tag = tree.keys(), None
-    name_what_is_left(paths, layout, options, path)
+    name_what_is_left(tree.keys(), layout, options, path)
     stated = options.units or layout.stated_units
     checks = Checks(path, stated or layout.units or "GeV", bool(stated))
-    total = min(tree.num_entries, limit or tree.num_entries)
-    for start in range(0, total, CHUNK_EVENTS):
-        entries = Entries(path, tree, start, min(start + CHUNK_EVENTS, total), GEV_IN[checks.units])
-        weight, progress = entries.weights(layout.weight), entries.stop / total
-        verdicts, kept = _cuts(entries, paths, layout, options)
+    total, b_tag = min(tree.num_entries, limit or tree.num_entries), None
+    for entries in entries_of(path, tree, layout, total, GEV_IN[checks.units]):
+        weight, progress = entries.weights(), entries.stop / total
+        verdicts, kept = _cuts(entries, options)
         if layout.particles:
-            record = GeneratorRecord(*entries.particles(layout.particles), weight, progress)
-            final = Objects(record.event, record.momentum, record.pid, record.pid).take(
-                record.status == 1
-            )
-            checks.momenta(
-                final.take(np.hypot(*final.momentum[:, :2].T) > 0), layout.particles["Px"]
-            )
-            yield replace(record, run=run, verdicts=verdicts)
+            record = GeneratorRecord(*entries.particles(), weight, progress, run, verdicts)
+            is_final = (record.status == 1) & (np.hypot(*record.momentum[:, :2].T) > 0)
+            checks.momenta(record.momentum[is_final], layout.particles["Px"])
+            yield record
             continue
         if options.needs_b_tags and b_tag is None:
-            b_tag = _b_tag(entries, paths, layout, options)
-        leptons, jets, stored = _objects(entries, layout, kept, b_tag, checks)
+            b_tag = _b_tag(entries, options)
+        leptons, jets, stored = _objects(entries, kept, b_tag, checks)
         yield Reconstructed(
             leptons,
             jets,
             weight,
             progress,
             str(b_tag) if b_tag else None,
-            _missing(entries, paths, layout, options) if options.needs_missing else None,
+            _missing(entries, options) if options.needs_missing else None,
             run,
             replace(verdicts, stored=stored),
         )
 
 
-def _b_tag(
-    entries: Entries, paths: list[str], layout: Layout, options: InputOptions
-) -> BTag | None:
+def _b_tag(entries: Entries, options: InputOptions) -> BTag | None:
     if options.takes_what_is_there and options.b_tag is None:
         with suppress(InputError):
-            return BTag.of(entries, paths, layout, options)
+            return BTag.of(entries, options)
         return None
-    return BTag.of(entries, paths, layout, options)
+    return BTag.of(entries, options)
 
 
-def _missing(
-    entries: Entries, paths: list[str], layout: Layout, options: InputOptions
-) -> Missing | None:
+def _missing(entries: Entries, options: InputOptions) -> Missing | None:
     if not options.takes_what_is_there:
-        return missing_of(entries, paths, layout, options.needs_direction)
+        return entries.missing(options.needs_direction)
     for needs_phi in True, False:
         with suppress(InputError):
-            return missing_of(entries, paths, layout, needs_phi)
+            return entries.missing(needs_phi)
     return None
 
 
@@ -127,7 +122,7 @@ def has_known_branches(path: Path, tree: str | None) -> bool:
 
 def _recognised(tree: Any) -> Layout | Unrecognised:
     try:
-        return root_branches.recognise(tree.keys())
+        return recognise(tree.keys())
     except Unrecognised as error:
         return error
 
@@ -156,13 +151,11 @@ def _chosen(
         raise InputError(f"{path}: in the branch map, {error}") from error
 
 
-def _cuts(
-    entries: Entries, paths: list[str], layout: Layout, options: InputOptions
-) -> tuple[Verdicts, dict[int, Bools]]:
+def _cuts(entries: Entries, options: InputOptions) -> tuple[Verdicts, dict[int, Bools]]:
     """Also which of its stored objects each collection keeps, by its place."""
     verdicts, kept = Verdicts(), dict[int, Bools]()
     for cut in options.parsed_cuts():
-        place, passes = applied(cut, entries, paths, layout.leptons + layout.jets)
+        place, passes = applied(cut, entries)
         if place is None:
             verdicts.of_events[cut.text] = passes
         else:
@@ -173,13 +166,14 @@ def _cuts(
 
 
 def _objects(
-    entries: Entries, layout: Layout, kept: dict[int, Bools], b_tag: BTag | None, checks: Checks
+    entries: Entries, kept: dict[int, Bools], b_tag: BTag | None, checks: Checks
 ) -> tuple[Objects, Objects, Ints]:
     """The leptons and the jets that the cuts keep, and the `kind_counts` before those."""
+    layout = entries.layout
     parts, stored, count = [], [], len(layout.leptons)
     for place, collection in enumerate(layout.leptons + layout.jets):
         objects, is_present = entries.objects(collection)
-        checks.momenta(objects, momentum_branch(collection))
+        checks.momenta(objects.momentum, momentum_branch(collection))
         flavor = np.abs(objects.flavor)
         if place < count:
             checks.codes(objects.flavor, objects.charge, collection)

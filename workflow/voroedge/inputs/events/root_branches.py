@@ -81,6 +81,10 @@ def plain_branch(path: str) -> str:
     return last_name(path).replace(".", "_")
 
 
+def momentum_branch(collection: Collection) -> str:
+    return str(next(collection[key] for key in ("pt", "px", "p4") if key in collection))
+
+
 def is_of_events(paths: list[str]) -> bool:
     try:
         recognise(paths)
@@ -129,8 +133,7 @@ def recognise(paths: list[str]) -> Layout:
     for collections, is_lepton in (leptons, True), (found["jet"], False):
         for one in collections:
             if lacks := gaps(one, is_lepton):
-                held = next(one[key] for key in ("pt", "px", "p4") if key in one)
-                raise Unrecognised(f"has {held} but no {lacks} to go with it")
+                raise Unrecognised(f"has {momentum_branch(one)} but no {lacks} to go with it")
     if (flavors := {one.get("pid") for one in leptons}) in ({11}, {13}):
         notes.append(f"has no {'muon' if flavors == {11} else 'electron'} branches that we know")
     units = "MeV" if _IN_MEV & set(by_name) else None
@@ -203,8 +206,8 @@ def full_path(name: Any, paths: list[str], place: str) -> str:
     raise InputError(f"{place}: the tree has no branch {name}; {likely}")
 
 
-def likely_branches(paths: list[str], most: int = 8) -> str:
+def likely_branches(paths: list[str]) -> str:
     momenta = [path for path in paths if re.search(r"(?i)p_?[tx]\d*$", path)]
     momenta.sort(key=lambda path: not re.search(r"(?i)lep|ele|mu|jet", path))
     chosen = list(dict.fromkeys(momenta or paths))
-    return f"likely branches: {some(chosen, most)}"
+    return f"likely branches: {some(chosen, 8)}"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from voroedge.core.array_types import Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError, some
 from voroedge.inputs.events.records import Objects
 from voroedge.inputs.events.root_branches import Layout, last_name, lookalikes, plain_branch
@@ -64,14 +64,12 @@ class Checks:
     is_stated: bool
     told: set[str] = field(default_factory=set)
 
-    def momenta(self, objects: Objects, branch: str) -> None:
-        if branch in self.told:
+    def momenta(self, momentum: Floats, branch: str) -> None:
+        if branch in self.told or not (is_finite := np.isfinite(momentum.sum(axis=1))).any():
             return
-        objects = objects.take(np.isfinite(objects.momentum.sum(axis=1)))
-        if len(objects.event) == 0:
-            return
+        momentum = momentum[is_finite]
         self.told.add(branch)
-        median = float(np.median(transverse_momentum(objects.momentum)))
+        median = float(np.median(transverse_momentum(momentum)))
         if not _LEAST_MEDIAN_PT[self.units] <= median <= _MOST_MEDIAN_PT:
             likely = "MeV" if median > _MOST_MEDIAN_PT else "GeV" if self.units == "MeV" else "TeV"
             cause = (
@@ -81,8 +79,8 @@ class Checks:
             if not self.is_stated:
                 raise InputError(f"{cause}; say with --units")
             warnings.warn(f"{cause}; check the units", stacklevel=1)
-        squares = (objects.momentum[:, :3] ** 2).sum(axis=1)
-        if np.median(mass_squared(objects.momentum) / squares) > _MOST_MASS_OVER_MOMENTUM**2:
+        squares = (momentum[:, :3] ** 2).sum(axis=1)
+        if np.median(mass_squared(momentum) / squares) > _MOST_MASS_OVER_MOMENTUM**2:
             cause = f"the mass or energy that goes with {last_name(branch)} is in other units"
             raise InputError(f"{self.path}: {cause}")
 
@@ -95,21 +93,19 @@ class Checks:
                 f"{self.path}: {last_name(source)} holds {values}, and not the PDG codes 11 "
                 "and 13. Give a branch map with the charge and no pid"
             )
-        if isinstance(source, str) and (pid[~is_known] != 0).any() and source not in self.told:
-            self.told.add(source)
-            cause = f"leptons with a {last_name(source)} of {values} are left out"
-            warnings.warn(f"{self.path}: {cause}", stacklevel=1)
+        if isinstance(source, str) and (pid[~is_known] != 0).any():
+            self._warn_once(source, f"leptons with a {last_name(source)} of {values} are left out")
         source = branches.get("charge", source)
         is_flag = (charge == 0).mean() > 0.2 if len(charge) else False
         if isinstance(source, str) and len(charge) >= _ENOUGH_LEPTONS and is_flag:
             raise InputError(f"{self.path}: {last_name(source)} is often 0, so it is no charge")
 
     def charges(self, leptons: Objects) -> None:
-        if (
-            len(leptons.event) >= _ENOUGH_LEPTONS
-            and np.ptp(leptons.charge) == 0
-            and "" not in self.told
-        ):
-            self.told.add("")
+        if len(leptons.event) >= _ENOUGH_LEPTONS and np.ptp(leptons.charge) == 0:
             cause = "all its leptons have one charge. If their code has no sign, map a charge"
+            self._warn_once("", cause)
+
+    def _warn_once(self, branch: str, cause: str) -> None:
+        if branch not in self.told:
+            self.told.add(branch)
             warnings.warn(f"{self.path}: {cause}", stacklevel=1)

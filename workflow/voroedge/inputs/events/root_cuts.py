@@ -4,7 +4,6 @@ import re
 import warnings
 from dataclasses import dataclass
 from itertools import takewhile
-from pathlib import Path
 
 import awkward as ak
 import numpy as np
@@ -13,9 +12,9 @@ from voroedge.core.array_types import Bools
 from voroedge.core.errors import InputError, some
 from voroedge.inputs.events.root_branches import (
     Collection,
-    Layout,
     full_path,
     last_name,
+    momentum_branch,
     plain_branch,
 )
 from voroedge.inputs.events.root_entries import Entries
@@ -27,12 +26,11 @@ _B_TAGS = {"Jet_BTag": 0, "Jet_btagDeepFlavB": 0.2783, "jet_MV2c10": 0.8244273, 
 _LEAST_PREFIX = 3
 
 
-def applied(
-    cut: Cut, entries: Entries, paths: list[str], collections: list[Collection]
-) -> tuple[int | None, Bools]:
+def applied(cut: Cut, entries: Entries) -> tuple[int | None, Bools]:
     """The place of the collection that it is for, or None for whole events; and what passes."""
     place = f"{entries.path}: the cut {cut.text}"
-    branches = {name: full_path(name, paths, place) for name in cut.branches.values()}
+    collections = entries.layout.leptons + entries.layout.jets
+    branches = {name: full_path(name, entries.branches, place) for name in cut.branches.values()}
     try:
         passes = cut.passes(lambda name: entries.numbers(branches[name]))
     except InputError as error:
@@ -67,10 +65,6 @@ def _shared_start(one: str, other: str) -> int:
     return len(list(takewhile(bool, map(str.__eq__, one, other))))
 
 
-def momentum_branch(collection: Collection) -> str:
-    return str(next(collection[key] for key in ("pt", "px", "p4") if key in collection))
-
-
 @dataclass(frozen=True)
 class BTag:
     """A jet passes above `cut`, or with `bit` if that bit is set.
@@ -84,15 +78,13 @@ class BTag:
     others: tuple[str, ...] = ()
 
     @classmethod
-    def of(
-        cls, entries: Entries, paths: list[str], layout: Layout, options: InputOptions
-    ) -> "BTag":
-        path = entries.path
-        if len(layout.jets) > 1:
-            return cls._of_numbered(path, paths, layout, options)
+    def of(cls, entries: Entries, options: InputOptions) -> "BTag":
+        path, paths, jets = entries.path, entries.branches, entries.layout.jets
+        if len(jets) > 1:
+            return cls._of_numbered(entries, options)
         usual = [(p, _B_TAGS[plain_branch(p)]) for p in paths if plain_branch(p) in _B_TAGS]
         name, cut = options.b_tag_cut() or next(iter(usual), ("", 0))
-        own = last_name(momentum_branch(layout.jets[0])).partition(".")[0]
+        own = last_name(momentum_branch(jets[0])).partition(".")[0]
         if options.b_tag is None and (
             delphes := [p for p in paths if last_name(p) == f"{own}.BTag"]
         ):
@@ -118,21 +110,22 @@ class BTag:
         return cls(branch, 0, used[0])
 
     @classmethod
-    def _of_numbered(
-        cls, path: Path, paths: list[str], layout: Layout, options: InputOptions
-    ) -> "BTag":
+    def _of_numbered(cls, entries: Entries, options: InputOptions) -> "BTag":
         """Each jet's tag is named as its pT is: jet2_btag beside jet2_pt."""
-        around = [re.split(r"(?i)p[tx4](?=[\d_]*$)", momentum_branch(one)) for one in layout.jets]
+        momenta = map(momentum_branch, entries.layout.jets)
+        around = [re.split(r"(?i)p[tx4](?=[\d_]*$)", branch) for branch in momenta]
         given = options.b_tag_cut()
         usual = [(name.partition("_")[2], cut) for name, cut in _B_TAGS.items()]
         for name, cut in [given] if given else usual:
             tag = name.removeprefix(around[0][0]).removesuffix(around[0][-1])
             first, *others = (tag.join(parts) for parts in around)
-            if all(len(parts) == 2 for parts in around) and {first, *others} <= set(paths):
+            if all(len(parts) == 2 for parts in around) and {first, *others} <= set(
+                entries.branches
+            ):
                 return cls(first, cut, others=tuple(others))
         raise InputError(
-            f"{path}: a b tag needs the jets in one list, or a column for each that is named as "
-            "its pT is, such as jet1_btag with --b-tag btag:0.5. Or map only the b jets"
+            f"{entries.path}: a b tag needs the jets in one list, or a column for each that is "
+            "named as its pT is, such as jet1_btag with --b-tag btag:0.5. Or map only the b jets"
         )
 
     def __str__(self) -> str:

@@ -1,6 +1,6 @@
 """A stretch of a tree's entries, as arrays of objects."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,14 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.inputs.events.records import Objects, link_mothers
-from voroedge.inputs.events.root_branches import Collection
+from voroedge.inputs.events.records import Missing, Objects, link_mothers
+from voroedge.inputs.events.root_branches import Collection, Layout, plain_branch
 from voroedge.kinematics.fourvectors import from_collider, from_momentum_and_mass
 
 CHUNK_EVENTS = 50_000
 
 _MUON_MASS = 0.10566
+_MISSING_PT = ("met_pt", "pfmet_pt", "puppimet_pt", "missinget_met", "met_et", "met_met", "met")
 # The members of TLorentzVector, and of ROOT::Math::LorentzVector in its four systems.
 _MEMBERS = {
     **{"fX": "px", "fY": "py", "fZ": "pz", "fPt": "pt", "fEta": "eta", "fPhi": "phi"},
@@ -26,8 +27,12 @@ _MEMBERS = {
 
 @dataclass(frozen=True)
 class Entries:
+    """branches: all the tree's, by their full paths."""
+
     path: Path
     tree: Any
+    branches: list[str]
+    layout: Layout
     start: int
     stop: int
     to_gev: float
@@ -86,15 +91,40 @@ class Entries:
             raise InputError(f"{self.path}: branch {branch} holds no four-vectors")
         return found
 
-    def weights(self, branch: str | None) -> Floats:
-        if branch is None:
+    def weights(self) -> Floats:
+        if (branch := self.layout.weight) is None:
             return np.ones(len(self))
         weight = self.first(branch, 1)
         # ATLAS open data has this branch in real data too, filled with zeros.
         return weight + 1 if branch == "mcWeight" and not weight.any() else weight
 
-    def particles(self, branches: Mapping[str, str]) -> tuple[Ints, Ints, Ints, Ints, Floats]:
-        sizes, values = self.columns(branches)
+    def missing(self, needs_phi: bool) -> Missing:
+        """By the names that the experiments give it."""
+        named = {plain_branch(path).lower(): path for path in self.branches}
+        size = self.layout.met or next((named[one] for one in _MISSING_PT if one in named), None)
+        has_components = {"met_px", "met_py"} <= set(named)
+        stem = plain_branch(size or "").lower()
+        likely = f"{stem.rpartition('_')[0]}_phi", f"{stem}_phi", f"{stem}phi"
+        phi = self.layout.met_phi or next((named[one] for one in likely if one in named), None)
+        if size and (phi or not needs_phi):
+            direction = self.first(phi, 0) if phi and needs_phi else None
+            return Missing(self.to_gev * self.first(size, 0), direction)
+        if has_components and not self.layout.met:
+            px, py = (self.to_gev * self.first(named[f"met_p{axis}"], 0) for axis in "xy")
+            return Missing.of(px, py)
+        if size:
+            remedy = "name it in a branch map, as met_phi"
+            raise InputError(f"{self.path}: has no azimuth to go with {size}; {remedy}")
+        is_physlite = any(name.startswith("met_core") for name in named)
+        cause = (
+            "PHYSLITE keeps only the parts of one"
+            if is_physlite
+            else "name it in a branch map, as met"
+        )
+        raise InputError(f"{self.path}: has no missing momentum that we know; {cause}")
+
+    def particles(self) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+        sizes, values = self.columns(self.layout.particles)
         pid, status, place = (values[key].astype(np.int64) for key in ("PID", "Status", "Mother1"))
         # An older ExRootAnalysis counts the mothers from 1, and writes 0 for none.
         counts_from_one = (
@@ -139,6 +169,15 @@ class Entries:
             else:
                 mass = np.where(np.abs(pid) == 13, _MUON_MASS / self.to_gev, 0)
             return self.to_gev * from_momentum_and_mass(three, mass)
+
+
+def entries_of(
+    path: Path, tree: Any, layout: Layout, total: int, to_gev: float = 1
+) -> Iterator[Entries]:
+    """The first `total`, a chunk at a time."""
+    branches = tree.keys()
+    for start in range(0, total, CHUNK_EVENTS):
+        yield Entries(path, tree, branches, layout, start, min(start + CHUNK_EVENTS, total), to_gev)
 
 
 def _as_lists(array: Any) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 
 from voroedge.inputs.events.records import Run
 from voroedge.inputs.events.root_branches import Layout, plain_branch
-from voroedge.inputs.events.root_entries import CHUNK_EVENTS, Entries
+from voroedge.inputs.events.root_entries import entries_of
 from voroedge.inputs.events.running_rate import RunningRate
 
 _BRANCH = "Event.CrossSection"
@@ -26,10 +26,9 @@ def delphes_run(path: Path, tree: Any, layout: Layout) -> Run | None:
     if values is None:
         return None
     rate, gaps, last = RunningRate(f"Delphes's {_BRANCH}"), 0, np.zeros(0)
-    for start in range(0, tree.num_entries, CHUNK_EVENTS):
-        entries = Entries(path, tree, start, min(start + CHUNK_EVENTS, tree.num_entries), 1)
+    for entries in entries_of(path, tree, layout, tree.num_entries):
         spreads = entries.first(errors, 0) if errors else np.zeros(len(entries))
-        rate.add(entries.first(values, 0), spreads, entries.weights(layout.weight))
+        rate.add(entries.first(values, 0), spreads, entries.weights())
         if numbers:
             last = np.r_[last[-1:], entries.first(numbers, 0)]
             gaps += int(np.count_nonzero(np.diff(last) > 1))

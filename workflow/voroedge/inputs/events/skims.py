@@ -17,7 +17,7 @@ import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.core.provenance import plain
-from voroedge.core.storage import FORMAT_VERSION, atomic
+from voroedge.core.storage import FORMAT_VERSION, atomic, check_format
 from voroedge.inputs.events.records import (
     FIRST_EVENTS,
     Chunk,
@@ -68,9 +68,7 @@ class Skim:
                 header = dict(json.loads(file.read(_HEADER)))
         except (zipfile.BadZipFile, KeyError, ValueError) as error:
             raise InputError(f"{self.path}: is a damaged skim; delete it, and run again") from error
-        if header.get("format") != FORMAT_VERSION:
-            cause = f"skim format {header.get('format')}, but this voroedge reads {FORMAT_VERSION}"
-            raise InputError(f"{self.path}: {cause}")
+        check_format(header, f"{self.path}: skim")
         return header
 
     def chunks(self, options: InputOptions) -> Iterator[Chunk]:

@@ -40,8 +40,8 @@ def load_points(
     keeps_failed, may_be_recorded: as for `select` and `whole_files`.
     """
     names = column_list(columns)
-    wishes = {"keeps_failed": keeps_failed, "may_be_recorded": may_be_recorded}
-    tables = tables_of(source, options or InputOptions(), names, name, progress, **wishes)
+    selecting = {"keeps_failed": keeps_failed, "may_be_recorded": may_be_recorded}
+    tables = tables_of(source, options or InputOptions(), names, name, progress, **selecting)
     filled, axes = choose_axes(tables, names, meaning)
     values = np.vstack([coordinates(table, axes) for table in filled])
     weights = np.concatenate([_weights(table) for table in filled])

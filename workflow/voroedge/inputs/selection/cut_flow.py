@@ -1,13 +1,17 @@
 """How many events are left after each step of the selection."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from voroedge.core.array_types import Ints
 from voroedge.inputs.events.records import Chunk
 from voroedge.inputs.options import InputOptions
+
+_KINDS = ("electron", "muon", "lepton of unknown flavour", "jet")
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,27 @@ def _steps(options: InputOptions, on_branches: list[str]) -> list[str]:
         f"of {options.flavor} flavour",
         *[f"no same-flavour pair within {options.z_veto:g} GeV of the Z"] * bool(options.z_veto),
         f"at least one {'b ' * options.only_b_jets}jet" + cuts(options.jet_pt, options.jet_eta),
-        *(f"requiring {one.cut.text}" for one in options.requirements),
+        *(f"requiring {one.text}" for one in options.requirements),
         "rows",
     ]
+
+
+def warn_of_losses(path: Path, flow: CutFlow, options: InputOptions) -> None:
+    """Where the cuts leave a file with no electron, no muon or no jet at all."""
+    emptying = [cut for cut, (kept, met) in flow.objects.items() if met and not kept]
+    for kind, before, by_branches, left in zip(_KINDS, *flow.kinds, strict=True):
+        if left or not before:
+            continue
+        if by_branches:
+            prefix = ("jet", "b_") if kind == "jet" else ("lepton",)
+            causes = [
+                f"--{key.replace('_', '-')}" for key in options.changed() if key.startswith(prefix)
+            ]
+        else:
+            own = [cut for cut in emptying if kind in cut.lower()] or emptying or list(flow.objects)
+            presets = options.preset_cuts
+            causes = [
+                f"{cut}, of --preset {options.preset}" if cut in presets else cut for cut in own
+            ]
+        loss = f"the cuts remove every {kind}, all {before:,} of them"
+        warnings.warn(f"{path}: {loss}; see {'; '.join(causes)}", stacklevel=1)

@@ -20,9 +20,8 @@ from voroedge.inputs.events.records import (
 )
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS, FLAVOR_COLUMNS, FOLDED_COLUMNS
-from voroedge.inputs.selection.cut_flow import CutFlow
+from voroedge.inputs.selection.cut_flow import CutFlow, warn_of_losses
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.inputs.selection.losses import warn_of_losses
 from voroedge.inputs.selection.required import meeting
 from voroedge.inputs.selection.selection import Selection
 from voroedge.inputs.selection.totals import Totals
@@ -72,7 +71,7 @@ def select(
 
 def _failed(events: Events, options: InputOptions, passed: Selection) -> Dileptons:
     """A cut that may tell the flavours apart, as a trigger's branch does, holds for these too."""
-    by_flavor = [one.cut.text for one in options.requirements if one.asks_for_flavors]
+    by_flavor = [one.text for one in options.requirements if one.asks_for_flavors]
     # Without its requirement, `b_tag` would keep only b jets.
     loose = replace(options, met=0, require=by_flavor, b_jets=options.only_b_jets, b_tag=None)
     looser = _selected(events, loose)

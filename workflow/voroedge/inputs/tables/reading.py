@@ -30,8 +30,13 @@ def read_any_table(
     kind = kind_of(path)
     if kind == "root":
         return as_table(_flat_tree(path, tree), str(path))
-    readers: dict[str, Callable[[Path], Any]] = {"parquet": _parquet, "npy": _npy, "npz": read_npz}
-    readers["hdf5"] = partial(read_hdf5, key=tree)
+    readers: dict[str, Callable[[Path], Any]] = {
+        "parquet": _parquet,
+        # Mapped, so that a header cannot claim more memory than the file has bytes.
+        "npy": partial(np.load, mmap_mode="r", allow_pickle=False),
+        "npz": read_npz,
+        "hdf5": partial(read_hdf5, key=tree),
+    }
     if kind not in readers:
         return read_text(path, encoding, decimal)
     try:
@@ -79,13 +84,6 @@ def _parquet(path: Path) -> pd.DataFrame:
             kind = pd.UInt64Dtype() if column.type == pa.uint64() else pd.Int64Dtype()
             frame.isetitem(place, column.to_pandas(types_mapper=lambda _: kind))  # noqa: B023
     return frame.rename(columns={"__index_level_0__": "index"})
-
-
-def _npy(path: Path) -> Any:
-    # Mapped, so that a header cannot claim more memory than the file has bytes.
-    array = np.load(path, mmap_mode="r", allow_pickle=False)
-    _check_size(len(array) if array.ndim else 0, path)
-    return array
 
 
 def tree_with(path: Path, tree: str | None, columns: list[str]) -> str | None:
