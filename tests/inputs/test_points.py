@@ -11,7 +11,6 @@ from voroedge.inputs.events import root_entries
 from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
-from voroedge.inputs.points.points import NO_JET
 from voroedge.inputs.selection.columns import FOLDED_COLUMNS
 from voroedge.inputs.selection.cuts import select
 from voroedge.kinematics.cascade import fold
@@ -50,10 +49,15 @@ def test_each_rows_leptons_and_jet_give_its_point(tmp_path, rng, monkeypatch):
     points = load_points(files, InputOptions(jet_pt=30, max_events=400))
 
     own = np.searchsorted(points.leptons.event, points.event)[:, None] + [0, 1]
-    visible = np.hstack([points.jets.momentum[points.jet, None], points.leptons.momentum[own]])
+    rank = np.arange(len(points.event)) - np.searchsorted(points.event, points.event)
+    # A cascade's row is that of its quark; other events give one to each of their hardest jets.
+    in_cascade = points.event[points.frame["m2_jl_near"].notna()]
+    jets = points.jets.take(~np.isin(points.jets.event, in_cascade) | (points.jets.flavor != 21))
+    jet = np.searchsorted(jets.event, points.event) + rank
+    visible = np.hstack([jets.momentum[jet, None], points.leptons.momentum[own]])
     np.testing.assert_allclose(fold(pair_masses(visible)), points.values, atol=1e-6)
     assert (points.leptons.charge[own] == [1, -1]).all()
-    assert np.array_equal(points.jets.event[points.jet], points.event)
+    assert np.array_equal(jets.event[jet], points.event)
     assert set(points.jets.event) == set(points.leptons.event) == set(points.event)
     assert transverse_momentum(points.jets.momentum).min() >= 30
     pairs = points.frame.groupby(["file", "event"], sort=False).ngroup()
@@ -76,7 +80,7 @@ def test_tables_among_event_files_keep_their_events_and_weights_and_have_no_lept
     assert points.event.tolist() == np.repeat(range(10), 2).tolist()
     assert points.weights.tolist() == [2.5] * 10 + [1] * 10
     assert points.flavors.tolist() == [[13, 11]] * 20
-    assert (points.jet == NO_JET).tolist() == [True] * 10 + [False] * 10
+    assert (~np.isin(points.event, points.jets.event)).tolist() == [True] * 10 + [False] * 10
 
 
 def test_bare_rows_are_events_of_their_own_and_stay_when_outside_the_box():

@@ -37,12 +37,6 @@ def particle_level(
     )
     dressed = momentum[prompt]
     np.add.at(dressed, owner[owner >= 0], momentum[photons[owner >= 0]])
-    leptons = Objects(
-        event[prompt],
-        dressed,
-        -np.sign(pid[prompt]).astype(np.int64),
-        np.abs(pid[prompt]).astype(np.int64),
-    )
 
     with np.errstate(all="ignore"):
         is_left = is_seen & ~particles.is_prompt & (np.abs(pseudorapidity(momentum)) < _LARGEST_ETA)
@@ -52,7 +46,7 @@ def particle_level(
     bottom = particles.is_bottom & (transverse_momentum(momentum) > _LEAST_BOTTOM_PT)
     is_tagged = _nearest(of_jet, jet, event[bottom], momentum[bottom], _BOTTOM_CONE) >= 0
     return Reconstructed(
-        leptons,
+        Objects.of_particles(event[prompt], dressed, pid[prompt]),
         Objects(of_jet, jet, np.zeros(len(jet), np.int64), 5 * is_tagged),
         weight,
         progress,

@@ -126,6 +126,11 @@ class Objects:
     flavor: Ints
 
     @classmethod
+    def of_particles(cls, event: Ints, momentum: Floats, pid: Ints) -> "Objects":
+        """The charge is right for leptons."""
+        return cls(event, momentum, -np.sign(pid), np.abs(pid))
+
+    @classmethod
     def empty(cls) -> "Objects":
         none = np.zeros(0, np.int64)
         return cls(none, np.zeros((0, 4)), none, none)

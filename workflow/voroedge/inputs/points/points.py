@@ -18,8 +18,6 @@ from voroedge.inputs.selection.selection import Selection
 from voroedge.inputs.tables.table import Table, plain_name
 from voroedge.voronoi.box import Box
 
-NO_JET = -1
-
 
 @dataclass(frozen=True)
 class Points:
@@ -79,7 +77,7 @@ class Points:
     @property
     def is_measured(self) -> bool:
         """Whether any of those went through a detector."""
-        return any(one.is_measured for one, _, _ in self._selections())
+        return any(one.is_measured for one, _ in self._selections())
 
     @cached_property
     def event(self) -> Ints:
@@ -91,13 +89,13 @@ class Points:
     @cached_property
     def leptons(self) -> Objects:
         """Two for each selected event, the positive one first. Events are numbered as `event`."""
-        parts = (one.leptons.after(before) for one, _, before in self._selections())
+        parts = (one.leptons.after(before) for one, before in self._selections())
         return Objects.join([Objects.empty(), *parts])
 
     @cached_property
     def jets(self) -> Objects:
         """All that pass the cuts in the selected events, the hardest of each event first."""
-        parts = (one.jets.after(before) for one, _, before in self._selections())
+        parts = (one.jets.after(before) for one, before in self._selections())
         return Objects.join([Objects.empty(), *parts])
 
     @cached_property
@@ -106,27 +104,17 @@ class Points:
         return Dileptons.of(self.leptons, self.jets, self.event, self.weights)
 
     @cached_property
-    def jet(self) -> Ints:
-        """(n,): the place in `jets` of each row's own, or NO_JET."""
-        places, earlier_jets = np.full(len(self.values), NO_JET), 0
-        for one, rows, _ in self._selections():
-            places[rows] = one.jet + earlier_jets
-            earlier_jets += len(one.jets.event)
-        return places
-
-    @cached_property
     def flavors(self) -> Ints:
         """(n, 2): of each row's positive and negative lepton: 11, 13, or 0 if it is not known."""
         return np.vstack(list(map(_flavors, self.tables)))
 
-    def _selections(self) -> Iterator[tuple[Selection, slice, int]]:
-        """Each event file's, with its rows among ours and the shift of its events' numbers."""
+    def _selections(self) -> Iterator[tuple[Selection, int]]:
+        """Each event file's, with the shift of its events' numbers."""
         start = 0
         for table in self.tables:
-            rows = slice(start, start + len(table.frame))
             if isinstance(table, EventTable):
-                yield table.selection, rows, int(self.event[start] - table.frame["event"].iloc[0])
-            start = rows.stop
+                yield table.selection, int(self.event[start] - table.frame["event"].iloc[0])
+            start += len(table.frame)
 
 
 def _flavors(table: Table) -> Ints:

@@ -117,10 +117,10 @@ def _selected(events: Events, options: InputOptions) -> Selection:
     gives_row = np.arange(len(kept)) - np.searchsorted(event, event) < _JETS_WITH_A_ROW
     if isinstance(chunk, GeneratorRecord):
         chains, quarks = _cascade_rows(chunk, jets, pairs[paired])
-        parts.append(chains.assign(jet=quarks)[is_jet[quarks]])
+        parts.append(chains[is_jet[quarks]])
         gives_row &= ~np.isin(event, chains["event"])
     leading = _rows(jets.take(kept[gives_row]), leptons.momentum[pairs[event[gives_row]]])
-    rows = pd.concat([*parts, leading.assign(jet=kept[gives_row])])
+    rows = pd.concat([*parts, leading])
     rows = rows.sort_values("event", kind="stable", ignore_index=True)
     rows["weight"] = chunk.weight[rows["event"].to_numpy()]
     rows[FLAVOR_COLUMNS] = leptons.flavor[pairs[rows["event"].to_numpy()]]
@@ -134,15 +134,13 @@ def _selected(events: Events, options: InputOptions) -> Selection:
         flow, is_left = [*flow, *(int(step.sum()) for step in steps)], steps[-1]
     selected = selected[is_left]
     rows = rows[rows["event"].isin(selected)].reset_index(drop=True)
-    kept, place = kept[np.isin(jets.event[kept], selected)], np.zeros(len(is_jet), np.int64)
-    place[kept] = np.arange(len(kept))
+    kept = kept[np.isin(jets.event[kept], selected)]
     return Selection(
         events.path,
         events.file,
         rows.assign(event=rows["event"] + events.first).reindex(columns=COLUMNS),
         leptons.take(pairs[selected].ravel()).after(events.first),
         jets.take(kept).after(events.first),
-        place[rows["jet"]],
         CutFlow.of([len(chunk.weight), *flow, len(rows)], kinds, options, chunk),
         isinstance(chunk, Reconstructed),
         Totals.of(events),
@@ -170,9 +168,7 @@ def _is_near_z(leptons: Objects, pairs: Ints, window: float) -> Ints:
 def _candidates(chunk: Chunk) -> tuple[Objects, Bools, Objects, Bools]:
     """What might be a lepton and which of those are, then the same for the jets."""
     if isinstance(chunk, GeneratorRecord):
-        leptons = jets = Objects(
-            chunk.event, chunk.momentum, -np.sign(chunk.pid), np.abs(chunk.pid)
-        )
+        leptons = jets = Objects.of_particles(chunk.event, chunk.momentum, chunk.pid)
         is_lepton, is_jet = _final(chunk, _LEPTONS), _final(chunk, (*_QUARKS, _GLUON))
     else:
         leptons, jets = chunk.leptons, chunk.jets

@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from voroedge.core.array_types import Ints
 from voroedge.inputs.events.records import Objects
 from voroedge.inputs.selection.cut_flow import CutFlow
 from voroedge.inputs.selection.dileptons import Dileptons
@@ -23,7 +21,6 @@ class Selection:
     file: its place among the files read. rows: the squared masses, with `COLUMNS`.
     leptons: two for each selected event, the positive one first.
     jets: all those of the selected events that pass the cuts, the hardest of each event first.
-    jet: for each row, the place of its own in `jets`.
     is_measured: whether these are a detector's objects, as opposed to a generator's particles.
     failed: if asked for, events that fail only the cuts of the region.
     scale: by which its weights were multiplied to mix it with the other files.
@@ -34,7 +31,6 @@ class Selection:
     rows: pd.DataFrame
     leptons: Objects
     jets: Objects
-    jet: Ints
     cut_flow: CutFlow
     is_measured: bool
     totals: Totals
@@ -69,7 +65,6 @@ def scaled(selection: Selection, scale: float) -> Selection:
 
 
 def _joined(parts: list[Selection]) -> Selection:
-    before = np.cumsum([0, *(len(part.jets.event) for part in parts[:-1])])
     failed = [part.failed for part in parts if part.failed]
     return Selection(
         parts[0].path,
@@ -77,7 +72,6 @@ def _joined(parts: list[Selection]) -> Selection:
         pd.concat([part.rows for part in parts], ignore_index=True),
         Objects.join([part.leptons for part in parts]),
         Objects.join([part.jets for part in parts]),
-        np.concatenate([part.jet + jets for part, jets in zip(parts, before, strict=True)]),
         CutFlow.total([part.cut_flow for part in parts]),
         parts[0].is_measured,
         sum((part.totals for part in parts[1:]), parts[0].totals),
