@@ -14,8 +14,8 @@ from voroedge.questions.masses.event_fit import jet_bins
 from voroedge.questions.masses.event_fit.control import Sample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.jet_fit import JetFit
+from voroedge.questions.masses.event_fit.jet_profile import best_minima
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
-from voroedge.questions.masses.event_fit.starts import best_minima
 from voroedge.stats.goodness import chi_square_p
 from voroedge.stats.intervals import intervals
 from voroedge.stats.minimiser import minimized
@@ -46,11 +46,10 @@ def test_the_jets_give_back_the_masses_that_made_them(fitted):
 def test_the_dilepton_mass_gives_back_the_edge_that_made_it(fitted):
     model, limits = fitted[0].model, fitted[0].model.parameters
     kept = {name: limits.named(fitted[0].best.at)[name] for name in ("edge", "signal", "smooth")}
-    true, spectrum = limits.changed(limits.centre, **kept), replace(model.spectrum)
-    vars(spectrum)["counts"] = model.expected(true)
-    held = [name for name, own in limits.places.items() if not fitted[0].best.free[own].any()]
+    true, histogram = limits.changed(limits.centre, **kept), replace(model.histogram)
+    vars(histogram)["counts"] = model.expected(true)
     start = limits.changed(true, edge=kept["edge"] - 0.03)
-    found = minimized(replace(model, spectrum=spectrum), start, held)
+    found = minimized(replace(model, histogram=histogram), start, fitted[0].best.held)
     assert limits.named(found.at)["edge"] == pytest.approx(
         kept["edge"], abs=fitted[0].error("edge") / 4
     )
@@ -103,7 +102,7 @@ def test_the_later_jets_of_busy_events_do_not_pull_the_masses(collider_files):
 
 @pytest.mark.parametrize(("jets", "kept"), [(3, 3), (4, 2)])
 def test_only_busy_events_lose_jets(fitted, jets, kept):
-    events = fitted[0].spectrum.data
+    events = fitted[0].histogram.data
     hardest = events.with_hardest(1)
     events = replace(events, jets=hardest.jets.repeat(jets, 0), owner=hardest.owner.repeat(jets))
     most = jet_bins.JetBins.around(events, fitted[0].mass).most_jets

@@ -1,14 +1,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import logit
 
 from voroedge import Cascade, Detector, InputError, fit, fold
 from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses, with_pair_masses
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.questions.masses.point_fit.parameters import as_shape, parameters_of
-from voroedge.questions.masses.point_fit.signal_density import Signal
+from voroedge.questions.masses.point_fit.parameters import as_shape
+from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.questions.masses.point_fit.support import supported
 from voroedge.questions.masses.verdict import Finding
 from voroedge.validation.extensions.baseline_fits import fit_endpoints, fit_surface
@@ -20,6 +21,10 @@ BOX = ([0] * 3, [15000] * 3)
 
 def flat(count, rng):
     return rng.uniform(0, 15000, (count, 3))
+
+
+def parameters_of(cascade):
+    return np.append(np.log(cascade.endpoints), logit(cascade.m3 / cascade.m2))
 
 
 def pulls(found, cascade):
@@ -41,7 +46,7 @@ def test_the_density_is_that_of_smeared_four_vectors(jet, lepton, is_folded, rng
     events = Detector(jet=jet, lepton=lepton).observe(SUSY, 200_000, rng)
     events = fold(events) if is_folded else events
     events = (events[box.contains(events)] - box.lower) / (box.upper - box.lower)
-    density = Signal.at(probes, box, is_folded).density(parameters_of(SUSY), jet, lepton)
+    density = SignalDensity(probes, box, is_folded).density(parameters_of(SUSY), jet, lepton)
 
     def sums(points, weights):
         return np.histogramdd(points, 6, [(0, 1)] * 3, weights=weights)[0].ravel()
@@ -61,7 +66,7 @@ def test_the_density_fades_out_before_points_are_skipped(cascade, is_folded, rng
     events = fold(events) if is_folded else events
     scales = np.where(np.arange(3) == (2 if is_folded else 1), 1, along[:, None] ** 2)
     rays = box.to_unit_cube((events[:, None] * scales).reshape(-1, 3))
-    density = Signal.at(rays, box, is_folded).density(parameters_of(cascade), 0.05, 0.005)
+    density = SignalDensity(rays, box, is_folded).density(parameters_of(cascade), 0.05, 0.005)
     density = density.reshape(len(events), -1)
     last = density[:, :-1][(density[:, :-1] > 0) & (density[:, 1:] == 0)]
     assert len(last) > 100 and last.max() < 1e-7 * density.max()

@@ -20,15 +20,19 @@ _CURVE_POINTS = 120
 
 
 @dataclass(frozen=True)
-class Projection:
-    """One quantity along a profile. errors: (2, n), at each mass ratio, downward and upward."""
+class QuantityProfile:
+    """One quantity along a profile. errors: (2, n), at each mass ratio, downward and upward.
+
+    is_open: whether it grows without bound beyond the profile's end.
+    """
 
     values: Floats
     errors: Floats
     costs: Floats
+    is_open: bool
 
     @classmethod
-    def of(cls, profile: Profile, name: str) -> "Projection":
+    def of(cls, profile: Profile, name: str) -> "QuantityProfile":
         def at(coordinates: Floats) -> Floats:
             return profile.topology.quantities(coordinates)[..., QUANTITIES.index(name)]
 
@@ -38,7 +42,9 @@ class Projection:
         steepest /= np.sqrt(np.abs((steepest * slopes.T).sum(axis=1, keepdims=True)) + 1e-30)
         # Secants, since m4 is far from linear in the coordinates where it is small.
         ends = [at(here + sign * _SECANT * steepest) for sign in (-1, 1)]
-        return cls(values, np.maximum(np.abs(ends - values) / _SECANT, 1e-9), profile.costs)
+        errors = np.maximum(np.abs(ends - values) / _SECANT, 1e-9)
+        is_open = name in MASSES and profile.ratios[-1] > MASS_RATIOS[1] - 1e-4
+        return cls(values, errors, profile.costs, is_open)
 
     def cost(self, values: Floats) -> Floats:
         """The least along the profile, which is taken as straight between its points."""
@@ -65,14 +71,12 @@ def intervals(solutions: list[Profile]) -> Intervals:
     """They span every solution that is good enough. None for a mass that no topology has."""
     found: Intervals = dict.fromkeys(QUANTITIES)
     for name in QUANTITIES:
-        if not (projections := _projections(solutions, name)):
+        if not (profiles := _profiles(solutions, name)):
             continue
-        own: Interval = {"value": float(projections[0].values[projections[0].costs.argmin()])}
+        own: Interval = {"value": float(profiles[0].values[profiles[0].costs.argmin()])}
         for level, rise in LEVELS.items():
-            ends = np.array([one.ends(rise) for one in projections if one.costs.min() < rise])
-            is_open = name in MASSES and any(
-                _is_open(one, rise) for one in _having(solutions, name)
-            )
+            ends = np.array([one.ends(rise) for one in profiles if one.costs.min() < rise])
+            is_open = any(one.is_open and one.costs[-1] < rise for one in profiles)
             own[f"low_{level}"] = float(ends.min())
             own[f"high_{level}"] = None if is_open else float(ends.max())
         found[name] = own
@@ -95,21 +99,14 @@ def curves(solutions: list[Profile]) -> dict[str, dict[str, list[float]]]:
     """For each quantity, the rise of -2 ln L against its value, to a little beyond 3 sigma."""
     found = {}
     for name in QUANTITIES:
-        if projections := _projections(solutions, name):
-            ends = np.array([one.ends(DEPTH + 0.5) for one in projections])
+        if profiles := _profiles(solutions, name):
+            ends = np.array([one.ends(DEPTH + 0.5) for one in profiles])
             values = np.geomspace(max(ends.min(), ends.max() / 1000), ends.max(), _CURVE_POINTS)
-            rises = 2 * np.min([one.cost(values) for one in projections], axis=0)
+            rises = 2 * np.min([one.cost(values) for one in profiles], axis=0)
             found[name] = {"values": values.tolist(), "minus_2_log_l": rises.tolist()}
     return found
 
 
-def _having(solutions: list[Profile], name: str) -> list[Profile]:
-    return [one for one in solutions if name in one.topology.mass_names or name not in MASSES]
-
-
-def _projections(solutions: list[Profile], name: str) -> list[Projection]:
-    return [Projection.of(one, name) for one in _having(solutions, name)]
-
-
-def _is_open(profile: Profile, rise: float) -> bool:
-    return bool(profile.ratios[-1] > MASS_RATIOS[1] - 1e-4 and profile.costs[-1] < rise)
+def _profiles(solutions: list[Profile], name: str) -> list[QuantityProfile]:
+    having = (one for one in solutions if name in one.topology.mass_names or name not in MASSES)
+    return [QuantityProfile.of(one, name) for one in having]

@@ -12,7 +12,7 @@ from typing import Protocol
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.stats.parameters import Parameters
+from voroedge.stats.parameters import Parameters, Values
 
 _SETTLED = 0.2  # A step that promises less would move no parameter by two thirds of its error.
 _MOST_DAMPING = 1e4
@@ -37,6 +37,7 @@ class Likelihood(Protocol):
 class Minimum:
     """cost, information: with the constraints. step: the next one. promise: what it would gain."""
 
+    parameters: Parameters
     at: Floats
     cost: float
     information: Floats
@@ -44,6 +45,14 @@ class Minimum:
     step: Floats
     promise: float
     tolerance: float
+
+    @property
+    def values(self) -> Values:
+        return self.parameters.named(self.at)
+
+    @property
+    def held(self) -> list[str]:
+        return [name for name, own in self.parameters.places.items() if not self.free[own].any()]
 
     @property
     def converged(self) -> bool:
@@ -103,7 +112,7 @@ def minimized(
             damping = max(damping * 8, 1e-3)
         else:
             break
-    return Minimum(at, value, information, free, full, promise, tolerance)
+    return Minimum(limits, at, value, information, free, full, promise, tolerance)
 
 
 def _gain(step: Floats, descent: Floats, information: Floats) -> float:

@@ -64,6 +64,9 @@ class Parameters:
             at[self.places[name]] = value
         return at
 
+    def centre_with(self, **values: ArrayLike) -> Floats:
+        return self.changed(self.centre, **values)
+
     def constrained(self, names: list[str], centre: Floats, covariance: Floats) -> "Parameters":
         """With another constraint on these, which must have none in common with the rest."""
         own, centres, precision = self.indices(names), self.centre.copy(), self.precision.copy()

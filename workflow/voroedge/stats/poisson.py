@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.stats.parameters import Parameters
 
 LEAST_EXPECTED = 1e-9
 
@@ -27,10 +26,6 @@ class Slopes:
 
 
 class PoissonModel(ABC):
-    @property
-    @abstractmethod
-    def parameters(self) -> Parameters: ...
-
     @property
     @abstractmethod
     def counts(self) -> Floats:

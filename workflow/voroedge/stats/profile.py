@@ -64,9 +64,12 @@ class Profile:
         drift = (self.coordinates[last] - self.coordinates[first]) / max(rises.sum(), 1)
         return np.asarray(self.covariances[middle] + np.outer(drift, drift))
 
-    def is_apart_from(self, other: "Profile") -> bool:
-        """By three of that one's errors, in any coordinate."""
-        return bool(((self.best - other.best) ** 2 > 9 * np.diag(other.covariance)).any())
+    def passes(self, coordinates: Floats) -> bool:
+        """Within two errors, at their mass ratio."""
+        nearest = np.abs(self.ratios - coordinates[-1]).argmin()
+        shift, covariance = coordinates - self.coordinates[nearest], self.covariances[nearest]
+        is_within = self.ratios[0] <= coordinates[-1] <= self.ratios[-1]
+        return is_within and not are_apart(shift[:-1], covariance[:-1, :-1], 2)
 
     def refined(self) -> "Profile":
         ratios = np.linspace(self.ratios[0], self.ratios[-1], _POINTS)
@@ -102,9 +105,14 @@ class Profile:
         return Profile(self.topology, self.coordinates[own], self.costs[own], self.covariances[own])
 
 
+def are_apart(shift: Floats, covariance: Floats, errors: float = 3) -> bool:
+    """Whether two points differ by so many errors in any coordinate."""
+    return bool((shift**2 > errors**2 * np.diag(covariance)).any())
+
+
 def solutions(profiles: list[Profile]) -> list[Profile]:
     """The basins within DEPTH of the best, best first, with the best cost at 0."""
     basins = [basin for one in profiles for basin in one.physical().basins()]
     basins.sort(key=lambda one: one.cost)
-    least = basins[0].cost
+    least = min((one.cost for one in basins), default=0)
     return [replace(one, costs=one.costs - least) for one in basins if one.cost < least + DEPTH]

@@ -48,22 +48,13 @@ class Nodes:
     terms: Floats
 
 
-@dataclass(frozen=True)
-class Freedom:
-    """A parameter of a shape: its usual value, how far it may stray, and its limits."""
-
-    centre: float
-    width: float
-    low: float = -np.inf
-    high: float = np.inf
-
-
 class Topology(ABC):
     """mass_names: those of MASSES that it has. ranges: of the coordinates after the two edges.
 
     starts: for each of those, the values of a grid on which to look for maxima.
     soft_direction: of the coordinates, along which the data hold them least.
-    dilepton_freedom: for `dilepton_density`. term_widths: of the coefficients of `Nodes.terms`.
+    dilepton_shape: the centres, widths and any limits of the parameters of `dilepton_density`.
+    term_widths: of the coefficients of `Nodes.terms`.
     """
 
     name: str
@@ -71,7 +62,7 @@ class Topology(ABC):
     ranges: Mapping[str, tuple[float, float]]
     starts: Mapping[str, Sequence[float]]
     soft_direction: tuple[float, ...]
-    dilepton_freedom: tuple[Freedom, ...]
+    dilepton_shape: Mapping[str, Sequence[float]]
     term_widths: tuple[float, ...]
 
     @property

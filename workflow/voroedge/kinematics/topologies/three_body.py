@@ -15,7 +15,7 @@ from scipy.special import expit
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.errors import InputError
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.kinematics.topologies.base import MASS_RATIOS, Freedom, Nodes, Topology, staggered
+from voroedge.kinematics.topologies.base import MASS_RATIOS, Nodes, Topology, staggered
 
 _RAYS = 32
 _RAY_STEP = np.arcsinh(5) / _RAYS
@@ -31,7 +31,14 @@ class ThreeBody(Topology):
     starts = MappingProxyType({"mass_ratio": (0.2, 0.5, 0.8)})
     soft_direction = 0, 0, 1
     # Two terms for the sleptons' propagators and the cuts, the S wave's share, the Z's exponent.
-    dilepton_freedom = Freedom(0, 1), Freedom(0, 0.3), Freedom(0.5, 2, 0, 1), Freedom(0.5, 2, 0, 1)
+    dilepton_shape = MappingProxyType(
+        {
+            "centre": (0, 0, 0.5, 0.5),
+            "width": (1, 0.3, 2, 2),
+            "low": (-np.inf, -np.inf, 0, 0),
+            "high": (np.inf, np.inf, 1, 1),
+        }
+    )
     # The first two span the S and the P wave, and a slepton near its shell.
     term_widths = (0.7, 0.7, *(0.05,) * 4)
 

@@ -13,14 +13,7 @@ from numpy.typing import ArrayLike
 from voroedge.core.array_types import Bools, Floats
 from voroedge.kinematics.cascade import Cascade, fold, phase_space_points, sheets
 from voroedge.kinematics.phase_space import outline_at_ll
-from voroedge.kinematics.topologies.base import (
-    MASS_RATIOS,
-    MASSES,
-    Freedom,
-    Nodes,
-    Topology,
-    staggered,
-)
+from voroedge.kinematics.topologies.base import MASS_RATIOS, MASSES, Nodes, Topology, staggered
 
 # With fewer rays the sum has ripples, which a fit takes for information on the masses.
 _RAYS = 64
@@ -39,7 +32,7 @@ class TwoBody(Topology):
     )
     soft_direction = 0, 0, -1.2, 1
     # Phase space is flat in b, and only the cuts on the leptons bend it.
-    dilepton_freedom = Freedom(0, 0.5), Freedom(0, 0.25)
+    dilepton_shape = MappingProxyType({"centre": (0, 0), "width": (0.5, 0.25)})
     term_widths = (0.05,) * 6
 
     def coordinates(self, masses: Sequence[float]) -> Floats:
@@ -78,8 +71,8 @@ class TwoBody(Topology):
         log_kappa = np.log(middle) + width * np.sinh(_RAY_PLACES)
         spacing = width * np.cosh(_RAY_PLACES) * _RAY_STEP
         b, kappa = b[..., None], np.exp(log_kappa)[..., None]
-        lever = np.sqrt(ratio * (1 - b))
-        first, last = (1 / (1 + (np.sqrt(kappa) + sign * lever) ** 2 / b) for sign in (1, -1))
+        offset = np.sqrt(ratio * (1 - b))
+        first, last = (1 / (1 + (np.sqrt(kappa) + sign * offset) ** 2 / b) for sign in (1, -1))
         turn = np.cos(2 * np.pi * staggered(log_kappa.shape[1:], on_a_ray))
         a = (first + last) / 2 + (last - first) / 2 * turn
         weight = a * (kappa * spacing[..., None] * np.sqrt(first * last) / b)

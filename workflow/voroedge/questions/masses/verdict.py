@@ -15,13 +15,8 @@ from voroedge.kinematics.topologies.base import MASSES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.questions.comparison import Comparison
 from voroedge.questions.masses.result import UNDECIDED, Fit, with_errors
-from voroedge.stats.intervals import (
-    Interval,
-    curves,
-    from_edge_alone,
-    intervals,
-)
-from voroedge.stats.profile import Profile
+from voroedge.stats.intervals import Interval, curves, from_edge_alone, intervals
+from voroedge.stats.profile import Profile, are_apart
 from voroedge.tagging.signal.excess import Excess
 
 NEEDED_P = float(ndtr(-3))
@@ -136,7 +131,7 @@ def _measured(finding: Finding) -> dict[str, Any]:
     fields |= _masses(best)
     fields["covariance"] = TWO_BODY.mass_covariance(best.best, best.covariance).tolist()
     for other in solutions[1:]:
-        if other.topology is TWO_BODY and other.is_apart_from(best):
+        if other.topology is TWO_BODY and are_apart(other.best - best.best, best.covariance):
             gain = {"log_likelihood_gain": finding.gain - other.cost}
             return fields | {"second_solution": _masses(other) | gain}
     return fields

@@ -1,11 +1,14 @@
-"""The tests that judge the fit of events: two chi-squares, and a search for a second edge."""
+"""The events beside the fitted model: two chi-squares, a search for a second edge, histograms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from voroedge.core.array_types import Floats, Ints
+from voroedge.model.mass_bins import STEP
+from voroedge.questions.comparison import Comparison, invariant_masses, summed
+from voroedge.questions.masses.event_fit.dilepton_mass import SECOND_EDGE, MassModel
 from voroedge.questions.masses.event_fit.edge import Edge
 from voroedge.questions.masses.event_fit.edge_search import (
     Z_GAIN,
@@ -13,10 +16,15 @@ from voroedge.questions.masses.event_fit.edge_search import (
     global_p_value,
     with_any_z,
 )
-from voroedge.questions.masses.event_fit.jet_bins import LEADING_CLASSES
+from voroedge.questions.masses.event_fit.jet_bins import (
+    IMBALANCE_EDGES,
+    LEADING_CLASSES,
+    LL_EDGES,
+    closed,
+)
+from voroedge.questions.masses.event_fit.jet_fit import JetFit
 from voroedge.questions.masses.event_fit.jet_model import JetModel
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
-from voroedge.questions.masses.event_fit.spectrum_model import SECOND_EDGE, SpectrumModel
 from voroedge.stats.goodness import chi_square_p, groups_of, residuals
 from voroedge.stats.minimiser import Minimum
 from voroedge.stats.poisson import PoissonModel
@@ -29,6 +37,9 @@ _MOST_MASS_GROUPS = 40
 _MOST_SIZE_GROUPS = 8
 # In ln(m). Nearer edges may be those of electrons and of muons, which radiate differently.
 _LEAST_DISTANCE = 0.06
+_OF_PAIRS = {"background": "background", "z": "Z and photon", "signal": "cascade"}
+_OF_JETS = {"background": "background", "other": "cascade, another jet", "quark": "cascade"}
+_IN_A_BIN, _LATTICE = 32, (1, 5, 7)  # No lattice of so many points has a lower discrepancy.
 
 
 @dataclass(frozen=True)
@@ -44,7 +55,7 @@ class SecondEdge:
     def beside(cls, edge: Edge) -> "SecondEdge":
         found, length = added_edges(edge.model, edge.best, SECOND_EDGE)
         best = with_any_z(edge.model, found[0].at, []) if edge.value("z") else found[0]
-        value = edge.model.parameters.named(best.at)
+        value = best.values
         low, high = sorted(float(value[name]) for name in ("edge", "second_edge"))
         sizes = float(value["signal"]), float(value["second_signal"])
         replaces_z = bool(edge.value("z") and not value["z"])
@@ -62,21 +73,21 @@ class SecondEdge:
         )
 
 
-def of_spectrum(model: SpectrumModel, best: Minimum) -> float | None:
+def p_value_of_pairs(model: MassModel, best: Minimum) -> float | None:
     """The p-value, in the data and in the control."""
     groups: list[Ints] = []
     for expected in model.expected(best.at).reshape(2, -1):
         least = max(_LEAST_EXPECTED, expected.sum() / _MOST_MASS_GROUPS)
         before = groups[0][-1] + 1 if groups else 0
         groups.append(before + groups_of(expected, least))
-    return _p_value(model, best, np.concatenate(groups), model.spectrum.squared_weights)
+    return _p_value(model, best, np.concatenate(groups), model.histogram.squared_weights)
 
 
-def of_jets(sample: JetSample, model: JetModel, best: Minimum) -> float | None:
+def p_value_of_jets(sample: JetSample, model: JetModel, best: Minimum) -> float | None:
     """The hardest jets and the others apart, then by m_ll, by imbalance, and by size."""
-    data, bins = sample.data, sample.bins
+    bins = sample.bins
     expected = model.expected(best.at).reshape(bins.shape).astype(float)
-    squares = bins.filled(bins.own_places(data), data.weight[data.owner] ** 2)
+    squares = bins.of_jets(sample.data, 2)
     groups, count = np.zeros(expected.shape, np.int64), 0
     for classes in slice(LEADING_CLASSES), slice(LEADING_CLASSES, None):
         ways = np.clip(np.cbrt(expected[classes].sum() / _LEAST_EXPECTED / 4), 1, 4)
@@ -109,3 +120,55 @@ def _p_value(
     misses, errors = residuals(seen, expected, variance, _TOLERANCE)
     slopes = summing @ model.jacobian(best.at, best.free).T / errors[:, None]
     return chi_square_p(misses, slopes @ best.covariance @ slopes.T)
+
+
+def histogram_of_pairs(fitted: MassModel, best: Minimum) -> Comparison:
+    histogram, parts = fitted.histogram, fitted.components(best.at)
+    data, control = histogram.data, histogram.control
+    masses = np.exp(np.add.outer(histogram.edges[:-1], STEP * (np.arange(8) + 0.5) / 8))
+    model = {
+        label: (masses.ravel(), np.repeat(parts[name][0] / 8, 8))
+        for name, label in _OF_PAIRS.items()
+    }
+    limits = masses.min(), min(1.3 * float(np.quantile(data.mass, 0.95)), masses.max())
+    found = Comparison.of("m_ll", "events", (data.mass, data.weight), model, limits)
+    slopes = fitted.jacobian(best.at, best.free)[:, : len(masses)]
+    found = found.with_error(masses, slopes, best.covariance)
+    if not len(control):
+        return found
+    ratios = parts["background"][0] / (parts["background"][1] + 1e-300)
+    weights = control.weight * histogram.looked_up(ratios, control.mass)
+    return replace(found, control=summed(found.edges, control.mass, weights))
+
+
+def histograms_of_jets(fit: JetFit) -> list[Comparison]:
+    """Each bin of the model is spread evenly over its volume."""
+    bins, data = fit.sample.bins, fit.sample.data
+    within = (np.outer(np.arange(_IN_A_BIN), _LATTICE) % _IN_A_BIN + 0.5) / _IN_A_BIN
+    places = np.indices(bins.shape[1:]).reshape(3, -1, 1) + within.T[:, None]
+    ll, imbalance, size = (
+        np.interp(place.ravel(), np.arange(len(edges)), closed(edges))
+        for place, edges in zip(places, (LL_EDGES, IMBALANCE_EDGES, bins.size_edges), strict=True)
+    )
+    low = np.exp(size) / (1 + np.exp(imbalance))
+    spread = invariant_masses(low, np.exp(size) - low, (ll * bins.endpoint) ** 2, True)
+    parts = fit.model.components(fit.best.at)
+    weights = {
+        label: np.repeat(parts[name].sum(axis=0) / _IN_A_BIN, _IN_A_BIN)
+        for name, label in _OF_JETS.items()
+    }
+    squares = np.sort(data.jet_lepton_squares, axis=1)
+    seen = invariant_masses(squares[:, 0], squares[:, 1], data.mass[data.owner] ** 2, True)
+    del seen["m_ll"]
+    slopes = fit.model.jacobian(fit.best.at, fit.best.free)
+    slopes = slopes.reshape(len(slopes), bins.shape[0], -1).sum(axis=1)
+    return [
+        Comparison.of(
+            name,
+            "jets",
+            (values, data.weight[data.owner]),
+            {label: (spread[name], own) for label, own in weights.items()},
+            (0, float(np.quantile(values, 0.96))),
+        ).with_error(spread[name].reshape(-1, _IN_A_BIN), slopes, fit.best.covariance)
+        for name, values in seen.items()
+    ]

@@ -10,7 +10,7 @@ from voroedge.core.errors import InputError
 from voroedge.kinematics.fourvectors import transverse_momentum
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
-from voroedge.questions.masses.event_fit import agreement
+from voroedge.questions.masses.event_fit.agreement import p_value_of_jets
 from voroedge.questions.masses.event_fit.control import Sample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.jet_model import JetModel
@@ -59,10 +59,10 @@ class Calibration:
         sample = JetSample.below(edge, rng)
         model = sample.model(edge, resolution)
         parameters, names = model.parameters, model.coordinate_names
-        start = parameters.changed(parameters.centre, **dict(zip(names, true, strict=True)))
+        start = model.with_coordinates(parameters.centre, true)
         found = minimized(model, start, names)
         gain = found.cost - minimized(model, found.at).cost
-        if gain > _MOST_GAIN or worst_of(agreement.of_jets(sample, model, found)) < POOR_FIT:
+        if gain > _MOST_GAIN or worst_of(p_value_of_jets(sample, model, found)) < POOR_FIT:
             raise InputError(f"{source}: the calibration's jets do not fit the masses {stated}")
         own = parameters.indices(_OF_DETECTOR + _OF_DECAY)
         widths = parameters.widths[own]
@@ -82,11 +82,10 @@ class Calibration:
         own = parameters.indices(names)
         widths, count = parameters.widths[own], len(own)
         centre = parameters.centre[own] + likeness * self.pulls[:count] * widths
-        covariance = likeness**2 * self.covariance[:count, :count] + (1 - likeness**2) * np.eye(
-            count
-        )
+        covariance = likeness**2 * self.covariance[:count, :count]
+        covariance += (1 - likeness**2) * np.eye(count)
         covariance *= np.outer(widths, widths)
-        return replace(model, constraints=parameters.constrained(names, centre, covariance))
+        return replace(model, parameters=parameters.constrained(names, centre, covariance))
 
 
 def _scales(sample: JetSample) -> Floats:

@@ -16,9 +16,8 @@ from voroedge.model.events import Events
 from voroedge.model.flavor_ratio import LEAST_MASS
 from voroedge.model.model import Factor
 from voroedge.model.thresholds import gap_round_z
+from voroedge.questions.masses.event_fit.dilepton_mass import MassHistogram, Ratio
 from voroedge.questions.masses.event_fit.mass_cut import MassCut
-from voroedge.questions.masses.event_fit.spectrum import Ratio, Spectrum
-from voroedge.questions.significance.search import EXPERIMENTS, Search
 from voroedge.tagging.signal.excess import Excess
 
 _LEAST_EVENTS = 10
@@ -33,12 +32,12 @@ class Sample:
 
     spectrum: None if the masks leave too few events. places: of its data, in `data.dileptons`.
     chosen: the background, where it is tested against a control.
-    unit: what a weight of 1 in the spectrum is in the input's weights.
+    unit: what a weight of 1 in the histogram is in the input's weights.
     """
 
     events: Events
     background: str
-    spectrum: Spectrum | None
+    spectrum: MassHistogram | None
     places: Ints
     chosen: Chosen | None
     cut: MassCut
@@ -68,38 +67,26 @@ class Sample:
         own, control = scaled.take(is_own), scaled.take(is_used & is_mixed & (name == "flavor"))
         if background:
             control = background.dileptons.take(apart[0].places).rescaled()
-        spectrum = None
+        histogram = None
         if len(own) >= _LEAST_EVENTS and own.weight.sum() > 0 and not isinstance(found, Refusal):
             gaps += ((cut.mass, np.inf),) * cut.is_likely
             ratio = _ratio(chosen, own, control)
-            spectrum = Spectrum(own, control, ratio, lepton_resolution, bool(apart), gaps)
+            histogram = MassHistogram(own, control, ratio, lepton_resolution, bool(apart), gaps)
         unit = float(every.weight.sum() / scaled.weight.sum())
         notes = _notes(every, is_used, cut) + events.weight_notes()
         notes += chosen.masked.doubts() if chosen and chosen.masked else []
         if isinstance(found, Refusal):
             notes = [found.cause, *found.notes]
-        elif spectrum is None:
+        elif histogram is None:
             notes.append("too few events are left to fit")
-        return cls(events, name, spectrum, events.places[is_own], chosen, cut, unit, notes)
+        return cls(events, name, histogram, events.places[is_own], chosen, cut, unit, notes)
 
     @property
     def data(self) -> Points:
         return self.events.data
 
-    @property
-    def has_hole(self) -> bool:
-        """Whether Drell-Yan may be there with no peak to show it."""
-        gaps = self.spectrum.gaps if self.spectrum else ()
-        return any(low < Z_MASS < high for low, high in gaps)
-
     def excess(self) -> Excess | None:
         return Excess.of(self.chosen, self.events) if self.chosen else None
-
-    def model_free_log_p(self, seed: int) -> float | None:
-        """That of `significance`, if there is a control."""
-        if self.chosen is None:
-            return None
-        return Search.of(self.chosen, self.data.axes).tail(EXPERIMENTS, seed).log_p
 
 
 def _background(
@@ -144,7 +131,7 @@ def _notes(events: Dileptons, is_used: Bools, cut: MassCut) -> list[str]:
     notes = []
     if hidden := np.count_nonzero(~is_used & ~events.is_mixed_flavor):
         light = np.count_nonzero((events.mass <= LEAST_MASS) & ~events.is_mixed_flavor)
-        # Every spectrum has a few events down there.
+        # Every sample has a few events down there.
         if hidden > 3 * math.sqrt(len(events)) or hidden > light:
             notes.append(
                 f"masks hide {hidden} same-flavour events, {light} of them below {LEAST_MASS} GeV"

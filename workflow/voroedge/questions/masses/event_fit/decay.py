@@ -33,15 +33,15 @@ class Decay:
 
     @classmethod
     def of(cls, edge: Edge, endpoint: float, is_used: Bools, on_a_ray: int) -> "Decay":
-        """endpoint: that of the jets' bins. is_used: for each of the spectrum's narrow bins."""
-        masses = np.exp(edge.spectrum.centres) / endpoint
+        """endpoint: that of the jets' bins. is_used: for each of the histogram's narrow bins."""
+        masses = np.exp(edge.histogram.centres) / endpoint
         in_bin = np.searchsorted(LL_EDGES, masses) - 1 == np.c_[: len(LL_EDGES) - 1]
         used = in_bin * (is_used + 1e-6) + 1e-30
         middle, error = edge.measurement
         places = middle + EDGE_REACH * error * np.linspace(-1, 1, 5)
         chances = [_chances(edge, one) for one in places]
         unradiated = in_bin * chances[2].sum(axis=1)
-        origins = used @ edge.spectrum.bins.radiated(unradiated, edge.value("radiation")).T
+        origins = used @ edge.histogram.bins.radiated(unradiated, edge.value("radiation")).T
         origins += 1e-20 * np.eye(len(origins))
         origins /= origins.sum(axis=1, keepdims=True)
         angles = CubicSpline(places, [_two_nodes(used @ one) for one in chances])
@@ -57,9 +57,9 @@ class Decay:
 def _chances(edge: Edge, place: float) -> Floats:
     """(measured mass, true angle). Far beyond the edge, events count as if they lay just so."""
     resolution = np.hypot(np.exp(edge.value("lepton_resolution")), STEP)
-    measured = np.minimum(edge.spectrum.centres - place, 3 * resolution)
+    measured = np.minimum(edge.histogram.centres - place, 3 * resolution)
     distance = ((measured[:, None] - np.log(np.sin(_ANGLES))) / resolution).astype(np.float32)
-    shape = edge.model.parameters.named(edge.best.at)["dilepton_shape"]
+    shape = edge.best.values["dilepton_shape"]
     density = edge.model.topology.dilepton_density(np.sin(_ANGLES) ** 2, place, shape)
     return np.asarray(np.exp(-np.minimum(distance**2 / 2, 69)) * (density * np.sin(2 * _ANGLES)))
 

@@ -10,9 +10,15 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtr
 
 from voroedge.core.array_types import Floats
-from voroedge.questions.masses.event_fit.spectrum import Spectrum
-from voroedge.questions.masses.event_fit.spectrum_model import SpectrumModel
+from voroedge.questions.masses.event_fit.detector_prior import LEPTON_SCALE_ERROR
+from voroedge.questions.masses.event_fit.dilepton_mass import MassHistogram, MassModel
+from voroedge.stats.intervals import LEVELS, Interval
 from voroedge.stats.minimiser import Minimum, minimized
+from voroedge.stats.parameters import Values
+
+DECISIVE_GAIN = 4
+"""In log-likelihood, by which one decay has to beat the other. In 60 design samples of 100 events
+the wrong one led by 2.9 at most."""
 
 _DEPTH = 5.5  # Of the profile. Beyond it lies 0.1% of a Gaussian, and 0.4% of an exponential.
 _MOST_STEPS, _LONGEST_STEP = 14, 0.08
@@ -25,21 +31,25 @@ class Edge:
     rivals: ln of the other masses at which the search saw nearly as good an edge.
     """
 
-    model: SpectrumModel
+    model: MassModel
     best: Minimum
     weight_factor: float
     rivals: tuple[float, ...] = ()
 
     @property
-    def spectrum(self) -> Spectrum:
-        return self.model.spectrum
+    def histogram(self) -> MassHistogram:
+        return self.model.histogram
 
     @property
     def mass(self) -> float:
         return math.exp(self.value("edge"))
 
+    @cached_property
+    def parts(self) -> Values:
+        return self.model.components(self.best.at)
+
     def value(self, name: str) -> float:
-        return float(self.best.at[self.model.parameters.places[name]])
+        return float(self.best.values[name])
 
     def error(self, name: str) -> float:
         """From the curvature."""
@@ -84,16 +94,32 @@ class Edge:
     def _walk(self, place: float, sign: int) -> dict[float, float]:
         """The cost at each step, up to where it has risen by the depth."""
         limits, here, rise = self.model.parameters, self.best, 0.0
-        held = [name for name, own in limits.places.items() if not self.best.free[own].any()]
+        held = [*self.best.held, "edge"]
         step, found = float(np.clip(0.8 * self.error("edge"), 5e-4, 0.02)), {}
         for _ in range(_MOST_STEPS):
             place += sign * step
-            if not self.spectrum.edges[0] < place < self.spectrum.edges[-1]:
+            if not self.histogram.edges[0] < place < self.histogram.edges[-1]:
                 break
-            here = minimized(self.model, limits.changed(here.at, edge=place), [*held, "edge"], 0.2)
+            here = minimized(self.model, limits.changed(here.at, edge=place), held, 0.2)
             last, rise = rise, (here.least - self.best.least) / self.weight_factor
             found[place] = rise
             if rise > _DEPTH:
                 break
             step = min(step * (1.5 if rise - last < 1 else 1), _LONGEST_STEP)
         return found
+
+
+def edge_interval(fitted: list[Edge]) -> Interval:
+    """Over every decay that the dilepton mass allows. fitted: one for each, best first."""
+    most = fitted[0].best.least + DECISIVE_GAIN * fitted[0].weight_factor
+    edges = [one for one in fitted if one.best.least < most]
+    middles = np.array([one.quantiles(np.array(0.5)) for one in edges])
+    found: Interval = {"value": float(np.exp(middles[0]))}
+    is_open = any(one.is_open_above for one in edges)
+    for level, rise in LEVELS.items():
+        pulls = np.sqrt(2 * rise) * np.array([-1, 1])
+        reaches = np.array([one.quantiles(ndtr(pulls)) for one in edges]) - middles[:, None]
+        ends = np.exp(middles[:, None] + pulls * np.hypot(reaches / pulls, LEPTON_SCALE_ERROR))
+        found[f"low_{level}"] = float(ends.min())
+        found[f"high_{level}"] = None if is_open else float(ends.max())
+    return found

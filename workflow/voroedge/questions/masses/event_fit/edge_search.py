@@ -1,4 +1,4 @@
-"""Whether the dilepton mass has an edge, and how often chance makes such a one."""
+"""Whether the dilepton mass has an edge, which cuts show it best, and the chance of such a one."""
 
 import math
 from dataclasses import dataclass
@@ -7,20 +7,22 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import ndtr
 
-from voroedge.core.array_types import Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.mass_bins import STEP
-from voroedge.questions.masses.event_fit.edge import Edge
-from voroedge.questions.masses.event_fit.spectrum import Spectrum
-from voroedge.questions.masses.event_fit.spectrum_model import (
+from voroedge.model.pairs import Pairs
+from voroedge.questions.masses.event_fit.dilepton_mass import (
     DRELL_YAN,
     EDGE,
     EDGE_SHAPE,
     SECOND_EDGE,
-    SpectrumModel,
+    MassHistogram,
+    MassModel,
 )
+from voroedge.questions.masses.event_fit.edge import Edge
 from voroedge.stats.minimiser import Minimum, minimized
 
 _LEAST_EDGE = 15
@@ -29,8 +31,12 @@ Z_GAIN = 4.5
 """What a Z has to add to the log-likelihood: 3 sigma."""
 
 _RIVAL_GAIN = 5
-# Where a decay's spectrum falls to its end, the best triangle ends short of it, by up to this.
+# Where a decay's density falls to its end, the best triangle ends short of it, by up to this.
 _SHORTFALLS = 0.02, 0.12
+_CLEAR_GAIN = 25  # Of an edge that needs no help.
+_LEAST_IMPROVEMENT = 3
+_LEAST_EVENTS = 30
+_LOCATED_P = 0.01
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ class EdgeSearch:
     gain: in log-likelihood. weight_factor: by which the events' weights raise every variance.
     """
 
-    model: SpectrumModel
+    model: MassModel
     null: Minimum
     candidates: list[Minimum]
     weight_factor: float
@@ -53,25 +59,22 @@ class EdgeSearch:
 
     def fitted(self, topology: Topology = TWO_BODY) -> Edge:
         """With all the freedom that its shape has."""
-        model, (best, *others) = SpectrumModel(self.model.spectrum, topology), self.candidates
-        values = self.model.parameters.named(best.at)
+        model, (best, *others) = MassModel(self.model.histogram, topology), self.candidates
+        values = best.values
         del values["dilepton_shape"]
-        starts = [
-            model.parameters.changed(
-                model.parameters.centre, **values | {"edge": values["edge"] + one}
-            )
-            for one in ([0] if topology is TWO_BODY else _SHORTFALLS)
-        ]
+        shortfalls = [0] if topology is TWO_BODY else _SHORTFALLS
+        edge = values.pop("edge")
+        starts = [model.parameters.centre_with(edge=edge + one, **values) for one in shortfalls]
         held = [*SECOND_EDGE, *_unused(model)]
         rough = (minimized(model, one, held + DRELL_YAN * (not values["z"]), 0.2) for one in starts)
         found = with_any_z(model, min(rough, key=lambda one: one.cost).at, SECOND_EDGE)
-        place, most = self.model.parameters.places["edge"], _RIVAL_GAIN * self.weight_factor
-        rivals = tuple(float(one.at[place]) for one in others if one.cost < best.cost + most)
+        most = best.cost + _RIVAL_GAIN * self.weight_factor
+        rivals = tuple(float(one.values["edge"]) for one in others if one.cost < most)
         return Edge(model, found, self.weight_factor, rivals)
 
 
-def find_edge(spectrum: Spectrum) -> EdgeSearch:
-    model = SpectrumModel(spectrum, TWO_BODY)
+def find_edge(histogram: MassHistogram) -> EdgeSearch:
+    model = MassModel(histogram, TWO_BODY)
     null = with_any_z(model, model.parameters.centre, [*EDGE, *EDGE_SHAPE, *SECOND_EDGE])
     found, length = added_edges(model, null, EDGE)
     factor = weight_factor(model, null, found[0])
@@ -85,18 +88,18 @@ def global_p_value(gain: float, length: float) -> float:
     return float(np.clip(p_value, 1e-300, 1))
 
 
-def with_any_z(model: SpectrumModel, start: Floats, held: list[str]) -> Minimum:
+def with_any_z(model: MassModel, start: Floats, held: list[str]) -> Minimum:
     """The fit with a Z only if the data ask for one, since its continuum could hide a signal."""
-    parameters, spectrum, held = model.parameters, model.spectrum, held + _unused(model)
-    distance = np.abs(spectrum.centres - math.log(Z_MASS))
-    has_peak = spectrum.is_open[distance.argmin()]  # Where it was cut out, its tails are left.
+    parameters, histogram, held = model.parameters, model.histogram, held + _unused(model)
+    distance = np.abs(histogram.centres - math.log(Z_MASS))
+    has_peak = histogram.is_open[distance.argmin()]  # Where it was cut out, its tails are left.
     near_z = distance < (0.04 if has_peak else 0.3)
-    data, control = np.maximum(spectrum.counts.reshape(2, -1)[:, near_z].sum(axis=1), 0) / 2
+    data, control = np.maximum(histogram.counts.reshape(2, -1)[:, near_z].sum(axis=1), 0) / 2
     without = minimized(model, parameters.changed(start, z=0, control_z=0), [*held, *DRELL_YAN])
     if not data:
         return without
     if not parameters.named(start)["z"]:
-        start = parameters.changed(start, z=data, control_z=control * spectrum.is_control_apart)
+        start = parameters.changed(start, z=data, control_z=control * histogram.is_control_apart)
     # The peak has to earn its place before the continuum is free to take up any broad excess.
     shape = ["photon", "continuum"] if has_peak else []
     start = parameters.changed(start, **dict.fromkeys(shape, 0))
@@ -105,47 +108,53 @@ def with_any_z(model: SpectrumModel, start: Floats, held: list[str]) -> Minimum:
     return minimized(model, with_z.at, held) if with_z.cost < needed else without
 
 
-def added_edges(
-    model: SpectrumModel, known: Minimum, names: list[str]
-) -> tuple[list[Minimum], float]:
+def with_edge_of(edge: Edge, histogram: MassHistogram, signal: float, held: list[str]) -> Edge:
+    """Other events fitted with that edge's place and shape. signal: the size to start from."""
+    model = MassModel(histogram, edge.model.topology)
+    known = {name: edge.best.values[name] for name in ("edge", *EDGE_SHAPE)}
+    start = model.parameters.centre_with(signal=signal, **known)
+    return Edge(model, with_any_z(model, start, [*known, *held, *SECOND_EDGE]), edge.weight_factor)
+
+
+def added_edges(model: MassModel, known: Minimum, names: list[str]) -> tuple[list[Minimum], float]:
     """The fits with one more edge at the likeliest places, best first.
 
     names: of its place and its size. Also the length of the path that the score test takes.
     """
-    parameters, spectrum, (place, size) = model.parameters, model.spectrum, names
-    places = _places(spectrum)
+    parameters, histogram, (place, size) = model.parameters, model.histogram, names
+    places = _places(histogram)
     shapes = np.array(
         [model.shares(size, parameters.changed(known.at, **{place: one})) for one in places]
     )
     scores, length = _scan(model, known, np.hstack([shapes, np.zeros_like(shapes)]))
-    held = [name for name, own in parameters.places.items() if not known.free[own].any()]
+    held = set(known.held) - set(names)
     found: list[Minimum] = []
     for one in places[_peaks(scores)[:_CANDIDATES]]:
-        below = max(spectrum.data.weight[spectrum.data.mass < math.exp(one)].sum(), 1)
+        below = max(histogram.data.weight[histogram.data.mass < math.exp(one)].sum(), 1)
         weak = parameters.changed(known.at, **{place: one, size: math.sqrt(below)})
         useless = min((other.cost for other in found), default=np.inf) + _RIVAL_GAIN
-        found.append(minimized(model, weak, set(held) - set(names), 0.02, useless_above=useless))
+        found.append(minimized(model, weak, held, 0.02, useless_above=useless))
     return sorted(found, key=lambda one: one.cost), length
 
 
-def weight_factor(model: SpectrumModel, null: Minimum, signal: Minimum) -> float:
+def weight_factor(model: MassModel, null: Minimum, signal: Minimum) -> float:
     """How much more than counts the weighted events scatter, where they decide the test."""
     stakes = np.log((model.expected(signal.at) + 0.01) / (model.expected(null.at) + 0.01)) ** 2
     return max(
-        float(stakes @ model.spectrum.squared_weights / max(stakes @ model.counts, 1e-30)), 1
+        float(stakes @ model.histogram.squared_weights / max(stakes @ model.counts, 1e-30)), 1
     )
 
 
-def _unused(model: SpectrumModel) -> list[str]:
-    return [] if model.spectrum.is_control_apart else ["control_z"]
+def _unused(model: MassModel) -> list[str]:
+    return [] if model.histogram.is_control_apart else ["control_z"]
 
 
-def _places(spectrum: Spectrum) -> Floats:
+def _places(histogram: MassHistogram) -> Floats:
     """From where a few events lie below to just past the last."""
-    masses = np.sort(spectrum.data.mass)
+    masses = np.sort(histogram.data.mass)
     least = max(masses[min(10, len(masses) // 2)], _LEAST_EDGE)
-    low = max(math.log(least), spectrum.edges[0] + 0.1)
-    high = min(math.log(masses[-1]) + 0.02, spectrum.edges[-1] - 0.1)
+    low = max(math.log(least), histogram.edges[0] + 0.1)
+    high = min(math.log(masses[-1]) + 0.02, histogram.edges[-1] - 0.1)
     return np.arange(min(low, high), high + STEP, 2 * STEP)
 
 
@@ -157,7 +166,7 @@ def _peaks(scores: Floats) -> Ints:
     return peaks[np.argsort(-scores[peaks], kind="stable")]
 
 
-def _scan(model: SpectrumModel, known: Minimum, shapes: Floats) -> tuple[Floats, float]:
+def _scan(model: MassModel, known: Minimum, shapes: Floats) -> tuple[Floats, float]:
     """The score test's z for each shape, and the length of the path that its direction takes."""
     expected = model.expected(known.at) + 0.01
     with_nuisances = model.jacobian(known.at, known.free) @ (shapes / expected).T
@@ -167,3 +176,55 @@ def _scan(model: SpectrumModel, known: Minimum, shapes: Floats) -> tuple[Floats,
     neighbours = np.diag(covariance, 1) / (spread[1:] * spread[:-1])
     scores = shapes @ ((model.counts + 0.01) / expected - 1) / spread
     return scores, float(np.arccos(np.clip(neighbours, -1, 1)).sum())
+
+
+@dataclass(frozen=True)
+class TightCuts:
+    """They bring a faint edge out of a large background.
+
+    The least missing pT and the least pT of the hardest jet, in GeV.
+    """
+
+    missing_pt: float = 0
+    jet_pt: float = 0
+
+    def passes(self, events: Dileptons) -> Bools:
+        is_hard = events.jet_pt[events.rank == 0] >= self.jet_pt
+        return np.asarray(is_hard & (Pairs.of(events).imbalance >= self.missing_pt))
+
+    def part_of(self, histogram: MassHistogram, is_inside: bool = True) -> MassHistogram:
+        return histogram.take(
+            *(self.passes(one) == is_inside for one in (histogram.data, histogram.control))
+        )
+
+    def __str__(self) -> str:
+        named = {"a missing pT": self.missing_pt, "a jet": self.jet_pt}
+        return " and ".join(f"{name} above {least:g} GeV" for name, least in named.items() if least)
+
+
+_TIGHT_CUTS = (
+    TightCuts(100),
+    TightCuts(150),
+    TightCuts(225),
+    TightCuts(0, 150),
+    TightCuts(0, 250),
+    TightCuts(150, 150),
+)
+
+
+def with_best_cuts(plain: EdgeSearch) -> tuple[EdgeSearch, TightCuts | None]:
+    """With the cuts that show the edge best, if any are needed."""
+    histogram = plain.model.histogram
+    if plain.gain > _CLEAR_GAIN or len(histogram.control) < _LEAST_EVENTS:
+        return plain, None
+    parts = {cuts: cuts.part_of(histogram) for cuts in _TIGHT_CUTS}
+    found = {k: find_edge(one) for k, one in parts.items() if len(one.data) >= _LEAST_EVENTS}
+    best = max(found, key=lambda cuts: found[cuts].gain, default=None)
+    if best is None or found[best].gain < plain.gain + _LEAST_IMPROVEMENT:
+        return plain, None
+    return found[best], best
+
+
+def is_located(search: EdgeSearch, cuts: TightCuts | None) -> bool:
+    """Whether the edge stands out, for all the cuts that were tried."""
+    return search.p_value * (1 + len(_TIGHT_CUTS) * bool(cuts)) <= _LOCATED_P

@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from voroedge.questions.masses.event_fit import agreement
-from voroedge.questions.masses.event_fit.comparisons import of_pairs
+from voroedge.kinematics.constants import Z_MASS
+from voroedge.questions.masses.event_fit.agreement import (
+    histogram_of_pairs,
+    p_value_of_pairs,
+)
 from voroedge.questions.masses.event_fit.control import Sample
-from voroedge.questions.masses.event_fit.edge_search import EdgeSearch, find_edge
-from voroedge.questions.masses.event_fit.focus import focused, is_located
+from voroedge.questions.masses.event_fit.edge_search import (
+    EdgeSearch,
+    find_edge,
+    is_located,
+    with_best_cuts,
+)
 from voroedge.questions.masses.event_fit.measurement import Measurement, Settings
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
+from voroedge.questions.significance.search import EXPERIMENTS, Search
 from voroedge.stats.goodness import worst_of
 
 STEPS = 7
@@ -25,22 +33,18 @@ _ADVICE = (
 )
 
 
-@dataclass(frozen=True)
-class _Evidence:
-    """The logs of two p-values. The second needs no model of the signal."""
-
-    log_p: float
-    model_free_log_p: float
-
-    @classmethod
-    def of(cls, sample: Sample, search: EdgeSearch, seed: int) -> "_Evidence":
-        of_edge, model_free = math.log(search.p_value), sample.model_free_log_p(seed)
-        if model_free is None:
-            return cls(of_edge, 0)
-        if sample.has_hole or len(sample.places) < _LEAST_FOR_EDGE_TEST:
-            return cls(model_free, model_free)
-        model_free = min(model_free - math.log(1 - _EDGE_SHARE), 0)
-        return cls(min(model_free, of_edge - math.log(_EDGE_SHARE)), model_free)
+def _log_p_values(sample: Sample, search: EdgeSearch, seed: int) -> tuple[float, float]:
+    """The second needs no model of the signal: it is that of `significance`, given a control."""
+    of_edge = math.log(search.p_value)
+    if sample.chosen is None:
+        return of_edge, 0
+    model_free = Search.of(sample.chosen, sample.data.axes).tail(EXPERIMENTS, seed).log_p
+    # Where the Z is cut out, Drell-Yan may be there with no peak to show it.
+    has_z_gap = any(low < Z_MASS < high for low, high in search.model.histogram.gaps)
+    if has_z_gap or len(sample.places) < _LEAST_FOR_EDGE_TEST:
+        return model_free, model_free
+    model_free = min(model_free - math.log(1 - _EDGE_SHARE), 0)
+    return min(model_free, of_edge - math.log(_EDGE_SHARE)), model_free
 
 
 def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]) -> Finding:
@@ -60,19 +64,19 @@ def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]
         return finding
     plain = find_edge(sample.spectrum)
     advance()
-    evidence = _Evidence.of(sample, plain, settings.seed)
-    finding = replace(finding, **vars(evidence), gain=plain.gain)
+    log_p, model_free = _log_p_values(sample, plain, settings.seed)
+    finding = replace(finding, log_p=log_p, model_free_log_p=model_free, gain=plain.gain)
     advance()
-    if evidence.log_p > math.log(NEEDED_P):
+    if log_p > math.log(NEEDED_P):
         return _without_signal(finding, sample, plain)
-    search, focus = focused(plain)
-    if not is_located(search, focus):
+    search, cuts = with_best_cuts(plain)
+    if not is_located(search, cuts):
         cause = "its dilepton mass shows no edge, so the masses are not measured"
         return replace(
             _without_signal(finding, sample, plain), objection=cause, goodness_of_fit=None
         )
     advance()
-    return Measurement.of(sample, search, focus, settings, advance).added_to(finding)
+    return Measurement.of(sample, search, cuts, settings, advance).added_to(finding)
 
 
 def _without_signal(finding: Finding, sample: Sample, search: EdgeSearch) -> Finding:
@@ -80,7 +84,7 @@ def _without_signal(finding: Finding, sample: Sample, search: EdgeSearch) -> Fin
     drell_yan = sample.unit * float(model.components(null.at)["z"][0].sum())
     return replace(
         finding.with_drell_yan(drell_yan),
-        goodness_of_fit=worst_of(agreement.of_spectrum(model, null)),
-        comparisons=lambda: [of_pairs(model, null)],
+        goodness_of_fit=worst_of(p_value_of_pairs(model, null)),
+        comparisons=lambda: [histogram_of_pairs(model, null)],
         converged=null.converged,
     )

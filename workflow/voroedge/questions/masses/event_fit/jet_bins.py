@@ -82,6 +82,13 @@ class JetBins:
         ll_bins = self.ll_bins(events.mass)[events.owner]
         return self.places(self.classes(events), ll_bins, events.jet_lepton_squares)
 
+    def of_jets(self, events: Dileptons, power: int = 1) -> Floats:
+        """Their histogram, with that power of the weights."""
+        return self.filled(self.own_places(events), events.weight[events.owner] ** power)
+
+    def by_ll(self, masses: Floats, weights: Floats) -> Floats:
+        return 1.0 * np.bincount(self.ll_bins(masses), weights, self.shape[1])
+
     def filled(self, places: Ints, weights: Floats) -> Floats:
         size = int(np.prod(self.shape))
         return np.bincount(places.ravel(), weights.ravel(), size).reshape(self.shape) * 1.0

@@ -5,20 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from voroedge.questions.masses.event_fit.edge import Edge
+from voroedge.questions.masses.event_fit.edge import DECISIVE_GAIN, Edge
 from voroedge.questions.masses.event_fit.jet_model import JetModel
+from voroedge.questions.masses.event_fit.jet_profile import Walks, best_minima
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
 from voroedge.questions.masses.event_fit.quark_jets import RESPONSE
 from voroedge.questions.masses.event_fit.scatter import variance_factor
-from voroedge.questions.masses.event_fit.starts import best_minima
 from voroedge.questions.masses.event_fit.true_jets import ACCEPTANCE
-from voroedge.questions.masses.event_fit.walks import Walks
 from voroedge.stats.minimiser import Minimum, minimized
 from voroedge.stats.profile import DEPTH
-
-DECISIVE_GAIN = 4
-"""In log-likelihood, by which one decay has to beat the other. In 60 design samples of 100 events
-the wrong one led by 2.9 at most."""
 
 # Every variance grows by this over the signal's events. In 41 design samples of 100 events in a
 # tight region the masses scattered 1.2 times as much as the asymptotic thresholds say.
@@ -66,7 +61,7 @@ class JetFit:
     def boundary_gain(self) -> float:
         """Over a fit without the decay's jet, whose constraints are lifted."""
         parameters = self.model.parameters
-        start = parameters.changed(parameters.centre, quark_jet_share=-30)
+        start = parameters.centre_with(quark_jet_share=-30)
         held = [*self.model.coordinate_names, *ACCEPTANCE, *RESPONSE]
         held += ["angular_resolution", "modelling", "quark_jet_share"]
         without = minimized(self.model, start, held, 0.3).least - parameters.penalty(start)

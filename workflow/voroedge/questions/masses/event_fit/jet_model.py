@@ -28,11 +28,7 @@ class JetModel(PoissonModel):
     observed: Floats
     other: Floats
     background: Floats
-    constraints: Parameters
-
-    @property
-    def parameters(self) -> Parameters:
-        return self.constraints
+    parameters: Parameters
 
     @property
     def counts(self) -> Floats:
@@ -44,6 +40,11 @@ class JetModel(PoissonModel):
 
     def coordinates(self, at: Floats) -> Floats:
         return at[self.parameters.indices(self.coordinate_names)]
+
+    def with_coordinates(self, at: Floats, coordinates: Floats) -> Floats:
+        return self.parameters.changed(
+            at, **dict(zip(self.coordinate_names, coordinates, strict=True))
+        )
 
     def components(self, at: Floats) -> Values:
         return self._last(at.tobytes())[1]

@@ -1,7 +1,6 @@
 """From the events and their dilepton edge to the jets' histogram and its model."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -31,36 +30,35 @@ class JetSample:
 
     mixed: the data's pairs with its own jets. signal_mixed: the same, less the background's part.
     background: the histogram of its jets. signal: its events in each of the histogram's m_ll bins.
+    is_expected: whether `observed` is a model's, and `data` a simulation that stands for it.
     """
 
     data: Dileptons
     control: Dileptons
     is_used: Bools
     bins: JetBins
+    observed: Floats
     mixed: Mixed
     signal_mixed: Floats
     background: Floats
     signal: Parameter
-    is_expected: ClassVar[bool] = False
+    is_expected: bool = False
 
     @classmethod
     def below(
         cls, edge: Edge, rng: np.random.Generator, bins: JetBins | None = None
     ) -> "JetSample":
-        spectrum, parts = edge.spectrum, edge.model.components(edge.best.at)
-        is_used = (parts["z"] <= _MOST_Z * sum(parts.values())).all(axis=0) & spectrum.is_open
-        is_used &= np.exp(spectrum.centres) < LL_EDGES[-1] * edge.mass
+        histogram, parts = edge.histogram, edge.parts
+        is_used = (parts["z"] <= _MOST_Z * sum(parts.values())).all(axis=0) & histogram.is_open
+        masses = np.exp(histogram.centres)
+        is_used &= masses < LL_EDGES[-1] * edge.mass
         data, control = (
-            one.take(np.append(is_used, False)[spectrum.bin_of(one.mass)])
-            for one in (spectrum.data, spectrum.control)
+            one.take(histogram.looked_up(is_used, one.mass))
+            for one in (histogram.data, histogram.control)
         )
         bins = bins or JetBins.around(data, edge.mass)
         data, control = (one.with_hardest(bins.most_jets) for one in (data, control))
-        ll_bins = bins.ll_bins(np.exp(spectrum.centres))
-        signal, background = (
-            1.0 * np.bincount(ll_bins, parts[name][0] * is_used, bins.shape[1])
-            for name in ("signal", "background")
-        )
+        background = bins.by_ll(masses, parts["background"][0] * is_used)
         mixed = mix(data, data, bins, rng)
         own, its_jets = mixed.histogram, np.zeros(bins.shape)
         if len(control) >= _LEAST_CONTROL:
@@ -68,25 +66,22 @@ class JetSample:
             its_jets = background[:, None, None] * control_jets(control, of_control, bins)
             theirs = mix(control, data, bins, rng).histogram
             left = own - background[:, None, None] * as_shares(theirs)
+            signal = bins.by_ll(masses, parts["signal"][0] * is_used)
             purity = (signal / (signal + background + 1e-9))[:, None, None]
             own = np.maximum(left, _LEAST_LEFT * purity * own)
-        counted = 1.0 * np.bincount(bins.ll_bins(data.mass), data.weight, len(signal))
+        counted = bins.by_ll(data.mass, data.weight)
         # Without a control, any background's jets can only count among the signal's other ones.
         signal = np.maximum(counted - background * its_jets.any(), 1)
         events = Parameter(signal, np.sqrt(np.abs(counted) + 1), low=0.01)
-        return cls(data, control, is_used, bins, mixed, own, its_jets, events)
+        return cls(data, control, is_used, bins, bins.of_jets(data), mixed, own, its_jets, events)
 
     @property
     def signal_events(self) -> float:
         return float(np.sum(self.signal.centre))
 
-    @property
-    def observed(self) -> Floats:
-        return self.bins.filled(self.bins.own_places(self.data), self.data.weight[self.data.owner])
-
     def variances(self, events: Dileptons) -> Floats:
-        """What each adds to that of a count."""
-        return events.weight**2
+        """What each adds to that of a count. A simulated one stands for events that count one."""
+        return events.weight if self.is_expected else events.weight**2
 
     @property
     def background_variance(self) -> float:

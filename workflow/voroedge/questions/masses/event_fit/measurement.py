@@ -8,16 +8,18 @@ import numpy as np
 
 from voroedge.core.seeds import stream
 from voroedge.kinematics.topologies.base import Topology
-from voroedge.questions.masses.event_fit import agreement
-from voroedge.questions.masses.event_fit.agreement import SecondEdge
+from voroedge.questions.masses.event_fit.agreement import (
+    SecondEdge,
+    histogram_of_pairs,
+    histograms_of_jets,
+    p_value_of_jets,
+    p_value_of_pairs,
+)
 from voroedge.questions.masses.event_fit.calibration import Calibration
-from voroedge.questions.masses.event_fit.comparisons import of_jets, of_pairs
 from voroedge.questions.masses.event_fit.control import Sample
 from voroedge.questions.masses.event_fit.detector_prior import LEPTON_SCALE_ERROR
-from voroedge.questions.masses.event_fit.edge import Edge
-from voroedge.questions.masses.event_fit.edge_interval import edge_interval
-from voroedge.questions.masses.event_fit.edge_search import EdgeSearch
-from voroedge.questions.masses.event_fit.focus import Focus
+from voroedge.questions.masses.event_fit.edge import Edge, edge_interval
+from voroedge.questions.masses.event_fit.edge_search import EdgeSearch, TightCuts
 from voroedge.questions.masses.event_fit.jet_fit import JetFit, allowed
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
 from voroedge.questions.masses.event_fit.nuisances import nuisance_table
@@ -55,7 +57,7 @@ class Measurement:
     """
 
     sample: Sample
-    focus: Focus | None
+    cuts: TightCuts | None
     settings: Settings
     edges: list[Edge]
     fits: list[JetFit]
@@ -67,13 +69,13 @@ class Measurement:
         cls,
         sample: Sample,
         search: EdgeSearch,
-        focus: Focus | None,
+        cuts: TightCuts | None,
         settings: Settings,
         advance: Callable[[], object],
         jets_below: Callable[[Edge, np.random.Generator], JetSample] = JetSample.below,
     ) -> "Measurement":
         edges = search.fitted_with_each(settings.topologies)
-        stopped = partial(cls, sample, focus, settings, edges, [], {})
+        stopped = partial(cls, sample, cuts, settings, edges, [], {})
         if all(one.is_open_above or one.measurement[1] > _MOST_EDGE_ERROR for one in edges):
             return stopped("it is placed too loosely for the jets to give masses")
         if edges[0].value("signal") < _LEAST_FOR_JETS:
@@ -96,19 +98,19 @@ class Measurement:
             )
         elif fits[0].unphysical_cost > _MOST_UNPHYSICAL_COST:
             objection = "the jets' boundary fits no cascade: it needs a negative m4^2"
-        return cls(sample, focus, settings, edges, fits, costs, objection)
+        return cls(sample, cuts, settings, edges, fits, costs, objection)
 
     def added_to(self, finding: Finding) -> Finding:
-        edge, yields = self.edge, Yields.of(self.sample, self.edge, self.focus)
+        edge, yields = self.edge, Yields(self.sample, self.edge, self.cuts)
         count, total = yields.count("signal"), self.sample.data.dileptons.weight.sum()
-        notes = [f"the masses are from the events with {self.focus}"] * bool(self.focus)
+        notes = [f"the masses are from the events with {self.cuts}"] * bool(self.cuts)
         is_z_false = self._second_edge.replaces_z and self.goodness < POOR_FIT
         finding = replace(
             finding.with_drell_yan(0 if is_z_false else yields.count("z")[0]),
             goodness_of_fit=self.goodness,
             comparisons=lambda: [
-                of_pairs(edge.model, edge.best),
-                *(of_jets(self.fits[0]) if self.fits else []),
+                histogram_of_pairs(edge.model, edge.best),
+                *(histograms_of_jets(self.fits[0]) if self.fits else []),
             ],
             probabilities=partial(yields.probabilities, self.fits[0] if self.fits else None),
             fraction=(min(count[0] / total, 1), count[1] / total),
@@ -134,8 +136,8 @@ class Measurement:
     @cached_property
     def goodness(self) -> float:
         """The second edge has a small part of the budget, since its p-value is only a bound."""
-        tests = [agreement.of_spectrum(self.edge.model, self.edge.best)]
-        tests += [agreement.of_jets(one.sample, one.model, one.best) for one in self.fits[:1]]
+        tests = [p_value_of_pairs(self.edge.model, self.edge.best)]
+        tests += [p_value_of_jets(one.sample, one.model, one.best) for one in self.fits[:1]]
         second = self._second_edge
         is_large = second.share > _MOST_SECOND_SHARE and second.p_value < POOR_FIT * 10
         return min(worst_of(*tests), second.p_value / _SECOND_EDGE_BUDGET if is_large else 1)
@@ -166,15 +168,15 @@ class Measurement:
 
     def _doubts(self) -> list[str]:
         edge, calibration, doubts = self.edge, self.settings.calibration, []
-        data, cut = edge.spectrum.data, self.sample.cut
+        data, cut = edge.histogram.data, self.sample.cut
         beyond = data.weight[data.mass > 1.1 * edge.mass].sum() / data.weight.sum()
-        if edge.spectrum.ratio is None and not edge.value("z") and beyond > _MOST_ABOVE_EDGE:
+        if edge.histogram.ratio is None and not edge.value("z") and beyond > _MOST_ABOVE_EDGE:
             doubts.append(
                 f"{beyond:.0%} of the events lie beyond the edge, and no sample shows that "
                 "background's jets, which may shift the masses. Keep the different-flavour events, "
                 "or give --background"
             )
-        if cut.is_possible and not len(edge.spectrum.control):
+        if cut.is_possible and not len(edge.histogram.control):
             doubts.append(
                 f"a cut on m_ll just above {cut.mass:.1f} GeV would give such an edge too"
             )

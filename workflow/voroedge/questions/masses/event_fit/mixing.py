@@ -82,7 +82,7 @@ def control_jets(control: Dileptons, mixed: Mixed, bins: JetBins) -> Floats:
     Mixing gives the fine structure. The control's own jets correct it, smoothly, for what ties
     them to the leptons, such as the top quark's own endpoint.
     """
-    own = bins.filled(bins.own_places(control), control.weight[control.owner])
+    own = bins.of_jets(control)
     total = max(control.weight.sum(), 1e-9)
     per_event = np.maximum(own.sum(axis=(1, 2, 3), keepdims=True), 0) / total
     events = np.maximum(mixed.histogram.sum(axis=(2, 3), keepdims=True), 0)

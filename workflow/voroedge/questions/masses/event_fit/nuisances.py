@@ -10,7 +10,6 @@ from voroedge.core.derivatives import linearised
 from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.questions.masses.event_fit.jet_fit import JetFit
 from voroedge.stats.minimiser import Minimum
-from voroedge.stats.parameters import Parameters
 
 SCALES = {"edge": "lepton_scale", "jet_edge": "jet_scale"}
 """The energy scale that each coordinate is proportional to. The data cannot constrain those."""
@@ -25,16 +24,13 @@ def nuisance_table(fit: JetFit, scale_errors: dict[str, float]) -> list[dict[str
         (SCALES[name], 0.0, 1.0, -error * (np.array(names) == name))
         for name, error in scale_errors.items()
     ]
-    for name, pull, error, shifts in _pulled(model.parameters, fit.best, [*names, "signal_events"]):
+    for name, pull, error, shifts in _pulled(fit.best, [*names, "signal_events"]):
         rows.append((name, pull, error, shifts[own]))
-    with_edge, place = (
-        covariance[own, own[0]] / covariance[own[0], own[0]],
-        edge.model.parameters.places["edge"],
-    )
+    with_edge = covariance[own, own[0]] / covariance[own[0], own[0]]
     # Near a limit of the shape, the curvature allows the edge far more than its profile does.
     with_edge *= min(edge.measurement[1] / edge.error("edge"), 1)
-    for name, pull, error, shifts in _pulled(edge.model.parameters, edge.best, ["smooth"]):
-        rows.append((name, pull, error, shifts[place] * with_edge))
+    for name, pull, error, shifts in _pulled(edge.best, ["smooth"]):
+        rows.append((name, pull, error, edge.best.parameters.named(shifts)["edge"] * with_edge))
 
     shifts = np.array([row[-1] for row in rows])
 
@@ -49,19 +45,16 @@ def nuisance_table(fit: JetFit, scale_errors: dict[str, float]) -> list[dict[str
     return sorted(table, key=lambda row: -abs(row["impacts"]["m1"]))
 
 
-def _pulled(
-    parameters: Parameters, best: Minimum, left_out: list[str]
-) -> Iterator[tuple[str, float, float, Floats]]:
+def _pulled(best: Minimum, left_out: list[str]) -> Iterator[tuple[str, float, float, Floats]]:
     """For each with a constraint: its name, pull and error, and the shifts that it brings."""
+    parameters = best.parameters
     widths, errors = parameters.widths, np.sqrt(np.diag(best.covariance))
     for name, places in parameters.places.items():
         for index, place in np.ndenumerate(places):
             if name not in left_out and best.free[place] and parameters.precision[place, place]:
                 pull = float((best.at - parameters.centre)[place] / widths[place])
-                label = f"{name}{list(index) or ''}"
-                yield (
-                    label,
-                    pull,
-                    float((errors / widths)[place]),
+                error, shifts = (
+                    errors[place] / widths[place],
                     best.covariance[place] / errors[place],
                 )
+                yield f"{name}{list(index) or ''}", pull, float(error), shifts

@@ -17,15 +17,15 @@ from voroedge.stats.minimiser import Minimum
 def variance_factor(sample: JetSample, model: JetModel, best: Minimum) -> float:
     """For whichever of the topology's own coordinates has the largest; at least 1."""
     bins, own = sample.bins, model.parameters.indices(model.decay.topology.ranges)
-    levers, parts = best.covariance[own], model.components(best.at)
-    influences = (levers @ model.jacobian(best.at, best.free)).reshape(-1, *bins.shape)
+    rows, parts = best.covariance[own], model.components(best.at)
+    influences = (rows @ model.jacobian(best.at, best.free)).reshape(-1, *bins.shape)
     influences /= sum(parts.values()) + 1e-9
     factors = []
-    for lever, influence, place in zip(levers, influences, own, strict=True):
+    for row, influence, place in zip(rows, influences, own, strict=True):
         variance = _of_data(sample, influence, parts["other"])
         variance += _of_control(sample, influence, parts["background"])
-        variance += lever @ model.parameters.precision @ lever
-        factors.append(variance / lever[place])
+        variance += row @ model.parameters.precision @ row
+        factors.append(variance / row[place])
     return float(max(*factors, 1))
 
 

@@ -11,9 +11,14 @@ from voroedge.kinematics.cascade import fold, unfold
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Peak
 from voroedge.questions.comparison import Comparison, invariant_masses
-from voroedge.questions.masses.point_fit.likelihood import BACKGROUND, SHAPE, Likelihood, Maximum
+from voroedge.questions.masses.point_fit.likelihood import (
+    BACKGROUND,
+    SHAPE,
+    Maximum,
+    PointLikelihood,
+)
 from voroedge.questions.masses.point_fit.parameters import points_at
-from voroedge.questions.masses.point_fit.signal_density import Signal
+from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.stats import goodness
 
 _SIZE = 300_000
@@ -28,15 +33,16 @@ def smeared(squares: Floats, jet: float, lepton: float, rng: np.random.Generator
 
 @dataclass(frozen=True)
 class Agreement:
-    """points: in the unit box. model: for each part, such points and the weight of one."""
+    """signal: at the data's points. model: for each part, such points and the weight of one."""
 
-    signal: Signal
-    points: Floats
+    signal: SignalDensity
     model: dict[str, tuple[Floats, float]]
 
     @classmethod
-    def of(cls, best: Maximum, likelihood: Likelihood, rng: np.random.Generator) -> "Agreement":
-        parts, box, count = [], likelihood.signal.box, len(likelihood.points)
+    def of(
+        cls, best: Maximum, likelihood: PointLikelihood, rng: np.random.Generator
+    ) -> "Agreement":
+        parts, box, count = [], likelihood.signal.box, len(likelihood.signal.points)
         for share, jet in likelihood.blurs(best.jet):
             exact = points_at(best.at[SHAPE], rng.random((int(share * _SIZE), 3)))
             parts.append(smeared(exact, jet, likelihood.lepton_with(jet), rng))
@@ -47,12 +53,12 @@ class Agreement:
             "background": (background, count * (1 - best.fraction) / _SIZE),
             "cascade": (signal, count * best.fraction / max(len(signal), 1)),
         }
-        return cls(likelihood.signal, likelihood.points, model)
+        return cls(likelihood.signal, model)
 
     @property
     def p_value(self) -> float:
         """Round the Z, along each axis, and in three dimensions if the points suffice."""
-        groups = len(self.points) / _EVENTS_IN_A_BIN
+        groups = len(self.signal.points) / _EVENTS_IN_A_BIN
         along, side = int(np.clip(2 * groups, 4, 40)), min(int(groups ** (1 / 3)), 9)
         grids = [*(1 + (along - 1) * np.eye(3, dtype=int)), *[[side] * 3] * (side >= 3)]
         round_z = (Z_MASS + np.array([-15, -3, 3, 15])) ** 2
@@ -61,7 +67,7 @@ class Agreement:
         cuts[ll] = self.signal.box.to_unit_cube(round_z[:, None])[:, ll]
         of_model = goodness.worst_of(*map(self._p_value, [cuts, *map(self._even_cuts, grids)]))
         # The model has no Z, and a cascade would patch its tails.
-        return min(of_model, Peak.of(self._masses(self.points)["m_ll"]).p_value)
+        return min(of_model, Peak.of(self._masses(self.signal.points)["m_ll"]).p_value)
 
     def comparisons(self) -> list[Comparison]:
         parts = {name: (self._masses(one), weight) for name, (one, weight) in self.model.items()}
@@ -73,7 +79,7 @@ class Agreement:
                 {key: (own[name], np.full(len(own[name]), w)) for key, (own, w) in parts.items()},
                 (values.min(), 1.05 * float(np.quantile(values, 0.99))),
             )
-            for name, values in self._masses(self.points).items()
+            for name, values in self._masses(self.signal.points).items()
         ]
 
     def _masses(self, points: Floats) -> dict[str, Floats]:
@@ -83,7 +89,7 @@ class Agreement:
 
     def _even_cuts(self, grid: Sequence[int]) -> list[Floats]:
         """grid: how many equally filled bins each axis has."""
-        axes = zip(self.points.T, grid, strict=True)
+        axes = zip(self.signal.points.T, grid, strict=True)
         return [np.quantile(column, np.arange(1, count) / count) for column, count in axes]
 
     def _p_value(self, cuts: list[Floats]) -> float | None:
@@ -101,5 +107,5 @@ class Agreement:
         for sample, weight in self.model.values():
             own = weight * counts(sample)
             expected, variance = expected + own, variance + (1 + weight) * own
-        misses = goodness.residuals(counts(self.points), expected, variance, _TOLERANCE)[0]
+        misses = goodness.residuals(counts(self.signal.points), expected, variance, _TOLERANCE)[0]
         return goodness.chi_square_p(misses)

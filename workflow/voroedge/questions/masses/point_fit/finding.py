@@ -12,15 +12,14 @@ from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.events import LEAST_POINTS
-from voroedge.questions.masses.point_fit.likelihood import FRACTION, SHAPE, Likelihood, Maximum
+from voroedge.questions.masses.point_fit.likelihood import FRACTION, SHAPE, Maximum, PointLikelihood
 from voroedge.questions.masses.point_fit.maxima import solve
 from voroedge.questions.masses.point_fit.parameters import is_physical, shape_and_covariance
 from voroedge.questions.masses.point_fit.samples import Samples
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
-from voroedge.stats.profile import DEPTH, Profile, solutions
+from voroedge.stats.profile import DEPTH, Profile, are_apart, solutions
 from voroedge.voronoi.box import Box
 
-_RIVAL_DISTANCE = 3
 # Of the mass ratio, over the edge's relative half-width: the model gives m_ll too little of that.
 _WIDTHS_ERROR = 0.4
 _MARGIN, _MOST_PATCH = 1.5, 0.5
@@ -77,18 +76,17 @@ def _checked_by_smooth(finding: Finding, smooth: Finding) -> Finding:
 
 
 def _agree(one: Profile, other: Profile) -> bool:
-    variances = np.diag(one.covariance + other.covariance)
-    return bool(((one.best - other.best) ** 2 < _RIVAL_DISTANCE**2 * variances).all())
+    return not are_apart(one.best - other.best, one.covariance + other.covariance)
 
 
 def _fitted(
     samples: Samples, resolution: tuple[float, float], jet_scale_error: float, seed: int
 ) -> Finding:
     is_folded = samples.data.axes.is_folded
-    found = solve(samples, is_folded, *resolution, stream(seed, "fit"))
-    top = found.maxima[0]
-    p_value = max(math.exp(-max(found.log_bayes_factor, 0)), 1e-300)
-    close = [one for one in found.maxima if one.gain > top.gain - DEPTH and p_value <= NEEDED_P]
+    found = solve(samples, *resolution, stream(seed, "fit"))
+    top, log_p = found.maxima[0], -max(found.log_bayes_factor, 0)
+    is_significant = math.exp(log_p) <= NEEDED_P
+    close = [one for one in found.maxima if one.gain > top.gain - DEPTH and is_significant]
     close = [one for one in close if is_physical(one.at[SHAPE], one.covariance[SHAPE, SHAPE])]
     close = close[:1] + [one for one in close if _is_apart(one, close[0])]
     best = close[0] if close else top
@@ -105,14 +103,12 @@ def _fitted(
     return Finding(
         source=samples.source,
         fields=fields,
-        log_p=-max(found.log_bayes_factor, 0),
+        log_p=log_p,
         gain=top.gain,
         goodness_of_fit=found.agreement.p_value,
         comparisons=found.agreement.comparisons,
         advice=_ADVICE,
-        solutions=solutions([_profile(one, found.half_width or 0).widened(scale) for one in close])
-        if close
-        else [],
+        solutions=solutions([_profile(one, found.half_width or 0).widened(scale) for one in close]),
         fraction=(best.fraction, error),
         signal_events=(
             count * best.fraction,
@@ -120,7 +116,7 @@ def _fitted(
         ),
         probabilities=partial(_probabilities, samples, found.likelihood, best),
         converged=best.converged or not close,
-        objection="" if close or p_value > NEEDED_P else _UNPHYSICAL,
+        objection=_UNPHYSICAL if is_significant and not close else "",
         doubts=_doubts(found.fitted_jet, resolution[0]),
     )
 
@@ -134,7 +130,7 @@ def _refuse_negative(samples: Samples) -> None:
             )
 
 
-def _probabilities(samples: Samples, likelihood: Likelihood, best: Maximum) -> Floats:
+def _probabilities(samples: Samples, likelihood: PointLikelihood, best: Maximum) -> Floats:
     rows, found = samples.data.values, np.full(len(samples.data.values), np.nan)
     is_inside = samples.box.contains(rows)
     found[is_inside] = likelihood.signal_shares(best.at, samples.box.to_unit_cube(rows[is_inside]))
@@ -149,7 +145,7 @@ def _profile(maximum: Maximum, half_width: float) -> Profile:
 
 
 def _is_apart(one: Maximum, best: Maximum) -> bool:
-    return bool((np.abs(one.at - best.at) / best.errors)[SHAPE].max() > _RIVAL_DISTANCE)
+    return are_apart((one.at - best.at)[SHAPE], best.covariance[SHAPE, SHAPE])
 
 
 def _doubts(fitted_jet: float | None, jet: float) -> list[str]:

@@ -12,7 +12,7 @@ from voroedge.core.array_types import Bools, Floats
 from voroedge.core.derivatives import linearised
 from voroedge.model.smooth_density import RIDGE, Smooth
 from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
-from voroedge.questions.masses.point_fit.signal_density import Signal
+from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.stats.minimiser import minimized
 from voroedge.stats.parameters import Parameter, Parameters
 
@@ -60,15 +60,14 @@ class _State(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Likelihood:
-    """points, control: in the unit box; the second are background for certain.
+class PointLikelihood:
+    """signal: at the data's points. control: in the unit box too, and background for certain.
 
     null: the background fitted to both. lepton: their resolution, or 0 to follow the jet's.
     under_widths: if not 0, the blur is a Lorentzian's half-width, on top of this Gaussian one.
     """
 
-    signal: Signal
-    points: Floats
+    signal: SignalDensity
     control: Floats
     null: Smooth
     lepton: float
@@ -76,7 +75,7 @@ class Likelihood:
 
     @cached_property
     def _terms(self) -> Floats:
-        return self.null.terms(self.points)
+        return self.null.terms(self.signal.points)
 
     @cached_property
     def _control_moments(self) -> tuple[Floats, Floats]:
@@ -99,11 +98,10 @@ class Likelihood:
 
     def signal_shares(self, at: Floats, points: Floats) -> Floats:
         """Of the density at other points of the unit box."""
-        signal = Signal.at(points, self.signal.box, self.signal.is_folded)
-        state = replace(self, signal=signal, points=points).state(at)
+        state = replace(self, signal=replace(self.signal, points=points)).state(at)
         return np.asarray(state.signal / (state.signal + state.background))
 
-    def _signal_density(self, at: Floats, signal: Signal) -> Floats:
+    def _signal_density(self, at: Floats, signal: SignalDensity) -> Floats:
         parts = (
             share * signal.density(at[SHAPE], jet, self.lepton_with(jet))
             for share, jet in self.blurs(math.exp(at[BLUR]))
@@ -124,7 +122,7 @@ class Likelihood:
     def _null_value(self) -> float:
         coefficients = self.null.coefficients
         sums = self._terms.sum(axis=1) + self._control_moments[0]
-        count = len(self.points) + len(self.control)
+        count = len(self.signal.points) + len(self.control)
         value = coefficients @ sums - count * self.null.normalization(coefficients)[0]
         return float(value - RIDGE * coefficients @ coefficients / 2)
 
@@ -173,7 +171,7 @@ class Likelihood:
 class _Descent:
     """The likelihood as the minimiser asks for it. here, information: of the last slope."""
 
-    likelihood: Likelihood
+    likelihood: PointLikelihood
     parameters: Parameters
     here: Floats
     information: Floats = field(init=False)

@@ -14,12 +14,12 @@ from voroedge.questions.masses.point_fit.likelihood import (
     BLUR,
     FRACTION,
     JET_OVER_LEPTON,
-    Likelihood,
     Maximum,
+    PointLikelihood,
 )
 from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
 from voroedge.questions.masses.point_fit.samples import Samples
-from voroedge.questions.masses.point_fit.signal_density import Signal
+from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.questions.masses.point_fit.sparse_edge_errors import explored, is_rugged
 from voroedge.questions.masses.point_fit.start_values import (
     FINEST_BLUR,
@@ -42,7 +42,7 @@ class Solutions:
     half_width: relative, of m2_jl, if the edge has the long tails that widths give it.
     """
 
-    likelihood: Likelihood
+    likelihood: PointLikelihood
     maxima: list[Maximum]
     log_bayes_factor: float
     agreement: Agreement
@@ -50,22 +50,19 @@ class Solutions:
     half_width: float | None
 
 
-def solve(
-    samples: Samples, is_folded: bool, jet: float, lepton: float, rng: np.random.Generator
-) -> Solutions:
+def solve(samples: Samples, jet: float, lepton: float, rng: np.random.Generator) -> Solutions:
     everything = np.vstack([samples.points, samples.control])
     is_uniform = samples.background == "uniform"
     null = Smooth.uniform(3) if is_uniform else fit_smooth(everything, _MOST_DEGREE)
-    landscape = Landscape(samples.points, null.density(samples.points), samples.box, is_folded)
+    signal = SignalDensity(samples.points, samples.box, samples.data.axes.is_folded)
+    landscape = Landscape(replace(signal, is_rough=True), null.density(samples.points))
     least = max(jet, LEAST_JET_OVER_LEPTON * lepton)
     found = search(landscape, least, rng)
 
     # A perfect edge has no finite errors. Blurring the points and the model alike gives it some.
     blur = finest_blur(found[0].fraction * len(samples.points), least)
     added = math.sqrt(blur**2 - jet**2), 0 if lepton else blur / JET_OVER_LEPTON
-    points = _blurred(samples.points, samples, is_folded, *added, rng)
-    signal = Signal.at(points, samples.box, is_folded)
-    likelihood = Likelihood(signal, points, samples.control, null, lepton)
+    likelihood = PointLikelihood(_blurred(signal, *added, rng), samples.control, null, lepton)
 
     rivals = [one for one in found if one is found[0] or one.gain > max(found[0].gain / 2, 10)]
     maxima = [likelihood.maximized(_start(one, blur, null), blur / 3) for one in rivals]
@@ -88,7 +85,7 @@ def solve(
             ]
     maxima.sort(key=lambda one: -one.gain)
     log_bayes_factor = _log_bayes_factor(maxima[0], landscape, differs)
-    if log_bayes_factor > 0 and is_rugged(maxima[0], len(points)):
+    if log_bayes_factor > 0 and is_rugged(maxima[0], len(samples.points)):
         maxima[0] = explored(maxima[0], likelihood, rng)
     return Solutions(
         likelihood,
@@ -111,18 +108,14 @@ def _with_blur(at: Floats, blur: float) -> Floats:
 
 
 def _blurred(
-    points: Floats,
-    samples: Samples,
-    is_folded: bool,
-    jet: float,
-    lepton: float,
-    rng: np.random.Generator,
-) -> Floats:
+    signal: SignalDensity, jet: float, lepton: float, rng: np.random.Generator
+) -> SignalDensity:
     """A point that would leave the box stays put, which keeps the walls from thinning."""
-    squares = samples.box.from_unit_cube(points)
-    moved = smeared(unfold(squares, False) if is_folded else squares, jet, lepton, rng)
-    moved = fold(moved) if is_folded else moved
-    return np.where(samples.box.contains(moved)[:, None], samples.box.to_unit_cube(moved), points)
+    box, squares = signal.box, signal.box.from_unit_cube(signal.points)
+    moved = smeared(unfold(squares, False) if signal.is_folded else squares, jet, lepton, rng)
+    moved = fold(moved) if signal.is_folded else moved
+    points = np.where(box.contains(moved)[:, None], box.to_unit_cube(moved), signal.points)
+    return replace(signal, points=points)
 
 
 def _log_bayes_factor(best: Maximum, landscape: Landscape, is_blur_free: bool) -> float:

@@ -19,7 +19,7 @@ REACH = 6.0
 BATCH = 648
 _SIZE, _SQUEEZE = 385, 4.0
 # Where each column of a batch starts.
-_ONE, _B, _TWO, _WEIGHT, _ROW, _X, _Y, _ENTRY, _FACTOR, _SUM, _LEVER, _END = range(
+_ONE, _B, _TWO, _WEIGHT, _ROW, _X, _Y, _ENTRY, _FACTOR, _SUM, _OFFSET, _END = range(
     0, 12 * BATCH, BATCH
 )
 
@@ -84,14 +84,14 @@ def add_nodes(batch: Floats, count: int, model: Model, table: Singles, out: Floa
     near, far, ratio, middle, sharpness, is_folded = model
     for k in range(lesser(count, np.int64(BATCH))):
         b = batch[_B + k]
-        batch[_B + k], batch[_LEVER + k] = 1 / b, ratio * math.sqrt(greater(1 - b, 0.0))
+        batch[_B + k], batch[_OFFSET + k] = 1 / b, ratio * math.sqrt(greater(1 - b, 0.0))
     for turn in range(2 if is_folded else 1):
         for k in range(lesser(count, np.int64(BATCH))):
             over_b, one, two = batch[_B + k], batch[_ONE + k], batch[_TWO + k]
             a, c = (two if turn else one) * near, (one if turn else two) * far
-            lever = batch[_LEVER + k] * a
-            first = (a * a + (c - lever) * (c - lever) * over_b - middle) * sharpness
-            second = (a * a + (c + lever) * (c + lever) * over_b - middle) * sharpness
+            offset = batch[_OFFSET + k] * a
+            first = (a * a + (c - offset) * (c - offset) * over_b - middle) * sharpness
+            second = (a * a + (c + offset) * (c + offset) * over_b - middle) * sharpness
             batch[_X + k], batch[_Y + k] = first, second
         for k in range(lesser(count, np.int64(BATCH))):
             first, second, over_b = batch[_X + k], batch[_Y + k], batch[_B + k]

@@ -4,16 +4,12 @@ The three endpoints scale the boundary and the ratio shapes it, so these are nea
 """
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from voroedge.core.array_types import Floats
 from voroedge.core.derivatives import linearised
-from voroedge.kinematics.cascade import Cascade, phase_space_points
+from voroedge.kinematics.cascade import phase_space_points
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-
-
-def parameters_of(cascade: Cascade) -> Floats:
-    return np.append(np.log(cascade.endpoints), logit(cascade.m3 / cascade.m2))
 
 
 def as_shape(parameters: Floats) -> Floats:

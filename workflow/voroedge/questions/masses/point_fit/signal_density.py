@@ -35,38 +35,32 @@ from voroedge.voronoi.compiled.jit import inlined, kernel, separate
 _ROOT_2, _ROOT_1_5 = math.sqrt(2), math.sqrt(1.5)
 _MOST_NODES, _TAIL_STEPS = 400, 4096
 _SHARPEST_WALL = 0.002
-_MOST_LEVERAGE = 0.4  # For three nodes.
+_MOST_ROOT_SHIFT = 0.4  # For three nodes.
 
 
 @dataclass(frozen=True)
-class Signal:
+class SignalDensity:
     """The density at fixed points of a box, relative to the uniform one.
 
-    roots (3, n): sqrt(m12^2), m23^2 and sqrt(m13^2). is_folded: either lepton may be the near one.
+    points: in the unit box. is_folded: either lepton may be the near one.
     is_rough: for the search, with one node and a coarser acceptance.
     """
 
-    roots: Floats
+    points: Floats
     box: Box
     is_folded: bool
-    is_rough: bool
+    is_rough: bool = False
 
-    @classmethod
-    def at(cls, points: Floats, box: Box, is_folded: bool, is_rough: bool = False) -> "Signal":
-        """points: in the unit box. A negative square, which is rounding, counts as zero."""
-        squares = np.maximum(box.from_unit_cube(points), 0)
-        near, ll, far = (unfold(squares, False) if is_folded else squares).T
-        return cls(np.array([np.sqrt(near), ll, np.sqrt(far)]), box, is_folded, is_rough)
-
-    def among(self, which: Bools) -> "Signal":
-        return replace(self, roots=self.roots[:, which])
+    def among(self, which: Bools | Ints) -> "SignalDensity":
+        return replace(self, points=self.points[which])
 
     @functools.cached_property
     def _sorted(self) -> tuple[Ints, Floats]:
-        """By m23^2, which decides the kernel's branches. The fourth column is its log."""
-        order = np.argsort(self.roots[1])
-        logs = np.log(np.maximum(self.roots[1], 1e-300))
-        return order, np.column_stack([*self.roots, logs])[order]
+        """sqrt(m12^2), m23^2, sqrt(m13^2) and ln(m23^2), by m23^2, which decides the branches."""
+        squares = np.maximum(self.box.from_unit_cube(self.points), 0)  # Less is rounding.
+        near, ll, far = (unfold(squares, False) if self.is_folded else squares).T
+        order, logs = np.argsort(ll), np.log(np.maximum(ll, 1e-300))
+        return order, np.column_stack([np.sqrt(near), ll, np.sqrt(far), logs])[order]
 
     @functools.cached_property
     def _walls(self) -> tuple[Floats, Floats, float]:
@@ -75,7 +69,7 @@ class Signal:
         return self.box.lower[order], self.box.upper[order], self.box.volume
 
     def density(self, shape: Floats, jet: float, lepton: float) -> Floats:
-        ends, out = np.exp(shape[:3]), np.zeros(self.roots.shape[1])
+        ends, out = np.exp(shape[:3]), np.zeros(len(self.points))
         numbers = float(expit(shape[3])), float(jet), float(lepton)
         kind, tables = (self.is_rough, self.is_folded), (table_of_roots(), _tails())
         scratch = empty_batch(), np.empty((_MOST_NODES, 4)), np.empty(len(out), np.int64)
@@ -214,7 +208,7 @@ def _density(
             continue
         # The leptons move the roots far, in the jet's widths, at both ends of m23^2.
         room = lesser(b, 4 * greater(1 - b, pair))
-        if room > (pair / jet / _MOST_LEVERAGE) ** 2:
+        if room > (pair / jet / _MOST_ROOT_SHIFT) ** 2:
             three = _three_nodes(pair, mean, spread, weight) if is_at_end else three
             set_node(batch, held, point, three[0], row)
             set_node(batch, held + 1, point, three[1], row)

@@ -10,7 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.questions.masses.point_fit.likelihood import BACKGROUND, SHAPE, Likelihood, Maximum
+from voroedge.questions.masses.point_fit.likelihood import (
+    BACKGROUND,
+    SHAPE,
+    Maximum,
+    PointLikelihood,
+)
 
 _ENOUGH_ON_THE_EDGE, _WIDEST = 300, 0.025
 _WALKERS = 64
@@ -23,7 +28,7 @@ def is_rugged(best: Maximum, points: int) -> bool:
     return bool(on_the_edge < _ENOUGH_ON_THE_EDGE and best.jet < _WIDEST / 2)
 
 
-def explored(best: Maximum, likelihood: Likelihood, rng: np.random.Generator) -> Maximum:
+def explored(best: Maximum, likelihood: PointLikelihood, rng: np.random.Generator) -> Maximum:
     """With the shape's mean and covariance under the likelihood; the rest stays as it is."""
     blurs = np.geomspace(min(64 * best.jet, _WIDEST), best.jet, len(_MOVES))
     value = _of_the_shape(best, likelihood, 2 * blurs[0])
@@ -57,16 +62,14 @@ def explored(best: Maximum, likelihood: Likelihood, rng: np.random.Generator) ->
 
 
 def _of_the_shape(
-    best: Maximum, likelihood: Likelihood, reach: float
+    best: Maximum, likelihood: PointLikelihood, reach: float
 ) -> Callable[[Floats, float], Floats]:
     """The log-likelihood of many shapes at a blur, from the points within reach of the signal."""
     rough = replace(likelihood.signal, is_rough=True)
     near = rough.density(best.at[SHAPE], reach, reach / 4) > 1e-3
     background = replace(likelihood.null, coefficients=best.at[BACKGROUND])
-    odds = (
-        best.fraction / (1 - best.fraction) / (background.density(likelihood.points[near]) + 1e-200)
-    )
     rough, precise = rough.among(near), likelihood.signal.among(near)
+    odds = best.fraction / (1 - best.fraction) / (background.density(rough.points) + 1e-200)
 
     def values(shapes: Floats, blur: float) -> Floats:
         signal = rough if blur > best.jet else precise

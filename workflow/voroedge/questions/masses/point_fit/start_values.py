@@ -11,8 +11,7 @@ from scipy.stats import qmc
 
 from voroedge.core.array_types import Floats
 from voroedge.kinematics.cascade import unfold
-from voroedge.questions.masses.point_fit.signal_density import Signal
-from voroedge.voronoi.box import Box
+from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.voronoi.compiled.jit import kernel, summing
 
 WIDEST_BLUR, FINEST_BLUR = 0.1, 0.0001
@@ -36,28 +35,22 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Landscape:
-    """points: in the unit box. background: its density there, which stays as it is."""
+    """background: its density at the signal's points, which stays as it is."""
 
-    points: Floats
+    signal: SignalDensity
     background: Floats
-    box: Box
-    is_folded: bool
-
-    @cached_property
-    def _signal(self) -> Signal:
-        return Signal.at(self.points, self.box, self.is_folded, is_rough=True)
 
     @cached_property
     def endpoint_range(self) -> Floats:
         """Shape (2, 3): from where a twentieth of the points lie to well past the last."""
-        squares = self.box.from_unit_cube(self.points)
-        if self.is_folded:
+        squares = self.signal.box.from_unit_cube(self.signal.points)
+        if self.signal.is_folded:
             squares = np.vstack([unfold(squares, flag) for flag in (False, True)])
         low, high = np.quantile(squares, [0.05, 0.99], axis=0)
         return np.array([np.maximum(low, 1e-4 * high), 1.4 * high])
 
     def at(self, shape: Floats, blur: float) -> Candidate:
-        ratios = self._signal.density(shape, blur, blur / 4) / self.background
+        ratios = self.signal.density(shape, blur, blur / 4) / self.background
         return Candidate(shape, blur, *_best_mixture(ratios))
 
     def climbed(self, shape: Floats, blur: float) -> Candidate:
@@ -78,8 +71,8 @@ class Landscape:
         return self.at(found.x * _UNITS, blur)
 
     def thinned(self, most: int, rng: np.random.Generator) -> "Landscape":
-        rows = np.sort(rng.permutation(len(self.points))[:most])
-        return Landscape(self.points[rows], self.background[rows], self.box, self.is_folded)
+        rows = np.sort(rng.permutation(len(self.background))[:most])
+        return Landscape(self.signal.among(rows), self.background[rows])
 
 
 def finest_blur(events: float, least: float) -> float:
@@ -98,9 +91,9 @@ def search(whole: Landscape, least: float, rng: np.random.Generator) -> list[Can
     for most in _FIRST_LOOK, _MOST_POINTS:
         part = whole.thinned(most, rng)
         found = _coarse(part, max(least, WIDEST_BLUR), rng)
-        if found[0].gain > _PLAIN_GAIN or most >= len(whole.points):
+        if found[0].gain > _PLAIN_GAIN or most >= len(whole.signal.points):
             break
-    if whole.is_folded:
+    if whole.signal.is_folded:
         found.append(part.climbed(found[0].shape[[2, 1, 0, 3]], found[0].blur))
     return _sharpened(part, _distinct(found), least)
 
@@ -122,7 +115,7 @@ def _sharpened(landscape: Landscape, going: list[Candidate], least: float) -> li
         going = [one for one in going if one.gain >= lead / 3 or lead <= 0]
         finer: list[Candidate] = []
         for one in going:
-            finest = finest_blur(one.fraction * len(landscape.points), least)
+            finest = finest_blur(one.fraction * len(landscape.signal.points), least)
             sharper = landscape.climbed(one.shape, max(one.blur / 2, finest))
             if sharper.gain < one.gain - _LOSS:
                 done.append(one)

@@ -1,23 +1,30 @@
-"""The model of the dilepton mass: the decay, the Z with the photon, and a smooth background."""
+"""The histogram of the dilepton mass, and its model: the decay, Drell-Yan, a smooth background."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.interpolate import BSpline
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.derivatives import linearised
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.drell_yan import drell_yan_spectrum
-from voroedge.model.mass_bins import STEP
+from voroedge.model.flavor_ratio import LEAST_MASS
+from voroedge.model.mass_bins import STEP, MassBins
+from voroedge.model.model import Factor
 from voroedge.questions.masses.event_fit.detector_prior import lepton_parameters
-from voroedge.questions.masses.event_fit.spectrum import Spectrum
 from voroedge.stats.parameters import Parameter, Parameters, Values
 from voroedge.stats.poisson import PoissonModel, Slopes
 
+# In ln(m). Thresholds and efficiencies change the ratio no faster.
+_RATIO_SMOOTHING = 0.25
+_T = TypeVar("_T", bound=np.generic)
 EDGE = ["edge", "signal"]
 EDGE_SHAPE = ["dilepton_shape", "lepton_resolution", "natural_width", "radiation"]
 SECOND_EDGE = ["second_edge", "second_signal"]
@@ -29,36 +36,120 @@ _CURVATURE = 3
 _QUOTIENT_STEP = 1e-5
 
 
+@dataclass(frozen=True)
+class Ratio:
+    """The data's background over the control, known at the masses of some events."""
+
+    mass: Floats
+    factor: Factor
+
+    def in_bins(self, bins: MassBins) -> Factor:
+        values = np.column_stack([np.ones(len(self.mass)), self.factor.nominal, self.factor.errors])
+        sums = np.array([bins.smoothed(self.mass, one, _RATIO_SMOOTHING) for one in values.T])
+        # Far from any event the mean stands in.
+        sums += 1e-3 * STEP * values.mean(axis=0)[:, None]
+        return Factor(sums[1] / sums[0], (sums[2:] / sums[0]).T)
+
+
+@dataclass(frozen=True)
+class MassHistogram:
+    """data: the events that may hold a signal. control: those that hold none.
+
+    ratio: None if there is no control, as opposed to an empty one.
+    lepton_resolution: what is expected, for each lepton; 0 for partons, which do not radiate.
+    is_control_apart: whether the control is a file of its own, which may have a Z peak too.
+    gaps: the ranges of the mass, in GeV, that were cut from the data.
+    """
+
+    data: Dileptons
+    control: Dileptons
+    ratio: Ratio | None
+    lepton_resolution: float
+    is_control_apart: bool = False
+    gaps: tuple[tuple[float, float], ...] = ()
+
+    @cached_property
+    def edges(self) -> Floats:
+        """In ln(m). They leave out the few events at either end."""
+        masses = np.concatenate([self.data.mass, self.control.mass])
+        low, high = np.log(np.quantile(masses, [0.002, 0.999]))
+        low = max(low - STEP / 2, np.log(LEAST_MASS))
+        return np.arange(low, max(high, low) + 0.25, STEP)
+
+    @cached_property
+    def bins(self) -> MassBins:
+        return MassBins(self.edges)
+
+    @property
+    def centres(self) -> Floats:
+        return self.bins.centres
+
+    @cached_property
+    def is_open(self) -> Bools:
+        """For each bin, whether it lies clear of the gaps."""
+        masses, is_open = np.exp(self.edges), np.ones(len(self.centres), bool)
+        for low, high in self.gaps:
+            is_open &= (masses[1:] <= low) | (masses[:-1] >= high)
+        return is_open
+
+    def looked_up(self, in_bins: NDArray[_T], masses: Floats) -> NDArray[_T]:
+        """The value of each mass's bin, and zero outside them."""
+        return np.pad(in_bins, 1)[np.searchsorted(self.edges, np.log(masses))]
+
+    @cached_property
+    def counts(self) -> Floats:
+        """The data's bins, then the control's."""
+        return self._summed(1)
+
+    @cached_property
+    def squared_weights(self) -> Floats:
+        return self._summed(2)
+
+    @cached_property
+    def ratios(self) -> Factor:
+        """In each bin."""
+        if self.ratio is None:
+            return Factor(np.ones(len(self.centres)), np.zeros((len(self.centres), 0)))
+        return self.ratio.in_bins(self.bins)
+
+    def take(self, of_data: Bools, of_control: Bools) -> "MassHistogram":
+        return replace(self, data=self.data.take(of_data), control=self.control.take(of_control))
+
+    def _summed(self, power: int) -> Floats:
+        samples = ((np.log(one.mass), one.weight**power) for one in (self.data, self.control))
+        sums = [np.histogram(x, self.edges, weights=w)[0] * self.is_open for x, w in samples]
+        return np.concatenate(sums).astype(float)
+
+
 @dataclass(frozen=True, eq=False)
-class SpectrumModel(PoissonModel):
+class MassModel(PoissonModel):
     """A second edge is that of a two-body decay. It is fitted only to test for one."""
 
-    spectrum: Spectrum
+    histogram: MassHistogram
     topology: Topology
 
     @property
     def counts(self) -> Floats:
-        return self.spectrum.counts
+        return self.histogram.counts
 
     @cached_property
     def parameters(self) -> Parameters:
-        spectrum, size = self.spectrum, self._splines.shape[1]
-        sample = spectrum.data if spectrum.ratio is None else spectrum.control
-        level = np.log(max(sample.weight.sum(), 1) / len(spectrum.centres))
-        edge = Parameter(spectrum.centres.mean(), np.inf, *spectrum.edges[[0, -1]])
-        shape = np.transpose([list(vars(one).values()) for one in self.topology.dilepton_freedom])
+        histogram, size = self.histogram, self._splines.shape[1]
+        sample = histogram.data if histogram.ratio is None else histogram.control
+        level = np.log(max(sample.weight.sum(), 1) / len(histogram.centres))
+        edge = Parameter(histogram.centres.mean(), np.inf, *histogram.edges[[0, -1]])
         parameters = Parameters.of(
             {
                 "edge": edge,
                 "signal": Parameter(0, low=0),
-                "dilepton_shape": Parameter(*shape),
+                "dilepton_shape": Parameter(**self.topology.dilepton_shape),
                 "second_edge": edge,
                 "second_signal": Parameter(0, low=0),
                 "smooth": Parameter(np.full(size, level - 2), 5),
-                "control_ratio": Parameter(np.zeros(spectrum.ratios.errors.shape[1]), 1),
+                "control_ratio": Parameter(np.zeros(histogram.ratios.errors.shape[1]), 1),
                 "z": Parameter(0, low=0),
                 "control_z": Parameter(0, low=0),
-                **lepton_parameters(spectrum.lepton_resolution),
+                **lepton_parameters(histogram.lepton_resolution),
             }
         )
         own = parameters.places["smooth"]
@@ -69,10 +160,10 @@ class SpectrumModel(PoissonModel):
 
     def components(self, at: Floats) -> Values:
         """(2, bins) each: in the data, and in the control."""
-        value, is_open = self.parameters.named(at), self.spectrum.is_open
+        value, is_open = self.parameters.named(at), self.histogram.is_open
         smooth = np.exp(self._splines @ value["smooth"]) * is_open
-        ratio = self.spectrum.ratios.at(value["control_ratio"])[0]
-        parts = {"background": np.array([smooth * ratio, smooth * bool(self.spectrum.ratio)])}
+        ratio = self.histogram.ratios.at(value["control_ratio"])[0]
+        parts = {"background": np.array([smooth * ratio, smooth * bool(self.histogram.ratio)])}
         none = np.zeros(())
         for name, sizes in (
             ("z", [value["z"], value["control_z"]]),
@@ -90,7 +181,7 @@ class SpectrumModel(PoissonModel):
         parts = self.components(at)
         rows = np.zeros((len(at), *parts["z"].shape))
         rows[places["smooth"]] = self._splines.T[:, None] * parts["background"]
-        ratio, by_pulls = self.spectrum.ratios.at(value["control_ratio"])
+        ratio, by_pulls = self.histogram.ratios.at(value["control_ratio"])
         rows[places["control_ratio"], 0] = by_pulls.T * parts["background"][0] / ratio
         for name, sizes, shape in (
             ("z", ["z", "control_z"], _Z_SHAPE),
@@ -111,9 +202,9 @@ class SpectrumModel(PoissonModel):
 
     def shares(self, part: str, at: Floats) -> Floats:
         """(bins,), for one event of the Z or of either signal."""
-        bins, value = self.spectrum.bins, self.parameters.named(at)
+        bins, value = self.histogram.bins, self.parameters.named(at)
         if part == "z":
-            return drell_yan_spectrum(bins, value) * self.spectrum.is_open
+            return drell_yan_spectrum(bins, value) * self.histogram.is_open
         topology, edge, shape = self.topology, value["edge"], value["dilepton_shape"]
         if part == "second_signal":
             topology, edge, shape = TWO_BODY, value["second_edge"], np.zeros(2)
@@ -124,18 +215,18 @@ class SpectrumModel(PoissonModel):
         b = np.exp(-2 * STEP * np.maximum(inside, (1 + near) ** 2 / 4))
         true = share * np.exp(-2 * STEP * inside) * topology.dilepton_density(b, float(edge), shape)
         blur = value["lepton_resolution"], value["radiation"], value["natural_width"]
-        return bins.measured(true / true.sum(), *blur) * self.spectrum.is_open
+        return bins.measured(true / true.sum(), *blur) * self.histogram.is_open
 
     @cached_property
     def _splines(self) -> Floats:
-        spectrum = self.spectrum
-        sample = spectrum.control if len(spectrum.control) else spectrum.data
-        count = len(spectrum.data if spectrum.ratio is None else spectrum.control)
+        histogram = self.histogram
+        sample = histogram.control if len(histogram.control) else histogram.data
+        count = len(histogram.data if histogram.ratio is None else histogram.control)
         pieces = int(np.clip(count**0.25 - 1, 1, 9))
-        low, high = spectrum.edges[[0, -1]]
+        low, high = histogram.edges[[0, -1]]
         # Halfway between even steps and even shares of the events, so that no piece is narrow.
         shares = np.linspace(0, 1, pieces + 1)
         by_events = np.clip(np.quantile(np.log(sample.mass), shares), low, high)
         knots = (by_events + low + shares * (high - low))[1:-1] / 2
         all_knots = np.r_[[low] * 4, knots, [high] * 4]
-        return np.asarray(BSpline.design_matrix(spectrum.centres, all_knots, 3).toarray())
+        return np.asarray(BSpline.design_matrix(histogram.centres, all_knots, 3).toarray())

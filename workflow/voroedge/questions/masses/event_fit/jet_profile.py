@@ -1,19 +1,72 @@
-"""Following the likelihood along the mass scale, with every other parameter fitted anew."""
+"""The separate maxima of the jets' likelihood, and its profile along the mass scale from each."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.ndimage import minimum_filter
 
+from voroedge.core.array_types import Floats
 from voroedge.kinematics.topologies.base import MASS_RATIOS
 from voroedge.questions.masses.event_fit.jet_model import JetModel
+from voroedge.questions.masses.event_fit.true_jets import ACCEPTANCE
 from voroedge.stats.minimiser import Minimum, minimized
 from voroedge.stats.profile import Profile
 
+_STARTS_FOR_A_COORDINATE = 2
+_WORTH_FINISHING, _ERRORS_APART = 12, 1.5
+_HELD_AT_FIRST = ["edge", *ACCEPTANCE, "angular_resolution", "modelling"]
 _STEPS = 0.002, 0.12
 _RISE_IN_A_STEP = 2
 _TOLERANCE = 0.15
 # The walk out of coordinates with a negative m4^2 has to end too, even if it meets no real one.
 _MOST_DEPTHS = 4
+
+
+def best_minima(model: JetModel) -> list[Minimum]:
+    """Best first."""
+    rough: list[Minimum] = []
+
+    def try_from(start: Floats) -> None:
+        useless = min((one.cost for one in rough), default=np.inf) + _WORTH_FINISHING
+        rough.append(minimized(model, start, _HELD_AT_FIRST, 0.5, 15, useless))
+        rough.sort(key=lambda one: one.least)
+
+    for start in _scanned(model):
+        try_from(start)
+    lead = rough[0].at
+    for rival in model.decay.topology.rivals(model.coordinates(lead)):
+        try_from(model.with_coordinates(lead, rival))
+    found: list[Minimum] = []
+    for one in rough:
+        is_new = all(_is_apart(model, one.at, other) for other in found)
+        if is_new and one.least < rough[0].least + _WORTH_FINISHING:
+            found.append(minimized(model, one.at, tolerance=0.03, most_steps=40))
+    return sorted(found, key=lambda one: one.least)
+
+
+def _is_apart(model: JetModel, at: Floats, other: Minimum) -> bool:
+    own = model.parameters.indices(model.coordinate_names[1:])
+    step = (at - other.at)[own]
+    return bool(step @ np.linalg.solve(other.covariance[np.ix_(own, own)], step) > _ERRORS_APART**2)
+
+
+def _scanned(model: JetModel) -> list[Floats]:
+    """The local minima of a grid of coordinates first, then its other low points."""
+    parameters, sizes, grid = model.parameters, model.bins.size_centres, model.decay.topology.starts
+    jet_edges = np.arange(sizes[3], sizes[-1] + 0.5, 0.08)
+    points = [
+        parameters.centre_with(**dict(zip(grid, one, strict=True)))
+        for one in itertools.product(*grid.values())
+    ]
+    costs = model.costs_by_jet_edge(points, jet_edges)
+    least = costs.min(axis=1).reshape(list(map(len, grid.values())))
+    first = np.lexsort((least.ravel(), (least > minimum_filter(least, 3)).ravel()))[:2]
+    order = [*first, *(one for one in np.argsort(least, None) if one not in first)]
+    return [
+        parameters.changed(points[one], jet_edge=jet_edges[costs[one].argmin()])
+        for one in order[: _STARTS_FOR_A_COORDINATE * len(grid)]
+    ]
 
 
 @dataclass
@@ -81,12 +134,5 @@ class Walks:
         ).refined()
 
     def _is_known(self, point: Minimum) -> bool:
-        return any(self._passes(profile, point) for profile in self.profiles)
-
-    def _passes(self, profile: Profile, point: Minimum) -> bool:
         coordinates = self.model.coordinates(point.at)
-        if not profile.ratios[0] <= coordinates[-1] <= profile.ratios[-1]:
-            return False
-        nearest = np.abs(profile.ratios - coordinates[-1]).argmin()
-        misses = (coordinates - profile.coordinates[nearest])[:-1]
-        return bool((misses**2 < 4 * np.diag(profile.covariances[nearest])[:-1]).all())
+        return any(profile.passes(coordinates) for profile in self.profiles)
