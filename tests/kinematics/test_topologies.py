@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from voroedge import InputError, fold
+from voroedge.kinematics.cascade import Cascade, sheets
 from voroedge.kinematics.fourvectors import pair_masses
 from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
@@ -32,6 +33,13 @@ def test_the_coordinates_give_the_masses_back(masses):
         topology.coordinates(masses[::-1])
 
 
+def contains(masses, folded):
+    topology, coordinates = placed(masses)
+    if len(masses) == 3:
+        return topology.contains(coordinates, folded)
+    return sheets(Cascade(*topology.masses(coordinates)), folded) > 0
+
+
 @every_spectrum
 def test_the_boundary_is_that_of_phase_space(masses, rng):
     (topology, coordinates), squares = (
@@ -40,12 +48,12 @@ def test_the_boundary_is_that_of_phase_space(masses, rng):
     )
     ends = topology.endpoints(coordinates)
     assert squares.max(axis=0) == pytest.approx(ends, rel=0.08)
-    assert topology.contains(coordinates, fold(squares)).mean() > 0.9999
-    assert topology.contains(coordinates, fold(squares * [1.1, 1, 1.1])).mean() < 0.97
+    assert contains(masses, fold(squares)).mean() > 0.9999
+    assert contains(masses, fold(squares * [1.1, 1, 1.1])).mean() < 0.97
     on_sheets = topology.sheets(coordinates, np.linspace(0.1, 0.9, 5)).reshape(-1, 3)
     outline = topology.outlines(coordinates, ends[1] / 2)
     for points in fold(on_sheets), outline[np.isfinite(outline).all(axis=1)]:
-        sides = [topology.contains(coordinates, points * [k, k, 1]) for k in (0.999, 1.001)]
+        sides = [contains(masses, points * [k, k, 1]) for k in (0.999, 1.001)]
         # Folding puts parts of one sheet inside the other's region.
         assert (sides[0] | sides[1]).mean() > 0.95 and (sides[0] != sides[1]).mean() > 0.3
 

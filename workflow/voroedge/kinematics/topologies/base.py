@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.core.array_types import Bools, Floats
+from voroedge.core.array_types import Floats
 from voroedge.core.derivatives import linearised
 
 MASSES = ("m1", "m2", "m3", "m4")
@@ -83,10 +83,6 @@ class Topology(ABC):
 
     @abstractmethod
     def nodes(self, coordinates: Floats, b: Floats, on_a_ray: int) -> Nodes: ...
-
-    @abstractmethod
-    def contains(self, coordinates: Floats, folded: Floats) -> Bools:
-        """folded: (n, 3), as `fold` gives them."""
 
     @abstractmethod
     def endpoints(self, coordinates: Floats) -> Floats:

@@ -101,6 +101,7 @@ class ThreeBody(Topology):
         return Nodes(ratios, spacings, weight, with_quark, with_quark + with_x2, stacked)
 
     def contains(self, coordinates: Floats, folded: Floats) -> Bools:
+        """folded: (n, 3), as `fold` gives them."""
         low, gap, ll = folded.T
         b = ll / np.exp(2 * coordinates[0])
         middle, half = self._sums(coordinates, np.minimum(b, 1))

@@ -10,8 +10,8 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from voroedge.core.array_types import Bools, Floats
-from voroedge.kinematics.cascade import Cascade, fold, phase_space_points, sheets
+from voroedge.core.array_types import Floats
+from voroedge.kinematics.cascade import Cascade, fold, phase_space_points
 from voroedge.kinematics.phase_space import outline_at_ll
 from voroedge.kinematics.topologies.base import MASS_RATIOS, MASSES, Nodes, Topology, staggered
 
@@ -84,9 +84,6 @@ class TwoBody(Topology):
         a, b, c = 2 * a - 1, 2 * b - 1, 2 * kappa * a - 1
         terms = np.array([a, c, a * a, c * c, a * b, c * b])
         return Nodes(log_kappa + asymmetry, spacing, weight, with_quark, with_parent, terms)
-
-    def contains(self, coordinates: Floats, folded: Floats) -> Bools:
-        return np.asarray(sheets(Cascade(*self.masses(coordinates)), folded) > 0)
 
     def sheets(self, coordinates: Floats, shares: Floats) -> Floats:
         uniforms = np.stack(np.meshgrid([0, 1], shares, shares, indexing="ij")[::-1], axis=-1)

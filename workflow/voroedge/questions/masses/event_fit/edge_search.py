@@ -1,7 +1,8 @@
 """Whether the dilepton mass has an edge, which cuts show it best, and the chance of such a one."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import starmap
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -37,6 +38,28 @@ _CLEAR_GAIN = 25  # Of an edge that needs no help.
 _LEAST_IMPROVEMENT = 3
 _LEAST_EVENTS = 30
 _LOCATED_P = 0.01
+_TIGHT_CUTS = (100, 0), (150, 0), (225, 0), (0, 150), (0, 250), (150, 150)
+
+
+@dataclass(frozen=True)
+class TightCuts:
+    """The least missing pT and pT of the hardest jet, in GeV, to bring out a faint edge."""
+
+    missing_pt: float
+    jet_pt: float
+
+    def passes(self, events: Dileptons) -> Bools:
+        is_hard = events.jet_pt[events.rank == 0] >= self.jet_pt
+        return np.asarray(is_hard & (Pairs.of(events).imbalance >= self.missing_pt))
+
+    def part_of(self, histogram: MassHistogram, is_inside: bool = True) -> MassHistogram:
+        return histogram.take(
+            *(self.passes(one) == is_inside for one in (histogram.data, histogram.control))
+        )
+
+    def __str__(self) -> str:
+        named = {"a missing pT": self.missing_pt, "a jet": self.jet_pt}
+        return " and ".join(f"{name} above {least:g} GeV" for name, least in named.items() if least)
 
 
 @dataclass(frozen=True)
@@ -52,6 +75,25 @@ class EdgeSearch:
     weight_factor: float
     gain: float
     p_value: float
+    cuts: TightCuts | None = None
+
+    @property
+    def is_located(self) -> bool:
+        """Whether the edge stands out, for all the cuts that were tried."""
+        return self.p_value * (1 + len(_TIGHT_CUTS) * bool(self.cuts)) <= _LOCATED_P
+
+    def with_best_cuts(self) -> "EdgeSearch":
+        """With those that show the edge best, if any are needed."""
+        histogram = self.model.histogram
+        if self.gain > _CLEAR_GAIN or len(histogram.control) < _LEAST_EVENTS:
+            return self
+        found = [
+            replace(find_edge(part), cuts=cuts)
+            for cuts in starmap(TightCuts, _TIGHT_CUTS)
+            if len((part := cuts.part_of(histogram)).data) >= _LEAST_EVENTS
+        ]
+        best = max(found, key=lambda one: one.gain, default=self)
+        return self if best.gain < self.gain + _LEAST_IMPROVEMENT else best
 
     def fitted_with_each(self, topologies: list[Topology]) -> list[Edge]:
         """Best first."""
@@ -176,55 +218,3 @@ def _scan(model: MassModel, known: Minimum, shapes: Floats) -> tuple[Floats, flo
     neighbours = np.diag(covariance, 1) / (spread[1:] * spread[:-1])
     scores = shapes @ ((model.counts + 0.01) / expected - 1) / spread
     return scores, float(np.arccos(np.clip(neighbours, -1, 1)).sum())
-
-
-@dataclass(frozen=True)
-class TightCuts:
-    """They bring a faint edge out of a large background.
-
-    The least missing pT and the least pT of the hardest jet, in GeV.
-    """
-
-    missing_pt: float = 0
-    jet_pt: float = 0
-
-    def passes(self, events: Dileptons) -> Bools:
-        is_hard = events.jet_pt[events.rank == 0] >= self.jet_pt
-        return np.asarray(is_hard & (Pairs.of(events).imbalance >= self.missing_pt))
-
-    def part_of(self, histogram: MassHistogram, is_inside: bool = True) -> MassHistogram:
-        return histogram.take(
-            *(self.passes(one) == is_inside for one in (histogram.data, histogram.control))
-        )
-
-    def __str__(self) -> str:
-        named = {"a missing pT": self.missing_pt, "a jet": self.jet_pt}
-        return " and ".join(f"{name} above {least:g} GeV" for name, least in named.items() if least)
-
-
-_TIGHT_CUTS = (
-    TightCuts(100),
-    TightCuts(150),
-    TightCuts(225),
-    TightCuts(0, 150),
-    TightCuts(0, 250),
-    TightCuts(150, 150),
-)
-
-
-def with_best_cuts(plain: EdgeSearch) -> tuple[EdgeSearch, TightCuts | None]:
-    """With the cuts that show the edge best, if any are needed."""
-    histogram = plain.model.histogram
-    if plain.gain > _CLEAR_GAIN or len(histogram.control) < _LEAST_EVENTS:
-        return plain, None
-    parts = {cuts: cuts.part_of(histogram) for cuts in _TIGHT_CUTS}
-    found = {k: find_edge(one) for k, one in parts.items() if len(one.data) >= _LEAST_EVENTS}
-    best = max(found, key=lambda cuts: found[cuts].gain, default=None)
-    if best is None or found[best].gain < plain.gain + _LEAST_IMPROVEMENT:
-        return plain, None
-    return found[best], best
-
-
-def is_located(search: EdgeSearch, cuts: TightCuts | None) -> bool:
-    """Whether the edge stands out, for all the cuts that were tried."""
-    return search.p_value * (1 + len(_TIGHT_CUTS) * bool(cuts)) <= _LOCATED_P

@@ -5,17 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.questions.masses.event_fit.agreement import (
-    histogram_of_pairs,
-    p_value_of_pairs,
-)
+from voroedge.questions.masses.event_fit.agreement import histogram_of_pairs, p_value_of_pairs
 from voroedge.questions.masses.event_fit.control import Sample
-from voroedge.questions.masses.event_fit.edge_search import (
-    EdgeSearch,
-    find_edge,
-    is_located,
-    with_best_cuts,
-)
+from voroedge.questions.masses.event_fit.edge_search import EdgeSearch, find_edge
 from voroedge.questions.masses.event_fit.measurement import Measurement, Settings
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
 from voroedge.questions.significance.search import EXPERIMENTS, Search
@@ -69,14 +61,14 @@ def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]
     advance()
     if log_p > math.log(NEEDED_P):
         return _without_signal(finding, sample, plain)
-    search, cuts = with_best_cuts(plain)
-    if not is_located(search, cuts):
+    search = plain.with_best_cuts()
+    if not search.is_located:
         cause = "its dilepton mass shows no edge, so the masses are not measured"
         return replace(
             _without_signal(finding, sample, plain), objection=cause, goodness_of_fit=None
         )
     advance()
-    return Measurement.of(sample, search, cuts, settings, advance).added_to(finding)
+    return Measurement.of(sample, search, settings, advance).added_to(finding)
 
 
 def _without_signal(finding: Finding, sample: Sample, search: EdgeSearch) -> Finding:

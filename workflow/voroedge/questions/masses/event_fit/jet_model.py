@@ -7,7 +7,6 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.questions.masses.event_fit.decay import Decay
 from voroedge.questions.masses.event_fit.jet_bins import (
     IMBALANCE_EDGES,
     LL_EDGES,
@@ -15,6 +14,7 @@ from voroedge.questions.masses.event_fit.jet_bins import (
     centres_of,
 )
 from voroedge.questions.masses.event_fit.quark_jets import QuarkJets
+from voroedge.questions.masses.event_fit.true_jets import Decay
 from voroedge.stats.parameters import Parameters, Values
 from voroedge.stats.poisson import LEAST_EXPECTED, PoissonModel, Slopes
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.questions.masses.event_fit.decay import EDGE_REACH, Decay
 from voroedge.questions.masses.event_fit.detector_prior import (
     background_rate_errors,
     jet_parameters,
@@ -15,6 +14,7 @@ from voroedge.questions.masses.event_fit.edge import Edge
 from voroedge.questions.masses.event_fit.jet_bins import CLASSES, LL_EDGES, JetBins
 from voroedge.questions.masses.event_fit.jet_model import JetModel
 from voroedge.questions.masses.event_fit.mixing import Mixed, as_shares, control_jets, mix
+from voroedge.questions.masses.event_fit.true_jets import EDGE_REACH, Decay
 from voroedge.stats.parameters import Parameter, Parameters
 
 _MOST_Z = 0.15  # Of a bin of m_ll. The model of the jets has no Z.

@@ -69,13 +69,12 @@ class Measurement:
         cls,
         sample: Sample,
         search: EdgeSearch,
-        cuts: TightCuts | None,
         settings: Settings,
         advance: Callable[[], object],
         jets_below: Callable[[Edge, np.random.Generator], JetSample] = JetSample.below,
     ) -> "Measurement":
         edges = search.fitted_with_each(settings.topologies)
-        stopped = partial(cls, sample, cuts, settings, edges, [], {})
+        stopped = partial(cls, sample, search.cuts, settings, edges, [], {})
         if all(one.is_open_above or one.measurement[1] > _MOST_EDGE_ERROR for one in edges):
             return stopped("it is placed too loosely for the jets to give masses")
         if edges[0].value("signal") < _LEAST_FOR_JETS:
@@ -98,7 +97,7 @@ class Measurement:
             )
         elif fits[0].unphysical_cost > _MOST_UNPHYSICAL_COST:
             objection = "the jets' boundary fits no cascade: it needs a negative m4^2"
-        return cls(sample, cuts, settings, edges, fits, costs, objection)
+        return cls(sample, search.cuts, settings, edges, fits, costs, objection)
 
     def added_to(self, finding: Finding) -> Finding:
         edge, yields = self.edge, Yields(self.sample, self.edge, self.cuts)

@@ -53,8 +53,6 @@ def _pulled(best: Minimum, left_out: list[str]) -> Iterator[tuple[str, float, fl
         for index, place in np.ndenumerate(places):
             if name not in left_out and best.free[place] and parameters.precision[place, place]:
                 pull = float((best.at - parameters.centre)[place] / widths[place])
-                error, shifts = (
-                    errors[place] / widths[place],
-                    best.covariance[place] / errors[place],
-                )
+                error = errors[place] / widths[place]
+                shifts = best.covariance[place] / errors[place]
                 yield f"{name}{list(index) or ''}", pull, float(error), shifts

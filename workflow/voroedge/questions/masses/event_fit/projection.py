@@ -14,17 +14,9 @@ from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.questions.masses.event_fit.control import Sample
-from voroedge.questions.masses.event_fit.dilepton_mass import (
-    MassHistogram,
-)
+from voroedge.questions.masses.event_fit.dilepton_mass import MassHistogram
 from voroedge.questions.masses.event_fit.edge import Edge, edge_interval
-from voroedge.questions.masses.event_fit.edge_search import (
-    TightCuts,
-    find_edge,
-    is_located,
-    with_best_cuts,
-    with_edge_of,
-)
+from voroedge.questions.masses.event_fit.edge_search import TightCuts, find_edge, with_edge_of
 from voroedge.questions.masses.event_fit.jet_bins import JetBins
 from voroedge.questions.masses.event_fit.jet_fit import JetFit
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
@@ -50,9 +42,9 @@ class Projection:
         """Or why the fit cannot measure that signal."""
         if signal.spectrum is None or background.spectrum is None:
             return "the simulation has too few same-flavour events for a fit"
-        if not is_located(search := find_edge(signal.spectrum), None):
+        if not (search := find_edge(signal.spectrum)).is_located:
             return "the signal's dilepton mass shows no edge"
-        alone = Measurement.of(signal, search, None, settings, lambda: None)
+        alone = Measurement.of(signal, search, settings, lambda: None)
         if alone.objection:
             return f"the signal has a dilepton edge, but even without background {alone.objection}"
         if alone.goodness < POOR_FIT:
@@ -61,13 +53,14 @@ class Projection:
 
     def intervals(self, luminosity: float) -> Intervals | None:
         """None if the edge would not be found."""
-        search, cuts = with_best_cuts(plain := find_edge(self._histogram(luminosity)))
-        if not is_located(search, cuts):
+        plain = find_edge(self._histogram(luminosity))
+        if not (search := plain.with_best_cuts()).is_located:
             return None
+        cuts = search.cuts
         if cuts and len(cuts.part_of(self.alone.edge.histogram).data) < _LEAST_SIMULATED:
-            search, cuts = plain, None
-        jets = partial(self._expected_jets, cuts)
-        found = Measurement.of(self.signal, search, cuts, self.alone.settings, lambda: None, jets)
+            search = plain
+        jets = partial(self._expected_jets, search.cuts)
+        found = Measurement.of(self.signal, search, self.alone.settings, lambda: None, jets)
         if found.objection:
             return from_edge_alone(self._usual_edge(search.model.histogram))
         return intervals(found.solutions())

@@ -8,9 +8,8 @@ from scipy.special import log_ndtr, ndtr, softmax
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.derivatives import linearised
-from voroedge.questions.masses.event_fit.decay import Decay
 from voroedge.questions.masses.event_fit.jet_bins import CLASSES, JetBins
-from voroedge.questions.masses.event_fit.true_jets import ACCEPTANCE, TRUE_SIZES, TrueJets
+from voroedge.questions.masses.event_fit.true_jets import ACCEPTANCE, TRUE_SIZES, Decay, TrueJets
 from voroedge.stats.parameters import Parameters, Values
 
 _REACH, _POINTS = 4.5, 241

@@ -59,11 +59,8 @@ class Yields:
 def _odds(edge: Edge, events: Dileptons) -> Floats:
     parts, histogram = edge.parts, edge.histogram
     odds = parts["signal"][0] / (parts["background"][0] + parts["z"][0] + 1e-12)
-    return np.asarray(
-        np.interp(
-            np.log(events.mass), histogram.centres[histogram.is_open], odds[histogram.is_open]
-        )
-    )
+    is_open = histogram.is_open
+    return np.asarray(np.interp(np.log(events.mass), histogram.centres[is_open], odds[is_open]))
 
 
 def _jet_odds(fit: JetFit, events: Dileptons) -> Floats:

@@ -69,14 +69,11 @@ def _checked_by_smooth(finding: Finding, smooth: Finding) -> Finding:
     if smooth.is_poor or not smooth.solutions:
         return finding
     poor = f"a uniform background describes the points badly (p = {finding.goodness_of_fit:.1g})"
-    if not (finding.solutions and _agree(finding.solutions[0], smooth.solutions[0])):
+    one, other = next(iter(finding.solutions), None), smooth.solutions[0]
+    if not one or are_apart(one.best - other.best, one.covariance + other.covariance):
         return replace(smooth, caveat=f"{poor}, so a smooth one is fitted")
     caveat = f"{poor}, but a smooth one confirms the signal and gives its p-value"
     return replace(finding, caveat=caveat, log_p=smooth.log_p)
-
-
-def _agree(one: Profile, other: Profile) -> bool:
-    return not are_apart(one.best - other.best, one.covariance + other.covariance)
 
 
 def _fitted(
