@@ -46,9 +46,8 @@ scenarios:
     contours: [0.1, 0.3, 0.5, 0.7, 0.9]
 
   susy:
-    masses: [350, 300, 250, 200]
+    masses: [350, 300, 250, 200] # box_size and slices follow them, unless you give those
     background_events: 20000 # ours
-    box_size: 15000 # ours
     rho: [1.2, 1.5, 2, 3, 4]
     experiments: 50 # ours
     batch_size: 50
@@ -56,14 +55,10 @@ scenarios:
     plane: {relative_volume_max: 2, rsd_max: 1.5} # ours
     top_bins: 5
     pale_bins: 45 # ours
-    slices: [2000, 4000, 6000, 8000, 10000, 11000]
 
-  ttbar: # with the masses of susy
+  ttbar: # with the masses of susy, which its box_size, slices and ll_ranges follow likewise
     background_events: 20000 # ours
-    box_size: 15000 # ours
     rho: 4
-    ll_ranges: [1000, 3000, 5000, 7000, 9000]
-    slices: [1000, 2000, 3000, 4000, 5000, 6000, 7000, 8000, 9000] # ours
 
 roc: # ours
   resamples: 500

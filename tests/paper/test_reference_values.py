@@ -5,7 +5,6 @@ import pytest
 
 from voroedge.paper.scenarios.cell_tables import cell_table
 from voroedge.paper.scenarios.kinds import build
-from voroedge.paper.scenarios.sampling import draw_samples
 from voroedge.paper.scoring.counts import count_variables
 from voroedge.paper.scoring.ranking import count_plane, rank_bins
 from voroedge.paper.scoring.scores import Scorer, as_tables
@@ -17,7 +16,7 @@ SIGMAS, ROUNDING = 4, 0.0005
 
 def measured(paper, name, rho, experiments):
     scenario = build(paper["scenarios"][name], rho)
-    cells = cell_table(scenario, draw_samples(scenario, name, paper["seed"], range(experiments)))
+    cells = cell_table(scenario, scenario.draw_samples(name, paper["seed"], range(experiments)))
     scorer = Scorer(name, rho, paper["seed"], **paper["roc"])
     scores, _ = as_tables(scorer.variables(count_variables([cells])))
     return cells, scorer, scores.set_index("variable")
@@ -79,5 +78,5 @@ def test_fine_bins_flatter_themselves(paper):
 
 def test_share_of_edge_cells_in_signal_alone(paper):
     scenario = build(paper["scenarios"]["samosa"], np.inf)
-    cells = cell_table(scenario, draw_samples(scenario, "samosa", paper["seed"], [0]))
+    cells = cell_table(scenario, scenario.draw_samples("samosa", paper["seed"], [0]))
     assert_agrees(cells["is_edge"].mean(), cells["is_edge"].sem(), 0.386)

@@ -4,16 +4,16 @@ import pytest
 from scipy import stats
 
 from support import lhe
+from support.study import checked
 from voroedge import Cascade, InputError
 from voroedge.paper.scenarios.kinds import build
-from voroedge.paper.scenarios.sampling import draw_samples
 from voroedge.paper.sources.pools import read_pool
 from voroedge.paper.sources.shares import share_signal
 
 
-def drawn(settings, rho, experiments=1, pools=None):
-    scenario = build(settings, rho, pools)
-    samples = draw_samples(scenario, settings["kind"], 5, range(experiments))
+def drawn(settings, rho, experiments=1, sources=None):
+    scenario = build(settings, rho, sources)
+    samples = scenario.draw_samples(settings["kind"], 5, range(experiments))
     return samples, scenario.side(samples[list(scenario.axes)].to_numpy()) > 0
 
 
@@ -50,10 +50,10 @@ def test_padding_continues_the_shells_density(paper, name):
 
 def test_an_experiment_does_not_depend_on_its_batch(paper):
     scenario = build(paper["scenarios"]["circle"], 6)
-    batch = draw_samples(scenario, "circle", 5, range(4)).query("experiment == 2")
-    alone = draw_samples(scenario, "circle", 5, [2])
+    batch = scenario.draw_samples("circle", 5, range(4)).query("experiment == 2")
+    alone = scenario.draw_samples("circle", 5, [2])
     pd.testing.assert_frame_equal(batch.reset_index(drop=True), alone)
-    assert draw_samples(scenario, "circle", 6, [2])["x"][0] != alone["x"][0]
+    assert scenario.draw_samples("circle", 6, [2])["x"][0] != alone["x"][0]
 
 
 def test_rho_is_counted_inside_the_allowed_region(paper):
@@ -62,7 +62,7 @@ def test_rho_is_counted_inside_the_allowed_region(paper):
 
 
 def test_ttbar_keeps_rho_and_says_when_it_scales_down(paper, background, caplog):
-    samples, inside = drawn(paper["scenarios"]["ttbar"], 4, pools={"ttbar": background})
+    samples, inside = drawn(paper["scenarios"]["ttbar"], 4, sources={"ttbar": background})
     assert inside.sum() == 4 * (inside & ~samples["is_signal"]).sum()
     assert not samples.duplicated(["m2_jl_low", "m2_jl_gap", "m2_ll"]).any()
     assert "the ttbar source has too few events" in samples.attrs["notes"][0]
@@ -70,19 +70,30 @@ def test_ttbar_keeps_rho_and_says_when_it_scales_down(paper, background, caplog)
 
 
 def test_ttbar_scales_down_to_a_small_signal(paper, background, signal):
-    pools = {"ttbar": background, "signal": signal.iloc[:300]}
-    samples, inside = drawn(paper["scenarios"]["ttbar"], 4, pools=pools)
+    sources = {"ttbar": background, "signal": signal.iloc[:300]}
+    samples, inside = drawn(paper["scenarios"]["ttbar"], 4, sources=sources)
     assert samples["is_signal"].sum() == 300
     assert (inside & ~samples["is_signal"]).sum() == 100
     assert "the signal source has too few events" in samples.attrs["notes"][0]
+
+
+def test_a_region_without_ttbar_stops_only_a_signal_from_files(background, signal):
+    settings = checked({"scenarios": {"susy": {"masses": [300, 299, 298, 297]}}})["scenarios"][
+        "ttbar"
+    ]
+    samples, _ = drawn(settings, 4, sources={"ttbar": background})
+    assert samples["is_signal"].sum() == 3
+    assert "rho is undefined" in samples.attrs["notes"][0]
+    with pytest.raises(InputError, match="rho is undefined"):
+        drawn(settings, 4, sources={"ttbar": background, "signal": signal})
 
 
 def test_no_signal_event_is_used_twice(paper, signal):
     settings = paper["scenarios"]["susy"] | {"background_events": 300, "experiments": 3}
     used = [signal["m2_ll"][:100]]
     for rho in settings["rho"]:
-        pools = {"signal": share_signal(signal, 100, settings, rho)}
-        samples, _ = drawn(settings, rho, 3, pools)
+        sources = {"signal": share_signal(signal, 100, settings, rho)}
+        samples, _ = drawn(settings, rho, 3, sources)
         used.append(samples["m2_ll"][samples["is_signal"]])
         assert len(used[-1]) == 3 * build(settings, rho).signal_events > 0
     assert pd.concat(used).is_unique

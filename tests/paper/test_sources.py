@@ -23,11 +23,11 @@ GOOD = lhe.event([*LEPTONS, JET])
 
 def test_a_recorded_cascade_gives_its_own_quark_and_the_near_lepton(tmp_path, rng):
     final = lhe.write_cascades(tmp_path / "a.lhe", SUSY, 50, rng)
-    pool = read_pool([tmp_path / "a.lhe"])
-    np.testing.assert_allclose(pool[list(AXES)], pair_masses(final), atol=1e-6)
-    check_masses(pool, SUSY)
+    rows = read_pool([tmp_path / "a.lhe"])
+    np.testing.assert_allclose(rows[list(AXES)], pair_masses(final), atol=1e-6)
+    check_masses(rows, SUSY)
     with pytest.raises(InputError, match=r"a\.lhe: the cascade's masses are \[350\.0, 300\.0"):
-        check_masses(pool, Cascade(350, 300, 245, 200))
+        check_masses(rows, Cascade(350, 300, 245, 200))
 
 
 def test_a_source_with_no_selected_event_is_refused(tmp_path):
@@ -38,10 +38,10 @@ def test_a_source_with_no_selected_event_is_refused(tmp_path):
 def test_repeated_rows_and_uneven_weights_are_reported(tmp_path, caplog):
     other = lhe.event([*LEPTONS, lhe.massless(5, -31, 0, 0)], weight=-1.0)
     with pytest.warns(UserWarning, match="1 are negative"):
-        pool = read_pool([lhe.write(tmp_path / "a.lhe", [GOOD, GOOD, other])])
-    assert len(pool) == 2
+        rows = read_pool([lhe.write(tmp_path / "a.lhe", [GOOD, GOOD, other])])
+    assert len(rows) == 2
     assert "dropped 1 rows" in caplog.text
-    assert "1 are negative" in pool.attrs["notes"][0]
+    assert "1 are negative" in rows.attrs["notes"][0]
 
 
 def test_the_bundled_file_is_small_and_records_the_default_request(paper):
@@ -69,9 +69,9 @@ def test_pythia_remakes_the_start_of_the_bundled_file(paper, tmp_path):
 def test_pythia_signal_fills_the_cascades_phase_space(tmp_path):
     count, path = 4000, tmp_path / "signal.lhe.gz"
     pythia.generate(path, count, 1, 14000, pythia.spectrum_card(SUSY, 0.01))
-    pool = read_pool([path])
-    check_masses(pool, SUSY)
-    points = pool[list(AXES)].dropna()
+    rows = read_pool([path])
+    check_masses(rows, SUSY)
+    points = rows[list(AXES)].dropna()
     assert len(points) == count
     for flags, share in (SUSY.q(points) < 0.05, 0.324), (~SUSY.contains(points), 0.013):
         assert flags.mean() == pytest.approx(share, abs=4 * np.sqrt(share / count))

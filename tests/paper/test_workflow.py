@@ -77,7 +77,7 @@ def test_one_figure_builds_only_what_it_needs(tmp_path):
 
 @pytest.mark.slow
 def test_another_spectrum_rho_and_binning_need_no_code(tmp_path):
-    heavy = {"kind": "susy", "masses": [500, 450, 400, 350], "box_size": 25_000, "rho": [2.5]}
+    heavy = {"kind": "susy", "masses": [500, 450, 400, 350], "rho": [2.5]}
     heavy |= {"background_events": 500, "experiments": 2, "batch_size": 2, "bins": [7]}
     heavy["plane"] = {"relative_volume_max": 2, "rsd_max": 2}
     target = "results/roc/heavy/rho2.5/own_bins7.scores.parquet"

@@ -74,6 +74,10 @@ properties:
         description: Its events in one job.
         $ref: '#/$defs/batch'
 $defs:
+  sides:
+    if: {type: array}
+    then: {minItems: 3, maxItems: 3, items: {$ref: '#/$defs/positive'}}
+    else: {$ref: '#/$defs/positive'}
   repeated:
     type: object
     required: [kind, rho, experiments, batch_size]
@@ -88,7 +92,7 @@ $defs:
         $ref: '#/$defs/list'
         items: {$ref: '#/$defs/rho'}
       figure_rho:
-        description: The contrast that figures show; the largest by default.
+        description: The contrast of the figures whose names have no `_rho`; the largest by default.
         $ref: '#/$defs/rho'
       experiments:
         description: The pseudo-experiments for each contrast. An error and a held-out half need
@@ -100,7 +104,7 @@ $defs:
         $ref: '#/$defs/count'
       bins:
         description: The bins along each axis of the ranked plane, with one entry for each binning.
-          Figures 16 to 19 use the first.
+          Each is drawn.
         $ref: '#/$defs/list'
         items: {type: integer, minimum: 2, maximum: 1000}
       plane:
@@ -145,7 +149,7 @@ $defs:
               $ref: '#/$defs/positive'
       - if: {required: [kind], properties: {kind: {const: susy}}}
         then:
-          required: [masses, background_events, box_size]
+          required: [masses, background_events]
           additionalProperties: false
           properties:
             kind: true
@@ -163,8 +167,10 @@ $defs:
               description: 'For `susy`: the background points in the box.'
               $ref: '#/$defs/events'
             box_size:
-              description: 'For `susy`: the side of the box in GeV². It must hold the endpoints.'
-              $ref: '#/$defs/positive'
+              description: 'For `susy`: the side of the box in GeV², or its three sides along
+                `m2_jl_near`, `m2_ll` and `m2_jl_far`. It must hold the endpoints, and follows
+                them by default.'
+              $ref: '#/$defs/sides'
             top_bins:
               description: 'For `susy`: the best bins, whose cells figures 18 and 19 mark.'
               $ref: '#/$defs/count'
@@ -173,7 +179,8 @@ $defs:
               type: integer
               minimum: 0
             slices:
-              description: 'For `susy`: the planes drawn, in `m2_jl_far`.'
+              description: 'For `susy`: the planes drawn, in `m2_jl_far`. By default six, which
+                follow its endpoint.'
               $ref: '#/$defs/levels'
   samosa:
     type: object
@@ -202,22 +209,24 @@ $defs:
   ttbar:
     type: object
     additionalProperties: false
-    required: [background_events, box_size, rho, ll_ranges, slices]
+    required: [background_events, rho]
     properties:
       kind: true
       background_events:
         description: The ttbar rows in the box.
         $ref: '#/$defs/events'
       box_size:
-        description: The side of the box in GeV².
-        $ref: '#/$defs/positive'
+        description: The side of the box in GeV², or its three sides along `m2_jl_low`,
+          `m2_jl_gap` and `m2_ll`. By default it follows the endpoints.
+        $ref: '#/$defs/sides'
       rho:
         description: The contrast.
         $ref: '#/$defs/rho'
       ll_ranges:
-        description: The limits of figure 20's columns in GeV².
+        description: The limits of figure 20's columns in GeV². By default they follow the endpoint
+          of `m2_ll`.
         $ref: '#/$defs/levels'
         minItems: 2
       slices:
-        description: The planes of figure 21, in `m2_ll`.
+        description: The planes of figure 21, in `m2_ll`. By default nine, which follow its endpoint.
         $ref: '#/$defs/levels'

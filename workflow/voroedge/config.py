@@ -56,12 +56,12 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     scenarios = config["scenarios"]
     scenarios["ttbar"]["masses"] = scenarios["susy"]["masses"]
     _refuse([*paper_faults(config), *dataset_faults(config["datasets"])])
+    add_implied_settings(scenarios)
     analyses = [Analysis(*one) for one in config["analyses"].items()]
     _refuse([f"analyses.{k.name}{one}" for k in analyses for one in analysis_faults(k, simulation)])
     for analysis in analyses:
         simulation["samples"] |= {name: one.request for name, one in analysis.points.items()}
     _refuse([*simulation_faults(config), *validation_faults(config)])
-    add_implied_settings(scenarios)
     return config
 
 

@@ -4,7 +4,7 @@
 rule generate_samples:
     """The points of a batch of pseudo-experiments."""
     input:
-        unpack(pools),
+        unpack(source_rows),
     output:
         samples=SAMPLES,
     log:

@@ -13,7 +13,7 @@ def batch_size(wildcards):
 
 def sampling_cost(wildcards):
     cost = Cost(150, 2) * batch_size(wildcards)
-    return cost + sum((reading_cost(sources_of(name)) for name in pools(wildcards)), Cost())
+    return cost + sum((reading_cost(sources_of(name)) for name in source_rows(wildcards)), Cost())
 
 
 def tessellating_cost(wildcards):
@@ -42,9 +42,8 @@ def scoring_cost(wildcards):
 
 
 def drawing_cost(wildcards):
-    scenario, *_ = FIGURES[wildcards.figure] or [None]
-    settings = SCENARIOS.get(scenario)
-    size = million_points(settings, settings["figure_rho"]) if settings else 0
+    settings = SCENARIOS.get(drawing_of(wildcards).scenario)
+    size = million_points(settings, figure_settings(wildcards)["figure_rho"]) if settings else 0
     return Cost(750, 10) + Cost(2000, 100) * size
 
 

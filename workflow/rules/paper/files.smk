@@ -1,10 +1,12 @@
 # Where the paper's results go, and which files each job takes.
 
 from importlib.resources import files as package_files
+from itertools import product
+from types import SimpleNamespace
 
-from voroedge.paper.claims.evidence import CLAIM_TABLES
+from voroedge.paper.claims.checks import CLAIM_TABLES
 from voroedge.paper.scenarios.kinds import sample_settings
-from voroedge.paper.sources.shares import pool_batches, pool_request, pythia_request
+from voroedge.paper.sources.shares import madgraph_batches, madgraph_request, pythia_request
 
 SCENARIOS = STUDY["scenarios"]
 SOURCES = STUDY["sources"]
@@ -33,7 +35,7 @@ SECTIONS = {
     "4.1 A squark cascade over a uniform background": {
         "fig14": ["susy", "polygons"],
         "fig15": ["susy", "polygons"],
-        "fig16": ["susy", "ranking", "averaged_ranking"],
+        "fig16": ["susy", "rankings_by_bins", "averaged_by_bins"],
         "fig17": ["susy", "own_curves", "averaged_curves"],
         "fig18": ["susy", "polygons", "ranking"],
         "fig19": ["susy", "polygons", "averaged_ranking"],
@@ -47,11 +49,11 @@ SECTIONS = {
         "fig23": [],
     },
 }
-FIGURES = {name: tables for figures in SECTIONS.values() for name, tables in figures.items()}
+NUMBERED = {name: tables for figures in SECTIONS.values() for name, tables in figures.items()}
 
 MADGRAPH_EVENTS = "results/events/madgraph/{pool}/{batch}.lhe.gz"
 PYTHIA_EVENTS = "results/events/{pool}.lhe.gz"
-POOL = "results/events/{pool}.parquet"
+SOURCE_ROWS = "results/events/{pool}.parquet"
 SAMPLES = "results/samples/{scenario}/rho{rho}/{first}-{last}.parquet"
 SLICE_SAMPLE = "results/samples/samosa/slices.parquet"
 CELLS = "results/cells/{scenario}/rho{rho}/{first}-{last}.parquet"
@@ -74,7 +76,26 @@ TABLE_PAGE = "results/pages/{table}.html"
 TABLE_PAGES = expand(TABLE_PAGE, table=list(TABLE_TITLES))
 MANIFEST = "results/manifest.json"
 BUNDLED_TTBAR = str(package_files("voroedge") / "data" / "ttbar.root")
-PROCESS_REQUESTS |= by_name(pool_request(STUDY, pool) for pool in ("ttbar", "signal"))
+PROCESS_REQUESTS |= by_name(madgraph_request(STUDY, pool) for pool in ("ttbar", "signal"))
+
+# The tables that figures and claims ask for by name: a file, or one for each of some settings.
+TABLE_KINDS = {
+    "sample": [SAMPLES],
+    "slice_sample": [SLICE_SAMPLE],
+    "cells": [CELLS],
+    "polygons": [POLYGONS],
+    "counts": [VARIABLE_COUNTS],
+    "experiments": [EXPERIMENTS],
+    "ranking": [OWN_RANKING],
+    "averaged_ranking": [AVERAGED_RANKING],
+    "rankings_by_bins": [OWN_RANKING, "bins"],
+    "averaged_by_bins": [AVERAGED_RANKING, "bins"],
+    "rankings_by_rho": [OWN_RANKING, "rho"],
+    "curves": [VARIABLE_CURVES],
+    "curves_by_bins": [RANKING_CURVES.replace("{ranking}", "own"), "bins"],
+    "own_curves": [RANKING_CURVES.replace("{ranking}", "own"), "bins", "rho"],
+    "averaged_curves": [RANKING_CURVES.replace("{ranking}", "averaged"), "bins", "rho"],
+}
 
 
 wildcard_constraints:
@@ -84,7 +105,7 @@ wildcard_constraints:
     ranking="own|averaged",
     pool=r"ttbar|signal|signal_rho[0-9.e+]+",
     table="gini|claims",
-    figure=r"fig\d\d",
+    figure=r"(\w+/)?fig\d\d[\w.+]*",
 
 
 def source_of(pool):
@@ -92,7 +113,7 @@ def source_of(pool):
 
 
 def sources_of(pool):
-    """The user's files, if the pool is read from such."""
+    """The user's files, if the source is read from such."""
     source = source_of(pool)
     return source if isinstance(source, list) else []
 
@@ -102,19 +123,21 @@ def event_files(wildcards):
     if isinstance(source, list):
         return source
     if source == "madgraph":
-        return expand(MADGRAPH_EVENTS, batch=pool_batches(STUDY, wildcards.pool), **wildcards)
+        return expand(MADGRAPH_EVENTS, batch=madgraph_batches(STUDY, wildcards.pool), **wildcards)
     return [BUNDLED_TTBAR if source == "bundled" else PYTHIA_EVENTS.format(pool=wildcards.pool)]
 
 
-def pools(wildcards):
-    """The event pools that a scenario draws on, by the name it knows them under."""
+def source_rows(wildcards):
+    """The sources' rows that a scenario draws on, by the name it knows them under."""
     names = {}
     if wildcards.scenario == "ttbar":
         names = {"ttbar": "ttbar", "signal": "signal"}
     if wildcards.scenario == "susy":
         names = {"signal": f"signal_rho{wildcards.rho}"}
     return {
-        key: POOL.format(pool=pool) for key, pool in names.items() if source_of(pool) != "builtin"
+        key: SOURCE_ROWS.format(pool=pool)
+        for key, pool in names.items()
+        if source_of(pool) != "builtin"
     }
 
 
@@ -148,47 +171,78 @@ def every_tagger(of_variables, of_rankings):
     return paths
 
 
-def shown(pattern, scenario, every=None, **wildcards):
-    """The file that a scenario's figures show: its figure_rho, first binning and experiment 0.
-
-    With `every` ("rho" or "bins"), a list: one file for each of that setting's values.
-    """
+def main_values(scenario):
+    """The binning and the rho that claims use, and figures without a suffix."""
     settings = SCENARIOS[scenario]
-    first_binning = settings.get("bins", [None])[0]
-    wildcards |= dict(scenario=scenario, rho=settings["figure_rho"], bins=first_binning)
-    if every:
-        return [pattern.format(**wildcards | {every: value}) for value in settings[every]]
-    return pattern.format(**wildcards, first=0, last=0)
+    return {"bins": settings.get("bins", [None])[0], "rho": settings["figure_rho"]}
 
 
-def study_table(scenario, kind):
-    """The files behind a table that figures and claims ask for by name."""
-    pattern, options = {
-        "sample": (SAMPLES, {}),
-        "slice_sample": (SLICE_SAMPLE, {}),
-        "cells": (CELLS, {}),
-        "polygons": (POLYGONS, {}),
-        "counts": (VARIABLE_COUNTS, {}),
-        "experiments": (EXPERIMENTS, {}),
-        "ranking": (OWN_RANKING, {}),
-        "averaged_ranking": (AVERAGED_RANKING, {}),
-        "rankings_by_bins": (OWN_RANKING, dict(every="bins")),
-        "rankings_by_rho": (OWN_RANKING, dict(every="rho")),
-        "curves": (VARIABLE_CURVES, {}),
-        "curves_by_bins": (RANKING_CURVES, dict(every="bins", ranking="own")),
-        "own_curves": (RANKING_CURVES, dict(every="rho", ranking="own")),
-        "averaged_curves": (RANKING_CURVES, dict(every="rho", ranking="averaged")),
-    }[kind]
-    return shown(pattern, scenario, **options)
+def study_table(scenario, kind, **values):
+    """The file or the files of one of TABLE_KINDS. Of a batch, that of experiment 0."""
+    pattern, *every = TABLE_KINDS[kind]
+    values = main_values(scenario) | values | {key: SCENARIOS[scenario][key] for key in every}
+    paths = expand(pattern, **values, scenario=scenario, first=0, last=0)
+    return paths if every else paths[0]
+
+
+def varies_with(key, kinds):
+    """Whether a figure of these tables shows a single rho, or binning, of its scenario's."""
+    tables = (TABLE_KINDS[kind] for kind in kinds)
+    return any(f"{{{key}}}" in pattern and key not in every for pattern, *every in tables)
+
+
+def scenarios_drawn(number):
+    """The paper's own, and those others that can be drawn in the same way."""
+    own, *kinds = NUMBERED[number]
+    needs_bins = any("{bins}" in TABLE_KINDS[kind][0] for kind in kinds)
+    for name, settings in SCENARIOS.items():
+        # Figures 12 and 13 are those of any toy's binnings.
+        is_alike = needs_bins and "susy" not in (own, settings["kind"])
+        if (settings["kind"] == own or is_alike) and ("bins" in settings or not needs_bins):
+            yield name
+
+
+def drawings(number):
+    """Each file of one figure, by its name: one for each scenario, rho and binning."""
+    own, *kinds = NUMBERED[number] or [None]
+    common = {"number": number, "kinds": kinds}
+    if own is None:
+        yield number, SimpleNamespace(**common, scenario=None, values={}, is_default=True)
+        return
+    for scenario in scenarios_drawn(number):
+        settings, main = SCENARIOS[scenario], main_values(scenario)
+        keys = [
+            key for key in ("rho", "bins") if "experiments" in settings and varies_with(key, kinds)
+        ]
+        for choice in product(*(settings[key] for key in keys)):
+            values = {key: value for key, value in zip(keys, choice) if value != main[key]}
+            name = number + "".join(f"_{key}{value}" for key, value in values.items())
+            # As in the paper, figure 17 stands for the cascade's other values of rho.
+            is_default = not ("rho" in values and own == "susy" and "bins" in settings)
+            drawing = SimpleNamespace(
+                **common, scenario=scenario, values=values, is_default=is_default
+            )
+            yield name if scenario == own else f"{scenario}/{name}", drawing
+
+
+DRAWINGS = {name: drawing for number in NUMBERED for name, drawing in drawings(number)}
+FIGURES = [name for name, drawing in DRAWINGS.items() if drawing.is_default]
+
+
+def drawing_of(wildcards):
+    if wildcards.figure not in DRAWINGS:
+        raise WorkflowError(f"{wildcards.figure}: the config has no such figure, rho or binning")
+    return DRAWINGS[wildcards.figure]
 
 
 def figure_tables(wildcards):
-    scenario, *kinds = FIGURES[wildcards.figure] or [None]
-    return {kind: study_table(scenario, kind) for kind in kinds}
+    one = drawing_of(wildcards)
+    return {kind: study_table(one.scenario, kind, **one.values) for kind in one.kinds}
 
 
 def figure_section(wildcards):
-    return next(title for title, figures in SECTIONS.items() if wildcards.figure in figures)
+    number = drawing_of(wildcards).number
+    return next(title for title, figures in SECTIONS.items() if number in figures)
 
 
 def figure_files(names):

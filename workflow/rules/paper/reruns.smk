@@ -5,9 +5,9 @@ from voroedge.paper.scenarios.kinds import KINDS
 # Settings that a figure shows only if it is drawn from one of these kinds of table.
 SHOWN_WITH = {
     "experiments": {"counts"},
-    "bins": {"curves_by_bins", "own_curves"},
-    "rho": {"sample", "averaged_ranking", "own_curves"},
-    "top_bins": {"ranking", "averaged_ranking"},
+    "bins": {"curves_by_bins", "own_curves", "ranking", "averaged_ranking"},
+    "rho": {"sample", "averaged_by_bins", "own_curves"},
+    "top_bins": {"ranking", "averaged_ranking", "averaged_by_bins"},
     "pale_bins": {"ranking", "averaged_ranking"},
     "plane": set(),
     "batch_size": set(),
@@ -24,12 +24,13 @@ def source_stamps(wildcards):
 
 
 def figure_settings(wildcards):
-    scenario, *kinds = FIGURES[wildcards.figure] or [None]
-    return {
+    drawing = drawing_of(wildcards)
+    settings = {
         key: value
-        for key, value in SCENARIOS.get(scenario, {}).items()
-        if key not in SHOWN_WITH or SHOWN_WITH[key] & set(kinds)
+        for key, value in SCENARIOS.get(drawing.scenario, {}).items()
+        if key not in SHOWN_WITH or SHOWN_WITH[key] & set(drawing.kinds)
     }
+    return settings | ({"figure_rho": drawing.values["rho"]} if "rho" in drawing.values else {})
 
 
 def claim_settings(wildcards):

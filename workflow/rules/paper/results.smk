@@ -23,6 +23,7 @@ rule draw_figure:
     resources:
         **resources_for(drawing_cost),
     params:
+        number=lambda wildcards: drawing_of(wildcards).number,
         settings=figure_settings,
         seed=STUDY["seed"],
         code=code_of("paper/figures", draws=True),
@@ -30,13 +31,13 @@ rule draw_figure:
         "../../scripts/paper/figures.py"
 
 
-for name in FIGURES:
+for number in NUMBERED:
 
     rule:
         name:
-            name
+            number
         input:
-            figure_files([name]),
+            figure_files([name for name in FIGURES if DRAWINGS[name].number == number]),
 
 
 rule collect_tables:

@@ -3,7 +3,9 @@
 
 use rule generate_partons as generate_source with:
     input:
-        process_files(GRIDPACK, request_of=lambda wildcards: pool_request(STUDY, wildcards.pool)),
+        process_files(
+            GRIDPACK, request_of=lambda wildcards: madgraph_request(STUDY, wildcards.pool)
+        ),
     output:
         partons=MADGRAPH_EVENTS,
         provenance=MADGRAPH_EVENTS.replace(".lhe.gz", ".json"),
@@ -39,7 +41,7 @@ rule read_events:
     input:
         files=event_files,
     output:
-        pool=POOL,
+        rows=SOURCE_ROWS,
     log:
         "results/logs/read_events/{pool}.log",
     conda:
@@ -64,10 +66,10 @@ if isinstance(SOURCES["signal"], list):
     rule share_signal:
         """Give each rho its own part of the user's signal, after the part that ttbar took."""
         input:
-            pool=POOL.format(pool="signal"),
+            rows=SOURCE_ROWS.format(pool="signal"),
             ttbar=study_table("ttbar", "sample"),
         output:
-            pool="results/events/signal_rho{rho}.parquet",
+            rows="results/events/signal_rho{rho}.parquet",
         log:
             "results/logs/share_signal/rho{rho}.log",
         conda:

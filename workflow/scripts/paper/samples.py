@@ -6,14 +6,13 @@ from voroedge.jobs.batches import experiments_in
 from voroedge.jobs.run import Job, run_rule
 from voroedge.paper.scenarios.cascades import Samosa
 from voroedge.paper.scenarios.kinds import build
-from voroedge.paper.scenarios.sampling import draw_samples
 
 
 def generate_samples(job: Job) -> None:
-    pools = {name: read_table(path) for name, path in job.input.items()}
-    scenario = build(job.params.settings, float(job.wildcards.rho), pools)
+    sources = {name: read_table(path) for name, path in job.input.items()}
+    scenario = build(job.params.settings, float(job.wildcards.rho), sources)
     indices = experiments_in(job.wildcards)
-    samples = draw_samples(scenario, job.wildcards.scenario, job.params.seed, indices)
+    samples = scenario.draw_samples(job.wildcards.scenario, job.params.seed, indices)
     write_table(samples, job.output.samples)
 
 

@@ -14,17 +14,17 @@ def run_pythia(job: Job) -> None:
 
 def read_events(job: Job) -> None:
     shuffle = stream(job.params.seed, "shuffle", job.wildcards.pool) if job.params.shuffle else None
-    pool = read_pool(job.input.files, shuffle)
+    rows = read_pool(job.input.files, shuffle)
     if job.params.masses:
-        check_masses(pool, Cascade(*job.params.masses))
-    write_table(pool, job.output.pool)
+        check_masses(rows, Cascade(*job.params.masses))
+    write_table(rows, job.output.rows)
 
 
 def share_signal(job: Job) -> None:
     taken = read_table(job.input.ttbar).attrs["signal_rows_taken"]
-    pool = read_table(job.input.pool)
-    share = shares.share_signal(pool, taken, job.params.settings, float(job.wildcards.rho))
-    write_table(share, job.output.pool)
+    rows = read_table(job.input.rows)
+    share = shares.share_signal(rows, taken, job.params.settings, float(job.wildcards.rho))
+    write_table(share, job.output.rows)
 
 
 def bundle_ttbar(job: Job) -> None:

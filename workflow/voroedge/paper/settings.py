@@ -3,13 +3,22 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from voroedge.core.errors import InputError
 from voroedge.jobs.settings import Config, file_faults
 from voroedge.kinematics.cascade import Cascade
 from voroedge.paper.scenarios.kinds import KINDS, build
 from voroedge.paper.scenarios.toys import Ball
-from voroedge.paper.sources.shares import pool_request
+from voroedge.paper.sources.shares import madgraph_request
 from voroedge.simulation.processes.requests import request_faults
+
+# A side of the box is the first round number that leaves a quarter of room beyond the endpoint.
+_ROOM, _ROUND_SIDES = 1.25, (1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+# Slices lie at these shares of the endpoint, each moved by at most 3% to save digits.
+_FAR_SHARES = (1 / 6, 2 / 6, 3 / 6, 4 / 6, 5 / 6, 0.94)
+_LL_SHARES = tuple(tenths / 10 for tenths in range(1, 10))
+_MOST_ROUNDING = 0.03
 
 
 def paper_faults(config: Config) -> Iterator[str]:
@@ -17,7 +26,7 @@ def paper_faults(config: Config) -> Iterator[str]:
     yield from faults
     yield from file_faults({f"sources.{name}": one for name, one in config["sources"].items()})
     if config["sources"]["signal"] == "madgraph" and not faults:
-        request, energy = pool_request(config, "signal"), config["simulation"]["energy"]
+        request, energy = madgraph_request(config, "signal"), config["simulation"]["energy"]
         for setting, fault in request_faults(request, energy):
             yield f"scenarios.susy.{setting}".rstrip(".") + f": {fault}"
 
@@ -30,6 +39,47 @@ def add_implied_settings(scenarios: Config) -> None:
         if "experiments" in settings:
             settings["rho"].sort()
             settings.setdefault("figure_rho", settings["rho"][-1])
+        if settings["kind"] == "susy":
+            settings |= {
+                key: scenarios["susy"][key] for key in ("top_bins", "pale_bins")
+            } | settings
+        if settings["kind"] in ("susy", "ttbar"):
+            settings |= _from_masses(settings) | settings
+
+
+def _endpoints(settings: Config) -> list[float]:
+    """How far the signal can reach along the scenario's axes."""
+    cascade = Cascade(*settings["masses"])
+    near, ll, far = cascade.endpoints
+    if settings["kind"] != "ttbar":
+        return [near, ll, far]
+    largest_equal = far / (2 - (cascade.m4 / cascade.m3) ** 2)  # Of m2_jl_near = m2_jl_far.
+    return [min(near, largest_equal), max(near, far), ll]
+
+
+def _from_masses(settings: Config) -> Config:
+    """The box and the slices that show the whole boundary."""
+    endpoints, is_folded = _endpoints(settings), settings["kind"] == "ttbar"
+    sides = [_side(_ROOM * endpoint) for endpoint in endpoints]
+    slices = [_level(share * endpoints[2]) for share in (_LL_SHARES if is_folded else _FAR_SHARES)]
+    implied = {"box_size": sides if len(set(sides)) > 1 else sides[0], "slices": slices}
+    return implied | ({"ll_ranges": slices[::2]} if is_folded else {})
+
+
+def _side(least: float) -> float:
+    power = 10 ** math.floor(math.log10(least))
+    return _rounded(min(side * power for side in _ROUND_SIDES if side * power >= least), 2)
+
+
+def _level(exact: float) -> float:
+    choices = (_rounded(exact, digits) for digits in (1, 2, 3))
+    return next(level for level in choices if abs(level / exact - 1) < _MOST_ROUNDING)
+
+
+def _rounded(value: float, digits: int) -> float:
+    """An integer where it is one, as if it stood in the config."""
+    value = float(f"{value:.{digits}g}")
+    return int(value) if value.is_integer() else value
 
 
 def _scenario_faults(scenarios: Config) -> Iterator[str]:
@@ -43,8 +93,8 @@ def _scenario_faults(scenarios: Config) -> Iterator[str]:
 def faults_of(name: str, settings: Config) -> Iterator[str]:
     if "figure_rho" in settings and settings["figure_rho"] not in settings["rho"]:
         yield f"figure_rho: {settings['figure_rho']} is not among rho {settings['rho']}"
-    if "bins" in settings and settings.get("top_bins", 0) > settings["bins"][0] ** 2:
-        yield f"top_bins: the first binning has only {settings['bins'][0] ** 2} bins"
+    if "bins" in settings and settings.get("top_bins", 0) > min(settings["bins"]) ** 2:
+        yield f"top_bins: the coarsest binning has only {min(settings['bins']) ** 2} bins"
     if settings.get("ll_ranges", []) != sorted(settings.get("ll_ranges", [])):
         yield f"ll_ranges: {settings['ll_ranges']} must rise"
     scenario = build(settings, rho=1)
@@ -53,14 +103,19 @@ def faults_of(name: str, settings: Config) -> Iterator[str]:
     if "masses" not in settings:
         return
     try:
-        endpoint = Cascade(*settings["masses"]).endpoints.max()
+        settings = _from_masses(settings) | settings
     except InputError as error:
         if settings["kind"] != "ttbar":
             yield f"masses: {error}"
         return
-    size = settings.get("box_size", math.inf)
-    if endpoint > size:
-        yield f"box_size: {size} GeV^2 does not hold the masses' endpoint at {endpoint:.1f} GeV^2"
+    size = settings["box_size"]
+    sides, endpoints = np.broadcast_to(size, 3), np.array(_endpoints(settings))
+    if beyond := endpoints[endpoints > sides].max(initial=0):
+        yield (
+            f"box_size: {size} GeV^2 does not hold the masses' endpoint at {beyond:.1f} GeV^2; "
+            "leave it out, and it follows the masses"
+        )
+        return
     for key in "slices", "ll_ranges":
-        if max(settings.get(key, [0])) > size:
+        if max(settings.get(key, [0])) > sides[2]:
             yield f"{key}: {max(settings[key])} lies beyond box_size, {size}"

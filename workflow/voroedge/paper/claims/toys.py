@@ -1,7 +1,5 @@
 """Claims about the line, the circle and the spheres."""
 
-from functools import partial
-
 import numpy as np
 
 from voroedge.paper.claims.checks import (
@@ -9,29 +7,37 @@ from voroedge.paper.claims.checks import (
     SIGMAS,
     SLIGHT_GINI,
     USELESS_GINI,
-    Claim,
-    Outcome,
+    StudyRun,
+    Verdict,
     above,
     below,
+    claim,
     near,
 )
-from voroedge.paper.claims.evidence import Evidence
 from voroedge.paper.scoring.counts import distribution
 from voroedge.paper.scoring.scores import ranked_name
 from voroedge.tagging.ranked_bins import best_bins, plane_of
 
 _RIVALS = ("normalized_volume", "isoperimetric", "n_neighbors")
 _ENHANCED = "enhanced_sphere"
+_DENSE = "on the dense side"
+_EDGE_AND_DENSE = f"edge cells with their point {_DENSE}"
 
 
-def _one_experiment(column: str, paper: int, run: Evidence) -> Outcome:
+@claim("line_edge_cells", "2.1.1", column="edge", paper=21, what="edge cells")
+@claim("line_dense_events", "2.1.1", column="inside", paper=243, what=f"of its 280 events {_DENSE}")
+@claim("line_dense_edge_cells", "2.1.1", column="edge_inside", paper=18, what=_EDGE_AND_DENSE)
+def _one_experiment(run: StudyRun, column: str, paper: int, what: str) -> Verdict:
+    """One line experiment has {paper} {what}."""
     run.require("line", "events", "figure_rho")
     values = run.table("line", "experiments")[column]
     note = "mean of the experiments; the tolerance is 3 standard deviations of a single one"
     return near(paper, values.mean(), SIGMAS * values.std(), note)
 
 
-def _dense_share_of_edge(run: Evidence) -> Outcome:
+@claim("line_dense_edge_share", "2.1.1")
+def _dense_share_of_edge(run: StudyRun) -> Verdict:
+    """On average rho / (rho + 1) of the edge cells have their point on the dense side."""
     rho = run.scenarios["line"]["figure_rho"]
     table = run.table("line", "experiments")
     share = table["edge_inside"].sum() / table["edge"].sum()
@@ -39,45 +45,76 @@ def _dense_share_of_edge(run: Evidence) -> Outcome:
     return near(rho / (rho + 1), share, SIGMAS * residual.sem() / table["edge"].mean())
 
 
-def _bulk_sides(run: Evidence, scenario: str) -> list[float]:
+def _bulk_sides(run: StudyRun, scenario: str) -> list[float]:
     """The share of bulk cells with 0, 1, 2, ... neighbours."""
     shares = distribution(run.table(scenario, "counts"), "n_neighbors", np.arange(100) - 0.5)
     return list(shares["bulk"])
 
 
-def _five_or_six_sides(run: Evidence) -> Outcome:
+@claim("polygon_sides", "2.1.1")
+def _five_or_six_sides(run: StudyRun) -> Verdict:
+    """5 and 6 are the commonest numbers of sides: the rarer one's share of bulk cells less the next
+    number's.
+    """
     shares = _bulk_sides(run, "line")
     return above(0, min(shares[5:7]) - max(shares[:5] + shares[7:]))
 
 
-def _fifteen_faces(run: Evidence) -> Outcome:
+@claim("polyhedron_faces", "2.2")
+def _fifteen_faces(run: StudyRun) -> Verdict:
+    """Bulk polyhedra most often have 15 faces."""
     return near(15, float(np.argmax(_bulk_sides(run, "sphere"))), 0)
 
 
-def _bulk_volume(scenario: str, side: str, run: Evidence) -> Outcome:
-    paper = 1 if side == "dense" else run.scenarios[scenario]["figure_rho"]
-    measured = run.table(scenario, "experiments")[f"{side}_bulk_volume"].mean()
+@claim("line_dense_volume", "2.1.1", toy="line", side="dense", value="1")
+@claim("line_sparse_volume", "2.1.1", toy="line", side="sparse", value="rho")
+@claim("sphere_dense_volume", "2.2", toy="sphere", side="dense", value="1")
+@claim("sphere_sparse_volume", "2.2", toy="sphere", side="sparse", value="rho")
+def _bulk_volume(run: StudyRun, toy: str, side: str, value: str) -> Verdict:
+    """In the {toy} toy, bulk cells on the {side} side have a normalized volume near {value}: their
+    mean.
+    """
+    paper = 1 if side == "dense" else run.scenarios[toy]["figure_rho"]
+    measured = run.table(toy, "experiments")[f"{side}_bulk_volume"].mean()
     return near(paper, measured, ROUGH_SHARE * paper)
 
 
-def _useless(scenario: str, variable: str, run: Evidence) -> Outcome:
-    run.require(scenario, "figure_rho")
-    return near(0, run.gini(scenario, variable), USELESS_GINI)
+@claim("line_n_neighbors_useless", "2.1.1", toy="line", variable="n_neighbors")
+@claim("line_isoperimetric_useless", "2.1.1", toy="line", variable="isoperimetric")
+@claim("sphere_n_neighbors_useless", "2.2", toy="sphere", variable="n_neighbors")
+@claim("sphere_isoperimetric_useless", "2.2", toy="sphere", variable="isoperimetric")
+def _useless(run: StudyRun, toy: str, variable: str) -> Verdict:
+    """In the {toy} toy, {variable} hardly tells edge from bulk: its Gini."""
+    run.require(toy, "figure_rho")
+    return near(0, run.gini(toy, variable), USELESS_GINI)
 
 
-def _smaller_at_edge(scenario: str, variable: str, run: Evidence) -> Outcome:
-    run.require(scenario, "figure_rho")
-    return below(0, run.gini(scenario, variable))
+@claim("line_isoperimetric_smaller", "2.1.1", toy="line", variable="isoperimetric")
+@claim(f"{_ENHANCED}_isoperimetric_smaller", "3.2", toy=_ENHANCED, variable="isoperimetric")
+@claim(f"{_ENHANCED}_normalized_volume_smaller", "3.2", toy=_ENHANCED, variable="normalized_volume")
+def _smaller_at_edge(run: StudyRun, toy: str, variable: str) -> Verdict:
+    """In the {toy} toy, edge cells have the smaller {variable}: its Gini."""
+    run.require(toy, "figure_rho")
+    return below(0, run.gini(toy, variable))
 
 
-def _rsd_is_best(scenario: str, run: Evidence) -> Outcome:
-    run.require(scenario, "figure_rho")
-    rivals = {name: abs(run.gini(scenario, name)) for name in _RIVALS}
+@claim("line_rsd_best", "2.1.1", toy="line")
+@claim("circle_rsd_best", "2.1.2", toy="circle")
+@claim("sphere_rsd_best", "2.2", toy="sphere")
+@claim("enhanced_sphere_rsd_best", "3.3", toy="enhanced_sphere")
+def _rsd_is_best(run: StudyRun, toy: str) -> Verdict:
+    """In the {toy} toy, rsd is the best of the four variables: its lead in |Gini|."""
+    run.require(toy, "figure_rho")
+    rivals = {name: abs(run.gini(toy, name)) for name in _RIVALS}
     best = max(rivals, key=rivals.__getitem__)
-    return above(0, run.gini(scenario, "rsd") - rivals[best], f"the runner-up is {best}")
+    return above(0, run.gini(toy, "rsd") - rivals[best], f"the runner-up is {best}")
 
 
-def _volume_least_correlated(run: Evidence) -> Outcome:
+@claim("volume_least_correlated", "3.3")
+def _volume_least_correlated(run: StudyRun) -> Verdict:
+    """Of the other three variables, normalized_volume is the least correlated with rsd: its
+    |Spearman coefficient| less the smaller of the others'.
+    """
     run.require(_ENHANCED, "figure_rho")
     means = run.table(_ENHANCED, "experiments").mean()
     values = [means[f"rsd_correlation_{name}"] for name in _RIVALS]
@@ -85,18 +122,30 @@ def _volume_least_correlated(run: Evidence) -> Outcome:
     return below(0, abs(values[0]) - min(map(abs, values[1:])), note)
 
 
-def _two_variables_gain(run: Evidence) -> Outcome:
+@claim("two_variables_gain", "3.3")
+def _two_variables_gain(run: StudyRun) -> Verdict:
+    """On the enhanced sphere, ranked bins beat rsd alone: the gain in held-out Gini."""
     run.require(_ENHANCED, "figure_rho")
     return above(0, run.ranked_gini(_ENHANCED, "own") - run.gini(_ENHANCED, "rsd"))
 
 
-def _finer_bins_gain(run: Evidence, evaluation: str) -> float:
+def _finer_bins_gain(run: StudyRun, evaluation: str) -> float:
     run.require(_ENHANCED, "figure_rho", "bins")
     coarse, fine = (run.gini(_ENHANCED, ranked_name("own", n, evaluation)) for n in (20, 100))
     return fine - coarse
 
 
-def _best_bins_upper_left(run: Evidence) -> Outcome:
+@claim("fine_bins_add_little", "3.3")
+def _fine_bins_add_little(run: StudyRun) -> Verdict:
+    """100x100 bins improve little on 20x20: the gain in held-out Gini."""
+    return below(SLIGHT_GINI, _finer_bins_gain(run, "held_out"))
+
+
+@claim("best_bins_upper_left", "3.3")
+def _best_bins_upper_left(run: StudyRun) -> Verdict:
+    """The best bins lie at small volume and large rsd: of the edge cells in the top tenth of bins,
+    the share with relative_volume < 1 and rsd > 1.
+    """
     run.require(_ENHANCED, "figure_rho")
     ranking = run.table(_ENHANCED, "ranking")
     top = best_bins(ranking, plane_of(ranking).bins ** 2 // 10)
@@ -104,117 +153,7 @@ def _best_bins_upper_left(run: Evidence) -> Outcome:
     return above(0.5, top["edge"][upper_left].sum() / top["edge"].sum())
 
 
-CLAIMS = [
-    Claim(
-        "line_edge_cells",
-        "2.1.1",
-        "One line experiment has 21 edge cells",
-        partial(_one_experiment, "edge", 21),
-    ),
-    Claim(
-        "line_dense_events",
-        "2.1.1",
-        "One line experiment has 243 of its 280 events on the dense side",
-        partial(_one_experiment, "inside", 243),
-    ),
-    Claim(
-        "line_dense_edge_cells",
-        "2.1.1",
-        "One line experiment has 18 edge cells with their point on the dense side",
-        partial(_one_experiment, "edge_inside", 18),
-    ),
-    Claim(
-        "line_dense_edge_share",
-        "2.1.1",
-        "On average rho / (rho + 1) of the edge cells have their point on the dense side",
-        _dense_share_of_edge,
-    ),
-    Claim(
-        "polygon_sides",
-        "2.1.1",
-        "5 and 6 are the commonest numbers of sides: the rarer one's share of bulk cells less the "
-        "next number's",
-        _five_or_six_sides,
-    ),
-    Claim("polyhedron_faces", "2.2", "Bulk polyhedra most often have 15 faces", _fifteen_faces),
-    *(
-        Claim(
-            f"{scenario}_{side}_volume",
-            section,
-            f"In the {scenario} toy, bulk cells on the {side} side have a normalized volume near "
-            f"{value}: their mean",
-            partial(_bulk_volume, scenario, side),
-        )
-        for scenario, section in (("line", "2.1.1"), ("sphere", "2.2"))
-        for side, value in (("dense", "1"), ("sparse", "rho"))
-    ),
-    *(
-        Claim(
-            f"{scenario}_{variable}_useless",
-            section,
-            f"In the {scenario} toy, {variable} hardly tells edge from bulk: its Gini",
-            partial(_useless, scenario, variable),
-        )
-        for scenario, section in (("line", "2.1.1"), ("sphere", "2.2"))
-        for variable in ("n_neighbors", "isoperimetric")
-    ),
-    *(
-        Claim(
-            f"{scenario}_{variable}_smaller",
-            section,
-            f"In the {scenario} toy, edge cells have the smaller {variable}: its Gini",
-            partial(_smaller_at_edge, scenario, variable),
-        )
-        for scenario, section, variable in (
-            ("line", "2.1.1", "isoperimetric"),
-            (_ENHANCED, "3.2", "isoperimetric"),
-            (_ENHANCED, "3.2", "normalized_volume"),
-        )
-    ),
-    *(
-        Claim(
-            f"{scenario}_rsd_best",
-            section,
-            f"In the {scenario} toy, rsd is the best of the four variables: its lead in |Gini|",
-            partial(_rsd_is_best, scenario),
-        )
-        for scenario, section in (
-            ("line", "2.1.1"),
-            ("circle", "2.1.2"),
-            ("sphere", "2.2"),
-            (_ENHANCED, "3.3"),
-        )
-    ),
-    Claim(
-        "volume_least_correlated",
-        "3.3",
-        "Of the other three variables, normalized_volume is the least correlated with rsd: its "
-        "|Spearman coefficient| less the smaller of the others'",
-        _volume_least_correlated,
-    ),
-    Claim(
-        "two_variables_gain",
-        "3.3",
-        "On the enhanced sphere, ranked bins beat rsd alone: the gain in held-out Gini",
-        _two_variables_gain,
-    ),
-    Claim(
-        "fine_bins_add_little",
-        "3.3",
-        "100x100 bins improve little on 20x20: the gain in held-out Gini",
-        lambda run: below(SLIGHT_GINI, _finer_bins_gain(run, "held_out")),
-    ),
-    Claim(
-        "best_bins_upper_left",
-        "3.3",
-        "The best bins lie at small volume and large rsd: of the edge cells in the top tenth of "
-        "bins, the share with relative_volume < 1 and rsd > 1",
-        _best_bins_upper_left,
-    ),
-    Claim(
-        "subdividing_gains",
-        "A.3",
-        "Splitting bins raises the in-sample curve: in-sample Gini of 100x100 less 20x20",
-        lambda run: above(0, _finer_bins_gain(run, "in_sample")),
-    ),
-]
+@claim("subdividing_gains", "A.3")
+def _subdividing_gains(run: StudyRun) -> Verdict:
+    """Splitting bins raises the in-sample curve: in-sample Gini of 100x100 less 20x20."""
+    return above(0, _finer_bins_gain(run, "in_sample"))

@@ -1,6 +1,5 @@
 """The cascade over a background: figures 14, 15 and 18 to 21."""
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -12,119 +11,107 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from voroedge.kinematics.cascade import Cascade, fold
+from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold
 from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
-from voroedge.paper.figures.polygons import colour_bar, colour_scale, draw_polygons
+from voroedge.paper.figures.curves import binning_label
+from voroedge.paper.figures.polygons import colour_cells, draw_polygons
 from voroedge.plots import style
 from voroedge.plots.style import Settings
-from voroedge.tagging.ranked_bins import tagged
+from voroedge.tagging.ranked_bins import plane_of, tagged
 
 _BLACK_DASHES = style.haloed("black", (0, (4, 4)), 0.9)
 _THIN_DASHES: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth": 0.7}
 _RED_DASHES = style.haloed(style.RED, (4, (4, 4)), 0.9)
 _NEAR_HIGH, _NEAR_LOW = r"$m^2_{j\ell_n} \geq m^2_{j\ell_f}$", r"$m^2_{j\ell_n} < m^2_{j\ell_f}$"
 _PALE_RED, _PALE_BLUE = "#F7D3A8", "#B5DAF2"
-_FINE_EDGES: dict[str, Any] = {"linewidths": 0.12}
+_FINE_EDGES = 0.12
+# Fewer signal points do not trace their region, so figure 20 then draws its outline.
+_FEWEST_SIGNAL_POINTS = 2000
 
-Paint = Callable[[Axes, pd.DataFrame], None]
+Panels = dict[Axes, pd.DataFrame]
+"""The cells of each slice, by its panel."""
 
 
 def _sheet(
-    settings: Settings,
-    polygons: pd.DataFrame,
-    names: tuple[str, str, str],
-    paint: Paint,
-    height: float,
-) -> tuple[Figure, list[Axes]]:
-    """A panel for each slice; `names` are the horizontal, vertical and fixed coordinates."""
-    count = len(settings["slices"])
-    figure, axes = style.panels(count, 3, height, margin=1.4)
-    for place, (ax, level) in enumerate(zip(axes, settings["slices"], strict=True)):
-        paint(ax, polygons[polygons["level"] == level])
-        sizes = np.broadcast_to(settings["box_size"], 3)
-        style.label_plane(ax, *names[:2], (0, sizes[0]))
-        ax.set(ylim=(0, sizes[1]), aspect=sizes[0] / sizes[1])
-        ax.set_title(style.level_title(names[2], level))
+    settings: Settings, polygons: pd.DataFrame, axes: tuple[str, ...], x: str, y: str, height: float
+) -> tuple[Figure, Panels]:
+    """`axes` are those of the box, which is cut along the last."""
+    count, sides, panels = len(settings["slices"]), _sides(settings, axes), {}
+    if sides[y] < 1e4 or polygons.attrs.get("notes"):
+        height += 0.15  # Short tick labels leave the panels wider, and notes leave them less room.
+    figure, grid = style.panels(count, 3, height, margin=1.4)
+    for place, (ax, level) in enumerate(zip(grid, settings["slices"], strict=True)):
+        panels[ax] = polygons[polygons["level"] == level]
+        _frame(ax, x, y, sides)
+        ax.set_title(style.level_title(axes[2], level))
         if place + 3 < count:
             ax.set_xlabel("")
         if place % 3:
             ax.set_ylabel("")
-    return figure, axes
+    return figure, panels
+
+
+def _sides(settings: Settings, axes: tuple[str, ...]) -> dict[str, float]:
+    return dict(zip(axes, np.broadcast_to(settings["box_size"], 3), strict=True))
+
+
+def _frame(ax: Axes, x: str, y: str, sides: dict[str, float]) -> None:
+    style.label_plane(ax, x, y, (0, sides[x]))
+    ax.set(ylim=(0, sides[y]), aspect=sides[x] / sides[y])
 
 
 def _susy_sheet(
-    settings: Settings, polygons: pd.DataFrame, paint: Paint, height: float, *handles: Patch
-) -> tuple[Figure, list[Axes]]:
+    settings: Settings, polygons: pd.DataFrame, title: str, height: float, *handles: Patch
+) -> tuple[Figure, Panels]:
     # The paper puts m2_ll across and m2_jl_near up, the reverse of their order in the points.
     turned = polygons.rename(columns={"u": "v", "v": "u"})
-    figure, axes = _sheet(settings, turned, ("m2_ll", "m2_jl_near", "m2_jl_far"), paint, height)
-    for ax, level in zip(axes, settings["slices"], strict=True):
+    figure, panels = _sheet(settings, turned, AXES, "m2_ll", "m2_jl_near", height)
+    for ax, level in zip(panels, settings["slices"], strict=True):
         near, ll, _ = outline_at_far(Cascade(*settings["masses"]), level).T
         ax.plot(ll, near, **(_THIN_DASHES if handles else _BLACK_DASHES))
     boundary = Line2D([], [], label="kinematic boundary", **_BLACK_DASHES)
-    title = _whose_boundary(settings, polygons)
-    figure.legend(handles=[*handles, boundary], loc="outside lower center", ncols=3, title=title)
-    return figure, axes
+    whose = _whose_boundary(settings, polygons)
+    figure.legend(handles=[*handles, boundary], loc="outside lower center", ncols=3, title=whose)
+    figure.suptitle(rf"{title}, $\rho = {settings['figure_rho']:g}$")
+    return figure, panels
 
 
 def _whose_boundary(settings: Settings, table: pd.DataFrame) -> str:
     masses = ", ".join(f"{mass:g}" for mass in settings["masses"])
-    return (
-        f"Boundary for masses of {masses} GeV, from {table.attrs.get('masses_from', 'the config')}"
-    )
-
-
-def _by_value(polygons: pd.DataFrame, variable: str) -> tuple[Paint, Any]:
-    scale = colour_scale(polygons, variable)
-
-    def paint(ax: Axes, cells: pd.DataFrame) -> None:
-        draw_polygons(ax, cells, scale.to_rgba(cells[variable].to_numpy()), **_FINE_EDGES)
-
-    return paint, scale
+    origin = table.attrs.get("masses_from", "the config")
+    return f"Boundary for masses of {masses} GeV, from {origin}"
 
 
 def susy_slices(variable: str, settings: Settings, polygons: pd.DataFrame) -> Figure:
-    paint, scale = _by_value(polygons, variable)
-    figure, axes = _susy_sheet(settings, polygons, paint, 2.0)
-    colour_bar(figure, axes, scale, variable)
-    figure.suptitle(rf"Cascade over a uniform background, $\rho = {settings['figure_rho']:g}$")
+    figure, panels = _susy_sheet(settings, polygons, "Cascade over a uniform background", 2.0)
+    colour_cells(figure, panels, variable, 3, linewidths=_FINE_EDGES)
     return figure
 
 
-def _tagged_slices(
-    settings: Settings, polygons: pd.DataFrame, ranking: pd.DataFrame, name: str
+def tagged_slices(
+    name: str, settings: Settings, polygons: pd.DataFrame, ranking: pd.DataFrame
 ) -> Figure:
-    top, pale = settings["top_bins"], settings["pale_bins"]
+    top = min(settings["top_bins"], len(ranking))
     # The very best bins hold few cells, so the next ones show how the boundary fills in.
     layers = [(top, f"top {top} bins", (style.RED, style.BLUE), 3)]
-    if pale:
+    if pale := min(settings["pale_bins"], len(ranking) - top):
         layers.append((top + pale, f"next {pale} bins", (_PALE_RED, _PALE_BLUE), 1))
-
-    def paint(ax: Axes, cells: pd.DataFrame) -> None:
-        draw_polygons(ax, cells, "white", edgecolors="0.8", linewidths=0.15)
-        for count, _, colours, height in layers:
-            chosen = cells[tagged(cells, ranking, count)]
-            fill = np.where(chosen["is_edge"], *colours)
-            draw_polygons(ax, chosen, fill, edgecolors="face", zorder=height)
-
     handles = [
         Patch(color=colour, label=f"{bins}: {kind} cell")
         for _, bins, colours, _ in layers
         for kind, colour in zip(("edge", "bulk"), colours, strict=True)
     ]
-    figure, _ = _susy_sheet(settings, polygons, paint, 2.35, *handles)
-    figure.suptitle(rf"Cells tagged by the {name} ranking, $\rho = {settings['figure_rho']:g}$")
+    title = f"Cells tagged by the {name} ranking"
+    if len(settings["bins"]) > 1:
+        title += f" of {binning_label(plane_of(ranking).bins)}"
+    figure, panels = _susy_sheet(settings, polygons, title, 2.35, *handles)
+    for ax, cells in panels.items():
+        draw_polygons(ax, cells, "white", edgecolors="0.8", linewidths=0.15)
+        for count, _, colours, height in layers:
+            chosen = cells[tagged(cells, ranking, count)]
+            fill = np.where(chosen["is_edge"], *colours)
+            draw_polygons(ax, chosen, fill, edgecolors="face", zorder=height)
     return figure
-
-
-def tagged_by_own(settings: Settings, polygons: pd.DataFrame, ranking: pd.DataFrame) -> Figure:
-    return _tagged_slices(settings, polygons, ranking, "sample's own")
-
-
-def tagged_by_average(
-    settings: Settings, polygons: pd.DataFrame, averaged_ranking: pd.DataFrame
-) -> Figure:
-    return _tagged_slices(settings, polygons, averaged_ranking, "averaged")
 
 
 def _finish_ttbar(
@@ -140,6 +127,13 @@ def _finish_ttbar(
     legend.get_title().set(fontsize=10, multialignment="center")
     style.footnote(figure, sample.attrs["notes"])
     return figure
+
+
+def _outline(cascade: Cascade, ll: float) -> pd.DataFrame:
+    """The boundary at one m2_ll, before and after folding."""
+    outline = pd.DataFrame(outline_at_ll(cascade, ll), columns=list(AXES))
+    outline[list(FOLDED_AXES)] = fold(outline)
+    return outline.assign(m2_jl_high=outline["m2_jl_low"] + outline["m2_jl_gap"])
 
 
 def folding(settings: Settings, sample: pd.DataFrame) -> Figure:
@@ -159,49 +153,52 @@ def folding(settings: Settings, sample: pd.DataFrame) -> Figure:
         ("m2_jl_low", "m2_jl_gap", is_signal),
         ("m2_jl_low", "m2_jl_gap", ~is_signal),
     ]
+    cascade, sides = Cascade(*settings["masses"]), _sides(settings, FOLDED_AXES)
+    low_side, sides["m2_jl_high"] = sides["m2_jl_low"], sides["m2_jl_gap"]
+    for name, endpoint in zip(AXES[::2], cascade.endpoints[::2], strict=True):
+        sides[name] = low_side if 1.1 * endpoint < low_side else sides["m2_jl_gap"]
+    colon = ": " if settings["ll_ranges"][-1] < 1e5 else ":\n"
+    is_sparse = is_signal.sum() < _FEWEST_SIGNAL_POINTS
     ranges = list(pairwise(settings["ll_ranges"]))
     figure = style.blank(0.6 + 1.75 * max(len(ranges), 4), 9.0)
     grid = figure.subplots(len(planes), len(ranges), squeeze=False)
     size = float(np.clip(20_000 / len(sample), 0.8, 8))
     for column, (low, high) in enumerate(ranges):
+        outline = _outline(cascade, (low + high) / 2)
         for ax, (x, y, chosen) in zip(grid[:, column], planes, strict=True):
             rows = sample[chosen & sample["m2_ll"].between(low, high, inclusive="left")]
             ax.scatter(rows[x], rows[y], c=colours[rows["kind"]], s=size, lw=0, rasterized=True)
-            style.label_plane(ax, x, y, (0, settings["box_size"]))
+            if is_sparse:
+                ax.plot(outline[x], outline[y], **_THIN_DASHES)
+            _frame(ax, x, y, sides)
             if y != "m2_jl_gap":
                 ax.axline((0, 0), slope=1, color="0.5", lw=0.6, ls=":")
             if column:
                 ax.set_ylabel("")
-        grid[0, column].set_title(rf"$m^2_{{\ell\ell}}$: {low:g} to {high:g} GeV$^2$")
+        grid[0, column].set_title(rf"$m^2_{{\ell\ell}}${colon}{low:.10g} to {high:.10g} GeV$^2$")
         if is_signal.any() and near[is_signal].isna().all():
-            ax = grid[0, column]
-            ax.text(
-                0.5,
-                0.5,
-                "the source does not\ntell near from far",
-                ha="center",
-                transform=ax.transAxes,
-            )
+            text = "the source does not\ntell near from far"
+            grid[0, column].annotate(text, (0.5, 0.5), xycoords="axes fraction", ha="center")
     handles = [
         Line2D([], [], color=colour, marker="o", ms=4, ls="", label=label)
         for label, (colour, mask) in kinds.items()
         if mask.any()
     ]
+    if is_sparse:
+        handles.append(Line2D([], [], label="boundary at mid-range", **_THIN_DASHES))
     return _finish_ttbar(figure, settings, sample, handles)
 
 
 def ttbar_slices(
     settings: Settings, sample: pd.DataFrame, polygons: pd.DataFrame, variable: str = "rsd"
 ) -> Figure:
-    paint, scale = _by_value(polygons, variable)
-    figure, axes = _sheet(settings, polygons, ("m2_jl_low", "m2_jl_gap", "m2_ll"), paint, 2.05)
-    for ax, level in zip(axes, settings["slices"], strict=True):
-        outline = outline_at_ll(Cascade(*settings["masses"]), level)
-        low, gap, _ = fold(outline).T
-        near_is_high = outline[:, 0] >= outline[:, 2]
+    figure, panels = _sheet(settings, polygons, FOLDED_AXES, "m2_jl_low", "m2_jl_gap", 2.05)
+    colour_cells(figure, panels, variable, 3, linewidths=_FINE_EDGES)
+    for ax, level in zip(panels, settings["slices"], strict=True):
+        outline = _outline(Cascade(*settings["masses"]), level)
+        near_is_high = outline["m2_jl_near"] >= outline["m2_jl_far"]
         for part, line in (~near_is_high, _BLACK_DASHES), (near_is_high, _RED_DASHES):
-            ax.plot(np.where(part, low, np.nan), gap, **line)
-    colour_bar(figure, axes, scale, variable)
+            ax.plot(outline["m2_jl_low"].where(part), outline["m2_jl_gap"], **line)
     handles = [
         Line2D([], [], label=f"boundary for {_NEAR_HIGH}", **_RED_DASHES),
         Line2D([], [], label=f"boundary for {_NEAR_LOW}", **_BLACK_DASHES),

@@ -3,27 +3,23 @@
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from voroedge.paper.figures.toys import toy_of
 from voroedge.plots import style
 from voroedge.plots.style import Settings
 
+_VARIABLES = "rsd", "relative_volume", "isoperimetric", "n_neighbors", "normalized_volume"
 _LONG_DASHES = (0, (7, 1.5, 1, 1.5, 1, 1.5))
-_VARIABLE_LINES = {
-    "rsd": (style.RED, "-"),
-    "relative_volume": (style.ORANGE, _LONG_DASHES),
-    "isoperimetric": (style.BLUE, "-."),
-    "n_neighbors": (style.PINK, ":"),
-    "normalized_volume": (style.GREEN, "--"),
-}
-_BINNING_LINES = [
-    (style.GREEN, "-."),
-    (style.BLUE, ":"),
-    (style.ORANGE, "-"),
-    (style.PINK, _LONG_DASHES),
-]
+# Colours and dashes in lists of coprime lengths, so that many curves still differ.
+_COLOURS = style.RED, style.ORANGE, style.BLUE, style.PINK, style.GREEN, "black", style.SKY
+_DASHES = "-", _LONG_DASHES, "-.", ":", "--"
+_BINNING_COLOURS = style.GREEN, style.BLUE, style.ORANGE, style.PINK, "black"
+_BINNING_DASHES = "-.", ":", "-", _LONG_DASHES
+_EFFICIENCIES = ["bulk_efficiency", "edge_efficiency"]
 _HELD_OUT_TITLE = "Gini in sample (held out)"
 
 
@@ -41,58 +37,55 @@ def _finish(ax: Axes, title: str, legend_title: str) -> None:
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), title=legend_title, title_fontsize=9)
 
 
-def _draw_variable(ax: Axes, curves: pd.DataFrame, variable: str, line: tuple[str, Any]) -> None:
+def binning_label(bins: int) -> str:
+    return rf"${bins}\times{bins}$ bins"
+
+
+def _draw_variable(ax: Axes, curves: pd.DataFrame, variable: str, name: str, **line: Any) -> None:
     curve = curves[curves["variable"] == variable]
-    gini = curve["gini"].iloc[0]
+    gini, points = curve["gini"].iloc[0], curve[_EFFICIENCIES].to_numpy().T
+    label = f"{name}, {'high' if gini >= 0 else 'low'}: {abs(gini):.3f}"
     # A cut that keeps the small values passes just the cells that the tabled cut rejects.
-    x, y = (
-        curve[name] if gini >= 0 else 1 - curve[name]
-        for name in ("bulk_efficiency", "edge_efficiency")
-    )
-    label = f"{style.variable_label(variable)}, {'high' if gini >= 0 else 'low'}: {abs(gini):.3f}"
-    ax.plot(x, y, color=line[0], ls=line[1], label=label)
+    ax.plot(*(points if gini >= 0 else 1 - points), label=label, **line)
 
 
-def _draw_ranking(ax: Axes, curves: pd.DataFrame, name: str, line: tuple[str, Any]) -> None:
+def _draw_ranking(ax: Axes, curves: pd.DataFrame, name: str, **line: Any) -> None:
     held = curves["variable"].str.endswith("held_out")
     in_sample, held_out = curves[~held], curves[held]
     label = f"{name}: {in_sample['gini'].iloc[0]:.3f} ({held_out['gini'].iloc[0]:.3f})"
-    ax.plot(
-        in_sample["bulk_efficiency"],
-        in_sample["edge_efficiency"],
-        color=line[0],
-        ls=line[1],
-        label=label,
-    )
+    ax.plot(*in_sample[_EFFICIENCIES].to_numpy().T, label=label, **line)
 
 
 def variables_and_binnings(
-    settings: Settings, curves: pd.DataFrame, curves_by_bins: list[pd.DataFrame]
+    settings: Settings, curves: pd.DataFrame, by_bins: list[pd.DataFrame]
 ) -> Figure:
-    figure, (left, right) = style.panels(2, 2, 3.6, margin=1.45)
-    for variable, line in _VARIABLE_LINES.items():
-        _draw_variable(left, curves, variable, line)
+    toy = toy_of(settings)
+    figure, (left, right) = style.panels(2, 2, 3.6, margin=1.45 + 0.19 * max(len(by_bins) - 4, 0))
+    names = {variable: style.variable_label(variable, len(toy.axes)) for variable in _VARIABLES}
+    for variable, colour, dashes in zip(_VARIABLES, _COLOURS, _DASHES, strict=False):
+        _draw_variable(left, curves, variable, names[variable], color=colour, ls=dashes)
     _finish(left, "One variable", "Variable, values kept: Gini")
-    _draw_variable(right, curves, "rsd", (style.SKY, "--"))
-    for bins, table, line in zip(settings["bins"], curves_by_bins, cycle(_BINNING_LINES)):
-        _draw_ranking(right, table, rf"${bins}\times{bins}$ bins", line)
+    _draw_variable(right, curves, "rsd", names["rsd"], color=style.SKY, ls="--")
+    lines = cycle(_BINNING_COLOURS), cycle(_BINNING_DASHES)
+    for bins, table, colour, dashes in zip(settings["bins"], by_bins, *lines, strict=False):
+        _draw_ranking(right, table, binning_label(bins), color=colour, ls=dashes)
     _finish(right, r"Ranked bins of $(\bar{v}_i, \bar{\sigma}_i)$", _HELD_OUT_TITLE)
-    figure.suptitle(rf"Enhanced sphere, $\rho = {settings['figure_rho']:g}$")
+    figure.suptitle(rf"{toy.name}, $\rho = {toy.rho:g}$")
     return figure
 
 
-def own_and_averaged(
-    settings: Settings, own_curves: list[pd.DataFrame], averaged_curves: list[pd.DataFrame]
-) -> Figure:
-    figure, axes = style.panels(2, 2, 3.6, margin=0.5 + 0.19 * len(settings["rho"]))
+def own_and_averaged(settings: Settings, *rankings: list[pd.DataFrame]) -> Figure:
+    """A row for each binning. Both lists run through the values of rho, binning by binning."""
+    rhos, binnings = settings["rho"], [binning_label(bins) for bins in settings["bins"]]
+    figure, axes = style.panels(2 * len(binnings), 2, 3.8 + 0.19 * len(rhos), margin=0.3)
     titles = r"Each $\rho$ with its own ranking", "All with the averaged ranking"
-    for ax, tables, title in zip(axes, (own_curves, averaged_curves), titles, strict=True):
-        for rho, table, line in zip(
-            settings["rho"][::-1], tables[::-1], cycle(_VARIABLE_LINES.values())
+    for ax, (row, column) in zip(axes, np.ndindex(len(binnings), 2), strict=True):
+        tables = rankings[column][row * len(rhos) :][: len(rhos)]
+        for rho, table, colour, dashes in zip(
+            rhos[::-1], tables[::-1], cycle(_COLOURS), cycle(_DASHES)
         ):
-            _draw_ranking(ax, table, rf"$\rho = {rho:g}$", line)
-        _finish(ax, title, _HELD_OUT_TITLE)
-    figure.suptitle(
-        r"Cascade over a uniform background, ${0}\times{0}$ bins".format(settings["bins"][0])
-    )
+            _draw_ranking(ax, table, rf"$\rho = {rho:g}$", color=colour, ls=dashes)
+        binning = f", {binnings[row]}" if len(binnings) > 1 else ""
+        _finish(ax, titles[column] + binning, _HELD_OUT_TITLE)
+    figure.suptitle(f"Cascade over a uniform background, {', '.join(binnings)}")
     return figure

@@ -11,7 +11,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.colors import BoundaryNorm, LogNorm, Normalize, to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.path import Path
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from voroedge.core.colours import COLOUR_MAP
 from voroedge.plots.style import variable_label
@@ -37,30 +37,28 @@ def draw_polygons(ax: Axes, cells: pd.DataFrame, colours: Any, **style: Any) -> 
     ax.add_collection(PathCollection(paths, facecolors=shades, **style))
 
 
-def colour_scale(cells: pd.DataFrame, variable: str) -> ScalarMappable:
-    """Spans all but the outer percents, so that one odd cell does not flatten the rest."""
-    low, high = cells[variable].quantile([0.01, 0.99])
+def colour_cells(
+    figure: Figure, panels: dict[Axes, pd.DataFrame], variable: str, dimension: int, **style: Any
+) -> None:
+    """With a colour bar. It omits the outer percents, lest one odd cell flatten the rest."""
+    low, high = pd.concat([cells[variable] for cells in panels.values()]).quantile([0.01, 0.99])
     colours = colormaps[COLOUR_MAP].with_extremes(bad="0.8")
+    norm = Normalize(low, high)
     if variable == "n_neighbors":
         steps = np.arange(np.floor(low) - 0.5, np.ceil(high) + 1)
-        return ScalarMappable(BoundaryNorm(steps, colours.N, extend="both"), colours)
-    norm = LogNorm if variable == "normalized_volume" else Normalize
-    return ScalarMappable(norm(low, high), colours)
-
-
-def colour_bar(
-    figure: Figure, axes: list[Axes], scale: ScalarMappable, variable: str, dimension: int = 3
-) -> None:
-    label = variable_label(variable, dimension)
-    aspect = 20 if len(axes) == 1 else 30
+        norm = BoundaryNorm(steps, colours.N, extend="both")
+    elif variable == "normalized_volume":
+        norm = LogNorm(low, high)
+    scale = ScalarMappable(norm, colours)
+    for ax, cells in panels.items():
+        draw_polygons(ax, cells, scale.to_rgba(cells[variable].to_numpy()), **style)
+    label, aspect = variable_label(variable, dimension), 20 if len(panels) == 1 else 30
     bar = figure.colorbar(
-        scale, ax=axes, label=label, extend="both", aspect=aspect, pad=0.02, shrink=0.9
+        scale, ax=list(panels), label=label, extend="both", aspect=aspect, pad=0.02, shrink=0.9
     )
-    axis = bar.ax.yaxis
     if variable == "n_neighbors":
-        axis.set_major_locator(MaxNLocator(7, integer=True))
+        bar.set_ticks(MaxNLocator(7, integer=True))
         bar.minorticks_off()
-    if variable == "normalized_volume":
-        axis.set_major_locator(LogLocator(subs=(1, 3)))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
+    elif variable == "normalized_volume":
+        bar.set_ticks(LogLocator(subs=(1, 3)))
+        bar.ax.yaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())

@@ -1,5 +1,7 @@
 """The binned (relative_volume, rsd) plane: figures 13 and 16."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps
@@ -9,6 +11,8 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
+from voroedge.paper.figures.curves import binning_label
+from voroedge.paper.figures.toys import toy_of
 from voroedge.plots import style
 from voroedge.plots.style import Settings
 from voroedge.tagging.ranked_bins import best_bins, plane_of
@@ -30,15 +34,16 @@ def _draw_plane(ax: Axes, ranking: pd.DataFrame, values: pd.Series, scale: Scala
 
 
 def signal_to_background(settings: Settings, rankings_by_bins: list[pd.DataFrame]) -> Figure:
-    figure, axes = style.panels(len(rankings_by_bins), 2, 3.0, margin=0.3)
+    width = style.WIDTH if len(rankings_by_bins) > 1 else 4
+    figure, axes = style.panels(len(rankings_by_bins), 2, 3.0, margin=0.3, width=width)
     for ax, ranking in zip(axes, rankings_by_bins, strict=True):
         ratio = ranking["log_s_over_b"]
         scale = ScalarMappable(Normalize(ratio.min(), ratio.max()), _TO_BLACK)
         _draw_plane(ax, ranking, ratio, scale)
-        ax.set_title(r"${0}\times{0}$ bins".format(plane_of(ranking).bins))
+        ax.set_title(binning_label(plane_of(ranking).bins))
         figure.colorbar(scale, ax=ax, label=r"$\ln(S/B)$", pad=0.02, shrink=0.85)
     figure.suptitle(
-        rf"Enhanced sphere, $\rho = {settings['figure_rho']:g}$: "
+        rf"{toy_of(settings).name}, $\rho = {settings['figure_rho']:g}$: "
         "$S$ edge and $B$ bulk cells; empty bins are white"
     )
     return figure
@@ -66,14 +71,24 @@ def _draw_ranks(ax: Axes, ranking: pd.DataFrame, scale: ScalarMappable, top_bins
         )
 
 
-def ranks(settings: Settings, ranking: pd.DataFrame, averaged_ranking: pd.DataFrame) -> Figure:
-    figure, axes = style.panels(2, 2, 3.85, width=8)
-    scale = ScalarMappable(Normalize(1, len(ranking)), _TO_BLACK.reversed())
-    for ax, table in zip(axes, (ranking, averaged_ranking), strict=True):
-        _draw_ranks(ax, table, scale, settings["top_bins"])
-    axes[0].set_title(rf"Own ranking, $\rho = {settings['figure_rho']:g}$")
-    axes[1].set_title(rf"Averaged over $\rho$ = {', '.join(f'{rho:g}' for rho in settings['rho'])}")
-    figure.colorbar(scale, ax=axes, label="rank (1 is the highest $S/B$)", pad=0.015, shrink=0.9)
+def ranks(settings: Settings, own: list[pd.DataFrame], averaged: list[pd.DataFrame]) -> Figure:
+    """A row for each binning."""
+    figure, axes = style.panels(2 * len(own), 2, 3.55, margin=0.3, width=8)
+    rhos = ", ".join(f"{rho:g}" for rho in settings["rho"])
+    titles = (
+        rf"Own ranking, $\rho = {settings['figure_rho']:g}$",
+        textwrap.fill(rf"Averaged over $\rho$ = {rhos}", 56),
+    )
+    for row, pair in enumerate(zip(own, averaged, strict=True)):
+        scale = ScalarMappable(Normalize(1, len(pair[0])), _TO_BLACK.reversed())
+        binning = f"{binning_label(plane_of(pair[0]).bins)}\n" if len(own) > 1 else ""
+        panels = axes[2 * row : 2 * row + 2]
+        for ax, ranking, title in zip(panels, pair, titles, strict=True):
+            _draw_ranks(ax, ranking, scale, settings["top_bins"])
+            ax.set_title(binning + title)
+        figure.colorbar(
+            scale, ax=panels, label="rank (1 is the highest $S/B$)", pad=0.015, shrink=0.9
+        )
     handles = [
         Patch(fill=False, ec=style.SKY, lw=1.3, label=f"top {settings['top_bins']} bins"),
         Patch(fill=False, ec="black", lw=0.5, label="empty bin"),

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from voroedge.core.array_types import Floats
-from voroedge.paper.figures.polygons import colour_bar, colour_scale, draw_polygons
+from voroedge.paper.figures.polygons import colour_cells, draw_polygons
 from voroedge.paper.scenarios.base import Scenario
 from voroedge.paper.scenarios.kinds import build
 from voroedge.paper.scenarios.toys import Ball, Line
@@ -19,18 +19,22 @@ from voroedge.paper.scoring.counts import distribution, value_range
 from voroedge.plots import style
 from voroedge.plots.style import Settings
 
-_VARIABLES = ("n_neighbors", "normalized_volume", "isoperimetric", "rsd")
+VARIABLES = ("n_neighbors", "normalized_volume", "isoperimetric", "rsd")
 _BOUNDARY = style.haloed(style.YELLOW, "-", 0.9)
+_MAP_SIZES = {
+    1: {"row_height": 4.5, "width": 4.3},
+    2: {"row_height": 3.1, "margin": 0.55},
+    4: {"row_height": 2.7, "margin": 0.55},
+}
 _SHELL = style.haloed("black", "--", 0.7)
 
 
-def _toy(settings: Settings) -> Scenario:
+def toy_of(settings: Settings) -> Scenario:
     return build(settings, settings["figure_rho"])
 
 
 def _title(toy: Scenario) -> str:
-    name = toy.settings["kind"].replace("_", " ").capitalize()
-    return rf"{name}: {toy.settings['events']} events, $\rho = {toy.rho:g}$"
+    return rf"{toy.name}: {toy.settings['events']} events, $\rho = {toy.rho:g}$"
 
 
 def _draw_boundary(ax: Axes, toy: Scenario) -> None:
@@ -45,54 +49,27 @@ def _draw_boundary(ax: Axes, toy: Scenario) -> None:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
 
 
-def _finish(figure: Figure, toy: Scenario, shaded: bool) -> Figure:
+def cell_maps(variables: tuple[str, ...], settings: Settings, cells: pd.DataFrame) -> Figure:
+    """A panel for each variable. That of `is_edge` shades the edge cells and shows the events."""
+    toy = toy_of(settings)
+    figure, axes = style.panels(len(variables), 2, **_MAP_SIZES[len(variables)])
     handles: list[Any] = [Line2D([], [], label="boundary", **_BOUNDARY)]
     if isinstance(toy, Ball):
         handles.append(Line2D([], [], label="end of the shell; padding beyond", **_SHELL))
-    if shaded:
-        handles.append(Patch(facecolor=style.BROWN, edgecolor="0.15", lw=0.5, label="edge cell"))
-        handles.append(Line2D([], [], color="black", ls="", marker=".", ms=3, label="event"))
+    for ax, variable in zip(axes, variables, strict=True):
+        if variable == "is_edge":
+            draw_polygons(
+                ax, cells, np.where(cells[variable], style.BROWN, "white"), linewidths=0.4
+            )
+            ax.plot(cells["x"], cells["y"], ".", color="black", markersize=2)
+            handles.append(Patch(fc=style.BROWN, ec="0.15", lw=0.5, label="edge cell"))
+            handles.append(Line2D([], [], color="black", ls="", marker=".", ms=3, label="event"))
+        else:
+            colour_cells(figure, {ax: cells}, variable, len(toy.axes))
+        _draw_boundary(ax, toy)
     figure.legend(handles=handles, loc="outside lower center", ncols=len(handles))
     figure.suptitle(_title(toy) + (", slice at $z = 0$" if len(toy.axes) == 3 else ""))
     return figure
-
-
-def _edge_panel(ax: Axes, toy: Scenario, cells: pd.DataFrame) -> None:
-    draw_polygons(ax, cells, np.where(cells["is_edge"], style.BROWN, "white"), linewidths=0.4)
-    ax.plot(cells["x"], cells["y"], ".", color="black", markersize=2)
-    _draw_boundary(ax, toy)
-
-
-def _variable_panel(
-    figure: Figure, ax: Axes, toy: Scenario, cells: pd.DataFrame, variable: str
-) -> None:
-    scale = colour_scale(cells, variable)
-    draw_polygons(ax, cells, scale.to_rgba(cells[variable].to_numpy()))
-    _draw_boundary(ax, toy)
-    colour_bar(figure, [ax], scale, variable, len(toy.axes))
-
-
-def edge_cells(settings: Settings, polygons: pd.DataFrame) -> Figure:
-    toy = _toy(settings)
-    figure, (ax,) = style.panels(1, 1, 4.5, width=4.3)
-    _edge_panel(ax, toy, polygons)
-    return _finish(figure, toy, shaded=True)
-
-
-def edge_cells_and_rsd(settings: Settings, polygons: pd.DataFrame) -> Figure:
-    toy = _toy(settings)
-    figure, (left, right) = style.panels(2, 2, 3.1, margin=0.55)
-    _edge_panel(left, toy, polygons)
-    _variable_panel(figure, right, toy, polygons, "rsd")
-    return _finish(figure, toy, shaded=True)
-
-
-def variable_maps(settings: Settings, polygons: pd.DataFrame) -> Figure:
-    toy = _toy(settings)
-    figure, axes = style.panels(4, 2, 2.7, margin=0.55)
-    for ax, variable in zip(axes, _VARIABLES, strict=True):
-        _variable_panel(figure, ax, toy, polygons, variable)
-    return _finish(figure, toy, shaded=False)
 
 
 def _bin_edges(counts: pd.DataFrame, variable: str) -> Floats:
@@ -105,9 +82,9 @@ def _bin_edges(counts: pd.DataFrame, variable: str) -> Floats:
 
 
 def variable_histograms(settings: Settings, counts: pd.DataFrame) -> Figure:
-    toy = _toy(settings)
+    toy = toy_of(settings)
     figure, axes = style.panels(4, 2, 2.45, margin=0.55)
-    for ax, variable in zip(axes, _VARIABLES, strict=True):
+    for ax, variable in zip(axes, VARIABLES, strict=True):
         edges = _bin_edges(counts, variable)
         shares = distribution(counts, variable, edges)
         # On a log axis the dense and the sparse bulk show as two peaks.
@@ -121,7 +98,7 @@ def variable_histograms(settings: Settings, counts: pd.DataFrame) -> Figure:
         ax.set_ylabel("probability per decade" if logarithmic else "probability density")
         if logarithmic:
             ax.set_xscale("log")
-            ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+            ax.xaxis.set_major_formatter("{x:g}")
     axes[0].xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5]))
     axes[0].set_ylabel("probability")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)

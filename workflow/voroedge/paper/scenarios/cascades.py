@@ -24,20 +24,20 @@ class CascadeScenario(Scenario):
 
     @property
     def box(self) -> Box:
-        return Box.cube(0, self.settings["box_size"], 3)
+        return Box(np.zeros(3), np.full(3, self.settings["box_size"], float))
 
     @property
     def masses_from(self) -> str:
         """Where the boundary's masses came from, for the figures that draw it."""
-        if "signal" in self.pools:
-            return str(self.pools["signal"].attrs.get("masses_from", "the config"))
+        if "signal" in self.sources:
+            return str(self.sources["signal"].attrs.get("masses_from", "the config"))
         return "the config, with which the signal was sampled"
 
-    def points_of(self, pool: pd.DataFrame) -> "Points":
+    def points_of(self, rows: pd.DataFrame) -> "Points":
         # At the top, the readers would slow the start of most jobs.
         from voroedge.inputs.points.load import load_points
 
-        return load_points(pool, columns=self.axes, box=self.box.corners)
+        return load_points(rows, columns=self.axes, box=self.box.corners)
 
 
 class Samosa(CascadeScenario):
@@ -82,9 +82,9 @@ class Susy(CascadeScenario):
 
     def sample(self, rng: np.random.Generator, index: int) -> pd.DataFrame:
         background = self.box.sample(self.settings["background_events"], rng)
-        if "signal" in self.pools:
-            pool, count = self.pools["signal"], self.signal_events
-            signal = self.take(pool, index * count, count)[list(AXES)].to_numpy()
+        if "signal" in self.sources:
+            rows, count = self.sources["signal"], self.signal_events
+            signal = self.take(rows, index * count, count)[list(AXES)].to_numpy()
         else:
             signal = self.cascade.sample(self.signal_events, rng)
         points = np.vstack([signal, background])
@@ -92,22 +92,22 @@ class Susy(CascadeScenario):
         table.attrs = {"masses_from": self.masses_from}
         return table
 
-    def usable(self, pool: pd.DataFrame) -> tuple[Bools, Bools]:
+    def usable(self, rows: pd.DataFrame) -> tuple[Bools, Bools]:
         """Which rows show a cascade within the box, and which of those the boundary encloses."""
-        in_box, inside = np.zeros((2, len(pool)), bool)
-        if (shown := pool["m2_jl_near"].notna().to_numpy()).any():
-            points = self.points_of(pool[shown])
+        in_box, inside = np.zeros((2, len(rows)), bool)
+        if (shown := rows["m2_jl_near"].notna().to_numpy()).any():
+            points = self.points_of(rows[shown])
             in_box[shown], inside[shown] = points.inside, self.side(points.values)
         return in_box, inside
 
-    def take(self, pool: pd.DataFrame, start: int, count: int) -> pd.DataFrame:
-        in_box, inside = self.usable(pool)
+    def take(self, rows: pd.DataFrame, start: int, count: int) -> pd.DataFrame:
+        in_box, inside = self.usable(rows)
         if inside.sum() < start + count:
             raise InputError(
-                f"{pool.attrs['files']}: {inside.sum():,} signal events lie inside the boundary, "
+                f"{rows.attrs['files']}: {inside.sum():,} signal events lie inside the boundary, "
                 f"but rho {self.rho:g} needs {start + count:,}"
             )
-        return pool[in_box & _stretch(inside, start, count)]
+        return rows[in_box & _stretch(inside, start, count)]
 
     def side(self, points: Floats) -> Bools:
         return self.cascade.contains(points)
@@ -117,6 +117,11 @@ def _stretch(inside: Bools, start: int, count: int) -> Bools:
     """The consecutive rows that hold `count` inside rows after the first `start` such rows."""
     before: Ints = np.cumsum(inside) - inside
     return np.asarray((before >= start) & (before < start + count))
+
+
+def _warned(note: str) -> str:
+    logging.getLogger(__name__).warning("scenario ttbar: %s", note)
+    return note
 
 
 class Ttbar(CascadeScenario):
@@ -129,36 +134,32 @@ class Ttbar(CascadeScenario):
 
     def sample(self, rng: np.random.Generator, index: int) -> pd.DataFrame:
         asked = self.settings["background_events"]
-        background = self._from_pool("ttbar")[:asked]
-        inside = np.cumsum(background.pop("inside").to_numpy())
+        background = self._read("ttbar")[:asked]
+        notes = [f"{name}: {n}" for name, one in self.sources.items() for n in one.attrs["notes"]]
+        # For each start of the background, from no row to all: its rows inside the region.
+        inside = np.append(0, np.cumsum(background.pop("inside").to_numpy()))
+        is_read = "signal" in self.sources
         if not inside.any():
-            raise InputError(
-                f"{self.pools['ttbar'].attrs['files']}: no ttbar row lies in the signal's allowed "
-                "region, so rho is undefined"
-            )
-        # What each shorter start of the background would need.
+            fault = "no ttbar row lies in the signal's allowed region, so rho is undefined"
+            if is_read or self.rho < 2:
+                raise InputError(f"{self.sources['ttbar'].attrs['files']}: {fault}")
+            # A compressed spectrum's region is tiny, and must not stop the rest of the study.
+            notes.append(_warned(f"{fault}; the signal is sized for one such row"))
+            inside += 1
         needed = np.rint((self.rho - 1) * inside).astype(np.int64)
-        is_read = "signal" in self.pools
-        signal = self._from_pool("signal") if is_read else self._sampled(int(needed[-1]), rng)
+        signal = self._read("signal") if is_read else self._sampled(int(needed[-1]), rng)
         signal_inside = signal.pop("inside").to_numpy()
-        size = int(np.searchsorted(needed, signal_inside.sum(), side="right"))
-        if not inside[:size].any():
+        size = int(np.searchsorted(needed, signal_inside.sum(), side="right")) - 1
+        if not inside[size]:
             raise InputError(
-                f"{self.pools['signal'].attrs['files']}: {signal_inside.sum()} signal rows lie in "
-                f"the allowed region, too few for rho {self.rho:g}"
+                f"{self.sources['signal'].attrs['files']}: {signal_inside.sum()} signal rows lie "
+                f"in the allowed region, too few for rho {self.rho:g}"
             )
-        signal = signal[_stretch(signal_inside, 0, int(needed[size - 1]))]
-
-        notes = [f"{name}: {n}" for name, pool in self.pools.items() for n in pool.attrs["notes"]]
+        signal = signal[_stretch(signal_inside, 0, int(needed[size]))]
         if size < asked:
             short = "signal" if size < len(background) else "ttbar"
-            notes.append(
-                f"scaled down from {asked:,} to {size:,} background rows: "
-                f"the {short} source has too few events"
-            )
-            logging.getLogger(__name__).warning(
-                "scenario %s is %s", self.settings["kind"], notes[-1]
-            )
+            note = f"scaled down from {asked:,} to {size:,} background rows"
+            notes.append(_warned(f"{note}: the {short} source has too few events"))
         parts = [signal.assign(is_signal=True), background[:size].assign(is_signal=False)]
         table = pd.concat(parts, ignore_index=True)
         taken = int(signal.index[-1]) + 1 if len(signal) else 0
@@ -168,13 +169,13 @@ class Ttbar(CascadeScenario):
     def _sampled(self, count: int, rng: np.random.Generator) -> pd.DataFrame:
         squares = self.cascade.sample(count, rng)
         points = fold(squares)
-        return self._rows(points, squares[:, 0], squares[:, 2])[self.box.contains(points)]
+        return self._labelled(points, squares[:, 0], squares[:, 2])[self.box.contains(points)]
 
-    def _from_pool(self, name: str) -> pd.DataFrame:
-        """The pool's rows within the box, still indexed by their place in the pool."""
-        pool = self.pools[name]
-        points, (near, far) = self.points_of(pool), pool[["m2_jl_near", "m2_jl_far"]].to_numpy().T
-        return self._rows(points.values, near, far)[points.inside]
+    def _read(self, name: str) -> pd.DataFrame:
+        """The source's rows within the box, still indexed by their place in it."""
+        rows = self.sources[name]
+        points, (near, far) = self.points_of(rows), rows[["m2_jl_near", "m2_jl_far"]].to_numpy().T
+        return self._labelled(points.values, near, far)[points.inside]
 
-    def _rows(self, points: Floats, near: Floats, far: Floats) -> pd.DataFrame:
+    def _labelled(self, points: Floats, near: Floats, far: Floats) -> pd.DataFrame:
         return self.table(points, inside=self.side(points) > 0, m2_jl_near=near, m2_jl_far=far)

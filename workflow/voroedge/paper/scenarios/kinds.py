@@ -21,9 +21,9 @@ KINDS: dict[str, type[Scenario]] = {
 
 
 def build(
-    settings: Mapping[str, Any], rho: float, pools: Mapping[str, pd.DataFrame] | None = None
+    settings: Mapping[str, Any], rho: float, sources: Mapping[str, pd.DataFrame] | None = None
 ) -> Scenario:
-    return KINDS[settings["kind"]](settings, rho, pools or {})
+    return KINDS[settings["kind"]](settings, rho, sources or {})
 
 
 def sample_settings(settings: Mapping[str, Any], *also: str) -> dict[str, Any]:

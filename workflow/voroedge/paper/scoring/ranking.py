@@ -30,31 +30,19 @@ def log_ratio(edge: Floats, bulk: Floats) -> Floats:
     return np.asarray(np.clip(ratio, mixed.min(), mixed.max()) if len(mixed) else ratio)
 
 
-def ranks(ratio: Floats) -> Floats:
+def _ranked(counts: pd.DataFrame, bins: pd.Index) -> pd.DataFrame:
     """1 for the highest ratio. Ties share their mean rank, and empty bins tie for the last."""
-    empty = np.isnan(ratio)
-    rank = pd.Series(-ratio).rank().to_numpy()
-    return np.asarray(np.where(empty, len(ratio) - (empty.sum() - 1) / 2, rank))
+    table = counts.groupby("bin")[["edge", "bulk"]].sum().reindex(bins, fill_value=0)
+    table["log_s_over_b"] = log_ratio(*table.to_numpy().T)
+    return table.assign(rank=table["log_s_over_b"].rank(ascending=False, na_option="bottom"))
 
 
 def rank_bins(counts: pd.DataFrame) -> pd.DataFrame:
     """A row for each bin: its `rank` from all experiments, and from the even or the odd alone."""
-    plane = plane_of(counts)
-
-    def pooled(rows: pd.DataFrame) -> list[Floats]:
-        sums = (np.bincount(rows["bin"], rows[kind], plane.bins**2) for kind in ("edge", "bulk"))
-        return [total.astype(np.float64) for total in sums]
-
-    edge, bulk = pooled(counts)
-    odd = counts["group"] % 2 == 1
-    ranking = plane.centres().assign(
-        edge=edge.astype(np.int64),
-        bulk=bulk.astype(np.int64),
-        log_s_over_b=log_ratio(edge, bulk),
-        rank=ranks(log_ratio(edge, bulk)),
-        rank_even=ranks(log_ratio(*pooled(counts[~odd]))),
-        rank_odd=ranks(log_ratio(*pooled(counts[odd]))),
-    )
+    ranking = plane_of(counts).centres()
+    ranking = ranking.join(_ranked(counts, ranking.index))
+    for parity, name in enumerate(_RANKS[1:]):
+        ranking[name] = _ranked(counts[counts["group"] % 2 == parity], ranking.index)["rank"]
     ranking.attrs = counts.attrs
     return ranking
 

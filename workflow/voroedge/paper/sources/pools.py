@@ -1,4 +1,4 @@
-"""Pools: the rows of a source's files together, checked before the study draws on them."""
+"""The rows of a source's files together, checked before the study draws on them."""
 
 import logging
 from collections.abc import Sequence
@@ -40,53 +40,53 @@ def read_pool(
                 f"{one.path}: none of its {events} events has exactly two electrons or muons of "
                 "opposite charge and a jet"
             )
-    pool = pd.concat([one.rows.assign(file=one.file) for one in selections], ignore_index=True)
+    rows = pd.concat([one.rows.assign(file=one.file) for one in selections], ignore_index=True)
     cut_flow = CutFlow.total([one.cut_flow for one in selections])
     names = ", ".join(map(str, paths))
-    repeated = pool.duplicated(FOLDED_COLUMNS)
+    repeated = rows.duplicated(FOLDED_COLUMNS)
     if repeated.any():
         _log.warning("%s: dropped %d rows that repeat an earlier one", names, repeated.sum())
-        pool = pool[~repeated]
+        rows = rows[~repeated]
     if shuffle is not None:
-        event = pool.groupby(["file", "event"]).ngroup().to_numpy()
-        pool = pool.iloc[np.argsort(shuffle.permutation(event.max() + 1)[event], kind="stable")]
-    pool = pool.reset_index(drop=True)
-    notes = WeightTally().add(pool["weight"]).warn(names)
-    pool.attrs = {"files": names, "notes": notes, "cut_flow": cut_flow.counts}
-    return pool
+        event = rows.groupby(["file", "event"]).ngroup().to_numpy()
+        rows = rows.iloc[np.argsort(shuffle.permutation(event.max() + 1)[event], kind="stable")]
+    rows = rows.reset_index(drop=True)
+    notes = WeightTally().add(rows["weight"]).warn(names)
+    rows.attrs = {"files": names, "notes": notes, "cut_flow": cut_flow.counts}
+    return rows
 
 
-def check_masses(pool: pd.DataFrame, cascade: Cascade) -> None:
+def check_masses(rows: pd.DataFrame, cascade: Cascade) -> None:
     """Refuse signal made with other masses: the boundary and every truth label would be wrong.
 
-    The pool's attributes then say, for the figures, how far the masses could be checked.
+    The table's attributes then say, for the figures, how far the masses could be checked.
     """
-    chains = pool[CHAIN_MASSES].dropna()
+    chains = rows[CHAIN_MASSES].dropna()
     if chains.empty:
         _log.warning(
             "%s: no record shows the cascade, so the masses %s GeV are taken on trust",
-            pool.attrs["files"],
+            rows.attrs["files"],
             cascade.masses,
         )
-        pool.attrs["masses_from"] = "the config; not checked, since the signal has no truth record"
-        for note in _dilepton_doubts(pool, cascade):
-            _log.warning("%s: %s", pool.attrs["files"], note)
-            pool.attrs["notes"].append(note)
+        rows.attrs["masses_from"] = "the config; not checked, since the signal has no truth record"
+        for note in _dilepton_doubts(rows, cascade):
+            _log.warning("%s: %s", rows.attrs["files"], note)
+            rows.attrs["notes"].append(note)
         return
-    pool.attrs["masses_from"] = "the config, and checked against the signal's truth record"
+    rows.attrs["masses_from"] = "the config, and checked against the signal's truth record"
     low, median, high = chains.quantile([0.25, 0.5, 0.75]).to_numpy()
     # The median of a Breit-Wigner has an error of pi/4 interquartile ranges over sqrt(n).
     allowed = _MASS_TOLERANCE + 4 * np.pi / 4 * (high - low) / np.sqrt(len(chains))
     if (np.abs(median - cascade.masses) > allowed).any():
         raise InputError(
-            f"{pool.attrs['files']}: the cascade's masses are {median.round(1).tolist()} GeV, "
+            f"{rows.attrs['files']}: the cascade's masses are {median.round(1).tolist()} GeV, "
             f"but scenarios.susy.masses is {list(cascade.masses)}"
         )
 
 
-def _dilepton_doubts(pool: pd.DataFrame, cascade: Cascade) -> list[str]:
+def _dilepton_doubts(rows: pd.DataFrame, cascade: Cascade) -> list[str]:
     """The one endpoint that survives any detector can still show that the masses are others."""
-    squares = pool["m2_ll"].drop_duplicates()
+    squares = rows["m2_ll"].drop_duplicates()
     seen = np.sqrt(squares.quantile(_UPPER_QUANTILE) / _UPPER_QUANTILE)
     expected = np.sqrt(cascade.endpoints[1])
     if len(squares) < _EVENTS_FOR_AN_EDGE or abs(seen / expected - 1) < _EDGE_TOLERANCE:

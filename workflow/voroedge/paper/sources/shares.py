@@ -16,62 +16,62 @@ from voroedge.simulation.plan import generator_seed
 _SPARE_SHARE, _SPARE_EVENTS = 0.25, 100
 
 
-def events_needed(config: Mapping[str, Any], pool: str) -> int:
-    """How many events a generator makes for the pool signal or signal_rho<rho>."""
+def events_needed(config: Mapping[str, Any], source: str) -> int:
+    """How many events a generator makes for the source signal or signal_rho<rho>."""
     susy, ttbar = config["scenarios"]["susy"], config["scenarios"]["ttbar"]
-    if pool == "signal":
+    if source == "signal":
         # As if all the background lay inside the boundary.
         needed = (ttbar["rho"] - 1) * ttbar["background_events"]
     else:
         needed = (
-            susy["experiments"] * Susy(susy, float(pool.removeprefix("signal_rho"))).signal_events
+            susy["experiments"] * Susy(susy, float(source.removeprefix("signal_rho"))).signal_events
         )
     return int(math.ceil(needed * (1 + _SPARE_SHARE)) + _SPARE_EVENTS)
 
 
-def pythia_request(config: Mapping[str, Any], pool: str) -> dict[str, Any]:
-    """The arguments of `pythia.generate` for the pool ttbar, signal or signal_rho<rho>."""
+def pythia_request(config: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """The arguments of `pythia.generate` for the source ttbar, signal or signal_rho<rho>."""
     pythia, masses = config["pythia"], config["scenarios"]["susy"]["masses"]
-    request = {"seed": generator_seed(config, "pythia", pool), "energy": pythia["energy"]}
-    if pool == "ttbar":
+    request = {"seed": generator_seed(config, "pythia", source), "energy": pythia["energy"]}
+    if source == "ttbar":
         return request | {"events": pythia["ttbar_events"]}
     return request | {
-        "events": events_needed(config, pool),
+        "events": events_needed(config, source),
         "spectrum": spectrum_card(Cascade(*masses), pythia["width"]),
     }
 
 
-def pool_request(config: Mapping[str, Any], pool: str) -> dict[str, Any]:
-    """What MadGraph generates for the pool ttbar, signal or signal_rho<rho>."""
-    if pool == "ttbar":
+def madgraph_request(config: Mapping[str, Any], source: str) -> dict[str, Any]:
+    """What MadGraph generates for the source ttbar, signal or signal_rho<rho>."""
+    if source == "ttbar":
         return {"process": "ttbar"}
     masses, width = config["scenarios"]["susy"]["masses"], config["madgraph"]["width"]
     return {"process": "cascade", "masses": masses, "widths": [width] * 3}
 
 
-def pool_batches(config: Mapping[str, Any], pool: str) -> range:
+def madgraph_batches(config: Mapping[str, Any], source: str) -> range:
     madgraph = config["madgraph"]
-    events = madgraph["ttbar_events"] if pool == "ttbar" else events_needed(config, pool)
+    events = madgraph["ttbar_events"] if source == "ttbar" else events_needed(config, source)
     return range(math.ceil(events / madgraph["batch_events"]))
 
 
 def share_signal(
-    pool: pd.DataFrame, taken: int, settings: Mapping[str, Any], rho: float
+    rows: pd.DataFrame, taken: int, settings: Mapping[str, Any], rho: float
 ) -> pd.DataFrame:
     """The part of the user's signal that is one rho's alone, after the first `taken` rows."""
     scenarios = {value: Susy(settings, value) for value in settings["rho"]}
     each = {value: scenario.signal_events for value, scenario in scenarios.items()}
-    rest = pool.iloc[taken:]
-    if pool["m2_jl_near"].isna().all():
+    rest = rows.iloc[taken:]
+    if rows["m2_jl_near"].isna().all():
         raise InputError(
-            f"{pool.attrs['files']}: scenario susy must know the near lepton from the far one, "
+            f"{rows.attrs['files']}: scenario susy must know the near lepton from the far one, "
             "and no record here shows the cascade. Only figures 20 and 21 can use this signal"
         )
     available = int(scenarios[rho].usable(rest)[1].sum())
     per_experiment, experiments = sum(each.values()), settings["experiments"]
     if available < per_experiment * experiments:
         raise InputError(
-            f"{pool.attrs['files']}: scenario susy needs {per_experiment * experiments:,} signal "
+            f"{rows.attrs['files']}: scenario susy needs {per_experiment * experiments:,} signal "
             f"events inside the boundary, and {available:,} are left after scenario ttbar: enough "
             f"for {available // per_experiment} of {experiments} pseudo-experiments. Add files, or "
             "lower scenarios.susy.experiments or scenarios.susy.background_events"
