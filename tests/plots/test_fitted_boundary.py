@@ -3,7 +3,7 @@ from matplotlib.figure import Figure
 
 from voroedge import tessellate
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.plots.fitted_boundary import fitted_boundary
+from voroedge.plots.fit_summary import fitted_boundary
 from voroedge.plots.scene import Boundary, Scene
 from voroedge.voronoi.box import Box
 

@@ -4,39 +4,30 @@ from collections.abc import Sequence
 from typing import Any, Unpack
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from voroedge.commands.fit_choice import fitted
 from voroedge.commands.fit_setup import FitSetup
-from voroedge.commands.keywords import InputKeywords, with_input_keywords
-from voroedge.commands.setup import (
-    Plots,
-)
+from voroedge.commands.keywords import DataKeywords, with_shared_keywords
 from voroedge.core.files import FileName
 from voroedge.inputs.points.sources import Source, paths_of
 from voroedge.questions.masses.result import Fit
 from voroedge.questions.masses.verdict import judged
 
 
-@with_input_keywords
+@with_shared_keywords
 def fit(
     source: Source,
     *,
-    columns: Sequence[str] | None = None,
     folded: bool = False,
-    box: tuple[ArrayLike, ArrayLike] | None = None,
     background: Source = "smooth",
-    flavor_ratio: tuple[float, float] | None = None,
     topology: str | None = None,
     resolution: tuple[float, float] = (0, 0),
     jet_scale_error: float | None = None,
     calibration: Source | None = None,
     calibration_masses: Sequence[float] | None = None,
     output: FileName | None = None,
-    plot: Plots | None = None,
     seed: int = 0,
-    progress: bool = False,
-    **inputs: Unpack[InputKeywords],
+    **shared: Unpack[DataKeywords],
 ) -> Fit:
     """Measures the masses of a decay chain from events, or from squared masses in GeV^2.
 
@@ -44,27 +35,17 @@ def fit(
     ----------
     source : path, awkward.Array, pandas.DataFrame, a list of those, or array of shape (n, 2 or 3)
         Events or points, in files or in memory.
-    columns : list of str, optional
-        The axes, by name or by place from 1. By default they are recognised.
-    box : (lower, upper), optional
-        The corners, each with one value for each axis. By default the points' range.
     folded : bool
         Whether either lepton may be the near one. An array (n, 3) is then what `fold` returns,
         and otherwise (m2_jl_near, m2_ll, m2_jl_far).
     background : "smooth", "flavor", "uniform", or like `source`
         "smooth" is tied to the different-flavour events, unless they seem to have been left out.
         "flavor" is tied to them in any case.
-    flavor_ratio : (float, float), optional
-        The ratio of same to different flavour without signal, and its error. By default it is
-        learnt from the events.
     topology : "two_body" or "three_body", optional
         The decay of the second particle. By default events are fitted with both, and points
         with the first.
     resolution : (float, float)
         The relative errors of a jet's and a lepton's energy, such as (0.1, 0.01).
-    jet_scale_error : float, optional
-        The relative uncertainty of the jets' energy scale. By default it is 0.03 after a
-        detector, and 0 for partons and tables.
     calibration : path, events in memory, or a list of those, optional
         Simulated signal events from the same detector. A folder stands for its ROOT files.
     calibration_masses : three or four floats, optional
@@ -95,13 +76,12 @@ def fit(
     rows = data.frame.assign(signal_probability=chances)
     object.__setattr__(result, "_events", rows)
     used: dict[str, Any] = {"columns": data.axes.names, "background": result.background}
-    used |= {"resolution": setup.resolution, "topology": topology, "flavor_ratio": flavor_ratio}
+    used |= {name: getattr(setup, name) for name in ("resolution", "topology", "flavor_ratio")}
     used |= {"jet_scale_error": result.jet_scale_error, "calibration": paths_of(setup.calibration)}
     with setup.writing(rows, **used):
         if setup.plots:
-            from voroedge.plots.fit_summary import fit_summary
-            from voroedge.plots.fitted_boundary import fitted_scene
+            from voroedge.plots.fit_summary import fit_summary, fitted_scene
 
-            scene = fitted_scene(data, box is not None, finding, result)
+            scene = fitted_scene(data, setup.box is not None, finding, result)
             setup.draw(lambda: fit_summary(result, scene), scene)
     return result

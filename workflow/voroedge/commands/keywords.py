@@ -1,4 +1,4 @@
-"""The keywords that every command passes on to the input path, stated once."""
+"""The keywords that several commands share, with their types and descriptions."""
 
 import functools
 import inspect
@@ -6,13 +6,27 @@ import re
 from collections.abc import Callable, Sequence
 from typing import ParamSpec, TypedDict, TypeVar, get_args
 
+from numpy.typing import ArrayLike
+
+from voroedge.commands.setup import Plots, Setup
 from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
+from voroedge.inputs.points.sources import Source
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-_DESCRIPTION = """encoding, decimal : str, optional
+_DESCRIPTIONS = """columns : list of str, optional
+    The axes, by name or by place from 1. By default they are recognised.
+box : (lower, upper), optional
+    The corners, each with one value for each axis. By default the points' range.
+flavor_ratio : (float, float), optional
+    The ratio of same to different flavour without signal, and its error. By default it is
+    learnt from the events.
+jet_scale_error : float, optional
+    The relative uncertainty of the jets' energy scale. By default it is 0.03 after a
+    detector, and 0 for partons and tables.
+encoding, decimal : str, optional
     Of a text table, where the file leaves them open.
 flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, require, met
     The selection of events, as for `masses`.
@@ -22,8 +36,6 @@ z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_trun
 
 
 class EventKeywords(TypedDict, total=False):
-    """The fields of `InputOptions` for event files, but for the luminosity."""
-
     flavor: str
     lepton_pt: float
     lepton_eta: float
@@ -44,22 +56,48 @@ class EventKeywords(TypedDict, total=False):
     allow_truncated: bool
 
 
-class SelectionKeywords(EventKeywords, total=False):
+class PointKeywords(EventKeywords, total=False):
     encoding: str | None
     decimal: str | None
+    columns: Sequence[str] | None
+    flavor_ratio: tuple[float, float] | None
+    plot: Plots | None
+    progress: bool
 
 
-class InputKeywords(SelectionKeywords, total=False):
+class DataKeywords(PointKeywords, total=False):
     luminosity: float | None
+    box: tuple[ArrayLike, ArrayLike] | None
 
 
-def with_input_keywords(command: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Spells its `**inputs` out by name, in its signature and, if need be, in its docstring."""
+class SearchKeywords(DataKeywords, total=False):
+    background: Source | None
+    background_events: float | tuple[float, float] | None
+    simulated: Source | None
+    simulated_error: float | None
+
+
+class SignalKeywords(PointKeywords, total=False):
+    simulated: Source | None
+    simulated_error: float | None
+    jet_scale_error: float | None
+    luminosity_error: float
+    bins: int | None
+    seed: int
+
+
+class LimitKeywords(SearchKeywords, SignalKeywords):
+    pass
+
+
+def with_shared_keywords(command: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Spells its `**shared` out by name, in its signature and in its docstring."""
     own = inspect.signature(command)
-    *named, inputs = own.parameters.values()
-    names = get_args(inputs.annotation)[0].__annotations__
-    shared = inspect.signature(InputOptions).parameters.values()
-    signature = own.replace(parameters=[*named, *(one for one in shared if one.name in names)])
+    *named, shared = own.parameters.values()
+    names = get_args(shared.annotation)[0].__annotations__
+    known = {**inspect.signature(Setup).parameters, **inspect.signature(InputOptions).parameters}
+    named += [one.replace(kind=one.KEYWORD_ONLY) for one in known.values() if one.name in names]
+    signature = own.replace(parameters=named)
 
     @functools.wraps(command)
     def checked(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
@@ -68,6 +106,14 @@ def with_input_keywords(command: Callable[Arguments, Result]) -> Callable[Argume
         return command(*arguments, **keywords)
 
     checked.__signature__ = signature  # type: ignore[attr-defined]
-    if "lepton_pt" not in (text := inspect.getdoc(command) or ""):
-        checked.__doc__ = re.sub(r"(?=\nReturns\n)", _DESCRIPTION, text, count=1)
+    checked.__doc__ = _completed(inspect.getdoc(command) or "", set(signature.parameters))
     return checked
+
+
+def _completed(docstring: str, keywords: set[str]) -> str:
+    """With the shared description of each keyword that it does not describe itself."""
+    headings = re.findall(r"(?m)^\w[\w, ]*(?= :|$)", docstring)
+    lacking = keywords - set(", ".join(headings).split(", "))
+    entries = re.findall(r"(?m)^((\w+).*\n(?: .*\n)+)", _DESCRIPTIONS)
+    added = "".join(entry for entry, name in entries if name in lacking)
+    return docstring.replace("\nReturns\n", f"{added}\nReturns\n", 1)

@@ -1,18 +1,13 @@
 """The `limit` command: how much of a simulated signal the data still allow."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
-from numpy.typing import ArrayLike
-
 from voroedge.commands.backgrounds import events_and_background, load_samples
-from voroedge.commands.keywords import InputKeywords, with_input_keywords
+from voroedge.commands.keywords import LimitKeywords, with_shared_keywords
 from voroedge.commands.setup import (
-    LUMINOSITY_ERROR,
-    Plots,
     Setup,
     check_count,
     computing,
@@ -33,27 +28,14 @@ from voroedge.questions.limit.templates import Templates
 _LEAST_TOYS = 200
 
 
-@with_input_keywords
+@with_shared_keywords
 def limit(
     source: Source,
     signal: Source,
     *,
-    columns: Sequence[str] | None = None,
-    box: tuple[ArrayLike, ArrayLike] | None = None,
-    background: Source | None = None,
-    background_events: float | tuple[float, float] | None = None,
-    flavor_ratio: tuple[float, float] | None = None,
-    simulated: Source | None = None,
-    simulated_error: float | None = None,
-    jet_scale_error: float | None = None,
-    luminosity_error: float = LUMINOSITY_ERROR,
-    bins: int | None = None,
     toys: int | None = None,
     workspace: FileName | None = None,
-    plot: Plots | None = None,
-    seed: int = 0,
-    progress: bool = False,
-    **inputs: Unpack[InputKeywords],
+    **shared: Unpack[LimitKeywords],
 ) -> Limit:
     """The 95% CLs upper limit on a simulated signal.
 
@@ -64,9 +46,6 @@ def limit(
         `cross_section` that names no file is the signal's.
     columns, box, background, background_events, flavor_ratio, simulated, simulated_error
         As for `significance`, but the background cannot be "smooth".
-    jet_scale_error : float, optional
-        The relative uncertainty of the jets' energy scale. By default it is 0.03 after a
-        detector, and 0 for partons and tables.
     luminosity_error : float
         Relative.
     bins : int, optional
@@ -98,7 +77,7 @@ def limit(
     if workspace is not None and Path(workspace).suffix.lower() != ".json":
         raise InputError(f"{workspace}: the workspace's name must end in .json")
     templates, question, jet_scale_error = templates_of(setup, toys)
-    with computing("limit", TOY_POINTS, progress) as bar:
+    with computing("limit", TOY_POINTS, setup.progress) as bar:
         result = limit_of(templates, question, bar.update)
     used = {"columns": question.axes, "background": result.background, "toys": result.toys}
     with setup.writing(None, jet_scale_error=jet_scale_error, **used) as files:

@@ -10,7 +10,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from voroedge.commands.keywords import EventKeywords, with_input_keywords
+from voroedge.commands.keywords import EventKeywords, with_shared_keywords
 from voroedge.commands.output import check_output, write_chunks
 from voroedge.core.files import FileName, listed
 from voroedge.core.provenance import recording
@@ -36,14 +36,14 @@ from voroedge.inputs.selection.weights import WeightTally
 _ROWS_IN_A_CHUNK = 50_000
 
 
-@with_input_keywords
+@with_shared_keywords
 def masses(
     files: Source | Iterable[FileName],
     output: FileName | None = None,
     *,
     progress: bool = False,
     luminosity: float | None = None,
-    **inputs: Unpack[EventKeywords],
+    **shared: Unpack[EventKeywords],
 ) -> pd.DataFrame:
     """The squared invariant masses of the lepton pair and each of the two hardest jets.
 
@@ -103,10 +103,10 @@ def masses(
     >>> rows.attrs["cut_flow"]["events read"], list(rows)[:5]
     (8000, ['event', 'm2_jl_low', 'm2_jl_high', 'm2_ll', 'weight'])
     """
-    options = InputOptions(**inputs, luminosity=luminosity)
+    options = InputOptions(**shared, luminosity=luminosity)
     given = _inputs(files, output, options)
     paths = list(map(path_of, given))
-    whole = whole_files(select(read_events(given, options, progress), options), options.luminosity)
+    whole = whole_files(select(read_events(given, options, progress), options), luminosity)
     rows = pd.concat([_labelled(one.rows, one.path, paths) for one in whole], ignore_index=True)
     table, cut_flow = public_columns(rows), CutFlow.total([one.cut_flow for one in whole])
     _report(cut_flow, WeightTally().add(table["weight"]), paths)

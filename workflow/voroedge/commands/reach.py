@@ -8,11 +8,9 @@ from typing import Any, Unpack
 
 from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.fit_choice import jet_resolution, sample_of
-from voroedge.commands.keywords import SelectionKeywords, with_input_keywords
+from voroedge.commands.keywords import SignalKeywords, with_shared_keywords
 from voroedge.commands.limit import known_background
 from voroedge.commands.setup import (
-    LUMINOSITY_ERROR,
-    Plots,
     Setup,
     computing,
     numbers_in,
@@ -35,24 +33,14 @@ from voroedge.questions.reach.projection import Forecaster
 from voroedge.questions.reach.result import Reach
 
 
-@with_input_keywords
+@with_shared_keywords
 def reach(
     signal: Source,
     background: Source,
     luminosity: float | Sequence[float],
     *,
-    columns: Sequence[str] | None = None,
-    flavor_ratio: tuple[float, float] | None = None,
-    simulated: Source | None = None,
-    simulated_error: float | None = None,
-    jet_scale_error: float | None = None,
-    luminosity_error: float = LUMINOSITY_ERROR,
-    bins: int | None = None,
     masses: bool = True,
-    plot: Plots | None = None,
-    seed: int = 0,
-    progress: bool = False,
-    **inputs: Unpack[SelectionKeywords],
+    **shared: Unpack[SignalKeywords],
 ) -> Reach:
     """The significance, the limit and the errors of the masses that a luminosity would give.
 
@@ -84,21 +72,21 @@ def reach(
     """
     luminosities = _checked(luminosity)
     # The background stands for the data, and alone it may take the simulation's error.
-    own = {"source": background, "background": None, "inputs": {**inputs, "luminosity": 1}}
-    own |= {"simulated_error": None} if simulated is None else {}
+    own = {"source": background, "background": None, "luminosity": 1}
+    own |= {"simulated_error": None} if shared.get("simulated") is None else {}
     setup = Setup.of("reach", locals() | own)
     samples = load_samples(setup)
     events, wish = events_and_background(setup, samples)
     simulation = SimulatedSignal.of(setup, events)
-    with computing("reach", STEPS_AT_EACH * len(luminosities) + 2, progress) as bar:
-        chosen = _background(events, wish, simulated_error)
+    with computing("reach", STEPS_AT_EACH * len(luminosities) + 2, setup.progress) as bar:
+        chosen = _background(events, wish, shared.get("simulated_error"))
         forecaster = Forecaster(
             background=chosen.background,
             signals=Signals.of(simulation.events, chosen),
             sharp=dilepton_axis(events.data),
-            luminosity_error=luminosity_error or 0,
-            bins=bins,
-            seed=seed,
+            luminosity_error=setup.luminosity_error or 0,
+            bins=setup.bins,
+            seed=setup.seed,
         )
         fit = _projected_fit(simulation, samples["data"], wish) if masses else None
         bar.update()

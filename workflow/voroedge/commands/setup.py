@@ -29,9 +29,6 @@ from voroedge.inputs.points.sources import Source, paths_of
 
 Plots = FileName | Sequence[FileName]
 
-LUMINOSITY_ERROR = 0.02
-"""About that of ATLAS's and CMS's data of one year."""
-
 _MODELS = ("flavor", "uniform", "smooth")
 _PICTURES = (".png", ".pdf", ".svg")
 _MOST_ERRORS = {"simulated_error": 2, "jet_scale_error": 0.3, "luminosity_error": 0.3}
@@ -55,7 +52,7 @@ class Setup:
     simulated: Source | None = None
     simulated_error: float | None = None
     jet_scale_error: float | None = None
-    luminosity_error: float = LUMINOSITY_ERROR
+    luminosity_error: float = 0.02  # About that of ATLAS's and CMS's data of one year.
     bins: int | None = None
     output: FileName | None = None
     plot: Plots | None = None
@@ -65,8 +62,9 @@ class Setup:
     @classmethod
     def of(cls, command: str, arguments: Mapping[str, Any]) -> Self:
         """arguments: the `locals()` of the public function."""
-        own = {one.name: arguments[one.name] for one in fields(cls) if one.name in arguments}
-        return cls(command, InputOptions(**arguments["inputs"]), **own)
+        given = {**arguments["shared"], **arguments}
+        own = {one.name: given[one.name] for one in fields(cls) if one.name in given}
+        return cls(command, InputOptions.among(given), **own)
 
     def __post_init__(self) -> None:
         size = self.background_events
@@ -172,7 +170,8 @@ def check_count(name: str, value: Any, least: int) -> None:
 
 def numbers_in(given: Any) -> list[float]:
     """Empty, unless it is a sequence of numbers."""
-    values = list(given) if isinstance(given, Sequence | np.ndarray) else []
+    is_sequence = isinstance(given, Sequence | np.ndarray | pd.Series) and np.iterable(given)
+    values = list(given) if is_sequence else []
     return list(map(float, values)) if all(isinstance(one, Real) for one in values) else []
 
 

@@ -2,15 +2,11 @@
 
 import os
 import warnings
-from collections.abc import Sequence
 from typing import Unpack
 
-from numpy.typing import ArrayLike
-
 from voroedge.commands.backgrounds import events_and_background, load_samples
-from voroedge.commands.keywords import InputKeywords, with_input_keywords
+from voroedge.commands.keywords import SearchKeywords, with_shared_keywords
 from voroedge.commands.setup import (
-    Plots,
     Setup,
     check_count,
     computing,
@@ -25,23 +21,14 @@ _LEAST_EXPERIMENTS = 19
 _STAGES = 4
 
 
-@with_input_keywords
+@with_shared_keywords
 def significance(
     source: Source,
     *,
-    columns: Sequence[str] | None = None,
-    box: tuple[ArrayLike, ArrayLike] | None = None,
-    background: Source | None = None,
-    background_events: float | tuple[float, float] | None = None,
-    flavor_ratio: tuple[float, float] | None = None,
-    simulated: Source | None = None,
-    simulated_error: float | None = None,
     experiments: int = 999,
-    plot: Plots | None = None,
     seed: int = 0,
     threads: int | None = None,
-    progress: bool = False,
-    **inputs: Unpack[InputKeywords],
+    **shared: Unpack[SearchKeywords],
 ) -> Significance:
     """Tests whether the events hold more than their background, with no model of a signal.
 
@@ -49,18 +36,11 @@ def significance(
     ----------
     source : path, awkward.Array, pandas.DataFrame, a list of those, or array of shape (n, 1 to 3)
         Events or points, in files or in memory.
-    columns : list of str, optional
-        The axes, by name or by place from 1. By default they are recognised.
-    box : (lower, upper), optional
-        The corners, each with one value for each axis. By default the points' range.
     background : "flavor", "smooth", "uniform", or like `source`, optional
         By default "flavor" for events, and "smooth" for other points.
     background_events : float or (float, float), optional
         How many events a file's or a uniform background gives in the box, and the error of that.
         By default it is scaled to the data.
-    flavor_ratio : (float, float), optional
-        The ratio of same to different flavour without signal, and its error. By default it is
-        learnt from the events.
     simulated : like `source`, optional
         Backgrounds that the control does not show, such as dibosons. Their rate follows from
         `luminosity`, or else their weights are expected numbers of events.
@@ -93,16 +73,16 @@ def significance(
     check_count("threads", threads, 1)
     events, wish = events_and_background(setup, load_samples(setup))
     data = events.data
-    with computing("significance", _STAGES, progress) as bar:
+    with computing("significance", _STAGES, setup.progress) as bar:
         chosen = background_for(events, wish)
         if isinstance(chosen, Refusal):
-            cause = chosen.cause.partition(":")[0] + ", so no plot is drawn" * bool(plot)
+            cause = chosen.cause.partition(":")[0] + ", so no plot is drawn" * bool(setup.plots)
             warnings.warn(f"{data.source}: {cause}", stacklevel=1)
             return refused(events, chosen)
         bar.update()
         search = Search.of(chosen, data.axes)
         bar.update()
-        tail = search.tail(experiments, seed, threads, progress)
+        tail = search.tail(experiments, seed, threads, setup.progress)
         bar.update()
         location = location_of(search, data)
         unprojected = ["z is that of these events, and no projection to the luminosity"]

@@ -8,10 +8,9 @@ from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from voroedge.commands.keywords import InputKeywords, with_input_keywords
-from voroedge.commands.setup import Plots, Setup, check_count, numbers_in
+from voroedge.commands.keywords import SearchKeywords, with_shared_keywords
+from voroedge.commands.setup import Setup, check_count, numbers_in
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
 from voroedge.inputs.points.load import column_list
@@ -22,29 +21,21 @@ from voroedge.tagging.taggers import SIGNAL, TAGGERS
 
 _MOST_SPAN_RATIO = 100
 _MOST_SLICES = 9
+_BACKGROUND = "background", "background_events", "flavor_ratio", "simulated", "simulated_error"
 _log = logging.getLogger(__name__)
 
 
-@with_input_keywords
+@with_shared_keywords
 def tag(
     source: Source,
     output: FileName | None = None,
     *,
-    columns: Sequence[str] | None = None,
-    box: tuple[ArrayLike, ArrayLike] | None = None,
     tagger: str = "rsd",
     threshold: float | None = None,
     scale: bool = False,
-    background: Source | None = None,
-    background_events: float | tuple[float, float] | None = None,
-    flavor_ratio: tuple[float, float] | None = None,
-    simulated: Source | None = None,
-    simulated_error: float | None = None,
     slices: Sequence[float] | None = None,
-    plot: Plots | None = None,
     threads: int = 1,
-    progress: bool = False,
-    **inputs: Unpack[InputKeywords],
+    **shared: Unpack[SearchKeywords],
 ) -> pd.DataFrame:
     """Scores each point by how much its Voronoi cell looks like one on a boundary.
 
@@ -52,8 +43,6 @@ def tag(
     ----------
     source : path, awkward.Array, pandas.DataFrame, a list of those, or array of shape (n, 2 or 3)
         Events or points, in files or in memory.
-    columns : list of str, optional
-        The axes, by name or by place from 1. By default they are recognised.
     box : (lower, upper), optional
         The corners, each with one value for each axis. By default the points' range, or for
         "signal" a box round the excess.
@@ -90,12 +79,11 @@ def tag(
     >>> round(float(tagged["x"].median()), 1)
     0.5
     """
-    given = background, background_events, flavor_ratio, simulated, simulated_error
-    _check_settings(tagger, threshold, slices, any(one is not None for one in given))
+    _check_settings(tagger, threshold, slices, any(shared.get(k) is not None for k in _BACKGROUND))
     check_count("threads", threads, 1)
     setup = Setup.of("tag", locals())
     settings: dict[str, Any] = {"tagger": tagger, "threshold": threshold, "scale": scale}
-    settings |= {"threads": threads, "columns": column_list(columns)}
+    settings |= {"threads": threads, "columns": column_list(setup.columns)}
     settings |= {} if slices is None else {"slices": slices}
     facts: dict[str, Any] = {}
     if tagger == SIGNAL:
@@ -117,7 +105,7 @@ def tag(
         if setup.plots:
             from voroedge.plots.tagged_cells import tagged_cells, tagged_scene
 
-            is_whole = box is not None or levels is not None
+            is_whole = setup.box is not None or levels is not None
             scene = tagged_scene(points, tagged, tagger, notes, is_whole, slices)
             setup.draw(lambda: tagged_cells(scene, notes, levels), scene)
     table.attrs |= facts

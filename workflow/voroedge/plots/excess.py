@@ -50,10 +50,10 @@ def excess(search: Search, tail: Tail, location: Location, message: str) -> Figu
     draw_nulls(figure.add_subplot(grid[0, :] if count == 3 else grid[: 2 - count // 2, 0]), tail)
     is_marked = location.is_inside & (tail.log_p < np.log(WORTH_PLACING))
     limits = _limits(points, contrast.is_data, is_marked)
-    pool = contrast.is_data, location.values, shifts, is_marked
+    shared = contrast.is_data, location.values, shifts, is_marked
     for axis, name in enumerate(names):
         ax, ratios = (figure.add_subplot(grid[row, axis + (count == 1)]) for row in (-2, -1))
-        one = _projection(name if masses else "", *pool, points[:, axis], limits[:, axis])
+        one = _projection(name if masses else "", *shared, points[:, axis], limits[:, axis])
         if background.is_one_sample:
             one = replace(one, expected={r"background, from $e\mu$": one.total})
         draw_with_ratio(ax, ratios, one, "bkg.")
