@@ -7,8 +7,7 @@ from scipy.stats import norm
 
 from support.study import ROOT, checked, planned
 from voroedge import InputError
-from voroedge.analysis.contours import contour
-from voroedge.analysis.figures import exclusion
+from voroedge.analysis.figures import contour, exclusion
 from voroedge.analysis.hepdata import write_submission
 from voroedge.analysis.latex import as_latex
 from voroedge.analysis.results import Results

@@ -12,7 +12,7 @@ from voroedge.plots.saving import save_figure
 
 def count_yields(job: Job) -> None:
     settings = job.params.settings
-    found = yields_of(samples_of(settings, job.input), settings)
+    found = yields_of(list(samples_of(settings, job.input)), settings)
     draw = partial(distributions, found["histograms"], job.wildcards.region, settings["luminosity"])
     save_figure(draw, job.output.png, job.output.pdf)
     write_json(found, job.output.json)
@@ -20,7 +20,7 @@ def count_yields(job: Job) -> None:
 
 def answer_question(job: Job) -> None:
     settings, plots = job.params.settings, [Path(job.output.png), Path(job.output.pdf)]
-    region = Region(settings, samples_of(settings, job.input), plots)
+    region = Region(settings, list(samples_of(settings, job.input)), plots)
     write_json(answer(job.wildcards.question, region), job.output.json)
 
 

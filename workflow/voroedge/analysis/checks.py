@@ -1,19 +1,17 @@
 """What is wrong with an analysis, found before any job runs. Each fault starts with its key."""
 
 import importlib.util
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from voroedge.analysis.settings import BACKGROUND, DATA, SIGNAL, Analysis, Sample
+from voroedge.analysis.settings import BACKGROUND, DATA, SIGNAL, Analysis, Config, SampleSettings
 from voroedge.core.errors import InputError
 from voroedge.core.files import listed
 from voroedge.core.process import without_warnings
 from voroedge.inputs.addresses import is_address
 from voroedge.inputs.options import InputOptions
-
-Config = Mapping[str, Any]
 
 _LEAST_POINTS = 3
 
@@ -67,7 +65,7 @@ def content_faults(analysis: Analysis) -> Iterator[str]:
                 yield f".{sample.key}.cross_section: is needed, since {file} states none"
 
 
-def _lacks_rate(sample: Sample) -> bool:
+def _lacks_rate(sample: SampleSettings) -> bool:
     return sample.role != DATA and "cross_section" not in sample.settings
 
 
@@ -81,7 +79,7 @@ def _option_faults(key: str, settings: Config) -> Iterator[str]:
             yield f"{key}.branches: there is no file {value}"
 
 
-def _sample_faults(sample: Sample, simulation: Config) -> Iterator[str]:
+def _sample_faults(sample: SampleSettings, simulation: Config) -> Iterator[str]:
     given = sample.settings
     if ("files" in given) == ("sample" in given):
         yield ": needs either files, or a sample of the chain"

@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 from hepdata_lib import Submission, Table, Uncertainty, Variable
 
-from voroedge.analysis.contours import contour
-from voroedge.analysis.grid import axis_name
+from voroedge.analysis.figures import axis_symbol, contour
 from voroedge.analysis.results import BANDS, Answer, Results
 from voroedge.analysis.verdict import verdict_of
 from voroedge.core.storage import atomic
@@ -139,7 +138,10 @@ def _limits(results: Results) -> Iterator[Any]:
         names = _variable("Signal", (row["signal"] for row in rows), is_axis=True)
         yield _table("Limits", f"{words}.", "SIG", names, *_limit_columns(rows, has_data))
     if rows := results.plane.dropna(subset="expected").to_dict("records"):
-        axes = [_axis(results, axis, [row[axis] for row in rows]) for axis in "xy"]
+        axes = [
+            _variable(axis_symbol(results, k), (row[k] for row in rows), "GeV", is_axis=True)
+            for k in "xy"
+        ]
         words += ", each from its best expected region."
         yield _table("Limits over the plane", words, "SIG", *axes, *_limit_columns(rows, has_data))
 
@@ -148,14 +150,8 @@ def _contours(results: Results) -> Iterator[Any]:
     columns = [*["observed"] * results.analysis.has_data, *BANDS[1:4]]
     for column in columns if results.analysis.points else ():
         for number, piece in enumerate(contour(results.plane, column), 1):
-            x, y = piece.T.tolist()
-            name = f"Exclusion contour, {column.replace('_', ' ')}" + f", part {number}" * (
-                number > 1
-            )
-            axes = _axis(results, "x", x), _axis(results, "y", y, False)
-            yield _table(name, f"{name}, at 95% CL.", "M", *axes)
-
-
-def _axis(results: Results, axis: str, values: list[float], is_axis: bool = True) -> Any:
-    name = axis_name(results.analysis.settings["plane"], axis)
-    return _variable(f"${SYMBOLS.get(name, name)}$", values, "GeV", is_axis)
+            part = f", part {number}" * (number > 1)
+            name = f"Exclusion contour, {column.replace('_', ' ')}{part}"
+            x = _variable(axis_symbol(results, "x"), piece[:, 0].tolist(), "GeV", is_axis=True)
+            y = _variable(axis_symbol(results, "y"), piece[:, 1].tolist(), "GeV")
+            yield _table(name, f"{name}, at 95% CL.", "M", x, y)

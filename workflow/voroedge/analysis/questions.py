@@ -1,7 +1,7 @@
 """The commands on one region of an analysis. Each answer is their JSON, with their figure."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -48,7 +48,7 @@ def answer(question: str, region: Region) -> dict[str, Any]:
     """A region may be too empty for an answer. It then has an `error`, which the report shows."""
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         try:
-            found = _QUESTIONS[question](region)
+            found = _asked(question, region)
         except InputError as error:
             found = {"error": str(error)}
     if not all(path.exists() for path in region.plots):
@@ -62,50 +62,33 @@ def answer(question: str, region: Region) -> dict[str, Any]:
     return found
 
 
-# Each imports its own command, since a job needs only one.
-def _boundary(region: Region) -> dict[str, Any]:
-    from voroedge.commands.tag import tag
+def _asked(question: str, region: Region) -> dict[str, Any]:
+    """Each imports its own command, since a job needs only one."""
+    data, signal, settings = region.skims(DATA), region.skims(SIGNAL), region.settings
+    if question == "boundary":
+        from voroedge.commands.tag import tag
 
-    table = tag(region.skims(DATA), tagger="signal", **region.keywords())
-    return {"tagged": int(table["tagged"].sum()), "points": len(table), **table.attrs}
+        table = tag(data, tagger="signal", **region.keywords())
+        return {"tagged": int(table["tagged"].sum()), "points": len(table), **table.attrs}
+    if question == "significance":
+        from voroedge.commands.significance import significance
 
+        return asdict(significance(data, threads=1, **region.keywords()))
+    if question == "masses":
+        from voroedge.commands.fit import fit
 
-def _significance(region: Region) -> dict[str, Any]:
-    from voroedge.commands.significance import significance
-
-    return asdict(significance(region.skims(DATA), threads=1, **region.keywords()))
-
-
-def _masses(region: Region) -> dict[str, Any]:
-    from voroedge.commands.fit import fit
-
-    return asdict(fit(region.skims(DATA), **region.keywords("jet_scale")))
-
-
-def _limit(region: Region) -> dict[str, Any]:
-    from voroedge.commands.limit import limit
-
+        return asdict(fit(data, **region.keywords("jet_scale")))
     keywords = region.keywords("jet_scale", "luminosity")
-    keywords["luminosity"] = region.settings["luminosity"]
-    found = limit(region.skims(DATA), region.skims(SIGNAL), **keywords)
-    return asdict(found) | {"workspace": found.workspace}
+    if question == "limit":
+        from voroedge.commands.limit import limit
 
-
-def _reach(region: Region) -> dict[str, Any]:
+        found = limit(data, signal, **keywords | {"luminosity": settings["luminosity"]})
+        return asdict(found) | {"workspace": found.workspace}
     from voroedge.commands.reach import reach
 
-    keywords, background = region.keywords("jet_scale", "luminosity"), region.skims(BACKGROUND)
-    keywords |= {"luminosity": region.settings["luminosities"], "masses": region.settings["masses"]}
+    keywords |= {"luminosity": settings["luminosities"], "masses": settings["masses"]}
+    background = region.skims(BACKGROUND)
     if not background or keywords.get("flavor", "any") != "any":
         background += keywords.pop("simulated", [])
-    found = reach(region.skims(SIGNAL), background, **keywords)
-    return asdict(found) | {"workspace": found.workspaces[0]}
-
-
-_QUESTIONS: dict[str, Callable[[Region], dict[str, Any]]] = {
-    "boundary": _boundary,
-    "significance": _significance,
-    "masses": _masses,
-    "limit": _limit,
-    "reach": _reach,
-}
+    expected = reach(signal, background, **keywords)
+    return asdict(expected) | {"workspace": expected.workspaces[0]}

@@ -8,23 +8,22 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from importlib.resources import files
-from pathlib import Path
+from itertools import pairwise, product
 from typing import Any
 
-from voroedge.analysis.grid import Point, points_of
+from voroedge.commands.example import example
+from voroedge.core.errors import InputError
 from voroedge.inputs.addresses import is_address
+from voroedge.inputs.expressions import number_of
 
 Config = Mapping[str, Any]
 
 DATA, BACKGROUND, SIGNAL = "data", "backgrounds", "signals"
 OF_THE_DATA = "boundary", "significance", "masses"
 
-_EXAMPLE = re.compile(r"example:(\w+)")
-
 
 @dataclass(frozen=True)
-class Sample:
+class SampleSettings:
     """role: DATA, BACKGROUND or SIGNAL. settings: as the config has them, with `reading` whole."""
 
     name: str
@@ -51,18 +50,41 @@ class Sample:
 
 
 @dataclass(frozen=True)
+class Point:
+    """Of a plane of masses. request: for `simulation.samples`."""
+
+    x: float
+    y: float
+    request: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class Analysis:
     name: str
     settings: Config
 
     @cached_property
     def points(self) -> dict[str, Point]:
-        """Of the plane, by the names of their samples."""
-        plane = self.settings.get("plane")
-        return {one.name_in(self.name): one for one in points_of(plane)} if plane else {}
+        """By the names of their samples. Those whose masses do not fall are left out."""
+        plane, found = self.settings.get("plane", {}), {}
+        for x, y in product(plane["x"], plane["y"]) if plane else ():
+            masses = [_mass(one, x, y) for one in plane["masses"]]
+            request = {"process": plane["process"], "masses": masses, "events": plane["events"]}
+            if "slepton_mass" in plane:
+                request["slepton_mass"] = _mass(plane["slepton_mass"], x, y)
+            if all(heavy > light > 0 for heavy, light in pairwise(masses)):
+                name = f"{self.name}_{x:g}_{y:g}".replace(".", "p").replace("-", "_")
+                found[name] = Point(x, y, request)
+        return found
+
+    def axis_name(self, axis: str) -> str:
+        """The mass that is that axis of the plane, such as m1, if there is one."""
+        masses = self.settings["plane"]["masses"]
+        names = ("m1", "m2", "m3", "m4") if len(masses) == 4 else ("m1", "m2", "m4")
+        return names[masses.index(axis)] if axis in masses else axis
 
     @cached_property
-    def samples(self) -> list[Sample]:
+    def samples(self) -> list[SampleSettings]:
         """Those of a blind analysis leave the data out."""
         given, plane = self.settings, self.settings.get("plane", {})
         found = [(DATA, DATA, given[DATA])] if DATA in given and not given.get("blind") else []
@@ -70,13 +92,15 @@ class Analysis:
             found += [(name, role, own) for name, own in given.get(role, {}).items()]
         shared = given.get("reading", {})
         samples = [
-            Sample(name, role, own | {"reading": shared | own.get("reading", {})})
+            SampleSettings(name, role, own | {"reading": shared | own.get("reading", {})})
             for name, role, own in found
         ]
         rate = {"reading": {}, "k_factor": plane.get("k_factor")}
-        return samples + [Sample(name, SIGNAL, {"sample": name} | rate) for name in self.points]
+        return samples + [
+            SampleSettings(name, SIGNAL, {"sample": name} | rate) for name in self.points
+        ]
 
-    def with_role(self, *roles: str) -> list[Sample]:
+    def with_role(self, *roles: str) -> list[SampleSettings]:
         return [one for one in self.samples if one.role in roles]
 
     @property
@@ -102,7 +126,7 @@ class Analysis:
                 found.append(("reach", signal))
         return found
 
-    def samples_for(self, question: str, signal: str | None) -> list[Sample]:
+    def samples_for(self, question: str, signal: str | None) -> list[SampleSettings]:
         if question == "yields":
             return [one for one in self.samples if one.name not in self.points]
         own = [one for one in self.with_role(SIGNAL) if one.name == signal]
@@ -125,13 +149,19 @@ class Analysis:
         return found
 
 
+def _mass(formula: str | float, x: float, y: float) -> float:
+    try:
+        return round(number_of(str(formula), {"x": x, "y": y}), 6)
+    except InputError as error:
+        raise InputError(f"the mass {error}") from None
+
+
 def expanded(name: str) -> list[str]:
     """A name with no match stays as it is, and is then refused."""
     if is_address(name):
         return [name]
-    if example := _EXAMPLE.fullmatch(name):
-        own = Path(str(files("voroedge") / "data" / f"example_{example[1]}.root"))
-        return [str(own) if own.exists() else name]
+    if name in (examples := {path.stem.replace("_", ":"): path for path in example()}):
+        return [str(examples[name])]
     name = os.path.expanduser(name)  # noqa: PTH111
     if os.path.exists(name):  # noqa: PTH110
         return [name]

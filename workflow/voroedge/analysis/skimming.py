@@ -1,6 +1,6 @@
 """From an input file to its skim, and from a sample's skims to the commands' input."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,15 +40,11 @@ class Skimmed:
     is_simulated: bool
     skims: list[Skim]
 
-    @classmethod
-    def of(cls, settings: Mapping[str, Any], paths: Sequence[str]) -> "Skimmed":
-        name, role, size = (settings[key] for key in ("name", "role", "cross_section"))
-        given = size and Run(size, 0, identity=f"{role}.{name}", origin="the config", is_given=True)
-        skims = [Skim(Path(path), given, settings["k_factor"] or 1) for path in paths]
-        return cls(name, role, settings["is_simulated"], skims)
 
-
-def samples_of(settings: Mapping[str, Any], inputs: Any) -> list[Skimmed]:
+def samples_of(settings: Mapping[str, Any], inputs: Any) -> Iterator[Skimmed]:
     """inputs: a job's, with each sample's skims under its place among them."""
-    samples = enumerate(settings["samples"])
-    return [Skimmed.of(one, inputs[f"sample_{place}"]) for place, one in samples]
+    for place, own in enumerate(settings["samples"]):
+        name, role, size = (own[key] for key in ("name", "role", "cross_section"))
+        given = size and Run(size, 0, identity=f"{role}.{name}", origin="the config", is_given=True)
+        skims = [Skim(Path(one), given, own["k_factor"] or 1) for one in inputs[f"sample_{place}"]]
+        yield Skimmed(name, role, own["is_simulated"], skims)
