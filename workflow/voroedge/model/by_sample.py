@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
@@ -13,6 +12,7 @@ from voroedge.core.summaries import rounded
 from voroedge.model.events import Events
 from voroedge.model.model import CONTROL, DATA, SIMULATED, Background, constant
 from voroedge.model.simulation import Simulation, common_views
+from voroedge.voronoi.regions import nearby
 
 Size = tuple[float, float]
 """The background's expected number of events, and its error."""
@@ -24,7 +24,6 @@ _MODEL_OVER_DATA = 24
 _MODEL_POINTS = 2**12, 2**19
 _PAIR_ERRORS = 2.5
 _FREE = 10  # As a relative error.
-_NEIGHBOURS = 64
 
 
 def by_sample(
@@ -113,10 +112,7 @@ def _simulated_share(points: Floats, role: Ints, values: Floats) -> Floats:
     """Among the nearest events that are not the data's."""
     if not ((role == CONTROL).any() and (role == SIMULATED).any()):
         return np.full(len(role), float((role == SIMULATED).any()))
-    ranks, others = ranks_of(points), np.flatnonzero(role != DATA)
-    tree, shares = KDTree(ranks[others]), []
-    for part in np.array_split(ranks, 1 + len(ranks) // 20_000):
-        near = others[tree.query(part, np.arange(min(_NEIGHBOURS, len(others))) + 1, eps=1)[1]]
-        sizes = np.abs(values[near])
-        shares.append((sizes * (role[near] == SIMULATED)).sum(axis=1) / sizes.sum(axis=1))
-    return np.concatenate(shares)
+    ranks, is_other = ranks_of(points), role != DATA
+    sizes, simulated = np.abs(values[is_other]), np.abs(values * (role == SIMULATED))[is_other]
+    chunks = nearby(ranks, ranks[is_other])
+    return np.concatenate([simulated[one].sum(axis=1) / sizes[one].sum(axis=1) for one in chunks])

@@ -4,14 +4,15 @@ An event is never ranked by regions that it helped to choose. The events are dea
 each fold is ranked by the regions that the others give. The data choose nothing.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.seeds import stream
 from voroedge.inputs.selection.weights import effective_count
+from voroedge.voronoi.regions import region_of
 
 FOLDS = 5
 
@@ -48,37 +49,17 @@ class Space:
 
 
 @dataclass(frozen=True)
-class Axes:
-    """They take the long tails out of squared masses, and give the signal a spread of 1."""
-
-    low: Floats
-    scale: Floats
-    spread: Floats
-
-    @classmethod
-    def of(cls, signal: Floats) -> "Axes":
-        low = signal.min(axis=0)
-        scale = (np.median(signal, axis=0) - low) / 3 + 1e-6
-        return cls(low, scale, np.arcsinh((signal - low) / scale).std(axis=0) + 1e-3)
-
-    def __call__(self, points: Floats) -> Floats:
-        return np.asarray(np.arcsinh((points - self.low) / self.scale) / self.spread)
-
-
-@dataclass(frozen=True)
 class Regions:
-    """signal, background: (cells,), their shares, smoothed."""
+    """cell_of: from points of the space. signal, background: (cells,), their shares, smoothed."""
 
     space: Space
-    axes: Axes
-    stretch: Floats
-    centres: KDTree
+    cell_of: Callable[[Floats], Ints]
     signal: Floats
     background: Floats
 
     @classmethod
     def of(cls, space: Space, signal: Sample, background: Sample) -> "Regions":
-        rng, axes = stream(0, "regions"), Axes.of(space.points(signal))
+        rng, axes = stream(0, "regions"), _axes_for(space.points(signal))
         stretch = np.where(np.arange(len(space.axes)) == space.sharp, _STRETCH, 1.0)
         own = _smoothed(axes(space.points(signal)), signal.weight, _SIGNAL_BLUR / stretch**2, rng)
         # With no control event, a background can only be taken for broader than the signal.
@@ -90,19 +71,18 @@ class Regions:
             )
             other = np.where(rng.random((_DRAWS, 1)) < 2 / (count + 2), broad, seen)
         cells = _CELLS[len(space.axes)]
-        centres = KDTree(np.vstack([own[: 2 * cells // 3], other[: cells // 3]]) * stretch)
+        centres = np.vstack([own[: 2 * cells // 3], other[: cells // 3]]) * stretch
         signal_shares, shares = (
-            np.bincount(centres.query(one * stretch)[1], minlength=cells) / _DRAWS
+            np.bincount(region_of(one * stretch, centres), minlength=cells) / _DRAWS
             for one in (own, other)
         )
         # One more event, like the signal's, so that no region is taken for free of background.
         shares += (signal_shares + 0.1 / cells) / (min(count, _DRAWS) + 2)
-        return cls(space, axes, stretch, centres, signal_shares, shares)
+        return cls(space, lambda at: region_of(axes(at) * stretch, centres), signal_shares, shares)
 
     def purity(self, sample: Sample) -> Floats:
         """Signal over background, up to a factor, in each event's region."""
-        cell = self.centres.query(self.axes(self.space.points(sample)) * self.stretch)[1]
-        return np.asarray((self.signal / self.background)[cell])
+        return (self.signal / self.background)[self.cell_of(self.space.points(sample))]
 
     def power(self, events: float) -> float:
         """About the inverse square of the limit, with that many events of background."""
@@ -151,6 +131,14 @@ class Ranking:
             own = [one.purity(sample.take(sample.fold == fold)) for one in regions]
             found[sample.fold == fold] = np.prod(own, axis=0) ** (1 / len(own))
         return found
+
+
+def _axes_for(signal: Floats) -> Callable[[Floats], Floats]:
+    """They take the long tails out of squared masses, and give the signal a spread of 1."""
+    low = signal.min(axis=0)
+    scale = (np.median(signal, axis=0) - low) / 3 + 1e-6
+    spread = np.arcsinh((signal - low) / scale).std(axis=0) + 1e-3
+    return lambda points: np.arcsinh((points - low) / scale) / spread
 
 
 def _count(weight: Floats) -> float:

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
 from voroedge.model.model import CONTROL, SIMULATED, Background, Prediction
+from voroedge.voronoi.regions import nearby
 
-_NEIGHBOURS = 64
 # A nuisance parameter that adds less than this share to any variance changes z by under 1%.
 _LEAST_INFORMATION = 0.02
 
@@ -102,11 +101,9 @@ def _partners(places: Floats, candidates: Floats, values: Floats) -> Floats:
     """
     if np.ptp(values) == 0:
         return np.full(len(places), values[0])
-    scale, rng = candidates.std(axis=0) + 1e-12, stream(0, "partners")
-    tree, found = KDTree(candidates / scale), []
-    for part in np.array_split(places / scale, 1 + len(places) // 20_000):
-        near = values[tree.query(part, min(_NEIGHBOURS, len(values)), eps=1)[1]]
-        running = np.abs(near).cumsum(axis=1)
-        chosen = (running < rng.random((len(part), 1)) * running[:, -1:]).sum(axis=1)
-        found.append(near[np.arange(len(part)), chosen])
-    return np.concatenate(found)
+    scale, rng, found = candidates.std(axis=0) + 1e-12, stream(0, "partners"), []
+    for near in nearby(places / scale, candidates / scale):
+        running = np.abs(values[near]).cumsum(axis=1)
+        chosen = (running < rng.random((len(near), 1)) * running[:, -1:]).sum(axis=1)
+        found.append(near[np.arange(len(near)), chosen])
+    return values[np.concatenate(found)]

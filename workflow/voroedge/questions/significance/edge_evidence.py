@@ -10,7 +10,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.special import logit
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
@@ -19,6 +18,7 @@ from voroedge.core.seeds import stream
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.evidence import Outcome, log_sum
 from voroedge.voronoi.compiled.jit import kernel
+from voroedge.voronoi.regions import region_of, relaxed
 
 # The density over the fitted one, in layers from inside to outside, for a contrast of about 1.5.
 _PROFILE = np.array([1.1, 1.2, 1.35, 1.45, 1.3, 0.9, 0.8, 0.8, 0.8, 0.85, 0.85, 0.9, 0.9, 0.95])
@@ -49,8 +49,9 @@ class EdgeEvidence:
         self._chance = float(contrast.chances[0])
         dimension = points.shape[1]
         count = int(np.clip(contrast.is_data.sum() // _EVENTS_IN_A_TILE, *_TILES[dimension]))
-        centres = _even_centres(points, count)
-        self._tile: Ints = KDTree(centres).query(points)[1]
+        # The last points are the model's, which are even already.
+        centres = relaxed(points[-count:], points[-_LLOYD_POINTS:], _LLOYD_STEPS)
+        self._tile = region_of(points, centres)
         layer = count ** (-1 / dimension) / _LAYERS_IN_A_TILE
         self._offsets = np.zeros((len(points), 3), np.float32)
         self._offsets[:, :dimension] = (points - centres[self._tile]) / layer
@@ -207,15 +208,3 @@ def _directions(dimension: int) -> Singles:
     angle -= angle[0] * (dimension == 1)
     across = np.sqrt(1 - height**2)
     return np.array([across * np.cos(angle), across * np.sin(angle), height], np.float32)
-
-
-def _even_centres(points: Floats, count: int) -> Floats:
-    """By Lloyd's steps, from the last points: the model's, which are even already."""
-    points = points[-_LLOYD_POINTS:]
-    centres = points[-count:]
-    for _ in range(_LLOYD_STEPS):
-        _, tile = np.unique(KDTree(centres).query(points)[1], return_inverse=True)
-        centres = np.column_stack(
-            [np.bincount(tile, axis) / np.bincount(tile) for axis in points.T]
-        )
-    return centres

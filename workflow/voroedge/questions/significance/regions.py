@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.core.ranks import in_ranks
 from voroedge.core.seeds import stream
+from voroedge.voronoi.regions import region_of, relaxed
 
 _MOST_CELLS, _SLABS, _SHELLS = 1024, 96, 12
 _EVENTS_IN_A_CELL, _LEAST_CELLS = 6, 16
@@ -168,12 +168,11 @@ def _of_invisibles(mass: Floats, imbalance: Floats, count: int) -> Iterator[Fami
 
 
 def voronoi_cells(ranks: Floats, count: int) -> tuple[Floats, Ints]:
-    """Their centres, and each event's cell. One step of Lloyd's evens their contents out."""
+    """Their centres, and each event's cell."""
     cells = int(np.clip(2 * count // _EVENTS_IN_A_CELL, _LEAST_CELLS, _MOST_CELLS))
     centres = ranks[stream(0, "centres").choice(len(ranks), min(cells, len(ranks)), replace=False)]
-    _, cell = np.unique(KDTree(centres).query(ranks)[1], return_inverse=True)
-    centres = np.column_stack([np.bincount(cell, axis) / np.bincount(cell) for axis in ranks.T])
-    return centres, KDTree(centres).query(ranks)[1]
+    centres = relaxed(centres, ranks, steps=1)
+    return centres, region_of(ranks, centres)
 
 
 def _balls(centres: Floats) -> Iterator[Singles]:
@@ -213,7 +212,7 @@ def _tilings(centres: Floats) -> Iterator[Singles]:
     """The cells themselves, and ever coarser Voronoi cells made of them."""
     count = len(centres)
     while count >= _LEAST_CELLS:
-        coarse = KDTree(centres[:count]).query(centres)[1]
+        coarse = region_of(centres, centres[:count])
         yield (coarse == np.arange(count)[:, None]).astype(np.float32)
         count //= 3
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.stats import false_discovery_control
 
 from voroedge.core.array_types import Bools, Floats
@@ -14,6 +13,7 @@ from voroedge.tagging.signal.excess import Excess
 from voroedge.tagging.signal.frame import round_boundary, widened
 from voroedge.tagging.signal.survey import Survey, units_of
 from voroedge.voronoi.box import Box
+from voroedge.voronoi.regions import region_of
 
 FALSE_ALARMS = 0.01
 """The p-value that an excess needs, and so the most samples without signal that have any tag."""
@@ -40,7 +40,7 @@ class Scores:
         """rows, weights, volumes: of the data's cells in the box."""
         places = _representatives(rows, volumes, _MOST_PLACES)
         found = cls.at(Survey.of(excess, rows, weights, box, units), places)
-        nearest = KDTree(places / units).query(rows / units)[1]
+        nearest = region_of(rows / units, places / units)
         return cls(found.score[nearest], found.p_values[nearest], found.threshold)
 
     @classmethod

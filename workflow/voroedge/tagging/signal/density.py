@@ -6,7 +6,6 @@ A cell's density is its net weight over its volume. A mask takes volume away, as
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.stats import qmc
 
 from voroedge.core.array_types import Floats, Singles
@@ -14,6 +13,7 @@ from voroedge.core.seeds import stream
 from voroedge.tagging.signal.excess import Excess
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import tessellate
+from voroedge.voronoi.regions import nearest, region_of, region_sums
 
 RADII = 0.2, 0.1, 0.05, 0.025
 """Of the Gaussians that weigh the cells, in units of the frame's sides. Each halves the last."""
@@ -65,12 +65,10 @@ class Density:
         centres = _centres(points, half)
         hidden = (excess.hidden[box.contains(excess.hidden)] - origin) / units
         volumes = tessellate(centres, (-half, half)).volumes * _exposure(centres, points, hidden)
-        cell = KDTree(centres).query(points)[1]
         variance = excess.variances(RADII[1] * units)
         columns = excess.net, np.maximum(-excess.net, 0), *excess.shifts.T, variance
-        *sums, variances = (
-            1.0 * np.bincount(cell, one[is_inside], len(centres)) for one in columns
-        )
+        cell = region_of(points, centres)
+        *sums, variances = region_sums(cell, (one[is_inside] for one in columns), len(centres)).T
         return cls(origin, units, centres, volumes, np.column_stack([volumes, *sums]), variances)
 
     @property
@@ -120,8 +118,7 @@ def _exposure(centres: Floats, points: Floats, hidden: Floats) -> Floats | float
     """The share of the rows round each centre that no mask hides."""
     if not len(hidden):
         return 1
-    nearest = np.arange(min(_MASK_NEIGHBOURS, len(points))) + 1
-    rows = KDTree(np.vstack([points, hidden])).query(centres, nearest)[1]
+    rows = nearest(centres, np.vstack([points, hidden]), min(_MASK_NEIGHBOURS, len(points)))
     return np.asarray(np.maximum((rows < len(points)).mean(axis=1), _LEAST_EXPOSURE))
 
 

@@ -1,16 +1,16 @@
 """The data less their background, row by row, and where that is clearly positive."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.ranks import ranks_of
 from voroedge.core.seeds import stream
 from voroedge.model.choice import Chosen
 from voroedge.model.events import Events
+from voroedge.voronoi.regions import nearest, region_of, region_sums
 
 _MOST_CELLS, _ROWS_IN_A_CELL = 1024, 6
 _NEIGHBOURHOODS = 1, 4, 16, 64
@@ -44,27 +44,24 @@ class Excess:
         points, owner = _rows(background.views)
         prediction = background.nominal
         points, is_excess = to_box(points), np.zeros(len(background.role), bool)
-        cell, nearby = _neighbourhoods(points)
+        cell, around = _neighbourhoods(points)
         for _ in range(_REFITS):
             found = cls.counted(points, prediction.values[owner] / prediction.gain, owner)
-            is_excess = np.bincount(owner, found._is_clear(cell, nearby)) > 0
+            is_excess = np.bincount(owner, found._is_clear(cell, around)) > 0
             prediction = background.fitted(without=is_excess)
         shifts = background.shifts(prediction, ~is_excess)[owner] / prediction.gain
         shifts = np.pad(shifts, [(0, 0), (0, _UNCERTAINTIES)])
-        of_cells = np.column_stack([np.bincount(cell, one) for one in shifts.T])
-        main = np.linalg.svd(of_cells, full_matrices=False)[2][:_UNCERTAINTIES]
+        main = np.linalg.svd(region_sums(cell, shifts.T), full_matrices=False)[2][:_UNCERTAINTIES]
         is_hidden = ~chosen.masked.is_used[: len(events.weight)] if chosen.masked else cell[:0]
-        return replace(
-            cls.counted(points, prediction.values[owner] / prediction.gain, owner),
-            shifts=shifts @ main.T,
-            hidden=to_box(_rows(events.views[:, is_hidden])[0]),
-        )
+        hidden = to_box(_rows(events.views[:, is_hidden])[0])
+        net = prediction.values[owner] / prediction.gain
+        return cls(points, net, owner, shifts @ main.T, hidden)
 
     def variances(self, reach: Floats | float = np.inf) -> Floats:
         """(n,), for sums under a Gaussian that wide. An event's rows rise and fall together."""
         rows = np.bincount(self.event)[self.event]
-        middles = np.column_stack([np.bincount(self.event, one) for one in self.points.T])
-        apart = (self.points - middles[self.event] / rows[:, None]) / reach
+        middles = region_sums(self.event, self.points.T)[self.event] / rows[:, None]
+        apart = (self.points - middles) / reach
         together = 1 + (rows - 1) * np.exp(-(apart**2).sum(axis=1))
         # Where the data have fallen short by chance, a large control still shows their variance.
         return np.asarray(together * np.maximum(self.net**2, -self.net / 2))
@@ -74,12 +71,10 @@ class Excess:
         """(n,): whether the row's neighbourhood holds a clear excess."""
         return self._is_clear(*_neighbourhoods(self.points))
 
-    def _is_clear(self, cell: Ints, nearby: Ints) -> Bools:
-        net, variance = (
-            np.bincount(cell, one, len(nearby))[nearby].cumsum(axis=1)
-            for one in (self.net, self.variances())
-        )
-        sizes = np.minimum(_NEIGHBOURHOODS, nearby.shape[1]) - 1
+    def _is_clear(self, cell: Ints, around: Ints) -> Bools:
+        sums = region_sums(cell, [self.net, self.variances()], len(around))
+        net, variance = sums.T[:, around].cumsum(axis=2)
+        sizes = np.minimum(_NEIGHBOURHOODS, around.shape[1]) - 1
         z = (net / np.sqrt(variance + 1))[:, sizes].max(axis=1)
         return np.asarray(z >= min(_CLEAR_Z, np.quantile(z, 0.9)))[cell]
 
@@ -94,6 +89,6 @@ def _neighbourhoods(points: Floats) -> tuple[Ints, Ints]:
     """Each row's coarse Voronoi cell, and the nearest cells to each. Ranks need no unit."""
     ranks = ranks_of(points)
     count = int(np.clip(len(ranks) // _ROWS_IN_A_CELL, 1, _MOST_CELLS))
-    tree = KDTree(ranks[stream(0, "neighbourhoods").choice(len(ranks), count, replace=False)])
+    centres = ranks[stream(0, "neighbourhoods").choice(len(ranks), count, replace=False)]
     most = int(np.clip(count // 6, 1, _NEIGHBOURHOODS[-1]))
-    return tree.query(ranks)[1], tree.query(tree.data, np.arange(most) + 1)[1]
+    return region_of(ranks, centres), nearest(centres, centres, most)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
 from scipy.stats import chi2
 
 from voroedge.core.array_types import Floats, Singles
@@ -15,6 +14,7 @@ from voroedge.tagging.signal.descriptors import Describer
 from voroedge.tagging.signal.excess import Excess
 from voroedge.voronoi.box import Box
 from voroedge.voronoi.cells import Cells, tessellate
+from voroedge.voronoi.regions import region_of
 
 MOST_CELLS = 12_000
 """A larger sample is thinned, since a blurred edge would lie beyond the rings of its cells."""
@@ -59,7 +59,7 @@ class Survey:
     def at(self, places: Floats) -> tuple[Singles, Floats]:
         """The descriptors, and the p-value for an excess that is flat there, or absent."""
         found = self.density.around(places)
-        of_cells = self.of_cells[:, KDTree(self.sites).query(places)[1]]
+        of_cells = self.of_cells[:, region_of(places, self.sites)]
         slopes = [one.chi2 for one in found[1:]]  # The widest would reach across half the box.
         p_values = np.minimum(len(slopes) * chi2.sf(np.max(slopes, axis=0), places.shape[1]), 1)
         return np.vstack([self.describer.describe(places, found), of_cells]), p_values
