@@ -38,7 +38,7 @@ def test_a_disc_passes_five_sigma_and_is_found_where_it_lies(against, rng, tmp_p
     assert found.is_bound or found.z_error < 0.15
     assert found.excess["centre"] == pytest.approx([0.5, 0.5], abs=0.2)
     assert found.excess["observed"] > 1.2 * found.excess["expected"]
-    assert found.tagged >= found.largest_cluster > 50
+    assert found.tagged > 50
     assert (tmp_path / "a.png").exists()
 
 

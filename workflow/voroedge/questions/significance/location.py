@@ -5,20 +5,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 from scipy.special import softmax
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.core.ranks import in_ranks
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Z_WINDOW
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.counting import local_z
-from voroedge.questions.significance.regions import smaller_count, voronoi_cells
 from voroedge.questions.significance.search import Search
-from voroedge.voronoi.cells import tessellate
 
 WORTH_PLACING = 0.05
 """Above this p-value the largest excess is taken for chance, and not pointed out."""
@@ -34,14 +30,12 @@ class Location:
     """Of the pooled events. points: (n, d), in the data's units. is_inside: (n,), the excess.
 
     values: (n,), what each counts with the background fitted outside the excess.
-    largest_cluster: the data's events in the largest group of touching cells that hold any of it.
     likeness: in which way the excess is like Drell-Yan, if any.
     """
 
     points: Floats
     is_inside: Bools
     values: Floats
-    largest_cluster: int
     likeness: str
     summary: dict[str, Any]
 
@@ -73,16 +67,10 @@ def location_of(search: Search, data: Points) -> Location:
         },
         "least_missing_pt": _least_imbalance(search, is_inside),
         **counts,
+        "local_z": max(local_z(contrast, one) for one in (1.0 * is_inside, votes)),
     }
     likeness = _likeness(search, in_gev(points, data.axes.names), values * is_inside)
-    return Location(
-        points,
-        is_inside,
-        values,
-        _largest_cluster(points, own, smaller_count(contrast.is_data)),
-        likeness,
-        summary | {"local_z": max(local_z(contrast, one) for one in (1.0 * is_inside, votes))},
-    )
+    return Location(points, is_inside, values, likeness, summary)
 
 
 def _pull(contrast: Contrast, region: Bools) -> float:
@@ -122,14 +110,3 @@ def _likeness(search: Search, masses: dict[str, Floats], excess: Floats) -> str:
         signs["its events are balanced in pT"] = search.pairs.balance == 0
     found = [sign for sign, own in signs.items() if excess[own].sum() > _MOSTLY * excess.sum()]
     return " and ".join(found)
-
-
-def _largest_cluster(points: Floats, is_tagged: Bools, count: int) -> int:
-    centres, cell = voronoi_cells(in_ranks(points), count)
-    held = np.bincount(cell[is_tagged], minlength=len(centres))
-    if points.shape[1] == 1:
-        held = held[np.argsort(centres[:, 0])]
-        return int(np.bincount(np.cumsum(held == 0), held).max())
-    touching = tessellate(centres, (0 * centres[0], 0 * centres[0] + 1)).neighbors
-    cluster = connected_components(touching[held > 0][:, held > 0])[1]
-    return int(np.bincount(cluster, held[held > 0]).max(initial=0))

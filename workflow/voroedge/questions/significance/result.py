@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _LEAST_P = 1e-300
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Significance(Summarised):
     """What `significance` returns. It prints as a table; the manual explains each field.
 
@@ -54,14 +54,12 @@ class Significance(Summarised):
     True
     """
 
-    p_value: float | None
-    z: float | None
-    is_bound: bool
-    z_extrapolated: float | None
-    statistic: float | None
-    tagged: int
-    largest_cluster: int
-    experiments: int
+    p_value: float | None = None
+    z: float | None = None
+    is_bound: bool = False
+    statistic: float | None = None
+    tagged: int = 0
+    experiments: int = 0
     points: int
     background: str
     message: str
@@ -106,15 +104,7 @@ class Significance(Summarised):
 
 def refused(events: Events, refusal: Refusal) -> Significance:
     return Significance(
-        p_value=None,
-        z=None,
-        z_extrapolated=None,
-        statistic=None,
-        tagged=0,
-        largest_cluster=0,
-        experiments=0,
         **refusal.facts,
-        is_bound=False,
         points=int(events.rows.sum()),
         effective_events=effective_count(events.weight),
         background=refusal.background,
@@ -143,10 +133,8 @@ def measured(
         z=tail.z,
         z_error=None if tail.is_bound else tail.z_error,
         is_bound=tail.is_bound,
-        z_extrapolated=tail.z if tail.is_bound else None,
         statistic=tail.statistic,
         tagged=int((location.is_inside & background.is_data).sum()),
-        largest_cluster=location.largest_cluster,
         excess=location.summary,
         total=total,
         like_drell_yan=is_placed and bool(location.likeness),
