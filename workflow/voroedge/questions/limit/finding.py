@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from scipy.stats import chi2
 
-from voroedge.core.array_types import Floats
 from voroedge.core.summaries import rounded
 from voroedge.inputs.selection.weights import effective_count
 from voroedge.model.model import Background
@@ -17,7 +16,6 @@ from voroedge.questions.limit.result import Limit
 from voroedge.questions.limit.samples import Signals
 from voroedge.questions.limit.scan import (
     MOST_EVENTS,
-    Scan,
     Toys,
     asymptotic_cls,
     asymptotic_scan,
@@ -63,12 +61,14 @@ def limit_of(templates: Templates, question: Question, advance: Callable[[], obj
             cls = Toys(fitter, toys, question.seed).cls(events)
         fields: dict[str, Any] = {"z": discovery_z(fitter, fitter.data)}
         fields |= {"goodness_of_fit": _goodness(fitter), "bins": _bins(fitter, templates)}
+    curves = {"observed": scan.cls[:, 0].tolist(), "expected": scan.cls[:, 1:].T.tolist()}
     fields |= {"observed": observed, "expected": expected, "signal_events": events}
     fields |= {"cls": float(cls[0]), "cls_expected": cls[1:].tolist()}
-    fields |= {"cls_asymptotic": float(asymptotic[0]), "scan": _as_numbers(scan)}
+    fields |= {"cls_asymptotic": float(asymptotic[0])}
+    fields["scan"] = {"events": scan.events.tolist(), **curves}
     fields |= {"method": "toys" if toys else "asymptotic", "toys": toys}
     fields["axes"] = [question.axes[one] for one in templates.axes]
-    fields["tested_share"] = float(question.signals.nominal.tested.weight.sum())
+    fields["tested_share"] = float(question.signals.tested.weight.sum())
     if rate:
         fields |= {"cross_section_pb": rate, "excluded": selected > observed}
         fields["observed_pb"], *fields["expected_pb"] = (rate * scan.limits / selected).tolist()
@@ -80,11 +80,6 @@ def limit_of(templates: Templates, question: Question, advance: Callable[[], obj
     result = Limit(**fields, **background.facts, background=background.name, message=message)
     object.__setattr__(result, "_workspace", workspace_of(templates, events, 5 * scan.events[-1]))
     return result
-
-
-def _as_numbers(scan: Scan) -> dict[str, list[Any]]:
-    curves = {"observed": scan.cls[:, 0].tolist(), "expected": scan.cls[:, 1:].T.tolist()}
-    return {"events": scan.events.tolist(), **curves}
 
 
 def _goodness(fitter: Fitter) -> float | None:
@@ -101,13 +96,9 @@ def _goodness(fitter: Fitter) -> float | None:
 def _bins(fitter: Fitter, templates: Templates) -> dict[str, Any]:
     """The background as its control predicts it, before any fit to the data."""
     region, control = templates.region, templates.channels.get("control")
-    parts = {name: one.nominal for name, one in region.yields.items() if name != "signal"}
-    variance: Floats = 0 * region.observed
-    shifts: dict[str, Floats] = {}
-    for one in map(region.yields.__getitem__, parts):
-        variance = variance + one.errors**2
-        for name, (up, down) in one.variations.items():
-            shifts[name] = shifts.get(name, 0) + (up - down) / 2
+    parts = {name: one.nominal for name, one in region.backgrounds.items()}
+    variance = np.diag(region.covariance)
+    variance = variance + sum(one.errors**2 for one in region.backgrounds.values())
     if control:
         size, simulated = control.yields["symmetric"].nominal, control.yields.get("simulated")
         seen = np.maximum(control.observed - (simulated.nominal if simulated else 0), 0)
@@ -119,7 +110,7 @@ def _bins(fitter: Fitter, templates: Templates) -> dict[str, Any]:
         "observed": region.observed.tolist(),
         "control": control.observed.tolist() if control else None,
         "background": {name: one.tolist() for name, one in parts.items()},
-        "background_error": np.sqrt(variance + sum(one**2 for one in shifts.values())).tolist(),
+        "background_error": np.sqrt(variance).tolist(),
         "signal_share": region.yields["signal"].nominal.tolist(),
     }
 
@@ -144,7 +135,7 @@ def _sentences(fields: dict[str, Any]) -> list[str]:
 
 
 def doubts_of_signal(signals: Signals) -> list[str]:
-    doubts, weight = [], signals.nominal.tested.weight
+    doubts, weight = [], signals.tested.weight
     if (share := weight.sum()) < _LEAST_TESTED:
         doubts.append(
             f"only {share:.0%} of the signal is of the same flavour and outside the masks"

@@ -14,6 +14,7 @@ import pyhf
 from scipy.special import xlogy
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.core.derivatives import linearised
 from voroedge.core.errors import InputError
 
 _BATCH, _STEP = 1024, 1e-6
@@ -35,6 +36,7 @@ class Fitter:
         self.data: Floats = np.array(self._workspace.data(self.model), float)
         config, self._batched = self.model.config, dict[int, Any]()
         self._known: dict[tuple[float | None, bytes], tuple[Floats, Floats]] = {}
+        self.poi: int = config.poi_index
         self.start: Floats = np.array(config.suggested_init(), float)
         self._low, self._high = np.array(config.suggested_bounds(), float).T
         self._is_fixed = np.array(config.suggested_fixed(), bool)
@@ -42,14 +44,15 @@ class Fitter:
         self._held = np.concatenate([every[:0], *(every[config.par_slice(one)] for one in names)])
         self._widths = np.concatenate([[], *(config.param_set(one).width() for one in names)])
 
-    def rates(self, points: Floats) -> Floats:
-        """(n, bins), from (n, parameters)."""
+    def rates(self, at: Floats) -> Floats:
+        """(..., bins), from (..., parameters)."""
+        points = at.reshape(-1, at.shape[-1])
         size = _BATCH if len(points) > _BATCH / 4 else 2 ** int(np.ceil(np.log2(len(points))))
         if size not in self._batched:
             self._batched[size] = self._workspace.model(batch_size=size, validate=False)
         padded = np.resize(points, (-(-len(points) // size), size, points.shape[1]))
         found = np.vstack([self._batched[size].expected_actualdata(one) for one in padded])
-        return np.asarray(np.maximum(found[: len(points)], _LEAST_RATE))
+        return np.maximum(found[: len(points)], _LEAST_RATE).reshape(*at.shape[:-1], -1)
 
     def toys(self, at: Floats, count: int, rng: np.random.Generator) -> Floats:
         """Data sets from the model there, with their constraints drawn too."""
@@ -63,7 +66,7 @@ class Fitter:
         """
         at, is_free = np.broadcast_to(start, (len(data), len(self.start))).copy(), ~self._is_fixed
         if poi is not None:
-            at[:, self.model.config.poi_index], is_free[self.model.config.poi_index] = poi, False
+            at[:, self.poi], is_free[self.poi] = poi, False
         costs, left, promises = self._costs(at, data), np.arange(len(data)), np.zeros(len(data))
         for _ in range(_MOST_STEPS):
             steps, promises[left] = self._steps(at[left], data[left], is_free)
@@ -87,7 +90,7 @@ class Fitter:
     def expected_data(self, events: float) -> Floats:
         """With that signal, and every other parameter at its nominal value: Asimov's data set."""
         at = self.start.copy()
-        at[self.model.config.poi_index] = events
+        at[self.poi] = events
         return np.asarray(self.model.expected_data(at))
 
     def minimize(
@@ -101,7 +104,7 @@ class Fitter:
         return_fitted_val: bool = False,
     ) -> Any:
         """As `pyhf.infer.mle.fit` calls it. Only differences of the value count."""
-        poi, data = dict(fixed).get(self.model.config.poi_index), np.array(data, float)
+        poi, data = dict(fixed).get(self.poi), np.array(data, float)
         # Of the five fits behind each CLs, three are the same at every size of the signal.
         if (key := (poi, data.tobytes())) not in self._known:
             self._known[key] = self.fitted(data[None], np.array(start), poi)
@@ -118,16 +121,14 @@ class Fitter:
     def _slope_and_curvature(
         self, at: Floats, data: Floats, is_free: Bools
     ) -> tuple[Floats, Floats]:
-        moves = np.vstack([np.zeros(len(is_free)), np.eye(len(is_free))[is_free]])
-        sizes = _STEP * np.maximum(np.abs(at), 1)
-        shifted = (at[:, None] + moves * sizes[:, None]).reshape(-1, len(is_free))
-        rates = self.rates(shifted).reshape(len(at), len(moves), -1)
-        by, rates = np.zeros((*at.shape, rates.shape[2])), rates.swapaxes(0, 1)
-        by[:, is_free] = (rates[1:] - rates[0]).swapaxes(0, 1) / sizes[:, is_free, None]
+        steps = _STEP * np.maximum(np.abs(at), 1)
+        rates, slopes = linearised(self.rates, at, steps, by=is_free, vectorised=True)
+        by = np.zeros((*at.shape, rates.shape[1]))
+        by[:, is_free] = slopes.swapaxes(0, 1)
         counts, constraints = np.split(data, [by.shape[2]], axis=1)
-        slope = (by @ (1 - counts / rates[0])[..., None])[..., 0]
+        slope = (by @ (1 - counts / rates)[..., None])[..., 0]
         # An empty bin has no curvature of its own, and a little keeps its step finite.
-        bends = counts / rates[0] ** 2 + 0.02 / (rates[0] + 1)
+        bends = counts / rates**2 + 0.02 / (rates + 1)
         curvature = (by * bends[:, None]) @ by.swapaxes(1, 2)
         slope[:, self._held] += (at[:, self._held] - constraints) / self._widths**2
         curvature[:, self._held, self._held] += self._widths**-2.0
@@ -138,7 +139,8 @@ class Fitter:
         slope, curvature = self._slope_and_curvature(at, data, is_free)
         diagonal, unit = np.einsum("nii->ni", curvature), np.eye(len(is_free))
         ends = np.where(slope > 0, self._low, self._high) - at
-        moves = is_free & (diagonal > 0) & (np.abs(ends) * diagonal > 1e-3 * np.abs(slope))
+        has_room = np.abs(ends) * diagonal > 1e-3 * np.abs(slope)
+        moves = is_free & (diagonal > 0) & has_room
         while True:
             inner = curvature * (moves[:, None] & moves[..., None])
             inner += unit * (1e-10 * diagonal + ~moves)[:, None]
@@ -147,9 +149,7 @@ class Fitter:
             if not (is_stuck := room < 1e-3 * np.abs(steps)).any():
                 break
             moves &= ~is_stuck
-        steps += ends * (
-            is_free & ~moves & (np.abs(ends) * diagonal <= 1e-3 * np.abs(slope)) & (slope != 0)
-        )
+        steps += ends * (is_free & ~has_room & (slope != 0))
         return steps, -(slope * steps).sum(axis=1) / 2
 
 

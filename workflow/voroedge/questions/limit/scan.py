@@ -1,4 +1,4 @@
-"""CLs against the signal's size, from pyhf's calculators, and where it falls to 5%."""
+"""CLs against the signal's size, by pyhf's test statistic, and where it falls to 5%."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from pyhf.infer import hypotest, test_statistics
-from pyhf.infer.calculators import EmpiricalDistribution, ToyCalculator
 from scipy.optimize import brentq, isotonic_regression
 from scipy.special import ndtr
 
@@ -84,48 +83,43 @@ def toy_scan(fitter: Fitter, count: int, seed: int, advance: Callable[[], object
 
 def discovery_z(fitter: Fitter, data: Floats) -> float:
     """Local and asymptotic: the square root of q0."""
+    return float(np.sqrt(_statistic(test_statistics.q0, 0, fitter, data)))
+
+
+def _statistic(of_pyhf: Callable[..., Any], events: float, fitter: Fitter, data: Floats) -> Any:
     config = fitter.model.config
     settings = config.suggested_init(), config.suggested_bounds(), config.suggested_fixed()
-    return float(np.sqrt(test_statistics.q0(0, data, fitter.model, *settings)))
+    return of_pyhf(events, data, fitter.model, *settings)
 
 
-class Toys(ToyCalculator):  # type: ignore[misc]
-    """pyhf's calculator, with its toys seeded and fitted all at once."""
+class Toys:
+    """They are seeded and fitted all at once, which those of pyhf's own calculator cannot be."""
 
     def __init__(self, fitter: Fitter, count: int, seed: int) -> None:
-        super().__init__(fitter.data, fitter.model, ntoys=count, track_progress=False)
-        self._fitter, self._seed = fitter, seed
+        self._fitter, self._count, self._seed = fitter, count, seed
         self._without_signal = self._drawn(0)
 
     def cls(self, events: float) -> Floats:
         """Observed, and then expected from -2 to +2 sigma."""
-        both = self.distributions(events)
-        # pyhf 0.7.6's own `expected_pvalues` calls NumPy in a way that 2.4 refuses.
-        usual = np.quantile(both[1].samples, ndtr([2, 1, 0, -1, -2]), method="inverted_cdf")
+        fitter, samples = self._fitter, (self._drawn(events), self._without_signal)
+        toys = np.round(np.array([q_tilde(fitter, events, *one) for one in samples]) / _TIE)
+        seen = np.round(_statistic(test_statistics.qmu_tilde, events, fitter, fitter.data) / _TIE)
+        usual = np.quantile(toys[1], ndtr([2, 1, 0, -1, -2]), method="inverted_cdf")
+        with_signal, without = (toys[..., None] >= np.r_[seen, usual]).mean(axis=1)
         with np.errstate(all="ignore"):
-            found = [self.pvalues(one, *both)[2] for one in (self.teststatistic(events), *usual)]
-        return np.asarray(np.clip(np.nan_to_num(np.array(found, float), nan=1), 0, 1))
-
-    def teststatistic(self, poi_test: float) -> Any:
-        return np.round(super().teststatistic(poi_test) / _TIE)
-
-    def distributions(self, poi_test: float, track_progress: Any = None) -> tuple[Any, Any]:
-        samples = self._drawn(poi_test), self._without_signal
-        found = (np.round(q_tilde(self._fitter, poi_test, *one) / _TIE) for one in samples)
-        with_signal, without = map(EmpiricalDistribution, found)
-        return with_signal, without
+            return np.asarray(np.clip(np.nan_to_num(with_signal / without, nan=1), 0, 1))
 
     def _drawn(self, events: float) -> tuple[Floats, Floats, Floats]:
         """Toys from the best fit with that signal; and their own free fits, with the costs."""
         fitter = self._fitter
         (truth,), _ = fitter.fitted(fitter.data[None], fitter.start, events)
-        toys = fitter.toys(truth, self.ntoys, stream(self._seed, "toys", events > 0))
+        toys = fitter.toys(truth, self._count, stream(self._seed, "toys", events > 0))
         return toys, *fitter.fitted(toys, np.where(truth > 1e-3, truth, truth + 0.1), None)
 
 
 def q_tilde(fitter: Fitter, events: float, data: Floats, best: Floats, costs: Floats) -> Floats:
     """pyhf's `qmu_tilde` for many data sets. best, costs: of their free fits."""
-    found, is_below = np.zeros(len(data)), best[:, fitter.model.config.poi_index] <= events
+    found, is_below = np.zeros(len(data)), best[:, fitter.poi] <= events
     if is_below.any():
         found[is_below] = fitter.fitted(data[is_below], best[is_below], events)[1] - costs[is_below]
     return np.maximum(found, 0)

@@ -6,16 +6,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.model.model import (
-    CONTROL,
-    DATA,
-    SIMULATED,
-    SIMULATED_CONTROL,
-    Background,
-    Factor,
-)
-from voroedge.questions.limit.ranking import Ranking
-from voroedge.questions.limit.samples import Signal, Signals, pool_of
+from voroedge.core.seeds import stream
+from voroedge.model.model import CONTROL, DATA, SIMULATED, SIMULATED_CONTROL, Background, Factor
+from voroedge.questions.limit.ranking import FOLDS, Ranking, Sample
+from voroedge.questions.limit.samples import Signals
 
 FEW_EVENTS = 60
 """With less background than this, the bins are so empty that the limit needs toys."""
@@ -30,12 +24,12 @@ _NEGLIGIBLE = 0.004  # A relative change of a yield.
 class Yield:
     """For each bin. errors: those of a simulation's statistics.
 
-    variations: for each nuisance parameter, the yields at plus and at minus one error.
+    variations: for each nuisance parameter, the relative error, as a `Factor` has it.
     """
 
     nominal: Floats
     errors: Floats
-    variations: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
+    variations: dict[str, Floats | float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -45,6 +39,23 @@ class Channel:
     observed: Floats
     unit: Floats
     yields: dict[str, Yield]
+
+    @property
+    def backgrounds(self) -> dict[str, Yield]:
+        return {name: one for name, one in self.yields.items() if name != "signal"}
+
+    @property
+    def expected(self) -> Floats:
+        """Without signal."""
+        return np.asarray(sum(one.nominal for one in self.backgrounds.values()))
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the background, from its nuisance parameters. No two yields share one."""
+        yields = self.backgrounds.values()
+        shifts = [one.nominal * error for one in yields for error in one.variations.values()]
+        matrix = np.reshape(shifts, (-1, len(self.observed)))
+        return matrix.T @ matrix
 
 
 @dataclass(frozen=True)
@@ -74,9 +85,12 @@ class Templates:
         is_projection: bool = False,
     ) -> "Templates":
         """is_projection: the pool is a simulation of events that will each count as one."""
-        pool, tested = pool_of(background), signals.nominal.tested
+        folds = stream(0, "folds").permutation(len(background.role)) % FOLDS
+        is_known, tested = ~background.is_data, signals.tested
+        # Each event's weight is what it adds to the data's background.
+        pool = Sample(background.views, -background.nominal.values * is_known, folds)
         unit = 1.0 if is_projection else background.nominal.gain
-        events, is_known = max(pool.weight.sum() / unit, 0), ~background.is_data
+        events = max(pool.weight.sum() / unit, 0)
         most = events if is_projection and (background.role == CONTROL).any() else np.inf
         ranking = Ranking.of(tested, pool.take(is_known), sharp, events, most)
         purity = ranking.purity(pool)
@@ -90,7 +104,7 @@ class Templates:
             channel.yields["signal"] = bins.of_signal(signals, name == "control")
             for one in map(channel.yields.get, ("signal", "simulated")):
                 if one:
-                    one.variations["luminosity"] = _varied(one.nominal, luminosity_error)
+                    one.variations["luminosity"] = luminosity_error
         known = bins.counted(bins.of(purity), pool.weight)
         noise = np.minimum((known.errors + 1e-30) / (known.nominal + 1e-30), 1)
         return cls(channels, ranking.axes, noise, background.is_scaled, is_short)
@@ -101,8 +115,7 @@ class Templates:
 
     @property
     def needs_toys(self) -> bool:
-        counts = sum(one.nominal for name, one in self.region.yields.items() if name != "signal")
-        return bool(np.sum(counts / self.region.unit) < FEW_EVENTS)
+        return bool(np.sum(self.region.expected / self.region.unit) < FEW_EVENTS)
 
     def changed(self, change: Callable[[str, Yield], Yield]) -> "Templates":
         """change: it gets each yield with its name."""
@@ -131,17 +144,14 @@ class _Bins:
         return Yield(sums, np.sqrt(self.summed(place, weights**2)))
 
     def of_signal(self, signals: Signals, in_control: bool) -> Yield:
-        def filled(signal: Signal) -> Yield:
-            own = signal.sample.take(signal.is_control if in_control else signal.is_tested)
-            return self.counted(self.of(self.ranking.purity(own)), own.weight)
+        def filled(sample: Sample) -> Yield:
+            return self.counted(self.of(self.ranking.purity(sample)), sample.weight)
 
-        found = filled(signals.nominal)
+        found = filled(signals.control if in_control else signals.tested)
         if signals.shifted and not in_control:
             up, down = (filled(one).nominal for one in signals.shifted)
             # Half their difference, since the migrations of a few events make each a noisy one.
-            found.variations["jet_scale"] = _varied(
-                found.nominal, (up - down) / (up + down + 1e-30)
-            )
+            found.variations["jet_scale"] = (up - down) / (up + down + 1e-30)
         return found
 
 
@@ -183,11 +193,6 @@ def _thinned(borders: Floats, most_bins: int) -> Floats:
     return np.asarray(borders[np.linspace(0, len(borders) - 1, most_bins - 1).round().astype(int)])
 
 
-def _varied(nominal: Floats, error: Floats | float) -> tuple[Floats, Floats]:
-    """As a `Factor` has it."""
-    return nominal * np.exp(np.arcsinh(error)), nominal * np.exp(-np.arcsinh(error))
-
-
 def _background_channels(
     background: Background, place: Ints, bins: _Bins, unit: float, is_projection: bool
 ) -> dict[str, Channel]:
@@ -196,7 +201,8 @@ def _background_channels(
         bins.counted(place, weight * (role == one))
         for one in (DATA, CONTROL, SIMULATED, SIMULATED_CONTROL)
     )
-    channels = {"signal_region": Channel(data.nominal, np.full(len(data.nominal), unit), {})}
+    region = Channel(data.nominal, np.full(len(data.nominal), unit), {})
+    channels = {"signal_region": region}
     if background.is_one_sample or (role == CONTROL).any():
         # One more event of the usual weight settles the unit of a bin that has none.
         own = np.abs(weight[role == CONTROL])
@@ -211,15 +217,12 @@ def _background_channels(
         is_shown = np.where(control.nominal[place] > 0, role == CONTROL, role == DATA)
         sizes = np.abs(weight) * (is_shown + 1e-9)
         for (name, source), ratio in zip(names.items(), background.ratios, strict=False):
-            known = channels["signal_region"].yields.get("symmetric")
+            known = region.yields.get("symmetric")
             found = _through(ratio, size, bins, place, sizes, source, known)
-            channels["signal_region"].yields[name] = (
-                replace(found, variations={}) if background.is_scaled else found
-            )
+            region.yields[name] = replace(found, variations={}) if background.is_scaled else found
     for name, one in ("signal_region", simulated), ("control", twice):
         if one.nominal.any():
-            error = float(background.rate.errors[0].sum())
-            one.variations["simulated_rate"] = _varied(one.nominal, error)
+            one.variations["simulated_rate"] = float(background.rate.errors[0].sum())
             channels[name].yields["simulated"] = one
     return channels
 
@@ -242,14 +245,11 @@ def _through(
     sums = bins.summed(place, parts) + least * ratio.nominal.mean() + 1e-300
     nominal = control * sums / (bins.summed(place, sizes) + least)
     errors = np.array([bins.summed(place, parts * one) / sums for one in ratio.errors.T])
-    variations = {}
+    found, whole = Yield(nominal, 0 * nominal), beside.nominal if beside else nominal
     if len(errors):
         _, lengths, directions = np.linalg.svd(errors, full_matrices=False)
         for number, error in enumerate(lengths[:, None] * directions):
-            if (
-                np.abs(error * nominal / (beside.nominal if beside else nominal)).max()
-                > _NEGLIGIBLE
-            ):
+            if np.abs(error * nominal / whole).max() > _NEGLIGIBLE:
                 label = f"{name}_{number}" if number else name
-                variations[label] = _varied(nominal, error * np.sign(error.sum()))
-    return Yield(nominal, 0 * nominal, variations)
+                found.variations[label] = error * np.sign(error.sum())
+    return found

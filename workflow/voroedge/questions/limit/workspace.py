@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.questions.limit.templates import Channel, Templates, Yield
+from voroedge.questions.limit.templates import Channel, Templates
 
 POI = "mu"
 
@@ -54,13 +54,11 @@ def _samples(name: str, channel: Channel, events: float, is_scaled: bool) -> lis
         modifiers += [_free("background", "shapefactor")] * (sample in _FROM_CONTROL)
         if is_scaled and (name, sample) == ("signal_region", "symmetric"):
             modifiers.append(_free("background_size", "normfactor"))
-        for source, ends in one.variations.items():
-            modifiers += _variation(source, one, *ends, unit)
+        for source, error in one.variations.items():
+            modifiers += _variation(source, one.nominal, error, unit)
         # The few events of a signal that reach the control change no result by their noise.
-        if (one.errors > _NEGLIGIBLE * one.nominal).any() and (name, sample) != (
-            "control",
-            "signal",
-        ):
+        is_slight = (name, sample) == ("control", "signal")
+        if (one.errors > _NEGLIGIBLE * one.nominal).any() and not is_slight:
             errors = _counts(np.minimum(one.errors, one.nominal), unit)
             label = f"{sample}_statistics_{name}"
             modifiers.append({"name": label, "type": "staterror", "data": errors})
@@ -72,13 +70,14 @@ def _free(name: str, kind: str) -> dict[str, Any]:
     return {"name": name, "type": kind, "data": None}
 
 
-def _variation(name: str, own: Yield, up: Floats, down: Floats, unit: Floats) -> list[Any]:
+def _variation(name: str, nominal: Floats, error: Floats | float, unit: Floats) -> list[Any]:
     """Its change of the sum is a factor, which keeps the yield positive. The rest is its shape."""
-    high, low = (float(one.sum() / own.nominal.sum()) for one in (up, down))
+    up, down = (nominal * np.exp(sign * np.arcsinh(error)) for sign in (1, -1))
+    high, low = (float(one.sum() / nominal.sum()) for one in (up, down))
     found: list[Any] = []
     if abs(high - 1) > _NEGLIGIBLE / 5:
         found.append({"name": name, "type": "normsys", "data": {"hi": high, "lo": low}})
-    if (np.abs(up / high - own.nominal) > _NEGLIGIBLE * own.nominal).any():
+    if (np.abs(up / high - nominal) > _NEGLIGIBLE * nominal).any():
         shapes = {"hi_data": _counts(up / high, unit), "lo_data": _counts(down / low, unit)}
         found.append({"name": name, "type": "histosys", "data": shapes})
     return found

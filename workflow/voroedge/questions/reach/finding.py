@@ -53,12 +53,12 @@ def reach_of(
     pairs = zip(forecasts, bands, strict=True)
     fields["limit_pb"] = [cross_section * band[2] / one.events for one, band in pairs]
     fields["signal_events"] = [one.events for one in forecasts]
-    fields["background_events"] = [one.background_events for one in forecasts]
+    fields["background_events"] = [float(one.templates.region.observed.sum()) for one in forecasts]
     fields["limited_by"] = [one.limited_by() for one in forecasts]
     fields["discovery_luminosity"] = discovery_luminosity(curve)
     signals = forecaster.signals
     fields["simulated_luminosity"] = {
-        "signal": _luminosity_of(signals.nominal.tested.weight * signals.selected),
+        "signal": _luminosity_of(signals.tested.weight * signals.selected),
         "background": _luminosity_of(background.weight[background.role == DATA]),
     }
     fields["masses"] = None

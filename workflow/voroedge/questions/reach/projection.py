@@ -11,7 +11,7 @@ from voroedge.core.array_types import Floats
 from voroedge.core.seeds import stream
 from voroedge.model.model import Background
 from voroedge.questions.limit.fitting import fitting
-from voroedge.questions.limit.samples import Signals, projected
+from voroedge.questions.limit.samples import Signals
 from voroedge.questions.limit.scan import MOST_EVENTS, asymptotic_limits, discovery_z, toy_scan
 from voroedge.questions.limit.templates import Templates, Yield
 from voroedge.questions.limit.workspace import workspace_of
@@ -40,10 +40,6 @@ class Forecast:
     z_without_systematics: float
     z_error: float
 
-    @property
-    def background_events(self) -> float:
-        return float(self.templates.region.observed.sum())
-
     def limits(self, seed: int) -> Floats:
         """(5,), in selected events, from -2 to +2 sigma."""
         with fitting(workspace_of(self.templates, 1, MOST_EVENTS)) as fitter:
@@ -62,14 +58,7 @@ class Forecast:
     def closure(self) -> float:
         """The p-value of the simulated same-flavour events, given what their control predicts."""
         region, noise = self.templates.region, self.templates.noise
-        shifts = [
-            (up - down) / 2
-            for name, one in region.yields.items()
-            for up, down in one.variations.values()
-            if name != "signal"
-        ]
-        covariance = np.diag(2 * (noise * region.observed) ** 2 + 1e-30)
-        covariance = covariance + sum(np.outer(one, one) for one in shifts)
+        covariance = np.diag(2 * (noise * region.observed) ** 2 + 1e-30) + region.covariance
         misses = self.simulated - region.observed
         return float(chi2.sf(misses @ np.linalg.solve(covariance, misses), len(misses)))
 
@@ -86,10 +75,11 @@ class Forecaster:
     seed: int
 
     def at(self, luminosity: float) -> Forecast:
-        background, events = projected(self.background, luminosity), self.signals.selected
+        background = replace(self.background, weight=self.background.weight * luminosity)
         settings = self.sharp, self.luminosity_error, self.bins
         filled = Templates.of(background, self.signals, *settings, is_projection=True)
-        templates, events = _without_signal(filled), events * luminosity
+        asimov = {key: replace(one, observed=one.expected) for key, one in filled.channels.items()}
+        templates, events = replace(filled, channels=asimov), self.signals.selected * luminosity
         plain = templates.changed(lambda _, one: Yield(one.nominal, 0 * one.errors))
         rng = stream(self.seed, "resamples")
         others = [_expected_z(_resampled(templates, rng), events) for _ in range(_RESAMPLES)]
@@ -133,14 +123,6 @@ def _expected_z(templates: Templates, events: float) -> float:
         return discovery_z(fitter, fitter.expected_data(events))
 
 
-def _without_signal(templates: Templates) -> Templates:
-    channels = {}
-    for name, channel in templates.channels.items():
-        parts = [one.nominal for key, one in channel.yields.items() if key != "signal"]
-        channels[name] = replace(channel, observed=np.sum(parts, axis=0))
-    return replace(templates, channels=channels)
-
-
 def _resampled(templates: Templates, rng: np.random.Generator) -> Templates:
     """As another simulation of that size might have filled the same bins."""
     signal = templates.region.yields["signal"]
@@ -149,9 +131,6 @@ def _resampled(templates: Templates, rng: np.random.Generator) -> Templates:
 
     def moved(name: str, one: Yield) -> Yield:
         factor = of_signal if name == "signal" else of_background
-        ends: dict[str, tuple[Floats, Floats]] = {
-            key: (up * factor, down * factor) for key, (up, down) in one.variations.items()
-        }
-        return Yield(one.nominal * factor, one.errors * factor, ends)
+        return replace(one, nominal=one.nominal * factor, errors=one.errors * factor)
 
     return templates.changed(moved)
