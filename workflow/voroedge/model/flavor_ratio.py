@@ -6,7 +6,6 @@ It holds for ttbar and all else whose two leptons choose their flavours independ
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.kinematics.constants import Z_MASS
@@ -15,6 +14,7 @@ from voroedge.model.mass_bins import ALL_MASSES
 from voroedge.model.model import Factor, constant
 from voroedge.model.pairs import BALANCE_CLASSES, E_MU, EE, MU_E, MU_MU, Pairs
 from voroedge.model.thresholds import Thresholds
+from voroedge.stats.logistic import logistic_fit
 
 SYSTEMATIC_ERROR = 0.03
 """For the triggers, and all else that is no product of two leptons' efficiencies. The experiments'
@@ -167,20 +167,13 @@ def _terms(pairs: Pairs) -> tuple[Floats, Floats]:
 def _efficiency(pairs: Pairs, is_open: Bools) -> tuple[Floats, Floats]:
     """From ee against mu mu, and from which lepton of e mu is the electron.
 
-    Neither says anything of same against different. It is a logistic regression, by Newton's
-    method, with a standard normal prior on each coefficient.
+    Neither says anything of same against different. Each coefficient has a standard normal prior.
     """
     pairs = pairs.take((is_open & is_open[:, ::-1])[np.arange(len(pairs)), pairs.channel])
     harder, softer = _terms(pairs)
     design = np.where(pairs.is_mixed_flavor[:, None], harder - softer, harder + softer)
-    found = np.zeros(design.shape[1])
-    for _ in range(20):
-        chances = expit(design @ found)
-        curvature = (design.T * chances * (1 - chances)) @ design + np.eye(len(found))
-        step = np.linalg.solve(curvature, design.T @ ((pairs.channel <= E_MU) - chances) - found)
-        found += step
-        if np.abs(step).max() < 1e-6:
-            break
+    totals = design[pairs.channel <= E_MU].sum(axis=0)
+    found, _, curvature = logistic_fit(design, totals, np.eye(len(totals)))
     return found, np.linalg.cholesky(np.linalg.inv(curvature))
 
 

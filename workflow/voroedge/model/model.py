@@ -12,12 +12,13 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.stats.minimiser import minimized
+from voroedge.stats.parameters import Parameter, Parameters
 
 DATA, CONTROL, SIMULATED, SIMULATED_CONTROL = range(4)
 """The last is a simulated event that the control holds too, and so must not be counted twice."""
 
-_MOST_STEPS, _TOLERANCE = 200, 1e-6
-_LONGEST_STEP = 0.5  # In the log of the background, anywhere.
+_TOLERANCE = 5e-7
 
 
 @dataclass(frozen=True)
@@ -116,17 +117,8 @@ class Background:
     def fitted(self, without: Bools | None = None) -> Prediction:
         """With the pulls that best describe the data, if there is no signal outside `without`."""
         used = np.ones(len(self.role), bool) if without is None else ~without
-
-        here = self.nominal
-        # Fisher scoring. scipy's root finders leap past the solution when the ratio is far off.
-        for _ in range(_MOST_STEPS):
-            slope = (here.values * used) @ here.levers - here.pulls
-            step = np.linalg.solve(here.information(self.is_data, used), slope)
-            if step @ slope < _TOLERANCE:
-                break
-            changes = (here.levers @ step) * (here.gain + here.losses)
-            here = self.at(here.pulls + step / max(np.abs(changes).max() / _LONGEST_STEP, 1))
-        return here
+        score = _Score(self, used, self.nominal)
+        return score.prediction(minimized(score, self.nominal.pulls, tolerance=_TOLERANCE).at)
 
     def shifts(self, prediction: Prediction, is_used: Bools) -> Floats:
         """(n, k): how far each event's value moves with each of k independent uncertainties."""
@@ -152,12 +144,11 @@ class Background:
         """
         outside = self.fitted(without=region)
         predicting = outside.values[region & ~self.is_data]
-        slope = outside.slopes[region].sum(axis=0)
-        information = outside.information(self.is_data, ~region)
+        shifts = self.shifts(outside, ~region)[region].sum(axis=0)
         # An empty control still allows for about one event.
         is_empty = (self.role == CONTROL).any() and not (self.role[region] == CONTROL).any()
         least = outside.losses[region].mean() if is_empty or not len(predicting) else 0
-        variance = predicting @ predicting + least**2 + slope @ np.linalg.solve(information, slope)
+        variance = predicting @ predicting + least**2 + shifts @ shifts
         counts = {
             "observed": float(self.weight[region & self.is_data].sum()),
             "expected": float(0 - predicting.sum()),
@@ -182,6 +173,37 @@ class Background:
             for one in classes
         )
         return data, control, simulation
+
+
+@dataclass
+class _Score:
+    """What the minimiser takes for a likelihood. The pulls' slopes belong to none where a control
+    and a simulation mix, so the cost is the score statistic, which is zero where they vanish."""
+
+    background: Background
+    is_used: Bools
+    last: Prediction
+    known: tuple[Floats, Floats] | None = None
+
+    @property
+    def parameters(self) -> Parameters:
+        return Parameters.of({"pulls": Parameter(self.background.nominal.pulls)})
+
+    def prediction(self, at: Floats) -> Prediction:
+        if not np.array_equal(at, self.last.pulls):
+            self.last, self.known = self.background.at(at), None
+        return self.last
+
+    def cost(self, at: Floats) -> float:
+        descent, information = self.descent_and_information(at)
+        return float(descent @ np.linalg.solve(information, descent) / 2)
+
+    def descent_and_information(self, at: Floats, free: Any = None) -> tuple[Floats, Floats]:
+        here = self.prediction(at)
+        if self.known is None:
+            descent = (here.values * self.is_used) @ here.levers - at
+            self.known = descent, here.information(self.background.is_data, self.is_used)
+        return self.known
 
 
 def constant(count: int, value: float, error: float) -> Factor:

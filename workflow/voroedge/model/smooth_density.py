@@ -7,7 +7,9 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.polynomial import legendre
 
-from voroedge.core.array_types import Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.stats.minimiser import minimized
+from voroedge.stats.parameters import Parameter, Parameters
 
 RIDGE = 1 / 30**2
 """A weak prior, which keeps the coefficients finite where a part of the box is empty."""
@@ -16,6 +18,7 @@ _NODES = {1: 200, 2: 64, 3: 26}
 _GRID = {1: 20_000, 2: 600, 3: 100}
 _POINTS_FOR_A_TERM = 25
 _WALL_SHARES = (0.1, 0.01)
+_TOLERANCE = 5e-4
 
 
 @dataclass(frozen=True)
@@ -181,30 +184,31 @@ def _best_degree(points: Floats, widest: Smooth) -> tuple[Smooth, float]:
         size = len(model._powers)
         if size * _POINTS_FOR_A_TERM > len(points) and degree > 2:
             break
-        start = np.pad(start, (0, size - len(start)))
-        start, likelihood = _maximized(model, start, np.asarray(sums)[:size], len(points))
-        if likelihood - size > best_score:
-            best, best_score = replace(model, coefficients=start), likelihood - size
+        likelihood = _Likelihood(model, np.asarray(sums)[:size], len(points))
+        found = minimized(likelihood, np.pad(start, (0, size - len(start))), tolerance=_TOLERANCE)
+        start, score = found.at, -found.cost - size
+        if score > best_score:
+            best, best_score = replace(model, coefficients=start), score
     return best, best_score
 
 
-def _maximized(model: Smooth, start: Floats, sums: Floats, count: int) -> tuple[Floats, float]:
-    """Newton's method; the problem is convex."""
+@dataclass(frozen=True)
+class _Likelihood:
+    """sums: of the model's terms over `count` points."""
 
-    def likelihood(at: Floats) -> tuple[float, Floats]:
-        log_integral, shares = model._shares(at)
-        return float(at @ sums - count * log_integral - RIDGE * at @ at / 2), shares
+    model: Smooth
+    sums: Floats
+    count: int
 
-    at = start
-    value, shares = likelihood(at)
-    for _ in range(100):
-        means = model._means(shares)
-        curvature = count * (model._mean_products(shares) - np.outer(means, means))
-        slope = sums - count * means - RIDGE * at
-        step = np.linalg.solve(curvature + RIDGE * np.eye(len(at)), slope)
-        if step @ slope < 1e-3:
-            break
-        while (tried := likelihood(at + step))[0] < value:
-            step /= 2
-        at, (value, shares) = at + step, tried
-    return at, value
+    @property
+    def parameters(self) -> Parameters:
+        return Parameters.of({"terms": Parameter(0 * self.sums, RIDGE**-0.5)})
+
+    def cost(self, at: Floats) -> float:
+        return float(self.count * self.model._shares(at)[0] - at @ self.sums)
+
+    def descent_and_information(self, at: Floats, free: Bools) -> tuple[Floats, Floats]:
+        shares = self.model._shares(at)[1]
+        means = self.model._means(shares)
+        covariance = self.model._mean_products(shares) - np.outer(means, means)
+        return self.sums - self.count * means, self.count * covariance

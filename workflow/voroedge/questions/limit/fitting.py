@@ -52,7 +52,7 @@ class Fitter:
             self._batched[size] = self._workspace.model(batch_size=size, validate=False)
         padded = np.resize(points, (-(-len(points) // size), size, points.shape[1]))
         found = np.vstack([self._batched[size].expected_actualdata(one) for one in padded])
-        return np.maximum(found[: len(points)], _LEAST_RATE).reshape(*at.shape[:-1], -1)
+        return np.reshape(np.maximum(found[: len(points)], _LEAST_RATE), (*at.shape[:-1], -1))
 
     def toys(self, at: Floats, count: int, rng: np.random.Generator) -> Floats:
         """Data sets from the model there, with their constraints drawn too."""

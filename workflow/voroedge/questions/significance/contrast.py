@@ -105,5 +105,5 @@ def _partners(places: Floats, candidates: Floats, values: Floats) -> Floats:
     for near in nearby(places / scale, candidates / scale):
         running = np.abs(values[near]).cumsum(axis=1)
         chosen = (running < rng.random((len(near), 1)) * running[:, -1:]).sum(axis=1)
-        found.append(near[np.arange(len(near)), chosen])
-    return values[np.concatenate(found)]
+        found.append(values[near[np.arange(len(near)), chosen]])
+    return np.concatenate(found)
