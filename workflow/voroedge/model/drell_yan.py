@@ -51,15 +51,14 @@ def usual_spectrum() -> Floats:
 
 @dataclass(frozen=True)
 class Peak:
-    """The weights' sum in the core, and in the fuller window beside it, so that an edge is no peak.
+    """From the weights in the core, over the fuller window beside it, so that an edge is no peak.
 
-    variances: of those two. is_wide: with windows twice as wide, for few events or a poor detector.
+    count, error: of the whole line. p_value: the binomial chance of so full a core without one.
     """
 
-    core: float
-    side: float
-    variances: tuple[float, float]
-    is_wide: bool = False
+    count: float
+    error: float
+    p_value: float
 
     @classmethod
     def of(
@@ -69,33 +68,18 @@ class Peak:
         centre: float = Z_MASS,
         is_wide: bool = False,
     ) -> "Peak":
+        """is_wide: with windows twice as wide, for few events or a poor detector."""
         weight = np.ones(len(mass)) if weight is None else weight
         sums, squares = (
             np.histogram(mass, centre * (1 + _WINDOWS * (1 + is_wide)), weights=weight**power)[0]
             for power in (1, 2)
         )
-        side = 0 if sums[0] > sums[4] else 4
-        return cls(sums[2], max(sums[side], 0), (squares[2], squares[side]), is_wide)
-
-    @property
-    def count(self) -> float:
-        """Of the events in the whole line."""
-        return (self.core - self._rise * self.side) / _CORE_SHARES[self.is_wide]
-
-    @property
-    def error(self) -> float:
-        return (
-            float(np.sqrt(np.dot(self.variances, [1, self._rise**2]))) / _CORE_SHARES[self.is_wide]
-        )
-
-    @property
-    def _rise(self) -> float:
-        return _MOST_RISE if self.is_wide else _USUAL_RISE
-
-    @property
-    def p_value(self) -> float:
-        """The binomial chance of so full a core without a peak."""
-        if self.core <= 0:
-            return 1
-        unit = sum(self.variances) / (self.core + self.side)
-        return float(betainc(self.core / unit, self.side / unit + 1, _MOST_RISE / (1 + _MOST_RISE)))
+        fuller = 0 if sums[0] > sums[4] else 4
+        core, side, variances = sums[2], max(sums[fuller], 0), squares[[2, fuller]]
+        rise, share = _MOST_RISE if is_wide else _USUAL_RISE, _CORE_SHARES[is_wide]
+        p_value = 1.0
+        if core > 0:
+            unit = variances.sum() / (core + side)
+            p_value = float(betainc(core / unit, side / unit + 1, _MOST_RISE / (1 + _MOST_RISE)))
+        error = float(np.sqrt(variances @ [1, rise**2])) / share
+        return cls((core - rise * side) / share, error, p_value)

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import logit
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
 from voroedge.model.model import CONTROL, SIMULATED, Background, Prediction
+from voroedge.stats.logistic import logistic_fit
 from voroedge.voronoi.regions import nearby
 
 # A nuisance parameter that adds less than this share to any variance changes z by under 1%.
@@ -40,11 +42,8 @@ class Contrast:
             others, risks = _apart(background.views[0], best.values), np.zeros(len(best.values))
         risks = np.maximum(risks, -np.minimum(best.values, others))
         # A simulated event must have the same stake as the data that it predicts.
-        risks = np.where(
-            background.is_one_sample & (background.role >= SIMULATED),
-            np.maximum(risks, best.gain * best.ratios),
-            risks,
-        )
+        is_simulated = background.is_one_sample & (background.role >= SIMULATED)
+        risks = np.maximum(risks, is_simulated * best.gain * best.ratios)
         sizes, bases = np.linalg.eigh((best.levers.T * -(best.values * others)) @ best.levers)
         levers = best.levers @ bases[:, sizes > _LEAST_INFORMATION]
         scales = best.gain + best.losses
@@ -62,6 +61,28 @@ class Contrast:
     def chances(self) -> Floats:
         """Of a gain, without signal."""
         return self.losses / (self.gains + self.losses)
+
+    def local_z(self, region: Floats) -> float:
+        """Of one region's count alone. region: (n,), each event's share in it, from 0 to 1.
+
+        By the saddlepoint of Skovgaard (Journal of Applied Probability 24, 875). It conditions on
+        the nuisance parameters' scores, and follows the binomial down to a few events.
+        """
+        chances, spans = self.chances, self.gains + self.losses
+        levers = np.column_stack([region / self.scales, self.levers]) * spans[:, None]
+        constraints = np.diag(1.0 * (np.arange(levers.shape[1]) > 0))
+        step = float(np.average(levers[:, 0], weights=chances * (1 - chances) * region))
+        excess = float(self.values / self.scales @ region) - step / 2
+        target = chances @ levers + excess * (np.arange(levers.shape[1]) == 0)
+        curvature = (levers.T * chances * (1 - chances)) @ levers + constraints
+        plain = excess * float(np.sqrt(np.linalg.pinv(curvature)[0, 0]))
+        if plain < 0.2:  # The formula is singular at 0, and a deficit needs no precision.
+            return plain
+        tilts, gain, tilted = logistic_fit(levers, target, constraints, logit(chances))
+        root = np.sqrt(2 * gain)
+        volumes = np.linalg.slogdet(tilted)[1] - np.linalg.slogdet(curvature[1:, 1:])[1]
+        log_wald = np.log(2 * np.sinh(min(tilts[0] * step, 50) / 2) / step) + volumes / 2
+        return float(root + (log_wald - np.log(root)) / root)
 
 
 def _within(background: Background, best: Prediction) -> Floats:

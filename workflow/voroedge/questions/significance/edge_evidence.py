@@ -66,18 +66,15 @@ class EdgeEvidence:
 
         # (power, the rim's place, layer). The end layers also hold all that lies beyond them.
         depth = np.arange(_LAYERS) - np.arange(_LAYERS)[:, None] + _RIM
-        is_touched = (
-            (depth >= 0) & (depth < len(_PROFILE)) & (np.arange(_LAYERS) % (_LAYERS - 1) > 0)
-        )
+        is_inner = np.arange(_LAYERS) % (_LAYERS - 1) > 0
+        is_touched = (depth >= 0) & (depth < len(_PROFILE)) & is_inner
         profile = np.where(is_touched, _PROFILE[np.clip(depth, 0, len(_PROFILE) - 1)], 1)
         in_a_layer = contrast.is_data.sum() / count / _LAYERS_IN_A_TILE
         least = np.clip(np.sqrt(_EVENTS_IN_A_LAYER / in_a_layer), 1, _POWERS[-1] ** 1.5)
         factors = np.array([profile ** (least * power) for power in _POWERS])
         norms = 1 + self._chance * (factors - 1)
-        self._raised, self._steps = (
-            self._chance * factors / norms,
-            np.log(factors, dtype=np.float32),
-        )
+        self._raised = self._chance * factors / norms
+        self._steps = np.log(factors, dtype=np.float32)
         log_priors = np.tile(np.log(self._facing.T / _LAYERS, dtype=np.float32), (_LAYERS, 1))
         all_lost = -_rims(np.log(norms), self._counts(np.arange(len(points))))
         self._baseline = all_lost + log_priors[:, None]
@@ -87,12 +84,13 @@ class EdgeEvidence:
         # Each has at least one rim, or most outcomes drawn with it would be plain ones.
         some = np.array([1 - np.prod(1 - share) for _, share in self._hypotheses])
         self.log_prior: Floats = np.log(some / some.sum())
+        self.view: Ints = np.zeros(len(some), np.int64)
         rng, every = stream(0, "pilot"), range(len(self._hypotheses))
         self.mean: Floats = np.diag(self.log_ratios([self.outcome(one, rng) for one in every]))
         self.spread: Floats = 5 + np.abs(self.mean)
 
     def log_ratios(self, outcomes: list[Outcome]) -> Floats:
-        of_tiles = np.stack([self._of_tiles(one.is_gain) for one in outcomes], axis=-1)
+        of_tiles = np.stack([log_sum(self._of_rims(one.is_gain)) for one in outcomes], axis=-1)
         return np.array([_in_any(of_tiles[power], share) for power, share in self._hypotheses])
 
     def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Outcome:
@@ -112,10 +110,9 @@ class EdgeEvidence:
     def excess_sizes(self, hypothesis: int) -> Floats:
         """The likeliest rim of each tile that more likely than not holds one."""
         power, share = self._hypotheses[hypothesis]
-        seen = self.observed.is_gain
-        of_tiles, of_rims = self._of_tiles(seen)[power], self._of_rims(seen)
+        of_rims = self._of_rims(self.observed.is_gain)
         found = np.zeros(len(self._tile))
-        odds = of_tiles + logit(share)
+        odds = log_sum(of_rims.copy())[power] + logit(share)
         for tile in np.flatnonzero(odds >= min(0, odds.max())):
             best = of_rims[:, power, tile].argmax()
             place, direction = np.unravel_index(best, (_LAYERS, self._shape[1]))
@@ -123,18 +120,10 @@ class EdgeEvidence:
             found[events] = self._steps[power, place, layers] > 0
         return found
 
-    def view_of(self, hypothesis: int) -> int:
-        return 0
-
     def _of_rims(self, outcome: Bools) -> Floats:
         """The log of each rim's likelihood ratio times its prior within its tile."""
-        return np.asarray(
-            _rims(self._steps, self._counts(np.flatnonzero(outcome))) + self._baseline
-        )
-
-    def _of_tiles(self, outcome: Bools) -> Floats:
-        """(powers, tiles)"""
-        return log_sum(self._of_rims(outcome))
+        counts = self._counts(np.flatnonzero(outcome))
+        return np.asarray(_rims(self._steps, counts) + self._baseline)
 
     def _counts(self, events: Ints) -> Singles:
         counts, layers = np.zeros(self._shape, np.float32), np.empty(self._shape[1], np.int32)

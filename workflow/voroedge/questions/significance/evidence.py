@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from voroedge.core.array_types import Bools, Floats
+from voroedge.core.array_types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,14 @@ class Outcome:
 
 
 class Evidence(Protocol):
-    """log_prior: (k,), of the hypotheses.
+    """log_prior: (k,), of the hypotheses. view: (k,), which of an event's rows each looks at.
 
     mean, spread: (k,), roughly those of the log of each one's likelihood ratio, if it is true.
     """
 
     observed: Outcome
     log_prior: Floats
+    view: Ints
     mean: Floats
     spread: Floats
 
@@ -43,9 +44,6 @@ class Evidence(Protocol):
 
     def excess_sizes(self, hypothesis: int) -> Floats:
         """(n,): from 1 where it puts the observed excess, to 0 where there is none."""
-
-    def view_of(self, hypothesis: int) -> int:
-        """Which of an event's rows it looks at."""
 
 
 def averaged(log_ratios: Floats, log_priors: Floats) -> Floats:

@@ -66,7 +66,7 @@ class Hypotheses:
         """moments: (cells, strengths, 1 + 2k): mean log ratio, drifts, and added variances."""
         layers = {
             step: csr_array(members) if members.mean() < _SPARSE else members
-            for step, members in ({0: family.members} | family.weaker).items()
+            for step, members in family.layers.items()
         }
         sums = _summed(layers, moments, np.arange(moments.shape[1] - 1)).astype(np.float64)
         mean, (drifts, added) = sums[..., 0], np.split(sums[..., 1:], 2, axis=-1)
@@ -79,9 +79,8 @@ class Hypotheses:
         shifts, variances = nuisances.shifts(own, added)
         mean = mean - (shifts * own).sum(axis=-1) / 2
         shares = np.full(len(mean), 1 / len(mean)) if family.shares is None else family.shares
-        prior = (
-            family.prior * shares[:, None] * _strength_prior(np.sqrt(2 * np.maximum(mean, 1e-6)))
-        )
+        z = np.sqrt(2 * np.maximum(mean, 1e-6))
+        prior = family.prior * shares[:, None] * _strength_prior(z)
         chosen = np.nonzero(prior)
         levels, level = np.unique(chosen[1], return_inverse=True)
         return cls(
@@ -114,13 +113,6 @@ class Hypotheses:
         """What `log_ratios` takes for the log of the mean of exp(-shifts . scores)."""
         shifts, drift = self.shifts[index], self.drifts[regions, self.level[index]].sum(axis=0)
         return float(shifts**2 @ self.variances[index] / 2 - shifts @ drift)
-
-    def strengths_of_cells(self, index: int, regions: Ints, none: int) -> Ints:
-        """As places among the strengths, the last of which is `none`."""
-        places = np.full(self.family.members.shape[1], none)
-        for step, members in ({0: self.family.members} | self.family.weaker).items():
-            places[members[regions].any(axis=0)] = min(self.levels[self.level[index]] + step, none)
-        return places
 
 
 def _summed(layers: dict[int, Any], of_cells: Singles, levels: Ints) -> Singles:

@@ -13,7 +13,6 @@ from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Z_WINDOW
 from voroedge.questions.significance.contrast import Contrast
-from voroedge.questions.significance.counting import local_z
 from voroedge.questions.significance.search import Search
 
 WORTH_PLACING = 0.05
@@ -44,8 +43,8 @@ def location_of(search: Search, data: Points) -> Location:
     """By a vote of the likeliest hypotheses."""
     evidence, contrast = search.evidence, search.contrast
     posterior = evidence.log_ratios([evidence.observed])[:, 0] + evidence.log_prior
-    view = evidence.view_of(int(posterior.argmax()))
-    best = [one for one in np.argsort(-posterior)[:_HYPOTHESES] if evidence.view_of(one) == view]
+    view = evidence.view[posterior.argmax()]
+    best = [one for one in np.argsort(-posterior)[:_HYPOTHESES] if evidence.view[one] == view]
     votes = softmax(posterior[best]) @ np.array([evidence.excess_sizes(one) for one in best])
     votes = votes if votes.any() else votes + 1  # With no excess the best rim may be an empty one.
     is_inside = max(
@@ -65,9 +64,9 @@ def location_of(search: Search, data: Points) -> Location:
             name: np.quantile(masses, _RANGE).tolist()
             for name, masses in in_gev(shown, data.axes.names).items()
         },
-        "least_missing_pt": _least_imbalance(search, is_inside),
+        "least_missing_pt": _least_imbalance(search.imbalance, is_inside),
         **counts,
-        "local_z": max(local_z(contrast, one) for one in (1.0 * is_inside, votes)),
+        "local_z": max(contrast.local_z(1.0 * is_inside), contrast.local_z(votes)),
     }
     likeness = _likeness(search, in_gev(points, data.axes.names), values * is_inside)
     return Location(points, is_inside, values, likeness, summary)
@@ -89,11 +88,10 @@ def in_gev(points: Floats, names: list[str]) -> dict[str, Floats]:
     return {f"m{name[2:]}": np.sqrt(np.maximum(one, 0)) for name, one in squares.items()}
 
 
-def _least_imbalance(search: Search, is_inside: Bools) -> float | None:
+def _least_imbalance(imbalance: Floats | None, is_inside: Bools) -> float | None:
     """If the region leaves out the events with little of it."""
-    if not (search.pairs and search.pairs.has_leptons):
+    if imbalance is None:
         return None
-    imbalance = search.pairs.imbalance
     least = float(imbalance[is_inside].min())
     return least if np.mean(imbalance < least) > 1 - _MOSTLY else None
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array
 from scipy.special import logsumexp
 
-from voroedge.core.array_types import Bools, Floats, Singles
+from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.evidence import Outcome
 from voroedge.questions.significance.hypotheses import LEAST_Z, TILE_SHARES, Hypotheses, Nuisances
@@ -60,6 +60,7 @@ class RegionEvidence:
             for one, place in zip(every, self._places, strict=True)
         ]
         self._firsts = np.cumsum([0, *(len(one.mean) for one in self._families)])
+        self.view: Ints = np.repeat([one.view for one in every], np.diff(self._firsts))
         log_prior = np.concatenate([one.log_prior for one in self._families])
         self.log_prior: Floats = log_prior - logsumexp(log_prior)
         self.mean: Floats = np.concatenate([one.mean for one in self._families])
@@ -80,7 +81,8 @@ class RegionEvidence:
             if own.family.is_scattered:
                 is_raised = rng.random(len(own.family.members)) < TILE_SHARES[own.region[index]]
                 regions = np.flatnonzero(is_raised)
-            strengths = own.strengths_of_cells(index, regions, self._chances.shape[1] - 1)
+            levels = own.levels[own.level[index]] + own.family.steps_weaker(regions)
+            strengths = np.minimum(levels, self._chances.shape[1] - 1).astype(np.int64)
             chances = self._chances[np.arange(len(chances)), strengths[own.family.cell]]
             if len(shifts := own.shifts[index].astype(np.float64)):
                 tilted = chances * np.exp(np.clip(-self._levers @ shifts, -50, 50))
@@ -100,12 +102,7 @@ class RegionEvidence:
             sums = members @ self._of_cells([self.observed])[place, level, 0]
             even = np.log(1 / TILE_SHARES[own.region[index]] - 1)
             regions = np.flatnonzero(sums >= min(even, sums.max()))
-        layers = ({0: members} | own.family.weaker).items()
-        sizes = sum(one[regions].any(axis=0) * _STRENGTH_STEP**-step for step, one in layers)
-        return np.asarray(sizes)[own.family.cell]
-
-    def view_of(self, hypothesis: int) -> int:
-        return self._find(hypothesis)[0].family.view
+        return (_STRENGTH_STEP ** -own.family.steps_weaker(regions))[own.family.cell]
 
     def _of_cells(self, outcomes: list[Outcome]) -> Singles:
         sums = [self._summed(self._steps, one.is_gain) + self._all_lost for one in outcomes]

@@ -47,6 +47,17 @@ class Family:
     weaker: dict[int, Singles] = field(default_factory=dict)
     view: int = 0
 
+    @property
+    def layers(self) -> dict[int, Singles]:
+        return {0: self.members} | self.weaker
+
+    def steps_weaker(self, regions: Ints) -> Floats:
+        """(cells,), if those regions hold an excess. It is infinite outside them."""
+        steps = np.full(self.members.shape[1], np.inf)
+        for step, members in self.layers.items():
+            steps[members[regions].any(axis=0)] = step
+        return steps
+
 
 def families(
     views: Floats, is_data: Bools, favoured: int | None, imbalance: Floats | None
@@ -56,10 +67,8 @@ def families(
     Of the labels only the totals matter.
     """
     count = smaller_count(is_data)
-    whole = Family(
-        np.zeros(len(is_data), np.int64), np.ones((1, 1), np.float32), _WHOLE * len(views)
-    )
-    found = [whole]
+    everywhere = np.zeros(len(is_data), np.int64)
+    found = [Family(everywhere, np.ones((1, 1), np.float32), _WHOLE * len(views))]
     if favoured is not None and imbalance is not None and len(is_data) >= _LEAST_CELLS:
         found += _of_invisibles(in_ranks(views[0, :, favoured]), in_ranks(imbalance), count)
     for view, points in enumerate(views):
@@ -155,10 +164,8 @@ def _of_invisibles(mass: Floats, imbalance: Floats, count: int) -> Iterator[Fami
     slabs = _slab_count(count) // 2
     # From the top, so that each shell holds as many events as all those before it.
     shell = np.clip(np.ceil(np.log2(1 - imbalance)) + _HALVINGS, 0, _HALVINGS).astype(np.int64)
-    cell, shells = (
-        (mass * slabs).astype(np.int64) * (_HALVINGS + 1) + shell,
-        np.arange(_HALVINGS + 1),
-    )
+    shells = np.arange(_HALVINGS + 1)
+    cell = (mass * slabs).astype(np.int64) * len(shells) + shell
     steps = np.array([np.ceil((shells - top) / rise) for top in range(3) for rise in (1, 2)])
     steps = np.maximum(steps, 0)
     windows = [*_windows(slabs)[-3:], np.ones((1, slabs), np.float32)]

@@ -13,7 +13,6 @@ from voroedge.inputs.selection.weights import effective_count
 from voroedge.model.choice import Refusal
 from voroedge.model.events import Events
 from voroedge.questions.significance.contrast import Contrast
-from voroedge.questions.significance.counting import local_z
 from voroedge.questions.significance.location import WORTH_PLACING, Location
 from voroedge.questions.significance.search import Search
 from voroedge.questions.significance.tail import Tail
@@ -93,11 +92,9 @@ class Significance(Summarised):
     def _summary(self) -> Summary:
         if self.z is None or self.p_value is None:
             return Summary("Significance: none", [], note=self.message)
-        z = (
-            f"at least {self.z:.2f}"
-            if self.is_bound
-            else f"{self.z:.2f} +- {self.z_error or 0:.2f}"
-        )
+        z = f"{self.z:.2f} +- {self.z_error or 0:.2f}"
+        if self.is_bound:
+            z = f"at least {self.z:.2f}"
         rows = [["z", z], ["p-value", f"{self.p_value:.2g}"], ["background", self.background]]
         return Summary("Significance", rows, note=self.message.partition("; ")[2])
 
@@ -126,7 +123,7 @@ def measured(
         parts += [f"the excess looks like Drell-Yan: {location.likeness}"] * bool(location.likeness)
     if not background.is_scaled:
         every, whole = np.ones(len(background.role), bool), background.as_one_region()
-        total = whole.counts(every)[0] | {"local_z": local_z(Contrast.of(whole), 1.0 * every)}
+        total = whole.counts(every)[0] | {"local_z": Contrast.of(whole).local_z(1.0 * every)}
         parts += [f"in all, {_counts(total)}"] * (not (is_placed and location.is_inside.all()))
     result = Significance(
         p_value=p_value,

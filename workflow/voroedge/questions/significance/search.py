@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from voroedge.core.array_types import Floats
 from voroedge.inputs.points.axes import Axes
 from voroedge.inputs.tables.table import plain_name
 from voroedge.model.choice import Chosen
@@ -17,16 +18,18 @@ EXPERIMENTS = 999
 
 @dataclass(frozen=True)
 class Search:
-    """pairs: of the pool, where the flavours are its control."""
+    """pairs: where the flavours are the control. imbalance: their missing pT, if it is known."""
 
     background: Background
     pairs: Pairs | None
+    imbalance: Floats | None
     contrast: Contrast
     evidence: Evidence
 
     @classmethod
     def of(cls, chosen: Chosen, axes: Axes) -> "Search":
         contrast, names = Contrast.of(chosen.background), list(map(plain_name, axes.names))
+        imbalance = chosen.pairs.imbalance if chosen.pairs and chosen.pairs.has_leptons else None
         evidence: Evidence
         if chosen.smooth:
             # It alone needs Numba, which is slow to import.
@@ -35,11 +38,8 @@ class Search:
             evidence = EdgeEvidence(contrast, chosen.smooth.is_steep, chosen.smooth.relief)
         else:
             favoured = names.index("m2_ll") if "m2_ll" in names else None
-            imbalance = (
-                chosen.pairs.imbalance if chosen.pairs and chosen.pairs.has_leptons else None
-            )
             evidence = RegionEvidence(contrast, favoured, imbalance)
-        return cls(chosen.background, chosen.pairs, contrast, evidence)
+        return cls(chosen.background, chosen.pairs, imbalance, contrast, evidence)
 
     def tail(self, experiments: int, seed: int, threads: int = 1, progress: bool = False) -> Tail:
         statistic = statistic_of(self.evidence)

@@ -47,15 +47,11 @@ class Tail:
 
     @property
     def z(self) -> float:
-        return z_of(self.log_p)
+        return float(-ndtri_exp(self.log_p)) + 0.0
 
     @property
     def z_error(self) -> float:
         return self.error * math.exp(self.log_p + self.z**2 / 2) * math.sqrt(2 * math.pi)
-
-
-def z_of(log_p: float) -> float:
-    return float(-ndtri_exp(log_p)) + 0.0
 
 
 def statistic_of(evidence: Evidence) -> float:
@@ -160,11 +156,5 @@ def _weighted(statistic: float, statistics: Floats, log_weights: Floats, limit: 
     if effective < _LEAST_EFFECTIVE or statistics[is_above].min() > statistic + _NEAR:
         return Tail(statistic, statistics, log_weights, most, 0, True)
     log_p = min(float(logsumexp(above)), most)
-    return Tail(
-        statistic,
-        statistics,
-        log_weights,
-        log_p,
-        math.sqrt(max(1 / effective - 1 / count, 0)),
-        False,
-    )
+    error = math.sqrt(max(1 / effective - 1 / count, 0))
+    return Tail(statistic, statistics, log_weights, log_p, error, False)

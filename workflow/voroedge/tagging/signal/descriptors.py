@@ -37,7 +37,7 @@ class Describer:
     def describe(self, places: Floats, found: list[Local]) -> Singles:
         """(descriptors, places)"""
         outward = np.linalg.solve(self.spread, (places - self.centre).T).T
-        rows = [np.sqrt(_dot(outward, places - self.centre)), _length(places - self.centre)]
+        rows = [np.sqrt(np.vecdot(outward, places - self.centre)), _length(places - self.centre)]
         outward, ways = _unit(outward), [_unit(one.slope) for one in found]
         for one, way, level in zip(found, ways, self.levels, strict=True):
             scale = np.abs(one.density) + one.error
@@ -49,11 +49,11 @@ class Describer:
                 np.arcsinh(np.sqrt(one.chi2)),
                 np.interp(one.density, *level),
                 np.arcsinh(_length(one.slope) / scale),
-                _dot(way, outward),
-                np.arcsinh(_dot(one.slope, ways[1]) / scale),
+                np.vecdot(way, outward),
+                np.arcsinh(np.vecdot(one.slope, ways[1]) / scale),
                 _length(one.offset),
-                _dot(one.offset, way),
-                _dot(one.offset, outward),
+                np.vecdot(one.offset, way),
+                np.vecdot(one.offset, outward),
                 np.arcsinh(np.trace(bend, axis1=1, axis2=2)),
                 np.arcsinh(np.linalg.norm(bend, axis=(1, 2))),
                 *(np.arcsinh(np.einsum("ni,nij,nj->n", x, bend, x)) for x in (way, outward)),
@@ -61,19 +61,15 @@ class Describer:
         for wide, narrow in pairwise(found):
             rise = narrow.density - wide.density
             rows += [np.arcsinh(rise / (np.abs(wide.density) + narrow.error))]
-            rows += [_dot(_unit(wide.slope), _unit(narrow.slope))]
+            rows += [np.vecdot(_unit(wide.slope), _unit(narrow.slope))]
         return np.array(rows, np.float32)
 
     def _soft(self, density: Floats) -> Floats:
         return np.asarray(np.arcsinh(density / (_SOFTENING * self.size)))
 
 
-def _dot(first: Floats, second: Floats) -> Floats:
-    return np.asarray(np.einsum("ij,ij->i", first, second))
-
-
 def _length(vectors: Floats) -> Floats:
-    return np.asarray(np.sqrt(_dot(vectors, vectors)))
+    return np.asarray(np.sqrt(np.vecdot(vectors, vectors)))
 
 
 def _unit(vectors: Floats) -> Floats:
