@@ -16,5 +16,5 @@ def test_the_fitted_pulls_solve_the_likelihood_equations(seen, error, rng):
     rate = constant(len(role), 1, 0)
     background = Background("a", x[None, :, None], role, ones, [symmetric, peak], rate, 0 * ones)
     best = background.fitted()
-    slope = best.values @ best.levers - best.pulls
+    slope = best.values @ best.design - best.pulls
     assert slope @ np.linalg.solve(best.information(role == DATA, ones > 0), slope) < 1e-4

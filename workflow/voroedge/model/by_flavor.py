@@ -23,7 +23,7 @@ from voroedge.model.model import (
     constant,
 )
 from voroedge.model.pairs import Pairs
-from voroedge.model.simulation import Simulation, common_views
+from voroedge.model.simulation import Simulation, common_pairings
 
 # The 85th percentile of the masses over their median is 1.3 for a cascade, and 1.9 for ttbar.
 # A higher percentile would be the background's even beside a strong signal.
@@ -53,7 +53,7 @@ def has_long_tail(mass: Floats) -> bool:
 def by_flavor(
     events: Events, settings: FlavorSettings, simulation: Simulation | None = None
 ) -> tuple[Background, Pairs, Masked]:
-    """Also the pairs of its pool, which may be empty once the masks are applied; and those."""
+    """Also the pairs of its events, which may be empty once the masks are applied; and those."""
     samples, source = [events, *([simulation.events] if simulation else [])], events.data.source
     own, failed = Pairs.among(events), events.data.failed
     estimate = FlavorRatio.of(own, Pairs.of(failed) if failed else None, settings.ratio)
@@ -61,17 +61,17 @@ def by_flavor(
     is_data = np.arange(len(pairs)) < len(own)
     masked = Masked.of(pairs, is_data, estimate, settings.z_veto)
 
-    pool = pairs.take(masked.is_used)
+    used = pairs.take(masked.is_used)
     roles = np.array([[SIMULATED, SIMULATED_CONTROL], [DATA, CONTROL]])
-    role = roles[1 * is_data[masked.is_used], 1 * pool.is_mixed_flavor]
+    role = roles[1 * is_data[masked.is_used], 1 * used.is_mixed_flavor]
     background = Background(
         "flavor",
-        common_views(samples)[:, masked.is_used],
+        common_pairings(samples)[:, masked.is_used],
         role,
-        pool.weight,
+        used.weight,
         masked.ratios,
-        constant(len(pool), 1, simulation.error if simulation else 0),
-        _simulated_share(pool, role, masked.ratios[0].nominal),
+        constant(len(used), 1, simulation.error if simulation else 0),
+        _simulated_share(used, role, masked.ratios[0].nominal),
         is_one_sample=True,
     )
     notes = ["the background is from the different-flavour events"]
@@ -81,10 +81,10 @@ def by_flavor(
         if not settings.ratio:
             unmasked = pairs.mass[masked.is_recorded & is_data & ~pairs.is_mixed_flavor]
             background, doubts = _widened(
-                background, pool, has_long_tail(_without_peak(unmasked)), source
+                background, used, has_long_tail(_without_peak(unmasked)), source
             )
         recorded = role <= CONTROL
-        value, error = mean_of(background.ratios[0].take(recorded), pool.take(recorded))
+        value, error = mean_of(background.ratios[0].take(recorded), used.take(recorded))
         systematic = None if settings.ratio else SYSTEMATIC_ERROR
         facts["flavor_ratio"] = {"value": value, "error": value * error, "systematic": systematic}
         origin = f"with a systematic {systematic:.0%}" if systematic else "as stated"
@@ -94,26 +94,26 @@ def by_flavor(
     if masked.drell_yan and masked.drell_yan.is_unbalanced:
         doubt = "the masked Z peak has more missing pT than Z+jets, as dibosons or a signal would"
         warnings.warn(f"{source}: {doubt}. See --simulated", stacklevel=1)
-    return replace(background, notes=notes, facts=facts), pool, masked
+    return replace(background, notes=notes, facts=facts), used, masked
 
 
-def _simulated_share(pool: Pairs, role: Ints, ratios: Floats) -> Floats:
+def _simulated_share(used: Pairs, role: Ints, ratios: Floats) -> Floats:
     """By the dilepton mass, in which a simulation's Z stands out from the smooth control."""
     if (role <= CONTROL).all() or not (role <= CONTROL).any():
-        return np.zeros(len(pool))
-    weight, unit = pool.weight, np.abs(pool.weight[role <= CONTROL]).mean()
+        return np.zeros(len(used))
+    weight, unit = used.weight, np.abs(used.weight[role <= CONTROL]).mean()
     twice = ratios * weight * (role == SIMULATED_CONTROL)
-    simulated = ALL_MASSES.smoothed(pool.mass, weight * (role == SIMULATED), _PEAK_WIDTH)
-    simulated -= ALL_MASSES.smoothed(pool.mass, twice, 10 * _PEAK_WIDTH)
-    control = ALL_MASSES.smoothed(pool.mass, ratios * weight * (role == CONTROL), 15 * _PEAK_WIDTH)
+    simulated = ALL_MASSES.smoothed(used.mass, weight * (role == SIMULATED), _PEAK_WIDTH)
+    simulated -= ALL_MASSES.smoothed(used.mass, twice, 10 * _PEAK_WIDTH)
+    control = ALL_MASSES.smoothed(used.mass, ratios * weight * (role == CONTROL), 15 * _PEAK_WIDTH)
     # An empty control may have missed an event by chance.
     control += ALL_MASSES.smoothed(np.array([Z_MASS]), np.array([unit]), 1) + 1e-9 * unit
     simulated, control = np.maximum(simulated, 0), np.maximum(control, 1e-9 * unit)
-    return ALL_MASSES.at(simulated / (simulated + control), pool.mass)
+    return ALL_MASSES.at(simulated / (simulated + control), used.mass)
 
 
 def _without_peak(mass: Floats) -> Floats:
-    """With no more events round the Z than a triangle would have. A hole would look like a tail."""
+    """With no more events round the Z than a triangle would have. A gap would look like a tail."""
     is_near = np.abs(mass - Z_MASS) < Z_WINDOW
     below = np.count_nonzero(np.abs(mass - Z_MASS + 2 * Z_WINDOW) < Z_WINDOW)
     kept = min(is_near.sum(), int(_TRIANGLE_RISE * below))
@@ -122,17 +122,17 @@ def _without_peak(mass: Floats) -> Floats:
 
 
 def _widened(
-    background: Background, pool: Pairs, has_tail: bool, source: str
+    background: Background, used: Pairs, has_tail: bool, source: str
 ) -> tuple[Background, list[str]]:
     """A decay ends somewhere. An excess up to the highest masses may be one of efficiency."""
-    control = pool.mass[background.role == CONTROL]
+    control = used.mass[background.role == CONTROL]
     if not len(control):
         return background, []
     values, is_data, offsets = background.nominal.values, background.is_data, []
     # A few control events may all lie below a signal's edge.
     unit, least = background.nominal.gain, Z_MASS * (len(control) < _FEW_CONTROL_EVENTS)
     for share in _SIDEBANDS:
-        is_high = pool.mass >= max(np.quantile(control, 1 - share), least)
+        is_high = used.mass >= max(np.quantile(control, 1 - share), least)
         sides = values[is_high & is_data], -values[is_high & ~is_data]
         seen, expected = (max(one.sum(), 0) + unit / 2 for one in sides)
         variance = (sides[0] @ sides[0] + unit**2) / seen**2 + sides[1] @ sides[1] / expected**2

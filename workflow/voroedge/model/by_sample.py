@@ -11,7 +11,7 @@ from voroedge.core.seeds import stream
 from voroedge.core.summaries import rounded
 from voroedge.model.events import Events
 from voroedge.model.model import CONTROL, DATA, SIMULATED, Background, constant
-from voroedge.model.simulation import Simulation, common_views
+from voroedge.model.simulation import Simulation, common_pairings
 from voroedge.voronoi.regions import nearby
 
 Size = tuple[float, float]
@@ -39,16 +39,16 @@ def by_sample(
     samples = {role: one for role, one in given.items() if one}
     weights = [one.weight * one.unit_weight for one in samples.values()]
     if any(_differ_in_pairs(data, one) for one in samples.values()):
-        views = np.concatenate([one.one_row_each() for one in samples.values()])[None]
+        pairings = np.concatenate([one.one_row_each() for one in samples.values()])[None]
         rows = [one.rows / one.rows.mean() for one in samples.values()]
         weights = [weight * own for weight, own in zip(weights, rows, strict=True)]
     else:
-        views = common_views(list(samples.values()))
+        pairings = common_pairings(list(samples.values()))
     role = np.repeat(list(samples), list(map(len, weights)))
     first = control or samples[SIMULATED]
     name = first.data.source
     words = f"from {'the sample given' if name == IN_MEMORY else first.short_name}"
-    return _pooled(name, words, views, role, np.concatenate(weights), size, simulation)
+    return _combined(name, words, pairings, role, np.concatenate(weights), size, simulation)
 
 
 def by_density(
@@ -66,16 +66,16 @@ def by_density(
 
     count = max(np.clip(_MODEL_OVER_DATA * len(points), *_MODEL_POINTS), 2 * len(points))
     shares = qmc.Sobol(points.shape[1], rng=stream(0, "model")).random_base2(round(np.log2(count)))
-    views = np.vstack([points, quantiles(shares)])[None]
+    pairings = np.vstack([points, quantiles(shares)])[None]
     role = np.repeat([DATA, CONTROL], [len(points), len(shares)])
     words = "uniform in the box" if name == "uniform" else "a smooth density"
-    return _pooled(name, words, views, role, np.r_[weight, np.ones(len(shares))], size, None)
+    return _combined(name, words, pairings, role, np.r_[weight, np.ones(len(shares))], size, None)
 
 
-def _pooled(
+def _combined(
     name: str,
     words: str,
-    views: Floats,
+    pairings: Floats,
     role: Ints,
     weight: Floats,
     size: Size | None,
@@ -90,12 +90,12 @@ def _pooled(
     values = weight * np.where(role == CONTROL, ratio.nominal, 1)
     return Background(
         name,
-        views,
+        pairings,
         role,
         weight,
         [ratio],
         constant(len(role), 1, simulation.error if simulation else 0),
-        _simulated_share(views[0], role, values),
+        _simulated_share(pairings[0], role, values),
         is_scaled=bool(control) and size is None,
         notes=notes + (simulation.notes() if simulation else []),
     )

@@ -42,7 +42,7 @@ class Wish:
 
 @dataclass(frozen=True)
 class Chosen:
-    """pairs, masked: of its pool, where the flavours are its control. smooth: any such fit."""
+    """pairs, masked: of its events, where the flavours are its control. smooth: any such fit."""
 
     background: Background
     pairs: Pairs | None = None

@@ -1,4 +1,4 @@
-"""The one model of the Z and the photon: their spectrum, and the count of a peak."""
+"""The one model of the Z and the photon: their line shape, and the count of a peak."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _USUAL = {
     "continuum": np.array([0.7, 0.1, -0.2, -0.3, -1.2, -3]),
 }
 _WINDOWS = np.array([-12, -6, -3, 3, 6, 12]) / Z_MASS
-# From the window below a peak to its core: of a cascade's triangle, and of any spectrum with none.
+# From the window below a peak to its core: of a cascade's triangle, and of any shape with none.
 _USUAL_RISE, _MOST_RISE = 1.15, 1.5
 # Of all the Z's events, a narrow and a wide core hold this many more than their fuller sides.
 _CORE_SHARES = 0.58, 0.78
@@ -44,7 +44,7 @@ def drell_yan_spectrum(bins: MassBins, value: Mapping[str, Any]) -> Floats:
 
 
 @cache
-def usual_spectrum() -> Floats:
+def usual_shape() -> Floats:
     """In ALL_MASSES, where the shape is not fitted."""
     return drell_yan_spectrum(ALL_MASSES, _USUAL)
 

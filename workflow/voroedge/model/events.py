@@ -24,13 +24,14 @@ _MOST_TIED = 0.1
 class Events:
     """The n events in the box, in an order that does not depend on the rows'.
 
-    views: (1 or 2, n, d), in the unit box: each event's row nearest the origin, and its farthest.
+    pairings: (1 or 2, n, d), in the unit box: each event's row nearest the origin, and its
+    farthest. A row is one pairing of a jet with the leptons.
     weight: (n,), in units of the largest, `unit_weight`.
     row: (n,), one of each event's in `data`. rows: (n,), how many each has.
     """
 
     data: Points
-    views: Floats
+    pairings: Floats
     weight: Floats
     row: Ints
     rows: Ints
@@ -66,9 +67,9 @@ class Events:
         if (count := effective_count(weight)) < len(weight) / 2:
             cause = f"the weights differ so much that {len(weight):,} events count as {count:,.0f}"
             warnings.warn(f"{data.source}: {cause}", stacklevel=1)
-        views = _spread(points[ends])
+        pairings = _spread(points[ends])
         unit = float(np.abs(weight).max())
-        return cls(data, views, weight / unit, rows[ends[0]], sizes, unit, is_rounded)
+        return cls(data, pairings, weight / unit, rows[ends[0]], sizes, unit, is_rounded)
 
     @classmethod
     def quietly(cls, data: Points) -> "Events":
@@ -109,8 +110,8 @@ class Events:
 
     def one_row_each(self) -> Floats:
         """Chosen blindly. Counted once for each of its event's rows, they are like all the rows."""
-        count = len(self.weight)
-        return self.views[stream(0, "row").integers(len(self.views), size=count), np.arange(count)]
+        chosen = stream(0, "row").integers(len(self.pairings), size=len(self.weight))
+        return self.pairings[chosen, np.arange(len(chosen))]
 
 
 def refuse_too_few(loaded: Points, distinct: int) -> None:
@@ -158,14 +159,14 @@ def _events(stated: Ints, points: Floats) -> Ints:
     return stated
 
 
-def _spread(views: Floats) -> Floats:
+def _spread(pairings: Floats) -> Floats:
     """Rounded values are spread over their step, since a lattice would pass for structure."""
-    views = views.copy()
-    for axis in range(views.shape[2]):
-        values = np.unique(views[0, :, axis])
-        if len(values) < (1 - _MOST_TIED) * views.shape[1] and len(values) > 1:
+    pairings = pairings.copy()
+    for axis in range(pairings.shape[2]):
+        values = np.unique(pairings[0, :, axis])
+        if len(values) < (1 - _MOST_TIED) * pairings.shape[1] and len(values) > 1:
             step = np.median(np.diff(values))
-            low, high = (np.clip(views[..., axis] + side * step / 2, 0, 1) for side in (-1, 1))
-            shares = stream(0, "spread", axis, views.shape[1]).random(views.shape[1])
-            views[..., axis] = low + shares * (high - low)
-    return views
+            low, high = (np.clip(pairings[..., axis] + side * step / 2, 0, 1) for side in (-1, 1))
+            shares = stream(0, "spread", axis, pairings.shape[1]).random(pairings.shape[1])
+            pairings[..., axis] = low + shares * (high - low)
+    return pairings

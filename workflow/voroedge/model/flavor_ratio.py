@@ -9,7 +9,7 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.model.drell_yan import Peak, usual_spectrum
+from voroedge.model.drell_yan import Peak, usual_shape
 from voroedge.model.mass_bins import ALL_MASSES
 from voroedge.model.model import Factor, constant
 from voroedge.model.pairs import BALANCE_CLASSES, E_MU, EE, MU_E, MU_MU, Pairs
@@ -113,7 +113,7 @@ class FlavorRatio:
         for balance in range(BALANCE_CLASSES):
             own = is_same & (failed.balance == balance)
             count = max(Peak.of(failed.mass[own], failed.weight[own]).count, 0)
-            count *= ALL_MASSES.between(usual_spectrum(), _SIDEBAND, np.inf)
+            count *= ALL_MASSES.between(usual_shape(), _SIDEBAND, np.inf)
             if count < _MOST_DRELL_YAN * failed.weight[own & is_high].sum():
                 is_used, beyond = is_used | (is_high & (failed.balance == balance)), beyond + count
         used = failed.take(is_used)

@@ -8,12 +8,12 @@ import numpy as np
 from voroedge.core.array_types import Bools
 from voroedge.core.summaries import rounded
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.model.allowance import Allowance, allowance_for
 from voroedge.model.drell_yan import Z_WINDOW
+from voroedge.model.drell_yan_yield import DrellYanYield, drell_yan_yield
 from voroedge.model.flavor_ratio import LEAST_MASS, FlavorRatio
 from voroedge.model.model import Factor
 from voroedge.model.pairs import Pairs
-from voroedge.model.thresholds import same_flavor_range, z_hole
+from voroedge.model.thresholds import removed_round_z, same_flavor_range
 
 # ttbar has over a third of its pairs above the Z, so that many below it and none above were cut.
 _LEAST_FOR_A_SKIM = 12
@@ -34,8 +34,8 @@ class Masked:
     gaps: tuple[tuple[float, float], ...]
     ratios: list[Factor]
     hidden: list[dict[str, Any]]
-    drell_yan: Allowance | None
-    has_hole: bool
+    drell_yan: DrellYanYield | None
+    has_z_gap: bool
     estimate: FlavorRatio
 
     @classmethod
@@ -43,7 +43,7 @@ class Masked:
         """z_veto: in GeV, as the selection applied it."""
         is_usable, own = estimate.is_usable(pairs), pairs.take(is_data)
         low, high = same_flavor_range(own)
-        hole = _hole(own, z_veto, low, high)
+        z_gap = _z_gap(own, z_veto, low, high)
         masks = {
             _UNRECORDED: ~is_usable,
             f"below {LEAST_MASS} GeV, where the quarkonia lie": pairs.mass <= LEAST_MASS,
@@ -51,15 +51,15 @@ class Masked:
             | (pairs.mass > high),
         }
         gaps = [(0, low), (high, np.inf)]
-        if hole and hole[1] < np.inf:
-            gaps.append(hole)
-            where = f"from {hole[0]:.0f} to {hole[1]:.0f} GeV, where the Z was removed"
-            masks[where] = (pairs.mass > hole[0]) & (pairs.mass < hole[1])
+        if z_gap and z_gap[1] < np.inf:
+            gaps.append(z_gap)
+            where = f"from {z_gap[0]:.0f} to {z_gap[1]:.0f} GeV, where the Z was removed"
+            masks[where] = (pairs.mass > z_gap[0]) & (pairs.mass < z_gap[1])
         is_used, usable = ~np.any(list(masks.values()), axis=0), pairs.take(is_usable)
         ratios, drell_yan, is_recorded = [estimate.at(usable)], None, is_used
         if (is_used & is_data).any():
             roles = is_data[is_usable], is_used[is_usable]
-            drell_yan = allowance_for(usable, *roles, ratios[0].nominal, hole)
+            drell_yan = drell_yan_yield(usable, *roles, ratios[0].nominal, z_gap)
         if drell_yan:
             is_masked, is_near = is_usable.copy(), np.abs(pairs.mass - Z_MASS) < Z_WINDOW
             is_masked[is_usable] = drell_yan.hides(usable, ratios[0].nominal)
@@ -69,11 +69,11 @@ class Masked:
         ratios = [one.take(is_used[is_usable]) for one in ratios]
         hidden = _hidden(masks, pairs, is_data)
         return cls(
-            is_used, is_recorded, tuple(gaps), ratios, hidden, drell_yan, bool(hole), estimate
+            is_used, is_recorded, tuple(gaps), ratios, hidden, drell_yan, bool(z_gap), estimate
         )
 
     def hides(self, pairs: Pairs) -> Bools:
-        """Of other events than the pool's, such as a simulated signal's."""
+        """Of other events than the background's, such as a simulated signal's."""
         is_open = self.estimate.is_usable(pairs) & (pairs.mass > LEAST_MASS)
         for low, high in self.gaps:
             is_open &= (pairs.mass <= low) | (pairs.mass >= high)
@@ -96,7 +96,7 @@ class Masked:
         notes = []
         if is_seen := bool(self.drell_yan and self.drell_yan.is_seen):
             notes.append("the Z peak gives the size of Drell-Yan")
-        elif self.has_hole:
+        elif self.has_z_gap:
             notes.append("with no Z peak to show it, any excess balanced in pT counts as Drell-Yan")
         if parts := [
             f"{rounded(one['same_flavor'])} ({rounded(one['different_flavor'])}) {one['where']}"
@@ -107,7 +107,7 @@ class Masked:
         return notes + ["--simulated lets the Z peak be searched"] * (is_seen > has_simulation)
 
 
-def _hole(pairs: Pairs, z_veto: float, low: float, high: float) -> tuple[float, float] | None:
+def _z_gap(pairs: Pairs, z_veto: float, low: float, high: float) -> tuple[float, float] | None:
     """The masses round the Z that were removed. A skim below it leaves no upper end.
 
     low, high: of the same-flavour pairs that were kept.
@@ -118,7 +118,7 @@ def _hole(pairs: Pairs, z_veto: float, low: float, high: float) -> tuple[float, 
         return Z_MASS - z_veto, Z_MASS + z_veto
     if pairs.is_mixed_flavor.sum() >= _LEAST_FOR_A_SKIM and pairs.mass.max() < Z_MASS - 5:
         return float(pairs.mass.max()), np.inf
-    return z_hole(pairs)
+    return removed_round_z(pairs)
 
 
 def _hidden(masks: dict[str, Bools], pairs: Pairs, is_data: Bools) -> list[dict[str, Any]]:

@@ -60,7 +60,7 @@ class MassBins:
 
     @cached_property
     def _kernels(self) -> Floats:
-        """Log-spectra of a Gaussian, a radiative tail and a Lorentzian, on the lattice of bins.
+        """Log Fourier transforms of a Gaussian, a radiative tail and a Lorentzian, on the bins.
 
         Unlike those of the continuum, these give no negative count, however narrow they are.
         """

@@ -1,4 +1,4 @@
-"""`Background`: the data and the samples that predict them, as one pool with its uncertainties.
+"""`Background`: the data and the samples that predict them, combined, with their uncertainties.
 
 An event of the data counts its weight. One of the control counts minus its weight times the ratio
 expected of the two, and a simulated one minus its weight. So without a signal the sum is zero on
@@ -43,11 +43,11 @@ class Factor:
 
 @dataclass(frozen=True)
 class Prediction:
-    """The pool at some pulls. values: (n,), what each event counts. slopes: (n, k), of those.
+    """The events at some pulls. values: (n,), what each event counts. slopes: (n, k), of those.
 
     ratios: (n,), of the data to the control at each event's place.
     gain: the data's usual weight. losses: (n,), what a predicting event usually counts there.
-    levers: (n, k). The values' sum with these is the log-likelihood's slope by each pull.
+    design: (n, k), the design matrix. `values @ design` is the log-likelihood's slope by each pull.
     """
 
     pulls: Floats
@@ -56,17 +56,17 @@ class Prediction:
     ratios: Floats
     gain: float
     losses: Floats
-    levers: Floats
+    design: Floats
 
     def information(self, is_data: Bools, is_used: Bools) -> Floats:
         """Fisher's, with the constraints."""
         variances = is_used * np.abs(self.values) * np.where(is_data, self.losses, self.gain)
-        return np.asarray((self.levers.T * variances) @ self.levers + np.eye(len(self.pulls)))
+        return np.asarray((self.design.T * variances) @ self.design + np.eye(len(self.pulls)))
 
 
 @dataclass(frozen=True)
 class Background:
-    """name: as the JSON has it. views: (1 or 2, n, d), in the unit box. role, weight: (n,).
+    """name: as the JSON has it. pairings: (1 or 2, n, d), in the unit box. role, weight: (n,).
 
     ratios: they add up to the data's background for each unit of the control's weight.
     rate: of the simulation. simulated_share: (n,), of the background at each event's place.
@@ -76,7 +76,7 @@ class Background:
     """
 
     name: str
-    views: Floats
+    pairings: Floats
     role: Ints
     weight: Floats
     ratios: list[Factor]
@@ -110,9 +110,9 @@ class Background:
         share, (gain, control, simulation) = self.simulated_share, self._usual_weights
         losses = (1 - share) * ratios * control + share * rate * simulation
         changes = by_ratios * ((1 - share) / ratios)[:, None], by_rate * (share / rate)[:, None]
-        levers = np.hstack(changes) / (gain + losses)[:, None]
+        design = np.hstack(changes) / (gain + losses)[:, None]
         slopes *= self.weight[:, None]
-        return Prediction(pulls, values, slopes, np.asarray(ratios), gain, losses, levers)
+        return Prediction(pulls, values, slopes, np.asarray(ratios), gain, losses, design)
 
     def fitted(self, without: Bools | None = None) -> Prediction:
         """With the pulls that best describe the data, if there is no signal outside `without`."""
@@ -140,7 +140,7 @@ class Background:
     def counts(self, region: Bools) -> tuple[dict[str, float], Floats]:
         """The events seen there, and the background with its error, as the rest predicts it.
 
-        Also the values of the whole pool by that prediction.
+        Also the values of all the events by that prediction.
         """
         outside = self.fitted(without=region)
         predicting = outside.values[region & ~self.is_data]
@@ -201,7 +201,7 @@ class _Score:
     def descent_and_information(self, at: Floats, free: Any = None) -> tuple[Floats, Floats]:
         here = self.prediction(at)
         if self.known is None:
-            descent = (here.values * self.is_used) @ here.levers - at
+            descent = (here.values * self.is_used) @ here.design - at
             self.known = descent, here.information(self.background.is_data, self.is_used)
         return self.known
 

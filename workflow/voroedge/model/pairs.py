@@ -87,16 +87,16 @@ class Pairs:
         """From class 0, most like Drell-Yan. In a table, soft jets stand for a balance of pT."""
         return self.balance_among(self)
 
-    def balance_among(self, pool: "Pairs") -> Ints:
-        """By the classes of that pool."""
-        if pool.has_leptons:
+    def balance_among(self, reference: "Pairs") -> Ints:
+        """By the classes of those events."""
+        if reference.has_leptons:
             return np.asarray(np.searchsorted(_IMBALANCES, self.imbalance))
-        return self.by_activity(_ACTIVITY_SHARES, pool)
+        return self.by_activity(_ACTIVITY_SHARES, reference)
 
-    def by_activity(self, shares: Sequence[float], pool: "Pairs") -> Ints:
-        """Classes from 0, which end at those shares of the pool's different-flavour events."""
-        is_mixed = pool.is_mixed_flavor
-        control = pool.activity[is_mixed] if is_mixed.sum() > 2 * len(shares) else pool.activity
+    def by_activity(self, shares: Sequence[float], reference: "Pairs") -> Ints:
+        """Classes from 0, which end at those shares of the reference's different-flavour events."""
+        is_mixed, activity = reference.is_mixed_flavor, reference.activity
+        control = activity[is_mixed] if is_mixed.sum() > 2 * len(shares) else activity
         return np.asarray(np.searchsorted(np.quantile(control, shares), self.activity))
 
 

@@ -26,7 +26,7 @@ class Simulation:
         return [f"{self.events.short_name} adds {total}, from {count:,} simulated ones"]
 
 
-def common_views(samples: Sequence[Events]) -> Floats:
+def common_pairings(samples: Sequence[Events]) -> Floats:
     """Of all their events. A lone row is both the nearest and the farthest."""
-    count = max(len(one.views) for one in samples)
-    return np.concatenate([one.views[[0, -1][:count]] for one in samples], axis=1)
+    count = max(len(one.pairings) for one in samples)
+    return np.concatenate([one.pairings[[0, -1][:count]] for one in samples], axis=1)

@@ -20,7 +20,7 @@ _PLATEAU, _LEAST_ON_PLATEAU = 1.5, 30  # The usual share is from up to this mult
 # Of the same-flavour pairs: the most that a missing channel holds, and the least of a present one.
 _STRAY_SHARE, _LEAST_SHARE = 0.05, 0.2
 _TURN_ON = 1.2
-_LEAST_ROUND_HOLE, _FLANK = 5, 10  # Events that are missed in it, and GeV.
+_LEAST_ROUND_GAP, _FLANK = 5, 10  # Events that are missed in it, and GeV.
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Thresholds:
         return notes + [listed] * bool(steps)
 
 
-def z_hole(pairs: Pairs) -> tuple[float, float] | None:
+def removed_round_z(pairs: Pairs) -> tuple[float, float] | None:
     """The range of masses round the Z from which the same-flavour pairs were removed, if any."""
     is_same, reaches = ~pairs.is_mixed_flavor, []
     for side in -1, 1:
@@ -117,7 +117,7 @@ def gap_round_z(mass: Floats) -> tuple[float, float] | None:
     if min(flanks) <= 2 or high - low < _FLANK:
         return None
     missed = min(flanks) / _FLANK * (high - low)
-    return (float(low), float(high)) if missed > _LEAST_ROUND_HOLE else None
+    return (float(low), float(high)) if missed > _LEAST_ROUND_GAP else None
 
 
 def _onset(values: Floats, is_own: Bools, highest: float) -> float:

@@ -25,27 +25,27 @@ _NEAR_THE_LIMIT = 10  # Signal events. Fewer cannot be excluded, however pure a 
 
 
 @dataclass(frozen=True)
-class Sample:
-    """views: (1 or 2, n, d), each event's rows. weight, fold: (n,)."""
+class SplitSample:
+    """pairings: (1 or 2, n, d), each event's rows. weight, fold: (n,)."""
 
-    views: Floats
+    pairings: Floats
     weight: Floats
     fold: Ints
 
-    def take(self, which: Bools) -> "Sample":
-        return Sample(self.views[:, which], self.weight[which], self.fold[which])
+    def take(self, which: Bools) -> "SplitSample":
+        return SplitSample(self.pairings[:, which], self.weight[which], self.fold[which])
 
 
 @dataclass(frozen=True)
 class Space:
     """One of an event's rows, and some axes. sharp: the dilepton mass's place among those."""
 
-    view: int
+    pairing: int
     axes: tuple[int, ...]
     sharp: int | None
 
-    def points(self, sample: Sample) -> Floats:
-        return np.asarray(sample.views[self.view][:, self.axes])
+    def points(self, sample: SplitSample) -> Floats:
+        return np.asarray(sample.pairings[self.pairing][:, self.axes])
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Regions:
     background: Floats
 
     @classmethod
-    def of(cls, space: Space, signal: Sample, background: Sample) -> "Regions":
+    def of(cls, space: Space, signal: SplitSample, background: SplitSample) -> "Regions":
         rng, axes = stream(0, "regions"), _axes_for(space.points(signal))
         stretch = np.where(np.arange(len(space.axes)) == space.sharp, _STRETCH, 1.0)
         own = _smoothed(axes(space.points(signal)), signal.weight, _SIGNAL_BLUR / stretch**2, rng)
@@ -80,7 +80,7 @@ class Regions:
         shares += (signal_shares + 0.1 / cells) / (min(count, _DRAWS) + 2)
         return cls(space, lambda at: region_of(axes(at) * stretch, centres), signal_shares, shares)
 
-    def purity(self, sample: Sample) -> Floats:
+    def purity(self, sample: SplitSample) -> Floats:
         """Signal over background, up to a factor, in each event's region."""
         return (self.signal / self.background)[self.cell_of(self.space.points(sample))]
 
@@ -98,7 +98,12 @@ class Ranking:
 
     @classmethod
     def of(
-        cls, signal: Sample, background: Sample, sharp: int | None, events: float, most: float
+        cls,
+        signal: SplitSample,
+        background: SplitSample,
+        sharp: int | None,
+        events: float,
+        most: float,
     ) -> "Ranking":
         """In all the masses, or in the dilepton mass alone if that promises more.
 
@@ -108,8 +113,8 @@ class Ranking:
         def power(spaces: list[Space]) -> float:
             return max(Regions.of(one, signal, background).power(events) for one in spaces)
 
-        views, _, dimension = signal.views.shape
-        spaces = [Space(view, tuple(range(dimension)), sharp) for view in range(views)]
+        pairings, _, dimension = signal.pairings.shape
+        spaces = [Space(pairing, tuple(range(dimension)), sharp) for pairing in range(pairings)]
         if sharp is not None and dimension > 1:
             spaces = max(spaces, [Space(0, (sharp,), 0)], key=power)
         regions = []
@@ -124,7 +129,7 @@ class Ranking:
     def axes(self) -> tuple[int, ...]:
         return self.regions[0][0].space.axes
 
-    def purity(self, sample: Sample) -> Floats:
+    def purity(self, sample: SplitSample) -> Floats:
         """The geometric mean over each event's rows."""
         found = np.zeros(len(sample.fold))
         for fold, regions in enumerate(self.regions):

@@ -8,7 +8,7 @@ from voroedge.core.errors import InputError
 from voroedge.model.choice import Chosen
 from voroedge.model.events import Events
 from voroedge.model.pairs import Pairs, lack_of_flavors
-from voroedge.questions.limit.ranking import FOLDS, Sample
+from voroedge.questions.limit.ranking import FOLDS, SplitSample
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,9 @@ class Signals:
     shifted: the tested ones with the jets' energy scale one error up, and one down; or neither.
     """
 
-    tested: Sample
-    control: Sample
-    shifted: list[Sample]
+    tested: SplitSample
+    control: SplitSample
+    shifted: list[SplitSample]
     selected: float
 
     @classmethod
@@ -38,14 +38,16 @@ class Signals:
         return cls(tested, control, [one for one, _ in shifted], total)
 
 
-def _tested_and_control(events: Events, chosen: Chosen, total: float) -> tuple[Sample, Sample]:
+def _tested_and_control(
+    events: Events, chosen: Chosen, total: float
+) -> tuple[SplitSample, SplitSample]:
     weight, data = events.weight * events.unit_weight / total, events.data
-    views = events.views[[0, -1]]
-    if len(chosen.background.views) == 1:
-        views = events.one_row_each()[None]
+    pairings = events.pairings[[0, -1]]
+    if len(chosen.background.pairings) == 1:
+        pairings = events.one_row_each()[None]
     # By the event's own number, so that it keeps its fold under another jet energy scale.
     numbers = data.frame["event"].to_numpy() if data.has_events else data.event
-    sample = Sample(views, weight, numbers[events.row] % FOLDS)
+    sample = SplitSample(pairings, weight, numbers[events.row] % FOLDS)
     if not (chosen.masked and chosen.pairs):
         return sample, sample.take(np.zeros(len(weight), bool))
     cause = lack_of_flavors(events)

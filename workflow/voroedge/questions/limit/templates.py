@@ -8,7 +8,7 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.seeds import stream
 from voroedge.model.model import CONTROL, DATA, SIMULATED, SIMULATED_CONTROL, Background, Factor
-from voroedge.questions.limit.ranking import FOLDS, Ranking, Sample
+from voroedge.questions.limit.ranking import FOLDS, Ranking, SplitSample
 from voroedge.questions.limit.samples import Signals
 
 FEW_EVENTS = 60
@@ -84,18 +84,18 @@ class Templates:
         most_bins: int | None = None,
         is_projection: bool = False,
     ) -> "Templates":
-        """is_projection: the pool is a simulation of events that will each count as one."""
+        """is_projection: the background is a simulation of events that will each count as one."""
         folds = stream(0, "folds").permutation(len(background.role)) % FOLDS
         is_known, tested = ~background.is_data, signals.tested
         # Each event's weight is what it adds to the data's background.
-        pool = Sample(background.views, -background.nominal.values * is_known, folds)
+        every = SplitSample(background.pairings, -background.nominal.values * is_known, folds)
         unit = 1.0 if is_projection else background.nominal.gain
-        events = max(pool.weight.sum() / unit, 0)
+        events = max(every.weight.sum() / unit, 0)
         most = events if is_projection and (background.role == CONTROL).any() else np.inf
-        ranking = Ranking.of(tested, pool.take(is_known), sharp, events, most)
-        purity = ranking.purity(pool)
+        ranking = Ranking.of(tested, every.take(is_known), sharp, events, most)
+        purity = ranking.purity(every)
         borders, is_short = _borders(
-            purity[is_known], pool.weight[is_known] / unit, ranking.purity(tested), tested.weight
+            purity[is_known], every.weight[is_known] / unit, ranking.purity(tested), tested.weight
         )
         most_bins = most_bins or (_MOST_BINS_OF_FEW if events < FEW_EVENTS else len(borders) + 1)
         bins = _Bins(ranking, _thinned(borders, most_bins))
@@ -105,7 +105,7 @@ class Templates:
             for one in map(channel.yields.get, ("signal", "simulated")):
                 if one:
                     one.variations["luminosity"] = luminosity_error
-        known = bins.counted(bins.of(purity), pool.weight)
+        known = bins.counted(bins.of(purity), every.weight)
         noise = np.minimum((known.errors + 1e-30) / (known.nominal + 1e-30), 1)
         return cls(channels, ranking.axes, noise, background.is_scaled, is_short)
 
@@ -144,7 +144,7 @@ class _Bins:
         return Yield(sums, np.sqrt(self.summed(place, weights**2)))
 
     def of_signal(self, signals: Signals, in_control: bool) -> Yield:
-        def filled(sample: Sample) -> Yield:
+        def filled(sample: SplitSample) -> Yield:
             return self.counted(self.of(self.ranking.purity(sample)), sample.weight)
 
         found = filled(signals.control if in_control else signals.tested)

@@ -1,4 +1,4 @@
-"""The background's pool at its best fit, where each event is a fair bet if there is no signal."""
+"""The events at the background's best fit, where each event is a fair bet if there is no signal."""
 
 from dataclasses import dataclass
 
@@ -17,20 +17,20 @@ _LEAST_INFORMATION = 0.02
 
 @dataclass(frozen=True)
 class Contrast:
-    """views: (1 or 2, n, d), in the unit box. values: (n,), what each event counts.
+    """pairings: (1 or 2, n, d), in the unit box. values: (n,), what each event counts.
 
     others: (n,), what it would count with the opposite sign. is_data: (n,).
     risks: (n,), the most that an event in its place could lose. scales: (n,), a usual bet's size.
-    levers: (n, k), for the nuisance parameters that matter, in a basis where they are independent.
+    design: (n, k), for the nuisance parameters that matter, in a basis where they are independent.
     """
 
-    views: Floats
+    pairings: Floats
     values: Floats
     others: Floats
     is_data: Bools
     risks: Floats
     scales: Floats
-    levers: Floats
+    design: Floats
 
     @classmethod
     def of(cls, background: Background) -> "Contrast":
@@ -39,15 +39,17 @@ class Contrast:
             others = _within(background, best)
             risks = np.abs(background.weight) * best.ratios * (background.role <= CONTROL)
         else:
-            others, risks = _apart(background.views[0], best.values), np.zeros(len(best.values))
+            others, risks = _apart(background.pairings[0], best.values), np.zeros(len(best.values))
         risks = np.maximum(risks, -np.minimum(best.values, others))
         # A simulated event must have the same stake as the data that it predicts.
         is_simulated = background.is_one_sample & (background.role >= SIMULATED)
         risks = np.maximum(risks, is_simulated * best.gain * best.ratios)
-        sizes, bases = np.linalg.eigh((best.levers.T * -(best.values * others)) @ best.levers)
-        levers = best.levers @ bases[:, sizes > _LEAST_INFORMATION]
+        sizes, bases = np.linalg.eigh((best.design.T * -(best.values * others)) @ best.design)
+        design = best.design @ bases[:, sizes > _LEAST_INFORMATION]
         scales = best.gain + best.losses
-        return cls(background.views, best.values, others, background.is_data, risks, scales, levers)
+        return cls(
+            background.pairings, best.values, others, background.is_data, risks, scales, design
+        )
 
     @property
     def gains(self) -> Floats:
@@ -69,16 +71,16 @@ class Contrast:
         the nuisance parameters' scores, and follows the binomial down to a few events.
         """
         chances, spans = self.chances, self.gains + self.losses
-        levers = np.column_stack([region / self.scales, self.levers]) * spans[:, None]
-        constraints = np.diag(1.0 * (np.arange(levers.shape[1]) > 0))
-        step = float(np.average(levers[:, 0], weights=chances * (1 - chances) * region))
+        design = np.column_stack([region / self.scales, self.design]) * spans[:, None]
+        constraints = np.diag(1.0 * (np.arange(design.shape[1]) > 0))
+        step = float(np.average(design[:, 0], weights=chances * (1 - chances) * region))
         excess = float(self.values / self.scales @ region) - step / 2
-        target = chances @ levers + excess * (np.arange(levers.shape[1]) == 0)
-        curvature = (levers.T * chances * (1 - chances)) @ levers + constraints
+        target = chances @ design + excess * (np.arange(design.shape[1]) == 0)
+        curvature = (design.T * chances * (1 - chances)) @ design + constraints
         plain = excess * float(np.sqrt(np.linalg.pinv(curvature)[0, 0]))
         if plain < 0.2:  # The formula is singular at 0, and a deficit needs no precision.
             return plain
-        tilts, gain, tilted = logistic_fit(levers, target, constraints, logit(chances))
+        tilts, gain, tilted = logistic_fit(design, target, constraints, logit(chances))
         root = np.sqrt(2 * gain)
         volumes = np.linalg.slogdet(tilted)[1] - np.linalg.slogdet(curvature[1:, 1:])[1]
         log_wald = np.log(2 * np.sinh(min(tilts[0] * step, 50) / 2) / step) + volumes / 2
@@ -97,7 +99,7 @@ def _within(background: Background, best: Prediction) -> Floats:
         return others
     # What the simulation's different-flavour events take back, the control has already.
     net = np.clip(values[role >= SIMULATED].sum() / values[simulated].sum(), 0, 1)
-    draws, places = stream(0, "simulated").random(len(values)), background.views[0]
+    draws, places = stream(0, "simulated").random(len(values)), background.pairings[0]
     for side, chances, partners in (
         (seen, background.simulated_share, simulated),
         (simulated, net, seen),

@@ -16,7 +16,7 @@ from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.core.ranks import in_ranks
 from voroedge.core.seeds import stream
 from voroedge.questions.significance.contrast import Contrast
-from voroedge.questions.significance.evidence import Outcome, log_sum
+from voroedge.questions.significance.evidence import Experiment, log_sum
 from voroedge.voronoi.compiled.jit import kernel
 from voroedge.voronoi.regions import region_of, relaxed
 
@@ -37,7 +37,7 @@ _SLOPE_POWER, _SHARE_LIMITS = 1.5, (0.02, 0.9)
 
 
 class EdgeEvidence:
-    """An `Evidence`, for a contrast without weights. A steep background is evened out first.
+    """An `ExcessEvidence`, for a contrast without weights. A steep background is evened out first.
 
     relief: the log of the fitted density without its overall fall. It rises at an absorbed excess.
     """
@@ -45,7 +45,7 @@ class EdgeEvidence:
     def __init__(
         self, contrast: Contrast, is_steep: bool, relief: Callable[[Floats], Floats]
     ) -> None:
-        points = in_ranks(contrast.views[0]) if is_steep else contrast.views[0]
+        points = in_ranks(contrast.pairings[0]) if is_steep else contrast.pairings[0]
         self._chance = float(contrast.chances[0])
         dimension = points.shape[1]
         count = int(np.clip(contrast.is_data.sum() // _EVENTS_IN_A_TILE, *_TILES[dimension]))
@@ -60,7 +60,7 @@ class EdgeEvidence:
         self._shape = count, self._directions.shape[1], _LAYERS
 
         last = slice(-min(_LLOYD_POINTS, int((~contrast.is_data).sum())), None)
-        heights = relief(contrast.views[0, last])
+        heights = relief(contrast.pairings[0, last])
         slopes = _slopes(self._offsets[last], heights, self._tile[last], count)
         self._facing, self._shares = _priors(slopes, self._directions)
 
@@ -79,23 +79,23 @@ class EdgeEvidence:
         all_lost = -_rims(np.log(norms), self._counts(np.arange(len(points))))
         self._baseline = all_lost + log_priors[:, None]
 
-        self.observed = Outcome(contrast.values > 0)
+        self.observed = Experiment(contrast.values > 0)
         self._hypotheses = list(itertools.product(range(len(_POWERS)), self._shares))
-        # Each has at least one rim, or most outcomes drawn with it would be plain ones.
+        # Each has at least one rim, or most experiments drawn with it would be plain ones.
         some = np.array([1 - np.prod(1 - share) for _, share in self._hypotheses])
         self.log_prior: Floats = np.log(some / some.sum())
-        self.view: Ints = np.zeros(len(some), np.int64)
+        self.pairing: Ints = np.zeros(len(some), np.int64)
         rng, every = stream(0, "pilot"), range(len(self._hypotheses))
-        self.mean: Floats = np.diag(self.log_ratios([self.outcome(one, rng) for one in every]))
+        self.mean: Floats = np.diag(self.log_ratios([self.experiment(one, rng) for one in every]))
         self.spread: Floats = 5 + np.abs(self.mean)
 
-    def log_ratios(self, outcomes: list[Outcome]) -> Floats:
-        of_tiles = np.stack([log_sum(self._of_rims(one.is_gain)) for one in outcomes], axis=-1)
+    def log_ratios(self, experiments: list[Experiment]) -> Floats:
+        of_tiles = np.stack([log_sum(self._of_rims(one.is_gain)) for one in experiments], axis=-1)
         return np.array([_in_any(of_tiles[power], share) for power, share in self._hypotheses])
 
-    def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Outcome:
+    def experiment(self, hypothesis: int | None, rng: np.random.Generator) -> Experiment:
         shares = rng.random(len(self._tile), np.float32)
-        outcome = shares < self._chance
+        experiment = shares < self._chance
         if hypothesis is not None:
             power, share = self._hypotheses[hypothesis]
             while not (has_rim := rng.random(self._shape[0]) < share).any():
@@ -104,8 +104,8 @@ class EdgeEvidence:
                 direction = rng.choice(self._shape[1], p=self._facing[tile])
                 place = rng.integers(_LAYERS)
                 events, layers = self._layers(int(tile), direction)
-                outcome[events] = shares[events] < self._raised[power, place, layers]
-        return Outcome(outcome)
+                experiment[events] = shares[events] < self._raised[power, place, layers]
+        return Experiment(experiment)
 
     def excess_sizes(self, hypothesis: int) -> Floats:
         """The likeliest rim of each tile that more likely than not holds one."""
@@ -120,9 +120,9 @@ class EdgeEvidence:
             found[events] = self._steps[power, place, layers] > 0
         return found
 
-    def _of_rims(self, outcome: Bools) -> Floats:
+    def _of_rims(self, experiment: Bools) -> Floats:
         """The log of each rim's likelihood ratio times its prior within its tile."""
-        counts = self._counts(np.flatnonzero(outcome))
+        counts = self._counts(np.flatnonzero(experiment))
         return np.asarray(_rims(self._steps, counts) + self._baseline)
 
     def _counts(self, events: Ints) -> Singles:

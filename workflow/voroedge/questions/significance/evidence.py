@@ -1,7 +1,7 @@
 """The test statistic: the likelihood ratio of a signal, averaged over many hypotheses.
 
-That is a Bayes factor, whose mean is 1 if there is no signal. An outcome says for each event of a
-`Contrast` whether it counts as a gain.
+That is a Bayes factor, whose mean is 1 if there is no signal. An experiment says for each event of
+a `Contrast` whether it counts as a gain.
 """
 
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from voroedge.core.array_types import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Experiment:
     """is_gain: (n,). scores: the log-likelihood's slope by each nuisance parameter; 0 as observed.
 
     log_error: by how much the log ratio overstates that of the hypothesis that it was drawn under.
@@ -24,22 +24,22 @@ class Outcome:
     log_error: float = 0
 
 
-class Evidence(Protocol):
-    """log_prior: (k,), of the hypotheses. view: (k,), which of an event's rows each looks at.
+class ExcessEvidence(Protocol):
+    """log_prior: (k,), of the hypotheses. pairing: (k,), which of an event's rows each looks at.
 
     mean, spread: (k,), roughly those of the log of each one's likelihood ratio, if it is true.
     """
 
-    observed: Outcome
+    observed: Experiment
     log_prior: Floats
-    view: Ints
+    pairing: Ints
     mean: Floats
     spread: Floats
 
-    def log_ratios(self, outcomes: list[Outcome]) -> Floats:
-        """(k, outcomes)"""
+    def log_ratios(self, experiments: list[Experiment]) -> Floats:
+        """(k, experiments)"""
 
-    def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Outcome:
+    def experiment(self, hypothesis: int | None, rng: np.random.Generator) -> Experiment:
         """Drawn under that hypothesis, or with None without signal."""
 
     def excess_sizes(self, hypothesis: int) -> Floats:
@@ -47,7 +47,7 @@ class Evidence(Protocol):
 
 
 def averaged(log_ratios: Floats, log_priors: Floats) -> Floats:
-    """(priors, outcomes): the log of the Bayes factor under each of several priors."""
+    """(priors, experiments): the log of the Bayes factor under each of several priors."""
     return np.array([log_sum(log_ratios + one[:, None]) for one in log_priors.astype(np.float32)])
 
 

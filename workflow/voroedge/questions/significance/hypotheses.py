@@ -24,7 +24,7 @@ _SPARSE = 0.06
 
 @dataclass(frozen=True)
 class Nuisances:
-    """information: (k,), the pool's on each. steps: (k,), what a usual event adds to its score."""
+    """information: (k,), the events' on each. steps: (k,), what a usual event adds to its score."""
 
     information: Floats
     steps: Floats
@@ -97,7 +97,7 @@ class Hypotheses:
         )
 
     def log_ratios(self, of_cells: Singles, scores: Singles) -> Singles:
-        """(hypotheses, outcomes). of_cells: (cells, strengths, outcomes). scores: (k, outcomes)."""
+        """(hypotheses, e) of e experiments. of_cells: (cells, strengths, e). scores: (k, e)."""
         sums = _summed(self.layers, of_cells, self.levels)
         half = ((self.shifts**2 * self.variances).sum(axis=1, keepdims=True) / 2).astype(np.float32)
         if not self.family.is_scattered:

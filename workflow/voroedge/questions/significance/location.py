@@ -26,7 +26,7 @@ _MOSTLY, _LOW_MASS = 0.7, 20
 
 @dataclass(frozen=True)
 class Location:
-    """Of the pooled events. points: (n, d), in the data's units. is_inside: (n,), the excess.
+    """Of all the events. points: (n, d), in the data's units. is_inside: (n,), the excess.
 
     values: (n,), what each counts with the background fitted outside the excess.
     likeness: in which way the excess is like Drell-Yan, if any.
@@ -43,14 +43,14 @@ def location_of(search: Search, data: Points) -> Location:
     """By a vote of the likeliest hypotheses."""
     evidence, contrast = search.evidence, search.contrast
     posterior = evidence.log_ratios([evidence.observed])[:, 0] + evidence.log_prior
-    view = evidence.view[posterior.argmax()]
-    best = [one for one in np.argsort(-posterior)[:_HYPOTHESES] if evidence.view[one] == view]
+    pairing = evidence.pairing[posterior.argmax()]
+    best = [one for one in np.argsort(-posterior)[:_HYPOTHESES] if evidence.pairing[one] == pairing]
     votes = softmax(posterior[best]) @ np.array([evidence.excess_sizes(one) for one in best])
     votes = votes if votes.any() else votes + 1  # With no excess the best rim may be an empty one.
     is_inside = max(
         (votes >= share * votes.max() for share in _VOTES), key=partial(_pull, contrast)
     )
-    points = data.box.from_unit_cube(contrast.views[view])
+    points = data.box.from_unit_cube(contrast.pairings[pairing])
     own = is_inside & contrast.is_data
     shown = points[own if own.any() else is_inside]
     low, middle, high = np.quantile(shown, [_RANGE[0], 0.5, _RANGE[1]], axis=0)

@@ -13,7 +13,7 @@ _LEAST_SHOWN = -680  # ln p. A float ends soon after.
 def draw_nulls(ax: Axes, tail: Tail) -> None:
     order = np.argsort(-tail.statistics)
     beyond = np.logaddexp.accumulate(tail.log_weights[order])
-    # The last few rest on too few outcomes.
+    # The last few rest on too few experiments.
     shown = (beyond > max(tail.log_p - 3, _LEAST_SHOWN)) & (np.arange(len(order)) > 2)
     ax.step(
         tail.statistics[order][shown], np.exp(beyond[shown]), color=colours.BLUE, label="no signal"

@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.questions.significance.contrast import Contrast
-from voroedge.questions.significance.evidence import Outcome
+from voroedge.questions.significance.evidence import Experiment
 from voroedge.questions.significance.hypotheses import LEAST_Z, TILE_SHARES, Hypotheses, Nuisances
 from voroedge.questions.significance.regions import families
 
@@ -20,7 +20,7 @@ _MOST_STAKE = 0.98
 
 
 class RegionEvidence:
-    """An `Evidence`. favoured, imbalance: as for `families`."""
+    """An `ExcessEvidence`. favoured, imbalance: as for `families`."""
 
     def __init__(self, contrast: Contrast, favoured: int | None, imbalance: Floats | None) -> None:
         gains, losses, chances = contrast.gains, contrast.losses, contrast.chances
@@ -29,12 +29,12 @@ class RegionEvidence:
         raised = chances[:, None] * np.exp(won)
         self._chances = raised.astype(np.float32)
         self._steps = (won - lost).astype(np.float32)
-        # An outcome's scores are the sum of these over its gains, less their mean.
-        self._levers = contrast.levers * (gains + losses)[:, None]
-        self._mean_scores = chances @ self._levers
-        self.observed = Outcome(contrast.values > 0, np.zeros(len(self._mean_scores)))
+        # An experiment's scores are the sum of these over its gains, less their mean.
+        self._design = contrast.design * (gains + losses)[:, None]
+        self._mean_scores = chances @ self._design
+        self.observed = Experiment(contrast.values > 0, np.zeros(len(self._mean_scores)))
 
-        every = families(contrast.views, contrast.is_data, favoured, imbalance)
+        every = families(contrast.pairings, contrast.is_data, favoured, imbalance)
         # Several families share their cells.
         distinct = list({id(one.cell): one for one in every}.values())
         starts = np.cumsum([0, *(one.members.shape[1] for one in distinct)])
@@ -49,30 +49,30 @@ class RegionEvidence:
         added = np.maximum(raised * (1 - raised) - variances[:, None], 0)
         moments = [
             self._summed(lost + raised * self._steps),
-            *(self._summed(drifts * lever[:, None]) for lever in self._levers.T),
-            *(self._summed(added * lever[:, None] ** 2) for lever in self._levers.T),
+            *(self._summed(drifts * column[:, None]) for column in self._design.T),
+            *(self._summed(added * column[:, None] ** 2) for column in self._design.T),
         ]
-        information = variances @ self._levers**2
-        nuisances = Nuisances(information, variances @ np.abs(self._levers) ** 3 / information)
+        information = variances @ self._design**2
+        nuisances = Nuisances(information, variances @ np.abs(self._design) ** 3 / information)
         of_cells = np.stack(moments, axis=-1).astype(np.float32)
         self._families = [
             Hypotheses.of(one, of_cells[place], nuisances)
             for one, place in zip(every, self._places, strict=True)
         ]
         self._firsts = np.cumsum([0, *(len(one.mean) for one in self._families)])
-        self.view: Ints = np.repeat([one.view for one in every], np.diff(self._firsts))
+        self.pairing: Ints = np.repeat([one.pairing for one in every], np.diff(self._firsts))
         log_prior = np.concatenate([one.log_prior for one in self._families])
         self.log_prior: Floats = log_prior - logsumexp(log_prior)
         self.mean: Floats = np.concatenate([one.mean for one in self._families])
         self.spread: Floats = np.sqrt(2 * np.maximum(self.mean, 0.1))
 
-    def log_ratios(self, outcomes: list[Outcome]) -> Floats:
-        of_cells = self._of_cells(outcomes)
-        scores = np.column_stack([one.scores for one in outcomes]).astype(np.float32)
+    def log_ratios(self, experiments: list[Experiment]) -> Floats:
+        of_cells = self._of_cells(experiments)
+        scores = np.column_stack([one.scores for one in experiments]).astype(np.float32)
         parts = zip(self._families, self._places, strict=True)
         return np.vstack([one.log_ratios(of_cells[place], scores) for one, place in parts])
 
-    def outcome(self, hypothesis: int | None, rng: np.random.Generator) -> Outcome:
+    def experiment(self, hypothesis: int | None, rng: np.random.Generator) -> Experiment:
         """The constraints are drawn anew too, as the measurements that they stand for would be."""
         chances, noise, error = self._chances[:, -1], rng.normal(size=len(self._mean_scores)), 0.0
         if hypothesis is not None:
@@ -85,13 +85,13 @@ class RegionEvidence:
             strengths = np.minimum(levels, self._chances.shape[1] - 1).astype(np.int64)
             chances = self._chances[np.arange(len(chances)), strengths[own.family.cell]]
             if len(shifts := own.shifts[index].astype(np.float64)):
-                tilted = chances * np.exp(np.clip(-self._levers @ shifts, -50, 50))
+                tilted = chances * np.exp(np.clip(-self._design @ shifts, -50, 50))
                 norms = 1 - chances + tilted
                 exact = np.log(norms).sum() + shifts @ (self._mean_scores + shifts / 2)
                 chances, noise = tilted / norms, noise - shifts
                 error = exact - own.log_normaliser(index, regions)
         is_gain = rng.random(len(chances), np.float32) < chances
-        return Outcome(is_gain, is_gain @ self._levers - self._mean_scores + noise, error)
+        return Experiment(is_gain, is_gain @ self._design - self._mean_scores + noise, error)
 
     def excess_sizes(self, hypothesis: int) -> Floats:
         """Of scattered ones, the tiles that more likely than not hold an excess."""
@@ -104,8 +104,8 @@ class RegionEvidence:
             regions = np.flatnonzero(sums >= min(even, sums.max()))
         return (_STRENGTH_STEP ** -own.family.steps_weaker(regions))[own.family.cell]
 
-    def _of_cells(self, outcomes: list[Outcome]) -> Singles:
-        sums = [self._summed(self._steps, one.is_gain) + self._all_lost for one in outcomes]
+    def _of_cells(self, experiments: list[Experiment]) -> Singles:
+        sums = [self._summed(self._steps, one.is_gain) + self._all_lost for one in experiments]
         return np.stack(sums, axis=-1).astype(np.float32)
 
     def _summed(self, values: Floats, which: Bools | None = None) -> Floats:

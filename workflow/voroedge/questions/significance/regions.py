@@ -1,4 +1,4 @@
-"""Where an excess is looked for: groups of Voronoi cells of the pooled events.
+"""Where an excess is looked for: groups of Voronoi cells of data and background together.
 
 They depend on where the events lie, never on which are the data's, so they are made only once.
 """
@@ -45,7 +45,7 @@ class Family:
     shares: Floats | None = None
     is_scattered: bool = False
     weaker: dict[int, Singles] = field(default_factory=dict)
-    view: int = 0
+    pairing: int = 0
 
     @property
     def layers(self) -> dict[int, Singles]:
@@ -60,7 +60,7 @@ class Family:
 
 
 def families(
-    views: Floats, is_data: Bools, favoured: int | None, imbalance: Floats | None
+    pairings: Floats, is_data: Bools, favoured: int | None, imbalance: Floats | None
 ) -> list[Family]:
     """favoured: the axis of the dilepton mass. imbalance: of each event's pT, if it is known.
 
@@ -68,16 +68,16 @@ def families(
     """
     count = smaller_count(is_data)
     everywhere = np.zeros(len(is_data), np.int64)
-    found = [Family(everywhere, np.ones((1, 1), np.float32), _WHOLE * len(views))]
+    found = [Family(everywhere, np.ones((1, 1), np.float32), _WHOLE * len(pairings))]
     if favoured is not None and imbalance is not None and len(is_data) >= _LEAST_CELLS:
-        found += _of_invisibles(in_ranks(views[0, :, favoured]), in_ranks(imbalance), count)
-    for view, points in enumerate(views):
+        found += _of_invisibles(in_ranks(pairings[0, :, favoured]), in_ranks(imbalance), count)
+    for pairing, points in enumerate(pairings):
         ranks = in_ranks(points)
         own = list(_along_axes(ranks, count, int(is_data.sum()), favoured))
         if points.shape[1] > 1 and len(points) >= _LEAST_CELLS:
             own += _of_cells(ranks, count)
             own += [] if favoured is None else _of_decays(points, ranks, count, favoured)
-        found += [replace(family, view=view) for family in own]
+        found += [replace(family, pairing=pairing) for family in own]
     return found
 
 

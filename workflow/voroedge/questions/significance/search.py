@@ -9,7 +9,7 @@ from voroedge.model.choice import Chosen
 from voroedge.model.model import Background
 from voroedge.model.pairs import Pairs
 from voroedge.questions.significance.contrast import Contrast
-from voroedge.questions.significance.evidence import Evidence
+from voroedge.questions.significance.evidence import ExcessEvidence
 from voroedge.questions.significance.region_evidence import RegionEvidence
 from voroedge.questions.significance.tail import Tail, statistic_of, tail_beyond
 
@@ -24,13 +24,13 @@ class Search:
     pairs: Pairs | None
     imbalance: Floats | None
     contrast: Contrast
-    evidence: Evidence
+    evidence: ExcessEvidence
 
     @classmethod
     def of(cls, chosen: Chosen, axes: Axes) -> "Search":
         contrast, names = Contrast.of(chosen.background), list(map(plain_name, axes.names))
         imbalance = chosen.pairs.imbalance if chosen.pairs and chosen.pairs.has_leptons else None
-        evidence: Evidence
+        evidence: ExcessEvidence
         if chosen.smooth:
             # It alone needs Numba, which is slow to import.
             from voroedge.questions.significance.edge_evidence import EdgeEvidence

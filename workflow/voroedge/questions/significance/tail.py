@@ -1,6 +1,6 @@
 """How seldom chance gives as much evidence: by counting, and far out by importance sampling.
 
-There, outcomes are drawn with an excess of about the observed size. Each is weighted by how much
+There, experiments are drawn with an excess of about the observed size. Each is weighted by how much
 less likely it is without one, which is known exactly. So the estimate has no bias at any z.
 """
 
@@ -16,7 +16,7 @@ from tqdm import tqdm
 
 from voroedge.core.array_types import Floats
 from voroedge.core.seeds import stream
-from voroedge.questions.significance.evidence import Evidence, averaged
+from voroedge.questions.significance.evidence import ExcessEvidence, averaged
 
 _BATCH = 20
 _LARGE = 3  # A statistic above this has a p-value below 5%.
@@ -32,10 +32,10 @@ _DRAWS_FOR_A_HIT = 30  # Drawing stops once the p-value is as good as that many 
 
 @dataclass(frozen=True)
 class Tail:
-    """statistics, log_weights: of the outcomes drawn. The weights give their chance without signal.
+    """statistics, log_weights: of the experiments drawn, and their chances without signal.
 
     error: of log_p. is_bound: too few were near the statistic, and log_p is an upper limit:
-    Markov's, or that of the plain outcomes' count at 95%.
+    Markov's, or that of the plain experiments' count at 95%.
     """
 
     statistic: float
@@ -54,19 +54,19 @@ class Tail:
         return self.error * math.exp(self.log_p + self.z**2 / 2) * math.sqrt(2 * math.pi)
 
 
-def statistic_of(evidence: Evidence) -> float:
+def statistic_of(evidence: ExcessEvidence) -> float:
     return float(averaged(evidence.log_ratios([evidence.observed]), evidence.log_prior[None])[0, 0])
 
 
 def tail_beyond(
     statistic: float,
-    evidence: Evidence,
+    evidence: ExcessEvidence,
     most: int,
     seed: int,
     threads: int = 1,
     progress: bool = False,
 ) -> Tail:
-    """most: outcomes to draw. Plain ones come first, and suffice for a large p-value."""
+    """most: experiments to draw. Plain ones come first, and suffice for a large p-value."""
     log_priors = np.array([evidence.log_prior, _aimed_at(statistic, evidence)])
     batches = partial(drawn, evidence, log_priors, seed=seed, threads=threads)
     plain: Floats = np.zeros((3, 0))
@@ -100,36 +100,41 @@ def tail_beyond(
     return replace(tail, log_p=min(tail.log_p, math.log(counted)))
 
 
-def _markov_limit(statistic: float, evidence: Evidence) -> float:
+def _markov_limit(statistic: float, evidence: ExcessEvidence) -> float:
     """On ln p, since a Bayes factor's mean is at most 1. Less any error of its leading term."""
     best = (evidence.log_ratios([evidence.observed])[:, 0] + evidence.log_prior).argmax()
-    return max(evidence.outcome(int(best), stream(0, "limit")).log_error, 0) - statistic
+    return max(evidence.experiment(int(best), stream(0, "limit")).log_error, 0) - statistic
 
 
 def drawn(
-    evidence: Evidence, log_priors: Floats, count: int, is_aimed: bool, seed: int, threads: int = 1
+    evidence: ExcessEvidence,
+    log_priors: Floats,
+    count: int,
+    is_aimed: bool,
+    seed: int,
+    threads: int = 1,
 ) -> Iterator[Floats]:
-    """Batches of outcomes, in columns: the statistic under each prior, then the `log_error`.
+    """Batches of experiments, in columns: the statistic under each prior, then the `log_error`.
 
-    Aimed outcomes follow the last prior.
+    Aimed experiments follow the last prior.
     """
     running = np.cumsum(np.exp(log_priors[-1]))
 
     def batch(first: int) -> Floats:
         rng, size = stream(seed, "aimed" if is_aimed else "null", first), min(_BATCH, count - first)
         chosen = np.searchsorted(running, rng.random(size) * running[-1])
-        outcomes = [evidence.outcome(one if is_aimed else None, rng) for one in chosen]
-        errors = [one.log_error for one in outcomes]
-        return np.vstack([averaged(evidence.log_ratios(outcomes), log_priors), errors])
+        experiments = [evidence.experiment(one if is_aimed else None, rng) for one in chosen]
+        errors = [one.log_error for one in experiments]
+        return np.vstack([averaged(evidence.log_ratios(experiments), log_priors), errors])
 
-    pool = ThreadPoolExecutor(threads)
+    executor = ThreadPoolExecutor(threads)
     try:
-        yield from (pool.map if threads > 1 else map)(batch, range(0, count, _BATCH))
+        yield from (executor.map if threads > 1 else map)(batch, range(0, count, _BATCH))
     finally:
-        pool.shutdown(cancel_futures=True)
+        executor.shutdown(cancel_futures=True)
 
 
-def _aimed_at(statistic: float, evidence: Evidence) -> Floats:
+def _aimed_at(statistic: float, evidence: ExcessEvidence) -> Floats:
     """A prior that prefers the hypotheses which, if true, give about this statistic."""
     mean, spread = evidence.mean, evidence.spread
     miss = (statistic - evidence.log_prior - mean) / spread

@@ -41,7 +41,7 @@ class Excess:
     def of(cls, chosen: Chosen, events: Events) -> "Excess":
         """The background is fitted outside the excess, or it would leave a deficit round it."""
         background, to_box = chosen.background, events.data.box.from_unit_cube
-        points, owner = _rows(background.views)
+        points, owner = _rows(background.pairings)
         prediction = background.nominal
         points, is_excess = to_box(points), np.zeros(len(background.role), bool)
         cell, around = _neighbourhoods(points)
@@ -53,7 +53,7 @@ class Excess:
         shifts = np.pad(shifts, [(0, 0), (0, _UNCERTAINTIES)])
         main = np.linalg.svd(region_sums(cell, shifts.T), full_matrices=False)[2][:_UNCERTAINTIES]
         is_hidden = ~chosen.masked.is_used[: len(events.weight)] if chosen.masked else cell[:0]
-        hidden = to_box(_rows(events.views[:, is_hidden])[0])
+        hidden = to_box(_rows(events.pairings[:, is_hidden])[0])
         net = prediction.values[owner] / prediction.gain
         return cls(points, net, owner, shifts @ main.T, hidden)
 
@@ -79,10 +79,11 @@ class Excess:
         return np.asarray(z >= min(_CLEAR_Z, np.quantile(z, 0.9)))[cell]
 
 
-def _rows(views: Floats) -> tuple[Floats, Ints]:
+def _rows(pairings: Floats) -> tuple[Floats, Ints]:
     """Also the event of each."""
-    has_two = np.flatnonzero((views[0] != views[-1]).any(axis=1))
-    return np.vstack([views[0], views[-1, has_two]]), np.r_[np.arange(views.shape[1]), has_two]
+    first, last = pairings[[0, -1]]
+    has_two = np.flatnonzero((first != last).any(axis=1))
+    return np.vstack([first, last[has_two]]), np.r_[np.arange(len(first)), has_two]
 
 
 def _neighbourhoods(points: Floats) -> tuple[Ints, Ints]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.model.drell_yan import Z_WINDOW, Peak, usual_spectrum
+from voroedge.model.drell_yan import Z_WINDOW, Peak, usual_shape
 from voroedge.model.flavor_ratio import LEAST_MASS
 from voroedge.model.mass_bins import ALL_MASSES, STEP
 from voroedge.model.model import Factor
@@ -27,7 +27,7 @@ _ACTIVITY_SHARES = [0.25, 0.5, 0.75, 0.92]
 _LEAST_JET_FACTOR = 0.4
 # The most that a class of balance holds for each event in the one before it.
 _MOST_FALLS = [1, 0.4, 0.3]
-# Relative errors: of the spectrum between these masses, beside the peak; and of a class of jets.
+# Relative errors: of the shape between these masses, beside the peak; and of a class of jets.
 _BANDS = [LEAST_MASS, 20, 55, Z_MASS - 8, Z_MASS + 8]
 _BAND_ERRORS, _JET_ERROR = np.array([0.7, 0.5, 0.5, 0.1, 0.7]), 0.3
 # Where Drell-Yan is more of the background than this, its shape is not known well enough.
@@ -40,17 +40,17 @@ _BETWEEN_QUARKONIA = 4, 8.5
 
 
 @dataclass(frozen=True)
-class Allowance:
+class DrellYanYield:
     """How many Drell-Yan events are like a given one, for each one of different flavour.
 
-    pool: the events that measured it. spectra: (classes of balance, bins of ALL_MASSES).
+    reference: the events that measured it. histograms: (classes of balance, bins of ALL_MASSES).
     control: (bins,). by_jets: for each class of activity. by_zone: (classes of balance, zones).
     errors: relative, for each class of balance. is_seen: whether a peak shows.
     is_unbalanced: whether most of that has more missing pT than Z+jets would.
     """
 
-    pool: Pairs
-    spectra: Floats
+    reference: Pairs
+    histograms: Floats
     control: Floats
     by_jets: Floats
     by_zone: Floats
@@ -59,9 +59,9 @@ class Allowance:
     is_unbalanced: bool
 
     def ratio(self, pairs: Pairs) -> Factor:
-        balance, mass = pairs.balance_among(self.pool), pairs.mass
-        jets = pairs.by_activity(_ACTIVITY_SHARES, self.pool)
-        own = np.choose(balance, [ALL_MASSES.at(one, mass) for one in self.spectra])
+        balance, mass = pairs.balance_among(self.reference), pairs.mass
+        jets = pairs.by_activity(_ACTIVITY_SHARES, self.reference)
+        own = np.choose(balance, [ALL_MASSES.at(one, mass) for one in self.histograms])
         zone, band = (np.maximum(np.searchsorted(one, mass) - 1, 0) for one in (_ZONES, _BANDS))
         own *= self.by_jets[jets] * self.by_zone[balance, zone] / ALL_MASSES.at(self.control, mass)
         by_jets = _JET_ERROR * np.eye(len(self.by_jets))[jets]
@@ -70,36 +70,36 @@ class Allowance:
         )
 
     def hides(self, pairs: Pairs, ratios: Floats) -> Bools:
-        """Where those are too many. ratios: as for `allowance_for`."""
+        """Where those are too many. ratios: as for `drell_yan_yield`."""
         own, is_by_peak = self.ratio(pairs).nominal, np.abs(pairs.mass - Z_MASS) < Z_WINDOW
         most = np.where(self.is_seen & is_by_peak, _MOST_SHARE_BY_PEAK, _MOST_SHARE)
         return np.asarray(own > most * (own + ratios))
 
 
-def allowance_for(
-    pairs: Pairs, is_data: Bools, is_used: Bools, ratios: Floats, hole: tuple[float, float] | None
-) -> Allowance | None:
+def drell_yan_yield(
+    pairs: Pairs, is_data: Bools, is_used: Bools, ratios: Floats, z_gap: tuple[float, float] | None
+) -> DrellYanYield | None:
     """pairs: the data's, then any simulated ones. is_used: those that no other mask hides.
 
     ratios: of the same flavour to the different one, without Drell-Yan.
-    hole: the masses round the Z that were removed.
+    z_gap: the masses round the Z that were removed.
     """
     is_mixed, balance = pairs.is_mixed_flavor, pairs.balance
     signed = pairs.weight * np.where(is_data, 1, -1)
     same, excess = signed * ~is_mixed, signed * np.where(is_mixed, -ratios, 1)
     classes = [balance == one for one in range(BALANCE_CLASSES)]
     is_seen = False
-    if hole:
-        counts, errors = _beside_hole(pairs.mass, excess * is_used, classes, hole)
+    if z_gap:
+        counts, errors = _beside_z_gap(pairs.mass, excess * is_used, classes, z_gap)
     else:
         counts, errors, height = _on_peak(pairs.mass, same, excess, classes)
         is_seen = height > CLEAR_ERRORS
-    if not (hole or is_data.all()):
+    if not (z_gap or is_data.all()):
         counts = _with_tail_alone(counts) * pairs.has_leptons
         errors[-1] = counts[-1]
     is_unbalanced = is_seen and pairs.has_leptons and 2 * counts[-1] > counts.sum()
-    spectra = np.maximum(np.outer(counts, usual_spectrum()), _photon(pairs.mass, excess, classes))
-    if not spectra.any():
+    histograms = np.maximum(np.outer(counts, usual_shape()), _photon(pairs.mass, excess, classes))
+    if not histograms.any():
         return None
 
     control, unit = pairs.weight * (is_data & is_mixed), np.abs(pairs.weight[is_data]).mean()
@@ -111,17 +111,17 @@ def allowance_for(
         here = [own & is_used & (pairs.mass > low) & (pairs.mass <= high) for own in classes]
         # Without signal, an excess far beyond Drell-Yan would say that the control fell short,
         # and not that there is more Drell-Yan.
-        beyond = np.array([excess[one].sum() for one in here])
-        beyond -= _MOST_UNDERRATED * np.array([ALL_MASSES.between(k, low, high) for k in spectra])
+        sizes = np.array([ALL_MASSES.between(one, low, high) for one in histograms])
+        beyond = np.array([excess[one].sum() for one in here]) - _MOST_UNDERRATED * sizes
         counted = np.maximum([control[one].sum() for one in here], 0)
         # An empty control counts as one event in each class and zone, which is cautious. But a
         # hint of a Z would then mask all of a plain excess, so there they share that event.
         is_plain = beyond.sum() > _PLAIN_EXCESS * unit + 2 * counted.sum()
         least = unit / (by_zone.size if is_plain else 1)
         by_zone[:, zone] = 1 / (shares * (1 + np.maximum(beyond, 0) / (2 * counted + least)))
-    return Allowance(
+    return DrellYanYield(
         pairs,
-        spectra,
+        histograms,
         _control_density(pairs, control, unit),
         _jet_factors(pairs.by_activity(_ACTIVITY_SHARES, pairs), control, on_peak, unit),
         by_zone,
@@ -155,28 +155,28 @@ def _on_peak(
     over_sides, errors = np.array([(max(one.count, 0), one.error) for one in peaks]).T
     ends = Z_MASS - _NEAR_PEAK, Z_MASS + _NEAR_PEAK
     near = _excesses(excess, classes, (mass > ends[0]) & (mass < ends[1]))
-    over_control, its_errors = np.divide(near, ALL_MASSES.between(usual_spectrum(), *ends))
+    over_control, its_errors = np.divide(near, ALL_MASSES.between(usual_shape(), *ends))
     counts = _shrunk(over_sides, errors)
     if heights[-2:].max() > _HINT_ERRORS or heights.max() > CLEAR_ERRORS:
         counts = np.minimum(over_control, over_sides + 2 * np.maximum(errors, its_errors))
     return np.maximum(counts, _falling(over_control)), its_errors, float(heights.max())
 
 
-def _beside_hole(
-    mass: Floats, excess: Floats, classes: list[Bools], hole: tuple[float, float]
+def _beside_z_gap(
+    mass: Floats, excess: Floats, classes: list[Bools], z_gap: tuple[float, float]
 ) -> tuple[Floats, Floats]:
     """With no peak, the balanced events' excess is taken for Drell-Yan, and a share of the rest.
 
-    So is any excess just above the hole, where a cascade that ends below the Z gives none.
+    So is any excess just above the gap, where a cascade that ends below the Z gives none.
     """
-    spectrum, flank = usual_spectrum(), (hole[1], hole[1] + Z_WINDOW)
-    visible = ALL_MASSES.between(spectrum, LEAST_MASS, hole[0])
-    visible += ALL_MASSES.between(spectrum, hole[1], np.inf)
+    shape, flank = usual_shape(), (z_gap[1], z_gap[1] + Z_WINDOW)
+    visible = ALL_MASSES.between(shape, LEAST_MASS, z_gap[0])
+    visible += ALL_MASSES.between(shape, z_gap[1], np.inf)
     counts, errors = np.divide(_excesses(excess, classes, mass > 0), max(visible, 1e-3))
     # A cut on the missing pT may have emptied the first class.
     counts = _falling(counts, first=2)
     above = _excesses(excess, classes, (mass > flank[0]) & (mass < flank[1]))
-    share = max(ALL_MASSES.between(spectrum, *flank), 1e-3)
+    share = max(ALL_MASSES.between(shape, *flank), 1e-3)
     return np.maximum(counts, _shrunk(above[0], CLEAR_ERRORS * above[1]) / share), errors
 
 
