@@ -49,6 +49,10 @@ def written(tmp_path_factory):
 def test_one_bin_gives_the_limits_that_atlas_published(seen, background, observed, expected, rng):
     found = counted(seen, background, rng, toys=0)
     assert (found.observed, found.expected[2]) == pytest.approx((observed, expected), rel=0.25)
+    found = counted(seen, background, rng)
+    assert (found.method, found.toys) == ("toys", 4000)
+    assert found.observed == pytest.approx(observed, rel=0.12)
+    assert found.expected[2] == pytest.approx(expected, rel=0.17)
 
 
 def test_the_backgrounds_error_weakens_the_limit_as_it_should(rng):
