@@ -68,7 +68,7 @@ NO_SIGNAL = {
     "J/psi": (with_resonance(3.1), "where the quarkonia lie"),
     "Upsilon": (with_resonance(9.46), "where the quarkonia lie"),
     "Z+jets": (with_z, "near the Z mass"),
-    "a hole": (with_z_removed, "from 76 to 106 GeV, where the Z was removed"),
+    "a gap": (with_z_removed, "from 76 to 106 GeV, where the Z was removed"),
     "a skim below the Z": (below_70, "with no Z peak to show it"),
     "a cut on the same flavour alone": (
         lambda e, _: e.take(e.is_mixed_flavor | (e.mass > 50)),
@@ -85,7 +85,7 @@ def test_known_physics_and_known_cuts_are_named_and_are_no_signal(kind, rng):
     assert found.z < 3 and words in found.message
 
 
-@pytest.mark.parametrize("kind", ["dilepton triggers", "a muon trigger", "Z+jets", "a hole"])
+@pytest.mark.parametrize("kind", ["dilepton triggers", "a muon trigger", "Z+jets", "a gap"])
 def test_a_signal_survives_them(kind, rng):
     found = tested(NO_SIGNAL[kind][0](joined(ttbar(2000, rng), cascades(400, rng)), rng))
     assert found.z > 5 and found.excess["centre"][2] < 75**2 and not found.like_drell_yan
