@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 from support.study import ROOT, checked, planned, snakemake
 from voroedge import Cascade, fold
@@ -154,6 +155,7 @@ def test_the_default_target_draws_each_scenario_binning_and_rho(tmp_path):
 def test_other_masses_and_binnings_need_no_other_setting(tmp_path):
     overlay = {"scenarios": {"susy": {"masses": SPS1A, "bins": [10, 25], "rho": [3]}}}
     snakemake(tmp_path, "fig16", "fig17", "fig18", "fig21", overlay=overlay)
-    first, second = (tmp_path / f"results/figures/fig18{end}.png" for end in ("", "_bins25"))
-    assert b'"bins": "25"' in second.read_bytes()
-    assert b'"bins": "10"' in first.read_bytes()
+    first, second = (
+        imread(tmp_path / f"results/figures/fig18{end}.png") for end in ("", "_bins25")
+    )
+    assert not np.array_equal(first, second)

@@ -34,7 +34,7 @@ rule generate_slices:
     params:
         settings=sample_settings(SCENARIOS["samosa"], "slices", "slice_events"),
         seed=STUDY["seed"],
-        code=code_of("paper/samples"),
+        code=code_of("paper/samples", without=other_samplers),
     script:
         "../../scripts/paper/samples.py"
 

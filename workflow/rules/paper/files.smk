@@ -216,7 +216,7 @@ def drawings(number):
         ]
         for choice in product(*(settings[key] for key in keys)):
             values = {key: value for key, value in zip(keys, choice) if value != main[key]}
-            name = number + "".join(f"_{key}{value}" for key, value in values.items())
+            name = "_".join([number, *(f"{key}{value}" for key, value in values.items())])
             # As in the paper, figure 17 stands for the cascade's other values of rho.
             is_default = not ("rho" in values and own == "susy" and "bins" in settings)
             drawing = SimpleNamespace(

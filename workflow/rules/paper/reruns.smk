@@ -15,7 +15,8 @@ SHOWN_WITH = {
 
 
 def other_samplers(wildcards):
-    own = KINDS[SCENARIOS[wildcards.scenario]["kind"]].__module__
+    """Figure 8's slices have no wildcard for their scenario."""
+    own = KINDS[SCENARIOS[wildcards.get("scenario", "samosa")]["kind"]].__module__
     return tuple(sorted({one.__module__ for one in KINDS.values()} - {own}))
 
 
