@@ -18,7 +18,7 @@ from voroedge.commands.cli import main
 from voroedge.core.storage import read_table
 
 COMMANDS = {
-    "fit": "fit masses.csv",
+    "fit": "fit points.csv --resolution 0.05,0.01 --background uniform",
     "significance": "significance masses.csv --experiments 19",
     "excess": "significance analysis/data.root --experiments 199",
     "limit": "limit analysis/data.root --signal analysis/signal.root --luminosity 0.03 "
@@ -40,7 +40,10 @@ SEARCH = "results/analyses/search"
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_command_gives_its_stored_result(path, tmp_path, monkeypatch, capsys):
-    folder = shutil.copytree(path.parent, tmp_path / "run", ignore=shutil.ignore_patterns("*.json"))
+    # The first releases fitted masses.csv, where rounding decides whether the fit converges.
+    folder, results = tmp_path / "run", shutil.ignore_patterns("*.json", "results")
+    for release in RELEASES[-1], path.parent:
+        shutil.copytree(release, folder, ignore=results, dirs_exist_ok=True)
     monkeypatch.chdir(folder)
     command = COMMANDS[path.stem].split()
     assert main([*command, "--json"]) == 0

@@ -107,8 +107,8 @@ def _of_a_fit(path, size, stored):
             return _OF_AN_ERROR * stored[f"{name}_error"]
         case ["errors", _] | ["signal_events_error" | "signal_fraction_error"]:
             return _ERRORS_CHANGE * size
-        case ["covariance", *_]:
-            return 2 * _ERRORS_CHANGE * size
+        case ["covariance", row, column]:
+            return 2 * _ERRORS_CHANGE * stored["errors"][int(row)] * stored["errors"][int(column)]
         case ["log_likelihood_gain" | "topology_gain"]:
             return _LOG_L
         case ["profile", _, "minus_2_log_l", _]:
