@@ -24,7 +24,8 @@ COMMANDS = {
     "limit": "limit analysis/data.root --signal analysis/signal.root --luminosity 0.03 "
     "--cross-section 10 --workspace workspace.json",
     "reach": "reach --signal analysis/signal.root --background analysis/ttbar.root "
-    "--luminosity 0.03,0.1 --cross-section signal.root=10 --cross-section ttbar.root=8 --no-masses",
+    "--luminosity 0.03,0.1 --cross-section signal.root=10 --cross-section ttbar.root=8 --bins 1 "
+    "--no-masses",
 }
 STORED = [
     path

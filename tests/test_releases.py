@@ -12,7 +12,7 @@ import yaml
 
 import voroedge
 from support import interface
-from support.releases import CHANGED_DEFAULTS, RELEASES, REMOVED_FIELDS, read
+from support.releases import CHANGED_DEFAULTS, MADE_BY_KEYWORD, RELEASES, REMOVED_FIELDS, read
 from support.study import ROOT, checked, snakemake
 from voroedge.commands.flags import build_parser
 from voroedge.config import read_schema
@@ -61,6 +61,11 @@ def as_amended(name, parameters):
 
 
 def assert_takes_the_same_calls(old, new, name):
+    """A parameter may gain a default, and a new one must have one."""
+    required = {key for key, _, default in old if default is None}
+    new = [[key, kind, None if key in required else default] for key, kind, default in new]
+    if name.removesuffix(".") in MADE_BY_KEYWORD:
+        old = [[key, "KEYWORD_ONLY", default] for key, _, default in old]
     positional = [one for one in old if one[1] == "POSITIONAL_OR_KEYWORD"]
     assert new[: len(positional)] == positional, name
     assert [one for one in old if one not in new] == [], name

@@ -10,7 +10,7 @@ import tomllib
 import pytest
 import yaml
 
-from support.releases import CHANGED_DEFAULTS, RELEASES, REMOVED_FIELDS
+from support.releases import CHANGED_DEFAULTS, MADE_BY_KEYWORD, RELEASES, REMOVED_FIELDS
 from support.study import ROOT
 from voroedge.core.provenance import made_by
 
@@ -28,6 +28,7 @@ def test_the_changelog_names_every_release_and_every_break_of_a_promise():
     assert [one.name for one in RELEASES if one.name not in CHANGELOG] == []
     names = [name for own in (*REMOVED_FIELDS.values(), *CHANGED_DEFAULTS.values()) for name in own]
     assert [name for name in names if f"`{name}`" not in CHANGELOG] == []
+    assert all(f"`{name}` takes keywords" in CHANGELOG for name in MADE_BY_KEYWORD)
 
 
 @pytest.mark.parametrize(

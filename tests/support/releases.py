@@ -13,6 +13,7 @@ RELEASES = [ROOT / "tests" / "releases" / name for name in ("3d9c55d", "aaa2584"
 # Where we break the promise. CHANGELOG.md must name each, with its upgrade step.
 REMOVED_FIELDS = {"Significance": ["z_extrapolated", "largest_cluster"]}
 CHANGED_DEFAULTS = {"significance": {"background": ("'smooth'", "None")}}
+MADE_BY_KEYWORD = ["Significance"]
 # Their methods have been corrected since, so only the fields and the types must hold.
 OTHER_NUMBERS = "3d9c55d", "aaa2584"
 
@@ -42,6 +43,8 @@ def differences(stored, today, result, numbers=True):
     new = dict(_fields(today))
     for path, old in _fields(stored):
         if path.split("/")[0] in removed or path.startswith(f"{_INTERNAL}/"):
+            continue
+        if result == "Reach" and fnmatchcase(path, "workspace/*/*/*/*"):  # It follows the bins.
             continue
         if not numbers and (old is None or path.startswith("warnings/")):
             continue
@@ -82,8 +85,8 @@ def _agree(path, old, new, stored, result):
 def _precision_in_sigmas(stored, result):
     if result == "Fit":
         return _OF_AN_ERROR
-    # Other pseudo-experiments would do as well.
-    return 3 * stored["z_error"] if result == "Significance" and stored["z_error"] else _SIGMAS
+    # Other pseudo-experiments would do as well. A bound and a boundary quote no error for them.
+    return 3 * (stored.get("z_error") or _SIGMAS) if result == "Significance" else _SIGMAS
 
 
 def _of_a_significance(path, size, stored):
@@ -129,11 +132,18 @@ def _value(stored, quantity):
 
 
 def _of_a_reach(path, size, stored):
-    match path.split("/"):
+    # Rounding can move events between its bins, and so z by about twice its error.
+    is_one_bin = stored.get("settings", {}).get("bins") == 1
+    share = 0 if is_one_bin else 2 * stored["z_error"][0] / stored["z"][0]
+    match path.removeprefix("curve/").split("/"):
         case ["masses", quantity]:
             return _OF_AN_ERROR * stored["mass_errors"][-1][quantity]
         case ["mass_errors", *_]:
             return _ERRORS_CHANGE * size
+        case ["z" | "z_without_systematics" | "limit_events" | "limit_pb" | "limit_bands", *_]:
+            return share * size
+        case ["z_error" | "luminosities" | "discovery_luminosity", *_]:
+            return 2 * share * size
     return None
 
 
