@@ -1,13 +1,10 @@
 """The study's time against an earlier commit's: study.py COMMIT [all] [extensions].
 
 Both run on 2 cores from a fresh copy, with their code compiled, and take turns to go first.
-`extensions` gets the first release's samples. The cases that were added since are timed apart,
-and the far tail is left out.
+For `extensions` the far tail is left out.
 """
 
-import json
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -19,18 +16,6 @@ from tempfile import TemporaryDirectory
 from measuring import row
 
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE = {
-    "significance": {
-        "no_signal": {"experiments": 200},
-        "large_ttbar": {"experiments": 40, "nulls": 39},
-        "signal": {"experiments": 5, "nulls": 999},
-    },
-    "detector": {"nulls": 29},
-}
-ADDED = re.compile(
-    r"results/extensions/trials/significance/"
-    r"(?:\w+_(?:uniform|twin)|large_\w+_sample|signal_[\w.]+_(?:uniform|sample))/\S+"
-)
 TOPICS = "taggers", "significance", "masses", "detector"
 TARGETS = {
     "all": ["all"],
@@ -39,7 +24,7 @@ TARGETS = {
     ],
 }
 PAIRS = {"all": 6, "extensions": 1}
-SNAKEMAKE = "-m", "snakemake", "--config", f"extensions={json.dumps(FIRST_RELEASE)}", "--cores", "2"
+SNAKEMAKE = "-m", "snakemake", "--cores", "2"
 COMPARED = {
     "all": ["tables/gini.csv", "tables/roc.csv", "tables/claims.csv"],
     "extensions": ["extensions/taggers.csv", "extensions/masses.csv"],
@@ -76,35 +61,23 @@ def seconds(folder: Path, *arguments: str) -> float:
     return time.perf_counter() - start
 
 
-def timed(folder: Path, targets: list[str]) -> tuple[float, float]:
-    """The seconds without the added cases, and for those alone."""
-    added = ADDED.findall(run(folder, *SNAKEMAKE, *targets, "--summary"))
-    if not added:
-        return seconds(folder, *targets), 0
-    shared = seconds(folder, *targets, "--until", "draw_ttbar")
-    apart = seconds(folder, *added)
-    return shared + seconds(folder, *targets), apart
-
-
-def timed_in_turn(folders: list[Path], target: str) -> list[list[tuple[float, float]]]:
-    """For each folder, what `timed` gives in each pair of runs."""
-    times: dict[Path, list[tuple[float, float]]] = {folder: [] for folder in folders}
+def timed_in_turn(folders: list[Path], target: str) -> list[list[float]]:
+    """For each folder, the seconds in each pair of runs."""
+    times: dict[Path, list[float]] = {folder: [] for folder in folders}
     for pair in range(PAIRS[target]):
         for folder in reversed(folders) if pair % 2 else folders:
             if pair:
                 shutil.rmtree(folder / "results")
                 shutil.rmtree(folder / ".snakemake")
-            times[folder].append(timed(folder, TARGETS[target]))
+            times[folder].append(seconds(folder, *TARGETS[target]))
     return list(times.values())
 
 
 def main(commit: str, targets: list[str], scratch: Path) -> None:
     folders = [copy_of("HEAD", scratch / "now"), copy_of(commit, scratch / "before")]
-    row("Seconds", commit, "Now", "Ratio", "Added cases", "Identical tables", heading=True)
+    row("Seconds", commit, "Now", "Ratio", "Identical tables", heading=True)
     for target in targets:
-        (now, added), (before, _) = (
-            zip(*times, strict=True) for times in timed_in_turn(folders, target)
-        )
+        now, before = timed_in_turn(folders, target)
         ratios = [one / other for one, other in zip(now, before, strict=True)]
         same = [
             name
@@ -112,7 +85,7 @@ def main(commit: str, targets: list[str], scratch: Path) -> None:
             if len({(folder / "results" / name).read_bytes() for folder in folders}) == 1
         ]
         ratio = f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
-        figures = f"{median(before):.0f}", f"{median(now):.0f}", ratio, f"{median(added):.0f}"
+        figures = f"{median(before):.0f}", f"{median(now):.0f}", ratio
         row(target, *figures, ", ".join(same))
 
 

@@ -35,7 +35,7 @@ def test_plot_style_reruns_only_figures(study):
 
 def test_a_results_own_drawing_reruns_no_fit_and_no_limit(study):
     def fingerprint():
-        script = study / "workflow" / "scripts" / "validation" / "limits.py"
+        script = study / "workflow" / "voroedge" / "validation" / "limits.py"
         code = "import sys, pathlib; from voroedge.jobs.fingerprint import fingerprint as f"
         command = [sys.executable, "-c", f"{code}; print(f(pathlib.Path(sys.argv[1])))", script]
         return subprocess.check_output(command, cwd=study / "workflow")

@@ -16,10 +16,9 @@ from voroedge.paper.figures.cascades import ttbar_slices
 from voroedge.paper.sources.pools import check_masses, read_pool
 from voroedge.simulation.trees import write_tree
 from voroedge.simulation.truth import MOMENTUM, RECOILED
-from voroedge.validation.collider.ginis import gini_tables, polygon_table
-from voroedge.validation.collider.jets import jet_table, quark_fates
-from voroedge.validation.collider.samples import Collider
-from voroedge.validation.collider.whole_events import WholeEvents
+from voroedge.validation.detector.jets import jet_table, quark_fates
+from voroedge.validation.samples.levels import Collider, WholeEvents
+from voroedge.validation.taggers.levels import gini_tables, polygon_table
 
 SIGNAL, TTBAR = (files("voroedge") / "data" / f"example_{name}.root" for name in ("sps1a", "ttbar"))
 SPS1A, PAPER = [540, 177, 143, 96], [350, 300, 250, 200]

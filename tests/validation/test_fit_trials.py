@@ -7,27 +7,27 @@ import pandas as pd
 import pytest
 
 from voroedge import Cascade, masses
-from voroedge.validation.collider import fit_trials
-from voroedge.validation.collider.endpoints import endpoint_masses, endpoints, inverted
-from voroedge.validation.collider.fit_tables import coverage_table, series_tables
-from voroedge.validation.collider.pools import Pools, drawn, overlap, write_pool
+from voroedge.validation.masses import plans
+from voroedge.validation.masses.endpoints import endpoint_masses, endpoints, inverted
+from voroedge.validation.masses.tables import coverage_table, series_tables
+from voroedge.validation.samples.selected import SelectedEvents, drawn, overlap, write_selected
 
 SIGNAL = files("voroedge") / "data" / "example_sps1a.root"
 SETTINGS = {"spectra": ["a", "b"], "events": 100, "samples": 4, "ttbar": "t"}
 
 
-def test_a_pool_gives_back_the_selected_events(tmp_path):
-    write_pool([SIGNAL], tmp_path / "sps1a.root")
-    pools, whole = Pools.of([tmp_path / "sps1a.root"]), masses(SIGNAL)
-    assert pools.sizes == {"sps1a": whole["event"].nunique()}
-    with pools.file({"sps1a": np.arange(100)}) as path:
+def test_the_selected_events_come_back_whole(tmp_path):
+    write_selected([SIGNAL], tmp_path / "sps1a.root")
+    events, whole = SelectedEvents.of([tmp_path / "sps1a.root"]), masses(SIGNAL)
+    assert events.sizes == {"sps1a": whole["event"].nunique()}
+    with events.file({"sps1a": np.arange(100)}) as path:
         rows = masses(path)
     assert rows["event"].nunique() == 100
     assert rows["m2_jl_high"].tolist() == whole["m2_jl_high"][: len(rows)].tolist()
 
 
-def test_small_samples_share_no_event_and_stop_where_a_pool_ends():
-    trials = list(fit_trials.small_trials(SETTINGS, {"a": 1000, "b": 399, "t": 250}))
+def test_small_samples_share_no_event_and_stop_where_the_events_end():
+    trials = list(plans.small_samples(SETTINGS, {"a": 1000, "b": 399, "t": 250}))
     taken = [(name, k) for one in trials for name, which in one.parts.items() for k in which]
     assert len(set(taken)) == len(taken) == 900
     assert [one.sample for one in trials if "t" in one.parts] == ["a", "a"]
@@ -35,9 +35,7 @@ def test_small_samples_share_no_event_and_stop_where_a_pool_ends():
 
 def test_a_series_shares_no_event_even_between_its_jobs():
     settings = SETTINGS | {"name": "tight", "background_events": 10, "cuts": {"met": 150}}
-    trials = [
-        one for name in "ab" for one in fit_trials.series_trials(settings, {name: 350, "t": 60})
-    ]
+    trials = [one for name in "ab" for one in plans.series_samples(settings, {name: 350, "t": 60})]
     taken = [(name, k) for one in trials for name, which in one.parts.items() for k in which]
     assert len(set(taken)) == len(taken) == 650 and trials[0].options == {"met": 150}
 

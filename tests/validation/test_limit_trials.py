@@ -9,37 +9,39 @@ import pytest
 from voroedge import example, limit
 from voroedge.questions.limit.fitting import fitting
 from voroedge.questions.limit.scan import LEVEL, asymptotic_cls
-from voroedge.validation.collider.limit_trials import coverage_table, region_trials
-from voroedge.validation.collider.pools import Pools, write_pool
+from voroedge.validation.limits import coverage, coverage_table
+from voroedge.validation.samples.selected import SelectedEvents, write_selected
+from voroedge.validation.trials import Batch
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 @pytest.fixture(scope="module")
-def pools(tmp_path_factory):
-    paths = [tmp_path_factory.mktemp("pools") / f"{name}.root" for name in ("sps1a", "ttbar")]
+def selected(tmp_path_factory):
+    paths = [tmp_path_factory.mktemp("selected") / f"{name}.root" for name in ("sps1a", "ttbar")]
     for source, path in zip(example(), paths, strict=True):
-        write_pool([source], path)
-    return Pools.of(paths)
+        write_selected([source], path)
+    return paths
 
 
-def one_trial(pools, injected, has_signal):
+def one_trial(selected, injected, has_signal):
     region = {"background_events": 1000, "injected": injected, "toys": 0}
-    settings = {"regions": {"loose": region}, "spectrum": "sps1a", "ttbar": "ttbar", "samples": 1}
-    return region_trials(settings, pools, "loose", has_signal, seed=1).iloc[0]
+    settings = region | {"spectrum": "sps1a", "ttbar": "ttbar", "has_signal": has_signal}
+    (row,) = coverage(Batch(settings, 1, ("limit", "loose", has_signal), files=selected))
+    return pd.Series(row)
 
 
-def test_a_trial_has_the_cls_that_the_command_gives_for_its_events(pools, tmp_path):
-    files = []
+def test_a_trial_has_the_cls_that_the_command_gives_for_its_events(selected, tmp_path, monkeypatch):
+    files, written = [], SelectedEvents.file
 
-    class KeptPools(Pools):
-        @contextmanager
-        def file(self, parts):
-            with super().file(parts) as path:
-                files.append(shutil.copy(path, tmp_path / f"{len(files)}.root"))
-                yield path
+    @contextmanager
+    def kept(events, parts):
+        with written(events, parts) as path:
+            files.append(shutil.copy(path, tmp_path / f"{len(files)}.root"))
+            yield path
 
-    trial = one_trial(KeptPools(pools.events), 20, has_signal=True)
+    monkeypatch.setattr(SelectedEvents, "file", kept)
+    trial = one_trial(selected, 20, has_signal=True)
     signal, data = files
     found = limit(data, signal, toys=0)
     with fitting(found.workspace) as fitter:
@@ -47,9 +49,9 @@ def test_a_trial_has_the_cls_that_the_command_gives_for_its_events(pools, tmp_pa
     assert trial.iloc[:6].tolist() == pytest.approx(cls, rel=1e-3)
 
 
-def test_an_injected_signal_lifts_the_limit_over_a_size_that_is_otherwise_excluded(pools):
+def test_an_injected_signal_lifts_the_limit_over_a_size_that_is_otherwise_excluded(selected):
     # Without a signal the size that is tested is half of `injected`.
-    without, injected = one_trial(pools, 200, False), one_trial(pools, 100, True)
+    without, injected = one_trial(selected, 200, False), one_trial(selected, 100, True)
     assert without["observed"] < LEVEL < injected["observed"]
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from voroedge.validation.collider.manual import renew
+from voroedge.validation.manual import renew
 
 COVERAGE = """series,quantity,covered_68,covered_95
 tight,m1,,

@@ -12,7 +12,7 @@ from voroedge.paper.sources import pythia
 from voroedge.paper.sources.pools import read_pool
 from voroedge.simulation.plan import LARGEST_SEED
 from voroedge.tagging.multiscale.network import read_model
-from voroedge.validation.extensions.ttbar import COLUMNS, Rows, generated_rows
+from voroedge.validation.samples.ttbar import COLUMNS, TtbarRows, generated_rows
 from voroedge.voronoi.box import Box
 
 
@@ -43,7 +43,7 @@ def test_the_miniature_makes_every_table_and_figure(tmp_path):
 
 
 def test_experiments_share_no_ttbar_row_and_too_few_are_refused(rng):
-    rows = Rows(pd.DataFrame(rng.uniform(0, 2, (1000, 3)), columns=COLUMNS), Box.cube(0, 1, 3))
+    rows = TtbarRows(pd.DataFrame(rng.uniform(0, 2, (1000, 3)), columns=COLUMNS), Box.cube(0, 1, 3))
     taken = np.vstack([rows.take(start, 40) for start in (0, 40, 80)])
     assert len(np.unique(taken, axis=0)) == len(taken) > 120
     with pytest.raises(InputError, match="needs at least 1,000"):

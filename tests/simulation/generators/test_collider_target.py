@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from support.generators import BACKGROUNDS
-from voroedge.validation.collider.manual import renew
+from voroedge.validation.manual import renew
 
 pytestmark = [
     pytest.mark.generators,
@@ -62,7 +62,7 @@ def test_collider_compares_the_detectors_and_tables_the_backgrounds(run):
 def test_the_manuals_tables_are_made_from_those_results(run, tmp_path):
     patterns = {
         "signal_tagger": "steps/scores/*/detector.parquet",
-        "large_fits": "steps/fits/large/*.parquet",
+        "large_fits": "steps/trials/large_fits/*/*.parquet",
         "verdicts": "series/verdicts.csv",
         "coverage": "series/coverage.csv",
         "misses": "series/misses.csv",

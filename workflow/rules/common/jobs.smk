@@ -1,7 +1,7 @@
 # What the jobs of all targets share: when they run again, what they cost, and how they start.
 
 from voroedge.jobs.batches import batch_ranges, experiments_in
-from voroedge.jobs.fingerprint import fingerprint, stamps
+from voroedge.jobs.fingerprint import fingerprint, module_file, stamps
 from voroedge.jobs.resources import Cost, resources_for
 
 

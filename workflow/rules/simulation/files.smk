@@ -22,7 +22,7 @@ def by_name(requests):
 # All that may be generated. Other targets add theirs.
 PROCESS_REQUESTS = by_name(SAMPLE_REQUESTS.values())
 
-PROGRAM_SOURCE = str(ROOT / "workflow" / "scripts" / "simulation" / "{program}.cc")
+PROGRAM_SOURCE = str(ROOT / "workflow" / "scripts" / "{program}.cc")
 PROGRAM = "results/generators/{program}"
 GRIDPACK = "results/generators/{process}.tar.gz"
 SPECTRUM = "results/generators/{process}.slha"
@@ -50,11 +50,12 @@ GENERATOR_ENVIRONMENT = {
 }
 # These jobs take hours together, so they run again for their settings and programs, but not for an
 # edit of the library, nor for another interpreter: Snakemake would notice a path in the command.
+# For that reason too, run_generator.py and the C++ sources keep their place.
 os.environ.update(VOROEDGE_PYTHON=shutil.which(sys.executable), VOROEDGE_WORKFLOW=LIBRARY)
 RUN_GENERATOR = (
     'PYTHONPATH="$VOROEDGE_WORKFLOW" "$VOROEDGE_PYTHON"'
-    ' "$VOROEDGE_WORKFLOW/scripts/simulation/run_generator.py" {params.step}'
-    " --params {params.settings:q} --input {input:q} --output {output:q} --log {log:q}"
+    ' "$VOROEDGE_WORKFLOW/scripts/run_generator.py" {params.step} --params {params.settings:q}'
+    " --input {input:q} --output {output:q} --log {log:q}"
 )
 HOW_TO_GET_CONDA = (
     "MadGraph, Pythia and Delphes come from conda-forge. Install conda 24.7 or later (Miniforge) "

@@ -18,7 +18,7 @@ def fingerprint(script: Path, without: tuple[str, ...] = (), draws: bool = False
     without: modules that it imports and does not use, such as other scenarios' samplers.
     draws: whether it makes a picture; `Cells.plot` would bring the plots into every job.
     """
-    unused = [_PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py") for name in without]
+    unused = list(map(module_file, without))
     found, waiting = set(), [script]
     while waiting:
         for path in _imports(waiting.pop()):
@@ -26,6 +26,10 @@ def fingerprint(script: Path, without: tuple[str, ...] = (), draws: bool = False
                 found.add(path)
                 waiting.append(path)
     return hashlib.sha256(b"\0".join(map(_source, [script, *sorted(found)]))).hexdigest()[:16]
+
+
+def module_file(name: str) -> Path:
+    return _PACKAGE.parent.joinpath(*name.split(".")).with_suffix(".py")
 
 
 def _only_draws(path: Path) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from voroedge.core.array_types import Floats, Ints
 from voroedge.kinematics.cascade import Cascade, fold, sheets
 from voroedge.validation.training.random_shapes import log_uniform
-from voroedge.validation.training.samples import LEFT_OUT_RATIOS, Sample, training_sample
+from voroedge.validation.training.samples import LEFT_OUT_RATIOS, LabelledPoints, training_sample
 
 BLURRED_LEFT_OUT_RATIOS = (*LEFT_OUT_RATIOS, (0.79, 0.815))
 """With that of SPS1a."""
@@ -17,7 +17,7 @@ _CASCADE_SHARE, _SHARP_SHARE, _NO_SIGNAL_SHARE = 0.7, 0.2, 0.2
 _LARGEST_DRAW = 200_000
 
 
-def blurred_sample(dimension: int, rng: np.random.Generator) -> Sample:
+def blurred_sample(dimension: int, rng: np.random.Generator) -> LabelledPoints:
     is_sharp = rng.random() < _SHARP_SHARE
     if dimension == 3 and rng.random() < _CASCADE_SHARE:
         return _measured_cascade(0 if is_sharp else rng.uniform(0.2, 1), rng)
@@ -25,7 +25,7 @@ def blurred_sample(dimension: int, rng: np.random.Generator) -> Sample:
     widths = 0 if is_sharp else log_uniform(0.005, 0.08, rng) * rng.uniform(0.1, 1, dimension)
     moved = sample.points + widths * rng.normal(size=sample.points.shape)
     # Mirrored in the walls, so that a flat background stays flat.
-    return Sample(1 - np.abs(1 - np.abs(moved)), sample.side)
+    return LabelledPoints(1 - np.abs(1 - np.abs(moved)), sample.side)
 
 
 def random_spectrum(rng: np.random.Generator) -> Cascade:
@@ -35,7 +35,7 @@ def random_spectrum(rng: np.random.Generator) -> Cascade:
             return cascade
 
 
-def _measured_cascade(blur: float, rng: np.random.Generator) -> Sample:
+def _measured_cascade(blur: float, rng: np.random.Generator) -> LabelledPoints:
     """Folded, over a falling background. `blur`, from 0 to 1, scales all that a detector does."""
     cascade = random_spectrum(rng)
     ends = cascade.endpoints
@@ -61,14 +61,14 @@ def _measured_cascade(blur: float, rng: np.random.Generator) -> Sample:
 
     rest = seen(background(_LARGEST_DRAW))[: round(log_uniform(700, 12_000, rng))]
     if rng.random() < _NO_SIGNAL_SHARE:
-        return Sample(rest, lambda at: np.zeros(len(at), bool))
+        return LabelledPoints(rest, lambda at: np.zeros(len(at), bool))
     wanted = round(log_uniform(0.4, 8, rng) * np.count_nonzero(side(rest)))
     wanted = min(wanted, 2 * len(rest))
     squares = _smeared(cascade.sample(4 * wanted, rng), blur, rng)
     wrong = rng.random(len(squares)) < blur * rng.uniform(0, 0.7)
     squares[wrong, ::2] = background(int(wrong.sum()))[:, ::2] * log_uniform(0.3, 2, rng)
     signal = seen(squares)
-    return Sample(np.vstack([signal[np.cumsum(side(signal) > 0) <= wanted], rest]), side)
+    return LabelledPoints(np.vstack([signal[np.cumsum(side(signal) > 0) <= wanted], rest]), side)
 
 
 def _smeared(squares: Floats, blur: float, rng: np.random.Generator) -> Floats:

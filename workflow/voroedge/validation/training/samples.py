@@ -22,7 +22,7 @@ Density = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
-class Sample:
+class LabelledPoints:
     """Points in the unit box, and a label that changes across the boundary."""
 
     points: Floats
@@ -33,12 +33,12 @@ def flat(points: Floats) -> Floats:
     return np.ones(len(points))
 
 
-def training_sample(dimension: int, rng: np.random.Generator) -> Sample:
+def training_sample(dimension: int, rng: np.random.Generator) -> LabelledPoints:
     count = round(log_uniform(*_POINTS[dimension], rng))
     kind = rng.random()
     if kind < 0.15:
         points = draw(slope(dimension, 4, rng), count, dimension, rng)
-        return Sample(points, lambda at: np.zeros(len(at), bool))
+        return LabelledPoints(points, lambda at: np.zeros(len(at), bool))
     density = flat if rng.random() < 0.5 else slope(dimension, 1.5, rng)
     is_pure = rng.random() < 0.08
     if kind < 0.45 and dimension == 3:
@@ -61,7 +61,7 @@ def body(
     rho: float,
     dimension: int,
     rng: np.random.Generator,
-) -> Sample:
+) -> LabelledPoints:
     """About `count` points of background; fewer where the signal would be over twice that."""
 
     def signal(points: Floats) -> Floats:
@@ -72,7 +72,7 @@ def body(
     events, background = _shares(rho, background, depth(background) > 0)
     tilt = flat if density is flat else slope(dimension, 0.7, rng)
     extra = draw(lambda at: signal(at) * tilt(at), events, dimension, rng)
-    return Sample(np.vstack([extra, background]), lambda at: depth(at) > 0)
+    return LabelledPoints(np.vstack([extra, background]), lambda at: depth(at) > 0)
 
 
 def _shares(rho: float, background: Floats, inside: Bools | Ints) -> tuple[int, Floats]:
@@ -110,7 +110,7 @@ def _random_cascade(rng: np.random.Generator) -> Cascade:
             return cascade
 
 
-def _cascade(density: Density, count: int, rho: float, rng: np.random.Generator) -> Sample:
+def _cascade(density: Density, count: int, rho: float, rng: np.random.Generator) -> LabelledPoints:
     cascade, is_folded = _random_cascade(rng), rng.random() < 0.2
     size = cascade.endpoints.max() * rng.uniform(1, 1.5)
 
@@ -120,4 +120,4 @@ def _cascade(density: Density, count: int, rho: float, rng: np.random.Generator)
     background = draw(density, count, 3, rng)
     events, background = _shares(rho, background, side(background))
     signal = cascade.sample(events, rng) / size
-    return Sample(np.vstack([fold(signal) if is_folded else signal, background]), side)
+    return LabelledPoints(np.vstack([fold(signal) if is_folded else signal, background]), side)

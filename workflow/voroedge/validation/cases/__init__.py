@@ -1,0 +1,1 @@
+"""From the config to the cases that the targets `extensions` and `collider` try."""

@@ -1,1 +1,0 @@
-"""The pseudo-experiments that measure the tagger, the significance and the fit."""

@@ -1,1 +1,0 @@
-"""The figures of the targets `extensions` and `collider`, drawn from finished tables."""

@@ -1,0 +1,1 @@
+"""How far the fitted masses miss, and whether their intervals cover."""

@@ -1,0 +1,1 @@
+"""The samples of the trials: idealised points, and simulated events."""

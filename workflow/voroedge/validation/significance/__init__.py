@@ -1,0 +1,1 @@
+"""How often the significance errs, and how soon it sees a signal."""

@@ -1,0 +1,1 @@
+"""How well each tagger finds a known boundary."""
