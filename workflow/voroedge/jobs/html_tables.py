@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from voroedge.core.storage import atomic
+from voroedge.core.storage import write_text
 
 _STYLE = """
 body { font: 14px sans-serif; margin: 1.5em }
@@ -20,6 +20,4 @@ def write_page(table: str | Path, title: str, path: str | Path) -> None:
         index=False, na_rep="", border=0, float_format="{:.6g}".format, escape=True
     )
     head = f'<meta charset="utf-8"><title>{html.escape(title)}</title><style>{_STYLE}</style>'
-    with atomic(path) as scratch:
-        page = f"<!doctype html>{head}<h1>{html.escape(title)}</h1>\n{rows}\n"
-        scratch.write_text(page, encoding="utf-8")
+    write_text(f"<!doctype html>{head}<h1>{html.escape(title)}</h1>\n{rows}\n", path)

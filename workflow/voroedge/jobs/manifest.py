@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from voroedge.core.provenance import plain, version
-from voroedge.core.storage import FORMAT_VERSION, atomic
+from voroedge.core.storage import FORMAT_VERSION, write_text
 
 
 def write_manifest(
@@ -26,8 +26,7 @@ def write_manifest(
         "inputs": _checksums(inputs),
         "outputs": _checksums(outputs),
     }
-    with atomic(path) as scratch:
-        scratch.write_text(json.dumps(content, indent=1) + "\n", encoding="utf-8")
+    write_text(json.dumps(content, indent=1) + "\n", path)
 
 
 def _checksums(paths: Iterable[str]) -> dict[str, dict[str, Any]]:

@@ -15,7 +15,7 @@ from typing import Any
 
 from voroedge.core.errors import InputError
 from voroedge.core.provenance import version
-from voroedge.core.storage import atomic
+from voroedge.core.storage import atomic, write_text
 
 PROVENANCE_FORMAT = 1
 
@@ -93,8 +93,7 @@ def keep(made: Path, path: str | Path) -> None:
 
 def write_provenance(provenance: Mapping[str, Any], path: str | Path) -> None:
     content = {"format": PROVENANCE_FORMAT, "voroedge": version(), **provenance}
-    with atomic(path) as scratch:
-        scratch.write_text(json.dumps(content, indent=1) + "\n", encoding="utf-8")
+    write_text(json.dumps(content, indent=1) + "\n", path)
 
 
 def read_provenance(path: str | Path) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from voroedge.core.errors import InputError
-from voroedge.core.storage import atomic
+from voroedge.core.storage import write_text
 from voroedge.simulation import programs
 from voroedge.simulation.partons import count_events, store_partons
 from voroedge.simulation.processes.records import PROCESSES
@@ -37,8 +37,7 @@ def integrate_spectrum(
         "card": card,
         "cross_section_before_filter_pb": total,
     }
-    with atomic(spectrum) as scratch:
-        scratch.write_text(text)
+    write_text(text, spectrum)
     programs.write_provenance({**process, **physical, "sparticles": sparticles}, provenance)
 
 
