@@ -5,9 +5,10 @@ import math
 import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
+from xopen import xopen
 
 from voroedge.core.errors import InputError
 from voroedge.core.storage import atomic
@@ -54,12 +55,8 @@ def count_events(made: Path) -> int:
     return sum(1 for _ in _events(made)) if made.exists() else 0
 
 
-def _opened(path: Path) -> IO[str]:
-    return gzip.open(path, "rt") if path.suffix == ".gz" else path.open()
-
-
 def _events(path: Path) -> Iterator[str]:
-    with _opened(path) as lines:
+    with xopen(path, threads=0) as lines:
         event: list[str] = []
         for line in lines:
             if event or line.startswith(_OPENING):
@@ -83,7 +80,7 @@ def _factor(event: str, known: Mapping[str, Any]) -> float:
 def _start(path: Path, known: Mapping[str, Any], header: str) -> Iterator[str]:
     """All before the first event, for a file of one process."""
     value, error = known["cross_section_pb"], known["cross_section_error_pb"]
-    with _opened(path) as lines:
+    with xopen(path, threads=0) as lines:
         for line in lines:
             if line.startswith("<init>"):
                 beams, number = next(lines).split()[:8], next(lines).split()[3]

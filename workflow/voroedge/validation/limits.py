@@ -4,25 +4,21 @@ No event of a signal is both in the data and in the simulation that `limit` gets
 """
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from voroedge.commands.backgrounds import Request, events_and_wish, loaded
 from voroedge.commands.fit import fit
-from voroedge.commands.limit import known_background, limit
+from voroedge.commands.limit import limit, templates_of
 from voroedge.commands.reach import reach
-from voroedge.commands.signals import LUMINOSITY_ERROR, SimulatedSignal, dilepton_axis
+from voroedge.commands.setup import Setup
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.mixing import PB_IN_INVERSE_FB
 from voroedge.questions.limit.finding import TOYS
 from voroedge.questions.limit.fitting import fitting
-from voroedge.questions.limit.samples import Signals
 from voroedge.questions.limit.scan import LEVEL, MOST_EVENTS, Toys, asymptotic_cls
-from voroedge.questions.limit.templates import Templates
 from voroedge.questions.limit.workspace import workspace_of
 from voroedge.validation.samples.selected import SelectedEvents, drawn, overlap
 from voroedge.validation.trials import Batch, Row
@@ -46,7 +42,7 @@ def coverage(batch: Batch) -> Iterator[Row]:
             counts = {ttbar: rng.poisson(region["background_events"]), spectrum: rng.poisson(mean)}
             parts = drawn(sizes, counts, rng)
             with events.file(parts | {spectrum: half + parts[spectrum]}) as data:
-                templates = _templates(data, signal, options)
+                templates = templates_of(Setup("limit", options, data, signal))[0]
             with fitting(workspace_of(templates, 1, MOST_EVENTS)) as fitter:
                 if toys and templates.needs_toys:
                     cls = Toys(fitter, toys, number).cls(size)
@@ -54,16 +50,6 @@ def coverage(batch: Batch) -> Iterator[Row]:
                     cls = asymptotic_cls(fitter, size)
             row = dict(zip(["observed", *map(str, _SIGMAS)], cls, strict=True))
             yield row | {"overlap": overlap(sizes, parts)}
-
-
-def _templates(data: Path, signal: Path, options: InputOptions) -> Templates:
-    """As `limit` makes them with no further flag."""
-    request = Request(None, None, None, None, None)
-    samples = loaded(data, request, options, None, None, False)
-    events, wish = events_and_wish(samples, request, options, 0)
-    own = SimulatedSignal.of(signal, events.data, options, None, False, False)
-    chosen, sharp = known_background(events, wish), dilepton_axis(events.data)
-    return Templates.of(chosen.background, Signals.of(own.events, chosen), sharp, LUMINOSITY_ERROR)
 
 
 def coverage_table(trials: pd.DataFrame) -> pd.DataFrame:

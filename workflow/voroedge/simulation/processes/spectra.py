@@ -84,12 +84,12 @@ def _text(path: Path) -> str:
     for block, _ in text_blocks(path):
         if len(content := content + block) > _LARGEST_FILE:
             raise InputError(f"{path}: is too large for a spectrum")
-    return content.decode("utf-8-sig", "replace")
+    return content.decode(errors="replace")
 
 
 def _sections(text: str) -> Iterator[_Section]:
     section, is_skipped = None, False
-    for line, content in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+    for line, content in enumerate(text.split("\n"), 1):
         if not (words := content.partition("#")[0].upper().split()):
             continue
         if words[0] in ("BLOCK", "DECAY"):
