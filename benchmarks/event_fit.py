@@ -17,8 +17,8 @@ from threadpoolctl import threadpool_limits
 from measuring import python, row
 from voroedge.core.array_types import Floats
 from voroedge.inputs.points.load import load_points
-from voroedge.model.choice import Wish
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.model.choice import Assumptions
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
 from voroedge.simulation.example import collections_of
@@ -77,9 +77,11 @@ def against_release(commit: str, folder: Path) -> None:
 
 def minimisers() -> None:
     """From one start near the truth. MIGRAD is given the exact gradient and Fisher's matrix."""
-    spectrum = Sample.of(load_points(EXAMPLE, meaning="folded_masses"), None, 0.02, Wish()).spectrum
-    assert spectrum
-    edge = find_edge(spectrum).fitted()
+    histogram = EventSample.of(
+        load_points(EXAMPLE, meaning="folded_masses"), None, 0.02, Assumptions()
+    ).histogram
+    assert histogram
+    edge = find_edge(histogram).fitted()
     model = JetSample.below(edge, np.random.default_rng(0)).model(edge, 0)
     limits = model.parameters
     start = limits.changed(limits.centre, jet_edge=12.3, asymmetry=0.4, mass_ratio=0.6)

@@ -15,7 +15,7 @@ from voroedge.inputs.points.load import load_points
 from voroedge.model.flavor_ratio import FlavorRatio
 from voroedge.model.pairs import Pairs
 from voroedge.model.thresholds import Thresholds
-from voroedge.validation.collider.region_pools import is_triggered
+from voroedge.validation.samples.regions import is_triggered
 
 TRIGGERS = {"ee": [25, 15], "e_mu": [25, 15], "mu_mu": [20, 10]}
 

@@ -9,9 +9,9 @@ from support import toys
 from voroedge.core.seeds import stream
 from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
-from voroedge.model.choice import Wish
+from voroedge.model.choice import Assumptions
 from voroedge.questions.masses.event_fit import jet_bins
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.jet_fit import JetFit
 from voroedge.questions.masses.event_fit.jet_profile import best_minima
@@ -29,7 +29,7 @@ def fitted(request):
     events = toys.joined(toys.chains(masses, 1500, rng), toys.ttbar(600, rng))
     points = load_points(toys.records(events), meaning="folded_masses")
     topology = BY_MASS_COUNT[len(masses)]
-    edge = find_edge(Sample.of(points, None, 0.02, Wish()).spectrum).fitted(topology)
+    edge = find_edge(EventSample.of(points, None, 0.02, Assumptions()).histogram).fitted(topology)
     model = JetSample.below(edge, rng).model(edge, 0)
     true = dict(zip(model.coordinate_names[1:], topology.coordinates(masses)[1:], strict=True))
     return edge, model, model.parameters.changed(model.parameters.centre, **true)
@@ -81,7 +81,7 @@ def test_the_chi_square_is_uniform_after_a_constrained_fit(rng):
 
 def whole_sps1a_fitted(folder):
     points = load_points(folder / "sps1a_inclusive.root", meaning="folded_masses")
-    edge = find_edge(Sample.of(points, None, 0.02, Wish()).spectrum).fitted()
+    edge = find_edge(EventSample.of(points, None, 0.02, Assumptions()).histogram).fitted()
     jets = JetSample.below(edge, stream(0, "mixing"))
     return JetFit.of(edge, jets, jets.model(edge, 0))
 

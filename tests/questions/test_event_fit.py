@@ -14,9 +14,9 @@ from voroedge.commands.cli import main
 from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.model.choice import Wish
+from voroedge.model.choice import Assumptions
 from voroedge.questions.masses.event_fit.calibration import Calibration
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
 from voroedge.questions.masses.event_fit.quark_jets import RESPONSE
@@ -53,11 +53,11 @@ def half_width(interval):
 
 
 def sample_of(path):
-    return Sample.of(load_points(path, meaning="folded_masses"), None, 0.02, Wish())
+    return EventSample.of(load_points(path, meaning="folded_masses"), None, 0.02, Assumptions())
 
 
 def search_in(path):
-    return find_edge(sample_of(path).spectrum)
+    return find_edge(sample_of(path).histogram)
 
 
 def test_the_command_finds_the_masses_among_ttbar_with_no_flag(tmp_path, capsys):

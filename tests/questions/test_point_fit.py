@@ -12,7 +12,7 @@ from voroedge.questions.masses.point_fit.parameters import as_shape
 from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.questions.masses.point_fit.support import supported
 from voroedge.questions.masses.verdict import Finding
-from voroedge.validation.extensions.baseline_fits import fit_endpoints, fit_surface
+from voroedge.validation.masses.baselines import fit_endpoints, fit_surface
 from voroedge.voronoi.box import Box
 
 SUSY, OTHER = Cascade(350, 300, 250, 200), Cascade(170, 120, 60, 30)

@@ -9,14 +9,14 @@ from voroedge import InputError, significance
 from voroedge.inputs.points.load import load_points
 from voroedge.model.by_sample import by_density
 from voroedge.model.by_smooth import smooth_fit
-from voroedge.model.choice import Wish, background_for
-from voroedge.model.events import Events
+from voroedge.model.choice import Assumptions, background_for
+from voroedge.model.events import EventPoints
 from voroedge.model.smooth_density import fit_smooth
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.edge_evidence import EdgeEvidence
 from voroedge.questions.significance.search import Search
 from voroedge.questions.significance.tail import drawn, statistic_of, tail_beyond
-from voroedge.validation.extensions.far_tail import far_tail
+from voroedge.validation.significance.far_tail import far_tail
 
 BOX = ([0, 0], [1, 1])
 
@@ -108,8 +108,8 @@ def test_the_weighted_tail_is_the_counted_one(against):
 
 
 def test_the_weighted_tail_is_the_counted_one_where_a_nuisance_parameter_matters(rng):
-    data, control = (Events.of(load_points(rng.random((n, 2)), box=BOX)) for n in (60, 900))
-    chosen = background_for(data, Wish(background=control, size=(60, 15)))
+    data, control = (EventPoints.of(load_points(rng.random((n, 2)), box=BOX)) for n in (60, 900))
+    chosen = background_for(data, Assumptions(background=control, size=(60, 15)))
     evidence = Search.of(chosen, data.data.axes).evidence
     batches = drawn(evidence, evidence.log_prior[None], 10_000, is_aimed=False, seed=1)
     statistics = np.sort(np.hstack(list(batches))[0])

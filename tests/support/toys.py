@@ -6,7 +6,7 @@ import numpy as np
 
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.fourvectors import delta_r, transverse_momentum
-from voroedge.validation.collider.region_pools import as_records
+from voroedge.validation.samples.regions import as_records
 from voroedge.validation.training.toy_collisions import decays_at_rest
 
 

@@ -11,8 +11,8 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable
 from voroedge.model.by_flavor import FlavorSettings
 from voroedge.model.by_sample import IN_MEMORY
-from voroedge.model.choice import Wish
-from voroedge.model.events import Events
+from voroedge.model.choice import Assumptions
+from voroedge.model.events import EventPoints
 from voroedge.model.simulation import RATE_ERROR, Simulation
 
 
@@ -39,9 +39,13 @@ def load_samples(setup: Setup, may_be_recorded: bool = False) -> dict[str, Point
     return samples
 
 
-def events_and_background(setup: Setup, samples: dict[str, Points]) -> tuple[Events, Wish]:
+def events_and_background(
+    setup: Setup, samples: dict[str, Points]
+) -> tuple[EventPoints, Assumptions]:
     """The box holds all the samples, as the data's own range ends on an event."""
-    events = dict(zip(samples, map(Events.of, in_one_box(list(samples.values()))), strict=True))
+    events = dict(
+        zip(samples, map(EventPoints.of, in_one_box(list(samples.values()))), strict=True)
+    )
     simulation = None
     if "simulated" in events:
         error = RATE_ERROR if setup.simulated_error is None else setup.simulated_error
@@ -51,7 +55,7 @@ def events_and_background(setup: Setup, samples: dict[str, Points]) -> tuple[Eve
             warnings.warn(
                 f"{samples['simulated'].source}: {cause}, so they cancel too well", stacklevel=1
             )
-    return events["data"], Wish(
+    return events["data"], Assumptions(
         background=events.get("control") or setup.model,
         size=setup.size,
         simulation=simulation,

@@ -17,15 +17,15 @@ from voroedge.inputs.selection.weights import WeightTally
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.model.choice import Wish
+from voroedge.model.choice import Assumptions
 from voroedge.model.events import LEAST_POINTS
 from voroedge.questions.masses.event_fit.calibration import Calibration
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.detector_prior import LEPTON_RESOLUTION
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.finding import STEPS, fit_events
-from voroedge.questions.masses.event_fit.measurement import Settings
-from voroedge.questions.masses.point_fit.samples import Samples
+from voroedge.questions.masses.event_fit.measurement import FitSettings
+from voroedge.questions.masses.point_fit.samples import PointSample
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
 
 # The bins of the fit of events are too wide for the sharp boundary of partons.
@@ -59,7 +59,7 @@ def fitted(setup: FitSetup) -> Finding:
         logging.getLogger(__name__).info(
             "Fitting (%s) as (%s)", ", ".join(data.axes.names), ", ".join(roles)
         )
-        samples = Samples.of(data).over(setup.background_sample)
+        samples = PointSample.of(data).over(setup.background_sample)
         finding = fit_points(samples, setup.resolution, setup.jet_scale_error or 0.0, setup.seed)
         if not (finding.is_poor and can_take_events):
             return supported(finding, data, setup.background_sample, setup.seed)
@@ -84,20 +84,20 @@ def _is_idealised(setup: FitSetup) -> bool:
         return True
     _refuse_too_few(data)
     with without_warnings():  # A fit repeats them.
-        sample = sample_of(data, setup.background_sample, setup.wish, setup.resolution[1])
-    return sample.spectrum is not None and find_edge(sample.spectrum).p_value <= NEEDED_P
+        sample = sample_of(data, setup.background_sample, setup.assumptions, setup.resolution[1])
+    return sample.histogram is not None and find_edge(sample.histogram).p_value <= NEEDED_P
 
 
 def _of_events(setup: FitSetup) -> Finding:
     data, log = setup.data, logging.getLogger(__name__)
-    sample = sample_of(data, setup.background_sample, setup.wish, setup.resolution[1])
+    sample = sample_of(data, setup.background_sample, setup.assumptions, setup.resolution[1])
     shown_by = {"flavor": "the different-flavour events", "smooth": "a smooth curve"}
     name = shown_by.get(sample.background, sample.background)
     log.info("Fitting events; the background is from %s", name)
     if setup.box is not None:
         log.info("The fit of events takes them all, so the box only frames the picture")
     with computing("fit", STEPS + 1, setup.progress) as bar:
-        settings = Settings(
+        settings = FitSettings(
             topologies=setup.topologies,
             jet_resolution=jet_resolution(data, setup.resolution[0]),
             jet_scale_error=jet_scale_error(setup, data),
@@ -117,7 +117,7 @@ def _calibration(setup: FitSetup) -> Calibration | None:
     _refuse_too_few(simulated)
     # That a pure signal has no control is no cause for a warning.
     with without_warnings(message=".*different.flavour"):
-        sample = sample_of(simulated, "smooth", setup.wish, setup.resolution[1])
+        sample = sample_of(simulated, "smooth", setup.assumptions, setup.resolution[1])
     resolution = jet_resolution(simulated, setup.resolution[0])
     return Calibration.of(sample, masses, resolution, stream(setup.seed, "calibration"))
 
@@ -128,16 +128,18 @@ def jet_resolution(points: Points, stated: float = 0) -> float:
 
 
 def sample_of(
-    data: Points, background: str | Points, wish: Wish, lepton_resolution: float = 0
-) -> Sample:
+    data: Points, background: str | Points, assumptions: Assumptions, lepton_resolution: float = 0
+) -> EventSample:
     """As the fit of events takes them, at a detector's level or a generator's."""
     lepton = lepton_resolution or (LEPTON_RESOLUTION if data.is_measured else 0)
-    sample = Sample.of(data, None if isinstance(background, str) else background, lepton, wish)
-    if data.is_measured or (spectrum := sample.spectrum) is None:
+    sample = EventSample.of(
+        data, None if isinstance(background, str) else background, lepton, assumptions
+    )
+    if data.is_measured or (histogram := sample.histogram) is None:
         return sample
-    rng = stream(wish.seed, "parton blur")
-    own, control = (one.blurred(_PARTON_BLUR, rng) for one in (spectrum.data, spectrum.control))
-    return replace(sample, spectrum=replace(spectrum, data=own, control=control))
+    rng = stream(assumptions.seed, "parton blur")
+    own, control = (one.blurred(_PARTON_BLUR, rng) for one in (histogram.data, histogram.control))
+    return replace(sample, histogram=replace(histogram, data=own, control=control))
 
 
 def _refuse_too_few(points: Points) -> None:

@@ -16,7 +16,7 @@ from voroedge.inputs.simulated_masses import simulated_masses
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
 from voroedge.model.by_flavor import FlavorSettings
 from voroedge.model.by_sample import IN_MEMORY
-from voroedge.model.choice import Wish
+from voroedge.model.choice import Assumptions
 from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
 
 _CALIBRATION = "the calibration"
@@ -41,7 +41,7 @@ class FitSetup(Setup):
         elif self.calibration_masses is not None:
             raise InputError("calibration_masses needs a calibration")
         super().__post_init__()
-        self.wish = Wish(
+        self.assumptions = Assumptions(
             background="flavor" if self.model == "flavor" else None,
             flavors=FlavorSettings(self.ratio, self.options.z_veto),
             flavor=self.options.flavor,

@@ -17,8 +17,8 @@ from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, check_writable
 from voroedge.core.storage import atomic
 from voroedge.inputs.points.sources import Source
-from voroedge.model.choice import Chosen, Refusal, Wish, background_for, default_kind
-from voroedge.model.events import Events
+from voroedge.model.choice import Assumptions, Chosen, Refusal, background_for, default_kind
+from voroedge.model.events import EventPoints
 from voroedge.questions.limit.finding import Question, limit_of
 from voroedge.questions.limit.result import Limit
 from voroedge.questions.limit.samples import Signals
@@ -93,10 +93,10 @@ def limit(
 
 def templates_of(setup: Setup, toys: int | None = None) -> tuple[Templates, Question, float]:
     """With what is asked of them, and the error of the jets' energy scale that they hold."""
-    events, wish = events_and_background(setup, load_samples(setup, may_be_recorded=True))
+    events, assumptions = events_and_background(setup, load_samples(setup, may_be_recorded=True))
     signal, data = SimulatedSignal.of(setup, events), events.data
     with computing("bins", 2, setup.progress) as bar:
-        chosen = known_background(events, wish)
+        chosen = known_background(events, assumptions)
         signals = Signals.of(signal.events, chosen)
         bar.update()
         sharp, error = dilepton_axis(data), setup.luminosity_error or 0
@@ -113,15 +113,15 @@ def templates_of(setup: Setup, toys: int | None = None) -> tuple[Templates, Ques
     return templates, question, signal.jet_scale_error
 
 
-def known_background(events: Events, wish: Wish) -> Chosen:
+def known_background(events: EventPoints, assumptions: Assumptions) -> Chosen:
     """A smooth curve would take a signal for its own, and so give too strong a limit."""
-    kind = wish.background or default_kind(events, wish)[0]
+    kind = assumptions.background or default_kind(events, assumptions)[0]
     if kind == "smooth":
         raise InputError(
             f"{events.data.source}: a limit needs a background that is known apart from the data. "
             "Keep the different-flavour events, or give --background FILE or --simulated"
         )
-    chosen = background_for(events, replace(wish, background=kind))
+    chosen = background_for(events, replace(assumptions, background=kind))
     if isinstance(chosen, Refusal):
         raise InputError(f"{events.data.source}: {'; '.join([chosen.cause, *chosen.notes[1:]])}")
     return chosen

@@ -21,13 +21,13 @@ from voroedge.core.process import without_warnings
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source
 from voroedge.kinematics.topologies.registry import TOPOLOGIES
-from voroedge.model.choice import Chosen, Wish
-from voroedge.model.events import Events
+from voroedge.model.choice import Assumptions, Chosen
+from voroedge.model.events import EventPoints
 from voroedge.model.pairs import Pairs, lack_of_flavors
 from voroedge.model.simulation import RATE_ERROR, Simulation
 from voroedge.questions.limit.samples import Signals
-from voroedge.questions.masses.event_fit.measurement import Settings
-from voroedge.questions.masses.event_fit.projection import Projection
+from voroedge.questions.masses.event_fit.measurement import FitSettings
+from voroedge.questions.masses.event_fit.projection import MassForecast
 from voroedge.questions.reach.finding import STEPS_AT_EACH, reach_of
 from voroedge.questions.reach.projection import Forecaster
 from voroedge.questions.reach.result import Reach
@@ -76,10 +76,10 @@ def reach(
     own |= {"simulated_error": None} if shared.get("simulated") is None else {}
     setup = Setup.of("reach", locals() | own)
     samples = load_samples(setup)
-    events, wish = events_and_background(setup, samples)
+    events, assumptions = events_and_background(setup, samples)
     simulation = SimulatedSignal.of(setup, events)
     with computing("reach", STEPS_AT_EACH * len(luminosities) + 2, setup.progress) as bar:
-        chosen = _background(events, wish, shared.get("simulated_error"))
+        chosen = _background(events, assumptions, shared.get("simulated_error"))
         forecaster = Forecaster(
             background=chosen.background,
             signals=Signals.of(simulation.events, chosen),
@@ -88,7 +88,7 @@ def reach(
             bins=setup.bins,
             seed=setup.seed,
         )
-        fit = _projected_fit(simulation, samples["data"], wish) if masses else None
+        fit = _projected_fit(simulation, samples["data"], assumptions) if masses else None
         bar.update()
         rate, source = simulation.cross_section or 0, simulation.points.source
         result = reach_of(forecaster, fit, luminosities, rate, source, bar.update)
@@ -108,33 +108,37 @@ def _checked(given: Any) -> list[float]:
     return values
 
 
-def _background(events: Events, wish: Wish, rate_error: float | None) -> Chosen:
-    has_flavors = not lack_of_flavors(events) and wish.flavor == "any"
+def _background(events: EventPoints, assumptions: Assumptions, rate_error: float | None) -> Chosen:
+    has_flavors = not lack_of_flavors(events) and assumptions.flavor == "any"
     if has_flavors and Pairs.among(events).is_mixed_flavor.any():
-        if rate_error is not None and not wish.simulation:
+        if rate_error is not None and not assumptions.simulation:
             raise InputError("simulated_error needs simulated backgrounds")
-        return known_background(events, replace(wish, background="flavor"))
-    if wish.simulation:
+        return known_background(events, replace(assumptions, background="flavor"))
+    if assumptions.simulation:
         raise InputError(
             f"{events.data.source}: has no different-flavour events, so all of it is taken from "
             "simulation. Give every process as --background, and none as --simulated"
         )
     simulation = Simulation(events, RATE_ERROR if rate_error is None else rate_error)
-    chosen = known_background(events, replace(wish, background="simulated", simulation=simulation))
+    chosen = known_background(
+        events, replace(assumptions, background="simulated", simulation=simulation)
+    )
     note = f"with no flavour control, the background's rate has an error of {simulation.error:.0%}"
     return replace(chosen, background=replace(chosen.background, notes=[note]))
 
 
-def _projected_fit(signal: SimulatedSignal, background: Points, wish: Wish) -> Projection | str:
-    wish = replace(wish, simulation=None)
+def _projected_fit(
+    signal: SimulatedSignal, background: Points, assumptions: Assumptions
+) -> MassForecast | str:
+    assumptions = replace(assumptions, simulation=None)
     # The forecasts give the background's warnings, and a pure signal needs no control.
     with without_warnings():
-        own, other = (sample_of(one, "smooth", wish) for one in (signal.points, background))
-    settings = Settings(
+        own, other = (sample_of(one, "smooth", assumptions) for one in (signal.points, background))
+    settings = FitSettings(
         topologies=list(TOPOLOGIES.values()),
         jet_resolution=jet_resolution(signal.points),
         jet_scale_error=signal.jet_scale_error,
         calibration=None,
-        seed=wish.seed,
+        seed=assumptions.seed,
     )
-    return Projection.of(own, other, settings)
+    return MassForecast.of(own, other, settings)

@@ -14,7 +14,7 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, tables_of
 from voroedge.inputs.selection.mixing import PB_IN_INVERSE_FB
 from voroedge.inputs.tables.table import Table, plain_name, sources_of
-from voroedge.model.events import Events
+from voroedge.model.events import EventPoints
 from voroedge.questions.masses.event_fit.detector_prior import JET_SCALE_ERROR
 
 _NAME = "the signal"
@@ -28,12 +28,12 @@ class SimulatedSignal:
     """
 
     points: Points
-    events: list[Events]
+    events: list[EventPoints]
     cross_section: float | None
     jet_scale_error: float
 
     @classmethod
-    def of(cls, setup: Setup, data: Events) -> Self:
+    def of(cls, setup: Setup, data: EventPoints) -> Self:
         """Read like the data. Their box cuts it, unless that is only their own range."""
         source: Any = setup.signal
         options, is_boxed = setup.options, setup.box is not None or setup.model == "uniform"
@@ -46,7 +46,7 @@ class SimulatedSignal:
             like_data(with_jet_scale(tables, source, _NAME, options, 1 + one)) or points
             for one in ([error, -error] if error else [])
         ]
-        events = [Events.of(points), *map(Events.quietly, shifted)]
+        events = [EventPoints.of(points), *map(EventPoints.quietly, shifted)]
         if shared := data.shared_with(events[0]):
             raise InputError(
                 f"{points.source}: {shared} of its points are also in the {setup.role}, "

@@ -71,10 +71,10 @@ def significance(
     check_count("experiments", experiments, _LEAST_EXPERIMENTS)
     threads = _cores() if threads is None else threads
     check_count("threads", threads, 1)
-    events, wish = events_and_background(setup, load_samples(setup))
+    events, assumptions = events_and_background(setup, load_samples(setup))
     data = events.data
     with computing("significance", _STAGES, setup.progress) as bar:
-        chosen = background_for(events, wish)
+        chosen = background_for(events, assumptions)
         if isinstance(chosen, Refusal):
             cause = chosen.cause.partition(":")[0] + ", so no plot is drawn" * bool(setup.plots)
             warnings.warn(f"{data.source}: {cause}", stacklevel=1)

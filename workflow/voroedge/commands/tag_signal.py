@@ -11,8 +11,8 @@ from voroedge.commands.setup import Setup, computing
 from voroedge.core.errors import InputError
 from voroedge.inputs.points.load import unboxed, within
 from voroedge.inputs.points.points import Points
-from voroedge.model.choice import Refusal, Wish, background_for
-from voroedge.model.events import Events
+from voroedge.model.choice import Assumptions, Refusal, background_for
+from voroedge.model.events import EventPoints
 from voroedge.questions.significance.location import location_of
 from voroedge.questions.significance.result import Significance, measured, refused
 from voroedge.questions.significance.search import Search
@@ -54,13 +54,13 @@ def signal_tags(setup: Setup, **settings: Any) -> SignalTags:
     box, flavors = None if setup.box is None else samples["data"].box, samples["data"].flavors
     if (setup.background is None or setup.model == "flavor") and np.ptp(flavors, axis=1).any():
         samples = {name: unboxed(one) for name, one in samples.items()}
-    events, wish = events_and_background(setup, samples)
-    return tag_signal(events, wish, box=box, progress=setup.progress, **settings)
+    events, assumptions = events_and_background(setup, samples)
+    return tag_signal(events, assumptions, box=box, progress=setup.progress, **settings)
 
 
 def tag_signal(
-    events: Events,
-    wish: Wish,
+    events: EventPoints,
+    assumptions: Assumptions,
     *,
     box: Box | None,
     scale: bool = False,
@@ -75,7 +75,7 @@ def tag_signal(
     if len(points.axes.names) < 2:
         raise InputError(f"{points.source}: a boundary needs 2 or 3 columns, not one")
     with computing("tag", _STAGES, progress) as bar:
-        test, excess, notes = _tested(events, wish, threads)
+        test, excess, notes = _tested(events, assumptions, threads)
         bar.update(2)
         frame = frame_of(excess, points.box) if excess else points.box
         if excess and not box:
@@ -95,15 +95,15 @@ def tag_signal(
 
 
 def _tested(
-    events: Events, wish: Wish, threads: int
+    events: EventPoints, assumptions: Assumptions, threads: int
 ) -> tuple[Significance, Excess | None, list[str]]:
     """The excess, if it is significant."""
-    chosen, source = background_for(events, wish), events.data.source
+    chosen, source = background_for(events, assumptions), events.data.source
     if isinstance(chosen, Refusal):
         warnings.warn(f"{source}: nothing is tagged, since {chosen.cause}", stacklevel=1)
         return refused(events, chosen), None, [f"nothing is tagged: {chosen.cause}", *chosen.notes]
     search = Search.of(chosen, events.data.axes)
-    tail = search.tail(_EXPERIMENTS, wish.seed, threads)
+    tail = search.tail(_EXPERIMENTS, assumptions.seed, threads)
     test = measured(events, search, tail, location_of(search, events.data), [])
     size, notes = test.message.partition("; ")[0], chosen.background.notes
     if tail.log_p > np.log(FALSE_ALARMS):

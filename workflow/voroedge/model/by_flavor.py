@@ -9,7 +9,7 @@ import numpy as np
 from voroedge.core.array_types import Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Z_WINDOW
-from voroedge.model.events import Events
+from voroedge.model.events import EventPoints
 from voroedge.model.flavor_ratio import SYSTEMATIC_ERROR, FlavorRatio, mean_of
 from voroedge.model.masks import Masked
 from voroedge.model.mass_bins import ALL_MASSES
@@ -51,7 +51,7 @@ def has_long_tail(mass: Floats) -> bool:
 
 
 def by_flavor(
-    events: Events, settings: FlavorSettings, simulation: Simulation | None = None
+    events: EventPoints, settings: FlavorSettings, simulation: Simulation | None = None
 ) -> tuple[Background, Pairs, Masked]:
     """Also the pairs of its events, which may be empty once the masks are applied; and those."""
     samples, source = [events, *([simulation.events] if simulation else [])], events.data.source

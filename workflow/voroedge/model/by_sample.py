@@ -9,7 +9,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.ranks import ranks_of
 from voroedge.core.seeds import stream
 from voroedge.core.summaries import rounded
-from voroedge.model.events import Events
+from voroedge.model.events import EventPoints
 from voroedge.model.model import CONTROL, DATA, SIMULATED, Background, constant
 from voroedge.model.simulation import Simulation, common_pairings
 from voroedge.voronoi.regions import nearby
@@ -27,7 +27,7 @@ _FREE = 10  # As a relative error.
 
 
 def by_sample(
-    data: Events, control: Events | None, size: Size | None, simulation: Simulation | None
+    data: EventPoints, control: EventPoints | None, size: Size | None, simulation: Simulation | None
 ) -> Background:
     """With no size the control is scaled to the data."""
     if control and (shared := data.shared_with(control)):
@@ -101,7 +101,7 @@ def _combined(
     )
 
 
-def _differ_in_pairs(data: Events, control: Events) -> bool:
+def _differ_in_pairs(data: EventPoints, control: EventPoints) -> bool:
     """As when rows were drawn one by one. The nearer of two is no match for a lone row."""
     own, other = data.rows > 1, control.rows > 1
     variance = np.r_[own, other].var() * (1 / len(own) + 1 / len(other))

@@ -12,7 +12,7 @@ from voroedge.model.by_flavor import FlavorSettings, by_flavor, has_long_tail
 from voroedge.model.by_sample import Size, by_density, by_sample
 from voroedge.model.by_smooth import SmoothFit, resonance_among, smooth_fit
 from voroedge.model.drell_yan import Z_WINDOW
-from voroedge.model.events import LEAST_POINTS, Events
+from voroedge.model.events import LEAST_POINTS, EventPoints
 from voroedge.model.masks import Masked
 from voroedge.model.model import Background
 from voroedge.model.pairs import Pairs, dilepton_masses, lack_of_flavors
@@ -26,13 +26,13 @@ _MOST_OF_ONE_FLAVOR = 20
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wish:
+class Assumptions:
     """background: a model's name, a control sample, or None for the best that the data allow.
 
     flavor: the selection's cut. size: of the control sample's background, or of a uniform one.
     """
 
-    background: str | Events | None = None
+    background: str | EventPoints | None = None
     size: Size | None = None
     simulation: Simulation | None = None
     flavors: FlavorSettings = field(default_factory=FlavorSettings)
@@ -60,30 +60,36 @@ class Refusal:
     facts: dict[str, Any] = field(default_factory=dict)
 
 
-def background_for(events: Events, wish: Wish) -> Chosen | Refusal:
-    kind, notes = (wish.background, []) if wish.background else default_kind(events, wish)
-    _refuse_misfits(kind, wish)
+def background_for(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
+    kind, notes = (
+        (assumptions.background, [])
+        if assumptions.background
+        else default_kind(events, assumptions)
+    )
+    _refuse_misfits(kind, assumptions)
     found: Chosen | Refusal
-    if isinstance(kind, Events) or kind == "simulated":
-        control = kind if isinstance(kind, Events) else None
-        found = Chosen(by_sample(events, control, wish.size, wish.simulation))
+    if isinstance(kind, EventPoints) or kind == "simulated":
+        control = kind if isinstance(kind, EventPoints) else None
+        found = Chosen(by_sample(events, control, assumptions.size, assumptions.simulation))
     elif notes and events.rows.sum() < LEAST_POINTS:
         found = Refusal("smooth", "the events are too few for a smooth background")
     else:
-        found = {"flavor": _flavor, "uniform": _uniform, "smooth": _smooth}[kind](events, wish)
+        found = {"flavor": _flavor, "uniform": _uniform, "smooth": _smooth}[kind](
+            events, assumptions
+        )
     if isinstance(found, Refusal):
         return replace(found, notes=found.notes + notes)
     model = found.background
     return replace(found, background=replace(model, notes=model.notes + notes))
 
 
-def default_kind(events: Events, wish: Wish) -> tuple[str, list[str]]:
+def default_kind(events: EventPoints, assumptions: Assumptions) -> tuple[str, list[str]]:
     """Also a note, if events that should have a flavour control have none."""
-    if wish.flavors.ratio or not (
-        lack := lack_of_flavors(events) or _lack_of_control(events, wish)
+    if assumptions.flavors.ratio or not (
+        lack := lack_of_flavors(events) or _lack_of_control(events, assumptions)
     ):
         return "flavor", []
-    kind = "simulated" if wish.simulation else "smooth"
+    kind = "simulated" if assumptions.simulation else "smooth"
     if not events.data.has_events and lack_of_flavors(events):
         return kind, []
     note = f"the different-flavour events cannot serve: {lack}"
@@ -91,19 +97,19 @@ def default_kind(events: Events, wish: Wish) -> tuple[str, list[str]]:
     return kind, [note]
 
 
-def _refuse_misfits(kind: str | Events, wish: Wish) -> None:
-    if wish.flavors.ratio and kind != "flavor":
+def _refuse_misfits(kind: str | EventPoints, assumptions: Assumptions) -> None:
+    if assumptions.flavors.ratio and kind != "flavor":
         raise InputError("flavor_ratio applies only where the background is flavor")
-    if wish.size and not (isinstance(kind, Events) or kind == "uniform"):
+    if assumptions.size and not (isinstance(kind, EventPoints) or kind == "uniform"):
         raise InputError("background_events applies only where the background is a file or uniform")
-    if wish.simulation and kind in ("uniform", "smooth"):
+    if assumptions.simulation and kind in ("uniform", "smooth"):
         raise InputError(f"simulated backgrounds go with flavor, with a file or alone; not {kind}")
 
 
-def _lack_of_control(events: Events, wish: Wish) -> str:
+def _lack_of_control(events: EventPoints, assumptions: Assumptions) -> str:
     """Whether an empty control is an accident of the input, as opposed to a measurement."""
-    if wish.flavor != "any":
-        return f"--flavor {wish.flavor} keeps one kind of pair"
+    if assumptions.flavor != "any":
+        return f"--flavor {assumptions.flavor} keeps one kind of pair"
     flavors, failed = events.data.flavors[events.row], events.data.failed
     if (flavors[:, 0] != flavors[:, 1]).any() or (failed and failed.is_mixed_flavor.any()):
         return ""
@@ -120,37 +126,39 @@ def _lack_of_control(events: Events, wish: Wish) -> str:
     return ""
 
 
-def _flavor(events: Events, wish: Wish) -> Chosen | Refusal:
-    for sample in events, *([wish.simulation.events] if wish.simulation else []):
+def _flavor(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
+    for sample in events, *([assumptions.simulation.events] if assumptions.simulation else []):
         cause = lack_of_flavors(sample)
         if sample.data.has_events != events.data.has_events:
             cause = "the data and the simulation must both be events, or both tables"
-        if cause or wish.flavor != "any":
-            cause = cause or _lack_of_control(events, wish)
+        if cause or assumptions.flavor != "any":
+            cause = cause or _lack_of_control(events, assumptions)
             raise InputError(f"{sample.data.source}: the background cannot be flavor: {cause}")
-    background, pairs, masked = by_flavor(events, wish.flavors, wish.simulation)
+    background, pairs, masked = by_flavor(events, assumptions.flavors, assumptions.simulation)
     if not background.is_data.any():
         cause = "no same-flavour event is left to test"
         return Refusal("flavor", cause, background.notes, background.facts)
     return Chosen(background, pairs, masked=masked)
 
 
-def _uniform(events: Events, wish: Wish) -> Chosen:
-    if not wish.size:  # The data give its size, and by default its box too.
+def _uniform(events: EventPoints, assumptions: Assumptions) -> Chosen:
+    if not assumptions.size:  # The data give its size, and by default its box too.
         events.refuse_too_few()
     points, weight = events.one_row_each(), events.weight * events.unit_weight
     rows = events.rows / events.rows.mean()
-    return Chosen(by_density("uniform", points, weight * rows, np.asarray, wish.size))
+    return Chosen(by_density("uniform", points, weight * rows, np.asarray, assumptions.size))
 
 
-def _smooth(events: Events, wish: Wish) -> Chosen | Refusal:
+def _smooth(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
     events.refuse_too_few()
     objection, mass = "", dilepton_masses(events)
     if len(mass):
         objection = resonance_among(mass, events.weight)
-        if wish.flavors.z_veto or (events.data.has_events and gap_round_z(mass)):
+        if assumptions.flavors.z_veto or (events.data.has_events and gap_round_z(mass)):
             objection = "the Z window was removed from them, which leaves two sharp edges"
-    found = None if objection else smooth_fit(events.one_row_each(), events.weight, wish.seed)
+    found = (
+        None if objection else smooth_fit(events.one_row_each(), events.weight, assumptions.seed)
+    )
     if found is None or found.objection:
         cause = objection if found is None else found.objection
         return Refusal("smooth", f"a smooth background cannot describe these data: {cause}")

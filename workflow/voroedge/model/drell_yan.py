@@ -32,7 +32,7 @@ _USUAL_RISE, _MOST_RISE = 1.15, 1.5
 _CORE_SHARES = 0.58, 0.78
 
 
-def drell_yan_spectrum(bins: MassBins, value: Mapping[str, Any]) -> Floats:
+def drell_yan_shape(bins: MassBins, value: Mapping[str, Any]) -> Floats:
     """The Z's line and the photon's continuum, for about one event in the line."""
     logs = bins.padded_edges[1:] - STEP / 2
     squares = np.exp(2 * (logs - value["z_shift"])) / Z_MASS**2
@@ -46,7 +46,7 @@ def drell_yan_spectrum(bins: MassBins, value: Mapping[str, Any]) -> Floats:
 @cache
 def usual_shape() -> Floats:
     """In ALL_MASSES, where the shape is not fitted."""
-    return drell_yan_spectrum(ALL_MASSES, _USUAL)
+    return drell_yan_shape(ALL_MASSES, _USUAL)
 
 
 @dataclass(frozen=True)

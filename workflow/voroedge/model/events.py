@@ -21,7 +21,7 @@ _MOST_TIED = 0.1
 
 
 @dataclass(frozen=True)
-class Events:
+class EventPoints:
     """The n events in the box, in an order that does not depend on the rows'.
 
     pairings: (1 or 2, n, d), in the unit box: each event's row nearest the origin, and its
@@ -39,7 +39,7 @@ class Events:
     is_rounded: bool
 
     @classmethod
-    def of(cls, data: Points) -> "Events":
+    def of(cls, data: Points) -> "EventPoints":
         rows = np.flatnonzero(data.inside)
         if not len(rows):
             raise InputError(f"{data.source}: no point lies in the box")
@@ -72,7 +72,7 @@ class Events:
         return cls(data, pairings, weight / unit, rows[ends[0]], sizes, unit, is_rounded)
 
     @classmethod
-    def quietly(cls, data: Points) -> "Events":
+    def quietly(cls, data: Points) -> "EventPoints":
         """For a variation of events whose warnings have been given."""
         with without_warnings():
             return cls.of(data)
@@ -97,7 +97,7 @@ class Events:
             cause = f"its rows belong to {count} events; {least} are the least"
             raise InputError(f"{self.data.source}: {cause}")
 
-    def shared_with(self, other: "Events") -> int:
+    def shared_with(self, other: "EventPoints") -> int:
         """How many of its points are also ours, unless chance would do that."""
         own, its = (one.data.values[one.data.inside] for one in (self, other))
         if own.shape[1] > 1 and (self.is_rounded or other.is_rounded):

@@ -9,7 +9,7 @@ from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.inputs.selection.columns import FLAVOR_COLUMNS, FOLDED_COLUMNS
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.fourvectors import pseudorapidity, transverse_momentum
-from voroedge.model.events import Events
+from voroedge.model.events import EventPoints
 
 EE, E_MU, MU_E, MU_MU = CHANNELS = range(4)
 """By the flavours of the harder lepton and of the softer one."""
@@ -52,7 +52,7 @@ class Pairs:
         return cls(*own, pt, eta, activity, _imbalance(events))
 
     @classmethod
-    def among(cls, events: Events) -> "Pairs":
+    def among(cls, events: EventPoints) -> "Pairs":
         """With the weights that the input has. The events must not lack their flavours."""
         data = events.data
         if data.has_events:
@@ -100,7 +100,7 @@ class Pairs:
         return np.asarray(np.searchsorted(np.quantile(control, shares), self.activity))
 
 
-def lack_of_flavors(events: Events) -> str:
+def lack_of_flavors(events: EventPoints) -> str:
     """Why the events give no `Pairs`, or nothing if they do."""
     needed = *FOLDED_COLUMNS, *FLAVOR_COLUMNS
     if not all(table.find(name) for table in events.data.tables for name in needed):
@@ -110,14 +110,14 @@ def lack_of_flavors(events: Events) -> str:
     return ""
 
 
-def dilepton_masses(events: Events) -> Floats:
+def dilepton_masses(events: EventPoints) -> Floats:
     """In GeV; none if the input has no such column."""
     if not all(table.find("m2_ll") for table in events.data.tables):
         return np.zeros(0)
     return np.sqrt(np.fmax(_column(events, "m2_ll")[events.row], 1e-6))
 
 
-def _column(events: Events, name: str) -> Floats:
+def _column(events: EventPoints, name: str) -> Floats:
     return np.concatenate(
         [table.coordinates(str(table.find(name))) for table in events.data.tables]
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.core.summaries import rounded
-from voroedge.model.events import Events
+from voroedge.model.events import EventPoints
 
 RATE_ERROR = 0.3
 """Of a simulation whose error is not stated: about that of a cross section at leading order."""
@@ -17,7 +17,7 @@ RATE_ERROR = 0.3
 class Simulation:
     """Its weights are expected numbers of events. error: relative, and common to all its files."""
 
-    events: Events
+    events: EventPoints
     error: float
 
     def notes(self) -> list[str]:
@@ -26,7 +26,7 @@ class Simulation:
         return [f"{self.events.short_name} adds {total}, from {count:,} simulated ones"]
 
 
-def common_pairings(samples: Sequence[Events]) -> Floats:
+def common_pairings(samples: Sequence[EventPoints]) -> Floats:
     """Of all their events. A lone row is both the nearest and the farthest."""
     count = max(len(one.pairings) for one in samples)
     return np.concatenate([one.pairings[[0, -1][:count]] for one in samples], axis=1)

@@ -42,7 +42,7 @@ Input = Path | InMemory
 
 
 @dataclass(frozen=True)
-class Events:
+class FileChunk:
     """Consecutive events of one file.
 
     file: its place among the files read. first: how many of its events come before these.
@@ -93,7 +93,7 @@ def read_events(
     inputs: Iterable[FileName | InMemory],
     options: InputOptions | None = None,
     progress: bool = False,
-) -> Iterator[Events]:
+) -> Iterator[FileChunk]:
     """A chunk at a time, and at least one for each file. `max_events` counts over all files."""
     options = options or InputOptions()
     left, stated = options.max_events, options.stated_cross_sections
@@ -107,11 +107,11 @@ def read_events(
             )
         with tqdm(desc=path.name, total=1000, disable=hidden, leave=False, bar_format=_BAR) as bar:
             for chunk in _chunks(one if isinstance(one, InMemory) else path, options, left):
-                yield Events(path, file, first, replace(chunk, run=given) if given else chunk)
+                yield FileChunk(path, file, first, replace(chunk, run=given) if given else chunk)
                 first += len(chunk.weight)
                 bar.update(int(1000 * chunk.progress) - bar.n)
         if not first:
-            yield Events(path, file, 0, Reconstructed.empty())
+            yield FileChunk(path, file, 0, Reconstructed.empty())
         left = None if left is None else left - first
 
 

@@ -27,7 +27,7 @@ _CHOICES = f"{','.join(AXES)}, or with --folded {','.join(FOLDED_AXES)}"
 
 
 @dataclass(frozen=True)
-class Axes:
+class AxisColumns:
     """names: as the first table spells them. is_folded: whether they stand for FOLDED_AXES."""
 
     names: list[str]
@@ -36,7 +36,7 @@ class Axes:
 
 def choose_axes(
     tables: list[Table], columns: list[str], meaning: Meaning
-) -> tuple[list[Table], Axes]:
+) -> tuple[list[Table], AxisColumns]:
     """The tables that have rows, with any axis that had to be computed; and the axes."""
     is_folded = meaning == "folded_masses"
     tables = list(map(_with_folded_columns, tables)) if is_folded else tables
@@ -49,7 +49,7 @@ def choose_axes(
     if not filled:
         raise InputError(f"{sources_of(tables)}: has no rows")
     names = named_axes(filled[0], columns, least) if columns else _guessed_axes(filled[0], least)
-    return filled, Axes(names, is_folded or tuple(map(plain_name, names)) == FOLDED_AXES)
+    return filled, AxisColumns(names, is_folded or tuple(map(plain_name, names)) == FOLDED_AXES)
 
 
 def _with_gap(table: Table) -> Table:

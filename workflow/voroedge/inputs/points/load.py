@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.inputs.options import InputOptions
-from voroedge.inputs.points.axes import Axes, Meaning, choose_axes, named_axes
+from voroedge.inputs.points.axes import AxisColumns, Meaning, choose_axes, named_axes
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, Source, tables_of
 from voroedge.inputs.selection.dileptons import Dileptons
@@ -74,7 +74,7 @@ def within(points: Points, box: Box) -> Points:
 
 def folded_and_whole(events: Points) -> Points:
     """The rows of event files as they load by default, whatever axes and box they were given."""
-    axes = Axes(list(FOLDED_AXES), True)
+    axes = AxisColumns(list(FOLDED_AXES), True)
     values = np.vstack([coordinates(table, axes) for table in events.tables])
     return unboxed(replace(events, axes=axes, values=values))
 
@@ -83,7 +83,7 @@ def column_list(columns: Sequence[str] | None) -> list[str]:
     return columns.split(",") if isinstance(columns, str) else list(map(str, columns or []))
 
 
-def coordinates(table: Table, axes: Axes) -> Floats:
+def coordinates(table: Table, axes: AxisColumns) -> Floats:
     return np.column_stack([table.coordinates(name) for name in named_axes(table, axes.names, 1)])
 
 
@@ -93,7 +93,7 @@ def _weights(table: Table) -> Floats:
 
 
 def _bounds(
-    values: Floats, axes: Axes, box: tuple[ArrayLike, ArrayLike] | None, source: str
+    values: Floats, axes: AxisColumns, box: tuple[ArrayLike, ArrayLike] | None, source: str
 ) -> Box:
     if box is None:
         bounds = Box(values.min(axis=0), values.max(axis=0))

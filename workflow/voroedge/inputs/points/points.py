@@ -10,7 +10,7 @@ import pandas as pd
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.records import Objects
-from voroedge.inputs.points.axes import Axes
+from voroedge.inputs.points.axes import AxisColumns
 from voroedge.inputs.points.sources import EventTable
 from voroedge.inputs.selection.columns import FLAVOR_COLUMNS
 from voroedge.inputs.selection.dileptons import Dileptons
@@ -31,7 +31,7 @@ class Points:
 
     source: str
     tables: list[Table]
-    axes: Axes
+    axes: AxisColumns
     values: Floats
     weights: Floats
     box: Box

@@ -9,7 +9,7 @@ import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.inputs.events.reading import Events
+from voroedge.inputs.events.reading import FileChunk
 from voroedge.inputs.events.records import (
     NO_MOTHER,
     Chunk,
@@ -44,7 +44,7 @@ _ENOUGH_FAILED = 200_000
 
 
 def select(
-    events: Iterable[Events], options: InputOptions | None = None, keeps_failed: bool = False
+    events: Iterable[FileChunk], options: InputOptions | None = None, keeps_failed: bool = False
 ) -> Iterator[Selection]:
     """A selection for each chunk that `read_events` gives; `whole_files` joins them.
 
@@ -69,7 +69,7 @@ def select(
         warn_of_losses(part.path, flows[0], options)
 
 
-def _failed(events: Events, options: InputOptions, passed: Selection) -> Dileptons:
+def _failed(events: FileChunk, options: InputOptions, passed: Selection) -> Dileptons:
     """A cut that may tell the flavours apart, as a trigger's branch does, holds for these too."""
     by_flavor = [one.text for one in options.requirements if one.asks_for_flavors]
     # Without its requirement, `b_tag` would keep only b jets.
@@ -90,7 +90,7 @@ def _refuse_broken(selection: Selection) -> None:
         raise InputError(f"{path}, event {event}: the weight is NaN or infinite")
 
 
-def _selected(events: Events, options: InputOptions) -> Selection:
+def _selected(events: FileChunk, options: InputOptions) -> Selection:
     chunk = events.chunk
     leptons, is_lepton, jets, is_jet = _candidates(chunk)
     offered = kind_counts(leptons.flavor[is_lepton], is_jet.sum())

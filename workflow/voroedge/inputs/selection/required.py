@@ -9,7 +9,7 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.inputs.events.reading import Events
+from voroedge.inputs.events.reading import FileChunk
 from voroedge.inputs.events.records import Objects
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.requirements import OF_EACH_JET, OF_EACH_LEPTON
@@ -24,7 +24,7 @@ _BOTTOM = 5
 
 
 def meeting(
-    events: Events, selected: Ints, leptons: Objects, jets: Objects, options: InputOptions
+    events: FileChunk, selected: Ints, leptons: Objects, jets: Objects, options: InputOptions
 ) -> Iterator[Bools]:
     """After each requirement in turn, which of the selected events are left.
 
@@ -147,7 +147,7 @@ class _Quantities:
 
 
 def _quantities(
-    events: Events, selected: Ints, leptons: Objects, jets: Objects, options: InputOptions
+    events: FileChunk, selected: Ints, leptons: Objects, jets: Objects, options: InputOptions
 ) -> _Quantities:
     softer_first = np.diff(transverse_momentum(leptons.momentum).reshape(-1, 2)) > 0
     order = 2 * np.arange(len(selected))[:, None] + np.where(softer_first, [1, 0], [0, 1])

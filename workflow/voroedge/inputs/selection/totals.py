@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from voroedge.core.provenance import plain
-from voroedge.inputs.events.reading import Events
+from voroedge.inputs.events.reading import FileChunk
 from voroedge.inputs.events.records import FIRST_EVENTS, Run
 from voroedge.inputs.selection.contents import Content
 
@@ -28,7 +28,7 @@ class Totals:
     content: Content
 
     @classmethod
-    def of(cls, events: Events) -> "Totals":
+    def of(cls, events: FileChunk) -> "Totals":
         chunk, weight = events.chunk, events.chunk.weight
         content = Content.of(chunk) if events.first < FIRST_EVENTS else Content()
         sums = float(weight.sum()), float(np.abs(weight).sum()), float(weight @ weight)

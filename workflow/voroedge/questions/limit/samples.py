@@ -6,7 +6,7 @@ import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.model.choice import Chosen
-from voroedge.model.events import Events
+from voroedge.model.events import EventPoints
 from voroedge.model.pairs import Pairs, lack_of_flavors
 from voroedge.questions.limit.ranking import FOLDS, SplitSample
 
@@ -25,7 +25,7 @@ class Signals:
     selected: float
 
     @classmethod
-    def of(cls, events: list[Events], chosen: Chosen) -> "Signals":
+    def of(cls, events: list[EventPoints], chosen: Chosen) -> "Signals":
         """events: in the background's box, the nominal ones first."""
         total = float(events[0].weight.sum() * events[0].unit_weight)
         (tested, control), *shifted = (_tested_and_control(one, chosen, total) for one in events)
@@ -39,7 +39,7 @@ class Signals:
 
 
 def _tested_and_control(
-    events: Events, chosen: Chosen, total: float
+    events: EventPoints, chosen: Chosen, total: float
 ) -> tuple[SplitSample, SplitSample]:
     weight, data = events.weight * events.unit_weight / total, events.data
     pairings = events.pairings[[0, -1]]

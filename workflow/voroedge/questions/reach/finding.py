@@ -9,7 +9,7 @@ from voroedge.core.summaries import rounded
 from voroedge.model.model import DATA
 from voroedge.questions.limit.finding import doubts_of_signal
 from voroedge.questions.limit.workspace import workspace_of
-from voroedge.questions.masses.event_fit.projection import Projection
+from voroedge.questions.masses.event_fit.projection import MassForecast
 from voroedge.questions.masses.verdict import POOR_FIT
 from voroedge.questions.reach.projection import (
     DISCOVERY,
@@ -28,7 +28,7 @@ _NEEDED_Z = 3  # Below that, `fit` claims no signal.
 
 def reach_of(
     forecaster: Forecaster,
-    fit: Projection | str | None,
+    fit: MassForecast | str | None,
     luminosities: list[float],
     cross_section: float,
     source: str,
@@ -42,7 +42,7 @@ def reach_of(
         bands.append(one.limits(forecaster.seed).tolist())
         advance()
         found = None
-        if isinstance(fit, Projection) and one.z >= _NEEDED_Z:
+        if isinstance(fit, MassForecast) and one.z >= _NEEDED_Z:
             found = fit.intervals(luminosity)
         errors.append({name: _error(own) for name, own in found.items()} if found else None)
         advance()
@@ -62,7 +62,7 @@ def reach_of(
         "background": _luminosity_of(background.weight[background.role == DATA]),
     }
     fields["masses"] = None
-    if isinstance(fit, Projection):
+    if isinstance(fit, MassForecast):
         own = intervals(fit.alone.solutions())
         fields["masses"] = {name: one and one["value"] for name, one in own.items()}
     doubts = doubts_of_signal(signals)

@@ -11,7 +11,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.summaries import Summarised, Summary, rounded
 from voroedge.inputs.selection.weights import effective_count
 from voroedge.model.choice import Refusal
-from voroedge.model.events import Events
+from voroedge.model.events import EventPoints
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.location import WORTH_PLACING, Location
 from voroedge.questions.significance.search import Search
@@ -99,7 +99,7 @@ class Significance(Summarised):
         return Summary("Significance", rows, note=self.message.partition("; ")[2])
 
 
-def refused(events: Events, refusal: Refusal) -> Significance:
+def refused(events: EventPoints, refusal: Refusal) -> Significance:
     return Significance(
         **refusal.facts,
         points=int(events.rows.sum()),
@@ -110,7 +110,7 @@ def refused(events: Events, refusal: Refusal) -> Significance:
 
 
 def measured(
-    events: Events, search: Search, tail: Tail, location: Location, notes: list[str]
+    events: EventPoints, search: Search, tail: Tail, location: Location, notes: list[str]
 ) -> Significance:
     """notes: for the end of the message."""
     background, p_value = search.background, max(math.exp(tail.log_p), _LEAST_P)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from voroedge.core.array_types import Floats
-from voroedge.inputs.points.axes import Axes
+from voroedge.inputs.points.axes import AxisColumns
 from voroedge.inputs.tables.table import plain_name
 from voroedge.model.choice import Chosen
 from voroedge.model.model import Background
@@ -27,7 +27,7 @@ class Search:
     evidence: ExcessEvidence
 
     @classmethod
-    def of(cls, chosen: Chosen, axes: Axes) -> "Search":
+    def of(cls, chosen: Chosen, axes: AxisColumns) -> "Search":
         contrast, names = Contrast.of(chosen.background), list(map(plain_name, axes.names))
         imbalance = chosen.pairs.imbalance if chosen.pairs and chosen.pairs.has_leptons else None
         evidence: ExcessEvidence

@@ -9,7 +9,7 @@ from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.ranks import ranks_of
 from voroedge.core.seeds import stream
 from voroedge.model.choice import Chosen
-from voroedge.model.events import Events
+from voroedge.model.events import EventPoints
 from voroedge.voronoi.regions import nearest, region_of, region_sums
 
 _MOST_CELLS, _ROWS_IN_A_CELL = 1024, 6
@@ -38,7 +38,7 @@ class Excess:
         return cls(points, net, event, np.zeros((len(net), _UNCERTAINTIES)), points[:0])
 
     @classmethod
-    def of(cls, chosen: Chosen, events: Events) -> "Excess":
+    def of(cls, chosen: Chosen, events: EventPoints) -> "Excess":
         """The background is fitted outside the excess, or it would leave a deficit round it."""
         background, to_box = chosen.background, events.data.box.from_unit_cube
         points, owner = _rows(background.pairings)

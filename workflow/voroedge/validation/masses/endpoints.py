@@ -13,8 +13,8 @@ from scipy.stats import norm
 from voroedge.core.array_types import Floats
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.model.choice import Wish
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.model.choice import Assumptions
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.detector_prior import LEPTON_RESOLUTION
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.verdict import NEEDED_P
@@ -27,12 +27,12 @@ _BINS = 50
 def endpoint_masses(path: Path) -> list[float] | None:
     """None where the dilepton mass has no edge."""
     points = load_points(path, meaning="folded_masses")
-    spectrum = Sample.of(points, None, LEPTON_RESOLUTION, Wish()).spectrum
-    if spectrum is None or (search := find_edge(spectrum)).p_value > NEEDED_P:
+    histogram = EventSample.of(points, None, LEPTON_RESOLUTION, Assumptions()).histogram
+    if histogram is None or (search := find_edge(histogram)).p_value > NEEDED_P:
         return None
     edge = search.fitted()
-    same, mixed = (one.take(one.mass < edge.mass) for one in (spectrum.data, spectrum.control))
-    weights = np.r_[np.ones(len(same)), np.full(len(mixed), -spectrum.ratios.nominal.mean())]
+    same, mixed = (one.take(one.mass < edge.mass) for one in (histogram.data, histogram.control))
+    weights = np.r_[np.ones(len(same)), np.full(len(mixed), -histogram.ratios.nominal.mean())]
     masses = np.vstack([_jet_masses(same), _jet_masses(mixed)])
     found = [(edge.mass, edge.mass * edge.error("edge"))]
     found += [falling_edge(column, weights) for column in masses.T]

@@ -13,8 +13,8 @@ from voroedge.commands.tag_signal import tag_signal
 from voroedge.core.array_types import Floats
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
-from voroedge.model.choice import Wish
-from voroedge.model.events import Events
+from voroedge.model.choice import Assumptions
+from voroedge.model.events import EventPoints
 from voroedge.paper.scenarios.cascades import Ttbar
 from voroedge.voronoi.box import Box
 
@@ -68,8 +68,8 @@ class WholeEvents:
         rows, event = [self.tree.query(one)[1] for one in parts if len(one)], self.points.event
         is_taken = [(event >= event[one].min()) & (event <= event[one].max()) for one in rows]
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            events = Events.of(replace(self.points, inside=np.any(is_taken, axis=0)))
-            found = tag_signal(events, Wish(), box=box)
+            events = EventPoints.of(replace(self.points, inside=np.any(is_taken, axis=0)))
+            found = tag_signal(events, Assumptions(), box=box)
         scores = np.zeros(len(event))
         scores[found.points.inside] = found.tagged.table["score"]
         return np.asarray(scores[np.concatenate(rows)])

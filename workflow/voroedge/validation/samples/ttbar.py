@@ -11,7 +11,7 @@ import pandas as pd
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.core.storage import read_joined
-from voroedge.inputs.events.reading import Events
+from voroedge.inputs.events.reading import FileChunk
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.selection.cuts import select
 from voroedge.kinematics.cascade import fold
@@ -24,7 +24,7 @@ COLUMNS = ["m2_jl_low", "m2_ll", "m2_jl_high"]
 
 def generated_rows(events: int, energy: float, rng: np.random.Generator) -> pd.DataFrame:
     records = ttbar_final_states(events, int(rng.integers(1, LARGEST_SEED)), energy)
-    selections = select(Events(Path("Pythia"), 0, 0, record) for record in records)
+    selections = select(FileChunk(Path("Pythia"), 0, 0, record) for record in records)
     return pd.concat([one.rows[COLUMNS] for one in selections], ignore_index=True)
 
 

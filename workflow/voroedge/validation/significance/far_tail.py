@@ -7,8 +7,8 @@ from threadpoolctl import threadpool_limits
 
 from voroedge.core.seeds import stream
 from voroedge.inputs.points.load import load_points
-from voroedge.model.choice import Chosen, Wish, background_for
-from voroedge.model.events import Events
+from voroedge.model.choice import Assumptions, Chosen, background_for
+from voroedge.model.events import EventPoints
 from voroedge.questions.significance.search import Search
 from voroedge.questions.significance.tail import drawn, tail_beyond
 from voroedge.validation.trials import Batch
@@ -28,8 +28,10 @@ def far_tail(against: str, points: int, nulls: int, seed: int) -> pd.DataFrame:
         load_points(rng.random((n, 3)), box=([0] * 3, [1] * 3)) for n in (points, 2 * points)
     )
     with threadpool_limits(1):
-        wish = Wish(background=Events.of(control) if against == "sample" else against, seed=seed)
-        chosen = background_for(Events.of(data), wish)
+        assumptions = Assumptions(
+            background=EventPoints.of(control) if against == "sample" else against, seed=seed
+        )
+        chosen = background_for(EventPoints.of(data), assumptions)
         assert isinstance(chosen, Chosen)
         evidence, rows = Search.of(chosen, data.axes).evidence, []
         batches = drawn(evidence, evidence.log_prior[None], nulls, is_aimed=False, seed=seed + 1)

@@ -11,7 +11,7 @@ from voroedge.kinematics.fourvectors import transverse_momentum
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
 from voroedge.questions.masses.event_fit.agreement import p_value_of_jets
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.jet_model import JetModel
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
@@ -42,11 +42,15 @@ class Calibration:
 
     @classmethod
     def of(
-        cls, simulated: Sample, masses: Sequence[float], resolution: float, rng: np.random.Generator
+        cls,
+        simulated: EventSample,
+        masses: Sequence[float],
+        resolution: float,
+        rng: np.random.Generator,
     ) -> "Calibration":
         topology, source = BY_MASS_COUNT[len(masses)], simulated.data.source
         true, stated = topology.coordinates(masses), ", ".join(f"{mass:g}" for mass in masses)
-        search = find_edge(simulated.spectrum) if simulated.spectrum else None
+        search = find_edge(simulated.histogram) if simulated.histogram else None
         edge = search.fitted(topology) if search and search.p_value <= NEEDED_P else None
         if (
             not edge

@@ -11,8 +11,8 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.by_flavor import FlavorSettings
-from voroedge.model.choice import Chosen, Refusal, Wish, background_for, default_kind
-from voroedge.model.events import Events
+from voroedge.model.choice import Assumptions, Chosen, Refusal, background_for, default_kind
+from voroedge.model.events import EventPoints
 from voroedge.model.flavor_ratio import LEAST_MASS
 from voroedge.model.model import Factor
 from voroedge.model.thresholds import gap_round_z
@@ -27,17 +27,17 @@ _FILE_ERRORS = 5, 0.03
 
 
 @dataclass(frozen=True)
-class Sample:
+class EventSample:
     """The events of a fit. background: its name, a file's, "flavor" or "smooth".
 
-    spectrum: None if the masks leave too few events. places: of its data, in `data.dileptons`.
+    histogram: None if the masks leave too few events. places: of its data, in `data.dileptons`.
     chosen: the background, where it is tested against a control.
     unit: what a weight of 1 in the histogram is in the input's weights.
     """
 
-    events: Events
+    events: EventPoints
     background: str
-    spectrum: MassHistogram | None
+    histogram: MassHistogram | None
     places: Ints
     chosen: Chosen | None
     cut: MassCut
@@ -46,22 +46,26 @@ class Sample:
 
     @classmethod
     def of(
-        cls, data: Points, background: Points | None, lepton_resolution: float, wish: Wish
-    ) -> "Sample":
+        cls,
+        data: Points,
+        background: Points | None,
+        lepton_resolution: float,
+        assumptions: Assumptions,
+    ) -> "EventSample":
         points = in_one_box([folded_and_whole(one) for one in (data, background) if one])
-        events, *apart = map(Events.of, points)
+        events, *apart = map(EventPoints.of, points)
         every = data.dileptons.take(events.places)
         scaled, is_mixed = every.rescaled(), every.is_mixed_flavor
         cut = MassCut.of(every.mass, lepton_resolution)
-        name, found = _background(events, apart, wish, cut.is_likely and not is_mixed.any())
+        name, found = _background(events, apart, assumptions, cut.is_likely and not is_mixed.any())
         if name == "smooth":
             events.refuse_too_few()
         chosen = found if isinstance(found, Chosen) else None
         is_used: Bools = every.mass > LEAST_MASS
-        gaps = _z_gaps(every, wish.flavors)
+        gaps = _z_gaps(every, assumptions.flavors)
         if chosen and chosen.masked:
             is_used, gaps = chosen.masked.is_recorded, chosen.masked.gaps
-        gaps = tuple(one for one in gaps if wish.flavors.z_veto or _is_firm(one, every))
+        gaps = tuple(one for one in gaps if assumptions.flavors.z_veto or _is_firm(one, every))
         # Without a same-flavour pair, the user has asked for the others.
         is_own = is_used & (~is_mixed | (name != "flavor" and is_mixed.all()))
         own, control = scaled.take(is_own), scaled.take(is_used & is_mixed & (name == "flavor"))
@@ -90,15 +94,17 @@ class Sample:
 
 
 def _background(
-    events: Events, apart: list[Events], wish: Wish, is_skim: bool
+    events: EventPoints, apart: list[EventPoints], assumptions: Assumptions, is_skim: bool
 ) -> tuple[str, Chosen | Refusal | None]:
     """is_skim: whether the events were cut in the mass, and so most likely in flavour too."""
     if apart:
-        return apart[0].data.source, background_for(events, replace(wish, background=apart[0]))
-    is_asked_for = wish.background or wish.flavors.ratio
-    if not is_asked_for and (is_skim or default_kind(events, wish)[0] != "flavor"):
+        return apart[0].data.source, background_for(
+            events, replace(assumptions, background=apart[0])
+        )
+    is_asked_for = assumptions.background or assumptions.flavors.ratio
+    if not is_asked_for and (is_skim or default_kind(events, assumptions)[0] != "flavor"):
         return "smooth", None
-    return "flavor", background_for(events, replace(wish, background="flavor"))
+    return "flavor", background_for(events, replace(assumptions, background="flavor"))
 
 
 def _z_gaps(events: Dileptons, flavors: FlavorSettings) -> tuple[tuple[float, float], ...]:

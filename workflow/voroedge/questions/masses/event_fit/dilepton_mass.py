@@ -14,7 +14,7 @@ from voroedge.core.derivatives import linearised
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.model.drell_yan import drell_yan_spectrum
+from voroedge.model.drell_yan import drell_yan_shape
 from voroedge.model.flavor_ratio import LEAST_MASS
 from voroedge.model.mass_bins import STEP, MassBins
 from voroedge.model.model import Factor
@@ -204,7 +204,7 @@ class MassModel(PoissonModel):
         """(bins,), for one event of the Z or of either signal."""
         bins, value = self.histogram.bins, self.parameters.named(at)
         if part == "z":
-            return drell_yan_spectrum(bins, value) * self.histogram.is_open
+            return drell_yan_shape(bins, value) * self.histogram.is_open
         topology, edge, shape = self.topology, value["edge"], value["dilepton_shape"]
         if part == "second_signal":
             topology, edge, shape = TWO_BODY, value["second_edge"], np.zeros(2)

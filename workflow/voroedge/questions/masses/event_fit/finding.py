@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.questions.masses.event_fit.agreement import histogram_of_pairs, p_value_of_pairs
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import EdgeSearch, find_edge
-from voroedge.questions.masses.event_fit.measurement import Measurement, Settings
+from voroedge.questions.masses.event_fit.measurement import FitSettings, Measurement
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
 from voroedge.questions.significance.search import EXPERIMENTS, Search
 from voroedge.stats.goodness import worst_of
@@ -25,7 +25,7 @@ _ADVICE = (
 )
 
 
-def _log_p_values(sample: Sample, search: EdgeSearch, seed: int) -> tuple[float, float]:
+def _log_p_values(sample: EventSample, search: EdgeSearch, seed: int) -> tuple[float, float]:
     """The second needs no model of the signal: it is that of `significance`, given a control."""
     of_edge = math.log(search.p_value)
     if sample.chosen is None:
@@ -39,7 +39,9 @@ def _log_p_values(sample: Sample, search: EdgeSearch, seed: int) -> tuple[float,
     return min(model_free, of_edge - math.log(_EDGE_SHARE)), model_free
 
 
-def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]) -> Finding:
+def fit_events(
+    sample: EventSample, settings: FitSettings, advance: Callable[[], object]
+) -> Finding:
     fields = {"points": len(sample.data.values), "background": sample.background}
     fields |= {"method": "events", "folded": True, "jet_scale_error": settings.jet_scale_error}
     finding = Finding(
@@ -52,9 +54,9 @@ def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]
         notes=sample.notes,
         excess=sample.excess,
     )
-    if sample.spectrum is None:
+    if sample.histogram is None:
         return finding
-    plain = find_edge(sample.spectrum)
+    plain = find_edge(sample.histogram)
     advance()
     log_p, model_free = _log_p_values(sample, plain, settings.seed)
     finding = replace(finding, log_p=log_p, model_free_log_p=model_free, gain=plain.gain)
@@ -71,7 +73,7 @@ def fit_events(sample: Sample, settings: Settings, advance: Callable[[], object]
     return Measurement.of(sample, search, settings, advance).added_to(finding)
 
 
-def _without_signal(finding: Finding, sample: Sample, search: EdgeSearch) -> Finding:
+def _without_signal(finding: Finding, sample: EventSample, search: EdgeSearch) -> Finding:
     model, null = search.model, search.null
     drell_yan = sample.unit * float(model.components(null.at)["z"][0].sum())
     return replace(

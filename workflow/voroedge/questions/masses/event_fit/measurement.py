@@ -16,7 +16,7 @@ from voroedge.questions.masses.event_fit.agreement import (
     p_value_of_pairs,
 )
 from voroedge.questions.masses.event_fit.calibration import Calibration
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.detector_prior import LEPTON_SCALE_ERROR
 from voroedge.questions.masses.event_fit.edge import Edge, edge_interval
 from voroedge.questions.masses.event_fit.edge_search import EdgeSearch, TightCuts
@@ -41,7 +41,7 @@ _SECOND_EDGE_BUDGET = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class FitSettings:
     topologies: list[Topology]
     jet_resolution: float
     jet_scale_error: float
@@ -56,9 +56,9 @@ class Measurement:
     costs: of each topology, above the best. objection: why the jets give no masses.
     """
 
-    sample: Sample
+    sample: EventSample
     cuts: TightCuts | None
-    settings: Settings
+    settings: FitSettings
     edges: list[Edge]
     fits: list[JetFit]
     costs: dict[str, float]
@@ -67,9 +67,9 @@ class Measurement:
     @classmethod
     def of(
         cls,
-        sample: Sample,
+        sample: EventSample,
         search: EdgeSearch,
-        settings: Settings,
+        settings: FitSettings,
         advance: Callable[[], object],
         jets_below: Callable[[Edge, np.random.Generator], JetSample] = JetSample.below,
     ) -> "Measurement":

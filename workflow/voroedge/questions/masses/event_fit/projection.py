@@ -13,14 +13,14 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.dilepton_mass import MassHistogram
 from voroedge.questions.masses.event_fit.edge import Edge, edge_interval
 from voroedge.questions.masses.event_fit.edge_search import TightCuts, find_edge, with_edge_of
 from voroedge.questions.masses.event_fit.jet_bins import JetBins
 from voroedge.questions.masses.event_fit.jet_fit import JetFit
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
-from voroedge.questions.masses.event_fit.measurement import Measurement, Settings
+from voroedge.questions.masses.event_fit.measurement import FitSettings, Measurement
 from voroedge.questions.masses.verdict import POOR_FIT
 from voroedge.stats.intervals import Interval, Intervals, from_edge_alone, intervals
 
@@ -29,20 +29,22 @@ _DRAWS = 41  # The widths scatter by a factor of two, and the median of so many 
 
 
 @dataclass(frozen=True)
-class Projection:
+class MassForecast:
     """The samples' weights are their events at a luminosity of 1. alone: the signal's own fit."""
 
-    signal: Sample
-    background: Sample
+    signal: EventSample
+    background: EventSample
     alone: Measurement
     _jet_fits: dict[TightCuts | None, JetFit] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, signal: Sample, background: Sample, settings: Settings) -> "Projection | str":
+    def of(
+        cls, signal: EventSample, background: EventSample, settings: FitSettings
+    ) -> "MassForecast | str":
         """Or why the fit cannot measure that signal."""
-        if signal.spectrum is None or background.spectrum is None:
+        if signal.histogram is None or background.histogram is None:
             return "the simulation has too few same-flavour events for a fit"
-        if not (search := find_edge(signal.spectrum)).is_located:
+        if not (search := find_edge(signal.histogram)).is_located:
             return "the signal's dilepton mass shows no edge"
         alone = Measurement.of(signal, search, settings, lambda: None)
         if alone.objection:
@@ -81,7 +83,7 @@ class Projection:
         return found[_DRAWS // 2]
 
     def _histogram(self, luminosity: float) -> "_ExpectedHistogram":
-        own, other = self.alone.edge.histogram, self.background.spectrum
+        own, other = self.alone.edge.histogram, self.background.histogram
         assert other is not None
         units = luminosity * self.signal.unit, luminosity * self.background.unit
         data, control = (

@@ -8,7 +8,7 @@ import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.questions.masses.event_fit.control import Sample
+from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge import Edge
 from voroedge.questions.masses.event_fit.edge_search import TightCuts, with_edge_of
 from voroedge.questions.masses.event_fit.jet_bins import LEADING_CLASSES
@@ -21,16 +21,16 @@ _LEAST_EVENTS = 10
 class Yields:
     """edge: as measured, in the events that pass any tighter cuts."""
 
-    sample: Sample
+    sample: EventSample
     edge: Edge
     cuts: TightCuts | None
 
     @cached_property
     def rest(self) -> Edge | None:
         """The same edge, fitted to the events that fail those."""
-        if not (self.cuts and self.sample.spectrum):
+        if not (self.cuts and self.sample.histogram):
             return None
-        others = self.cuts.part_of(self.sample.spectrum, False)
+        others = self.cuts.part_of(self.sample.histogram, False)
         return with_edge_of(self.edge, others, 1, []) if len(others.data) >= _LEAST_EVENTS else None
 
     def count(self, part: str) -> tuple[float, float]:

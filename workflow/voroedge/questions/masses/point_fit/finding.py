@@ -15,7 +15,7 @@ from voroedge.model.events import LEAST_POINTS
 from voroedge.questions.masses.point_fit.likelihood import FRACTION, SHAPE, Maximum, PointLikelihood
 from voroedge.questions.masses.point_fit.maxima import solve
 from voroedge.questions.masses.point_fit.parameters import is_physical, shape_and_covariance
-from voroedge.questions.masses.point_fit.samples import Samples
+from voroedge.questions.masses.point_fit.samples import PointSample
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
 from voroedge.stats.profile import DEPTH, Profile, are_apart, solutions
 from voroedge.voronoi.box import Box
@@ -34,7 +34,7 @@ _UNPHYSICAL = (
 
 
 def fit_points(
-    samples: Samples, resolution: tuple[float, float], jet_scale_error: float, seed: int
+    samples: PointSample, resolution: tuple[float, float], jet_scale_error: float, seed: int
 ) -> Finding:
     _refuse_negative(samples)
     fitted = partial(_fitted, resolution=resolution, jet_scale_error=jet_scale_error, seed=seed)
@@ -49,7 +49,7 @@ def fit_points(
     return again if again.is_poor or not again.solutions else finding
 
 
-def _near(samples: Samples, shape: Floats) -> Samples | None:
+def _near(samples: PointSample, shape: Floats) -> PointSample | None:
     """The points round the boundary, if the box is far larger than that."""
     near, ll, far = TWO_BODY.endpoints(shape)
     reach = [min(near, far), max(near, far), ll] if samples.data.axes.is_folded else [near, ll, far]
@@ -77,7 +77,7 @@ def _checked_by_smooth(finding: Finding, smooth: Finding) -> Finding:
 
 
 def _fitted(
-    samples: Samples, resolution: tuple[float, float], jet_scale_error: float, seed: int
+    samples: PointSample, resolution: tuple[float, float], jet_scale_error: float, seed: int
 ) -> Finding:
     is_folded = samples.data.axes.is_folded
     found = solve(samples, *resolution, stream(seed, "fit"))
@@ -118,7 +118,7 @@ def _fitted(
     )
 
 
-def _refuse_negative(samples: Samples) -> None:
+def _refuse_negative(samples: PointSample) -> None:
     least = samples.box.from_unit_cube(samples.points.min(axis=0))
     for name, value, span in zip(samples.data.axes.names, least, samples.box.spans, strict=True):
         if value < -1e-4 * span:
@@ -127,7 +127,7 @@ def _refuse_negative(samples: Samples) -> None:
             )
 
 
-def _probabilities(samples: Samples, likelihood: PointLikelihood, best: Maximum) -> Floats:
+def _probabilities(samples: PointSample, likelihood: PointLikelihood, best: Maximum) -> Floats:
     rows, found = samples.data.values, np.full(len(samples.data.values), np.nan)
     is_inside = samples.box.contains(rows)
     found[is_inside] = likelihood.signal_shares(best.at, samples.box.to_unit_cube(rows[is_inside]))

@@ -18,7 +18,7 @@ from voroedge.questions.masses.point_fit.likelihood import (
     PointLikelihood,
 )
 from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
-from voroedge.questions.masses.point_fit.samples import Samples
+from voroedge.questions.masses.point_fit.samples import PointSample
 from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.questions.masses.point_fit.sparse_edge_errors import explored, is_rugged
 from voroedge.questions.masses.point_fit.start_values import (
@@ -50,7 +50,7 @@ class Solutions:
     half_width: float | None
 
 
-def solve(samples: Samples, jet: float, lepton: float, rng: np.random.Generator) -> Solutions:
+def solve(samples: PointSample, jet: float, lepton: float, rng: np.random.Generator) -> Solutions:
     everything = np.vstack([samples.points, samples.control])
     is_uniform = samples.background == "uniform"
     null = Smooth.uniform(3) if is_uniform else fit_smooth(everything, _MOST_DEGREE)

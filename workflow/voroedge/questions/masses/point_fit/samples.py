@@ -15,7 +15,7 @@ MODELS = ("uniform", "smooth")
 
 
 @dataclass(frozen=True)
-class Samples:
+class PointSample:
     """data: as loaded, with its events. points: those of it in the box, mapped to the unit box.
 
     control: the user's background sample likewise, or empty.
@@ -28,7 +28,7 @@ class Samples:
     background: str = "smooth"
 
     @classmethod
-    def of(cls, data: Points) -> "Samples":
+    def of(cls, data: Points) -> "PointSample":
         points = _in_unit_box(data)
         return cls(data, points, points[:0])
 
@@ -40,7 +40,7 @@ class Samples:
     def box(self) -> Box:
         return self.data.box
 
-    def over(self, background: str | Points) -> "Samples":
+    def over(self, background: str | Points) -> "PointSample":
         """One of MODELS, or a sample with the same axes and box."""
         if isinstance(background, str):
             return replace(self, background=background)

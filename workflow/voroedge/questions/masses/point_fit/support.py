@@ -9,8 +9,8 @@ from dataclasses import replace
 
 from voroedge.core.process import without_warnings
 from voroedge.inputs.points.points import Points
-from voroedge.model.choice import Refusal, Wish, background_for
-from voroedge.model.events import LEAST_POINTS, Events
+from voroedge.model.choice import Assumptions, Refusal, background_for
+from voroedge.model.events import LEAST_POINTS, EventPoints
 from voroedge.model.pairs import lack_of_flavors
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
 from voroedge.questions.significance.search import EXPERIMENTS, Search
@@ -23,11 +23,11 @@ def supported(finding: Finding, data: Points, background: str | Points, seed: in
     if finding.log_p > _WORTH_TESTING or finding.is_poor:
         return finding
     with without_warnings():  # The fit gave them.
-        events = Events.of(data)
+        events = EventPoints.of(data)
         if isinstance(background, Points):
-            chosen = background_for(events, Wish(background=Events.of(background)))
+            chosen = background_for(events, Assumptions(background=EventPoints.of(background)))
         elif background == "smooth" and _has_flavor_control(events):
-            chosen = background_for(events, Wish(background="flavor"))
+            chosen = background_for(events, Assumptions(background="flavor"))
         else:
             return finding
     log_p = 0.0
@@ -41,7 +41,7 @@ def supported(finding: Finding, data: Points, background: str | Points, seed: in
     return replace(finding, log_p=log_p, notes=finding.notes + [note] * is_lost)
 
 
-def _has_flavor_control(events: Events) -> bool:
+def _has_flavor_control(events: EventPoints) -> bool:
     if events.data.has_events or lack_of_flavors(events):
         return False
     flavors = events.data.flavors[events.row]
