@@ -11,7 +11,7 @@ import numpy as np
 import voroedge
 from measuring import best_seconds, row
 from voroedge.core.array_types import Floats
-from voroedge.tagging.multiscale.scores import multiscale_scores
+from voroedge.tagging.multiscale.network import multiscale_scores
 
 SUSY = voroedge.Cascade(350, 300, 250, 200)
 SIZE, BACKGROUND = 15_000, 20_000

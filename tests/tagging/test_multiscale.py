@@ -5,8 +5,7 @@ import pytest
 
 from voroedge import Cascade, InputError, roc_curve, tag, tessellate
 from voroedge.tagging.multiscale.graph import Graph
-from voroedge.tagging.multiscale.network import read_model, write_model
-from voroedge.tagging.multiscale.scores import multiscale_scores
+from voroedge.tagging.multiscale.network import multiscale_scores, read_model, write_model
 from voroedge.validation.taggers.baselines import centroids, gradient_scores
 from voroedge.validation.training import blurred_samples, random_shapes, samples
 from voroedge.validation.training.train import train

@@ -17,7 +17,7 @@ def code_of(script, draws=False, without=lambda wildcards: ()):
 
 
 def reading_cost(files):
-    """For each GB of a user's files. A generated or bundled pool fits into the fixed part."""
+    """For each GB of a user's files. Generated or bundled events fit into the fixed part."""
     return Cost(200, 10) + Cost(2000, 100) * (sum(map(os.path.getsize, files)) / 1e9)
 
 

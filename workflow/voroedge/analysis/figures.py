@@ -1,5 +1,6 @@
 """The figures of an analysis that no command draws: its distributions, and its plane of masses."""
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from matplotlib.tri import Triangulation
 
 from voroedge.analysis.results import Results
 from voroedge.core.array_types import Floats
+from voroedge.core.summaries import two_digits
 from voroedge.plots import style
 from voroedge.questions.comparison import Comparison
 from voroedge.questions.masses.result import SYMBOLS
@@ -67,7 +69,7 @@ def exclusion(results: Results) -> Figure:
         own, face = plane[(strengths < 1) == is_excluded], "black" if is_excluded else "white"
         handles += ax.plot(own["x"], own["y"], "o", ms=4.5, color="black", mfc=face, label=label)
     for x, y, strength in zip(plane["x"], plane["y"], strengths, strict=True):
-        text = "none" if np.isnan(strength) else f"{float(f'{strength:.2g}'):g}"
+        text = "none" if np.isnan(strength) else f"{two_digits(strength):g}"
         ax.annotate(text, (x, y), (0, 5), textcoords="offset points", ha="center", fontsize=8)
     ax.set(xlabel=f"{axis_symbol(results, 'x')} [GeV]", ylabel=f"{axis_symbol(results, 'y')} [GeV]")
     ax.use_sticky_edges = False
@@ -107,3 +109,9 @@ def contour(plane: pd.DataFrame, column: str) -> list[Floats]:
 
 def _heading(words: str, luminosity: float | None) -> str:
     return words + (f", {luminosity:g} fb$^{{-1}}$" if luminosity else "")
+
+
+def notice(cause: str) -> Figure:
+    figure, text = style.blank(style.WIDTH, 1.5), textwrap.fill(f"No figure: {cause}", 110)
+    figure.text(0.5, 0.5, text, ha="center", va="center", parse_math=False)
+    return figure

@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from voroedge.analysis.figures import notice
 from voroedge.analysis.settings import BACKGROUND, DATA, SIGNAL
 from voroedge.analysis.skimming import Skimmed
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.skims import Skim
-from voroedge.plots.notice import notice
 from voroedge.plots.saving import save_figure
 
 _ERRORS = {

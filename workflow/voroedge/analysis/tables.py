@@ -5,7 +5,7 @@ from typing import Any
 
 from voroedge.analysis.results import Answer, Results
 from voroedge.analysis.settings import DATA
-from voroedge.core.summaries import Summary, rounded
+from voroedge.core.summaries import Summary, rounded, two_digits
 from voroedge.questions.masses.result import with_errors
 
 _FLAVORS = {"same_flavor": "same flavour", "different_flavor": "different flavour"}
@@ -128,5 +128,5 @@ def _reach_cells(answer: Answer) -> Iterator[list[str]]:
     keys = "luminosities", "z", "z_error", "limit_pb", "mass_errors"
     for luminosity, z, error, limit, errors in zip(*map(answer.__getitem__, keys), strict=True):
         own = [(errors or {}).get(name) for name in _PROJECTED]
-        widths = [f"{float(f'{one:.2g}'):g}" if one else "-" for one in own]
+        widths = [f"{two_digits(one):g}" if one else "-" for one in own]
         yield [f"{luminosity:g}", f"{z:.1f} +- {error:.1f}", f"{limit:.2g}", *widths]

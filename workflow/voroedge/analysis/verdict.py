@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from voroedge.analysis.results import Answer, Results
+from voroedge.core.summaries import two_digits
 from voroedge.questions.masses.result import with_errors
 
 _DISCOVERY, _EVIDENCE = 5, 3
@@ -78,7 +79,7 @@ def _of_a_signal(results: Results, name: str) -> str:
         )
     region, reach = max(results.of("reach", name).items(), key=lambda item: item[1]["z"][0])
     needed = reach["discovery_luminosity"]
-    discovery = f", and 5 sigma takes {float(f'{needed:.2g}'):g}/fb" if needed else ""
+    discovery = f", and 5 sigma takes {two_digits(needed):g}/fb" if needed else ""
     limits = {"systematics": "The systematic errors", "simulation": "The size of the simulation"}
     causes = "".join(
         f" {limits[one]} may set this." for one in reach["limited_by"][0] if one in limits

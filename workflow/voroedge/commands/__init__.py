@@ -1,1 +1,1 @@
-"""The four commands, each a public function too. They check arguments, and write results."""
+"""The commands, each a public function too. They check arguments, and write results."""

@@ -12,8 +12,7 @@ from voroedge.inputs.points.sources import EventTable
 from voroedge.model.by_flavor import FlavorSettings
 from voroedge.model.by_sample import IN_MEMORY
 from voroedge.model.choice import Assumptions
-from voroedge.model.events import EventPoints
-from voroedge.model.simulation import RATE_ERROR, Simulation
+from voroedge.model.events import RATE_ERROR, EventPoints, Simulation
 
 
 def load_samples(setup: Setup, may_be_recorded: bool = False) -> dict[str, Points]:

@@ -17,7 +17,7 @@ from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
 from voroedge.model.by_flavor import FlavorSettings
 from voroedge.model.by_sample import IN_MEMORY
 from voroedge.model.choice import Assumptions
-from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.questions.masses.point_fit.samples import LEAST_JET_OVER_LEPTON, MOST_JET
 
 _CALIBRATION = "the calibration"
 _MOST_JET, _MOST_LEPTON = 0.8 * MOST_JET, 0.8 * MOST_JET / LEAST_JET_OVER_LEPTON

@@ -7,11 +7,7 @@ from typing import Unpack
 
 from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.keywords import LimitKeywords, with_shared_keywords
-from voroedge.commands.setup import (
-    Setup,
-    check_count,
-    computing,
-)
+from voroedge.commands.setup import Setup, check_count, computing
 from voroedge.commands.signals import SimulatedSignal, dilepton_axis
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, check_writable

@@ -10,11 +10,7 @@ from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.fit_choice import jet_resolution, sample_of
 from voroedge.commands.keywords import SignalKeywords, with_shared_keywords
 from voroedge.commands.limit import known_background
-from voroedge.commands.setup import (
-    Setup,
-    computing,
-    numbers_in,
-)
+from voroedge.commands.setup import Setup, computing, numbers_in
 from voroedge.commands.signals import SimulatedSignal, dilepton_axis
 from voroedge.core.errors import InputError
 from voroedge.core.process import without_warnings
@@ -22,9 +18,8 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source
 from voroedge.kinematics.topologies.registry import TOPOLOGIES
 from voroedge.model.choice import Assumptions, Chosen
-from voroedge.model.events import EventPoints
+from voroedge.model.events import RATE_ERROR, EventPoints, Simulation
 from voroedge.model.pairs import Pairs, lack_of_flavors
-from voroedge.model.simulation import RATE_ERROR, Simulation
 from voroedge.questions.limit.samples import Signals
 from voroedge.questions.masses.event_fit.measurement import FitSettings
 from voroedge.questions.masses.event_fit.projection import MassForecast

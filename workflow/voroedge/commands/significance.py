@@ -6,11 +6,7 @@ from typing import Unpack
 
 from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.keywords import SearchKeywords, with_shared_keywords
-from voroedge.commands.setup import (
-    Setup,
-    check_count,
-    computing,
-)
+from voroedge.commands.setup import Setup, check_count, computing
 from voroedge.inputs.points.sources import Source
 from voroedge.model.choice import Refusal, background_for
 from voroedge.questions.significance.location import location_of

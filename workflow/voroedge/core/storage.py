@@ -56,9 +56,9 @@ def parquet_metadata(attrs: Mapping[Any, Any]) -> dict[bytes, str]:
     return {_KEY: json.dumps({"format": FORMAT_VERSION, "attrs": attrs, "made_by": made_by()})}
 
 
-def check_format(header: Mapping[str, Any], what: str) -> None:
-    if (own := header.get("format")) != FORMAT_VERSION:
-        raise InputError(f"{what} format {own}, but this voroedge reads {FORMAT_VERSION}")
+def check_format(header: Mapping[str, Any], what: str, known: int = FORMAT_VERSION) -> None:
+    if (own := header.get("format")) != known:
+        raise InputError(f"{what} format {own}, but this voroedge reads {known}")
 
 
 def read_made_by(path: str | Path) -> dict[str, Any]:

@@ -45,3 +45,7 @@ class Summarised:
 def rounded(number: float) -> str:
     """To three digits, or to a whole number if that is more."""
     return f"{number:.0f}" if 100 <= abs(number) < 1e7 else f"{number:.3g}"
+
+
+def two_digits(number: float) -> float:
+    return float(f"{number:.2g}")

@@ -9,7 +9,7 @@ import numpy as np
 from voroedge.core.array_types import Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Z_WINDOW
-from voroedge.model.events import EventPoints
+from voroedge.model.events import EventPoints, Simulation, common_pairings
 from voroedge.model.flavor_ratio import SYSTEMATIC_ERROR, FlavorRatio, mean_of
 from voroedge.model.masks import Masked
 from voroedge.model.mass_bins import ALL_MASSES
@@ -23,7 +23,6 @@ from voroedge.model.model import (
     constant,
 )
 from voroedge.model.pairs import Pairs
-from voroedge.model.simulation import Simulation, common_pairings
 
 # The 85th percentile of the masses over their median is 1.3 for a cascade, and 1.9 for ttbar.
 # A higher percentile would be the background's even beside a strong signal.

@@ -9,9 +9,8 @@ from voroedge.core.errors import InputError
 from voroedge.core.ranks import ranks_of
 from voroedge.core.seeds import stream
 from voroedge.core.summaries import rounded
-from voroedge.model.events import EventPoints
+from voroedge.model.events import EventPoints, Simulation, common_pairings
 from voroedge.model.model import CONTROL, DATA, SIMULATED, Background, constant
-from voroedge.model.simulation import Simulation, common_pairings
 from voroedge.voronoi.regions import nearby
 
 Size = tuple[float, float]

@@ -12,11 +12,10 @@ from voroedge.model.by_flavor import FlavorSettings, by_flavor, has_long_tail
 from voroedge.model.by_sample import Size, by_density, by_sample
 from voroedge.model.by_smooth import SmoothFit, resonance_among, smooth_fit
 from voroedge.model.drell_yan import Z_WINDOW
-from voroedge.model.events import LEAST_POINTS, EventPoints
+from voroedge.model.events import LEAST_POINTS, EventPoints, Simulation
 from voroedge.model.masks import Masked
 from voroedge.model.model import Background
 from voroedge.model.pairs import Pairs, dilepton_masses, lack_of_flavors
-from voroedge.model.simulation import Simulation
 from voroedge.model.thresholds import gap_round_z
 
 # With no e-mu event, more same-flavour ones than this were most likely skimmed. A search that

@@ -1,6 +1,7 @@
 """Whole events, which are independent of each other as their rows are not."""
 
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError, some
 from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
+from voroedge.core.summaries import rounded
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import effective_count
 
@@ -18,6 +20,9 @@ LEAST_POINTS = 50
 
 _LEAST_PAIRED, _MOST_CROWDED = 0.1, 0.01
 _MOST_TIED = 0.1
+
+RATE_ERROR = 0.3
+"""Of a simulation whose error is not stated: about that of a cross section at leading order."""
 
 
 @dataclass(frozen=True)
@@ -170,3 +175,22 @@ def _spread(pairings: Floats) -> Floats:
             shares = stream(0, "spread", axis, pairings.shape[1]).random(pairings.shape[1])
             pairings[..., axis] = low + shares * (high - low)
     return pairings
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Its weights are expected numbers of events. error: relative, and common to all its files."""
+
+    events: EventPoints
+    error: float
+
+    def notes(self) -> list[str]:
+        data, count = self.events.data, len(self.events.row)
+        total = f"{rounded(data.weights[self.events.row].sum())} events +- {self.error:.0%}"
+        return [f"{self.events.short_name} adds {total}, from {count:,} simulated ones"]
+
+
+def common_pairings(samples: Sequence[EventPoints]) -> Floats:
+    """Of all their events. A lone row is both the nearest and the farthest."""
+    count = max(len(one.pairings) for one in samples)
+    return np.concatenate([one.pairings[[0, -1][:count]] for one in samples], axis=1)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from voroedge.core.summaries import two_digits
 from voroedge.plots import style
 from voroedge.questions.limit.panel import LUMINOSITY, draw_bands, draw_significances, plain_log
 from voroedge.questions.reach.result import Reach, limits_in_words
@@ -21,7 +22,7 @@ def reach_picture(found: Reach) -> Figure:
     figure, panels = style.panels(count, count, 3.3, width=3.2 * count)
     draw_significances(panels[0], found.curve)
     if needed := found.discovery_luminosity:
-        panels[0].set_title(rf"$5\sigma$ at {float(f'{needed:.2g}'):g} fb$^{{-1}}$")
+        panels[0].set_title(rf"$5\sigma$ at {two_digits(needed):g} fb$^{{-1}}$")
     _limits(panels[1], found)
     for ax in panels[2:]:
         _errors(ax, found)

@@ -15,7 +15,7 @@ from typing import Any
 
 from voroedge.core.errors import InputError
 from voroedge.core.provenance import version
-from voroedge.core.storage import atomic, write_text
+from voroedge.core.storage import atomic, check_format, write_text
 
 PROVENANCE_FORMAT = 1
 
@@ -101,8 +101,5 @@ def read_provenance(path: str | Path) -> dict[str, Any]:
         provenance = dict(json.loads(Path(path).read_bytes()))
     except (ValueError, TypeError) as error:
         raise InputError(f"{path}: is not the provenance of a simulation: {error}") from error
-    if provenance.get("format") != PROVENANCE_FORMAT:
-        raise InputError(
-            f"{path}: format {provenance.get('format')}, but we read {PROVENANCE_FORMAT}"
-        )
+    check_format(provenance, f"{path}:", PROVENANCE_FORMAT)
     return provenance

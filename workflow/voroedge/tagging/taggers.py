@@ -10,10 +10,8 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.core.errors import InputError
-from voroedge.core.storage import FORMAT_VERSION
-from voroedge.tagging.multiscale.network import shipped_network
-from voroedge.tagging.multiscale.scores import multiscale_scores
+from voroedge.core.storage import FORMAT_VERSION, check_format
+from voroedge.tagging.multiscale.network import multiscale_scores, shipped_network
 from voroedge.tagging.ranked_bins import Plane, plane_of, tagged
 from voroedge.voronoi.cells import Cells
 
@@ -60,8 +58,7 @@ def shipped_ranking() -> pd.DataFrame:
 
 def read_ranking(file: Any) -> pd.DataFrame:
     content = json.loads(file.read_text(encoding="utf-8"))
-    if content["format"] != FORMAT_VERSION:
-        raise InputError(f"{file}: format {content['format']}, but we read {FORMAT_VERSION}")
+    check_format(content, f"{file}:")
     ranking = Plane(**content["plane"]).centres().assign(rank=content["rank"], edge=content["edge"])
     ranking.attrs = {key: content[key] for key in ("plane", "top_bins", "made_from")}
     return ranking

@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from voroedge.core.storage import read_joined, write_text
+from voroedge.core.summaries import two_digits
 from voroedge.questions.masses.result import with_errors
 
 _BLOCK = re.compile(r"(<!-- measured: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -43,8 +44,8 @@ def _markdown(rows: list[list[Any]]) -> str:
     return re.sub(r"(?<= )-(?=[\d ])", "\N{MINUS SIGN}", text.replace("+-", "±"))
 
 
-def _two_digits(value: float) -> str:
-    return "none" if pd.isna(value) else f"{float(f'{value:.2g}'):g}"
+def _cell(value: float) -> str:
+    return "none" if pd.isna(value) else f"{two_digits(value):g}"
 
 
 def _signal_tagger(scores: pd.DataFrame) -> list[list[Any]]:
@@ -135,7 +136,7 @@ def _projections(table: pd.DataFrame) -> list[list[Any]]:
     rows: list[list[Any]] = [["Signal events", "ttbar events", "Samples", *names]]
     for sizes, own in table.groupby(keys, sort=False):
         (z, *errors) = own[["projected", "median"]].to_numpy()
-        cells = (" / ".join(map(_two_digits, pair)) for pair in errors)
+        cells = (" / ".join(map(_cell, pair)) for pair in errors)
         rows.append([*sizes, f"{z[0]:.1f} / {z[1]:.1f}", *cells])
     return rows
 

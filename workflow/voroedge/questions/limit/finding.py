@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.stats import chi2
 
-from voroedge.core.summaries import rounded
+from voroedge.core.summaries import rounded, two_digits
 from voroedge.inputs.selection.weights import effective_count
 from voroedge.model.model import Background
 from voroedge.questions.limit.fitting import Fitter, fitting
@@ -55,7 +55,7 @@ def limit_of(templates: Templates, question: Question, advance: Callable[[], obj
         scan = toy_scan(fitter, toys, question.seed, advance) if toys else asymptotic_scan(fitter)
         observed, *expected = scan.limits.tolist()
         # With no rate of its own, a signal near the limit makes the most useful workspace.
-        events = selected if rate else float(f"{expected[2]:.2g}")
+        events = selected if rate else two_digits(expected[2])
         cls = asymptotic = asymptotic_cls(fitter, events)
         if toys and events < scan.events[-1]:
             cls = Toys(fitter, toys, question.seed).cls(events)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri_exp
 
 from voroedge.core.array_types import Floats
-from voroedge.core.summaries import rounded
+from voroedge.core.summaries import rounded, two_digits
 from voroedge.kinematics.topologies.base import MASSES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.questions.comparison import Comparison
@@ -156,7 +156,7 @@ def _sentence(fields: dict[str, Any], finding: Finding) -> str:
 
 
 def _size(fields: dict[str, Any]) -> str:
-    count, error = fields["signal_events"], float(f"{fields['signal_events_error']:.2g}")
+    count, error = fields["signal_events"], two_digits(fields["signal_events_error"])
     return (
         f"{rounded(count)} +- {rounded(error)} signal events; "
         f"signal fraction {fields['signal_fraction']:.3f}; p <= {fields['p_value']:.2g}"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from voroedge.core.array_types import Floats
-from voroedge.core.summaries import rounded
+from voroedge.core.summaries import rounded, two_digits
 from voroedge.model.model import DATA
 from voroedge.questions.limit.finding import doubts_of_signal
 from voroedge.questions.limit.workspace import workspace_of
@@ -108,7 +108,7 @@ def _luminosity_of(weight: Floats) -> float:
 
 def _sentences(fields: dict[str, Any], curve: list[Forecast]) -> list[str]:
     if needed := fields["discovery_luminosity"]:
-        verdict = f"{DISCOVERY} sigma takes {float(f'{needed:.2g}'):g}/fb"
+        verdict = f"{DISCOVERY} sigma takes {two_digits(needed):g}/fb"
     else:
         end = curve[0] if curve[0].z > DISCOVERY else curve[-1]
         side = "passed even at" if end.z > DISCOVERY else "not reached even at"

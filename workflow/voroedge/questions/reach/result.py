@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from voroedge.core.colours import axes_or_current
-from voroedge.core.summaries import Summarised, Summary, rounded
+from voroedge.core.summaries import Summarised, Summary, rounded, two_digits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,7 +105,7 @@ class Reach(Summarised):
         }
         for name, label in _SHOWN_ERRORS.items() if self.masses else ():
             errors = [one and one[name] for one in self.mass_errors]
-            columns[label] = [f"+- {float(f'{one:.2g}'):g}" if one else "-" for one in errors]
+            columns[label] = [f"+- {two_digits(one):g}" if one else "-" for one in errors]
         columns["limited by"] = list(map(", ".join, self.limited_by))
         rows = list(map(list, zip(*columns.values(), strict=True)))
         title = "Expected reach; events are selected ones, and the masses' errors are in GeV"

@@ -8,7 +8,7 @@ import numpy as np
 
 from voroedge.core.colours import axes_or_current
 from voroedge.core.errors import InputError
-from voroedge.core.summaries import Summarised, Summary, rounded
+from voroedge.core.summaries import Summarised, Summary, rounded, two_digits
 from voroedge.inputs.selection.weights import effective_count
 from voroedge.model.choice import Refusal
 from voroedge.model.events import EventPoints
@@ -148,7 +148,7 @@ def measured(
 
 def _counts(summary: dict[str, Any]) -> str:
     seen, expected = rounded(summary["observed"]), rounded(summary["expected"])
-    error = rounded(float(f"{summary['error']:.2g}"))
+    error = rounded(two_digits(summary["error"]))
     return f"{seen} events against {expected} +- {error} (local z = {summary['local_z']:.1f})"
 
 

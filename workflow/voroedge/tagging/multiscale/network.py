@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from voroedge.core.array_types import Floats, Singles
-from voroedge.core.errors import InputError
 from voroedge.core.provenance import made_by
-from voroedge.core.storage import atomic
+from voroedge.core.storage import check_format, write_text
+from voroedge.tagging.multiscale.descriptors import describe
+from voroedge.tagging.multiscale.graph import Graph
+from voroedge.voronoi.cells import Cells
 
 MODEL_FORMAT = 1
 """Changes with the descriptors, which the weights belong to."""
@@ -61,14 +64,12 @@ class Network:
 def write_model(networks: Mapping[str, Any], path: str | Path) -> None:
     """networks: for the dimensions "2" and "3", what `as_plain` gives."""
     content = {"format": MODEL_FORMAT, "made_by": made_by(), "networks": networks}
-    with atomic(path) as scratch:
-        scratch.write_text(json.dumps(content, separators=(",", ":")) + "\n", encoding="utf-8")
+    write_text(json.dumps(content, separators=(",", ":")) + "\n", path)
 
 
 def read_model(file: Any) -> dict[int, Network]:
     content = json.loads(file.read_text(encoding="utf-8"))
-    if content["format"] != MODEL_FORMAT:
-        raise InputError(f"{file}: model format {content['format']}, but we read {MODEL_FORMAT}")
+    check_format(content, f"{file}: model", MODEL_FORMAT)
     single = functools.partial(np.array, dtype=np.float32)
     return {
         int(dimension): Network(
@@ -91,3 +92,16 @@ def shipped_network(dimension: int, tagger: str = "multiscale") -> Network:
         "signal": package / "data" / "signal.json",
     }
     return read_model(models[tagger])[dimension]
+
+
+def descriptors_of(cells: Cells, features: pd.DataFrame) -> Singles:
+    """For each of the diagram's cells, which `cell_of_row` leads to."""
+    diagram = cells._diagram
+    return describe(Graph.of(diagram), diagram.cell_of_row, features, cells._dimension)
+
+
+def multiscale_scores(
+    cells: Cells, features: pd.DataFrame, network: Network | None = None
+) -> Floats:
+    network = network or shipped_network(cells._dimension)
+    return network.scores(descriptors_of(cells, features))[cells._diagram.cell_of_row]

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from voroedge.commands.tag_signal import tag_signal
 from voroedge.core.array_types import Floats
+from voroedge.core.summaries import two_digits
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.model.choice import Assumptions
@@ -31,7 +32,7 @@ class Collider(Ttbar):
 
     @property
     def slice_levels(self) -> list[float]:
-        step = float(f"{self.cascade.endpoints[1] / (_SLICES + 1):.2g}")
+        step = two_digits(self.cascade.endpoints[1] / (_SLICES + 1))
         return [step * place for place in range(1, _SLICES + 1)]
 
     @property

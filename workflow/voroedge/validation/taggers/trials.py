@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from voroedge.tagging.multiscale.scores import multiscale_scores
+from voroedge.tagging.multiscale.network import multiscale_scores
 from voroedge.tagging.roc import pooled_curve
 from voroedge.validation.samples.idealised import draw
 from voroedge.validation.samples.ttbar import TtbarRows

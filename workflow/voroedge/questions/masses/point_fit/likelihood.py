@@ -11,7 +11,7 @@ from scipy.special import expit
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.derivatives import linearised
 from voroedge.model.smooth_density import RIDGE, Smooth
-from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
+from voroedge.questions.masses.point_fit.samples import LEAST_JET_OVER_LEPTON, MOST_JET
 from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.stats.minimiser import minimized
 from voroedge.stats.parameters import Parameter, Parameters

@@ -17,8 +17,7 @@ from voroedge.questions.masses.point_fit.likelihood import (
     Maximum,
     PointLikelihood,
 )
-from voroedge.questions.masses.point_fit.resolutions import LEAST_JET_OVER_LEPTON, MOST_JET
-from voroedge.questions.masses.point_fit.samples import PointSample
+from voroedge.questions.masses.point_fit.samples import LEAST_JET_OVER_LEPTON, MOST_JET, PointSample
 from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.questions.masses.point_fit.sparse_edge_errors import explored, is_rugged
 from voroedge.questions.masses.point_fit.start_values import (

@@ -11,7 +11,9 @@ from voroedge.inputs.selection.weights import WeightTally
 from voroedge.model.events import refuse_too_few, warn_left_out
 from voroedge.voronoi.box import Box
 
-MODELS = ("uniform", "smooth")
+MOST_JET = 0.25
+LEAST_JET_OVER_LEPTON = 5
+"""Below this the nodes would show."""
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class PointSample:
     """data: as loaded, with its events. points: those of it in the box, mapped to the unit box.
 
     control: the user's background sample likewise, or empty.
-    background: one of MODELS, or that sample's name.
+    background: "uniform", "smooth", or that sample's name.
     """
 
     data: Points
@@ -41,7 +43,7 @@ class PointSample:
         return self.data.box
 
     def over(self, background: str | Points) -> "PointSample":
-        """One of MODELS, or a sample with the same axes and box."""
+        """The name of a model, or a sample with the same axes and box."""
         if isinstance(background, str):
             return replace(self, background=background)
         control = _in_unit_box(background)
