@@ -14,7 +14,7 @@ from voroedge.paper.figures.catalogue import FIGURES
 from voroedge.paper.scenarios.cell_tables import cell_table, polygon_table
 from voroedge.paper.scenarios.kinds import build
 from voroedge.paper.scoring.ranking import rank_bins
-from voroedge.paper.sources.pools import read_pool
+from voroedge.paper.sources.rows import read_source
 
 SPS1A = [540, 177, 143, 96]
 SPECTRA = [[500, 350, 200, 100], SPS1A, [1200, 700, 500, 150], [400, 380, 360, 340]]
@@ -26,7 +26,7 @@ def scenarios_at(masses, **susy):
 
 @pytest.fixture(scope="module")
 def ttbar():
-    return {"ttbar": read_pool([ROOT / "workflow" / "voroedge" / "data" / "ttbar.root"])}
+    return {"ttbar": read_source([ROOT / "workflow" / "voroedge" / "data" / "ttbar.root"])}
 
 
 def test_the_papers_masses_give_the_papers_box_and_slices(paper):

@@ -7,7 +7,7 @@ from support import lhe
 from support.study import checked
 from voroedge import Cascade, InputError
 from voroedge.paper.scenarios.kinds import build
-from voroedge.paper.sources.pools import read_pool
+from voroedge.paper.sources.rows import read_source
 from voroedge.paper.sources.shares import share_signal
 
 
@@ -21,12 +21,12 @@ def drawn(settings, rho, experiments=1, sources=None):
 def signal(tmp_path, paper, rng):
     cascade = Cascade(*paper["scenarios"]["susy"]["masses"])
     lhe.write_cascades(tmp_path / "signal.lhe", cascade, 1500, rng)
-    return read_pool([tmp_path / "signal.lhe"])
+    return read_source([tmp_path / "signal.lhe"])
 
 
 @pytest.fixture
 def background(tmp_path, rng):
-    return read_pool([lhe.write_dileptons(tmp_path / "background.lhe", 1000, rng)])
+    return read_source([lhe.write_dileptons(tmp_path / "background.lhe", 1000, rng)])
 
 
 @pytest.mark.parametrize(

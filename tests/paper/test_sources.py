@@ -11,7 +11,7 @@ from voroedge.inputs.selection.columns import FOLDED_COLUMNS
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses
 from voroedge.paper.sources import bundled, pythia
-from voroedge.paper.sources.pools import check_masses, read_pool
+from voroedge.paper.sources.rows import check_masses, read_source
 from voroedge.paper.sources.shares import pythia_request
 
 SUSY = Cascade(350, 300, 250, 200)
@@ -23,7 +23,7 @@ GOOD = lhe.event([*LEPTONS, JET])
 
 def test_a_recorded_cascade_gives_its_own_quark_and_the_near_lepton(tmp_path, rng):
     final = lhe.write_cascades(tmp_path / "a.lhe", SUSY, 50, rng)
-    rows = read_pool([tmp_path / "a.lhe"])
+    rows = read_source([tmp_path / "a.lhe"])
     np.testing.assert_allclose(rows[list(AXES)], pair_masses(final), atol=1e-6)
     check_masses(rows, SUSY)
     with pytest.raises(InputError, match=r"a\.lhe: the cascade's masses are \[350\.0, 300\.0"):
@@ -32,13 +32,13 @@ def test_a_recorded_cascade_gives_its_own_quark_and_the_near_lepton(tmp_path, rn
 
 def test_a_source_with_no_selected_event_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"a\.lhe: none of its 1 events"):
-        read_pool([lhe.write(tmp_path / "a.lhe", [lhe.event(LEPTONS)])])
+        read_source([lhe.write(tmp_path / "a.lhe", [lhe.event(LEPTONS)])])
 
 
 def test_repeated_rows_and_uneven_weights_are_reported(tmp_path, caplog):
     other = lhe.event([*LEPTONS, lhe.massless(5, -31, 0, 0)], weight=-1.0)
     with pytest.warns(UserWarning, match="1 are negative"):
-        rows = read_pool([lhe.write(tmp_path / "a.lhe", [GOOD, GOOD, other])])
+        rows = read_source([lhe.write(tmp_path / "a.lhe", [GOOD, GOOD, other])])
     assert len(rows) == 2
     assert "dropped 1 rows" in caplog.text
     assert "1 are negative" in rows.attrs["notes"][0]
@@ -69,7 +69,7 @@ def test_pythia_remakes_the_start_of_the_bundled_file(paper, tmp_path):
 def test_pythia_signal_fills_the_cascades_phase_space(tmp_path):
     count, path = 4000, tmp_path / "signal.lhe.gz"
     pythia.generate(path, count, 1, 14000, pythia.spectrum_card(SUSY, 0.01))
-    rows = read_pool([path])
+    rows = read_source([path])
     check_masses(rows, SUSY)
     points = rows[list(AXES)].dropna()
     assert len(points) == count

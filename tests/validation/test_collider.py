@@ -13,7 +13,7 @@ from voroedge import Cascade, masses
 from voroedge.core.storage import write_table
 from voroedge.kinematics.fourvectors import from_collider
 from voroedge.paper.figures.cascades import ttbar_slices
-from voroedge.paper.sources.pools import check_masses, read_pool
+from voroedge.paper.sources.rows import check_masses, read_source
 from voroedge.simulation.trees import write_tree
 from voroedge.simulation.truth import MOMENTUM, RECOILED
 from voroedge.validation.detector.jets import jet_table, quark_fates
@@ -26,7 +26,7 @@ SPS1A, PAPER = [540, 177, 143, 96], [350, 300, 250, 200]
 
 @pytest.fixture(scope="module")
 def mixed():
-    pools = {"signal": read_pool([SIGNAL]), "ttbar": read_pool([TTBAR])}
+    pools = {"signal": read_source([SIGNAL]), "ttbar": read_source([TTBAR])}
     scenario = Collider({"kind": "sps1a", "masses": SPS1A, "background_events": 4000}, 4, pools)
     return scenario, scenario.sample(np.random.default_rng(0), 0)
 
@@ -99,7 +99,7 @@ def test_slices_tile_the_box_and_name_the_masses(mixed, events):
 
 @pytest.mark.parametrize(("spectrum", "doubts"), [(SPS1A, 0), (PAPER, 1)])
 def test_a_signal_without_truth_is_marked_and_another_spectrum_doubted(spectrum, doubts):
-    pool = read_pool([SIGNAL])
+    pool = read_source([SIGNAL])
     check_masses(pool, Cascade(*spectrum))
     assert "not checked" in pool.attrs["masses_from"]
     assert sum("probably not its own" in note for note in pool.attrs["notes"]) == doubts

@@ -5,8 +5,10 @@ import importlib
 import pandas as pd
 import pytest
 
+from support.study import checked
 from voroedge.validation.cases.collider import collider_cases
-from voroedge.validation.cases.extensions import extension_cases
+from voroedge.validation.cases.extensions import cascade_sample, extension_cases
+from voroedge.validation.samples.idealised import draw
 from voroedge.validation.trials import Batch, measured
 
 
@@ -33,3 +35,9 @@ def test_the_batches_change_no_row(paper):
         whole, pd.concat([rows(range(2)), rows(range(2, 3))], ignore_index=True)
     )
     assert whole["z"].nunique() == 3 and (whole["sample"] == "falling").all()
+
+
+def test_the_trials_box_holds_other_masses_of_the_paper():
+    config = checked({"scenarios": {"susy": {"masses": [540, 177, 143, 96]}}})
+    one = draw(cascade_sample(config, "uniform", 4, background_events=500), 1, 0, None)
+    assert one.box.upper.tolist() == [200_000] * 3 and one.side(one.points).any()

@@ -9,7 +9,7 @@ import pytest
 from support.study import needs_pythia, planned, snakemake
 from voroedge import InputError
 from voroedge.paper.sources import pythia
-from voroedge.paper.sources.pools import read_pool
+from voroedge.paper.sources.rows import read_source
 from voroedge.simulation.plan import LARGEST_SEED
 from voroedge.tagging.multiscale.network import read_model
 from voroedge.validation.samples.ttbar import COLUMNS, TtbarRows, generated_rows
@@ -57,4 +57,4 @@ def test_ttbar_from_memory_has_the_rows_of_the_file_with_that_seed(tmp_path, mon
     pythia.generate(tmp_path / "ttbar.lhe.gz", 100, seed, 14000)
     rows = generated_rows(100, 14000, np.random.default_rng(3))
     assert rows.shape == (200, 3)
-    assert np.allclose(rows, read_pool([tmp_path / "ttbar.lhe.gz"])[COLUMNS], rtol=1e-13, atol=0)
+    assert np.allclose(rows, read_source([tmp_path / "ttbar.lhe.gz"])[COLUMNS], rtol=1e-13, atol=0)

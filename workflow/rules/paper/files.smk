@@ -103,6 +103,7 @@ wildcard_constraints:
     rho=r"[0-9.e+]+|inf",
     bins=r"\d+",
     ranking="own|averaged",
+    # Which source's events. The name enters MadGraph's seeds, so it cannot change.
     pool=r"ttbar|signal|signal_rho[0-9.e+]+",
     table="gini|claims",
     figure=r"(\w+/)?fig\d\d[\w.+]*",

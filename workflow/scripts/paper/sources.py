@@ -4,8 +4,8 @@ from voroedge.jobs.run import Job, run_rule
 from voroedge.kinematics.cascade import Cascade
 from voroedge.paper.sources import shares
 from voroedge.paper.sources.bundled import pack
-from voroedge.paper.sources.pools import check_masses, read_pool
 from voroedge.paper.sources.pythia import generate, recorded_settings
+from voroedge.paper.sources.rows import check_masses, read_source
 
 
 def run_pythia(job: Job) -> None:
@@ -14,7 +14,7 @@ def run_pythia(job: Job) -> None:
 
 def read_events(job: Job) -> None:
     shuffle = stream(job.params.seed, "shuffle", job.wildcards.pool) if job.params.shuffle else None
-    rows = read_pool(job.input.files, shuffle)
+    rows = read_source(job.input.files, shuffle)
     if job.params.masses:
         check_masses(rows, Cascade(*job.params.masses))
     write_table(rows, job.output.rows)

@@ -1,7 +1,7 @@
 from voroedge.core.seeds import stream
 from voroedge.core.storage import write_csv, write_table
 from voroedge.jobs.run import Job, run_rule
-from voroedge.paper.sources.pools import read_pool
+from voroedge.paper.sources.rows import read_source
 from voroedge.validation.detector.backgrounds import background_table
 from voroedge.validation.samples.selected import write_selected
 from voroedge.validation.samples.ttbar import COLUMNS, generated_rows
@@ -9,7 +9,9 @@ from voroedge.validation.samples.ttbar import COLUMNS, generated_rows
 
 def draw_ttbar(job: Job) -> None:
     rng = stream(job.params.seed, "extensions", "ttbar", job.wildcards.part)
-    rows = read_pool(job.input, rng) if job.input else generated_rows(**job.params.request, rng=rng)
+    rows = (
+        read_source(job.input, rng) if job.input else generated_rows(**job.params.request, rng=rng)
+    )
     write_table(rows[COLUMNS], job.output.rows)
 
 

@@ -38,6 +38,8 @@ def cascade_sample(config: Config, background: str, rho: float, **changes: Any) 
     """The paper's scenario susy, or over ttbar its folded one."""
     scenario = config["scenarios"]["ttbar" if background == "ttbar" else "susy"]
     sample = {key: scenario[key] for key in ("masses", "background_events", "box_size")}
+    if isinstance(sides := sample["box_size"], list):  # The trials are made in a cube.
+        sample["box_size"] = max(sides)
     return (
         {"kind": "cascade", "background": background, "rho": rho, "detector": {}} | sample | changes
     )

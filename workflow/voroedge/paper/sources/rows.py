@@ -24,7 +24,7 @@ _MASS_TOLERANCE = 0.5
 _UPPER_QUANTILE, _EDGE_TOLERANCE, _EVENTS_FOR_AN_EDGE = 0.9, 0.05, 100
 
 
-def read_pool(
+def read_source(
     paths: Sequence[str | Path], shuffle: np.random.Generator | None = None
 ) -> pd.DataFrame:
     """The distinct selected rows, with `file` (its place in `paths`) and `event` to trace each.
