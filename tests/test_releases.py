@@ -9,7 +9,6 @@ from fnmatch import fnmatchcase
 import pandas as pd
 import pytest
 import yaml
-from voroedge.validation.collider.jets import quark_fates
 
 import voroedge
 from support import interface
@@ -23,6 +22,7 @@ from voroedge.inputs.points.load import load_points
 from voroedge.simulation.programs import read_provenance
 from voroedge.tagging.ranked_bins import best_bins
 from voroedge.tagging.taggers import read_ranking
+from voroedge.validation.detector.jets import quark_fates
 
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"
 # Rules that Snakemake lists as targets, but that are no promise, since no manual named them.

@@ -236,10 +236,15 @@ def test_real_files_match_pylhe(public_events, name):
 def test_the_reader_holds_one_block_at_a_time(clean, tmp_path, monkeypatch):
     monkeypatch.setattr(lhe_blocks, "text_blocks", partial(streams.text_blocks, size=2**15))
     body = clean.read_text().removeprefix(lhe.HEAD).removesuffix(lhe.TAIL)
-    path = lhe.write(tmp_path / "long.lhe", [body] * 1000)
-    tracemalloc.start()
-    events = sum(len(part.chunk.weight) for part in read_events([path]))
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert events == 1000 * COUNT
-    assert peak < path.stat().st_size / 4
+
+    def peak(copies):
+        path = lhe.write(tmp_path / "long.lhe", [body] * copies)
+        tracemalloc.start()
+        events = sum(len(part.chunk.weight) for part in read_events([path]))
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert events == copies * COUNT
+        return most
+
+    peak(1)  # The first file also pays for imports.
+    assert peak(1000) < 1.1 * peak(100)

@@ -33,7 +33,9 @@ def assert_alike(ours, theirs):
     pd.testing.assert_frame_equal(ours.rows, theirs.rows, check_exact=True)
     assert ours.cut_flow.report() == theirs.cut_flow.report() and len(ours.rows) > 10
     assert ours.totals == theirs.totals
-    assert len(ours.failed or []) == len(theirs.failed or [])
+    assert bool(ours.failed) == bool(theirs.failed)
+    if ours.failed:
+        np.testing.assert_array_equal(ours.failed.leptons, theirs.failed.leptons)
     np.testing.assert_array_equal(ours.jets.momentum, theirs.jets.momentum)
 
 
