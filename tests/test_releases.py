@@ -20,8 +20,7 @@ from voroedge.core.storage import read_table
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
 from voroedge.simulation.programs import read_provenance
-from voroedge.tagging.ranked_bins import best_bins
-from voroedge.tagging.taggers import read_ranking
+from voroedge.tagging.ranked_bins import best_bins, read_ranking
 from voroedge.validation.detector.jets import quark_fates
 
 SCHEMA = ROOT / "workflow" / "schemas" / "config.schema.yaml"

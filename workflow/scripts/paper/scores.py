@@ -1,9 +1,8 @@
-from voroedge.core.storage import atomic, read_joined, read_table, write_csv, write_table
+from voroedge.core.storage import read_joined, read_table, write_csv, write_table, write_text
 from voroedge.jobs.run import Job, run_rule
 from voroedge.paper.scoring import counts, ranking
 from voroedge.paper.scoring.scores import Scorer, as_tables
-from voroedge.tagging.ranked_bins import Plane
-from voroedge.tagging.taggers import ranking_as_json
+from voroedge.tagging.ranked_bins import Plane, ranking_as_json
 
 
 def count_variables(job: Job) -> None:
@@ -53,8 +52,7 @@ def collect_tables(job: Job) -> None:
 
 def bundle_ranking(job: Job) -> None:
     text = ranking_as_json(read_table(job.input.ranking), job.params.top_bins, job.params.made_from)
-    with atomic(job.output.ranking) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+    write_text(text, job.output.ranking)
 
 
 run_rule(globals())

@@ -1,11 +1,15 @@
 """Bins of the (relative_volume, rsd) plane, and tagging the cells in the best of a ranking."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Bools, Ints
+from voroedge.core.storage import FORMAT_VERSION, check_format
 
 
 @dataclass(frozen=True)
@@ -45,3 +49,18 @@ def best_bins(ranking: pd.DataFrame, count: int) -> pd.DataFrame:
 
 def tagged(cells: pd.DataFrame, ranking: pd.DataFrame, count: int) -> Bools:
     return np.isin(plane_of(ranking).bin_of(cells), best_bins(ranking, count)["bin"])
+
+
+def ranking_as_json(ranking: pd.DataFrame, top_bins: int, made_from: Mapping[str, Any]) -> str:
+    content = {"format": FORMAT_VERSION, "made_from": made_from, "top_bins": top_bins}
+    content |= {"plane": ranking.attrs["plane"], "rank": ranking["rank"].round(6).tolist()}
+    content["edge"] = ranking["edge"].tolist()
+    return "{\n" + ",\n".join(f' "{key}": {json.dumps(v)}' for key, v in content.items()) + "\n}\n"
+
+
+def read_ranking(file: Any) -> pd.DataFrame:
+    content = json.loads(file.read_text(encoding="utf-8"))
+    check_format(content, f"{file}:")
+    ranking = Plane(**content["plane"]).centres().assign(rank=content["rank"], edge=content["edge"])
+    ranking.attrs = {key: content[key] for key in ("plane", "top_bins", "made_from")}
+    return ranking

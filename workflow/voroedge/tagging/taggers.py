@@ -1,18 +1,14 @@
 """From the cells' features to a score and a verdict."""
 
-import json
 import warnings
-from collections.abc import Mapping
 from importlib import resources
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats
-from voroedge.core.storage import FORMAT_VERSION, check_format
 from voroedge.tagging.multiscale.network import multiscale_scores, shipped_network
-from voroedge.tagging.ranked_bins import Plane, plane_of, tagged
+from voroedge.tagging.ranked_bins import plane_of, read_ranking, tagged
 from voroedge.voronoi.cells import Cells
 
 SIGNAL = "signal"
@@ -44,21 +40,6 @@ def scores(
     return score, best if threshold is None else score > threshold
 
 
-def ranking_as_json(ranking: pd.DataFrame, top_bins: int, made_from: Mapping[str, Any]) -> str:
-    content = {"format": FORMAT_VERSION, "made_from": made_from, "top_bins": top_bins}
-    content |= {"plane": ranking.attrs["plane"], "rank": ranking["rank"].round(6).tolist()}
-    content["edge"] = ranking["edge"].tolist()
-    return "{\n" + ",\n".join(f' "{key}": {json.dumps(v)}' for key, v in content.items()) + "\n}\n"
-
-
 def shipped_ranking() -> pd.DataFrame:
     """The study's averaged ranking, as the target bundle_ranking writes it."""
     return read_ranking(resources.files("voroedge") / "data" / "ranking.json")
-
-
-def read_ranking(file: Any) -> pd.DataFrame:
-    content = json.loads(file.read_text(encoding="utf-8"))
-    check_format(content, f"{file}:")
-    ranking = Plane(**content["plane"]).centres().assign(rank=content["rank"], edge=content["edge"])
-    ranking.attrs = {key: content[key] for key in ("plane", "top_bins", "made_from")}
-    return ranking
