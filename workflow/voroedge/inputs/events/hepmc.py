@@ -69,6 +69,8 @@ def read_hepmc(path: Path, options: InputOptions, limit: int | None) -> Iterator
         before += count
         if is_enough:
             return
+    if not before:
+        raise InputError(f"{path}: holds no HepMC event; each starts with a line `E NUMBER ...`")
 
 
 def _stretches(path: Path, options: InputOptions) -> Iterator[_Stretch]:
@@ -108,6 +110,8 @@ def _check_format(header: bytes, path: Path) -> None:
     if not (kind := _START.search(header)) or kind[1] not in _FORMATS:
         remedy = "have it written as HepMC 3 (Asciiv3) or HepMC 2 (IO_GenEvent)"
         raise InputError(f"{path}: is neither HepMC 2 nor HepMC 3 as text; {remedy}")
+    if b"\nP " in header:
+        raise _malformed(path, 1, 0)
 
 
 def _malformed(path: Path, line: int, event: int) -> InputError:

@@ -14,14 +14,14 @@ _NOMINAL = ("weight", "default", "nominal", "0", "baseline", "central", "")
 _TRIALS = ("ntrials", "extra__ntrials")
 _AT_A_MERGING_SCALE = re.compile(r"weight_merging=(\d+\.?\d*)")
 
-_UNITS = re.compile(rb"\nU[ \t]+(\w*)")
+_UNITS = re.compile(rb"\nU +(\w*)")
 _TO_GEV = {b"GEV": 1.0, b"MEV": 1e-3}
-_WEIGHTS = re.compile(rb"\nW[ \t]([^\n]*)")
+_WEIGHTS = re.compile(rb"\nW ([^\n]*)")
 # A name may hold a line break, as those from MadGraph's reweighting do.
-_NAMES = re.compile(rb'\nN \d+((?:\s*"[^"]*")+)')
+_NAMES = re.compile(rb'\nN +\d+((?:\s*"[^"]*")+)')
 _RATE = {
     2: re.compile(rb"\nC ([^\n]*)"),
-    3: re.compile(rb"\nA 0 GenCrossSection ([^\n]*)"),
+    3: re.compile(rb"\nA +0 +GenCrossSection ([^\n]*)"),
 }
 _RANDOM_STATES = 10  # The place of their count on the line of a version 2 event.
 

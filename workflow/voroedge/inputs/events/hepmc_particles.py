@@ -12,7 +12,7 @@ from voroedge.inputs.events.records import NO_MOTHER, is_hadron
 from voroedge.inputs.events.text_formats import number_rows
 
 _PARTICLE, _VERTEX = re.compile(rb"\nP ([^\n]*)"), re.compile(rb"\nV ([^\n]*)")
-_LONE_MOTHER = re.compile(rb"\nV (-\d{1,9})[^\n\[]*\[(\d{1,9})\]")
+_LONE_MOTHER = re.compile(rb"\nV +(-\d{1,9})[^\n\[]*\[(\d{1,9})\]")
 _FINAL, _BEAM = 1, 4
 _MOST_ANCESTORS = 1000
 _LARGEST_CODE = 2**31

@@ -28,7 +28,7 @@ LONGEST_EVENT = 2**23
 _FIELDS = 11
 _ELECTRON, _MUON, _TAU, _JET, _MISSING = 1, 2, 3, 4, 6
 _KINDS = 0, 1, 2, 3, 4, 6
-_EVENT = re.compile(rb"\n[ \t]*0[ \t]+\S+[ \t]+\S")
+_EVENT = re.compile(rb"\n *0 +\S+ +\S")
 
 
 def read_lhco(path: Path, options: InputOptions, limit: int | None) -> Iterator[Reconstructed]:
@@ -37,7 +37,7 @@ def read_lhco(path: Path, options: InputOptions, limit: int | None) -> Iterator[
         run = _with_banner(run, text)
         lines = [line.partition(b"#")[0].strip() for line in without_pgs_marks(text).split(b"\n")]
         filled = np.flatnonzero(list(map(len, lines)))
-        is_head = np.array([lines[k][:2] in (b"0 ", b"0\t") for k in filled], bool)
+        is_head = np.array([lines[k][:2] == b"0 " for k in filled], bool)
         heads, own = filled[is_head], filled[~is_head]
         if limit is not None and len(heads) > limit:
             heads, own = heads[:limit], own[own < heads[limit]]
@@ -68,7 +68,7 @@ def _with_banner(run: Run | None, text: bytes) -> Run | None:
     if b"Integrated weight" not in text:
         return run
     for banner in re.split(rb"#\s*<LesHouchesEvents", text):
-        found = banner_run(re.sub(rb"(?m)^[ \t]*#", b"", banner))
+        found = banner_run(re.sub(rb"(?m)^ *#", b"", banner))
         if run and found and not math.isclose(run.cross_section, found.cross_section, rel_tol=0.1):
             sizes = f"{run.cross_section:.3g} and {found.cross_section:.3g} pb"
             run = replace(run, doubt=f"it joins files of {sizes}")

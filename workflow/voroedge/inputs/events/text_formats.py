@@ -20,10 +20,11 @@ def whole_events(
     """Stretches of text that end where an event starts, which `last_start` finds, or gives 0.
 
     With each: its first line's number, the share of the file read, and whether it is the last.
+    Tabs become blanks.
     """
     rest, line = b"", 1
     for block, share in text_blocks(path):
-        rest += block
+        rest += block.replace(b"\t", b" ")
         if (end := last_start(rest)) > 0:
             yield rest[:end], line, share, False
             rest, line = rest[end:], line + rest.count(b"\n", 0, end)
