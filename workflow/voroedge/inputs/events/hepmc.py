@@ -75,7 +75,7 @@ def read_hepmc(path: Path, options: InputOptions, limit: int | None) -> Iterator
 
 def _stretches(path: Path, options: InputOptions) -> Iterator[_Stretch]:
     reader = Headings(path, (read_map(options.branches) or {}).get("weight"))
-    rate, before = RunningRate("the cross section of the file's last event"), 0
+    rate, before, is_joined = RunningRate("the cross section of the file's last event"), 0, False
     for text, line, progress, is_last in whole_events(path, _last_start, LONGEST_EVENT):
         header, *parts = (b"\n" + text).split(b"\nE ")
         if line == 1:
@@ -93,13 +93,17 @@ def _stretches(path: Path, options: InputOptions) -> Iterator[_Stretch]:
                 raise _malformed(path, line, before + len(events)) from None
             if _START.search(mark + between):
                 reader.start_run(between)
+                is_joined = True
             events.append(event)
             lines.append(line)
             line += part.count(b"\n") + 1
         stated = [(one.cross_section, one.error, one.weight) for one in headings]
         rate.add(*np.reshape(stated, (-1, 3)).T)
         before += len(events)
-        yield _Stretch(events, lines, headings, rate.run(is_last and not is_cut), progress, is_cut)
+        # MadGraph leaves no marks between the jobs into which it has split a shower.
+        is_split = reader.is_madgraphs and not is_joined
+        run = rate.run(is_last and not is_cut, reader.matched_by, is_split)
+        yield _Stretch(events, lines, headings, run, progress, is_cut)
 
 
 def _last_start(text: bytes) -> int:
@@ -119,7 +123,7 @@ def _malformed(path: Path, line: int, event: int) -> InputError:
 
 
 def _particles(stretch: _Stretch, path: Path, before: int) -> Particles:
-    """Of the events that have a heading."""
+    """Of the events that have a heading. Rejected ones keep their place, but no particles."""
     counts = np.array([one.count for one in stretch.headings])
     to_gev = np.array([one.to_gev or 1 for one in stretch.headings], float)
     version = version_of(stretch.events[0])
@@ -139,4 +143,5 @@ def _particles(stretch: _Stretch, path: Path, before: int) -> Particles:
     if stretch.headings[0].to_gev is None and particles.momentum.max(initial=0) > _MOST_GEV:
         remedy = "add the line `U MEV MM` after each event's line E"
         raise InputError(f"{path}: states no units, and its momenta look like MeV; {remedy}")
-    return particles
+    is_rejected = np.array([one.is_rejected for one in stretch.headings])
+    return particles.take(~is_rejected[particles.event]) if is_rejected.any() else particles

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from voroedge.core.errors import InputError, some
 from voroedge.inputs.events.hepmc_particles import Malformed
+from voroedge.inputs.events.merging_weights import matched_weight, merging_scale
 
 # By the HEP Software Foundation's convention, and those of older generators; the first found wins.
-_NOMINAL = ("weight", "default", "nominal", "0", "baseline", "central", "")
+_NOMINAL = ("weight", "default", "nominal", "0", "baseline", "central", "", "weight_merging=0.000")
 _TRIALS = ("ntrials", "extra__ntrials")
-_AT_A_MERGING_SCALE = re.compile(r"weight_merging=(\d+\.?\d*)")
 
 _UNITS = re.compile(rb"\nU +(\w*)")
 _TO_GEV = {b"GEV": 1.0, b"MEV": 1e-3}
@@ -31,6 +31,7 @@ class Heading:
     """count: of vertices in version 2, and of particles in 3. to_gev: None if no unit is stated.
 
     trials, cross_section and error are NaN where the event states none.
+    is_rejected: whether it stays in the file though the matching has rejected it.
     """
 
     count: int
@@ -39,6 +40,7 @@ class Heading:
     trials: float
     cross_section: float
     error: float
+    is_rejected: bool
 
 
 def version_of(event: bytes) -> int:
@@ -48,10 +50,16 @@ def version_of(event: bytes) -> int:
 
 @dataclass
 class Headings:
-    """wanted: the name of the weight to read, if it is not the nominal one."""
+    """wanted: the name of the weight to read, if it is not the nominal one.
+
+    matched_by: the name of the weight read, if it is 0 for the events that a matching rejects.
+    is_madgraphs: whether the weights are named as by MadGraph's interface to Pythia.
+    """
 
     path: Path
     wanted: str | None
+    matched_by: str = ""
+    is_madgraphs: bool = False
     _run_names: tuple[str, ...] = ()
     _places: dict[tuple[str, ...], tuple[int, int | None]] = field(default_factory=dict)
 
@@ -81,15 +89,19 @@ class Headings:
             rate = found[1].split() if (found := _RATE[version].search(head)) else [b"nan"] * 2
             # After the first pair stand two counts, and then perhaps a pair for each other weight.
             own = rate[2 + 2 * nominal : 4 + 2 * nominal] if nominal else []
+            # A file converted from version 2 may have zeros for those.
+            value, error = map(float, own if own and float(own[0]) else rate[:2])
+            weight = float(weights[nominal]) if weights or nominal else 1.0
             if not 0 <= count < 2**31:
                 raise Malformed
             return Heading(
                 count,
                 _TO_GEV[found[1].upper()] if (found := _UNITS.search(head)) else None,
-                float(weights[nominal]) if weights or nominal else 1.0,
+                weight,
                 math.nan if trials is None else float(weights[trials]),
-                float((own or rate)[0]),
-                float((own or rate)[1]),
+                value,
+                error,
+                not weight and bool(self.matched_by),
             )
         except InputError:
             raise
@@ -101,7 +113,11 @@ class Headings:
         if names not in self._places:
             plain = [name.strip().lower() for name in names]
             trials = next((plain.index(name) for name in _TRIALS if name in plain), None)
-            self._places[names] = self._nominal(names, plain), trials
+            nominal = self._nominal(names, plain)
+            self._places[names] = nominal, trials
+            self.is_madgraphs = any(merging_scale(name) is not None for name in names)
+            if names and merging_scale(names[nominal]):
+                self.matched_by = names[nominal]
         return self._places[names]
 
     def _nominal(self, names: tuple[str, ...], plain: list[str]) -> int:
@@ -111,16 +127,15 @@ class Headings:
                     f"{self.path}: has no weight {self.wanted}; it has {some([*names])}"
                 )
             return plain.index(self.wanted.strip().lower())
+        if (matched := matched_weight(names, self.path)) is not None:
+            return matched
         for name in _NOMINAL:
             if name in plain:
                 return plain.index(name)
-        found = enumerate(map(_AT_A_MERGING_SCALE.fullmatch, plain))
-        scales = sorted((float(scale[1]), place) for place, scale in found if scale)
-        place = scales[len(scales) // 2][1] if scales else 0
-        if len(scales or names) > 1:
+        if len(names) > 1:
             warnings.warn(
                 f"{self.path}: none of the weights {some([*names])} is named as the nominal one, "
-                f"so {names[place]} is read. Name another in a branch map, as weight: NAME",
+                f"so {names[0]} is read. Name another in a branch map, as weight: NAME",
                 stacklevel=1,
             )
-        return place
+        return 0

@@ -25,6 +25,9 @@ class Particles:
     is_prompt: Bools
     is_bottom: Bools
 
+    def take(self, which: Bools) -> "Particles":
+        return Particles(*(values[which] for values in vars(self).values()))
+
 
 def particle_level(
     particles: Particles, weight: Floats, run: Run | None, options: InputOptions, progress: float
