@@ -15,7 +15,8 @@ from voroedge.core.files import listed
 from voroedge.core.streams import text_blocks
 from voroedge.inputs.events.lhe_blocks import Framer, Frames
 from voroedge.inputs.events.lhe_init import JOINED, Rate, event_files, run_of
-from voroedge.inputs.events.records import GeneratorRecord, link_mothers
+from voroedge.inputs.events.lhe_objects import detector_objects
+from voroedge.inputs.events.records import Chunk, GeneratorRecord, link_mothers
 from voroedge.inputs.events.text_formats import FORTRAN_EXPONENTS, number_rows
 from voroedge.inputs.options import InputOptions
 
@@ -31,11 +32,12 @@ class _Malformed(Exception):
     """The cause, and the text of the line at fault."""
 
 
-def read_lhe(path: Path, options: InputOptions, limit: int | None) -> Iterator[GeneratorRecord]:
+def read_lhe(path: Path, options: InputOptions, limit: int | None) -> Iterator[Chunk]:
     """Chunks of the file's events, and then of any files that it names, up to `limit`."""
     framer, rate = Framer(path, options.allow_truncated), Rate()
     for record in _records(framer, rate, limit):
-        yield replace(record, run=rate.run(framer.inits))
+        record = replace(record, run=rate.run(framer.inits))
+        yield detector_objects(record, options) if framer.is_simplified else record
         limit = limit and limit - len(record.weight)
     if (run := run_of(framer.inits)) and JOINED in run.doubt:
         remedy = "Give the files one by one to mix them by cross section"

@@ -19,6 +19,7 @@ _LONGEST_TAG_LINE = 2**14
 _MARK = re.compile(rb"<(?:event|/?header|/?init|/?LesHouchesEvents)(?![\w-])|<!--|<!\[CDATA\[")
 _MARK_IN_COMMENT = re.compile(_MARK.pattern + rb"|-->|\]\]>")
 _INIT = re.compile(rb"<init(?![\w-])")
+_SIMPLIFIED = re.compile(rb"<MA5Format>\s*Simplified")
 _NEWLINE = ord("\n")
 _HEADING = re.compile(rb"[^<>]*>\s*\d+\s+[-+]?\d+\s+[-+.\d]")
 
@@ -48,6 +49,8 @@ class Framer:
     allow_truncated: bool
     # A file that another names may hold nothing but events.
     is_bare: bool = False
+    # Whether the header announces a detector's objects, as MadAnalysis 5 writes them.
+    is_simplified: bool = False
     whole: int = 0
     strays: int = 0
     idle_bytes: int = 0
@@ -97,6 +100,7 @@ class Framer:
     def _scan(self, frames: Frames, stop: int) -> int:
         """Fills in the spans; returns how far it got, which is short of an unfinished event."""
         text, at = frames.text, 0
+        self.is_simplified |= not self.whole and bool(_SIMPLIFIED.search(text))
         while found := (_MARK_IN_COMMENT if self.comments else _MARK).search(text, at, stop):
             mark, at = found.group(), found.end()
             if mark != b"<event" or self.comments or self.in_header or not self.is_open:

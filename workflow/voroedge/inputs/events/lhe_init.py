@@ -82,6 +82,8 @@ def _run(init: bytes) -> Run | None:
     if run.strategy == 3 and (rows[:, :3] == 1).all():
         doubt = "its <init> block has only the 1 pb that Sherpa writes for any process"
         return replace(run, cross_section=0, doubt=doubt)
+    if not numbers[:4].any() and rows[:, :3].tolist() == [[1, 0, 1]]:
+        return Run(0, 0, doubt="its <init> block has no beams, and only MadAnalysis's 1 pb")
     return run
 
 

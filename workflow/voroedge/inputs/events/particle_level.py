@@ -35,7 +35,7 @@ def particle_level(
     event, pid, momentum = particles.event, particles.pid, particles.momentum
     is_seen = particles.is_final & is_visible(pid)
     prompt, photons = (np.flatnonzero(one) for one in (particles.is_prompt, is_seen & (pid == 22)))
-    owner = _nearest(
+    owner = nearest(
         event[photons], momentum[photons], event[prompt], momentum[prompt], _DRESSING_CONE
     )
     dressed = momentum[prompt]
@@ -47,7 +47,7 @@ def particle_level(
     least = min(options.jet_pt or LEAST_JET_PT, LEAST_JET_PT)
     of_jet, jet = _clustered(event[is_left], momentum[is_left], len(weight), least)
     bottom = particles.is_bottom & (transverse_momentum(momentum) > _LEAST_BOTTOM_PT)
-    is_tagged = _nearest(of_jet, jet, event[bottom], momentum[bottom], _BOTTOM_CONE) >= 0
+    is_tagged = nearest(of_jet, jet, event[bottom], momentum[bottom], _BOTTOM_CONE) >= 0
     return Reconstructed(
         Objects.of_particles(event[prompt], dressed, pid[prompt]),
         Objects(of_jet, jet, np.zeros(len(jet), np.int64), 5 * is_tagged),
@@ -59,7 +59,7 @@ def particle_level(
     )
 
 
-def _nearest(event: Ints, momentum: Floats, their_event: Ints, theirs: Floats, cone: float) -> Ints:
+def nearest(event: Ints, momentum: Floats, their_event: Ints, theirs: Floats, cone: float) -> Ints:
     """For each of the first, the nearest of the others in its event and within the cone, or -1."""
     first, last = (np.searchsorted(their_event, event, side) for side in ("left", "right"))
     found, least = np.full(len(event), -1), np.full(len(event), cone)
