@@ -63,11 +63,11 @@ class RunningRate:
         """
         if not len(self._recent):
             return None
-        if self._is_sum():
+        if self._is_sum(of_any_weight=not matched_by):
             return self._summed(is_complete, matched_by, is_split)
         last, doubt = float(self._recent[-1]), ""
-        if matched_by and self._has_rejected:
-            doubt = f"its cross section may still count the events whose {matched_by} is 0"
+        if matched_by and (self._has_rejected or self._is_sum(of_any_weight=True)):
+            doubt = f"its value is no sum of {matched_by}, and may count the rejected events"
         elif len(far := self._settled[np.abs(np.log(self._settled / last)) > np.log(_MOST_DRIFT)]):
             doubt = f"it seems to join runs of {far[0]:.3g} and {last:.3g} pb"
         return Run(last, self._error, origin=self.origin, doubt=doubt)
@@ -98,7 +98,7 @@ class RunningRate:
         error = np.hypot(share * self._error, np.sqrt(share * self._rejected_squares) / len(ends))
         return Run(float(share * ends.mean()), float(error), origin=origin, doubt=doubt)
 
-    def _is_sum(self) -> bool:
+    def _is_sum(self, of_any_weight: bool) -> bool:
         """A sum grows with the weights' sum, where an estimate stays of one size."""
         count, drops = len(self._first), self._first[1:] < self._first[:-1] / 2
         if len(self._job_ends) and drops.any():
@@ -107,7 +107,8 @@ class RunningRate:
         kept, sums = (np.cumsum(one[weights != 0]) for one in (np.diff(values, prepend=0), weights))
         if len(kept) > 1 and kept[0] and np.allclose(kept * sums[0] / kept[0], sums, 0.02, 0):
             return bool(np.ptp(values) > 0)
-        # The sum may be that of another weight than the one read.
+        if not of_any_weight or count < _QUIET_EVENTS:
+            return False
         quarters = values[[count // 4 - 1, count // 2 - 1, -1]]
         is_doubling = np.allclose(quarters[1:] / quarters[:-1], 2, 0.25)
-        return bool(count >= _QUIET_EVENTS and is_doubling and np.median(np.diff(values)) > 0)
+        return bool(is_doubling and np.median(np.diff(values)) > 0)
