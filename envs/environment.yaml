@@ -6,6 +6,9 @@ dependencies:
   - python=3.12
   - pip
   - pip:
+      - aiohappyeyeballs==2.7.1
+      - aiohttp==3.14.5
+      - aiosignal==1.4.0
       - annotated-types==0.8.0
       - argparse-dataclass==2.0.0
       - attrs==26.1.0
@@ -31,6 +34,7 @@ dependencies:
       - fastjet==3.5.2.0
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
+      - frozenlist==1.8.0
       - fsspec==2026.9.0
       - gitdb==4.0.12
       - GitPython==3.2.1
@@ -65,6 +69,7 @@ dependencies:
       - mplhep==1.3.3
       - mplhep_data==0.1.0
       - mt2==1.3.1
+      - multidict==7.3.0
       - narwhals==2.31.0
       - nbformat==5.11.1
       - numba==0.68.1
@@ -77,6 +82,7 @@ dependencies:
       - platformdirs==4.16.0
       - plotly==7.2.0
       - pluggy==1.7.0
+      - propcache==0.5.4
       - psutil==7.2.2
       - PuLP==3.3.2
       - pyarrow==26.0.1
@@ -129,6 +135,7 @@ dependencies:
       - xopen==2.1.0
       - xrootd==6.2.1; sys_platform == "linux" and platform_machine == "x86_64"
       - xxhash==4.1.0
+      - yarl==1.25.1
       - yte==1.9.4
       - zipp==4.1.2
       - zlib-ng==1.1.0; platform_machine == "x86_64" or platform_machine == "aarch64"
