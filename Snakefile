@@ -60,7 +60,7 @@ rule datasets:
 
 rule analyses:
     input:
-        every_report,
+        analysis_files,
 
 
 rule extensions:

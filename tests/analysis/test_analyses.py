@@ -1,5 +1,6 @@
 """The target `analyses` from start to end: the example, servers, and a cluster."""
 
+import gzip
 import json
 import os
 import re
@@ -7,7 +8,9 @@ import shutil
 import subprocess
 import tarfile
 import time
+import zipfile
 from dataclasses import asdict
+from pathlib import Path
 
 import awkward as ak
 import pyhf
@@ -136,6 +139,19 @@ def test_a_change_reruns_only_what_it_touches(run):
     assert not [path for path in files if "sps1a" in path]
 
 
+@with_example
+def test_a_deleted_skim_is_made_again_with_what_depends_on_it(run):
+    (skim,) = run.glob("results/skims/example_sps1a*")
+    aside = skim.rename(run / "aside")
+    try:
+        files = planned(run, "analyses", overlay=EXAMPLE)
+    finally:
+        aside.rename(skim)
+    assert [path for path in files if path.startswith("skims")] == [f"skims/{skim.name}"]
+    assert "analyses/exclusion/tight/sps1a/limit.json" in files
+    assert "analyses/exclusion/tight/significance.json" not in files
+
+
 @pytest.fixture
 def halves(tmp_path):
     """Two small files of data, with other events each."""
@@ -151,28 +167,68 @@ def of_files(files, **regions):
 
 
 @pytest.mark.skipif(not servers.XROOTD, reason="needs the program xrootd; .ci/run installs it")
-def test_files_on_servers_are_retried_and_a_lost_one_is_named(halves, tmp_path):
-    target = "results/analyses/a/all/yields.json"
-    with servers.xrootd(halves[:1]) as root, servers.http(tmp_path, failures=1) as web:
+def test_of_the_files_on_servers_a_changed_one_is_read_again(halves, tmp_path):
+    folder, targets = tmp_path / "run", [f"results/analyses/{k}/all/yields.json" for k in "ab"]
+    with servers.xrootd(halves[:1]) as root, servers.http(tmp_path) as web:
         files = [f"{root}/a.root", f"{web}/b.root"]
-        printed = snakemake(tmp_path / "run", target, overlay=of_files(files))
-        assert printed.count(f"ERROR: {web}/b.root") == 1
-        lost = of_files([*files, f"{root}/c.root"])
-        printed = snakemake(tmp_path / "run", target, overlay=lost, fails=True)
-        assert printed.count(f"ERROR: {root}/c.root") == 4
-    (data,) = answer(tmp_path / "run", "a/all/yields")["samples"]
-    assert data["files"] == dict.fromkeys(files, 600)
-    assert (
-        data["cut_flow"]["at least one jet"]
-        == voroedge.masses(halves).attrs["cut_flow"]["at least one jet"]
-    )
+        overlay = of_files(files)
+        overlay["analyses"]["b"] = of_files(files[:1])["analyses"]["a"]
+        snakemake(folder, *targets, overlay=overlay)
+        (data,) = answer(folder, "a/all/yields")["samples"]
+        flow = voroedge.masses(halves).attrs["cut_flow"]
+        assert data["files"] == dict.fromkeys(files, 600)
+        assert data["cut_flow"]["at least one jet"] == flow["at least one jet"]
+
+        shutil.copy(SIGNAL, halves[1])
+        (skim,) = (f"skims/{one.name}" for one in folder.glob("results/skims/b_root*"))
+        again = {skim, *(f"analyses/a/all/yields.{kind}" for kind in ("json", "png", "pdf"))}
+        assert planned(folder, *targets, overlay=overlay) == again
+        # As after a job that failed, which leaves neither its skim nor Snakemake's record of it.
+        (folder / "results" / skim).unlink()
+        snakemake(folder, "--cleanup-metadata", f"results/{skim}", overlay=overlay)
+        assert planned(folder, *targets, overlay=overlay) == again
 
 
-def test_an_empty_region_has_no_result_and_the_report_says_so(halves, tmp_path):
-    overlay = of_files([str(tmp_path / "?.root")], empty={"met": 5000})
-    assert "WARNING: no result for" in snakemake(tmp_path, "analyses", overlay=overlay)
-    page = (tmp_path / "results/analyses/a/report.html").read_text()
-    assert "No region could be tested" in page and "there is no result" in page
+def contents(folder):
+    """Of each file, with archives unpacked."""
+    found = {}
+    for path in filter(Path.is_file, folder.rglob("*")):
+        found[path] = path.read_bytes()
+        if path.suffix == ".gz":
+            found[path] = gzip.decompress(found[path])
+        elif path.suffix == ".npz":
+            with zipfile.ZipFile(path) as file:
+                found[path] = b"".join(map(file.read, file.namelist()))
+    return found
+
+
+def test_a_run_retries_keeps_no_secret_and_stops_without_its_server(halves, tmp_path):
+    """Its region is empty, which is quick, and the report must say so."""
+    folder, secret = tmp_path / "run", "s3cr3t"
+    with servers.http(tmp_path, False, failures=1, labels=["ETag"], secret=secret) as web:
+
+        def overlay(token):
+            files = [f"{web}/moved/a.root?token={token}", web.replace("//", f"//jo:{token}@")]
+            return of_files([files[0], f"{files[1]}/b.root"], empty={"met": 5000})
+
+        setting = f"analyses={json.dumps(overlay(secret)['analyses'])}"
+        printed = snakemake(folder, "analyses", "--skip-script-cleanup", "--config", setting)
+        assert "WARNING: no result for" in printed and printed.count(f"ERROR: {web}/") == 1
+        snakemake(folder, "analyses", "--report", folder / "all.html", "--config", setting)
+        # Only the script of a job that reads a file has its address, and that only while it runs.
+        for script in folder.glob(".snakemake/scripts/*.skims.py"):
+            script.unlink()
+        assert secret not in printed
+        assert not [path for path, held in contents(folder).items() if secret.encode() in held]
+        page = (folder / "results/analyses/a/report.html").read_text()
+        assert "No region could be tested" in page and "there is no result" in page
+        assert f"{web}/moved/a.root" in page
+        assert not planned(folder, "analyses", overlay=overlay(f"{secret}-renewed"))
+    before = contents(folder / "results")
+    printed = snakemake(folder, "analyses", overlay=overlay(secret), fails=True)
+    assert f"{web}/moved/a.root: cannot be fetched" in printed and secret not in printed
+    assert contents(folder / "results") == before
+    assert planned(folder, "fig20", overlay=overlay(secret))
 
 
 @pytest.mark.cluster

@@ -1,12 +1,10 @@
-"""A skim gives what its file gives, under any selection; also where that file lies on a server."""
-
-import gzip
+"""A skim gives what its file gives, under any selection."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from support import formats, lhe, servers
+from support import formats
 from voroedge import InputError, example
 from voroedge.analysis.skimming import skim
 from voroedge.inputs.events import root_entries
@@ -73,26 +71,3 @@ def test_a_damaged_skim_is_named(tmp_path):
     (tmp_path / "skim.npz").write_bytes(b"PK")
     with pytest.raises(InputError, match=r"skim\.npz: is a damaged skim"):
         selection(Skim(tmp_path / "skim.npz"))
-
-
-@pytest.mark.parametrize("has_ranges", [True, False])
-def test_files_on_a_web_server(has_ranges, tmp_path, rng):
-    (tmp_path / "t.root").write_bytes(TTBAR.read_bytes())
-    lhe.write_dileptons(tmp_path / "e.lhe", 50, rng)
-    (tmp_path / "e.lhe.gz").write_bytes(gzip.compress((tmp_path / "e.lhe").read_bytes()))
-    with servers.http(tmp_path, has_ranges) as address:
-        for name in "t.root", "e.lhe.gz":
-            own = skimmed(f"{address}/{name}", tmp_path)
-            assert_alike(selection(own), selection(tmp_path / name))
-        with pytest.raises(InputError, match=f"{address}/none.root: cannot be fetched: .*404"):
-            skimmed(f"{address}/none.root", tmp_path)
-
-
-def test_a_download_that_ends_early_is_no_file(tmp_path, rng):
-    (tmp_path / "e.lhco").write_text(formats.lhco_text(formats.random_events(50, rng)))
-    with (
-        servers.http(tmp_path, False, failures=1) as address,
-        pytest.raises(InputError, match="the connection ended after"),
-    ):
-        skimmed(f"{address}/e.lhco", tmp_path)
-    assert not (tmp_path / "skim.npz").exists()

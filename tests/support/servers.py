@@ -1,5 +1,6 @@
 """Servers of a folder, on the loopback address and for the length of a test."""
 
+import base64
 import os
 import re
 import shutil
@@ -8,9 +9,11 @@ import subprocess
 import tempfile
 import threading
 import time
+import zlib
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import parse_qs, unquote, urlsplit
 
 from support.study import ROOT
 
@@ -19,35 +22,57 @@ _NOBODY = 65534
 
 
 @contextmanager
-def http(folder, has_ranges=True, failures=0):
-    """failures: how many of its first answers break off halfway."""
+def http(folder, has_ranges=True, failures=0, labels=(), secret=None, sent=None):
+    """It knows no HEAD, is also a proxy for itself, and redirects moved/NAME to NAME with a token.
+
+    failures: how many of its first answers of over 16 kB break off halfway.
+    labels: which of ETag and Last-Modified it gives.
+    secret: what a request needs, as a token or as a password.
+    sent: a list that gets each answer's address and size.
+    """
     left = [failures]
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
-            if not (path := folder / self.path[1:]).is_file():
+            address = urlsplit(self.path)
+            password = base64.b64decode(self.headers.get("Authorization", "")[6:]).decode()
+            if secret and secret not in address.query + password:
+                return self.send_error(403)
+            if address.path.startswith("/moved/"):
+                self.send_response(302)
+                self.send_header("Location", f"../{address.path[7:]}?signature={secret}")
+                return self.end_headers()
+            name = parse_qs(address.query).get("file", [unquote(address.path[1:])])[0]
+            if not (path := folder / name).is_file():
                 return self.send_error(404)
             body, asked = path.read_bytes(), self.headers.get("Range", "")
             part = has_ranges and re.fullmatch(r"bytes=(\d+)-(\d+)", asked)
             self.send_response(206 if part else 200)
+            if "ETag" in labels:
+                self.send_header("ETag", f'"{zlib.crc32(body)}"')
+            if "Last-Modified" in labels:
+                self.send_header("Last-Modified", self.date_time_string(path.stat().st_mtime))
             if part:
                 first, last = int(part[1]), min(int(part[2]), len(body) - 1)
                 self.send_header("Content-Range", f"bytes {first}-{last}/{len(body)}")
                 body = body[first : last + 1]
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
-            left[0] -= 1
-            if self.command == "GET":
-                self.wfile.write(body[: len(body) // 2] if left[0] >= 0 else body)
-
-        do_HEAD = do_GET
+            if sent is not None:
+                sent.append((self.path, len(body)))
+            is_large = len(body) > 2**14 and (part or not asked)
+            left[0] -= bool(is_large)
+            self.wfile.write(body[: len(body) // 2] if is_large and left[0] >= 0 else body)
 
         def log_message(self, *_):
             pass
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.handle_error = lambda *_: None  # uproot hangs up on an answer that is not partial.
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+    class Server(ThreadingHTTPServer):
+        request_queue_size = 128
+
+    with Server(("127.0.0.1", 0), Handler) as server:
+        server.handle_error = lambda *_: None  # We hang up on an answer that is not partial.
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
             yield f"http://127.0.0.1:{server.server_port}"
         finally:

@@ -19,7 +19,8 @@ rule skim_file:
     params:
         file=lambda wildcards: SKIMS[wildcards.skim][0],
         reading=lambda wildcards: SKIMS[wildcards.skim][1],
-        stamps=skim_stamps,
+        address=address_of,
+        versions=lambda wildcards: versions_of(wildcards.skim),
         step="skim_file",
         code=code_of("analysis/skims"),
     script:
@@ -47,6 +48,7 @@ rule count_yields:
         **resources_for(question_cost),
     params:
         settings=question_settings,
+        versions=question_versions,
         code=code_of("analysis/questions", draws=True),
     script:
         "../../scripts/analysis/questions.py"
@@ -69,6 +71,7 @@ rule ask_the_data:
         **resources_for(question_cost),
     params:
         settings=question_settings,
+        versions=question_versions,
         step="answer_question",
         code=code_of("analysis/questions", draws=True),
     script:

@@ -63,27 +63,54 @@ def skim_names(are_remote):
     return "|".join(names) or "(?!)"
 
 
-def skim_inputs(wildcards):
-    file, reading = SKIMS[wildcards.skim]
+def local_inputs(skim):
+    file, reading = SKIMS[skim]
     branches = reading.get("branches")
     return [file] * (not is_address(file)) + [branches] * isinstance(branches, str)
 
 
-def skim_stamps(wildcards):
+def ask_servers(skims):
+    """From input functions, so for the target's files alone, and before any job starts."""
+    if workflow.is_main_process:
+        try:
+            REMOTE.ask(filter(is_address, (SKIMS[one][0] for one in skims)))
+        except InputError as error:
+            raise WorkflowError(str(error)) from None
+
+
+def skim_inputs(wildcards):
+    ask_servers([wildcards.skim])
+    return local_inputs(wildcards.skim)
+
+
+def versions_of(skim):
     """The chain's files are Snakemake's own, and may not exist yet."""
-    return stamps([one for one in skim_inputs(wildcards) if not one.startswith("results/simul")])
+    own = stamps([one for one in local_inputs(skim) if not one.startswith("results/simul")])
+    return [*own, *REMOTE.versions.get(SKIMS[skim][0], ())]
+
+
+def address_of(wildcards, output):
+    """Snakemake neither stores nor compares a param whose function takes the output."""
+    return REMOTE.addresses.get(SKIMS[wildcards.skim][0])
 
 
 def question_of(wildcards):
     return wildcards.get("question", "yields"), wildcards.get("signal")
 
 
+def question_skims(wildcards):
+    return list(map(skims_of, ANALYSES[wildcards.analysis].samples_for(*question_of(wildcards))))
+
+
 def question_inputs(wildcards):
-    samples = ANALYSES[wildcards.analysis].samples_for(*question_of(wildcards))
-    return {
-        f"sample_{place}": expand(SKIM, skim=list(skims_of(sample)))
-        for place, sample in enumerate(samples)
-    }
+    samples = question_skims(wildcards)
+    ask_servers(skim for own in samples for skim in own)
+    return {f"sample_{place}": expand(SKIM, skim=list(own)) for place, own in enumerate(samples)}
+
+
+def question_versions(wildcards):
+    """A job that fails takes its skim away. The answers must still know that they are old."""
+    return [versions_of(skim) for own in question_skims(wildcards) for skim in own]
 
 
 def question_settings(wildcards):
@@ -99,8 +126,8 @@ def question_cost(wildcards):
     return start + each * size
 
 
-def answers_of(wildcards):
-    analysis, files = ANALYSES[wildcards.analysis], []
+def answer_files(analysis):
+    files = []
     for question, signal in [("yields", None), *analysis.questions()]:
         stem = OF_A_SIGNAL if signal else OF_A_REGION
         names = {"question": question, "signal": signal, "region": list(analysis.regions)}
@@ -108,11 +135,17 @@ def answers_of(wildcards):
     return files
 
 
+def answers_of(wildcards):
+    return answer_files(ANALYSES[wildcards.analysis])
+
+
 def plane_of(wildcards):
     return expand(list(PLANE.values()), **wildcards) if ANALYSES[wildcards.analysis].points else []
 
 
-def every_report(wildcards):
+def analysis_files(wildcards):
+    """Not the reports alone: Snakemake would not miss a skim or an answer that was deleted."""
     if not ANALYSES:
         raise WorkflowError("The config has no analyses; config/example_analysis.yaml shows three.")
-    return expand(REPORT, analysis=list(ANALYSES))
+    answers = [file for analysis in ANALYSES.values() for file in answer_files(analysis)]
+    return expand(REPORT, analysis=list(ANALYSES)) + answers + expand(SKIM, skim=list(SKIMS))

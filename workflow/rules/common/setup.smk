@@ -12,10 +12,15 @@ if shlex.quote(sys.executable) != sys.executable:
     folder, sys.executable = os.path.split(sys.executable)
     os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
 
+from voroedge.analysis.remote import RemoteFiles, without_secrets
 from voroedge.config import checked_config
 from voroedge.core.errors import InputError
 
+# Snakemake logs its command line, and writes the config into each job's script.
+REMOTE = RemoteFiles()
+sys.argv[1:] = map(without_secrets, sys.argv[1:])
 try:
+    config.update(REMOTE.named(config))
     STUDY = checked_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")
 except InputError as error:
     raise WorkflowError(str(error)) from None

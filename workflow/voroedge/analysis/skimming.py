@@ -7,24 +7,26 @@ from typing import Any
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import listed
-from voroedge.inputs.addresses import fetched, is_address
+from voroedge.inputs.addresses import fetched
 from voroedge.inputs.events.reading import read_address, read_events
 from voroedge.inputs.events.records import Chunk, Run
 from voroedge.inputs.events.skims import Skim, write_skim
 from voroedge.inputs.options import InputOptions, SkimOptions
 
 
-def skim(file: str, reading: Mapping[str, Any], path: str) -> None:
+def skim(file: str, reading: Mapping[str, Any], path: str, address: str | None = None) -> None:
+    """address: that of a file on a server, with its secrets."""
     options = SkimOptions(**reading)
-    if not is_address(file):
-        write_skim(_chunks(Path(file), options), file, path)
-        return
+    chunks = _remote_chunks(file, address, options) if address else _chunks(Path(file), options)
+    write_skim(chunks, file, path)
+
+
+def _remote_chunks(name: str, address: str, options: InputOptions) -> Iterator[Chunk]:
     try:
-        with fetched(file) as copy:
-            chunks = _chunks(copy, options) if copy else read_address(file, options)
-            write_skim(chunks, file, path)
+        with fetched(address) as copy:
+            yield from _chunks(copy, options) if copy else read_address(address, options)
     except InputError as error:
-        raise InputError(f"{file}: {error}") from error
+        raise InputError(f"{name}: {error}") from error
 
 
 def _chunks(file: Path, options: InputOptions) -> Iterator[Chunk]:

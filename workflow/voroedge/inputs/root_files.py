@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import uproot
+from uproot.source.coalesce import CoalesceConfig
 
 from voroedge.core.errors import InputError, some
 from voroedge.core.files import file_and_tree
-from voroedge.inputs.addresses import TIMEOUT
+from voroedge.inputs.addresses import TIMEOUT, client_settings, encoded, fault_of
 
 _TREE_CLASSES = ("TTree", "TNtuple", "TNtupleD", "ROOT::RNTuple")
 
@@ -35,6 +36,8 @@ def opened_trees(
     except (InputError, Warning, MemoryError):
         raise
     except Exception as error:  # A damaged file raises whatever its decompressor or parser does.
+        if address:
+            raise InputError(f"cannot be read as ROOT: {fault_of(error)}") from None
         cause = " ".join(str(error).split())[:200]
         raise InputError(
             f"{path}: cannot be read as ROOT ({type(error).__name__}: {cause})"
@@ -51,10 +54,13 @@ def _local(path: Path) -> Iterator[Any]:
 
 
 def _remote(address: str) -> Any:
-    """uproot's own sources need no further library, beside the XRootD client."""
-    is_xrootd = address.startswith("root")
-    handler = uproot.MultithreadedXRootDSource if is_xrootd else uproot.HTTPSource
-    return uproot.open({address: None}, handler=handler, array_cache=None, timeout=TIMEOUT)
+    if address.startswith("root"):  # This source needs no library beside the XRootD client.
+        handler = uproot.MultithreadedXRootDSource
+        return uproot.open({address: None}, handler=handler, array_cache=None, timeout=TIMEOUT)
+    web = {address.partition(":")[0]: {"client_kwargs": client_settings(), "encoded": True}}
+    # By default uproot also fetches what lies between two baskets: other branches.
+    no_gaps = CoalesceConfig(max_range_gap=0)
+    return uproot.open({encoded(address): None}, array_cache=None, coalesce_config=no_gaps, **web)
 
 
 def only_one(trees: dict[str, Any], path: Path) -> str:

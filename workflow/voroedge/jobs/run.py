@@ -73,7 +73,8 @@ def run(main: Callable[[Job], None], job: Job) -> None:
 
 def _lineage(job: Job) -> tuple[dict[str, Any], int | None]:
     """The settings of this job and of those before it, by rule; and the seed that they used."""
-    params = dict(job.params.items())
+    # An address may hold a token, and only the main process knows the files' versions.
+    params = {key: one for key, one in job.params.items() if key not in ("address", "versions")}
     seed = params.pop("seed", None)
     settings: dict[str, Any] = {}
     for path in job.input:
