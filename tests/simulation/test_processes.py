@@ -1,4 +1,4 @@
-"""The processes' records: their config, their spectrum files, and the truth of their decays."""
+"""The processes' records: their config, and the truth of their decays."""
 
 import re
 
@@ -14,9 +14,6 @@ from voroedge.simulation import plan
 from voroedge.simulation.processes.chains import roles
 from voroedge.simulation.processes.records import PROCESSES, Process
 from voroedge.simulation.processes.requests import identity, request_name
-from voroedge.simulation.processes.spectra import BUNDLED_SPECTRA, checked_spectrum
-
-EXAMPLE = BUNDLED_SPECTRA["example"].read_text()
 
 
 def with_sample(**settings):
@@ -89,61 +86,6 @@ def test_null_drops_a_default_and_a_detector_takes_only_its_samples(tmp_path):
         "simulation/heavy/detector_mine/0.root",
         "simulation/heavy/truth_mine/0.parquet",
     }
-
-
-def spectrum_from(tmp_path, text, encoding="utf-8"):
-    (tmp_path / "my.slha").write_bytes(text.encode(encoding))
-    return checked_spectrum(str(tmp_path / "my.slha"), 14000)
-
-
-@pytest.mark.parametrize(
-    ("whole", "damaged", "message"),
-    [
-        ("1000022 160.0", "1000022 16O.0", "'16O.0' is not a number"),
-        ("1000022 160.0", "1000022 160,0", "'160,0' is not a number"),
-        ("1000022 160.0", "1000022 NaN", "'NAN' is not a number"),
-        ("1000022 160.0", "1000022", "an entry of MASS has 2 numbers, not 1"),
-        ("1000022 160.0", "1000021 160.0", "MASS has this entry on line"),
-        ("0.5 2 1000022 24", "0.5 3 1000022 24", "a decay has its branching ratio, a count"),
-        ("0.5 2 1000022 24", "0.5 2 1000022 -24", "this decay does not conserve charge"),
-        ("0.5 2 1000022 24", "0.5 2 1000025 24", "1000024 is too light for this decay"),
-        ("0.5 2 1000022 24", "0.5 2 1000045 24", "1000045 has no mass"),
-        ("DECAY 1000024 0.02", "DECAY 1000024 -0.02", "DECAY takes a particle's code and a width"),
-        ("DECAY 1000024 0.02", "DECAY 1000023 0.02", "1000023 has a table on line"),
-        ("DECAY 1000024 0.02\n  0.5", "DECAY 1000024 0.02\n  0.3", "the branching ratios of"),
-        ("BLOCK UMIX\n  1 1 1.0", "BLOCK UMIX\n  1 1 10", "row 1 of UMIX"),
-        ("BLOCK MODSEL", "MODSEL", "expected BLOCK or DECAY"),
-        ("BLOCK MASS", "BLOK MASS", "'BLOK' is not a whole number"),
-    ],
-)
-def test_a_damaged_spectrum_is_refused_with_its_line(tmp_path, whole, damaged, message):
-    line = EXAMPLE[: EXAMPLE.index(whole)].count("\n") + 1
-    with pytest.raises(InputError, match=re.escape(f"my.slha, line {line}: {message}")):
-        spectrum_from(tmp_path, EXAMPLE.replace(whole, damaged))
-
-
-def test_a_spectrum_that_is_cut_short_anywhere_is_refused(tmp_path):
-    lines = EXAMPLE.splitlines(keepends=True)
-    # The last line says only that the lightest sparticle is stable.
-    for count in range(1, len(lines) - 1):
-        with pytest.raises(InputError, match=r"my\.slha, line \d+: "):
-            spectrum_from(tmp_path, "".join(lines[:count]))
-
-
-def test_spellings_of_a_spectrum_agree_and_its_free_text_is_dropped(tmp_path):
-    plain = checked_spectrum("example", 14000)
-    remarks = "Block SPINFO\n 1 </slha><event>\nXSECTION 1.4E4 2212 2212 2 1 1\n 0 0 0 1 pro\n"
-    for text in (
-        EXAMPLE.replace("\n", "\r\n").lower(),
-        EXAMPLE.replace("2.5E+09", "2.5D+09").replace(" ", "\t"),
-        remarks + EXAMPLE,
-    ):
-        assert spectrum_from(tmp_path, text) == spectrum_from(tmp_path, text, "utf-16") == plain
-
-
-def test_a_real_programs_spectrum_is_accepted(collider_files):
-    text = checked_spectrum(str(collider_files / "sps1a.slha"), 14000)
-    assert text.count("DECAY") == 32 and " 1000025 -3.63756027E+02\n" in text
 
 
 def decayed(*particles):

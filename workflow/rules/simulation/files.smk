@@ -13,6 +13,9 @@ from voroedge.simulation.detectors import DEFAULT, card_files, detectors, suffix
 SIMULATION = STUDY["simulation"]
 DETECTORS = detectors(SIMULATION)
 SAMPLE_REQUESTS = {name: plan.sample_request(STUDY, name) for name in SIMULATION["samples"]}
+if workflow.is_main_process:
+    for notice in plan.spectrum_notices(SIMULATION):
+        logger.warning(notice)
 
 
 def by_name(requests):

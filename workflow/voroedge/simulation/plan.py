@@ -10,7 +10,7 @@ from voroedge.simulation.detectors import DEFAULT, detector_faults, detectors
 from voroedge.simulation.madgraph_commands import commands
 from voroedge.simulation.processes.records import PROCESSES
 from voroedge.simulation.processes.requests import key_faults, request_faults, request_name
-from voroedge.simulation.processes.spectra import checked_spectrum, spectrum_checksum
+from voroedge.simulation.processes.spectra import checked_spectrum, read_spectrum, spectrum_checksum
 
 Config = Mapping[str, Any]
 
@@ -36,6 +36,14 @@ def sample_request(config: Config, sample: str) -> dict[str, Any]:
         text = checked_spectrum(request["spectrum"], simulation["energy"])
         request["spectrum_sha256"] = spectrum_checksum(text)
     return request
+
+
+def spectrum_notices(simulation: Config) -> Iterator[str]:
+    """At most one for each file, however many samples use it."""
+    names = {one["spectrum"] for one in simulation["samples"].values() if "spectrum" in one}
+    for name in sorted(names):
+        if notes := read_spectrum(name, simulation["energy"])[1]:
+            yield "\n  ".join([f"{name}, as Pythia takes it:", *notes])
 
 
 def process_settings(config: Config, request: Mapping[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from voroedge.core.storage import write_text
 from voroedge.simulation import programs
 from voroedge.simulation.partons import count_events, store_partons
 from voroedge.simulation.processes.records import PROCESSES
-from voroedge.simulation.processes.spectra import checked_spectrum, spectrum_checksum
+from voroedge.simulation.processes.spectra import read_spectrum, spectrum_checksum
 
 # They fix the cross section to about 1%.
 _EVENTS_FOR_THE_RATE = 10_000
@@ -20,7 +20,7 @@ def integrate_spectrum(
     program: str, spectrum: str, provenance: str, process: Mapping[str, Any], seed: int
 ) -> None:
     """Keeps the spectrum as Pythia is given it, and measures the cross section for all batches."""
-    text = checked_spectrum(process["spectrum"], process["energy"])
+    text, notes = read_spectrum(process["spectrum"], process["energy"])
     if spectrum_checksum(text) != process["spectrum_sha256"]:
         raise InputError(f"{process['spectrum']}: has changed since the run began; start it again")
     with programs.scratch_folder() as folder:
@@ -36,6 +36,7 @@ def integrate_spectrum(
         "version": programs.installed_version("pythia8"),
         "card": card,
         "cross_section_before_filter_pb": total,
+        "notes": notes,
     }
     write_text(text, spectrum)
     programs.write_provenance({**process, **physical, "sparticles": sparticles}, provenance)
