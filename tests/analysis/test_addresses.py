@@ -125,6 +125,13 @@ def test_a_fault_is_named_without_the_secret_and_leaves_no_skim(name, cause, ser
     assert not (served / "skim.npz").exists()
 
 
+def test_a_password_with_a_slash_gets_its_remedy(served):
+    with servers.http(served, secret="a/b") as web:
+        with pytest.raises(InputError, match=r"^is no valid address; .*%2F"):
+            version_of(web.replace("//", "//jo:a/b@") + "/e.lhe")
+        assert version_of(web.replace("//", "//jo:a%2Fb@") + "/e.lhe")
+
+
 def test_uproots_words_on_a_damaged_file_are_not_passed_on(tmp_path):
     (tmp_path / "a.root").write_bytes(SIGNAL.read_bytes()[:1000])
     with (

@@ -106,8 +106,10 @@ def _faults_named() -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (aiohttp.ClientError, OSError, ValueError) as error:
+    except (aiohttp.ClientError, OSError) as error:
         raise InputError(f"cannot be fetched: {fault_of(error)}") from None
+    except ValueError:
+        raise InputError("is no valid address; in a password, write / ? # as %2F %3F %23") from None
 
 
 @asynccontextmanager
