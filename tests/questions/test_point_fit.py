@@ -8,7 +8,7 @@ from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.cascade import AXES
 from voroedge.kinematics.fourvectors import pair_masses, with_pair_masses
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.questions.masses.point_fit.parameters import as_shape
+from voroedge.questions.masses.point_fit.likelihood import as_shape
 from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.questions.masses.point_fit.support import supported
 from voroedge.questions.masses.verdict import Finding

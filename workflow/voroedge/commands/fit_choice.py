@@ -59,7 +59,7 @@ def fitted(setup: FitSetup) -> Finding:
         logging.getLogger(__name__).info(
             "Fitting (%s) as (%s)", ", ".join(data.axes.names), ", ".join(roles)
         )
-        samples = PointSample.of(data).over(setup.background_sample)
+        samples = PointSample.of(data, setup.background_sample)
         finding = fit_points(samples, setup.resolution, setup.jet_scale_error or 0.0, setup.seed)
         if not (finding.is_poor and can_take_events):
             return supported(finding, data, setup.background_sample, setup.seed)

@@ -1,7 +1,6 @@
 """The picture of `voroedge significance`: the statistic, its nulls, and where the excess is."""
 
 import itertools
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -44,35 +43,45 @@ def excess(search: Search, tail: Tail, location: Location, message: str) -> Figu
             style.label_coordinate(axis, name)
 
     figure = style.blank(9, 2.6 * count + 1.6)
-    figure.suptitle(_title(tail), fontsize=12)
+    value = rf"\geq {tail.z:.1f}" if tail.is_bound else f"= {tail.z:.1f}"
+    figure.suptitle(f"Global significance $z {value}$", fontsize=12)
     style.footnote(figure, [message.partition("; ")[2]], 175)
     grid = figure.add_gridspec(count + 1, max(count, 2), height_ratios=[*[3] * count, 1.1])
     draw_nulls(figure.add_subplot(grid[0, :] if count == 3 else grid[: 2 - count // 2, 0]), tail)
     is_marked = location.is_inside & (tail.log_p < np.log(WORTH_PLACING))
     limits = _limits(points, contrast.is_data, is_marked)
-    shared = contrast.is_data, location.values, shifts, is_marked
+    is_data, counted, is_own = contrast.is_data, location.values, is_marked & contrast.is_data
+
+    def projection(name: str, values: Floats, ends: Floats) -> Comparison:
+        edges = round_edges(ends[0], ends[1], is_data.sum())
+        in_bins = partial(summed, edges, values)
+        expected, seen = in_bins(-counted * ~is_data), in_bins(counted * is_data)
+        variance = in_bins(counted**2 * ~is_data) + sum(in_bins(one) ** 2 for one in shifts.T)
+        parts = {r"background, from $e\mu$" if background.is_one_sample else "background": expected}
+        total = expected + in_bins(counted * is_marked)
+        lines = {"with the excess": total} if is_marked.any() else {}
+        own = seen, in_bins(counted**2 * is_data), parts, np.sqrt(variance)
+        return Comparison(name, "events", edges, *own, lines=lines)
+
     for axis, name in enumerate(names):
         ax, ratios = (figure.add_subplot(grid[row, axis + (count == 1)]) for row in (-2, -1))
-        one = _projection(name if masses else "", *shared, points[:, axis], limits[:, axis])
-        if background.is_one_sample:
-            one = replace(one, expected={r"background, from $e\mu$": one.total})
+        one = projection(name if masses else "", points[:, axis], limits[:, axis])
         draw_with_ratio(ax, ratios, one, "bkg.")
         label(ratios.xaxis, name)
         # A few events in a tail vanish on a linear scale.
-        own = is_marked & contrast.is_data
-        inside = summed(one.edges, points[own, axis], location.values[own]).max()
+        inside = summed(one.edges, points[is_own, axis], counted[is_own]).max()
         if 0 < inside < 0.05 * (top := ax.get_ylim()[1]):
-            ax.set(yscale="log", ylim=(0.1 * np.median(np.abs(location.values[own])), 2 * top))
+            ax.set(yscale="log", ylim=(0.1 * np.median(np.abs(counted[is_own])), 2 * top))
     ax.legend(loc="upper right", handlelength=1, fontsize=8)
     ax.set_ylim(top=ax.get_ylim()[1] * (1.45 if ax.get_yscale() == "linear" else 30))
-    is_few = contrast.is_data.sum() < _FEW_EVENTS
+    is_few = is_data.sum() < _FEW_EVENTS
     for place, pair in enumerate(map(list, itertools.combinations(range(count), 2))):
         ax = figure.add_subplot(grid[1, place] if count == 3 else grid[0, 1])
         if is_few:
-            _events(ax, contrast.is_data, is_marked, points[:, pair])
+            _events(ax, is_data, is_marked, points[:, pair])
         else:
-            _cells(ax, contrast, location.values, points[:, pair], limits[:, pair])
-            dots = points[is_marked & contrast.is_data][:, pair]
+            _cells(ax, contrast, counted, points[:, pair], limits[:, pair])
+            dots = points[is_own][:, pair]
             ax.plot(*dots[:: 1 + len(dots) // _MOST_DOTS].T, ".", color="black", ms=1.2, mew=0)
         if [names[one] for one in pair] == ["m_jl_low", "m_jl_high"]:
             ax.fill_between(limits[:, pair[0]], limits[:, pair[0]], color="white", zorder=1.5)
@@ -93,31 +102,6 @@ def _limits(points: Floats, is_data: Bools, is_marked: Bools) -> Floats:
     if (own := is_marked & is_data).any():
         high = np.maximum(high, np.quantile(points[own], 0.9, axis=0))
     return np.array([low, np.where(high > low, high + 0.15 * (high - low), low + 1)])
-
-
-def _title(tail: Tail) -> str:
-    value = rf"\geq {tail.z:.1f}" if tail.is_bound else f"= {tail.z:.1f}"
-    return f"Global significance $z {value}$"
-
-
-def _projection(
-    name: str,
-    is_data: Bools,
-    counted: Floats,
-    shifts: Floats,
-    is_marked: Bools,
-    values: Floats,
-    ends: Floats,
-) -> Comparison:
-    edges = round_edges(ends[0], ends[1], is_data.sum())
-    in_bins = partial(summed, edges, values)
-    background, seen = in_bins(-counted * ~is_data), in_bins(counted * is_data)
-    variance = in_bins(counted**2 * ~is_data) + sum(in_bins(one) ** 2 for one in shifts.T)
-    lines: dict[str, Floats] = (
-        {"with the excess": background + in_bins(counted * is_marked)} if is_marked.any() else {}
-    )
-    own = seen, in_bins(counted**2 * is_data), {"background": background}, np.sqrt(variance)
-    return Comparison(name, "events", edges, *own, lines=lines)
 
 
 def _events(ax: Axes, is_data: Bools, is_marked: Bools, points: Floats) -> None:

@@ -9,7 +9,7 @@ from scipy.special import logit, xlogy
 
 from voroedge.core.array_types import Bools, Floats, Singles
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.questions.masses.point_fit.parameters import as_shape
+from voroedge.questions.masses.point_fit.likelihood import as_shape
 from voroedge.questions.masses.point_fit.start_values import RATIOS
 from voroedge.voronoi.compiled.extremes import lesser
 from voroedge.voronoi.compiled.jit import exactly_rounded, kernel

@@ -1,6 +1,6 @@
-"""The events beside the fitted model: two chi-squares, a search for a second edge, histograms."""
+"""The events beside the fitted model: two chi-squares, and histograms."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -8,14 +8,7 @@ from scipy.sparse import csr_array
 from voroedge.core.array_types import Floats, Ints
 from voroedge.model.mass_bins import STEP
 from voroedge.questions.comparison import Comparison, invariant_masses, summed
-from voroedge.questions.masses.event_fit.dilepton_mass import SECOND_EDGE, MassModel
-from voroedge.questions.masses.event_fit.edge import Edge
-from voroedge.questions.masses.event_fit.edge_search import (
-    Z_GAIN,
-    added_edges,
-    global_p_value,
-    with_any_z,
-)
+from voroedge.questions.masses.event_fit.dilepton_mass import MassModel
 from voroedge.questions.masses.event_fit.jet_bins import (
     IMBALANCE_EDGES,
     LEADING_CLASSES,
@@ -35,42 +28,9 @@ _NOISE_LEFT = 0.3
 _LEAST_EXPECTED = 10
 _MOST_MASS_GROUPS = 40
 _MOST_SIZE_GROUPS = 8
-# In ln(m). Nearer edges may be those of electrons and of muons, which radiate differently.
-_LEAST_DISTANCE = 0.06
 _OF_PAIRS = {"background": "background", "z": "Z and photon", "signal": "cascade"}
 _OF_JETS = {"background": "background", "other": "cascade, another jet", "quark": "cascade"}
 _IN_A_BIN, _LATTICE = 32, (1, 5, 7)  # No lattice of so many points has a lower discrepancy.
-
-
-@dataclass(frozen=True)
-class SecondEdge:
-    """masses: of both edges, in GeV. share: the smaller one's, of all the signal."""
-
-    masses: tuple[float, float]
-    share: float
-    p_value: float
-    replaces_z: bool
-
-    @classmethod
-    def beside(cls, edge: Edge) -> "SecondEdge":
-        found, length = added_edges(edge.model, edge.best, SECOND_EDGE)
-        best = with_any_z(edge.model, found[0].at, []) if edge.value("z") else found[0]
-        value = best.values
-        low, high = sorted(float(value[name]) for name in ("edge", "second_edge"))
-        sizes = float(value["signal"]), float(value["second_signal"])
-        replaces_z = bool(edge.value("z") and not value["z"])
-        gain = max(edge.best.cost - best.cost + Z_GAIN * replaces_z, 0) / edge.weight_factor
-        p_value = global_p_value(gain, length) if high - low > _LEAST_DISTANCE else 1
-        return cls(
-            (np.exp(low), np.exp(high)), min(sizes) / (sum(sizes) + 1e-30), p_value, replaces_z
-        )
-
-    def __str__(self) -> str:
-        low, high = self.masses
-        return (
-            f"the dilepton mass has two edges, near {low:.0f} and {high:.0f} GeV, the smaller with "
-            f"{self.share:.0%} of the signal"
-        )
 
 
 def p_value_of_pairs(model: MassModel, best: Minimum) -> float | None:

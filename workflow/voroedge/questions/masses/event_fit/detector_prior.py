@@ -9,8 +9,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from voroedge.core.array_types import Floats
 from voroedge.inputs.selection.dileptons import Dileptons
+from voroedge.kinematics.topologies.base import Topology
 from voroedge.model.mass_bins import STEP
 from voroedge.questions.masses.event_fit.jet_bins import CLASSES, JetBins
 from voroedge.stats.parameters import Parameter
@@ -31,10 +31,8 @@ _RADIATION = 0.07  # The exponent of QED's tail, for leptons that are not dresse
 
 def lepton_parameters(resolution: float) -> Mapping[str, Parameter]:
     """resolution: of one lepton; 0 for partons, which do not radiate."""
-    of_pair, radiation = (
-        np.log(max(resolution / np.sqrt(2), STEP / 2)),
-        _RADIATION * bool(resolution),
-    )
+    of_pair = np.log(max(resolution / np.sqrt(2), STEP / 2))
+    radiation = _RADIATION * bool(resolution)
     return {
         # A factor of two either way spans the experiments' electrons and muons.
         "lepton_resolution": Parameter(of_pair, 0.7, -7, np.log(0.04)),
@@ -51,7 +49,9 @@ def lepton_parameters(resolution: float) -> Mapping[str, Parameter]:
     }
 
 
-def jet_parameters(events: Dileptons, bins: JetBins, resolution: float) -> Mapping[str, Parameter]:
+def jet_parameters(
+    events: Dileptons, control: Dileptons, bins: JetBins, topology: Topology, resolution: float
+) -> Mapping[str, Parameter]:
     """resolution: the jets', or 0 if it is not known."""
     classes = bins.classes(events)
     jets = np.bincount(classes, minlength=CLASSES)
@@ -61,7 +61,11 @@ def jet_parameters(events: Dileptons, bins: JetBins, resolution: float) -> Mappi
     per_event = np.log(np.maximum(jets, 0.01) / len(events))
     # The chord in the parent's frame at which half the leptons fall into the jet's cone.
     chord = 1.35 * max(events.isolation, 0.01)
+    in_control = np.bincount(bins.classes(control), control.weight[control.owner], CLASSES).clip(0)
     return {
+        # Relative: the flavour ratio's usual error, and the control's statistics.
+        "background_jets": Parameter(np.zeros(CLASSES), np.sqrt(0.03**2 + 1 / (1 + in_control))),
+        "decay_shape": Parameter(np.zeros(len(topology.term_widths)), topology.term_widths),
         # Along the topology's soft direction, for what the model leaves out.
         "modelling": Parameter(0, 0.01, -0.09, 0.09),
         # These two are only starts: the hardest jet is most often the decay's, and half are not.
@@ -85,9 +89,3 @@ def jet_parameters(events: Dileptons, bins: JetBins, resolution: float) -> Mappi
         "isolation": Parameter(np.log([chord, 4.5]), [0.2, 0.4]),
         "lepton_turn_on": Parameter(np.log([max(events.least_lepton_pt, 0.1), 3]), [0.3, 0.4]),
     }
-
-
-def background_rate_errors(control: Dileptons, bins: JetBins) -> Floats:
-    """Relative, for each class: the control's statistics, and the flavour ratio's usual error."""
-    jets = np.bincount(bins.classes(control), control.weight[control.owner], CLASSES).clip(0)
-    return np.asarray(np.sqrt(0.03**2 + 1 / (1 + jets)))

@@ -43,13 +43,6 @@ class Ratio:
     mass: Floats
     factor: Factor
 
-    def in_bins(self, bins: MassBins) -> Factor:
-        values = np.column_stack([np.ones(len(self.mass)), self.factor.nominal, self.factor.errors])
-        sums = np.array([bins.smoothed(self.mass, one, _RATIO_SMOOTHING) for one in values.T])
-        # Far from any event the mean stands in.
-        sums += 1e-3 * STEP * values.mean(axis=0)[:, None]
-        return Factor(sums[1] / sums[0], (sums[2:] / sums[0]).T)
-
 
 @dataclass(frozen=True)
 class MassHistogram:
@@ -110,7 +103,12 @@ class MassHistogram:
         """In each bin."""
         if self.ratio is None:
             return Factor(np.ones(len(self.centres)), np.zeros((len(self.centres), 0)))
-        return self.ratio.in_bins(self.bins)
+        mass, factor = self.ratio.mass, self.ratio.factor
+        values = np.column_stack([np.ones(len(mass)), factor.nominal, factor.errors])
+        sums = np.array([self.bins.smoothed(mass, one, _RATIO_SMOOTHING) for one in values.T])
+        # Far from any event the mean stands in.
+        sums += 1e-3 * STEP * values.mean(axis=0)[:, None]
+        return Factor(sums[1] / sums[0], (sums[2:] / sums[0]).T)
 
     def take(self, of_data: Bools, of_control: Bools) -> "MassHistogram":
         return replace(self, data=self.data.take(of_data), control=self.control.take(of_control))

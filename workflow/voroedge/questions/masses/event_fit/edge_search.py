@@ -28,9 +28,7 @@ from voroedge.stats.minimiser import Minimum, minimized
 
 _LEAST_EDGE = 15
 _CANDIDATES = 3
-Z_GAIN = 4.5
-"""What a Z has to add to the log-likelihood: 3 sigma."""
-
+_Z_GAIN = 4.5  # What a Z has to add to the log-likelihood: 3 sigma.
 _RIVAL_GAIN = 5
 # Where a decay's density falls to its end, the best triangle ends short of it, by up to this.
 _SHORTFALLS = 0.02, 0.12
@@ -38,6 +36,8 @@ _CLEAR_GAIN = 25  # Of an edge that needs no help.
 _LEAST_IMPROVEMENT = 3
 _LEAST_EVENTS = 30
 _LOCATED_P = 0.01
+# In ln(m). Nearer edges may be those of electrons and of muons, which radiate differently.
+_LEAST_DISTANCE = 0.06
 _TIGHT_CUTS = (100, 0), (150, 0), (225, 0), (0, 150), (0, 250), (150, 150)
 
 
@@ -109,28 +109,60 @@ class EdgeSearch:
         starts = [model.parameters.centre_with(edge=edge + one, **values) for one in shortfalls]
         held = [*SECOND_EDGE, *_unused(model)]
         rough = (minimized(model, one, held + DRELL_YAN * (not values["z"]), 0.2) for one in starts)
-        found = with_any_z(model, min(rough, key=lambda one: one.cost).at, SECOND_EDGE)
+        found = _with_any_z(model, min(rough, key=lambda one: one.cost).at, SECOND_EDGE)
         most = best.cost + _RIVAL_GAIN * self.weight_factor
         rivals = tuple(float(one.values["edge"]) for one in others if one.cost < most)
         return Edge(model, found, self.weight_factor, rivals)
 
 
+@dataclass(frozen=True)
+class SecondEdge:
+    """masses: of both edges, in GeV. share: the smaller one's, of all the signal."""
+
+    masses: tuple[float, float]
+    share: float
+    p_value: float
+    replaces_z: bool
+
+    @classmethod
+    def beside(cls, edge: Edge) -> "SecondEdge":
+        found, length = _added_edges(edge.model, edge.best, SECOND_EDGE)
+        best = _with_any_z(edge.model, found[0].at, []) if edge.value("z") else found[0]
+        value = best.values
+        low, high = sorted(float(value[name]) for name in ("edge", "second_edge"))
+        sizes = float(value["signal"]), float(value["second_signal"])
+        replaces_z = bool(edge.value("z") and not value["z"])
+        gain = max(edge.best.cost - best.cost + _Z_GAIN * replaces_z, 0) / edge.weight_factor
+        p_value = _global_p_value(gain, length) if high - low > _LEAST_DISTANCE else 1
+        share = min(sizes) / (sum(sizes) + 1e-30)
+        return cls((np.exp(low), np.exp(high)), share, p_value, replaces_z)
+
+    def __str__(self) -> str:
+        low, high = self.masses
+        return (
+            f"the dilepton mass has two edges, near {low:.0f} and {high:.0f} GeV, the smaller with "
+            f"{self.share:.0%} of the signal"
+        )
+
+
 def find_edge(histogram: MassHistogram) -> EdgeSearch:
     model = MassModel(histogram, TWO_BODY)
-    null = with_any_z(model, model.parameters.centre, [*EDGE, *EDGE_SHAPE, *SECOND_EDGE])
-    found, length = added_edges(model, null, EDGE)
-    factor = weight_factor(model, null, found[0])
+    null = _with_any_z(model, model.parameters.centre, [*EDGE, *EDGE_SHAPE, *SECOND_EDGE])
+    found, length = _added_edges(model, null, EDGE)
+    # How much more than counts the weighted events scatter, where they decide the test.
+    stakes = np.log((model.expected(found[0].at) + 0.01) / (model.expected(null.at) + 0.01)) ** 2
+    factor = max(float(stakes @ histogram.squared_weights / max(stakes @ model.counts, 1e-30)), 1)
     gain = max(null.cost - found[0].cost, 0) / factor
-    return EdgeSearch(model, null, found, factor, gain, global_p_value(gain, length))
+    return EdgeSearch(model, null, found, factor, gain, _global_p_value(gain, length))
 
 
-def global_p_value(gain: float, length: float) -> float:
+def _global_p_value(gain: float, length: float) -> float:
     """Davies's bound: the chance at one place, plus the expected number of upward crossings."""
     p_value = ndtr(-math.sqrt(2 * gain)) + length / (2 * math.pi) * math.exp(-gain)
     return float(np.clip(p_value, 1e-300, 1))
 
 
-def with_any_z(model: MassModel, start: Floats, held: list[str]) -> Minimum:
+def _with_any_z(model: MassModel, start: Floats, held: list[str]) -> Minimum:
     """The fit with a Z only if the data ask for one, since its continuum could hide a signal."""
     parameters, histogram, held = model.parameters, model.histogram, held + _unused(model)
     distance = np.abs(histogram.centres - math.log(Z_MASS))
@@ -145,7 +177,7 @@ def with_any_z(model: MassModel, start: Floats, held: list[str]) -> Minimum:
     # The peak has to earn its place before the continuum is free to take up any broad excess.
     shape = ["photon", "continuum"] if has_peak else []
     start = parameters.changed(start, **dict.fromkeys(shape, 0))
-    needed = without.cost - Z_GAIN
+    needed = without.cost - _Z_GAIN
     with_z = minimized(model, start, held + shape, useless_above=needed)
     return minimized(model, with_z.at, held) if with_z.cost < needed else without
 
@@ -155,10 +187,11 @@ def with_edge_of(edge: Edge, histogram: MassHistogram, signal: float, held: list
     model = MassModel(histogram, edge.model.topology)
     known = {name: edge.best.values[name] for name in ("edge", *EDGE_SHAPE)}
     start = model.parameters.centre_with(signal=signal, **known)
-    return Edge(model, with_any_z(model, start, [*known, *held, *SECOND_EDGE]), edge.weight_factor)
+    best = _with_any_z(model, start, [*known, *held, *SECOND_EDGE])
+    return Edge(model, best, edge.weight_factor)
 
 
-def added_edges(model: MassModel, known: Minimum, names: list[str]) -> tuple[list[Minimum], float]:
+def _added_edges(model: MassModel, known: Minimum, names: list[str]) -> tuple[list[Minimum], float]:
     """The fits with one more edge at the likeliest places, best first.
 
     names: of its place and its size. Also the length of the path that the score test takes.
@@ -177,14 +210,6 @@ def added_edges(model: MassModel, known: Minimum, names: list[str]) -> tuple[lis
         useless = min((other.cost for other in found), default=np.inf) + _RIVAL_GAIN
         found.append(minimized(model, weak, held, 0.02, useless_above=useless))
     return sorted(found, key=lambda one: one.cost), length
-
-
-def weight_factor(model: MassModel, null: Minimum, signal: Minimum) -> float:
-    """How much more than counts the weighted events scatter, where they decide the test."""
-    stakes = np.log((model.expected(signal.at) + 0.01) / (model.expected(null.at) + 0.01)) ** 2
-    return max(
-        float(stakes @ model.histogram.squared_weights / max(stakes @ model.counts, 1e-30)), 1
-    )
 
 
 def _unused(model: MassModel) -> list[str]:

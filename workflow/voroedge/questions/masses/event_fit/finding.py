@@ -5,11 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.questions.masses.event_fit.agreement import histogram_of_pairs, p_value_of_pairs
+from voroedge.questions.masses.event_fit.agreement import (
+    histogram_of_pairs,
+    histograms_of_jets,
+    p_value_of_pairs,
+)
 from voroedge.questions.masses.event_fit.control import EventSample
+from voroedge.questions.masses.event_fit.edge import edge_interval
 from voroedge.questions.masses.event_fit.edge_search import EdgeSearch, find_edge
 from voroedge.questions.masses.event_fit.measurement import FitSettings, Measurement
-from voroedge.questions.masses.verdict import NEEDED_P, Finding
+from voroedge.questions.masses.event_fit.nuisances import nuisance_table
+from voroedge.questions.masses.verdict import NEEDED_P, POOR_FIT, Finding
 from voroedge.questions.significance.search import EXPERIMENTS, Search
 from voroedge.stats.goodness import worst_of
 
@@ -19,6 +25,7 @@ STEPS = 7
 # Of the p-value's budget. The test of the edge seldom sees more than the model-free one does.
 _EDGE_SHARE = 0.1
 _LEAST_FOR_EDGE_TEST = 200  # Its p-value is asymptotic.
+_MOST_ABOVE_EDGE = 0.04
 _ADVICE = (
     "It knows one decay, the Z, and a background that the different-flavour events or "
     "--background FILE show. --plot shows where it fails"
@@ -66,11 +73,10 @@ def fit_events(
     search = plain.with_best_cuts()
     if not search.is_located:
         cause = "its dilepton mass shows no edge, so the masses are not measured"
-        return replace(
-            _without_signal(finding, sample, plain), objection=cause, goodness_of_fit=None
-        )
+        finding = _without_signal(finding, sample, plain)
+        return replace(finding, objection=cause, goodness_of_fit=None)
     advance()
-    return Measurement.of(sample, search, settings, advance).added_to(finding)
+    return _with_signal(finding, Measurement.of(sample, search, settings, advance))
 
 
 def _without_signal(finding: Finding, sample: EventSample, search: EdgeSearch) -> Finding:
@@ -82,3 +88,58 @@ def _without_signal(finding: Finding, sample: EventSample, search: EdgeSearch) -
         comparisons=lambda: [histogram_of_pairs(model, null)],
         converged=null.converged,
     )
+
+
+def _with_signal(finding: Finding, found: Measurement) -> Finding:
+    edge, fits, second = found.edge, found.fits, found.second_edge
+    is_poor = found.goodness < POOR_FIT
+    count, total = found.count("signal"), found.sample.data.dileptons.weight.sum()
+    finding = finding.with_drell_yan(0 if second.replaces_z and is_poor else found.count("z")[0])
+    notes = [f"the masses are from the events with {found.cuts}"] * bool(found.cuts)
+    notes += [str(second)] * (is_poor and second.p_value < POOR_FIT)
+    finding = replace(
+        finding,
+        goodness_of_fit=found.goodness,
+        comparisons=lambda: [
+            histogram_of_pairs(edge.model, edge.best),
+            *(histograms_of_jets(fits[0]) if fits else []),
+        ],
+        probabilities=found.probabilities,
+        fraction=(min(count[0] / total, 1), count[1] / total),
+        signal_events=count,
+        converged=edge.best.converged,
+        notes=finding.notes + notes,
+        doubts=_doubts(found),
+    )
+    if found.objection:
+        return replace(finding, objection=found.objection, edge=edge_interval(found.edges))
+    gain = found.costs["three_body"] - found.costs["two_body"] if len(found.costs) > 1 else None
+    return replace(
+        finding,
+        fields=finding.fields | {"topology_gain": gain},
+        solutions=found.solutions(),
+        nuisances=nuisance_table(fits[0], found.scale_errors),
+        converged=finding.converged and all(one.walks.converged for one in fits),
+    )
+
+
+def _doubts(found: Measurement) -> list[str]:
+    edge, calibration, doubts = found.edge, found.settings.calibration, []
+    data, cut = edge.histogram.data, found.sample.cut
+    beyond = data.weight[data.mass > 1.1 * edge.mass].sum() / data.weight.sum()
+    if edge.histogram.ratio is None and not edge.value("z") and beyond > _MOST_ABOVE_EDGE:
+        doubts.append(
+            f"{beyond:.0%} of the events lie beyond the edge, and no sample shows that "
+            "background's jets, which may shift the masses. Keep the different-flavour events, "
+            "or give --background"
+        )
+    if cut.is_possible and not len(edge.histogram.control):
+        doubts.append(f"a cut on m_ll just above {cut.mass:.1f} GeV would give such an edge too")
+    if found.second_edge.p_value < POOR_FIT:
+        doubts.append(f"{found.second_edge}, which the fit leaves out")
+    if calibration and found.fits and calibration.likeness(found.fits[0].sample) < 0.5:
+        doubts.append(
+            "the calibration's jets or leptons are much harder or softer than the data's, so "
+            "it counts for little. Simulate masses near the fitted ones"
+        )
+    return doubts

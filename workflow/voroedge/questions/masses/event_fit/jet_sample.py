@@ -6,12 +6,9 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.questions.masses.event_fit.detector_prior import (
-    background_rate_errors,
-    jet_parameters,
-)
+from voroedge.questions.masses.event_fit.detector_prior import jet_parameters
 from voroedge.questions.masses.event_fit.edge import Edge
-from voroedge.questions.masses.event_fit.jet_bins import CLASSES, LL_EDGES, JetBins
+from voroedge.questions.masses.event_fit.jet_bins import LL_EDGES, JetBins
 from voroedge.questions.masses.event_fit.jet_model import JetModel
 from voroedge.questions.masses.event_fit.mixing import Mixed, as_shares, control_jets, mix
 from voroedge.questions.masses.event_fit.true_jets import EDGE_REACH, Decay
@@ -92,19 +89,13 @@ class JetSample:
     def model(self, edge: Edge, resolution: float) -> JetModel:
         """For that edge's decay. resolution: the jets', or 0 if it is not known."""
         topology, (middle, error), bins = edge.model.topology, edge.measurement, self.bins
-        reach = EDGE_REACH * error
+        reach, ranges = EDGE_REACH * error, topology.ranges
         parameters = {
             "edge": Parameter(middle, error, middle - reach, middle + reach),
             "jet_edge": Parameter(bins.size_centres.mean(), 10),
-            **{
-                name: Parameter(np.mean(ends), 100, *ends) for name, ends in topology.ranges.items()
-            },
+            **{name: Parameter(np.mean(ends), 100, *ends) for name, ends in ranges.items()},
             "signal_events": self.signal,
-            "background_jets": Parameter(
-                np.zeros(CLASSES), background_rate_errors(self.control, bins)
-            ),
-            "decay_shape": Parameter(np.zeros(len(topology.term_widths)), topology.term_widths),
-            **jet_parameters(self.data, bins, resolution),
+            **jet_parameters(self.data, self.control, bins, topology, resolution),
         }
         on_a_ray = _ON_A_RAY[self.signal_events > _FEW_EVENTS]
         return JetModel(

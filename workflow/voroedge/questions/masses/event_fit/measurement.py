@@ -1,30 +1,31 @@
-"""What the events say of a signal that is there: which decay, its masses, and how well it fits."""
+"""What the events say of a signal: which decay, its masses, its size, how well it fits."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
+from voroedge.core.array_types import Floats
 from voroedge.core.seeds import stream
+from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.topologies.base import Topology
-from voroedge.questions.masses.event_fit.agreement import (
-    SecondEdge,
-    histogram_of_pairs,
-    histograms_of_jets,
-    p_value_of_jets,
-    p_value_of_pairs,
-)
+from voroedge.questions.masses.event_fit.agreement import p_value_of_jets, p_value_of_pairs
 from voroedge.questions.masses.event_fit.calibration import Calibration
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.detector_prior import LEPTON_SCALE_ERROR
-from voroedge.questions.masses.event_fit.edge import Edge, edge_interval
-from voroedge.questions.masses.event_fit.edge_search import EdgeSearch, TightCuts
+from voroedge.questions.masses.event_fit.edge import Edge
+from voroedge.questions.masses.event_fit.edge_search import (
+    EdgeSearch,
+    SecondEdge,
+    TightCuts,
+    with_edge_of,
+)
+from voroedge.questions.masses.event_fit.jet_bins import LEADING_CLASSES
 from voroedge.questions.masses.event_fit.jet_fit import JetFit, allowed
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
-from voroedge.questions.masses.event_fit.nuisances import nuisance_table
-from voroedge.questions.masses.event_fit.yields import Yields
-from voroedge.questions.masses.verdict import POOR_FIT, Finding
+from voroedge.questions.masses.verdict import POOR_FIT
 from voroedge.stats.goodness import worst_of
 from voroedge.stats.profile import Profile, solutions
 
@@ -33,8 +34,7 @@ from voroedge.stats.profile import Profile, solutions
 _NEEDED_BOUNDARY_GAIN, _FOR_EACH_EVENT = 8, 0.005
 _MOST_UNPHYSICAL_COST = 8
 _MOST_EDGE_ERROR = 0.08  # Relative. With more, the jets cannot be sorted by m_ll over its endpoint.
-_LEAST_FOR_JETS = 20
-_MOST_ABOVE_EDGE = 0.04
+_LEAST_FOR_JETS, _LEAST_OUTSIDE_CUTS = 20, 10
 # A fainter second decay counts among the background, with a warning.
 _MOST_SECOND_SHARE = 0.15
 _SECOND_EDGE_BUDGET = 0.2
@@ -83,10 +83,9 @@ class Measurement:
         jets, fits = jets_below(edges[0], stream(settings.seed, "mixing")), []
         advance()
         for edge in edges:
-            model, calibration = jets.model(edge, settings.jet_resolution), settings.calibration
-            fits.append(
-                JetFit.of(edge, jets, calibration.applied_to(model, jets) if calibration else model)
-            )
+            model = jets.model(edge, settings.jet_resolution)
+            model = settings.calibration.applied_to(model, jets) if settings.calibration else model
+            fits.append(JetFit.of(edge, jets, model))
             advance()
         fits, costs = allowed(fits)
         advance()
@@ -99,37 +98,12 @@ class Measurement:
             objection = "the jets' boundary fits no cascade: it needs a negative m4^2"
         return cls(sample, search.cuts, settings, edges, fits, costs, objection)
 
-    def added_to(self, finding: Finding) -> Finding:
-        edge, yields = self.edge, Yields(self.sample, self.edge, self.cuts)
-        count, total = yields.count("signal"), self.sample.data.dileptons.weight.sum()
-        notes = [f"the masses are from the events with {self.cuts}"] * bool(self.cuts)
-        is_z_false = self._second_edge.replaces_z and self.goodness < POOR_FIT
-        finding = replace(
-            finding.with_drell_yan(0 if is_z_false else yields.count("z")[0]),
-            goodness_of_fit=self.goodness,
-            comparisons=lambda: [
-                histogram_of_pairs(edge.model, edge.best),
-                *(histograms_of_jets(self.fits[0]) if self.fits else []),
-            ],
-            probabilities=partial(yields.probabilities, self.fits[0] if self.fits else None),
-            fraction=(min(count[0] / total, 1), count[1] / total),
-            signal_events=count,
-            converged=edge.best.converged,
-            doubts=self._doubts(),
-        )
-        if finding.is_poor:
-            notes += [str(self._second_edge)] * (self._second_edge.p_value < POOR_FIT)
-        finding = replace(finding, notes=finding.notes + notes)
-        if self.objection:
-            return replace(finding, objection=self.objection, edge=edge_interval(self.edges))
-        return self._with_masses(finding)
-
     @property
     def edge(self) -> Edge:
         return self.fits[0].edge if self.fits else self.edges[0]
 
     @cached_property
-    def _second_edge(self) -> SecondEdge:
+    def second_edge(self) -> SecondEdge:
         return SecondEdge.beside(self.edge)
 
     @cached_property
@@ -137,53 +111,68 @@ class Measurement:
         """The second edge has a small part of the budget, since its p-value is only a bound."""
         tests = [p_value_of_pairs(self.edge.model, self.edge.best)]
         tests += [p_value_of_jets(one.sample, one.model, one.best) for one in self.fits[:1]]
-        second = self._second_edge
+        second = self.second_edge
         is_large = second.share > _MOST_SECOND_SHARE and second.p_value < POOR_FIT * 10
         return min(worst_of(*tests), second.p_value / _SECOND_EDGE_BUDGET if is_large else 1)
 
     @property
-    def _scale_errors(self) -> dict[str, float]:
+    def scale_errors(self) -> dict[str, float]:
         return {"edge": LEPTON_SCALE_ERROR, "jet_edge": self.settings.jet_scale_error}
 
     def solutions(self) -> list[Profile]:
-        errors = self._scale_errors
-        return [
-            solution
-            for fit in self.fits
-            for solution in solutions(
-                [one.widened(errors, fit.threshold_factor) for one in fit.walks.profiles]
-            )
-        ]
+        found = []
+        for fit in self.fits:
+            errors, factor = self.scale_errors, fit.threshold_factor
+            found += solutions([one.widened(errors, factor) for one in fit.walks.profiles])
+        return found
 
-    def _with_masses(self, finding: Finding) -> Finding:
-        gain = self.costs["three_body"] - self.costs["two_body"] if len(self.costs) > 1 else None
-        return replace(
-            finding,
-            fields=finding.fields | {"topology_gain": gain},
-            solutions=self.solutions(),
-            nuisances=nuisance_table(self.fits[0], self._scale_errors),
-            converged=finding.converged and all(one.walks.converged for one in self.fits),
+    def count(self, part: str) -> tuple[float, float]:
+        """Of "signal" or "z" outside the masks, in the input's weights; and its error."""
+        edges = [one for one in (self.edge, self._rest) if one]
+        shares = [one.model.shares(part, one.best.at).sum() for one in edges]
+        values, errors = (
+            np.transpose([(one.value(part), one.error(part)) for one in edges]) * shares
         )
+        return self.sample.unit * float(values.sum()), self.sample.unit * math.hypot(*errors)
 
-    def _doubts(self) -> list[str]:
-        edge, calibration, doubts = self.edge, self.settings.calibration, []
-        data, cut = edge.histogram.data, self.sample.cut
-        beyond = data.weight[data.mass > 1.1 * edge.mass].sum() / data.weight.sum()
-        if edge.histogram.ratio is None and not edge.value("z") and beyond > _MOST_ABOVE_EDGE:
-            doubts.append(
-                f"{beyond:.0%} of the events lie beyond the edge, and no sample shows that "
-                "background's jets, which may shift the masses. Keep the different-flavour events, "
-                "or give --background"
-            )
-        if cut.is_possible and not len(edge.histogram.control):
-            doubts.append(
-                f"a cut on m_ll just above {cut.mass:.1f} GeV would give such an edge too"
-            )
-        if self._second_edge.p_value < POOR_FIT:
-            doubts.append(f"{self._second_edge}, which the fit leaves out")
-        if calibration and self.fits and calibration.likeness(self.fits[0].sample) < 0.5:
-            doubts.append(
-                "the calibration's jets or leptons are much harder or softer than the data's, so "
-                "it counts for little. Simulate masses near the fitted ones"
-            )
-        return doubts
+    def probabilities(self) -> Floats:
+        """Of being signal, for each row of the input, from its event's m_ll and hardest jet."""
+        data, places = self.sample.data, self.sample.places
+        events = data.dileptons.take(places)
+        found = np.where(data.dileptons.is_mixed_flavor, 0, np.nan)
+        odds = _odds(self.edge, events) * (_jet_odds(self.fits[0], events) if self.fits else 1)
+        if self.cuts:
+            outside = _odds(self._rest, events) if self._rest else np.nan
+            odds = np.where(self.cuts.passes(events), odds, outside)
+        found[places] = odds / (1 + odds)
+        return found[np.unique(data.event, return_inverse=True)[1]]
+
+    @cached_property
+    def _rest(self) -> Edge | None:
+        """The same edge, fitted to the events that fail the tighter cuts."""
+        if not (self.cuts and self.sample.histogram):
+            return None
+        others = self.cuts.part_of(self.sample.histogram, False)
+        is_enough = len(others.data) >= _LEAST_OUTSIDE_CUTS
+        return with_edge_of(self.edge, others, 1, []) if is_enough else None
+
+
+def _odds(edge: Edge, events: Dileptons) -> Floats:
+    parts, histogram = edge.parts, edge.histogram
+    odds = parts["signal"][0] / (parts["background"][0] + parts["z"][0] + 1e-12)
+    is_open = histogram.is_open
+    return np.asarray(np.interp(np.log(events.mass), histogram.centres[is_open], odds[is_open]))
+
+
+def _jet_odds(fit: JetFit, events: Dileptons) -> Floats:
+    """1 where the jets' model does not reach, or knows no background."""
+    sample, histogram = fit.sample, fit.edge.histogram
+    parts = {name: one[:LEADING_CLASSES] for name, one in fit.model.components(fit.best.at).items()}
+    if not sample.background.any():
+        return np.ones(len(events))
+    signal, background = (
+        (one + 1e-20) / (one + 1e-20).sum(axis=(0, 2, 3), keepdims=True)
+        for one in (parts["quark"] + parts["other"], parts["background"])
+    )
+    odds = (signal / background).ravel()[sample.bins.own_places(events)[events.rank == 0]]
+    return np.where(histogram.looked_up(sample.is_used, events.mass), odds, 1.0)

@@ -5,19 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import expit
 
 from voroedge.core.array_types import Floats
-from voroedge.kinematics.cascade import fold, unfold
+from voroedge.kinematics.cascade import fold, phase_space_points, unfold
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Peak
 from voroedge.questions.comparison import Comparison, invariant_masses
-from voroedge.questions.masses.point_fit.likelihood import (
-    BACKGROUND,
-    SHAPE,
-    Maximum,
-    PointLikelihood,
-)
-from voroedge.questions.masses.point_fit.parameters import points_at
+from voroedge.questions.masses.point_fit.likelihood import BACKGROUND, Maximum, PointLikelihood
 from voroedge.questions.masses.point_fit.signal_density import SignalDensity
 from voroedge.stats import goodness
 
@@ -43,8 +38,9 @@ class Agreement:
         cls, best: Maximum, likelihood: PointLikelihood, rng: np.random.Generator
     ) -> "Agreement":
         parts, box, count = [], likelihood.signal.box, len(likelihood.signal.points)
+        ends, ratio = np.exp(best.at[:3]), expit(best.at[3])
         for share, jet in likelihood.blurs(best.jet):
-            exact = points_at(best.at[SHAPE], rng.random((int(share * _SIZE), 3)))
+            exact = phase_space_points(rng.random((int(share * _SIZE), 3)), ends, ratio)
             parts.append(smeared(exact, jet, likelihood.lepton_with(jet), rng))
         signal = fold(np.vstack(parts)) if likelihood.signal.is_folded else np.vstack(parts)
         signal = box.to_unit_cube(signal[box.contains(signal)])

@@ -14,7 +14,6 @@ from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.events import LEAST_POINTS
 from voroedge.questions.masses.point_fit.likelihood import FRACTION, SHAPE, Maximum, PointLikelihood
 from voroedge.questions.masses.point_fit.maxima import solve
-from voroedge.questions.masses.point_fit.parameters import is_physical, shape_and_covariance
 from voroedge.questions.masses.point_fit.samples import PointSample
 from voroedge.questions.masses.verdict import NEEDED_P, Finding
 from voroedge.stats.profile import DEPTH, Profile, are_apart, solutions
@@ -40,7 +39,7 @@ def fit_points(
     fitted = partial(_fitted, resolution=resolution, jet_scale_error=jet_scale_error, seed=seed)
     finding = fitted(samples)
     if finding.is_poor and samples.background == "uniform":
-        return _checked_by_smooth(finding, fitted(samples.over("smooth")))
+        return _checked_by_smooth(finding, fitted(replace(samples, background="smooth")))
     if finding.is_poor or not finding.solutions or samples.background == "uniform":
         return finding
     # A polynomial cannot follow long tails, and a cascade may merely patch what it misses.
@@ -51,18 +50,14 @@ def fit_points(
 
 def _near(samples: PointSample, shape: Floats) -> PointSample | None:
     """The points round the boundary, if the box is far larger than that."""
-    near, ll, far = TWO_BODY.endpoints(shape)
+    box, (near, ll, far) = samples.data.box, TWO_BODY.endpoints(shape)
     reach = [min(near, far), max(near, far), ll] if samples.data.axes.is_folded else [near, ll, far]
-    corner = np.minimum(samples.box.to_unit_cube(_MARGIN * np.array(reach)), 1)
-    is_inside = (samples.points < corner).all(axis=1)
-    if corner.min() > 0.5 or is_inside.sum() < LEAST_POINTS:
+    corner = np.minimum(box.to_unit_cube(_MARGIN * np.array(reach)), 1)
+    points, control = (one[(one < corner).all(axis=1)] for one in (samples.points, samples.control))
+    if corner.min() > 0.5 or len(points) < LEAST_POINTS:
         return None
-    control = samples.control[(samples.control < corner).all(axis=1)]
-    box = Box(samples.box.lower, samples.box.from_unit_cube(corner))
-    data = replace(samples.data, box=box)
-    return replace(
-        samples, data=data, points=samples.points[is_inside] / corner, control=control / corner
-    )
+    data = replace(samples.data, box=Box(box.lower, box.from_unit_cube(corner)))
+    return replace(samples, data=data, points=points / corner, control=control / corner)
 
 
 def _checked_by_smooth(finding: Finding, smooth: Finding) -> Finding:
@@ -84,7 +79,7 @@ def _fitted(
     top, log_p = found.maxima[0], -max(found.log_bayes_factor, 0)
     is_significant = math.exp(log_p) <= NEEDED_P
     close = [one for one in found.maxima if one.gain > top.gain - DEPTH and is_significant]
-    close = [one for one in close if is_physical(one.at[SHAPE], one.covariance[SHAPE, SHAPE])]
+    close = [one for one in close if one.is_physical]
     close = close[:1] + [one for one in close if _is_apart(one, close[0])]
     best = close[0] if close else top
     fields = {"method": "points", "folded": is_folded, "points": len(samples.points)}
@@ -98,7 +93,7 @@ def _fitted(
     scale, spread = {"jet_edge": jet_scale_error}, best.fraction * (1 - best.fraction)
     count, error = len(samples.points), best.errors[FRACTION] * spread
     return Finding(
-        source=samples.source,
+        source=samples.data.source,
         fields=fields,
         log_p=log_p,
         gain=top.gain,
@@ -119,23 +114,24 @@ def _fitted(
 
 
 def _refuse_negative(samples: PointSample) -> None:
-    least = samples.box.from_unit_cube(samples.points.min(axis=0))
-    for name, value, span in zip(samples.data.axes.names, least, samples.box.spans, strict=True):
+    data = samples.data
+    least = data.box.from_unit_cube(samples.points.min(axis=0))
+    for name, value, span in zip(data.axes.names, least, data.box.spans, strict=True):
         if value < -1e-4 * span:
             raise InputError(
-                f"{samples.source}: {name} goes down to {value:g}; the fit needs squared masses"
+                f"{data.source}: {name} goes down to {value:g}; the fit needs squared masses"
             )
 
 
 def _probabilities(samples: PointSample, likelihood: PointLikelihood, best: Maximum) -> Floats:
-    rows, found = samples.data.values, np.full(len(samples.data.values), np.nan)
-    is_inside = samples.box.contains(rows)
-    found[is_inside] = likelihood.signal_shares(best.at, samples.box.to_unit_cube(rows[is_inside]))
+    rows, box = samples.data.values, samples.data.box
+    found, is_inside = np.full(len(rows), np.nan), box.contains(rows)
+    found[is_inside] = likelihood.signal_shares(best.at, box.to_unit_cube(rows[is_inside]))
     return found
 
 
 def _profile(maximum: Maximum, half_width: float) -> Profile:
-    shape, covariance = shape_and_covariance(maximum.at[SHAPE], maximum.covariance[SHAPE, SHAPE])
+    shape, covariance = maximum.coordinates()
     shift = _WIDTHS_ERROR * half_width * np.array(TWO_BODY.soft_direction)
     covariance += np.outer(shift, shift)
     return Profile.gaussian(TWO_BODY, shape, covariance, -maximum.gain)

@@ -10,6 +10,7 @@ from scipy.special import expit
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.derivatives import linearised
+from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.smooth_density import RIDGE, Smooth
 from voroedge.questions.masses.point_fit.samples import LEAST_JET_OVER_LEPTON, MOST_JET
 from voroedge.questions.masses.point_fit.signal_density import SignalDensity
@@ -17,7 +18,11 @@ from voroedge.stats.minimiser import minimized
 from voroedge.stats.parameters import Parameter, Parameters
 
 SHAPE, BLUR, FRACTION, BACKGROUND = slice(0, 4), 4, 5, slice(6, None)
-"""The parameters: the shape, log(jet resolution), logit(signal fraction), the coefficients."""
+"""The parameters: the shape, log(jet resolution), logit(signal fraction), the coefficients.
+
+The shape is log(E12), log(E23), log(E13) and logit(m3/m2). The three endpoints scale the boundary
+and the ratio shapes it, so these are nearly independent.
+"""
 
 JET_OVER_LEPTON = 10
 """Where the leptons' resolution is not given."""
@@ -26,6 +31,12 @@ JET_OVER_LEPTON = 10
 _LORENTZIAN = {0.43: 0.78, 0.38: 2.2, 0.14: 7.5, 0.05: 30}
 _MOST_STEPS, _TOLERANCE = 60, 0.005
 _HOPELESS_GAIN = 10  # Far from significant, and slow to converge.
+
+
+def as_shape(parameters: Floats) -> Floats:
+    """The coordinates of the two-body topology."""
+    near, ll, far, ratio = parameters
+    return np.array([ll / 2, np.logaddexp(near, far), far - near, expit(ratio) ** 2])
 
 
 @dataclass(frozen=True)
@@ -48,6 +59,18 @@ class Maximum:
     @property
     def fraction(self) -> float:
         return float(expit(self.at[FRACTION]))
+
+    def coordinates(self) -> tuple[Floats, Floats]:
+        """Those of the two-body topology, and their covariance."""
+        shape, slopes = linearised(as_shape, self.at[SHAPE], central=True)
+        return shape, slopes.T @ self.covariance[SHAPE, SHAPE] @ slopes
+
+    @property
+    def is_physical(self) -> bool:
+        """Whether m4^2 is positive, or within three errors of that."""
+        shape, covariance = self.coordinates()
+        variance = TWO_BODY.mass_covariance(shape, covariance)[3, 3]
+        return bool(TWO_BODY.squared_masses(shape)[3] > -3 * variance)
 
 
 class _State(NamedTuple):
@@ -155,9 +178,8 @@ class PointLikelihood:
         least = max(least_jet or 0, LEAST_JET_OVER_LEPTON * self.lepton, 1e-9)
         limits = (math.log(least), math.log(MOST_JET)) if least_jet else (-np.inf, np.inf)
         named = {"shape": Parameter(start[SHAPE]), "blur": Parameter(start[BLUR], np.inf, *limits)}
-        descent = _Descent(
-            self, Parameters.of(named | {"rest": Parameter(start[FRACTION:])}), start
-        )
+        named["rest"] = Parameter(start[FRACTION:])
+        descent = _Descent(self, Parameters.of(named), start)
         held, hopeless = [] if least_jet else ["blur"], -self._null_value - _HOPELESS_GAIN
         found = minimized(descent, start, held, _TOLERANCE, _MOST_STEPS, hopeless)
         covariance = np.linalg.inv(descent.information)
@@ -185,9 +207,8 @@ class _Descent:
         self.here = at
         slope, self.information = self.likelihood.slope_and_information(self._state(at), free[BLUR])
         # With hardly any background, the information alone would allow wild steps in it.
-        return slope, self.information + np.diag(
-            np.abs(slope) * (np.arange(len(at)) >= FRACTION) / 2
-        )
+        damping = np.abs(slope) * (np.arange(len(at)) >= FRACTION) / 2
+        return slope, self.information + np.diag(damping)
 
     def _state(self, at: Floats) -> _State:
         if self.state is None or self.state.at is not at:

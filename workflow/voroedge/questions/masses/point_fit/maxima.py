@@ -53,7 +53,7 @@ def solve(samples: PointSample, jet: float, lepton: float, rng: np.random.Genera
     everything = np.vstack([samples.points, samples.control])
     is_uniform = samples.background == "uniform"
     null = Smooth.uniform(3) if is_uniform else fit_smooth(everything, _MOST_DEGREE)
-    signal = SignalDensity(samples.points, samples.box, samples.data.axes.is_folded)
+    signal = SignalDensity(samples.points, samples.data.box, samples.data.axes.is_folded)
     landscape = Landscape(replace(signal, is_rough=True), null.density(samples.points))
     least = max(jet, LEAST_JET_OVER_LEPTON * lepton)
     found = search(landscape, least, rng)

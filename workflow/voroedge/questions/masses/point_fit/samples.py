@@ -1,6 +1,6 @@
 """The points that a fit takes, and their background: distinct, and in the unit box."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,6 @@ from voroedge.core.errors import InputError
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import WeightTally
 from voroedge.model.events import refuse_too_few, warn_left_out
-from voroedge.voronoi.box import Box
 
 MOST_JET = 0.25
 LEAST_JET_OVER_LEPTON = 5
@@ -27,33 +26,22 @@ class PointSample:
     data: Points
     points: Floats
     control: Floats
-    background: str = "smooth"
+    background: str
 
     @classmethod
-    def of(cls, data: Points) -> "PointSample":
+    def of(cls, data: Points, background: str | Points) -> "PointSample":
+        """background: the name of a model, or a sample with the same axes and box."""
         points = _in_unit_box(data)
-        return cls(data, points, points[:0])
-
-    @property
-    def source(self) -> str:
-        return self.data.source
-
-    @property
-    def box(self) -> Box:
-        return self.data.box
-
-    def over(self, background: str | Points) -> "PointSample":
-        """The name of a model, or a sample with the same axes and box."""
         if isinstance(background, str):
-            return replace(self, background=background)
+            return cls(data, points, points[:0], background)
         control = _in_unit_box(background)
-        together = np.vstack([self.points, control])
+        together = np.vstack([points, control])
         if shared := len(together) - len(np.unique(together, axis=0)):
             raise InputError(
-                f"{background.source}: {shared} of its points are also in {self.source}; "
+                f"{background.source}: {shared} of its points are also in {data.source}; "
                 "the background must be a sample of its own"
             )
-        return replace(self, control=control, background=background.source)
+        return cls(data, points, control, background.source)
 
 
 def _in_unit_box(loaded: Points) -> Floats:
