@@ -60,9 +60,8 @@ def pair_masses(final_state: Floats) -> Floats:
 def with_pair_masses(squares: Floats) -> Floats:
     """Three massless momenta in their rest frame, (n, 3, 4), whose `pair_masses` are these."""
     s12, s23, s13 = squares.T
-    first, second, third = np.array([s12 + s13, s12 + s23, s13 + s23]) / (
-        2 * np.sqrt(s12 + s23 + s13)
-    )
+    mass = np.sqrt(s12 + s23 + s13)
+    first, second, third = np.array([s12 + s13, s12 + s23, s13 + s23]) / (2 * mass)
     along, zero = second - s12 / (2 * first), np.zeros(len(first))
     across = np.sqrt(np.maximum(second**2 - along**2, 0))
     momenta = [

@@ -59,7 +59,7 @@ def excess(search: Search, tail: Tail, location: Location, message: str) -> Figu
         variance = in_bins(counted**2 * ~is_data) + sum(in_bins(one) ** 2 for one in shifts.T)
         parts = {r"background, from $e\mu$" if background.is_one_sample else "background": expected}
         total = expected + in_bins(counted * is_marked)
-        lines = {"with the excess": total} if is_marked.any() else {}
+        lines: dict[str, Floats] = {"with the excess": total} if is_marked.any() else {}
         own = seen, in_bins(counted**2 * is_data), parts, np.sqrt(variance)
         return Comparison(name, "events", edges, *own, lines=lines)
 

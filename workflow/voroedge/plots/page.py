@@ -63,13 +63,8 @@ def _solid(scene: Scene) -> Any:
         for trace in moving[place]:
             trace.visible = place == start
         visible = [k == place for k, own in enumerate(moving) for _ in own]
-        steps.append(
-            {
-                "method": "restyle",
-                "args": ["visible", visible, list(range(len(fixed), len(fixed) + len(visible)))],
-                "label": f"{level:.10g}",
-            }
-        )
+        change = ["visible", visible, list(range(len(fixed), len(fixed) + len(visible)))]
+        steps.append({"method": "restyle", "args": change, "label": f"{level:.10g}"})
     prefix = {"prefix": f"Slice at {_label(scene.names[2])} = "}
     space = {f"{key}axis": _axis(scene, axis, _UNLIKE_TAGS) for axis, key in enumerate("xyz")}
     space |= {"domain": {"x": [0, 0.52]}, "camera": {"eye": {"x": 1.6, "y": -1.6, "z": 0.9}}}

@@ -66,13 +66,11 @@ _SYMBOLS = {
 
 
 def variable_label(variable: str, dimension: int = 3) -> str:
-    flat = dimension == 2
+    size, quotient = (r"area $\bar{a}_i$", "q") if dimension == 2 else ("volume $v_i/v_0$", "Q")
     return {
         "n_neighbors": r"neighbours $|N_i|$",
-        "normalized_volume": r"normalized area $\bar{a}_i$"
-        if flat
-        else r"normalized volume $v_i/v_0$",
-        "isoperimetric": f"isoperimetric quotient ${'q' if flat else 'Q'}_i$",
+        "normalized_volume": f"normalized {size}",
+        "isoperimetric": f"isoperimetric quotient ${quotient}_i$",
         "rsd": r"RSD $\bar{\sigma}_i$",
         "relative_volume": r"relative volume $\bar{v}_i$",
         "multiscale": "multiscale score",

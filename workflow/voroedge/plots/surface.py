@@ -28,9 +28,8 @@ def crest(
     is_near = np.linalg.norm(slope, axis=-1) < -bends[..., 0] * _NEAR
     rise, is_usable = (slope * across).sum(axis=-1), is_near & (tagged > _LEAST_TAGGED)
     crossings, cubes = [], []
-    for axis, (step, first, second) in enumerate(
-        np.eye(3, dtype=int)[[[0, 1, 2], [1, 2, 0], [2, 0, 1]]]
-    ):
+    for axis in range(3):
+        step, first, second = np.roll(np.eye(3, dtype=int), -axis, axis=0)
         start = grid[is_usable & (grid[..., axis] < _STEPS - 1)]
         here, there = tuple(start.T), tuple((start + step).T)
         before = rise[here]

@@ -119,9 +119,8 @@ def deciles(points: Floats, box: Box) -> list[float]:
 
 def _through(low: float, high: float, box: Box) -> list[float]:
     """Eight slices through that range, and one just past its end."""
-    return _rounded(
-        np.interp([*np.linspace(0.08, 0.96, 8), 1.12], [0, 2], [low, 2 * high - low]), box
-    )
+    shares = [*np.linspace(0.08, 0.96, 8), 1.12]
+    return _rounded(np.interp(shares, [0, 2], [low, 2 * high - low]), box)
 
 
 def _rounded(levels: Floats, box: Box) -> list[float]:

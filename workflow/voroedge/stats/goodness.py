@@ -13,9 +13,8 @@ def groups_of(expected: Floats, least: float) -> Ints:
     total = expected.sum()
     count = max(int(total / least), 1)
     middles = (np.cumsum(expected) - expected / 2) / max(total, 1e-30)
-    return np.unique(np.minimum(middles * count, count - 1).astype(np.int64), return_inverse=True)[
-        1
-    ]
+    groups = np.minimum(middles * count, count - 1).astype(np.int64)
+    return np.unique(groups, return_inverse=True)[1]
 
 
 def residuals(

@@ -95,12 +95,8 @@ def minimized(
         promise = _gain(np.clip(full, limits.low - at, limits.high - at), descent, information)
         promise = promise if promise > tolerance else float(descent @ full / 2)
         is_useless = taken >= _FIRST_STEPS and value - _PROMISES * promise > useless_above
-        while (
-            promise > tolerance
-            and damping < _MOST_DAMPING
-            and taken < most_steps
-            and not is_useless
-        ):
+        goes_on = promise > tolerance and taken < most_steps and not is_useless
+        while goes_on and damping < _MOST_DAMPING:
             step = _step(at, descent, information, free, limits, damping)
             trial = np.clip(at + step, limits.low, limits.high)
             with np.errstate(all="ignore"):

@@ -47,9 +47,8 @@ class PoissonModel(ABC):
         descent, information = np.zeros(len(at)), np.zeros((len(at), len(at)))
         for part in self.slopes(at, free):
             expected, kind = part.expected + LEAST_EXPECTED, part.own.dtype
-            descent += part.chain @ (
-                part.own @ (self.counts[part.bins] / expected - 1).astype(kind)
-            )
+            misses = (self.counts[part.bins] / expected - 1).astype(kind)
+            descent += part.chain @ (part.own @ misses)
             scaled = part.own / np.sqrt(expected).astype(kind)
             information += part.chain @ (scaled @ scaled.T) @ part.chain.T
         return descent, information

@@ -80,10 +80,8 @@ class ThreeBody(Topology):
         across = np.sqrt(np.maximum(1 - between**2, 0) * (1 - to_quark**2))
         to_x2 = between * to_quark + across * np.cos(azimuth).reshape(steps.shape)
 
-        squares, sides = (
-            self.squared_masses(coordinates),
-            np.array([-1, 1], np.float32).reshape(2, 1, 1, 1, 1),
-        )
+        squares = self.squared_masses(coordinates)
+        sides = np.array([-1, 1], np.float32).reshape(2, 1, 1, 1, 1)
         with_quark = float(np.exp(coordinates[1])) / 2 * total * (1 + sides * to_quark)
         with_x2 = float(squares[1] - squares[3]) * (middle + sides * half * to_x2)
         # Halfway between the two waves.
@@ -113,10 +111,8 @@ class ThreeBody(Topology):
     def sheets(self, coordinates: Floats, shares: Floats) -> Floats:
         side, b, near = np.meshgrid([-1, 1], shares, shares, indexing="ij")
         middle, half = self._sums(coordinates, b)
-        total = middle + side * half
-        return np.stack([near * total, b, (1 - near) * total], axis=-1) * self.endpoints(
-            coordinates
-        )
+        total, ends = middle + side * half, self.endpoints(coordinates)
+        return np.stack([near * total, b, (1 - near) * total], axis=-1) * ends
 
     def outlines(self, coordinates: Floats, ll: float) -> Floats:
         if not 0 < (b := ll / np.exp(2 * coordinates[0])) < 1:

@@ -98,9 +98,8 @@ def _background(
 ) -> tuple[str, Chosen | Refusal | None]:
     """is_skim: whether the events were cut in the mass, and so most likely in flavour too."""
     if apart:
-        return apart[0].data.source, background_for(
-            events, replace(assumptions, background=apart[0])
-        )
+        chosen = background_for(events, replace(assumptions, background=apart[0]))
+        return apart[0].data.source, chosen
     is_asked_for = assumptions.background or assumptions.flavors.ratio
     if not is_asked_for and (is_skim or default_kind(events, assumptions)[0] != "flavor"):
         return "smooth", None

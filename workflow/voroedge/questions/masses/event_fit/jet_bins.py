@@ -64,9 +64,8 @@ class JetBins:
 
     def classes(self, events: Dileptons) -> Ints:
         leading = np.searchsorted(self.class_pts[:2], events.jet_pt)
-        return np.where(
-            events.rank == 0, leading, LEADING_CLASSES + (events.jet_pt > self.class_pts[2])
-        )
+        later = LEADING_CLASSES + (events.jet_pt > self.class_pts[2])
+        return np.where(events.rank == 0, leading, later)
 
     def ll_bins(self, masses: Floats) -> Ints:
         return np.searchsorted(LL_EDGES[1:-1], masses / self.endpoint)

@@ -124,9 +124,8 @@ def _through_mixing(sample: JetSample, influence: Floats, other: Floats) -> Floa
     total = other.sum(axis=(2, 3), keepdims=True)
     centred = influence - (influence * other).sum(axis=(2, 3), keepdims=True) / total
     per_pairing = other / np.maximum(sample.signal_mixed, 1e-3 * total / other[0, 0].size)
-    return np.asarray(
-        ((centred * per_pairing).ravel()[mixed.places] * mixed.weights).sum(axis=(0, 2))
-    )
+    of_pairings = (centred * per_pairing).ravel()[mixed.places] * mixed.weights
+    return np.asarray(of_pairings.sum(axis=(0, 2)))
 
 
 def _of_control(sample: JetSample, influence: Floats, background: Floats) -> float:

@@ -42,9 +42,8 @@ class JetModel(PoissonModel):
         return at[self.parameters.indices(self.coordinate_names)]
 
     def with_coordinates(self, at: Floats, coordinates: Floats) -> Floats:
-        return self.parameters.changed(
-            at, **dict(zip(self.coordinate_names, coordinates, strict=True))
-        )
+        named = zip(self.coordinate_names, coordinates, strict=True)
+        return self.parameters.changed(at, **dict(named))
 
     def components(self, at: Floats) -> Values:
         return self._last(at.tobytes())[1]
@@ -68,28 +67,18 @@ class JetModel(PoissonModel):
             terms = self._other_terms[one]
             means = (terms * other).sum(axis=(2, 3), keepdims=True)
             means /= other.sum(axis=(1, 2), keepdims=True) + 1e-30
-            rows = [
-                own[None],
-                by_response,
-                by_shape,
-                by_mass * (own + other),
-                (terms - means) * other,
+            # Each block of slopes, with the columns that tie its variables to the parameters.
+            blocks = [
+                (np.concatenate([own[None], by_response]), quark.response_chain(one)),
+                (by_shape, decay_chain),
+                (by_mass * (own + other), unit[:, places["signal_events"]]),
+                ((terms - means) * other, unit[:, places["other_jet_shape"][one]]),
+                (other[None], unit[:, [places["other_jets"][one]]]),
+                (background[None], unit[:, [places["background_jets"][one]]]),
             ]
-            rows += [other[None], background[None]]
-            direct = [
-                places[name][one] for name in ("other_jet_shape", "other_jets", "background_jets")
-            ]
-            chain = (
-                quark.response_chain(one),
-                decay_chain,
-                unit[:, np.hstack([places["signal_events"], *direct])],
-            )
-            yield Slopes(
-                slice(one * size, (one + 1) * size),
-                (own + other + background).ravel(),
-                np.concatenate(rows).reshape(-1, size),
-                np.hstack(chain),
-            )
+            rows, chain = zip(*blocks, strict=True)
+            bins, total = slice(one * size, (one + 1) * size), (own + other + background).ravel()
+            yield Slopes(bins, total, np.concatenate(rows).reshape(-1, size), np.hstack(chain))
 
     def costs_by_jet_edge(self, points: list[Floats], jet_edges: Floats) -> Floats:
         """(points, jet edges), up to a constant. The points must differ in the decay alone."""
@@ -108,9 +97,8 @@ class JetModel(PoissonModel):
             counts = self.observed[one, ..., size].ravel()
             filled = np.flatnonzero(counts)
             own = true[filled].reshape(-1, true.shape[-1]) @ responses[one, size]
-            logs = np.log(
-                own.reshape(len(filled), costs.size) + rest[one, ..., size].reshape(-1, 1)[filled]
-            )
+            others = rest[one, ..., size].reshape(-1, 1)[filled]
+            logs = np.log(own.reshape(len(filled), costs.size) + others)
             costs -= (counts[filled].astype(np.float32) @ logs).reshape(costs.shape)
         return costs
 

@@ -105,10 +105,8 @@ class Walks:
         step = float(np.clip(np.sqrt(start.covariance[place, place]), *_STEPS))
         drift = start.covariance[place] / start.covariance[place, place]
         points: list[Minimum] = []
-        while (
-            here.least
-            < min(self._floor(), start.least + (_MOST_DEPTHS - 1) * self.depth) + self.depth
-        ):
+        highest = start.least + (_MOST_DEPTHS - 1) * self.depth
+        while here.least < min(self._floor(), highest) + self.depth:
             move = np.clip(here.at[place] + sign * step, *MASS_RATIOS) - here.at[place]
             if abs(move) < 1e-6:
                 break

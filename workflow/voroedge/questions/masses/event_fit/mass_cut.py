@@ -7,7 +7,7 @@ from scipy.special import exprel, log_ndtr, logsumexp
 
 from voroedge.core.array_types import Floats
 
-_LIKELY, _POSSIBLE = 20, 2
+_LIKELY, _POSSIBLE = 20, 2  # Bayes factors.
 _WINDOW, _LEAST_EVENTS, _MOST_EVENTS = 0.15, 12, 150
 _SLOPES = np.array([-6.0, -2, 0, 2])  # Of ln(density) by ln(m). A triangle's is 2.
 # The share of cuts that are a multiple of so many GeV. The rest may lie anywhere.
@@ -17,30 +17,24 @@ _SHARPEST = 1e-4
 
 @dataclass(frozen=True)
 class MassCut:
-    """mass: the largest, in GeV. odds: the Bayes factor of a cut there, against a blurred end."""
+    """mass: the largest, in GeV. The verdicts weigh a cut there against a blurred end."""
 
     mass: float
-    odds: float
+    is_likely: bool = False
+    is_possible: bool = False
 
     @classmethod
     def of(cls, masses: Floats, lepton_resolution: float) -> "MassCut":
         logs = np.sort(np.log(masses))
         count = np.clip((logs > logs[-1] - _WINDOW).sum(), _LEAST_EVENTS, _MOST_EVENTS)
         if len(logs) <= count or logs[-1] - logs[-count - 1] < 1e-9:
-            return cls(float(masses.max()), 0)
+            return cls(float(masses.max()))
         start = logs[-count - 1]
         heights = logs[-count:] - start
         # A detector may be several times better than expected.
         blurred = _blurred(heights, max(lepton_resolution / 5, _SHARPEST))
-        return cls(float(masses.max()), float(np.exp(min(_sharp(heights, start) - blurred, 99))))
-
-    @property
-    def is_likely(self) -> bool:
-        return self.odds > _LIKELY
-
-    @property
-    def is_possible(self) -> bool:
-        return self.odds > _POSSIBLE
+        odds = float(np.exp(min(_sharp(heights, start) - blurred, 99)))
+        return cls(float(masses.max()), odds > _LIKELY, odds > _POSSIBLE)
 
 
 def _sharp(heights: Floats, start: float) -> float:

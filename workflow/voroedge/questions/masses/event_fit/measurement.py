@@ -130,9 +130,8 @@ class Measurement:
         """Of "signal" or "z" outside the masks, in the input's weights; and its error."""
         edges = [one for one in (self.edge, self._rest) if one]
         shares = [one.model.shares(part, one.best.at).sum() for one in edges]
-        values, errors = (
-            np.transpose([(one.value(part), one.error(part)) for one in edges]) * shares
-        )
+        fitted = [(one.value(part), one.error(part)) for one in edges]
+        values, errors = np.transpose(fitted) * shares
         return self.sample.unit * float(values.sum()), self.sample.unit * math.hypot(*errors)
 
     def probabilities(self) -> Floats:

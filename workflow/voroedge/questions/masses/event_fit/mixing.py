@@ -41,22 +41,17 @@ def mix(leptons: Dileptons, donors: Dileptons, bins: JetBins, rng: np.random.Gen
     )
     odds = np.abs(donors.weight[donors.owner]) + 1e-12
     jet_eta = pseudorapidity(donors.jets).astype(np.float32)
-    jet_pt, classes = (
-        (donors.jets[:, 3] / np.cosh(jet_eta)).astype(np.float32),
-        bins.classes(donors),
-    )
+    jet_pt = (donors.jets[:, 3] / np.cosh(jet_eta)).astype(np.float32)
+    classes, ll_bins = bins.classes(donors), bins.ll_bins(leptons.mass)[:, None]
     for one in np.unique(classes):
         own = np.flatnonzero(classes == one)
-        drawn = rng.permutation(
-            np.repeat(own, rng.multinomial(np.prod(size), odds[own] / odds[own].sum()))
-        )
+        repeats = rng.multinomial(np.prod(size), odds[own] / odds[own].sum())
+        drawn = rng.permutation(np.repeat(own, repeats))
         along = jet_eta[drawn].reshape(size) - eta
         azimuth = np.pi * (2 * rng.random(size, np.float32) - 1)
         around = np.pi - np.abs(np.pi - np.abs(azimuth - phi))
         squares = 2 * jet_pt[drawn].reshape(size) * pt * (np.cosh(along) - np.cos(around)) + 1e-3
-        places[one] = bins.places(
-            one, bins.ll_bins(leptons.mass)[:, None], np.moveaxis(squares, 0, -1)
-        )
+        places[one] = bins.places(one, ll_bins, np.moveaxis(squares, 0, -1))
         is_apart = (along**2 + around**2 > donors.isolation**2).all(axis=0)
         weights[one] = is_apart / np.maximum(is_apart.sum(axis=1, keepdims=True), 1)
     return Mixed(places, weights, bins.filled(places, weights * leptons.weight[:, None]))

@@ -45,9 +45,8 @@ class Response:
         def tables(moved: Floats) -> Floats:
             return _below(moved[:, 1:], _OFFSETS - moved[:, :1])
 
-        slopes = self._binned(
-            linearised(tables, np.r_[0, self.form], _RESPONSE_STEP, vectorised=True)[1]
-        )
+        rises = linearised(tables, np.r_[0, self.form], _RESPONSE_STEP, vectorised=True)[1]
+        slopes = self._binned(rises)
         return np.asarray(slopes * (np.abs(slopes) > _NEGLIGIBLE))
 
     def _binned(self, tables: Floats) -> Floats:

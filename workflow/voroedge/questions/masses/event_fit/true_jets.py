@@ -60,11 +60,6 @@ class Decay:
         origins = (origins * (origins > 1e-6)).astype(np.float32)
         return cls(edge.model.topology, angles, origins, on_a_ray)
 
-    def b(self, edge: float) -> Floats:
-        """(bins, 2): m2_ll over its endpoint."""
-        angles: Floats = np.clip(self.angles(edge), 0, np.pi / 2)
-        return np.asarray(np.clip(np.sin(angles) ** 2, 0.004, 0.999))
-
 
 def _chances(edge: Edge, place: float) -> Floats:
     """(measured mass, true angle). Far beyond the edge, events count as if they lay just so."""
@@ -113,16 +108,17 @@ class TrueJets:
         for name, (shortfall, odds) in zip(ACCEPTANCE, self._losses, strict=False):
             lost, steepness = odds / (1 + odds), float(np.exp(self.value[name][1]))
             slopes += [-steepness * lost.sum(axis=0), -(shortfall * lost).sum(axis=0)]
-        changes = (np.array([*slopes, *self._nodes.terms]) * self._weights).reshape(
-            -1, self._weights.size
-        )
-        on_rays = (self._spreading @ changes.T).reshape(*self._on_rays.shape[:2], -1)
+        changes = np.array([*slopes, *self._nodes.terms]) * self._weights
+        on_rays = self._spreading @ changes.reshape(len(changes), -1).T
+        on_rays = on_rays.reshape(*self._on_rays.shape[:2], -1)
         rises = np.moveaxis((self._binning @ on_rays).reshape(*self.shares.shape, -1), -1, 0)
         return np.asarray(rises - self.shares * rises.sum(axis=(2, 3), keepdims=True))
 
     @cached_property
     def _b(self) -> Floats:
-        return self.decay.b(self.coordinates[0])
+        """(bins, 2): m2_ll over its endpoint."""
+        angles: Floats = np.clip(self.decay.angles(self.coordinates[0]), 0, np.pi / 2)
+        return np.asarray(np.clip(np.sin(angles) ** 2, 0.004, 0.999))
 
     @cached_property
     def _nodes(self) -> Nodes:
@@ -134,17 +130,15 @@ class TrueJets:
         nodes = self._nodes
         first, second = self.decay.topology.squared_masses(self.coordinates)[:2]
         # 2 sin(angle to the quark / 2), and the energy.
-        chords = (
-            np.log(nodes.with_quark / nodes.with_parent * float(4 * first / (first - second))) / 2
-        )
+        scale = float(4 * first / (first - second))
+        chords = np.log(nodes.with_quark / nodes.with_parent * scale) / 2
         energies = np.log(nodes.with_parent / float(2 * np.sqrt(first)))
-        shortfalls = (
-            np.clip(float(np.exp(steep)) * (float(half) - logs), -15, 10)
-            for (half, steep), logs in zip(
-                map(self.value.__getitem__, ACCEPTANCE), (chords, energies), strict=False
-            )
-        )
-        return [(one, np.exp(one)) for one in shortfalls]
+        losses = []
+        for name, logs in ("isolation", chords), ("lepton_turn_on", energies):
+            half, steep = self.value[name]
+            shortfall = np.clip(float(np.exp(steep)) * (float(half) - logs), -15, 10)
+            losses.append((shortfall, np.exp(shortfall)))
+        return losses
 
     @cached_property
     def _weights(self) -> Floats:
@@ -160,10 +154,8 @@ class TrueJets:
         place = (sizes - float(TRUE_SIZES[0])) / SIZE_STEP
         place = np.fmin(np.fmax(place, 0), len(TRUE_SIZES) - 1.001).reshape(-1, sizes.shape[-1])
         lower = np.floor(place)
-        cells = (
-            lower.astype(np.int32)
-            + len(TRUE_SIZES) * np.arange(len(place), dtype=np.int32)[:, None]
-        )
+        firsts = len(TRUE_SIZES) * np.arange(len(place), dtype=np.int32)
+        cells = lower.astype(np.int32) + firsts[:, None]
         shares = np.stack([1 - (place - lower), place - lower], axis=-1).ravel()
         rows = np.stack([cells, cells + 1], axis=-1).ravel()
         starts = np.arange(0, len(shares) + 1, 2, dtype=np.int32)

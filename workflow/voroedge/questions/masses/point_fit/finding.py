@@ -12,6 +12,7 @@ from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.events import LEAST_POINTS
+from voroedge.questions.masses.point_fit.agreement import Agreement
 from voroedge.questions.masses.point_fit.likelihood import FRACTION, SHAPE, Maximum, PointLikelihood
 from voroedge.questions.masses.point_fit.maxima import solve
 from voroedge.questions.masses.point_fit.samples import PointSample
@@ -74,9 +75,11 @@ def _checked_by_smooth(finding: Finding, smooth: Finding) -> Finding:
 def _fitted(
     samples: PointSample, resolution: tuple[float, float], jet_scale_error: float, seed: int
 ) -> Finding:
-    is_folded = samples.data.axes.is_folded
-    found = solve(samples, *resolution, stream(seed, "fit"))
+    is_folded, rng = samples.data.axes.is_folded, stream(seed, "fit")
+    found = solve(samples, *resolution, rng)
     top, log_p = found.maxima[0], -max(found.log_bayes_factor, 0)
+    agreement = Agreement.of(top, found.likelihood, rng)
+    half_width = top.jet if found.likelihood.under_widths else 0  # Relative, of m2_jl.
     is_significant = math.exp(log_p) <= NEEDED_P
     close = [one for one in found.maxima if one.gain > top.gain - DEPTH and is_significant]
     close = [one for one in close if one.is_physical]
@@ -85,27 +88,25 @@ def _fitted(
     fields = {"method": "points", "folded": is_folded, "points": len(samples.points)}
     fields |= {"background": samples.background, "jet_scale_error": jet_scale_error}
     fields["fitted_jet_resolution"] = found.fitted_jet if close else None
-    if found.half_width and close:
+    if half_width and close:
         logging.getLogger(__name__).info(
             "The edge has the tails that widths give it: m2_jl has a half-width of %.2g%%",
-            100 * found.half_width,
+            100 * half_width,
         )
     scale, spread = {"jet_edge": jet_scale_error}, best.fraction * (1 - best.fraction)
     count, error = len(samples.points), best.errors[FRACTION] * spread
+    count_error = math.hypot(count * error, best.fraction * count**0.5)
     return Finding(
         source=samples.data.source,
         fields=fields,
         log_p=log_p,
         gain=top.gain,
-        goodness_of_fit=found.agreement.p_value,
-        comparisons=found.agreement.comparisons,
+        goodness_of_fit=agreement.p_value,
+        comparisons=agreement.comparisons,
         advice=_ADVICE,
-        solutions=solutions([_profile(one, found.half_width or 0).widened(scale) for one in close]),
+        solutions=solutions([_profile(one, half_width).widened(scale) for one in close]),
         fraction=(best.fraction, error),
-        signal_events=(
-            count * best.fraction,
-            math.hypot(count * error, best.fraction * count**0.5),
-        ),
+        signal_events=(count * best.fraction, count_error),
         probabilities=partial(_probabilities, samples, found.likelihood, best),
         converged=best.converged or not close,
         objection=_UNPHYSICAL if is_significant and not close else "",

@@ -9,7 +9,7 @@ from scipy.special import logit
 from voroedge.core.array_types import Floats
 from voroedge.kinematics.cascade import fold, unfold
 from voroedge.model.smooth_density import Smooth, fit_smooth
-from voroedge.questions.masses.point_fit.agreement import Agreement, smeared
+from voroedge.questions.masses.point_fit.agreement import smeared
 from voroedge.questions.masses.point_fit.likelihood import (
     BLUR,
     FRACTION,
@@ -36,17 +36,12 @@ _WIDTHS_GAIN = 4.5
 
 @dataclass(frozen=True)
 class Solutions:
-    """maxima: best first. fitted_jet: the resolution that the data show, if not the one given.
-
-    half_width: relative, of m2_jl, if the edge has the long tails that widths give it.
-    """
+    """maxima: best first. fitted_jet: the resolution that the data show, if not the one given."""
 
     likelihood: PointLikelihood
     maxima: list[Maximum]
     log_bayes_factor: float
-    agreement: Agreement
     fitted_jet: float | None
-    half_width: float | None
 
 
 def solve(samples: PointSample, jet: float, lepton: float, rng: np.random.Generator) -> Solutions:
@@ -69,31 +64,22 @@ def solve(samples: PointSample, jet: float, lepton: float, rng: np.random.Genera
     differs = abs(best.at[BLUR] - math.log(blur)) > _RESOLUTION_ERRORS * best.errors[BLUR]
     if not differs:
         maxima = [likelihood.maximized(_with_blur(one.at, blur)) for one in maxima]
-    has_widths = False
     if differs and not jet:
         with_widths = replace(likelihood, under_widths=blur)
         widened = with_widths.maximized(_with_blur(best.at, best.jet / 2), blur / 10)
         # Partons have met no detector, so there the resolution has to prove itself.
         are_partons = samples.data.has_events and not samples.data.is_measured
-        if has_widths := widened.gain > best.gain + _WIDTHS_GAIN * (-1 if are_partons else 1):
+        if widened.gain > best.gain + _WIDTHS_GAIN * (-1 if are_partons else 1):
             likelihood = with_widths
-            others = (one.at for one in maxima if one is not best)
-            maxima = [
-                widened,
-                *(likelihood.maximized(_with_blur(at, widened.jet), blur / 10) for at in others),
-            ]
+            starts = [_with_blur(one.at, widened.jet) for one in maxima if one is not best]
+            maxima = [widened, *(likelihood.maximized(one, blur / 10) for one in starts)]
     maxima.sort(key=lambda one: -one.gain)
     log_bayes_factor = _log_bayes_factor(maxima[0], landscape, differs)
     if log_bayes_factor > 0 and is_rugged(maxima[0], len(samples.points)):
         maxima[0] = explored(maxima[0], likelihood, rng)
-    return Solutions(
-        likelihood,
-        maxima,
-        log_bayes_factor,
-        Agreement.of(maxima[0], likelihood, rng),
-        math.sqrt(max(best.jet**2 - added[0] ** 2, 0)) if differs and not has_widths else None,
-        maxima[0].jet if has_widths else None,
-    )
+    is_wider = differs and not likelihood.under_widths
+    fitted_jet = math.sqrt(max(best.jet**2 - added[0] ** 2, 0)) if is_wider else None
+    return Solutions(likelihood, maxima, log_bayes_factor, fitted_jet)
 
 
 def _start(candidate: Candidate, blur: float, null: Smooth) -> Floats:

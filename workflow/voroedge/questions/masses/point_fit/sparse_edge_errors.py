@@ -39,9 +39,8 @@ def explored(best: Maximum, likelihood: PointLikelihood, rng: np.random.Generato
     for blur, count in zip(blurs, _MOVES, strict=True):
         sharper = value(walkers, blur)
         weights = np.cumsum(np.exp(sharper - values - (sharper - values).max()))
-        kept = np.searchsorted(
-            weights / weights[-1], (np.arange(_WALKERS) + rng.random()) / _WALKERS
-        )
+        evenly = (np.arange(_WALKERS) + rng.random()) / _WALKERS
+        kept = np.searchsorted(weights / weights[-1], evenly)
         walkers, values = walkers[kept], sharper[kept]
         for _ in range(count):
             # Steps along the walkers' own differences fit the peaks' shape and distance.
@@ -49,10 +48,8 @@ def explored(best: Maximum, likelihood: PointLikelihood, rng: np.random.Generato
             trials = walkers + rng.uniform(0.1, 1, (_WALKERS, 1)) * (first - second)
             tried = value(trials, blur)
             moves = np.log(rng.random(_WALKERS)) < tried - values
-            walkers, values = (
-                np.where(moves[:, None], trials, walkers),
-                np.where(moves, tried, values),
-            )
+            walkers = np.where(moves[:, None], trials, walkers)
+            values = np.where(moves, tried, values)
             seen.append(walkers)
     sample = np.vstack(seen[-_MOVES_COUNTED:])
     at, covariance = best.at.copy(), best.covariance.copy()
@@ -74,8 +71,7 @@ def _of_the_shape(
     def values(shapes: Floats, blur: float) -> Floats:
         signal = rough if blur > best.jet else precise
         lepton = blur / 4 if signal.is_rough else likelihood.lepton_with(blur)
-        return np.array(
-            [np.log1p(odds * signal.density(one, blur, lepton)).sum() for one in shapes]
-        )
+        densities = (signal.density(one, blur, lepton) for one in shapes)
+        return np.array([np.log1p(odds * one).sum() for one in densities])
 
     return values
