@@ -1,35 +1,24 @@
 """What each simulated background gives in a signal region, and how well that is known."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from voroedge.inputs.events.reading import read_events
-from voroedge.inputs.options import InputOptions
-from voroedge.inputs.selection.cuts import select
-from voroedge.inputs.selection.selection import whole_files
 from voroedge.inputs.selection.weights import effective_count
+from voroedge.jobs.settings import Config
+from voroedge.validation.samples.regions import two_jet_events
 
 
 def background_table(
-    files: Sequence[str], processes: Mapping[str, str], region: Mapping[str, Any]
+    files: Sequence[str], processes: Mapping[str, str], region: Config
 ) -> pd.DataFrame:
-    """A row for each process and one for `all`. processes: by sample, whose folder a file is in."""
-    options = InputOptions(**{key: region[key] for key in ("lepton_pt", "jet_pt", "met")})
+    """A row for each process and one for `all`. processes: by sample."""
     events, generated = [], dict.fromkeys(processes.values(), 0)
-    # In 1/fb the weights are in fb.
-    for one in whole_files(select(read_events(files, options), options), luminosity=1):
-        process, by_event = (
-            processes[Path(one.path).parents[1].name],
-            one.rows.groupby("event")["weight"],
-        )
-        first, second = one.leptons.flavor.reshape(-1, 2).T
-        selected = {"process": process, "weight": by_event.first(), "is_mixed": first != second}
-        events.append(pd.DataFrame(selected)[by_event.size() == 2])
-        generated[process] += one.cut_flow.events_read
+    for sample, own, count in two_jet_events(files, region):
+        selected = pd.DataFrame({"weight": own.weight, "is_mixed": own.is_mixed_flavor})
+        events.append(selected.assign(process=processes[sample]))
+        generated[processes[sample]] += count
     passed = pd.concat(events)
     parts = {name: passed[passed["process"] == name] for name in generated} | {"all": passed}
     generated["all"] = sum(generated.values())

@@ -1,6 +1,6 @@
 """All the simulated backgrounds of a region, and samples of them as an experiment would record."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.cuts import select
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.selection.selection import whole_files
+from voroedge.jobs.settings import Config
 from voroedge.kinematics.fourvectors import transverse_momentum
 
 Triggers = Mapping[str, Sequence[float]]
@@ -25,6 +26,20 @@ _LEPTON_SCATTER, _RAPIDITY_SCATTER = 0.01, 0.5
 _FROM_Z = 0.7
 
 
+def two_jet_events(files: Sequence[str], region: Config) -> Iterator[tuple[str, Dileptons, int]]:
+    """For each file: its sample, its events in the region with weights in fb, and how many it held.
+
+    A file lies two folders below its sample's name.
+    """
+    cuts = {key: region[key] for key in ("lepton_pt", "jet_pt", "met") if key in region}
+    options = InputOptions(**cuts)
+    for one in whole_files(select(read_events(files, options), options), luminosity=1):
+        event, weight = (one.rows[name].to_numpy() for name in ("event", "weight"))
+        events = Dileptons.of(one.leptons, one.jets, event, weight)
+        has_two_jets = np.bincount(events.owner, minlength=len(events)) >= 2
+        yield Path(one.path).parents[1].name, events.take(has_two_jets), one.cut_flow.events_read
+
+
 @dataclass(frozen=True)
 class RegionEvents:
     """events: with their weights in fb. sample: (n,), the name of each one's."""
@@ -33,19 +48,8 @@ class RegionEvents:
     sample: np.ndarray
 
     @classmethod
-    def of(cls, files: Sequence[str], region: Mapping[str, Any]) -> "RegionEvents":
-        """Each file lies two folders below its sample's name."""
-        options = InputOptions(
-            jet_pt=region["jet_pt"], met=region.get("met", 0), require=["n_jets >= 2"]
-        )
-        selections = whole_files(select(read_events(files, options), options), luminosity=1)
-        parts = [
-            Dileptons.of(
-                one.leptons, one.jets, *(one.rows[k].to_numpy() for k in ("event", "weight"))
-            )
-            for one in selections
-        ]
-        names = [Path(one.path).parents[1].name for one in selections]
+    def of(cls, files: Sequence[str], region: Config) -> "RegionEvents":
+        names, parts, _ = zip(*two_jet_events(files, region), strict=True)
         return cls(Dileptons.join(parts), np.repeat(names, list(map(len, parts))))
 
     def without_simulation(self, names: Sequence[str]) -> tuple["RegionEvents", Dileptons]:
