@@ -22,8 +22,7 @@ _KEPT = {
 
 def pack_example(files: Sequence[str], provenances: Sequence[str], path: str | Path) -> None:
     """Several of Delphes's files as one. Like recorded data, it has no weights and no truth."""
-    batches = [collections_of(Path(file)) for file in files]
-    joined = {name: ak.concatenate([batch[name] for batch in batches]) for name in _KEPT}
+    joined = ak.concatenate([ak.Array(collections_of(Path(file))) for file in files])
     write_tree("Delphes", joined, {"batches": [_without_card(path) for path in provenances]}, path)
 
 

@@ -13,7 +13,7 @@ from voroedge.core.storage import FORMAT_VERSION, atomic
 
 def write_tree(
     name: str,
-    collections: Mapping[str, Any],
+    collections: Mapping[str, Any] | ak.Array,
     settings: Mapping[str, Any],
     path: str | Path,
     is_compressed: bool = True,
@@ -22,6 +22,7 @@ def write_tree(
 
     The branches are called Collection.Field, as in Delphes. `settings` goes beside the tree.
     """
+    events = ak.Array(collections)
     with (
         atomic(path) as scratch,
         # The file's own name is stored inside it; an open stream keeps the folder out of it.
@@ -31,8 +32,8 @@ def write_tree(
         file["settings"] = json.dumps({"format": FORMAT_VERSION, **settings}, indent=1)
         tree = file.mktree(
             name,
-            {key: ak.type(array).content for key, array in collections.items()},
+            {key: events[key].type.content for key in events.fields},
             counter_name=lambda key: f"{key}_size",
             field_name=lambda outer, inner: f"{outer}.{inner}",
         )
-        tree.extend(dict(collections))
+        tree.extend({key: events[key] for key in events.fields})

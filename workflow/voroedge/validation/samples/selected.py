@@ -24,28 +24,28 @@ Parts = Mapping[str, Ints]
 
 def write_selected(files: Sequence[str], path: str | Path, **cuts: Any) -> None:
     options = InputOptions(**cuts)
-    selections = whole_files(select(read_events(list(map(Path, files)), options), options))
-    batches = [_taken(collections_of(one.path), one.rows["event"].unique()) for one in selections]
-    write_tree("Delphes", _joined(batches), {}, path)
+    selections = whole_files(select(read_events(files, options), options))
+    batches = [ak.Array(collections_of(one.path))[one.rows["event"].unique()] for one in selections]
+    write_tree("Delphes", ak.concatenate(batches), {}, path)
 
 
 @dataclass(frozen=True)
 class SelectedEvents:
-    events: dict[str, dict[str, Any]]
+    events: dict[str, ak.Array]
 
     @classmethod
     def of(cls, paths: Sequence[str | Path]) -> "SelectedEvents":
         """Each file has its sample's name."""
-        return cls({path.stem: collections_of(path) for path in map(Path, paths)})
+        return cls({path.stem: ak.Array(collections_of(path)) for path in map(Path, paths)})
 
     @property
     def sizes(self) -> dict[str, int]:
-        return {name: len(own["Jet"]) for name, own in self.events.items()}
+        return {name: len(own) for name, own in self.events.items()}
 
     @contextmanager
     def file(self, parts: Parts) -> Iterator[Path]:
         """As an experiment would have recorded them: nothing tells the samples apart."""
-        joined = _joined([_taken(self.events[name], which) for name, which in parts.items()])
+        joined = ak.concatenate([self.events[name][which] for name, which in parts.items()])
         with TemporaryDirectory() as folder:
             path = Path(folder) / "events.root"
             write_tree("Delphes", joined, {}, path, is_compressed=False)
@@ -63,11 +63,3 @@ def overlap(sizes: Mapping[str, int], parts: Parts) -> float:
     """The share of their events that two such random draws have in common, on average."""
     shared = sum(len(which) ** 2 / sizes[name] for name, which in parts.items())
     return shared / sum(map(len, parts.values()))
-
-
-def _taken(collections: Mapping[str, Any], events: Ints) -> dict[str, Any]:
-    return {name: objects[events] for name, objects in collections.items()}
-
-
-def _joined(parts: list[dict[str, Any]]) -> dict[str, Any]:
-    return {name: ak.concatenate([part[name] for part in parts]) for name in parts[0]}
