@@ -17,8 +17,7 @@ from voroedge.paper.sources.rows import check_masses, read_source
 from voroedge.simulation.trees import write_tree
 from voroedge.simulation.truth import MOMENTUM, RECOILED
 from voroedge.validation.detector.jets import jet_table, quark_fates
-from voroedge.validation.samples.levels import Collider, WholeEvents
-from voroedge.validation.taggers.levels import gini_tables, polygon_table
+from voroedge.validation.taggers.levels import Collider, WholeEvents, gini_tables, polygon_table
 
 SIGNAL, TTBAR = (files("voroedge") / "data" / f"example_{name}.root" for name in ("sps1a", "ttbar"))
 SPS1A, PAPER = [540, 177, 143, 96], [350, 300, 250, 200]

@@ -3,8 +3,7 @@ from voroedge.core.storage import read_table, write_table
 from voroedge.jobs.run import Job, run_rule
 from voroedge.paper.sources.rows import read_source
 from voroedge.validation.detector.jets import quark_fates
-from voroedge.validation.samples.levels import Collider, WholeEvents
-from voroedge.validation.taggers.levels import gini_tables, polygon_table
+from voroedge.validation.taggers.levels import Collider, WholeEvents, gini_tables, polygon_table
 from voroedge.validation.trials import labelled
 
 

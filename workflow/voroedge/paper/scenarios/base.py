@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -45,7 +44,7 @@ class Scenario(ABC):
     def name(self) -> str:
         return str(self.settings["kind"]).replace("_", " ").capitalize()
 
-    @cached_property
+    @property
     def units(self) -> Floats:
         """Cells are found in points over these, which make the box a cube. Else they are rods."""
         return np.asarray(self.box.spans / self.box.spans.max())

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.core.array_types import Floats
+from voroedge.core.array_types import Bools, Floats
 from voroedge.paper.scenarios.base import Scenario
 from voroedge.voronoi.cells import Cells, tessellate
 
@@ -15,24 +15,24 @@ def cell_table(scenario: Scenario, samples: pd.DataFrame, **options: Any) -> pd.
     """Features and truth labels, row for row with `samples`. `options` go to `tessellate`."""
     points, experiment = samples[list(scenario.axes)].to_numpy(), samples["experiment"].to_numpy()
     parts = np.split(points, np.flatnonzero(np.diff(experiment)) + 1)
-    return _labelled(scenario, samples, (_cells(scenario, part, options) for part in parts))
+    return _labelled(scenario, samples, (cells_of(scenario, part, **options) for part in parts))
 
 
 def polygon_table(scenario: Scenario, sample: pd.DataFrame, **options: Any) -> pd.DataFrame:
     """One pseudo-experiment's cells, or in 3D their sections, as lists `u` and `v` of corners."""
     points = sample[list(scenario.axes)].reset_index(drop=True)
-    cells = _cells(scenario, points.to_numpy(), options)
+    cells = cells_of(scenario, points.to_numpy(), **options)
     table = _labelled(scenario, sample, [cells]).join(points)
     if len(scenario.axes) == 2:
         return _with_outlines(table, cells.vertices())
-    polygons = sections(scenario, cells, table, scenario.units)
+    polygons = sections(scenario, cells, table)
     polygons.attrs = sample.attrs
     return polygons
 
 
-def sections(scenario: Scenario, cells: Cells, table: pd.DataFrame, units: Floats) -> pd.DataFrame:
-    """The rows of `table` that each slice cuts. The cells' axes are the scenario's over `units`."""
-    slices = []
+def sections(scenario: Scenario, cells: Cells, table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `table` that each slice cuts."""
+    units, slices = scenario.units, []
     for level in scenario.slice_levels:
         cut, polygons = cells.slice(2, level / units[2])
         polygons = [polygon * units[:2] for polygon in polygons]
@@ -45,15 +45,21 @@ def _with_outlines(table: pd.DataFrame, polygons: list[Floats]) -> pd.DataFrame:
     return table.reset_index(names="cell").join(pd.DataFrame(columns))
 
 
-def _cells(scenario: Scenario, points: Floats, options: dict[str, Any]) -> Cells:
+def cells_of(scenario: Scenario, points: Floats, **options: Any) -> Cells:
+    """Their axes are the scenario's over its units."""
     box, units = scenario.box, scenario.units
     return tessellate(points / units, (box.lower / units, box.upper / units), **options)
 
 
-def _labelled(scenario: Scenario, sample: pd.DataFrame, parts: Iterable[Cells]) -> pd.DataFrame:
+def edge_cells(scenario: Scenario, cells: Cells) -> Bools:
     units = scenario.units
     side = scenario.side if (units == 1).all() else lambda at: scenario.side(at * units)
-    features, is_edge = zip(*((one.features(), one.crossed_by(side)) for one in parts), strict=True)
+    return cells.crossed_by(side)
+
+
+def _labelled(scenario: Scenario, sample: pd.DataFrame, parts: Iterable[Cells]) -> pd.DataFrame:
+    measured = ((one.features(), edge_cells(scenario, one)) for one in parts)
+    features, is_edge = zip(*measured, strict=True)
     table = pd.concat(features, ignore_index=True)
     table.insert(0, "experiment", sample["experiment"].to_numpy())
     if scenario.dense_cell_volume is not None:
