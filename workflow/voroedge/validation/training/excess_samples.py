@@ -3,7 +3,6 @@
 None of them has been through Pythia or Delphes, so the target `collider` is a fair test.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +15,7 @@ from voroedge.tagging.signal.frame import frame_of, widened
 from voroedge.tagging.signal.survey import Survey, units_of
 from voroedge.validation.training.blurred_samples import random_spectrum
 from voroedge.validation.training.random_shapes import TRAINED_ON, log_uniform
-from voroedge.validation.training.samples import PROFILES, draw, flat, slope
+from voroedge.validation.training.samples import PROFILES, Side, draw, flat, profiled, slope
 from voroedge.validation.training.toy_collisions import background_rows, signal_rows
 from voroedge.voronoi.box import Box
 
@@ -24,8 +23,6 @@ _DECAY_SHARE, _THREE_BODY_SHARE, _OWN_BOX_SHARE = 0.8, 0.27, 0.45
 _EDGED_SHARE, _FLAVOR_SHARE = 0.25, 0.8
 _PLACES = 500
 _LEAST_Z, _MOST_ROOM = 3, 1.5
-
-Side = Callable[[Floats], Bools | Ints]
 
 
 @dataclass(frozen=True)
@@ -99,14 +96,9 @@ def _other_masses(rng: np.random.Generator) -> Floats:
 def _body(dimension: int, rng: np.random.Generator) -> _Drawn:
     """Blurred or sharp, and with a part that knows no boundary."""
     depth = TRAINED_ON[rng.integers(len(TRAINED_ON))](dimension, rng)
-    power = PROFILES[rng.choice(list(PROFILES), p=[0.5, 0.4, 0.1])]
+    profile = rng.choice(list(PROFILES), p=[0.5, 0.4, 0.1])
     tilt, count = slope(dimension, 1.5, rng), round(log_uniform(150, 6000, rng))
-
-    def density(points: Floats) -> Floats:
-        below = depth(points)
-        return np.asarray((below > 0) * np.maximum(below, 1e-4) ** power * tilt(points) + 1e-12)
-
-    signal = draw(density, count, dimension, rng)
+    signal = draw(lambda at: profiled(depth(at), profile) * tilt(at) + 1e-12, count, dimension, rng)
     widths = log_uniform(0.003, 0.07, rng) * rng.uniform(0.1, 1, dimension)
     signal = 1 - np.abs(1 - np.abs(signal + widths * rng.normal(size=signal.shape)))
     stray = draw(slope(dimension, 3, rng), round(count * rng.random() ** 3), dimension, rng)

@@ -19,6 +19,7 @@ _POINTS = {2: (150, 8000), 3: (1000, 25000)}
 _CANDIDATES = 30
 
 Density = Callable[[Floats], Floats]
+Side = Callable[[Floats], Bools | Ints]
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class LabelledPoints:
     """Points in the unit box, and a label that changes across the boundary."""
 
     points: Floats
-    side: Callable[[Floats], Bools | Ints]
+    side: Side
 
 
 def flat(points: Floats) -> Floats:
@@ -63,16 +64,16 @@ def body(
     rng: np.random.Generator,
 ) -> LabelledPoints:
     """About `count` points of background; fewer where the signal would be over twice that."""
-
-    def signal(points: Floats) -> Floats:
-        below = depth(points)
-        return np.asarray((below > 0) * np.maximum(below, 1e-4) ** PROFILES[profile])
-
     background = draw(density, count, dimension, rng)
     events, background = _shares(rho, background, depth(background) > 0)
     tilt = flat if density is flat else slope(dimension, 0.7, rng)
-    extra = draw(lambda at: signal(at) * tilt(at), events, dimension, rng)
+    extra = draw(lambda at: profiled(depth(at), profile) * tilt(at), events, dimension, rng)
     return LabelledPoints(np.vstack([extra, background]), lambda at: depth(at) > 0)
+
+
+def profiled(depths: Floats, profile: str) -> Floats:
+    """The signal's density at these depths."""
+    return np.asarray((depths > 0) * np.maximum(depths, 1e-4) ** PROFILES[profile])
 
 
 def _shares(rho: float, background: Floats, inside: Bools | Ints) -> tuple[int, Floats]:

@@ -57,9 +57,8 @@ def _cells(points: Floats) -> Cells:
 
 def _examples(dimension: int, samples: int, seed: int, tagger: str) -> tuple[Singles, Bools]:
     streams = (stream(seed, "training", dimension, index) for index in range(samples))
-    descriptors, labels = zip(
-        *(_of_a_sample(dimension, one, tagger) for one in streams), strict=True
-    )
+    examples = (_of_a_sample(dimension, rng, tagger) for rng in streams)
+    descriptors, labels = zip(*examples, strict=True)
     return np.hstack(descriptors), np.concatenate(labels)
 
 
