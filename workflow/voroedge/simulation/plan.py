@@ -1,18 +1,16 @@
 """From the config to the generators' jobs: which processes, how many batches, and their seeds."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
+from voroedge.jobs.settings import Config
 from voroedge.simulation.detectors import DEFAULT, detector_faults, detectors
 from voroedge.simulation.madgraph_commands import commands
 from voroedge.simulation.processes.records import PROCESSES
 from voroedge.simulation.processes.requests import key_faults, request_faults, request_name
 from voroedge.simulation.processes.spectra import checked_spectrum, read_spectrum, spectrum_checksum
-
-Config = Mapping[str, Any]
 
 LARGEST_SEED = 900_000_000
 _FIRST_EXAMPLE_BATCH = 1_000_000
@@ -24,7 +22,7 @@ def generator_seed(config: Config, *purpose: str) -> int:
     return int(stream(config["seed"], *purpose).integers(1, LARGEST_SEED))
 
 
-def sample_request(config: Config, sample: str) -> dict[str, Any]:
+def sample_request(config: Config, sample: str) -> Config:
     simulation = config["simulation"]
     settings = simulation["samples"][sample]
     process = PROCESSES[settings["process"]]
@@ -46,11 +44,11 @@ def spectrum_notices(simulation: Config) -> Iterator[str]:
             yield "\n  ".join([f"{name}, as Pythia takes it:", *notes])
 
 
-def process_settings(config: Config, request: Mapping[str, Any]) -> dict[str, Any]:
+def process_settings(config: Config, request: Config) -> Config:
     """For the job that prepares a process once for all its batches."""
     energy = config["simulation"]["energy"]
     seed = generator_seed(config, "gridpack", request_name(request))
-    settings: dict[str, Any] = {"process": {**request, "energy": energy}}
+    settings: Config = {"process": {**request, "energy": energy}}
     if PROCESSES[request["process"]].diagrams:
         return settings | {"commands": commands(request, energy, seed)}
     return settings | {"seed": seed}
@@ -76,7 +74,7 @@ def simulation_faults(config: Config) -> Iterator[str]:
     yield from detector_faults(simulation)
     for name in set(simulation["example"]) - set(simulation["samples"]):
         yield f"simulation.example: {name} is not among simulation.samples"
-    requests: dict[str, dict[str, Any]] = {}
+    requests: dict[str, Config] = {}
     for name, sample in simulation["samples"].items():
         key, own = f"simulation.samples.{name}", [one for one in sample if one not in _COMMON_KEYS]
         faults = [f"{key}: {fault}" for fault in key_faults(sample["process"], own)]

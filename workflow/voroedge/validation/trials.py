@@ -7,7 +7,7 @@ job measures a batch of them. Each has its own random stream, so that the batche
 import importlib
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.seeds import stream
+from voroedge.jobs.settings import Config
 
 Row = dict[str, Any]
 
@@ -30,12 +31,12 @@ class Case:
 
     measure: str
     key: tuple[str | float, ...]
-    settings: Mapping[str, Any]
+    settings: Config
     experiments: int = 1
     batch_size: int = 50
     labels: Row = field(default_factory=dict)
     events: Sequence[str] = ()
-    selection: Mapping[str, Any] = field(default_factory=dict)
+    selection: Config = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -46,7 +47,7 @@ class Case:
 class Batch:
     """files: those of the case's `events`."""
 
-    settings: Mapping[str, Any]
+    settings: Config
     seed: int = 0
     key: Sequence[str | float] = ()
     numbers: range = range(1)

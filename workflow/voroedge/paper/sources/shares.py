@@ -1,12 +1,11 @@
 """How many events the scenarios need from a source, and who gets which."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
 from voroedge.core.errors import InputError
+from voroedge.jobs.settings import Config
 from voroedge.kinematics.cascade import Cascade
 from voroedge.paper.scenarios.cascades import Susy
 from voroedge.paper.sources.pythia import spectrum_card
@@ -16,7 +15,7 @@ from voroedge.simulation.plan import generator_seed
 _SPARE_SHARE, _SPARE_EVENTS = 0.25, 100
 
 
-def events_needed(config: Mapping[str, Any], source: str) -> int:
+def events_needed(config: Config, source: str) -> int:
     """How many events a generator makes for the source signal or signal_rho<rho>."""
     susy, ttbar = config["scenarios"]["susy"], config["scenarios"]["ttbar"]
     if source == "signal":
@@ -29,7 +28,7 @@ def events_needed(config: Mapping[str, Any], source: str) -> int:
     return int(math.ceil(needed * (1 + _SPARE_SHARE)) + _SPARE_EVENTS)
 
 
-def pythia_request(config: Mapping[str, Any], source: str) -> dict[str, Any]:
+def pythia_request(config: Config, source: str) -> Config:
     """The arguments of `pythia.generate` for the source ttbar, signal or signal_rho<rho>."""
     pythia, masses = config["pythia"], config["scenarios"]["susy"]["masses"]
     request = {"seed": generator_seed(config, "pythia", source), "energy": pythia["energy"]}
@@ -41,7 +40,7 @@ def pythia_request(config: Mapping[str, Any], source: str) -> dict[str, Any]:
     }
 
 
-def madgraph_request(config: Mapping[str, Any], source: str) -> dict[str, Any]:
+def madgraph_request(config: Config, source: str) -> Config:
     """What MadGraph generates for the source ttbar, signal or signal_rho<rho>."""
     if source == "ttbar":
         return {"process": "ttbar"}
@@ -49,15 +48,13 @@ def madgraph_request(config: Mapping[str, Any], source: str) -> dict[str, Any]:
     return {"process": "cascade", "masses": masses, "widths": [width] * 3}
 
 
-def madgraph_batches(config: Mapping[str, Any], source: str) -> range:
+def madgraph_batches(config: Config, source: str) -> range:
     madgraph = config["madgraph"]
     events = madgraph["ttbar_events"] if source == "ttbar" else events_needed(config, source)
     return range(math.ceil(events / madgraph["batch_events"]))
 
 
-def share_signal(
-    rows: pd.DataFrame, taken: int, settings: Mapping[str, Any], rho: float
-) -> pd.DataFrame:
+def share_signal(rows: pd.DataFrame, taken: int, settings: Config, rho: float) -> pd.DataFrame:
     """The part of the user's signal that is one rho's alone, after the first `taken` rows."""
     scenarios = {value: Susy(settings, value) for value in settings["rho"]}
     each = {value: scenario.signal_events for value, scenario in scenarios.items()}

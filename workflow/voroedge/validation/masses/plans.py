@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 
+from voroedge.jobs.settings import Config
 from voroedge.validation.samples.selected import Parts
-
-Settings = Mapping[str, Any]
 
 WHOLE_CASE, SHOWN_CASE = "whole with ttbar", "large with ttbar"
 
@@ -23,12 +21,12 @@ class FitInput:
     number: int = 0
     parts: Parts
     calibration: Parts = field(default_factory=dict)
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Config = field(default_factory=dict)
     seed: int = 0
     overlap: float = 0
 
 
-def small_samples(settings: Settings, sizes: Mapping[str, int]) -> Iterator[FitInput]:
+def small_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[FitInput]:
     """No two share an event. Every second has as much ttbar as signal, while that lasts."""
     events, ttbar, ttbar_slices = settings["events"], settings["ttbar"], count()
     for spectrum in settings["spectra"]:
@@ -40,7 +38,7 @@ def small_samples(settings: Settings, sizes: Mapping[str, int]) -> Iterator[FitI
             yield FitInput(sample=spectrum, case=case, number=number, parts=parts)
 
 
-def large_samples(settings: Settings, sizes: Mapping[str, int]) -> Iterator[FitInput]:
+def large_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[FitInput]:
     """The same signal events four ways. The calibration is the rest of their sample."""
     spectrum, ttbar = settings["spectrum"], settings["ttbar"]
     own, rest = np.split(np.arange(sizes[spectrum]), [settings["events"]])
@@ -53,7 +51,7 @@ def large_samples(settings: Settings, sizes: Mapping[str, int]) -> Iterator[FitI
         yield replace(alone, case="large with calibration", calibration={spectrum: rest})
 
 
-def compared_samples(settings: Settings, sizes: Mapping[str, int]) -> Iterator[FitInput]:
+def compared_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[FitInput]:
     """For one of several detectors: the small samples, and each spectrum's events at once."""
     yield from small_samples(settings, sizes)
     for spectrum in settings["spectra"]:
@@ -61,7 +59,7 @@ def compared_samples(settings: Settings, sizes: Mapping[str, int]) -> Iterator[F
         yield FitInput(sample=spectrum, case=WHOLE_CASE, parts=parts)
 
 
-def series_samples(settings: Settings, sizes: Mapping[str, int]) -> Iterator[FitInput]:
+def series_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[FitInput]:
     """settings: one of the series, with its `name` and `ttbar`. No two samples share an event."""
     events, others = settings["events"], settings.get("background_events", 0)
     for place, spectrum in enumerate(settings["spectra"]):

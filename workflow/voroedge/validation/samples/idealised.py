@@ -1,7 +1,7 @@
 """A case's pseudo-experiments. Their random streams are not those of the training."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
+from voroedge.jobs.settings import Config
 from voroedge.kinematics.cascade import fold
 from voroedge.kinematics.detector import Detector
 from voroedge.kinematics.fourvectors import with_pair_masses
@@ -19,8 +20,6 @@ from voroedge.validation.samples.ttbar import TtbarRows
 from voroedge.validation.training import samples
 from voroedge.validation.training.random_shapes import LEFT_OUT
 from voroedge.voronoi.box import Box
-
-Settings = Mapping[str, Any]
 
 # The falling background drops by these powers of e along the three axes.
 FALLS = np.array([2.0, 3.0, 4.0])
@@ -36,7 +35,7 @@ class PseudoExperiment:
     counted: Bools | None = None
 
 
-def draw(sample: Settings, seed: int, index: int, ttbar: TtbarRows | None) -> PseudoExperiment:
+def draw(sample: Config, seed: int, index: int, ttbar: TtbarRows | None) -> PseudoExperiment:
     rng = stream(seed, "extensions", json.dumps(sample, sort_keys=True), index)
     if sample["kind"] == "cascade":
         return _cascade(sample, index, ttbar, rng)
@@ -54,7 +53,7 @@ def draw(sample: Settings, seed: int, index: int, ttbar: TtbarRows | None) -> Ps
 
 
 def _cascade(
-    sample: Settings, index: int, ttbar: TtbarRows | None, rng: np.random.Generator
+    sample: Config, index: int, ttbar: TtbarRows | None, rng: np.random.Generator
 ) -> PseudoExperiment:
     detector, count = Detector(**sample["detector"]), sample["background_events"]
     scenario: Susy | Ttbar
