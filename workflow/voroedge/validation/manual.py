@@ -4,7 +4,7 @@ Each stands on its page between the comments `measured: NAME` and `end`.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,9 @@ _QUANTITIES = {
     "m_ll_max": "`m_ll_max`",
 }
 
+Rows = Iterator[list[Any]]
+"""Of a table, the heading first."""
+
 
 def renew(pages: Iterable[Path], sources: Mapping[str, list[str]]) -> None:
     """sources: for each table's name, the files that it is made from."""
@@ -38,8 +41,8 @@ def renew(pages: Iterable[Path], sources: Mapping[str, list[str]]) -> None:
             write_text(text, page)
 
 
-def _markdown(rows: list[list[Any]]) -> str:
-    lines = [rows[0], ["---"] * len(rows[0]), *rows[1:]]
+def _markdown(rows: Rows) -> str:
+    lines = [heading := next(rows), ["---"] * len(heading), *rows]
     text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
     return re.sub(r"(?<= )-(?=[\d ])", "\N{MINUS SIGN}", text.replace("+-", "±"))
 
@@ -48,7 +51,7 @@ def _cell(value: float) -> str:
     return "none" if pd.isna(value) else f"{two_digits(value):g}"
 
 
-def _signal_tagger(scores: pd.DataFrame) -> list[list[Any]]:
+def _signal_tagger(scores: pd.DataFrame) -> Rows:
     scores = scores[scores["experiments"] == scores["experiments"][scores["is_main"]].iloc[0]]
     table = scores.set_index(["spectrum", "rho", "tagger"]).sort_index()
     contrasts = sorted(scores["rho"].unique())
@@ -57,88 +60,80 @@ def _signal_tagger(scores: pd.DataFrame) -> list[list[Any]]:
         own = (table.loc[spectrum, rho, tagger] for tagger in ("signal", "blurred"))
         return " / ".join(f"{one['gini']:.2f}({100 * one['error']:.0f})" for one in own)
 
-    rows = [[f"`{k}`", *(cell(k, rho) for rho in contrasts)] for k in scores["spectrum"].unique()]
-    return [["Sample", *(f"\N{GREEK SMALL LETTER RHO} = {rho:g}" for rho in contrasts)], *rows]
+    yield ["Sample", *(f"\N{GREEK SMALL LETTER RHO} = {rho:g}" for rho in contrasts)]
+    for spectrum in scores["spectrum"].unique():
+        yield [f"`{spectrum}`", *(cell(spectrum, rho) for rho in contrasts)]
 
 
-def _large_fits(fits: pd.DataFrame) -> list[list[Any]]:
+def _large_fits(fits: pd.DataFrame) -> Rows:
     def cell(row: Any) -> str:
         ends = {key: None if pd.isna(row[key]) else row[key] for key in ("low_68", "high_68")}
         return with_errors({"value": row["value"], **ends})
 
-    rows: list[list[Any]] = [["Selected events", *_QUANTITIES.values()]]
+    yield ["Selected events", *_QUANTITIES.values()]
     for sample, own in fits.query("case.str.startswith('large') and number == 0").groupby("sample"):
         cases = {
             k: one.set_index("quantity").loc[list(_QUANTITIES)] for k, one in own.groupby("case")
         }
         first = cases["large"]
-        rows.append([f"**`{sample}`**, the truth", *(f"{one:.4g}" for one in first["truth"])])
+        yield [f"**`{sample}`**, the truth", *(f"{one:.4g}" for one in first["truth"])]
         for case, one in cases.items():
             label = case.replace("large", f"{first['events'].iloc[0]:,}")
-            rows.append([label, *(cell(row) for _, row in one.iterrows())])
+            yield [label, *(cell(row) for _, row in one.iterrows())]
         classic = (f"{float(f'{one:.3g}'):,g}" for one in first["endpoint_fit"])
-        rows.append(["The endpoint fit", *classic])
-    return rows
+        yield ["The endpoint fit", *classic]
 
 
-def _verdicts(table: pd.DataFrame) -> list[list[Any]]:
+def _verdicts(table: pd.DataFrame) -> Rows:
     heading = ["Series", "Samples", "With masses", "True topology", "Undecided", "Wrong topology"]
     heading += ["Goodness below 0.6", "Rejected", "Not converged"]
-    return [heading, *([f"`{name}`", *counts] for name, *counts in table.to_numpy())]
+    yield heading
+    yield from ([f"`{name}`", *counts] for name, *counts in table.to_numpy())
 
 
-def _coverage(table: pd.DataFrame) -> list[list[Any]]:
-    rows: list[list[Any]] = [["Series", *_QUANTITIES.values()]]
+def _coverage(table: pd.DataFrame) -> Rows:
+    yield ["Series", *_QUANTITIES.values()]
     for series, own in table.groupby("series", sort=False):
         shares = own[["quantity", "covered_68", "covered_95"]].dropna().to_numpy()
         cells = {name: f"{100 * first:.0f}, {100 * second:.0f}" for name, first, second in shares}
-        rows.append([f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)])
-    return rows
+        yield [f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)]
 
 
-def _misses(table: pd.DataFrame) -> list[list[Any]]:
-    rows: list[list[Any]] = [["Series", *_QUANTITIES.values()]]
+def _misses(table: pd.DataFrame) -> Rows:
+    yield ["Series", *_QUANTITIES.values()]
     table = table.assign(pull=table["mean_miss"] / table["mean_error"])
     for series, own in table.groupby("series", sort=False):
         pulls = own[["quantity", "pull", "sample"]].dropna().sort_values("pull", key=abs)
         worst = pulls.drop_duplicates("quantity", keep="last").to_numpy()
         cells = {name: f"{pull:+.1f} (`{sample}`)" for name, pull, sample in worst}
-        rows.append([f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)])
-    return rows
+        yield [f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)]
 
 
-def _limit_coverage(table: pd.DataFrame) -> list[list[Any]]:
+def _limit_coverage(table: pd.DataFrame) -> Rows:
     bands = [name for name in table if name.endswith("_band")]
     heading = ["Region", "Injected events", "Samples", "Overlap", "Excluded"]
-    rows: list[list[Any]] = [heading + [f"Below {name.split('_')[1]}" for name in bands]]
+    yield heading + [f"Below {name.split('_')[1]}" for name in bands]
     for _, one in table.iterrows():
         own = [f"`{one['region']}`", one["injected"], one["samples"], f"{one['overlap']:.0%}"]
         scatter = ["" if one["injected"] else f"{one[name]:.1%}" for name in bands]
-        rows.append([*own, one["excluded"] if one["injected"] else "", *scatter])
-    return rows
+        yield [*own, one["excluded"] if one["injected"] else "", *scatter]
 
 
-def _limit_gains(table: pd.DataFrame) -> list[list[Any]]:
-    rows: list[list[Any]] = [
-        ["Region", "ttbar events", *map("`{}`".format, table["spectrum"].unique())]
-    ]
+def _limit_gains(table: pd.DataFrame) -> Rows:
+    yield ["Region", "ttbar events", *map("`{}`".format, table["spectrum"].unique())]
     for (region, events), own in table.groupby(["region", "ttbar_events"], sort=False):
         pairs = own[["three_masses", "dilepton_mass"]].to_numpy()
-        rows.append(
-            [f"`{region}`", f"{events:,}", *(f"{one:.0f} / {two:.0f}" for one, two in pairs)]
-        )
-    return rows
+        yield [f"`{region}`", f"{events:,}", *(f"{one:.0f} / {two:.0f}" for one, two in pairs)]
 
 
-def _projections(table: pd.DataFrame) -> list[list[Any]]:
+def _projections(table: pd.DataFrame) -> Rows:
     keys = ["signal_events", "background_events", "samples"]
     names = [_QUANTITIES.get(one, one) for one in table["quantity"].unique()]
-    rows: list[list[Any]] = [["Signal events", "ttbar events", "Samples", *names]]
+    yield ["Signal events", "ttbar events", "Samples", *names]
     for sizes, own in table.groupby(keys, sort=False):
         (z, *errors) = own[["projected", "median"]].to_numpy()
         cells = (" / ".join(map(_cell, pair)) for pair in errors)
-        rows.append([*sizes, f"{z[0]:.1f} / {z[1]:.1f}", *cells])
-    return rows
+        yield [*sizes, f"{z[0]:.1f} / {z[1]:.1f}", *cells]
 
 
 _TABLES = {

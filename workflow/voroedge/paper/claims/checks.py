@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from voroedge.paper.scoring.scores import ranked_name
@@ -117,9 +116,3 @@ def above(bound: float, measured: float, note: str = "") -> Verdict:
 
 def below(bound: float, measured: float, note: str = "") -> Verdict:
     return Verdict(f"< {bound:.6g}", measured, 0, measured < bound, note)
-
-
-def near_percentage(paper: float, measured: float, events: int, paper_events: int) -> Verdict:
-    """A share printed as a whole percentage: allow its rounding and both samples' errors."""
-    error = np.sqrt(paper * (1 - paper) * (1 / events + 1 / paper_events))
-    return near(paper, measured, 0.005 + SIGMAS * float(error))

@@ -1,6 +1,7 @@
 """Claims about the cascade's kinematics."""
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from voroedge.core.array_types import Floats
@@ -17,7 +18,6 @@ from voroedge.paper.claims.checks import (
     above,
     claim,
     near,
-    near_percentage,
 )
 
 _PAPER_EVENTS = 20_000
@@ -31,6 +31,12 @@ def _cascade(run: StudyRun, scenario: str) -> Cascade:
 def _decays(run: StudyRun, scenario: str) -> Floats:
     """Four-vectors, which owe nothing to the formulae under test."""
     return decay(_cascade(run, scenario), _PAPER_EVENTS, stream(run.seed, "decays", scenario))
+
+
+def _near_percentage(paper: float, flags: pd.Series) -> Verdict:
+    """A share printed as a whole percentage: allow its rounding and both samples' errors."""
+    error = np.sqrt(paper * (1 - paper) * (1 / len(flags) + 1 / _PAPER_EVENTS))
+    return near(paper, flags.mean(), 0.005 + SIGMAS * float(error))
 
 
 @claim("density_factor", "3.1")
@@ -58,16 +64,14 @@ def _q_law(run: StudyRun, scenario: str) -> Verdict:
 @claim("q_below_0.05", "3.1", q=0.05, relation="<", paper=0.33)
 def _share_below(run: StudyRun, q: float, relation: str, paper: float) -> Verdict:
     """About {paper:.0%} of events have q {relation} {q}."""
-    sample = run.table("samosa", "sample")
-    return near_percentage(paper, (sample["q"] <= q).mean(), len(sample), _PAPER_EVENTS)
+    return _near_percentage(paper, run.table("samosa", "sample")["q"] <= q)
 
 
 @claim("samosa_edge_share", "3.1")
 def _edge_share(run: StudyRun) -> Verdict:
     """About 38% of 20,000 events are edge cells."""
     run.require("samosa", "masses", "events")
-    cells = run.table("samosa", "cells")
-    return near_percentage(0.38, cells["is_edge"].mean(), len(cells), _PAPER_EVENTS)
+    return _near_percentage(0.38, run.table("samosa", "cells")["is_edge"])
 
 
 @claim("q_cut_matches_edge", "3.1")

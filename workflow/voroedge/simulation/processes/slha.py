@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?")
@@ -43,7 +43,10 @@ def read_sections(text: str) -> list[Section]:
 
 
 def written(sections: Iterable[Section]) -> str:
-    return "".join(f"{' '.join(map(_plain, words))}\n" for words in _lines(sections))
+    lines = []
+    for section in sections:
+        lines += [section.heading, *(["", *words] for words in section.entries.values())]
+    return "".join(f"{' '.join(map(_plain, words))}\n" for words in lines)
 
 
 def number(word: str, line: int) -> float:
@@ -57,12 +60,6 @@ def integer(word: str, line: int) -> int:
     if not _INTEGER.fullmatch(word) or len(word) > 12:
         raise Damaged(line, f"{word[:30]!r} is not a whole number")
     return int(word)
-
-
-def _lines(sections: Iterable[Section]) -> Iterator[list[str]]:
-    for section in sections:
-        yield section.heading
-        yield from (["", *words] for words in section.entries.values())
 
 
 def _plain(word: str) -> str:

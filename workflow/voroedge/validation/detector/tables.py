@@ -16,20 +16,16 @@ def cut_flow_table(
     selections: Iterable[pd.DataFrame], cross_sections: Mapping[str, float]
 ) -> pd.DataFrame:
     """The events left after each step, with their share and their cross section."""
-    parts = []
-    for rows in selections:
-        flow = {step: count for step, count in rows.attrs["cut_flow"].items() if step != "rows"}
-        events = np.array(list(flow.values()))
-        share = events / events[0]
-        part = {"sample": rows.attrs["sample"], "level": rows.attrs["level"], "step": list(flow)}
-        part |= {
-            "events": events,
-            "share": share,
-            "error": np.sqrt(share * (1 - share) / events[0]),
-        }
-        part["cross_section_pb"] = share * cross_sections[rows.attrs["sample"]]
-        parts.append(pd.DataFrame(part))
-    return pd.concat(parts, ignore_index=True)
+    table = pd.concat(map(_cut_flow, selections), ignore_index=True)
+    return table.assign(cross_section_pb=table["share"] * table["sample"].map(cross_sections))
+
+
+def _cut_flow(rows: pd.DataFrame) -> pd.DataFrame:
+    events = pd.Series(rows.attrs["cut_flow"]).drop("rows")
+    share = events / (read := events.iloc[0])
+    error = np.sqrt(share * (1 - share) / read)
+    table = pd.DataFrame({"step": events.index, "events": events, "share": share, "error": error})
+    return labelled(table, sample=rows.attrs["sample"], level=rows.attrs["level"])
 
 
 def detector_tables(

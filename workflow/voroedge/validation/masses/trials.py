@@ -30,10 +30,8 @@ _NONE = [np.nan] * 4
 def of_points(batch: Batch) -> Iterator[pd.DataFrame]:
     """A row for each method and mass."""
     sample = batch.settings["sample"]
-    ttbar, truth = (
-        TtbarRows.of(batch.files, sample),
-        {"mass": [1, 2, 3, 4], "true": sample["masses"]},
-    )
+    ttbar = TtbarRows.of(batch.files, sample)
+    truth = {"mass": [1, 2, 3, 4], "true": sample["masses"]}
     for number in batch.numbers:
         one = draw(sample, batch.seed, number, ttbar)
         for found in _by_each_method(batch, one, batch.seed + number):

@@ -103,10 +103,8 @@ def idealised(table: pd.DataFrame) -> Figure:
     left.set(ylabel="Gini", ylim=(None, 1), title="Cascade over a uniform background")
     figure.legend(loc="outside lower center", ncols=3)
 
-    keys, names = (
-        ["group", "sample", "rho"],
-        {"spectra": "mass spectra", "shapes": "shapes left out"},
-    )
+    keys = ["group", "sample", "rho"]
+    names = {"spectra": "mass spectra", "shapes": "shapes left out"}
     ginis = table[table["group"] != "detector"].pivot(index=keys, columns="tagger", values="gini")
     for (group, rows), colour, marker in zip(ginis.groupby("group"), COLOURS, "so^", strict=False):
         label = names.get(group, "the paper's scenarios")
