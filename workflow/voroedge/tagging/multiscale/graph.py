@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from voroedge.core.array_types import Bools, Floats, Ints, Singles
 from voroedge.voronoi.compiled import memory
-from voroedge.voronoi.compiled.jit import kernel
+from voroedge.voronoi.compiled.jit import Call, instruction, kernel
 from voroedge.voronoi.diagram import Diagram
 
 LANES = 16
@@ -59,24 +58,20 @@ class Graph:
         return slope, curvature
 
 
-def _add_row(_: Any, total: Any, row: Any, values: Any, other: Any) -> Any:
+@instruction()
+def _add_row(call: Call, total: Any, row: Any, values: Any, other: Any) -> None:
     """total[row] += values[other] in one instruction, which Numba does not find by itself."""
+    (context, builder, kinds), lanes = call, ir.VectorType(ir.FloatType(), LANES)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def address(at: int) -> Any:
-            data = context.make_array(signature.args[at])(context, builder, arguments[at]).data
-            offset = builder.mul(arguments[at + 1], ir.IntType(64)(LANES))
-            return builder.bitcast(builder.gep(data, [offset]), lanes.as_pointer())
+    def address(array: Any, row: Any, at: int) -> Any:
+        data = context.make_array(kinds[at])(context, builder, array).data
+        row = context.cast(builder, row, kinds[at + 1], types.intp)
+        start = builder.gep(data, [builder.mul(row, ir.IntType(64)(LANES))])
+        return builder.bitcast(start, lanes.as_pointer())
 
-        lanes = ir.VectorType(ir.FloatType(), LANES)
-        terms = [builder.load(address(at), align=4, typ=lanes) for at in (0, 2)]
-        builder.store(builder.fadd(*terms), address(0), align=4)
-        return context.get_dummy_value()
-
-    return types.void(total, types.intp, values, types.intp), generate
-
-
-add_row = intrinsic(_add_row)
+    places = address(total, row, 0), address(values, other, 2)
+    terms = [builder.load(place, align=4, typ=lanes) for place in places]
+    builder.store(builder.fadd(*terms), places[0], align=4)
 
 
 @kernel
@@ -114,9 +109,9 @@ def _average(starts: Ints, others: Ints, values: Singles, into: Singles) -> None
     for cell in range(len(values)):
         for lane in range(LANES):
             into[cell, lane] = 0
-        add_row(into, cell, values, cell)
+        _add_row(into, cell, values, cell)
         for at in range(np.uint64(starts[cell]), np.uint64(starts[cell + 1])):
-            add_row(into, cell, values, others[at])
+            _add_row(into, cell, values, others[at])
         share = np.float32(1 / (1 + starts[cell + 1] - starts[cell]))
         for lane in range(LANES):
             into[cell, lane] *= share

@@ -79,11 +79,12 @@ class _Builder:
     def insert_in_halves(self, waiting: Ints, sides: Ints, plane: int) -> Ints:
         """Returns the sites that are too near the plane for either half."""
         tasks, left, mesh = [], [], self.filled()
-        for worker, half in zip(self.workers, halves.halves_of(plane, self.dimension), strict=True):
-            own = waiting.compress(sides.take(waiting) & half.bit != 0)
-            if len(own) and (start := halves.start_near(mesh, self.sites, own[0], half.allowed)):
+        both = halves.halves_of(plane, self.dimension)
+        for worker, (bit, allowed) in zip(self.workers, both, strict=True):
+            own = waiting.compress(sides.take(waiting) & bit != 0)
+            if len(own) and (start := halves.start_near(mesh, self.sites, own[0], allowed)):
                 worker.state["latest"] = start
-                tasks.append((worker, own, half.allowed))
+                tasks.append((worker, own, allowed))
             else:
                 left.append(own)
         self._run(tasks)

@@ -1,10 +1,11 @@
 """min and max for compiled code. Numba's own are each compiled as a function, which is slow."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from numba import types
-from numba.extending import lower_builtin, type_callable
+
+from voroedge.voronoi.compiled.jit import Call, write_out
 
 
 def lesser(first: Any, second: Any) -> Any:
@@ -15,20 +16,17 @@ def greater(first: Any, second: Any) -> Any:
     return max(first, second)
 
 
-def _register(function: Callable[..., Any], wins: str) -> None:
-    def typer(first: Any, second: Any) -> Any:
-        return first if first == second else None
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind, (first, second) = signature.return_type, arguments
-        compare = builder.fcmp_ordered
-        if isinstance(kind, types.Integer):
-            compare = builder.icmp_signed if kind.signed else builder.icmp_unsigned
-        return builder.select(compare(wins, second, first), second, first)
-
-    type_callable(function)(lambda _: typer)
-    lower_builtin(function, types.Number, types.Number)(generate)
+def _common(first: Any, second: Any) -> Any:
+    return first if first == second else None
 
 
-_register(lesser, "<")
-_register(greater, ">")
+def _select(wins: str, call: Call, first: Any, second: Any) -> Any:
+    builder, kind = call.builder, call.kinds[0]
+    compare = builder.fcmp_ordered
+    if isinstance(kind, types.Integer):
+        compare = builder.icmp_signed if kind.signed else builder.icmp_unsigned
+    return builder.select(compare(wins, second, first), second, first)
+
+
+write_out(lesser, _common, partial(_select, "<"))
+write_out(greater, _common, partial(_select, ">"))

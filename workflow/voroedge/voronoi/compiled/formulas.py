@@ -4,7 +4,6 @@ That is far quicker to compile, and one formula then serves floats, four floats 
 numbers too long for a register. A formula has only + - * /, on numbers and tuples of them.
 """
 
-import inspect
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,9 +11,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import lower_builtin, type_callable
 
-from voroedge.voronoi.compiled.jit import Function
+from voroedge.voronoi.compiled.jit import Call, Function, write_out
 from voroedge.voronoi.compiled.lanes import LANES, spread
 
 _LIMB = 64
@@ -86,22 +84,10 @@ def _each_number(change: Callable[..., Any], kind: Any, builder: Any = None, at:
     )
 
 
-def _register(function: Function, typer: Any, number: Any, finish: Any) -> Function:
-    typer.pysig = inspect.signature(function)
-    type_callable(function)(lambda _: typer)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def wrap(kind: Any, value: Any) -> Any:
-            if number is _Real and kind != LANES:
-                value = context.cast(builder, value, kind, types.float64)
-            return number(builder, value)
-
-        pairs = zip(signature.args, arguments, strict=True)
-        result = function(*(_each_number(wrap, kind, builder, value) for kind, value in pairs))
-        return finish(context, builder, signature.return_type, result)
-
-    lower_builtin(function, types.VarArg(types.Any))(generate)
-    return function
+def _numbers(number: Callable[..., Any], call: Call, values: Any) -> list[Any]:
+    """The arguments, with `number(kind, value)` in place of each number in them."""
+    pairs = zip(call.kinds, values, strict=True)
+    return [_each_number(number, kind, call.builder, value) for kind, value in pairs]
 
 
 def formula(function: Function) -> Function:
@@ -114,12 +100,17 @@ def formula(function: Function) -> Function:
         number = LANES if LANES in kinds else types.float64
         return types.UniTuple(number, len(example)) if isinstance(example, tuple) else number
 
-    def finish(context: Any, builder: Any, kind: Any, result: Any) -> Any:
-        if isinstance(result, tuple):
-            return context.make_tuple(builder, kind, [one.value for one in result])
-        return result.value
+    def write(call: Call, *values: Any) -> Any:
+        def real(kind: Any, value: Any) -> _Real:
+            if kind != LANES:
+                value = call.context.cast(call.builder, value, kind, types.float64)
+            return _Real(call.builder, value)
 
-    return _register(function, typer, _Real, finish)
+        result = function(*_numbers(real, call, values))
+        return [one.value for one in result] if isinstance(result, tuple) else result.value
+
+    write_out(function, typer, write)
+    return function
 
 
 def is_negative(function: Function) -> Function:
@@ -128,7 +119,9 @@ def is_negative(function: Function) -> Function:
     The arguments must leave enough high bits free for the formula's sums.
     """
 
-    def finish(context: Any, builder: Any, kind: Any, result: Any) -> Any:
-        return builder.icmp_signed("<", result.value, result.value.type(0))
+    def write(call: Call, *values: Any) -> Any:
+        result = function(*_numbers(lambda _, one: _Whole(call.builder, one), call, values)).value
+        return call.builder.icmp_signed("<", result, result.type(0))
 
-    return _register(function, lambda *_: types.boolean, _Whole, finish)
+    write_out(function, types.boolean, write)
+    return function

@@ -5,8 +5,6 @@ guard. No simplex shares a face with both halves, so neither thread reads what t
 halves depend on the points alone, and so the mesh is the same with one thread.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from voroedge.core.array_types import Bools, Ints
@@ -20,14 +18,6 @@ _SAMPLE, _STARTS = 1024, 256
 ANYWHERE = np.ones(len(_SIDES), dtype=bool)
 
 
-@dataclass(frozen=True)
-class Half:
-    """bit: of its sites' sides. allowed: for the sides of a simplex, whether it belongs here."""
-
-    bit: int
-    allowed: Bools
-
-
 def start_near(mesh: Structs, sites: Structs, site: int, allowed: Bools) -> int | None:
     """A living simplex that is allowed, and not far from the site."""
     places = np.arange(1, len(mesh), len(mesh) // _STARTS | 1)
@@ -38,10 +28,11 @@ def start_near(mesh: Structs, sites: Structs, site: int, allowed: Bools) -> int 
     return int(places[own][(offsets**2).sum(axis=1).argmin()]) if own.any() else None
 
 
-def halves_of(plane: int, dimension: int) -> list[Half]:
+def halves_of(plane: int, dimension: int) -> list[tuple[int, Bools]]:
+    """For each: the bit of its sites' sides, and for a simplex's sides whether it belongs there."""
     few_guards = np.bitwise_count(_SIDES >> _FIRST_GUARD_BIT) <= dimension - 2
     bits = 1 << 2 * plane, 2 << 2 * plane
-    return [Half(own, few_guards & (_SIDES & other == 0)) for own, other in (bits, bits[::-1])]
+    return [(own, few_guards & (_SIDES & other == 0)) for own, other in (bits, bits[::-1])]
 
 
 def mark_sides(sites: Structs, count: int) -> Ints:

@@ -2,16 +2,18 @@
 
 import functools
 import hashlib
+import inspect
 import logging
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numba
 from llvmlite import binding
+from numba import types
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -53,6 +55,45 @@ def summing(function: Function) -> Function:
 def exactly_rounded(function: Function) -> Function:
     """For functions in which every operation must round just as written."""
     return _helper(function, forceinline=False, fastmath=False)
+
+
+class Call(NamedTuple):
+    """A place where LLVM's code is being written. kinds: Numba's types of the arguments."""
+
+    context: Any
+    builder: Any
+    kinds: tuple[Any, ...]
+
+
+def write_out(function: Any, returns: Any, write: Callable[..., Any], like: Any = None) -> None:
+    """Where compiled code calls the function, `write(call, *arguments)` puts LLVM's code instead.
+
+    returns: Numba's type of the result, or a function that finds it from the arguments' types.
+    like: a function with the parameters that compiled code sees, if those are not its own.
+    """
+
+    def typer(*kinds: Any) -> Any:
+        return returns if isinstance(returns, types.Type) else returns(*kinds)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        result = write(Call(context, builder, signature.args), *arguments)
+        if isinstance(result, list):
+            return context.make_tuple(builder, signature.return_type, result)
+        return context.get_dummy_value() if result is None else result
+
+    cast(Any, typer).pysig = inspect.signature(like or function)
+    type_callable(function)(lambda _: typer)
+    lower_builtin(function, types.VarArg(types.Any))(generate)
+
+
+def instruction(returns: Any = types.void) -> Callable[[Any], Callable[..., Any]]:
+    """For a `write` of `write_out`. Compiled code calls it without the `Call`."""
+
+    def register(write: Any) -> Any:
+        write_out(write, returns, write, like=functools.partial(write, None))
+        return write
+
+    return register
 
 
 def kernel(function: Function) -> Function:

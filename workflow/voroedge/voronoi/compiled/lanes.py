@@ -4,7 +4,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
+
+from voroedge.voronoi.compiled.jit import Call, instruction
 
 _FOUR = ir.VectorType(ir.DoubleType(), 4)
 _INDEX = ir.IntType(32)
@@ -52,99 +54,64 @@ def _address(builder: Any, kind: Any, struct: Any) -> Any:
     return builder.bitcast(builder.gep(start, [_INDEX(offset)]), _FOUR.as_pointer())
 
 
-def _addresses(builder: Any, kinds: Any, structs: Any) -> list[Any]:
+def _addresses(call: Call, structs: Any) -> list[Any]:
+    builder, kinds = call.builder, call.kinds[0]
     return [_address(builder, kinds[k], builder.extract_value(structs, k)) for k in range(4)]
 
 
-def _load(_: Any, struct: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        row = builder.load(_address(builder, struct, arguments[0]), align=8)
-        return _shuffled(builder, row, _FOUR(None), 0, 1, 2, 7)
-
-    return LANES(struct), generate
-
-
-def _store(_: Any, struct: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[1], _address(builder, struct, arguments[0]), align=8)
-        return context.get_dummy_value()
-
-    return types.void(struct, lanes), generate
+@instruction(LANES)
+def load(call: Call, struct: Any) -> Any:
+    """Its (x, y, z, 0)."""
+    row = call.builder.load(_address(call.builder, call.kinds[0], struct), align=8)
+    return _shuffled(call.builder, row, _FOUR(None), 0, 1, 2, 7)
 
 
-def _gather(_: Any, structs: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        rows = [builder.load(at, align=8) for at in _addresses(builder, structs, arguments[0])]
-        return context.make_tuple(builder, signature.return_type, _transposed(builder, rows)[:3])
-
-    return types.UniTuple(LANES, 3)(structs), generate
+@instruction()
+def store(call: Call, struct: Any, lanes: Any) -> None:
+    """Writes all four."""
+    call.builder.store(lanes, _address(call.builder, call.kinds[0], struct), align=8)
 
 
-def _scatter(_: Any, structs: Any, columns: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        *xyz, last = (builder.extract_value(arguments[1], k) for k in range(4))
-        single = builder.fptrunc(last, ir.VectorType(ir.FloatType(), 4))
-        bits = builder.bitcast(single, ir.VectorType(_INDEX, 4))
-        padded = builder.bitcast(builder.zext(bits, ir.VectorType(ir.IntType(64), 4)), _FOUR)
-        places = _addresses(builder, structs, arguments[0])
-        for row, at in zip(_transposed(builder, [*xyz, padded]), places, strict=True):
-            builder.store(row, at, align=8)
-        return context.get_dummy_value()
-
-    return types.void(structs, columns), generate
+@instruction(types.UniTuple(LANES, 3))
+def gather(call: Call, structs: Any) -> list[Any]:
+    """Of four structs: their four x, their four y and their four z."""
+    rows = [call.builder.load(at, align=8) for at in _addresses(call, structs)]
+    return _transposed(call.builder, rows)[:3]
 
 
-def _infinite_from(_: Any, lanes: Any, limit: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        below = builder.fcmp_ordered("<", arguments[0], spread(builder, arguments[1]))
-        return builder.select(below, arguments[0], _FOUR([float("inf")] * 4))
-
-    return LANES(lanes, limit), generate
-
-
-def _turned(_: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _shuffled(builder, arguments[0], arguments[0], 1, 2, 0, 3)
-
-    return LANES(lanes), generate
+@instruction()
+def scatter(call: Call, structs: Any, columns: Any) -> None:
+    """Stores (x, y, z, w) in four structs, w as a float32, and then four zero bytes."""
+    builder = call.builder
+    *xyz, last = (builder.extract_value(columns, k) for k in range(4))
+    single = builder.fptrunc(last, ir.VectorType(ir.FloatType(), 4))
+    bits = builder.bitcast(single, ir.VectorType(_INDEX, 4))
+    padded = builder.bitcast(builder.zext(bits, ir.VectorType(ir.IntType(64), 4)), _FOUR)
+    places = _addresses(call, structs)
+    for row, at in zip(_transposed(builder, [*xyz, padded]), places, strict=True):
+        builder.store(row, at, align=8)
 
 
-def _at_most(_: Any, lanes: Any, limit: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        below = builder.fcmp_ordered("<=", arguments[0], spread(builder, arguments[1]))
-        return builder.zext(builder.bitcast(below, ir.IntType(4)), ir.IntType(64))
-
-    return types.int64(lanes, limit), generate
-
-
-def _first_three(_: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = [builder.extract_element(arguments[0], _INDEX(k)) for k in range(3)]
-        return context.make_tuple(builder, signature.return_type, values)
-
-    return types.UniTuple(types.float64, 3)(lanes), generate
+@instruction(LANES)
+def infinite_from(call: Call, lanes: Any, limit: Any) -> Any:
+    """With infinity in place of NaN and of all that reaches the limit."""
+    below = call.builder.fcmp_ordered("<", lanes, spread(call.builder, limit))
+    return call.builder.select(below, lanes, _FOUR([float("inf")] * 4))
 
 
-load = intrinsic(_load)
-"""load(struct) is its (x, y, z, 0)."""
+@instruction(LANES)
+def turned(call: Call, lanes: Any) -> Any:
+    """From (x, y, z, w) to (y, z, x, w)."""
+    return _shuffled(call.builder, lanes, lanes, 1, 2, 0, 3)
 
-store = intrinsic(_store)
-"""store(struct, lanes) writes all four."""
 
-gather = intrinsic(_gather)
-"""gather(four structs) is their four x, their four y and their four z."""
+@instruction(types.int64)
+def at_most(call: Call, lanes: Any, limit: Any) -> Any:
+    """Bit k is set if lane k does not exceed the limit."""
+    below = call.builder.fcmp_ordered("<=", lanes, spread(call.builder, limit))
+    return call.builder.zext(call.builder.bitcast(below, ir.IntType(4)), ir.IntType(64))
 
-scatter = intrinsic(_scatter)
-"""scatter(four structs, (x, y, z, w)) stores those, w as a float32, and then four zero bytes."""
 
-infinite_from = intrinsic(_infinite_from)
-"""infinite_from(lanes, limit) has infinity in place of NaN and of all that reaches the limit."""
-
-turned = intrinsic(_turned)
-"""turned((x, y, z, w)) is (y, z, x, w)."""
-
-at_most = intrinsic(_at_most)
-"""at_most(lanes, limit) has bit k set if lane k does not exceed the limit."""
-
-first_three = intrinsic(_first_three)
-"""first_three(lanes) is a tuple of floats."""
+@instruction(types.UniTuple(types.float64, 3))
+def first_three(call: Call, lanes: Any) -> list[Any]:
+    return [call.builder.extract_element(lanes, _INDEX(k)) for k in range(3)]
