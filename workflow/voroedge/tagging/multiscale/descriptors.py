@@ -8,6 +8,7 @@ import pandas as pd
 
 from voroedge.core.array_types import Ints, Singles
 from voroedge.tagging.multiscale.graph import Graph
+from voroedge.voronoi.cells import Cells
 from voroedge.voronoi.compiled.jit import inlined, kernel
 
 RINGS = (1, 2, 4, 8, 16)
@@ -20,9 +21,10 @@ _OWN, _EACH_SCALE = 7, 17
 COUNT = _OWN + _EACH_SCALE * len(RINGS)
 
 
-def describe(graph: Graph, cell_of_row: Ints, features: pd.DataFrame, dimension: int) -> Singles:
-    """Shape (COUNT, cells), from the rows of `Cells.features`."""
-    values, spare = _start(graph, cell_of_row, features, dimension), graph.rows()
+def descriptors_of(cells: Cells, features: pd.DataFrame) -> Singles:
+    """(COUNT, the diagram's cells), which `cell_of_row` leads to. features: as the cells give."""
+    graph, dimension = Graph.of(cells._diagram), cells._dimension
+    values, spare = _start(graph, cells._diagram.cell_of_row, features, dimension), graph.rows()
     out = np.empty((COUNT, len(values)), np.float32)
     out[:4] = values[:, _PLAIN:_LEAN].T
     out[4] = np.linalg.norm(values[:, _LEAN:_SHAPE], axis=1)

@@ -14,8 +14,7 @@ import pandas as pd
 from voroedge.core.array_types import Floats, Singles
 from voroedge.core.provenance import made_by
 from voroedge.core.storage import check_format, write_text
-from voroedge.tagging.multiscale.descriptors import describe
-from voroedge.tagging.multiscale.graph import Graph
+from voroedge.tagging.multiscale.descriptors import descriptors_of
 from voroedge.voronoi.cells import Cells
 
 MODEL_FORMAT = 1
@@ -92,12 +91,6 @@ def shipped_network(dimension: int, tagger: str = "multiscale") -> Network:
         "signal": package / "data" / "signal.json",
     }
     return read_model(models[tagger])[dimension]
-
-
-def descriptors_of(cells: Cells, features: pd.DataFrame) -> Singles:
-    """For each of the diagram's cells, which `cell_of_row` leads to."""
-    diagram = cells._diagram
-    return describe(Graph.of(diagram), diagram.cell_of_row, features, cells._dimension)
 
 
 def multiscale_scores(

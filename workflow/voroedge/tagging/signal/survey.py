@@ -9,7 +9,7 @@ from scipy.stats import chi2
 from voroedge.core.array_types import Floats, Singles
 from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
-from voroedge.tagging.multiscale.network import descriptors_of
+from voroedge.tagging.multiscale.descriptors import descriptors_of
 from voroedge.tagging.signal.density import Density, Local
 from voroedge.tagging.signal.excess import Excess
 from voroedge.voronoi.box import Box

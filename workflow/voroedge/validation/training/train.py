@@ -9,7 +9,8 @@ from sklearn.neural_network import MLPClassifier
 
 from voroedge.core.array_types import Bools, Floats, Singles
 from voroedge.core.seeds import stream
-from voroedge.tagging.multiscale.network import Network, descriptors_of, multiscale_scores
+from voroedge.tagging.multiscale.descriptors import descriptors_of
+from voroedge.tagging.multiscale.network import Network, multiscale_scores
 from voroedge.tagging.taggers import SIGNAL
 from voroedge.validation.training.blurred_samples import blurred_sample
 from voroedge.validation.training.excess_samples import excess_examples
