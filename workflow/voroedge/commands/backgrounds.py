@@ -9,7 +9,6 @@ from voroedge.core.errors import InputError
 from voroedge.inputs.points.load import in_one_box
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable
-from voroedge.model.by_flavor import FlavorSettings
 from voroedge.model.by_sample import IN_MEMORY
 from voroedge.model.choice import Assumptions
 from voroedge.model.events import RATE_ERROR, EventPoints, Simulation
@@ -58,7 +57,8 @@ def events_and_background(
         background=events.get("control") or setup.model,
         size=setup.size,
         simulation=simulation,
-        flavors=FlavorSettings(setup.ratio, setup.options.z_veto),
+        flavor_ratio=setup.ratio,
+        z_veto=setup.options.z_veto,
         flavor=setup.options.flavor,
         seed=setup.seed,
     )

@@ -14,7 +14,6 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
 from voroedge.inputs.simulated_masses import simulated_masses
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
-from voroedge.model.by_flavor import FlavorSettings
 from voroedge.model.by_sample import IN_MEMORY
 from voroedge.model.choice import Assumptions
 from voroedge.questions.masses.point_fit.samples import LEAST_JET_OVER_LEPTON, MOST_JET
@@ -43,7 +42,8 @@ class FitSetup(Setup):
         super().__post_init__()
         self.assumptions = Assumptions(
             background="flavor" if self.model == "flavor" else None,
-            flavors=FlavorSettings(self.ratio, self.options.z_veto),
+            flavor_ratio=self.ratio,
+            z_veto=self.options.z_veto,
             flavor=self.options.flavor,
             seed=self.seed,
         )

@@ -1,7 +1,7 @@
 """The background from the different-flavour events, with Drell-Yan and any simulation."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from voroedge.core.array_types import Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Z_WINDOW
 from voroedge.model.events import EventPoints, Simulation, common_pairings
-from voroedge.model.flavor_ratio import SYSTEMATIC_ERROR, FlavorRatio, mean_of
+from voroedge.model.flavor_ratio import SYSTEMATIC_ERROR, FlavorRatio, Stated, mean_of
 from voroedge.model.masks import Masked
 from voroedge.model.mass_bins import ALL_MASSES
 from voroedge.model.model import (
@@ -34,14 +34,6 @@ _FEW_CONTROL_EVENTS = 30
 _PEAK_WIDTH = 0.02
 
 
-@dataclass(frozen=True)
-class FlavorSettings:
-    """ratio: the user's value and error. z_veto: in GeV, as the selection applied it."""
-
-    ratio: tuple[float, float] | None = None
-    z_veto: float = 0
-
-
 def has_long_tail(mass: Floats) -> bool:
     """As ttbar's dilepton masses have, and a decay's have not."""
     return len(mass) >= _LEAST_FOR_A_TAIL and bool(
@@ -50,15 +42,15 @@ def has_long_tail(mass: Floats) -> bool:
 
 
 def by_flavor(
-    events: EventPoints, settings: FlavorSettings, simulation: Simulation | None = None
+    events: EventPoints, stated: Stated | None, z_veto: float, simulation: Simulation | None
 ) -> tuple[Background, Pairs, Masked]:
     """Also the pairs of its events, which may be empty once the masks are applied; and those."""
     samples, source = [events, *([simulation.events] if simulation else [])], events.data.source
     own, failed = Pairs.among(events), events.data.failed
-    estimate = FlavorRatio.of(own, Pairs.of(failed) if failed else None, settings.ratio)
+    estimate = FlavorRatio.of(own, Pairs.of(failed) if failed else None, stated)
     pairs = Pairs.join([own, *map(Pairs.among, samples[1:])])
     is_data = np.arange(len(pairs)) < len(own)
-    masked = Masked.of(pairs, is_data, estimate, settings.z_veto)
+    masked = Masked.of(pairs, is_data, estimate, z_veto)
 
     used = pairs.take(masked.is_used)
     roles = np.array([[SIMULATED, SIMULATED_CONTROL], [DATA, CONTROL]])
@@ -77,14 +69,14 @@ def by_flavor(
     facts: dict[str, Any] = {"masked": masked.hidden}
     if background.is_data.any():
         doubts: list[str] = []
-        if not settings.ratio:
+        if not stated:
             unmasked = pairs.mass[masked.is_recorded & is_data & ~pairs.is_mixed_flavor]
             background, doubts = _widened(
                 background, used, has_long_tail(_without_peak(unmasked)), source
             )
         recorded = role <= CONTROL
         value, error = mean_of(background.ratios[0].take(recorded), used.take(recorded))
-        systematic = None if settings.ratio else SYSTEMATIC_ERROR
+        systematic = None if stated else SYSTEMATIC_ERROR
         facts["flavor_ratio"] = {"value": value, "error": value * error, "systematic": systematic}
         origin = f"with a systematic {systematic:.0%}" if systematic else "as stated"
         notes[0] += f", times {value:.3f} +- {value * error:.3f} {origin}"

@@ -10,8 +10,10 @@ from voroedge.core.ranks import in_ranks
 from voroedge.core.seeds import stream
 from voroedge.kinematics.constants import J_PSI_MASS, UPSILON_MASS, Z_MASS
 from voroedge.model.drell_yan import Peak
-from voroedge.model.events import LEAST_POINTS
+from voroedge.model.events import LEAST_POINTS, EventPoints
+from voroedge.model.pairs import dilepton_masses
 from voroedge.model.smooth_density import Smooth, fit_smooth
+from voroedge.model.thresholds import gap_round_z
 
 _MOST_DEGREE, _PLAIN_DEGREE = 5, 2
 _STEEP = 10
@@ -28,14 +30,12 @@ _ADVICE = "Give --background FILE, or event files with their different-flavour e
 class SmoothFit:
     """points: the data, unweighted. fall: a fit of degree 1, if the density is steep.
 
-    objection: why the model cannot be used, or nothing.
     is_in_ranks: whether the model is of the points' ranks, with each axis's own shape taken out.
     """
 
     points: Floats
     model: Smooth
     fall: Smooth | None = None
-    objection: str = ""
     is_in_ranks: bool = False
 
     @property
@@ -61,34 +61,31 @@ class SmoothFit:
         return zip(points.T, ((own, ranks) for own in np.sort(self.points.T)), strict=True)
 
 
-def resonance_among(mass: Floats, weight: Floats) -> str:
-    """An objection, if the dilepton masses have a peak that is no news."""
-    for name, centre in _RESONANCES.items():
-        peak = Peak.of(mass, weight, centre)
-        if peak.count > _PEAK_ERRORS * peak.error:
-            return f"their dilepton mass has a {name} peak. {_ADVICE}"
-    return ""
+def smooth_fit_to(events: EventPoints, z_veto: float, seed: int) -> SmoothFit | str:
+    """Or why none can be trusted, as when the dilepton masses have a peak that is no news."""
+    if len(mass := dilepton_masses(events)):
+        if z_veto or (events.data.has_events and gap_round_z(mass)):
+            return "the Z window was removed from them, which leaves two sharp edges"
+        for name, centre in _RESONANCES.items():
+            peak = Peak.of(mass, events.weight, centre)
+            if peak.count > _PEAK_ERRORS * peak.error:
+                return f"their dilepton mass has a {name} peak. {_ADVICE}"
+    return smooth_fit(events.one_row_each(), events.weight, seed)
 
 
-def smooth_fit(points: Floats, weight: Floats, seed: int) -> SmoothFit:
+def smooth_fit(points: Floats, weight: Floats, seed: int) -> SmoothFit | str:
     """weight: at most 1. An event is kept with that chance."""
-    flat = Smooth.uniform(points.shape[1])
     if (weight < 0).any():
-        return SmoothFit(points, flat, objection=f"some weights are negative. {_ADVICE}")
+        return f"some weights are negative. {_ADVICE}"
     points = points[stream(seed, "unweighting").random(len(points)) < weight]
     if len(points) < LEAST_POINTS:
-        cause = f"their weights differ so much that unweighting leaves {len(points)}. {_ADVICE}"
-        return SmoothFit(points, flat, objection=cause)
+        return f"their weights differ so much that unweighting leaves {len(points)}. {_ADVICE}"
     model = fit_smooth(points, _MOST_DEGREE)
     density = model.density(points)
     low, high = np.quantile(density, [0.02, 0.98])
     if high < _STEEP * low:
         return SmoothFit(points, model)
     gain = np.log(density / fit_smooth(points, _PLAIN_DEGREE).density(points)).sum()
-    cause = (
-        f"their density changes {high / low:,.0f}-fold and has a shape of its own, which cannot "
-        f"be told from a signal's. {_ADVICE}"
-    )
     if gain * np.log10(high / low) <= _MOST_STRAIN:
         return SmoothFit(points, model, fit_smooth(points, 1))
     # Where that shape is the axes' own, a boundary still shows in how they depend on each other.
@@ -96,4 +93,7 @@ def smooth_fit(points: Floats, weight: Floats, seed: int) -> SmoothFit:
     of_ranks = fit_smooth(ranks, _MOST_DEGREE)
     if points.shape[1] > 1 and np.log(of_ranks.density(ranks)).mean() < _MOST_DEPENDENCE:
         return SmoothFit(points, of_ranks, is_in_ranks=True)
-    return SmoothFit(points, model, objection=cause)
+    return (
+        f"their density changes {high / low:,.0f}-fold and has a shape of its own, which cannot "
+        f"be told from a signal's. {_ADVICE}"
+    )

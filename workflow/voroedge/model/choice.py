@@ -8,15 +8,15 @@ import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.model.by_flavor import FlavorSettings, by_flavor, has_long_tail
+from voroedge.model.by_flavor import by_flavor, has_long_tail
 from voroedge.model.by_sample import Size, by_density, by_sample
-from voroedge.model.by_smooth import SmoothFit, resonance_among, smooth_fit
+from voroedge.model.by_smooth import SmoothFit, smooth_fit_to
 from voroedge.model.drell_yan import Z_WINDOW
 from voroedge.model.events import LEAST_POINTS, EventPoints, Simulation
+from voroedge.model.flavor_ratio import Stated
 from voroedge.model.masks import Masked
 from voroedge.model.model import Background
 from voroedge.model.pairs import Pairs, dilepton_masses, lack_of_flavors
-from voroedge.model.thresholds import gap_round_z
 
 # With no e-mu event, more same-flavour ones than this were most likely skimmed. A search that
 # had so many of a signal would have no need of a significance.
@@ -28,13 +28,15 @@ _MOST_OF_ONE_FLAVOR = 20
 class Assumptions:
     """background: a model's name, a control sample, or None for the best that the data allow.
 
-    flavor: the selection's cut. size: of the control sample's background, or of a uniform one.
+    size: of the control sample's background, or of a uniform one.
+    z_veto, flavor: the selection's cuts, the first in GeV.
     """
 
     background: str | EventPoints | None = None
     size: Size | None = None
     simulation: Simulation | None = None
-    flavors: FlavorSettings = field(default_factory=FlavorSettings)
+    flavor_ratio: Stated | None = None
+    z_veto: float = 0
     flavor: str = "any"
     seed: int = 0
 
@@ -84,7 +86,7 @@ def background_for(events: EventPoints, assumptions: Assumptions) -> Chosen | Re
 
 def default_kind(events: EventPoints, assumptions: Assumptions) -> tuple[str, list[str]]:
     """Also a note, if events that should have a flavour control have none."""
-    if assumptions.flavors.ratio or not (
+    if assumptions.flavor_ratio or not (
         lack := lack_of_flavors(events) or _lack_of_control(events, assumptions)
     ):
         return "flavor", []
@@ -97,7 +99,7 @@ def default_kind(events: EventPoints, assumptions: Assumptions) -> tuple[str, li
 
 
 def _refuse_misfits(kind: str | EventPoints, assumptions: Assumptions) -> None:
-    if assumptions.flavors.ratio and kind != "flavor":
+    if assumptions.flavor_ratio and kind != "flavor":
         raise InputError("flavor_ratio applies only where the background is flavor")
     if assumptions.size and not (isinstance(kind, EventPoints) or kind == "uniform"):
         raise InputError("background_events applies only where the background is a file or uniform")
@@ -133,7 +135,9 @@ def _flavor(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
         if cause or assumptions.flavor != "any":
             cause = cause or _lack_of_control(events, assumptions)
             raise InputError(f"{sample.data.source}: the background cannot be flavor: {cause}")
-    background, pairs, masked = by_flavor(events, assumptions.flavors, assumptions.simulation)
+    background, pairs, masked = by_flavor(
+        events, assumptions.flavor_ratio, assumptions.z_veto, assumptions.simulation
+    )
     if not background.is_data.any():
         cause = "no same-flavour event is left to test"
         return Refusal("flavor", cause, background.notes, background.facts)
@@ -150,17 +154,9 @@ def _uniform(events: EventPoints, assumptions: Assumptions) -> Chosen:
 
 def _smooth(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
     events.refuse_too_few()
-    objection, mass = "", dilepton_masses(events)
-    if len(mass):
-        objection = resonance_among(mass, events.weight)
-        if assumptions.flavors.z_veto or (events.data.has_events and gap_round_z(mass)):
-            objection = "the Z window was removed from them, which leaves two sharp edges"
-    found = (
-        None if objection else smooth_fit(events.one_row_each(), events.weight, assumptions.seed)
-    )
-    if found is None or found.objection:
-        cause = objection if found is None else found.objection
-        return Refusal("smooth", f"a smooth background cannot describe these data: {cause}")
+    found = smooth_fit_to(events, assumptions.z_veto, assumptions.seed)
+    if isinstance(found, str):
+        return Refusal("smooth", f"a smooth background cannot describe these data: {found}")
     count = len(found.points)
     background = by_density("smooth", found.points, np.ones(count), found.quantiles)
     notes = [f"unweighting leaves {count:,} events"] * (count < len(events.weight))

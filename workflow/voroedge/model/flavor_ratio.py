@@ -23,6 +23,9 @@ own ratios have errors of 3 to 4%."""
 LEAST_MASS = 12
 """In GeV. Below it lie the quarkonia, and most of the photon's continuum."""
 
+Stated = tuple[float, float]
+"""The user's value of the ratio, and its error."""
+
 _SLOPE_ERROR = 0.02  # For each factor e in the dilepton mass.
 _TURN_ON_ERROR = 0.2
 # With one flavour's trigger alone, a pair of that flavour has two chances to fire it. That is no
@@ -54,9 +57,9 @@ class FlavorRatio:
 
     @classmethod
     def of(
-        cls, pairs: Pairs, failed: Pairs | None = None, stated: tuple[float, float] | None = None
+        cls, pairs: Pairs, failed: Pairs | None = None, stated: Stated | None = None
     ) -> "FlavorRatio":
-        """failed: events outside the region. stated: the user's value and its error."""
+        """failed: events outside the region."""
         every = Pairs.join([pairs, failed]) if failed else pairs
         every = every.take(every.mass > LEAST_MASS)
         thresholds = Thresholds.of(every)

@@ -10,7 +10,6 @@ from voroedge.inputs.points.load import folded_and_whole, in_one_box
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.model.by_flavor import FlavorSettings
 from voroedge.model.choice import Assumptions, Chosen, Refusal, background_for, default_kind
 from voroedge.model.events import EventPoints
 from voroedge.model.flavor_ratio import LEAST_MASS
@@ -62,10 +61,10 @@ class EventSample:
             events.refuse_too_few()
         chosen = found if isinstance(found, Chosen) else None
         is_used: Bools = every.mass > LEAST_MASS
-        gaps = _z_gaps(every, assumptions.flavors)
+        gaps = _z_gaps(every, assumptions.z_veto)
         if chosen and chosen.masked:
             is_used, gaps = chosen.masked.is_recorded, chosen.masked.gaps
-        gaps = tuple(one for one in gaps if assumptions.flavors.z_veto or _is_firm(one, every))
+        gaps = tuple(one for one in gaps if assumptions.z_veto or _is_firm(one, every))
         # Without a same-flavour pair, the user has asked for the others.
         is_own = is_used & (~is_mixed | (name != "flavor" and is_mixed.all()))
         own, control = scaled.take(is_own), scaled.take(is_used & is_mixed & (name == "flavor"))
@@ -100,15 +99,15 @@ def _background(
     if apart:
         chosen = background_for(events, replace(assumptions, background=apart[0]))
         return apart[0].data.source, chosen
-    is_asked_for = assumptions.background or assumptions.flavors.ratio
+    is_asked_for = assumptions.background or assumptions.flavor_ratio
     if not is_asked_for and (is_skim or default_kind(events, assumptions)[0] != "flavor"):
         return "smooth", None
     return "flavor", background_for(events, replace(assumptions, background="flavor"))
 
 
-def _z_gaps(events: Dileptons, flavors: FlavorSettings) -> tuple[tuple[float, float], ...]:
-    if flavors.z_veto:
-        return ((Z_MASS - flavors.z_veto, Z_MASS + flavors.z_veto),)
+def _z_gaps(events: Dileptons, z_veto: float) -> tuple[tuple[float, float], ...]:
+    if z_veto:
+        return ((Z_MASS - z_veto, Z_MASS + z_veto),)
     gap = gap_round_z(events.mass[~events.is_mixed_flavor])
     return (gap,) if gap else ()
 
