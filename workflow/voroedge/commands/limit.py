@@ -8,16 +8,16 @@ from typing import Unpack
 from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.keywords import LimitKeywords, with_shared_keywords
 from voroedge.commands.setup import Setup, check_count, computing
-from voroedge.commands.signals import SimulatedSignal, dilepton_axis
+from voroedge.commands.signals import SimulatedSignal
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, check_writable
 from voroedge.core.storage import atomic
 from voroedge.inputs.points.sources import Source
 from voroedge.model.choice import Assumptions, Chosen, Refusal, background_for, default_kind
 from voroedge.model.events import EventPoints
-from voroedge.questions.limit.finding import Question, limit_of
+from voroedge.questions.limit.finding import limit_of
 from voroedge.questions.limit.result import Limit
-from voroedge.questions.limit.samples import Signals
+from voroedge.questions.limit.samples import Question, Signals
 from voroedge.questions.limit.scan import TOY_POINTS
 from voroedge.questions.limit.templates import Templates
 
@@ -72,9 +72,9 @@ def limit(
     check_writable([workspace], setup.paths)
     if workspace is not None and Path(workspace).suffix.lower() != ".json":
         raise InputError(f"{workspace}: the workspace's name must end in .json")
-    templates, question, jet_scale_error = templates_of(setup, toys)
+    templates, question, jet_scale_error = templates_of(setup)
     with computing("limit", TOY_POINTS, setup.progress) as bar:
-        result = limit_of(templates, question, bar.update)
+        result = limit_of(templates, question, toys, bar.update)
     used = {"columns": question.axes, "background": result.background, "toys": result.toys}
     with setup.writing(None, jet_scale_error=jet_scale_error, **used) as files:
         if workspace is not None:
@@ -87,26 +87,29 @@ def limit(
     return result
 
 
-def templates_of(setup: Setup, toys: int | None = None) -> tuple[Templates, Question, float]:
+def templates_of(setup: Setup) -> tuple[Templates, Question, float]:
     """With what is asked of them, and the error of the jets' energy scale that they hold."""
     events, assumptions = events_and_background(setup, load_samples(setup, may_be_recorded=True))
-    signal, data = SimulatedSignal.of(setup, events), events.data
+    signal = SimulatedSignal.of(setup, events)
     with computing("bins", 2, setup.progress) as bar:
-        chosen = known_background(events, assumptions)
-        signals = Signals.of(signal.events, chosen)
+        question = question_of(setup, events, known_background(events, assumptions), signal)
         bar.update()
-        sharp, error = dilepton_axis(data), setup.luminosity_error or 0
-        templates = Templates.of(chosen.background, signals, sharp, error, setup.bins)
-    question = Question(
-        source=data.source,
-        axes=data.axes.names,
+        return Templates.of(question), question, signal.jet_scale_error
+
+
+def question_of(
+    setup: Setup, events: EventPoints, chosen: Chosen, signal: SimulatedSignal
+) -> Question:
+    return Question(
+        source=events.data.source,
+        axes=events.data.axes.names,
         background=chosen.background,
-        signals=signals,
+        signals=Signals.of(signal.events, chosen),
         cross_section=signal.cross_section,
-        toys=toys,
+        luminosity_error=setup.luminosity_error or 0,
+        most_bins=setup.bins,
         seed=setup.seed,
     )
-    return templates, question, signal.jet_scale_error
 
 
 def known_background(events: EventPoints, assumptions: Assumptions) -> Chosen:

@@ -9,9 +9,9 @@ from typing import Any, Unpack
 from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.fit_choice import jet_resolution, sample_of
 from voroedge.commands.keywords import SignalKeywords, with_shared_keywords
-from voroedge.commands.limit import known_background
+from voroedge.commands.limit import known_background, question_of
 from voroedge.commands.setup import Setup, computing, numbers_in
-from voroedge.commands.signals import SimulatedSignal, dilepton_axis
+from voroedge.commands.signals import SimulatedSignal
 from voroedge.core.errors import InputError
 from voroedge.core.process import without_warnings
 from voroedge.inputs.points.points import Points
@@ -20,11 +20,9 @@ from voroedge.kinematics.topologies.registry import TOPOLOGIES
 from voroedge.model.choice import Assumptions, Chosen
 from voroedge.model.events import RATE_ERROR, EventPoints, Simulation
 from voroedge.model.pairs import Pairs, lack_of_flavors
-from voroedge.questions.limit.samples import Signals
 from voroedge.questions.masses.event_fit.measurement import FitSettings
 from voroedge.questions.masses.event_fit.projection import MassForecast
 from voroedge.questions.reach.finding import STEPS_AT_EACH, reach_of
-from voroedge.questions.reach.projection import Forecaster
 from voroedge.questions.reach.result import Reach
 
 
@@ -75,18 +73,10 @@ def reach(
     simulation = SimulatedSignal.of(setup, events)
     with computing("reach", STEPS_AT_EACH * len(luminosities) + 2, setup.progress) as bar:
         chosen = _background(events, assumptions, shared.get("simulated_error"))
-        forecaster = Forecaster(
-            background=chosen.background,
-            signals=Signals.of(simulation.events, chosen),
-            sharp=dilepton_axis(events.data),
-            luminosity_error=setup.luminosity_error or 0,
-            bins=setup.bins,
-            seed=setup.seed,
-        )
+        question = question_of(setup, events, chosen, simulation)
         fit = _projected_fit(simulation, samples["data"], assumptions) if masses else None
         bar.update()
-        rate, source = simulation.cross_section or 0, simulation.points.source
-        result = reach_of(forecaster, fit, luminosities, rate, source, bar.update)
+        result = reach_of(question, fit, luminosities, simulation.points.source, bar.update)
     if setup.plots:
         from voroedge.plots.reach import reach_picture
 

@@ -13,7 +13,7 @@ from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, tables_of
 from voroedge.inputs.selection.mixing import PB_IN_INVERSE_FB
-from voroedge.inputs.tables.table import Table, plain_name, sources_of
+from voroedge.inputs.tables.table import Table, sources_of
 from voroedge.model.events import EventPoints
 from voroedge.questions.masses.event_fit.detector_prior import JET_SCALE_ERROR
 
@@ -53,11 +53,6 @@ class SimulatedSignal:
                 f"{data.data.source}; the signal must be a sample of its own"
             )
         return cls(points, events, _cross_section(tables, options.luminosity), error)
-
-
-def dilepton_axis(data: Points) -> int | None:
-    names = list(map(plain_name, data.axes.names))
-    return names.index("m2_ll") if "m2_ll" in names else None
 
 
 def jet_scale_error(setup: Setup, points: Points) -> float:

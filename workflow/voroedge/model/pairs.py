@@ -8,6 +8,7 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.inputs.selection.columns import FLAVOR_COLUMNS, FOLDED_COLUMNS
 from voroedge.inputs.selection.dileptons import Dileptons
+from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.fourvectors import pseudorapidity, transverse_momentum
 from voroedge.model.events import EventPoints
 
@@ -108,6 +109,11 @@ def lack_of_flavors(events: EventPoints) -> str:
     if not events.data.flavors[events.row].all():
         return "the leptons' flavours are not known; give their pid in a branch map"
     return ""
+
+
+def dilepton_axis(axes: list[str]) -> int | None:
+    names = list(map(plain_name, axes))
+    return names.index("m2_ll") if "m2_ll" in names else None
 
 
 def dilepton_masses(events: EventPoints) -> Floats:

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,10 +9,9 @@ from scipy.stats import chi2
 
 from voroedge.core.summaries import rounded, two_digits
 from voroedge.inputs.selection.weights import effective_count
-from voroedge.model.model import Background
 from voroedge.questions.limit.fitting import Fitter, fitting
 from voroedge.questions.limit.result import Limit
-from voroedge.questions.limit.samples import Signals
+from voroedge.questions.limit.samples import Question, Signals
 from voroedge.questions.limit.scan import (
     MOST_EVENTS,
     Toys,
@@ -32,24 +30,11 @@ _CLEAR_EXCESS = 3
 _LEAST_SIMULATED, _LEAST_TESTED = 100, 0.5
 
 
-@dataclass(frozen=True, kw_only=True)
-class Question:
-    """source, axes: of the data. cross_section: the signal's in pb, if there is a luminosity.
-
-    toys: how many; 0 for the asymptotic formulae, and None for whichever holds.
-    """
-
-    source: str
-    axes: list[str]
-    background: Background
-    signals: Signals
-    cross_section: float | None
-    toys: int | None
-    seed: int
-
-
-def limit_of(templates: Templates, question: Question, advance: Callable[[], object]) -> Limit:
-    toys = TOYS * templates.needs_toys if question.toys is None else question.toys
+def limit_of(
+    templates: Templates, question: Question, toys: int | None, advance: Callable[[], object]
+) -> Limit:
+    """toys: how many; 0 for the asymptotic formulae, and None for whichever holds."""
+    toys = TOYS * templates.needs_toys if toys is None else toys
     selected, rate = question.signals.selected, question.cross_section
     with fitting(workspace_of(templates, 1, MOST_EVENTS)) as fitter:
         scan = toy_scan(fitter, toys, question.seed, advance) if toys else asymptotic_scan(fitter)

@@ -1,4 +1,4 @@
-"""A simulated signal, in the form in which it is ranked and binned."""
+"""What a limit or a reach is asked of, with the signal as it is ranked and binned."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from voroedge.core.errors import InputError
 from voroedge.model.choice import Chosen
 from voroedge.model.events import EventPoints
+from voroedge.model.model import Background
 from voroedge.model.pairs import Pairs, lack_of_flavors
 from voroedge.questions.limit.ranking import FOLDS, SplitSample
 
@@ -36,6 +37,20 @@ class Signals:
                 f"the masks, so nothing can be said of it. {advice}"
             )
         return cls(tested, control, [one for one, _ in shifted], total)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Question:
+    """source, axes: of the data. cross_section: the signal's in pb, if there is a luminosity."""
+
+    source: str
+    axes: list[str]
+    background: Background
+    signals: Signals
+    cross_section: float | None
+    luminosity_error: float
+    most_bins: int | None
+    seed: int
 
 
 def _tested_and_control(

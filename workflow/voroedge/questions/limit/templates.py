@@ -8,8 +8,9 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.seeds import stream
 from voroedge.model.model import CONTROL, DATA, SIMULATED, SIMULATED_CONTROL, Background, Factor
+from voroedge.model.pairs import dilepton_axis
 from voroedge.questions.limit.ranking import FOLDS, Ranking, SplitSample
-from voroedge.questions.limit.samples import Signals
+from voroedge.questions.limit.samples import Question, Signals
 
 FEW_EVENTS = 60
 """With less background than this, the bins are so empty that the limit needs toys."""
@@ -75,16 +76,9 @@ class Templates:
     is_simulation_short: bool
 
     @classmethod
-    def of(
-        cls,
-        background: Background,
-        signals: Signals,
-        sharp: int | None,
-        luminosity_error: float,
-        most_bins: int | None = None,
-        is_projection: bool = False,
-    ) -> "Templates":
+    def of(cls, question: Question, is_projection: bool = False) -> "Templates":
         """is_projection: the background is a simulation of events that will each count as one."""
+        background, signals = question.background, question.signals
         folds = stream(0, "folds").permutation(len(background.role)) % FOLDS
         is_known, tested = ~background.is_data, signals.tested
         # Each event's weight is what it adds to the data's background.
@@ -92,19 +86,20 @@ class Templates:
         unit = 1.0 if is_projection else background.nominal.gain
         events = max(every.weight.sum() / unit, 0)
         most = events if is_projection and (background.role == CONTROL).any() else np.inf
+        sharp = dilepton_axis(question.axes)
         ranking = Ranking.of(tested, every.take(is_known), sharp, events, most)
         purity = ranking.purity(every)
         borders, is_short = _borders(
             purity[is_known], every.weight[is_known] / unit, ranking.purity(tested), tested.weight
         )
-        most_bins = most_bins or (_MOST_BINS_OF_FEW if events < FEW_EVENTS else len(borders) + 1)
-        bins = _Bins(ranking, _thinned(borders, most_bins))
+        usual = _MOST_BINS_OF_FEW if events < FEW_EVENTS else len(borders) + 1
+        bins = _Bins(ranking, _thinned(borders, question.most_bins or usual))
         channels = _background_channels(background, bins.of(purity), bins, unit, is_projection)
         for name, channel in channels.items():
             channel.yields["signal"] = bins.of_signal(signals, name == "control")
             for one in map(channel.yields.get, ("signal", "simulated")):
                 if one:
-                    one.variations["luminosity"] = luminosity_error
+                    one.variations["luminosity"] = question.luminosity_error
         known = bins.counted(bins.of(purity), every.weight)
         noise = np.minimum((known.errors + 1e-30) / (known.nominal + 1e-30), 1)
         return cls(channels, ranking.axes, noise, background.is_scaled, is_short)

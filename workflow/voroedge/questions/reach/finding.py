@@ -8,13 +8,14 @@ from voroedge.core.array_types import Floats
 from voroedge.core.summaries import rounded, two_digits
 from voroedge.model.model import DATA
 from voroedge.questions.limit.finding import doubts_of_signal
+from voroedge.questions.limit.samples import Question
 from voroedge.questions.limit.workspace import workspace_of
 from voroedge.questions.masses.event_fit.projection import MassForecast
 from voroedge.questions.masses.verdict import POOR_FIT
 from voroedge.questions.reach.projection import (
     DISCOVERY,
     Forecast,
-    Forecaster,
+    curve_through,
     discovery_luminosity,
 )
 from voroedge.questions.reach.result import TEST, Reach, limits_in_words
@@ -27,26 +28,26 @@ _NEEDED_Z = 3  # Below that, `fit` claims no signal.
 
 
 def reach_of(
-    forecaster: Forecaster,
+    question: Question,
     fit: MassForecast | str | None,
     luminosities: list[float],
-    cross_section: float,
     source: str,
     advance: Callable[[], object],
 ) -> Reach:
     """fit: or why the masses cannot be measured; None if they are not asked for."""
+    signals, cross_section = question.signals, question.cross_section or 0
     forecasts, bands, errors = [], [], []
     for luminosity in luminosities:
-        forecasts.append(one := forecaster.at(luminosity))
+        forecasts.append(one := Forecast.of(question, luminosity))
         advance()
-        bands.append(one.limits(forecaster.seed).tolist())
+        bands.append(one.limits(question.seed).tolist())
         advance()
         found = None
         if isinstance(fit, MassForecast) and one.z >= _NEEDED_Z:
             found = fit.intervals(luminosity)
         errors.append({name: _error(own) for name, own in found.items()} if found else None)
         advance()
-    curve, background = forecaster.curve(forecasts), forecaster.background
+    curve, background = curve_through(question, forecasts), question.background
     advance()
     fields: dict[str, Any] = _as_numbers(forecasts) | {"curve": _as_numbers(curve)}
     fields |= {"limit_bands": bands, "limit_events": [one[2] for one in bands]}
@@ -56,7 +57,6 @@ def reach_of(
     fields["background_events"] = [float(one.templates.region.observed.sum()) for one in forecasts]
     fields["limited_by"] = [one.limited_by() for one in forecasts]
     fields["discovery_luminosity"] = discovery_luminosity(curve)
-    signals = forecaster.signals
     fields["simulated_luminosity"] = {
         "signal": _luminosity_of(signals.tested.weight * signals.selected),
         "background": _luminosity_of(background.weight[background.role == DATA]),

@@ -1,6 +1,7 @@
 """The significance and the limit that a luminosity would give, on the counts that are expected."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import stdev
 
 import numpy as np
@@ -9,9 +10,8 @@ from scipy.stats import chi2
 
 from voroedge.core.array_types import Floats
 from voroedge.core.seeds import stream
-from voroedge.model.model import Background
 from voroedge.questions.limit.fitting import fitting
-from voroedge.questions.limit.samples import Signals
+from voroedge.questions.limit.samples import Question
 from voroedge.questions.limit.scan import MOST_EVENTS, asymptotic_limits, discovery_z, toy_scan
 from voroedge.questions.limit.templates import Templates, Yield
 from voroedge.questions.limit.workspace import workspace_of
@@ -40,6 +40,19 @@ class Forecast:
     z_without_systematics: float
     z_error: float
 
+    @classmethod
+    def of(cls, question: Question, luminosity: float) -> "Forecast":
+        """The weights of the question's samples are their events at 1/fb."""
+        background = replace(question.background, weight=question.background.weight * luminosity)
+        filled = Templates.of(replace(question, background=background), is_projection=True)
+        asimov = {key: replace(one, observed=one.expected) for key, one in filled.channels.items()}
+        templates, events = replace(filled, channels=asimov), question.signals.selected * luminosity
+        plain = templates.changed(lambda _, one: Yield(one.nominal, 0 * one.errors))
+        rng = stream(question.seed, "resamples")
+        others = [_expected_z(_resampled(templates, rng), events) for _ in range(_RESAMPLES)]
+        found = _expected_z(templates, events), _expected_z(plain, events)
+        return cls(luminosity, templates, events, filled.region.observed, *found, stdev(others))
+
     def limits(self, seed: int) -> Floats:
         """(5,), in selected events, from -2 to +2 sigma."""
         with fitting(workspace_of(self.templates, 1, MOST_EVENTS)) as fitter:
@@ -63,50 +76,25 @@ class Forecast:
         return float(chi2.sf(misses @ np.linalg.solve(covariance, misses), len(misses)))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Forecaster:
-    """The samples' weights are their events at 1/fb. The rest is as `Templates.of` takes it."""
-
-    background: Background
-    signals: Signals
-    sharp: int | None
-    luminosity_error: float
-    bins: int | None
-    seed: int
-
-    def at(self, luminosity: float) -> Forecast:
-        background = replace(self.background, weight=self.background.weight * luminosity)
-        settings = self.sharp, self.luminosity_error, self.bins
-        filled = Templates.of(background, self.signals, *settings, is_projection=True)
-        asimov = {key: replace(one, observed=one.expected) for key, one in filled.channels.items()}
-        templates, events = replace(filled, channels=asimov), self.signals.selected * luminosity
-        plain = templates.changed(lambda _, one: Yield(one.nominal, 0 * one.errors))
-        rng = stream(self.seed, "resamples")
-        others = [_expected_z(_resampled(templates, rng), events) for _ in range(_RESAMPLES)]
-        found = _expected_z(templates, events), _expected_z(plain, events)
-        return Forecast(
-            luminosity, templates, events, filled.region.observed, *found, stdev(others)
-        )
-
-    def curve(self, known: list[Forecast]) -> list[Forecast]:
-        """Through those, by rising luminosity, and on to either side of a discovery."""
-        found = sorted(known, key=lambda one: one.luminosity)
-        least, most = found[0].luminosity / _MOST_BEYOND, found[-1].luminosity * _MOST_BEYOND
-        while found[0].z > DISCOVERY and found[0].luminosity > least / _MOST_BEYOND:
-            found.insert(0, self.at(found[0].luminosity * (0.7 * DISCOVERY / found[0].z) ** 2))
-        while found[-1].z < DISCOVERY and found[-1].luminosity < 0.99 * most:
-            found.append(self.at(10 * found[-1].luminosity))
-        if len(found) == 1:
-            found.append(self.at(10 * found[0].luminosity))
-        for _ in range(_MOST_STEPS):
-            logs = np.log10([one.luminosity for one in found])
-            crosses = np.diff([one.z > DISCOVERY for one in found])
-            widths = np.diff(logs) * (1 + crosses)
-            if widths.max() < 1.6 / _STEPS_IN_A_DECADE:
-                break
-            place = int(widths.argmax())
-            found.insert(place + 1, self.at(10 ** logs[place : place + 2].mean()))
-        return found
+def curve_through(question: Question, known: list[Forecast]) -> list[Forecast]:
+    """Through those, by rising luminosity, and on to either side of a discovery."""
+    at, found = partial(Forecast.of, question), sorted(known, key=lambda one: one.luminosity)
+    least, most = found[0].luminosity / _MOST_BEYOND, found[-1].luminosity * _MOST_BEYOND
+    while found[0].z > DISCOVERY and found[0].luminosity > least / _MOST_BEYOND:
+        found.insert(0, at(found[0].luminosity * (0.7 * DISCOVERY / found[0].z) ** 2))
+    while found[-1].z < DISCOVERY and found[-1].luminosity < 0.99 * most:
+        found.append(at(10 * found[-1].luminosity))
+    if len(found) == 1:
+        found.append(at(10 * found[0].luminosity))
+    for _ in range(_MOST_STEPS):
+        logs = np.log10([one.luminosity for one in found])
+        crosses = np.diff([one.z > DISCOVERY for one in found])
+        widths = np.diff(logs) * (1 + crosses)
+        if widths.max() < 1.6 / _STEPS_IN_A_DECADE:
+            break
+        place = int(widths.argmax())
+        found.insert(place + 1, at(10 ** logs[place : place + 2].mean()))
+    return found
 
 
 def discovery_luminosity(curve: list[Forecast]) -> float | None:

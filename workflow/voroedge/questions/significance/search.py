@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from voroedge.core.array_types import Floats
 from voroedge.inputs.points.axes import AxisColumns
-from voroedge.inputs.tables.table import plain_name
 from voroedge.model.choice import Chosen
 from voroedge.model.model import Background
-from voroedge.model.pairs import Pairs
+from voroedge.model.pairs import Pairs, dilepton_axis
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.evidence import ExcessEvidence
 from voroedge.questions.significance.region_evidence import RegionEvidence
@@ -28,7 +27,7 @@ class Search:
 
     @classmethod
     def of(cls, chosen: Chosen, axes: AxisColumns) -> "Search":
-        contrast, names = Contrast.of(chosen.background), list(map(plain_name, axes.names))
+        contrast = Contrast.of(chosen.background)
         imbalance = chosen.pairs.imbalance if chosen.pairs and chosen.pairs.has_leptons else None
         evidence: ExcessEvidence
         if chosen.smooth:
@@ -37,8 +36,7 @@ class Search:
 
             evidence = EdgeEvidence(contrast, chosen.smooth.is_steep, chosen.smooth.relief)
         else:
-            favoured = names.index("m2_ll") if "m2_ll" in names else None
-            evidence = RegionEvidence(contrast, favoured, imbalance)
+            evidence = RegionEvidence(contrast, dilepton_axis(axes.names), imbalance)
         return cls(chosen.background, chosen.pairs, imbalance, contrast, evidence)
 
     def tail(self, experiments: int, seed: int, threads: int = 1, progress: bool = False) -> Tail:
