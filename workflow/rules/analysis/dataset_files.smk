@@ -3,7 +3,7 @@
 from voroedge.analysis.datasets import parts_of, reading_settings, tagging_settings
 
 DATASETS = STUDY["datasets"]
-DATASET_PART = "results/datasets/{dataset}/parts/{part}.parquet"
+DATASET_PART = "results/datasets/{dataset}/parts/{part}"
 DATASET_TABLE = "results/datasets/{dataset}/tagged.parquet"
 DATASET_PICTURE = "results/datasets/{dataset}/tagged.png"
 DATASET_RESULTS = expand([DATASET_TABLE, DATASET_PICTURE], dataset=list(DATASETS))

@@ -1,9 +1,9 @@
 rule read_dataset_file:
-    """One file of a user's dataset as a table: its own rows, or those selected from its events."""
+    """One file of a user's dataset as a table, or as a skim of its events."""
     input:
         unpack(dataset_file),
     output:
-        table=DATASET_PART,
+        part=DATASET_PART,
     log:
         "results/logs/read_dataset_file/{dataset}/{part}.log",
     conda:
@@ -40,7 +40,7 @@ rule tag_dataset:
         **resources_for(tagging_cost),
     params:
         settings=lambda wildcards: tagging_settings(DATASETS[wildcards.dataset]),
-        luminosity=lambda wildcards: DATASETS[wildcards.dataset].get("luminosity"),
+        reading=lambda wildcards: reading_settings(DATASETS[wildcards.dataset]),
         code=code_of("analysis/datasets", draws=True),
     script:
         "../../scripts/analysis/datasets.py"

@@ -4,11 +4,11 @@ from voroedge.jobs.run import Job, run_rule
 
 
 def read_dataset_file(job: Job) -> None:
-    store_part(job.input.file, job.output.table, job.params.settings)
+    store_part(job.input.file, job.output.part, job.params.settings)
 
 
 def tag_dataset(job: Job) -> None:
-    tables = stored_parts(job.input.parts, job.params.luminosity)
+    tables = stored_parts(job.input.parts, job.params.reading)
     tag(
         tables,
         job.output.table,

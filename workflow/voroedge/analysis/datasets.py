@@ -7,14 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from voroedge.core.errors import InputError
+from voroedge.core.files import listed
 from voroedge.core.storage import read_table, write_table
 from voroedge.inputs.cross_sections import refuse_unused
-from voroedge.inputs.options import InputOptions
+from voroedge.inputs.events.reading import read_events
+from voroedge.inputs.events.skims import Skim, is_skim, write_skim
+from voroedge.inputs.options import InputOptions, SkimOptions
 from voroedge.inputs.points.axes import choose_axes
 from voroedge.inputs.points.load import coordinates
-from voroedge.inputs.points.sources import EventTable, tables_of
-from voroedge.inputs.selection.mixing import weight_scales
-from voroedge.inputs.selection.totals import Totals
+from voroedge.inputs.points.sources import table_or_events, tables_of
 from voroedge.inputs.tables.table import Table
 from voroedge.jobs.settings import Config, file_faults
 
@@ -42,27 +43,35 @@ def tagging_settings(dataset: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def store_part(file: str, output: str, settings: Mapping[str, Any]) -> None:
-    """The first half of `load_points`; `tag` does the rest, on all the parts together."""
+    """A table, or a skim of events; `tag` does the rest, on all the parts together."""
     columns = settings.get("columns", [])
-    (table,) = tables_of(file, InputOptions.among({**settings, "luminosity": None}), columns)
+    options = SkimOptions.among({**settings, "luminosity": None})
+    (one,) = listed(file)
+    if not isinstance(table := table_or_events(one, options, columns), Table):
+        write_skim((part.chunk for part in read_events([table], options)), file, output)
+        return
     if len(table.frame):
         (whole,), axes = choose_axes([table], columns, "any")
         coordinates(whole, axes)  # Refuses bad values while their lines are still known.
     table.frame.attrs = {"source": table.source, "decimal": table.decimal}
-    if isinstance(table, EventTable):
-        table.frame.attrs["totals"] = table.selection.totals.as_json()
     write_table(table.frame, output)
 
 
-def stored_parts(paths: Iterable[str], luminosity: float | None) -> list[Table]:
-    """With the weights that mix the event files among them."""
-    frames = list(map(read_table, paths))
-    of_events = [frame for frame in frames if "totals" in frame.attrs]
-    sources = [Path(frame.attrs["source"]) for frame in of_events]
-    totals = [Totals.from_json(frame.attrs["totals"]) for frame in of_events]
-    for frame, scale in zip(of_events, weight_scales(sources, totals, luminosity), strict=True):
-        frame["weight"] *= scale
-    return [Table(one.attrs["source"], one, decimal=one.attrs["decimal"]) for one in frames]
+def stored_parts(paths: Iterable[str], settings: Mapping[str, Any]) -> list[Table]:
+    """The events among them are selected and mixed as the commands do it."""
+    parts = [_stored(Path(one)) for one in paths]
+    skims = [one for one in parts if isinstance(one, Skim)]
+    # `max_events` has counted for each file.
+    options = InputOptions.among({**settings, "max_events": None})
+    made = iter(tables_of(skims, options, []) if skims else [])
+    return [one if isinstance(one, Table) else next(made) for one in parts]
+
+
+def _stored(path: Path) -> Table | Skim:
+    if is_skim(path):
+        return Skim(path)
+    frame = read_table(path)
+    return Table(frame.attrs["source"], frame, decimal=frame.attrs["decimal"])
 
 
 def dataset_faults(datasets: Config) -> Iterator[str]:
@@ -70,7 +79,7 @@ def dataset_faults(datasets: Config) -> Iterator[str]:
         yield from file_faults({f"datasets.{name}.files": dataset["files"]})
         if any(lower >= upper for lower, upper in dataset.get("box", [])):
             yield f"datasets.{name}.box: each [low, high] must rise"
-        for key in "require", "cross_section":
+        for key in "require", "cross_section", "weight":
             try:
                 options = InputOptions.among({key: dataset[key]} if key in dataset else {})
                 refuse_unused(options.stated_cross_sections, map(Path, dataset["files"]))

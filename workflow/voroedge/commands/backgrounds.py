@@ -1,7 +1,6 @@
 """The data of a command, read together with the samples that describe their background."""
 
 import warnings
-from dataclasses import replace
 from functools import partial
 
 from voroedge.commands.setup import Setup
@@ -19,19 +18,15 @@ def load_samples(setup: Setup, may_be_recorded: bool = False) -> dict[str, Point
 
     may_be_recorded: as for `whole_files`. With a simulation the data always may.
     """
-    options = setup.options
-    if setup.signal is not None:
-        # A cross section that names no file is the signal's.
-        named = {key: one for key, one in options.stated_cross_sections.items() if key != "*"}
-        options = replace(options, cross_section=named or None)
-    load = partial(setup.load, options=options, meaning="counts")
+    load = partial(setup.load, meaning="counts")
     may_be_recorded |= setup.simulated is not None
     samples = {"data": load(setup.source, keeps_failed=True, may_be_recorded=may_be_recorded)}
     load = partial(load, columns=samples["data"].axes.names)
     if setup.control is not None:
         samples["control"] = load(setup.control, name=IN_MEMORY, may_be_recorded=may_be_recorded)
     if setup.simulated is not None:
-        samples["simulated"] = load(setup.simulated, name="the simulation")
+        options = setup.background_options
+        samples["simulated"] = load(setup.simulated, name="the simulation", options=options)
         if not options.luminosity:
             _refuse_cross_sections(samples["simulated"])
     return samples
@@ -67,7 +62,9 @@ def events_and_background(
 def _refuse_cross_sections(simulated: Points) -> None:
     """A generator's weights are cross sections or plain ones, and never numbers of events."""
     for table in simulated.tables:
-        if isinstance(table, EventTable) and table.selection.totals.rate.cross_section:
+        totals = table.selection.totals if isinstance(table, EventTable) else None
+        if totals and (totals.rate.cross_section or totals.whole.generated):
+            held = "a cross section" if totals.rate.cross_section else "a generator's weights"
             raise InputError(
-                f"{table.source}: has a cross section, so its rate needs the data's --luminosity"
+                f"{table.source}: has {held}, so its rate needs the data's --luminosity"
             )

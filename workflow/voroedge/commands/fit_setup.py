@@ -51,6 +51,10 @@ class FitSetup(Setup):
     def sources(self) -> dict[str, Source | None]:
         return super().sources() | {_CALIBRATION: self.calibration}
 
+    @property
+    def has_simulation(self) -> bool:
+        return self.calibration is not None or super().has_simulation
+
     def read(self) -> None:
         """The background is a model's name, or a sample with the data's axes and box."""
         meaning = "folded_masses" if self.folded else "masses"
@@ -72,10 +76,8 @@ class FitSetup(Setup):
                 f"not {stated!r}"
             )
         BY_MASS_COUNT[len(masses)].coordinates(masses)  # It refuses masses that no decay has.
-        points = self.load(
-            files, columns=None, box=None, meaning="folded_masses", name=_CALIBRATION
-        )
-        return points, masses
+        own = {"options": self.options, "columns": None, "box": None, "name": _CALIBRATION}
+        return self.load(files, meaning="folded_masses", **own), masses
 
 
 def _checked_resolution(given: Any) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from voroedge.core.provenance import version
 from voroedge.inputs.options import FLAVORS, GEV_IN
-from voroedge.inputs.presets import PRESET_CUTS
+from voroedge.inputs.presets import PRESET_NAMES
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 
 # Each flag's help, under its names and the placeholder of its value, which sets the value's type.
@@ -19,7 +19,8 @@ _EVENT_FILES = {
     "--b-jets": "take only b jets",
     "--b-tag BRANCH:CUT": "take only the jets whose BRANCH is above CUT; where --require "
     "asks about b jets, it only says what one is",
-    "--preset": "apply the usual identification and isolation to that format's leptons",
+    "--preset": "the usual identification and isolation of that format's leptons, or none "
+    "(default: that of each file, if it has the branches)",
     "--cut EXPRESSION": "cut on a ROOT tree's branches; may be repeated",
     "--require EXPRESSION": "keep the selected events that meet a condition in GeV, such as "
     "'m_ll > 20 && mt2 > 80', in any format; may be repeated",
@@ -28,6 +29,8 @@ _EVENT_FILES = {
     "--luminosity INVERSE_FB": "turn the weights into expected numbers of events",
     "--cross-section FILE=PB": "the cross section of a file, in place of its own. The files that "
     "one quoted pattern matches are one process; may be repeated",
+    "--weight EXPRESSION": "a scale factor on each event's weight, as a number or in a tree's "
+    "branches. Beside a simulation the data do not get it",
     "--tree NAME": "the ROOT tree, such as dir/Events, if several would do",
     "--units": "the units of a ROOT tree",
     "--branches MAP": "a YAML or JSON file that says which branches hold the leptons and jets",
@@ -228,7 +231,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "files FILE": {"nargs": "+"},
     "rest ...": {"nargs": argparse.REMAINDER},
     "--flavor --flavour": {"choices": FLAVORS},
-    "--preset": {"choices": PRESET_CUTS, "type": str.lower},
+    "--preset": {"choices": PRESET_NAMES, "type": str.lower},
     "--units": {"choices": GEV_IN, "type": lambda text: _UNITS.get(text.lower(), text)},
     "--decimal MARK": {"choices": [".", ","]},
     "--tagger": {"choices": TAGGERS},
@@ -288,6 +291,5 @@ def build_parser(
             if name == "reach":
                 del shared["--luminosity INVERSE_FB"]
             _add(command.add_argument_group("event files"), shared)
-        if _AXES.keys() <= flags.keys():
             _add(command.add_argument_group("text tables"), _TEXT_TABLES)
     return parser

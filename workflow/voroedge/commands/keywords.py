@@ -32,6 +32,8 @@ flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, req
     The selection of events, as for `masses`.
 z_veto, luminosity, cross_section, tree, units, branches, max_events, allow_truncated, progress
     How event files are read, likewise.
+weight : str or float, optional
+    A scale factor, as for `masses`. Beside a simulated sample the data do not get it.
 """
 
 
@@ -49,16 +51,17 @@ class EventKeywords(TypedDict, total=False):
     met: float
     z_veto: float
     cross_section: CrossSections | None
+    weight: str | float | None
     tree: str | None
     units: str | None
     branches: BranchMap | None
     max_events: int | None
     allow_truncated: bool
+    encoding: str | None
+    decimal: str | None
 
 
 class PointKeywords(EventKeywords, total=False):
-    encoding: str | None
-    decimal: str | None
     columns: Sequence[str] | None
     flavor_ratio: tuple[float, float] | None
     plot: Plots | None

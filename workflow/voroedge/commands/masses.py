@@ -50,7 +50,8 @@ def masses(
     Parameters
     ----------
     files : path, awkward.Array, pandas.DataFrame, or a list of those
-        LHE, HepMC, LHCO, ROOT or Parquet files, MadGraph folders, or events in memory.
+        LHE, HepMC, LHCO, ROOT or Parquet files, tables of four-vectors, MadGraph folders, or
+        events in memory.
     output : path, optional
         A .csv, .parquet or .root file to write as well.
     progress : bool
@@ -65,8 +66,9 @@ def masses(
         Whether to take only b jets.
     b_tag : str, optional
         What makes a jet a b jet, as "BRANCH:CUT".
-    preset : {"nanoaod", "physlite"}, optional
-        The usual identification and isolation of that format's leptons.
+    preset : {"nanoaod", "physlite", "none"}, optional
+        The usual identification and isolation of that format's leptons. By default each file
+        gets its own, if it has the branches.
     cuts : list of str
         Expressions in a tree's branches that events, leptons or jets must pass.
     require : str or list of str
@@ -79,6 +81,9 @@ def masses(
         In inverse femtobarns. The weights become expected numbers of events.
     cross_section : float or mapping, optional
         In pb, in place of the input's own: one for all of it, or one for each file or pattern.
+    weight : str or float, optional
+        A scale factor on each event's weight, as a number or in a tree's branches. It never
+        enters the normalisation.
     tree : str, optional
         The ROOT tree, if several would do.
     units : {"GeV", "MeV"}, optional

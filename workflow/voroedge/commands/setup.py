@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
@@ -117,10 +117,27 @@ class Setup:
             for path, _ in trees(self.signal) & trees(other):
                 raise InputError(f"{path.name}: is given both as the signal and as the {name}")
 
+    @property
+    def background_options(self) -> InputOptions:
+        """A mass point, and a cross section that names no file, are the signal's."""
+        options = replace(self.options, may_be_no_scan=self.has_simulation)
+        named = {key: one for key, one in options.stated_cross_sections.items() if key != "*"}
+        return options if self.signal is None else replace(options, cross_section=named or None)
+
+    @property
+    def data_options(self) -> InputOptions:
+        """Scale factors correct a simulation, so beside one the data do not get them."""
+        is_spared = self.has_simulation and self.role == "data"
+        return replace(self.background_options, weight=None if is_spared else self.options.weight)
+
+    @property
+    def has_simulation(self) -> bool:
+        return self.signal is not None or self.simulated is not None
+
     def load(self, source: Source, **changes: Any) -> Points:
-        """changes: keywords of `load_points`, where those of the call do not apply."""
-        given = {name: getattr(self, name) for name in ("options", "columns", "box", "progress")}
-        return load_points(source, **given | changes)
+        """changes: keywords of `load_points`, where those of the data do not apply."""
+        given = {name: getattr(self, name) for name in ("columns", "box", "progress")}
+        return load_points(source, **given | {"options": self.data_options} | changes)
 
     @contextmanager
     def writing(self, table: pd.DataFrame | None = None, **settings: Any) -> Iterator[ExitStack]:

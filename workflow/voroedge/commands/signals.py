@@ -12,8 +12,8 @@ from voroedge.inputs.points.jet_scale import with_jet_scale
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, tables_of
-from voroedge.inputs.selection.mixing import PB_IN_INVERSE_FB
 from voroedge.inputs.tables.table import Table, sources_of
+from voroedge.inputs.selection.processes import processes_of
 from voroedge.model.events import EventPoints
 from voroedge.questions.masses.event_fit.detector_prior import JET_SCALE_ERROR
 
@@ -73,4 +73,5 @@ def _cross_section(tables: list[Table], luminosity: float | None) -> float | Non
     if not luminosity:
         return None
     own = [one.selection for one in tables if isinstance(one, EventTable)]
-    return sum(one.scale * one.totals.weights for one in own) / (PB_IN_INVERSE_FB * luminosity)
+    processes = processes_of([one.path for one in own], [one.totals for one in own])
+    return sum(one.cross_section for one in processes)

@@ -4,7 +4,7 @@ import ast
 import operator
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import pairwise
 from typing import Any
@@ -49,27 +49,44 @@ _COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
 _FUNCTIONS = {
     name: getattr(np, name) for name in ("abs", "sqrt", "exp", "log", "sin", "cos", "sinh", "cosh")
 }
-OVER_A_LIST = ("any", "all", "sum", "max", "min")
+OVER_A_LIST = ("any", "all", "sum", "prod", "max", "min")
 _TRUTHS = {"true": True, "false": False}
 
 
 @dataclass(frozen=True)
 class Cut:
-    """branches: by the name that stands for each in `tree`."""
+    """branches: by the name that stands for each in `tree`. noun: what messages call it."""
 
     text: str
     tree: ast.expr
     branches: dict[str, str]
+    noun: str = "cut"
 
     @classmethod
-    def of(cls, text: str) -> "Cut":
+    def of(cls, text: str, noun: str = "cut") -> "Cut":
         try:
             cut = parsed(text)
         except Fault as fault:
-            raise InputError(f"the cut {text}: {fault.cause}") from None
-        if not cut.branches:
+            raise InputError(f"the {noun} {text}: {fault.cause}") from None
+        if noun == "cut" and not cut.branches:
             raise InputError(f"the cut {text}: names no branch")
-        return cut
+        return replace(cut, noun=noun)
+
+    @property
+    def multiplied(self) -> list[str]:
+        """The branches of which the whole is a multiple."""
+        found, waiting = [], [self.tree]
+        while waiting:
+            match node := waiting.pop():
+                case ast.BinOp(op=ast.Mult()):
+                    waiting += [node.left, node.right]
+                case ast.BinOp(op=ast.Div()):
+                    waiting.append(node.left)
+                case ast.Subscript():
+                    waiting.append(node.value)
+                case _ if (name := name_of(node)) in self.branches:
+                    found.append(self.branches[str(name)])
+        return found
 
     def passes(self, read: Callable[[str], Any], fails_at_once: bool = False) -> Any:
         """For each event a truth, or a list of them. read: gives a branch's awkward array.
@@ -78,17 +95,17 @@ class Cut:
         """
         import awkward as ak
 
+        return ak.fill_none(self.values(read, fails_at_once) != 0, False, axis=None)
+
+    def values(self, read: Callable[[str], Any], fails_at_once: bool = False) -> Any:
         try:
             with np.errstate(all="ignore"):
-                found = (
-                    _value(self.tree, lambda name: read(self.branches[name]), fails_at_once) != 0
-                )
+                return _value(self.tree, lambda name: read(self.branches[name]), fails_at_once)
         except InputError:
             raise
         except (ValueError, TypeError, IndexError, OverflowError) as error:
             cause = "its lists differ in length, or it takes an element or a sum of a plain number"
-            raise InputError(f"the cut {self.text}: {cause}") from error
-        return ak.fill_none(found, False, axis=None)
+            raise InputError(f"the {self.noun} {self.text}: {cause}") from error
 
 
 @dataclass
@@ -117,7 +134,7 @@ def number_of(text: str, values: dict[str, float]) -> float:
 def parsed(text: str, check: Callable[[ast.expr], None] = lambda tree: None) -> Cut:
     """check: may raise a further Fault, at a node's `col_offset`."""
     if not isinstance(text, str) or len(text) > LONGEST:
-        raise InputError(f"a cut must be text, within the limit of {LONGEST:,} characters")
+        raise InputError(f"an expression must be text, within the limit of {LONGEST:,} characters")
     python, places, quoted = _as_python(text)
     try:
         if "#" in python:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self
@@ -10,8 +10,8 @@ from typing import Any, ClassVar, Self
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName
 from voroedge.inputs.cross_sections import CrossSections, checked_cross_sections
-from voroedge.inputs.expressions import Cut
-from voroedge.inputs.presets import PRESET_CUTS
+from voroedge.inputs.expressions import Cut, number_of
+from voroedge.inputs.presets import NO_PRESET, PRESET_NAMES
 from voroedge.inputs.requirements import B_TAGGED, Requirement
 
 FLAVORS = ("any", "same", "opposite")
@@ -22,7 +22,10 @@ BranchMap = FileName | Mapping[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class InputOptions:
-    """See the manual under docs/reference/. The cuts say what counts as a lepton or a jet."""
+    """See the manual under docs/reference/. The cuts say what counts as a lepton or a jet.
+
+    may_be_no_scan: whether a file without any mass points passes the cut that chooses one.
+    """
 
     takes_what_is_there: ClassVar[bool] = False
 
@@ -40,6 +43,7 @@ class InputOptions:
     z_veto: float = 0
     luminosity: float | None = None
     cross_section: CrossSections | None = None
+    weight: str | float | None = None
     tree: str | None = None
     units: str | None = None
     branches: BranchMap | None = None
@@ -47,6 +51,7 @@ class InputOptions:
     allow_truncated: bool = False
     encoding: str | None = None
     decimal: str | None = None
+    may_be_no_scan: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.flavor not in FLAVORS:
@@ -60,8 +65,8 @@ class InputOptions:
         limit: Any = self.max_events
         if limit is not None and not (isinstance(limit, Integral) and int(limit) >= 1):
             raise InputError(f"max_events must be a whole number from 1, not {limit!r}")
-        if self.preset not in (None, *PRESET_CUTS):
-            raise InputError(f"preset must be {' or '.join(PRESET_CUTS)}, not {self.preset!r}")
+        if self.preset not in (None, *PRESET_NAMES):
+            raise InputError(f"preset must be {', '.join(PRESET_NAMES)}, not {self.preset!r}")
         size: Any = self.luminosity
         if size is not None and not (isinstance(size, Real) and 0 < float(size) < math.inf):
             raise InputError(f"luminosity must be a number above 0, in 1/fb, not {size!r}")
@@ -74,6 +79,9 @@ class InputOptions:
             )
         if self.cross_section is not None:
             object.__setattr__(self, "cross_section", checked_cross_sections(self.cross_section))
+        for weight in self.parsed_weights():
+            if not (weight.branches or 0 < number_of(weight.text, {}) < math.inf):
+                raise InputError(f"weight must be above 0, not {weight.text}")
         self.parsed_cuts()
         self.requirements  # noqa: B018
         self.b_tag_cut()
@@ -85,7 +93,7 @@ class InputOptions:
 
     def changed(self) -> dict[str, Any]:
         """Those that differ from their defaults."""
-        values = ((one, getattr(self, one.name)) for one in fields(self))
+        values = ((one, getattr(self, one.name)) for one in fields(self) if one.repr)
         return {one.name: value for one, value in values if value != one.default}
 
     @property
@@ -118,13 +126,14 @@ class InputOptions:
         return self.cross_section if isinstance(self.cross_section, Mapping) else {}
 
     @property
-    def preset_cuts(self) -> Sequence[str]:
-        return PRESET_CUTS.get(self.preset or "", ())
+    def names_preset(self) -> bool:
+        return self.preset not in (None, NO_PRESET)
 
     def parsed_cuts(self) -> list[Cut]:
-        """The preset's, then the user's."""
-        cuts = map(Cut.of, [*self.preset_cuts, *self.cuts])
-        return list({cut.text: cut for cut in cuts}.values())
+        return list(map(Cut.of, dict.fromkeys(self.cuts)))
+
+    def parsed_weights(self) -> list[Cut]:
+        return [] if self.weight is None else [Cut.of(str(self.weight), "weight")]
 
     def b_tag_cut(self) -> tuple[str, float] | None:
         if self.b_tag is None:
@@ -140,9 +149,17 @@ class InputOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class SkimOptions(InputOptions):
-    """They ask for all that a selection might, as far as the file has it."""
+    """They ask for all that a selection might, as far as the file has it.
+
+    varied_weights: further expressions, any of which may later stand for `weight`.
+    """
 
     takes_what_is_there: ClassVar[bool] = True
+
+    varied_weights: Sequence[str] = ()
+
+    def parsed_weights(self) -> list[Cut]:
+        return [*super().parsed_weights(), *(Cut.of(one, "weight") for one in self.varied_weights)]
 
     @property
     def needs_b_tags(self) -> bool:

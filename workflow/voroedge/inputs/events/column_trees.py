@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from voroedge.core.errors import InputError
+from voroedge.inputs.tables.table import Table
 
 # The package vector stores a four-vector under these names, whichever it was given.
 _VECTORS = (
@@ -64,6 +65,15 @@ def tree_of(data: Any, name: str) -> Any | None:
             raise InputError(f"{name}: holds lists of objects; give one record for each event")
         data = {field: data[field] for field in data.fields}
     return _of_mapping(data, name) if isinstance(data, Mapping) else None
+
+
+def tree_of_table(table: Table) -> ColumnTree:
+    numbers = cache(table.numbers)
+
+    def part(name: str, start: int, stop: int) -> Any:
+        return _part(numbers(name), name, start, stop)
+
+    return ColumnTree({name: Column(partial(part, name)) for name in table.frame}, len(table.frame))
 
 
 def is_awkward(data: Any) -> bool:

@@ -1,24 +1,32 @@
 """`read_events`: the one function that reads events, whatever their format."""
 
 import os
+import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
+import numpy as np
 from tqdm import tqdm
 
-from voroedge.core.errors import InputError
+from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.errors import InputError, some
 from voroedge.core.files import FileName, kind_of, listed
 from voroedge.inputs.cross_sections import pattern_for
-from voroedge.inputs.events.column_trees import opened_parquet, tree_of
+from voroedge.inputs.events.column_trees import opened_parquet, tree_of, tree_of_table
 from voroedge.inputs.events.hepmc import read_hepmc
 from voroedge.inputs.events.lhco import read_lhco
 from voroedge.inputs.events.lhe import read_lhe
 from voroedge.inputs.events.records import Chunk, GeneratorRecord, Reconstructed, Run
-from voroedge.inputs.events.root_branches import is_of_events
+from voroedge.inputs.events.repeats import NOT_SEEN, SeenEvents
+from voroedge.inputs.events.root_branches import is_of_events, lookalikes
+from voroedge.inputs.events.scale_factors import factors_of
 from voroedge.inputs.events.skims import Skim
 from voroedge.inputs.options import InputOptions
+from voroedge.inputs.tables.reading import read_any_table
 
 _TEXT_READERS: dict[str, Callable[..., Iterator[Chunk]]] = {
     "lhe": read_lhe,
@@ -46,12 +54,25 @@ class FileChunk:
     """Consecutive events of one file.
 
     file: its place among the files read. first: how many of its events come before these.
+    seen_in: for each event the file that had it first, or NOT_SEEN.
+    factors: the scale factors that apply, by their expressions.
     """
 
     path: Path
     file: int
     first: int
     chunk: Chunk
+    seen_in: Ints
+    factors: dict[str, Floats]
+
+    @property
+    def is_new(self) -> Bools:
+        return np.asarray(self.seen_in == NOT_SEEN)
+
+    @property
+    def weight(self) -> Floats:
+        """With the scale factors."""
+        return np.asarray(np.prod([self.chunk.weight, *self.factors.values()], axis=0))
 
     @property
     def record(self) -> GeneratorRecord:
@@ -96,30 +117,47 @@ def read_events(
 ) -> Iterator[FileChunk]:
     """A chunk at a time, and at least one for each file. `max_events` counts over all files."""
     options = options or InputOptions()
-    left, stated = options.max_events, options.stated_cross_sections
+    left, stated, seen = options.max_events, options.stated_cross_sections, SeenEvents()
+    given = [one if isinstance(one, InMemory) else Path(one) for one in inputs]
     # None leaves it to tqdm, which draws only on a terminal.
     hidden = None if progress else True
-    for file, one in enumerate(inputs):
-        path, first, given = path_of(one), 0, None
+    for file, one in enumerate(given):
+        path, first, run, repeats = path_of(one), 0, None, Counter[int]()
         if (pattern := pattern_for(path, stated)) is not None:
-            given = Run(
-                stated[pattern], 0, identity=pattern, origin="--cross-section", is_given=True
-            )
+            run = Run(stated[pattern], 0, identity=pattern, origin="--cross-section", is_given=True)
         with tqdm(desc=path.name, total=1000, disable=hidden, leave=False, bar_format=_BAR) as bar:
-            for chunk in _chunks(one if isinstance(one, InMemory) else path, options, left):
-                yield FileChunk(path, file, first, replace(chunk, run=given) if given else chunk)
+            for chunk in _at_least_one(_chunks(one, options, left)):
+                seen_in = seen.first_files(chunk, file, file == len(given) - 1)
+                repeats.update(seen_in[seen_in != NOT_SEEN].tolist())
+                rated = replace(chunk, run=run or chunk.run)
+                yield FileChunk(path, file, first, rated, seen_in, _factors(one, chunk, options))
                 first += len(chunk.weight)
                 bar.update(int(1000 * chunk.progress) - bar.n)
-        if not first:
-            yield FileChunk(path, file, 0, Reconstructed.empty())
+        if repeats:
+            files = some([str(path_of(given[place])) for place in sorted(repeats)])
+            cause = f"{repeats.total():,} of its {first:,} events repeat earlier ones of {files}"
+            warnings.warn(f"{path}: {cause}, and are dropped", stacklevel=1)
         left = None if left is None else left - first
+
+
+def _at_least_one(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    yield next(chunks, None) or Reconstructed.empty()
+    yield from chunks
+
+
+def _factors(one: Input, chunk: Chunk, options: InputOptions) -> dict[str, Floats]:
+    own = one.data.weight if isinstance(one, InMemory) and isinstance(one.data, Skim) else None
+    try:
+        return factors_of(chunk, own or options.weight, options.needs_b_tags)
+    except InputError as error:
+        raise InputError(f"{path_of(one)}: {error}") from error
 
 
 def read_address(address: str, options: InputOptions) -> Iterator[Chunk]:
     """Of a ROOT file on a server."""
     from voroedge.inputs.events.root import read_root
 
-    return read_root(Path(Path(address).name), options, None, address)
+    return read_root(Path(Path(urlsplit(address).path).name), options, None, address)
 
 
 def holds_events(one: Input, options: InputOptions, columns: Sequence[str] = ()) -> bool:
@@ -127,11 +165,11 @@ def holds_events(one: Input, options: InputOptions, columns: Sequence[str] = ())
     if isinstance(one, InMemory) and one.tree is None:
         return isinstance(one.data, Skim)
     if isinstance(one, InMemory):
-        return _are_events(one.tree.keys(), options, columns)
+        return are_events(one.tree.keys(), options, columns)
     kind = kind_of(one)
     if kind == "parquet":
         with opened_parquet(one) as tree:
-            return _are_events(tree.keys(), options, columns)
+            return are_events(tree.keys(), options, columns)
     if kind != "root":
         return kind in _NAMES
     from voroedge.inputs.events.root import has_known_branches
@@ -139,7 +177,7 @@ def holds_events(one: Input, options: InputOptions, columns: Sequence[str] = ())
     return options.branches is not None or has_known_branches(one, options.tree)
 
 
-def _are_events(names: list[str], options: InputOptions, columns: Sequence[str]) -> bool:
+def are_events(names: list[str], options: InputOptions, columns: Sequence[str]) -> bool:
     """A table of masses stays one, though it may carry its events' four-vectors along."""
 
     def plain(name: str) -> str:
@@ -156,40 +194,44 @@ def _chunks(one: Input, options: InputOptions, limit: int | None) -> Iterator[Ch
         yield from one.data.chunks(options)
         return
     path, kind = path_of(one), "memory" if isinstance(one, InMemory) else kind_of(one)
-    _check_kind(one, kind, options)
-    if limit == 0:
-        return
     if kind in _TEXT_READERS:
-        yield from _TEXT_READERS[kind](path, options, limit)
+        _check_text_options(path, kind, options)
+        yield from _TEXT_READERS[kind](path, options, limit) if limit != 0 else ()
         return
     # uproot and awkward take half a second to import.
     from voroedge.inputs.events.root import read_columns, read_root
 
     if isinstance(one, InMemory):
+        if one.tree is None:
+            wanted = "an awkward array of records, a data frame, or a file's name"
+            cause = f"a {type(one.data).__name__} names no leptons or jets"
+            raise InputError(f"{path}: {cause}; give {wanted}")
         yield from read_columns(one.tree, path, options, limit)
     elif kind == "parquet":
         with opened_parquet(path) as tree:
             yield from read_columns(tree, path, options, limit)
-    else:
+    elif kind == "root":
         yield from read_root(path, options, limit)
+    else:
+        yield from read_columns(_four_vectors(path, options), path, options, limit)
 
 
-def _check_kind(one: Input, kind: str, options: InputOptions) -> None:
-    path = path_of(one)
-    if isinstance(one, InMemory) and one.tree is None:
-        wanted = "an awkward array of records, a data frame, or a file's name"
-        raise InputError(
-            f"{path}: a {type(one.data).__name__} names no leptons or jets; give {wanted}"
-        )
-    if kind in ("root", "parquet", "memory"):
-        return
-    if kind not in _NAMES:
-        raise InputError(
-            f"{path}: is neither a ROOT file nor Les Houches, LHCO or HepMC events, nor Parquet"
-        )
+def _four_vectors(path: Path, options: InputOptions) -> Any:
+    """Of a table with a row for each event."""
+    cause = "is neither a ROOT file nor Les Houches, LHCO or HepMC events, nor Parquet"
+    try:
+        table = read_any_table(path, options.tree, options.encoding, options.decimal)
+    except InputError as error:
+        raise InputError(f"{path}: {cause}, nor a table ({error})") from error
+    if options.branches is None and not lookalikes(list(table.frame)):
+        raise InputError(f"{path}: {cause}, nor a table of four-vectors such as lep1_pt")
+    return tree_of_table(table)
+
+
+def _check_text_options(path: Path, kind: str, options: InputOptions) -> None:
     if options.units == "MeV":
         units = "state their own units" if kind == "hepmc" else "are in GeV"
         raise InputError(f"{path}: {_NAMES[kind]} events {units}; leave out --units")
-    if options.cuts or options.preset:
+    if options.cuts or options.names_preset:
         cause = "have no branches for --cut or --preset; --require cuts on any format"
         raise InputError(f"{path}: {_NAMES[kind]} events {cause}")

@@ -34,6 +34,47 @@ class Run:
 
 
 @dataclass(frozen=True)
+class Generated:
+    """The generator's summed weights before any skim, as a file states them.
+
+    entries: how many events the file itself holds. origin: where the sum stands, in words.
+    dataset: its name, if the sum is that of a whole dataset, whose other files repeat it.
+    """
+
+    weights: float
+    entries: int
+    origin: str
+    dataset: str | None = None
+
+
+@dataclass(frozen=True)
+class Bookkeeping:
+    """What a chunk's rate depends on, beside its weights and its cross section.
+
+    doubt: why its weights cannot be normalised, with the remedy.
+    lacking: the mass points that were asked of a scan which has only others.
+    factors: each event's scale factors, by their expressions. is_other_point: of a scan.
+    numbers: a hash of each event's run, block and event number.
+    keys: a hash that tells each event from all others, if the reader knows one.
+    is_recorded: whether it is known to be from collisions, and so has unique numbers.
+    """
+
+    is_simulated: bool = True
+    is_recorded: bool = False
+    generated: Generated | None = None
+    doubt: str = ""
+    lacking: tuple[str, ...] = ()
+    factors: dict[str, Floats] = field(default_factory=dict)
+    is_other_point: Bools | None = None
+    numbers: Ints | None = None
+    keys: Ints | None = None
+
+    def of_file(self) -> "Bookkeeping":
+        """Without the arrays."""
+        return replace(self, factors={}, is_other_point=None, numbers=None, keys=None)
+
+
+@dataclass(frozen=True)
 class Verdicts:
     """By the text of each cut on branches: which events pass, or how many objects of how many.
 
@@ -60,7 +101,7 @@ def is_hadron(pid: Ints) -> Bools:
 def is_visible(pid: Ints) -> Bools:
     """All but neutrinos, and the stable particles of new physics."""
     code = np.abs(pid)
-    is_elementary = ((code <= 15) & (code != 12) & (code != 14)) | ((code >= 21) & (code <= 37))
+    is_elementary = ((code <= 15) & (code != 12) & (code != 14)) | ((code >= 21) & (code <= 25))
     is_diquark, is_nucleus = (code > 1100) & (code < 5504), code >= 10**9
     return np.asarray(is_elementary | is_hadron(code) | is_diquark | is_nucleus)
 
@@ -86,7 +127,7 @@ class GeneratorRecord:
     """The particles of consecutive events, in order, with Les Houches codes.
 
     event, pid, status, mother: (k,). Events count from 0; `mother` indexes these arrays.
-    momentum: (k, 4) as (px, py, pz, E) in GeV. weight: one for each event.
+    momentum: (k, 4) as (px, py, pz, E) in GeV. weight: the generator's, for each event.
     progress: the share of the file that has been read.
     """
 
@@ -99,6 +140,7 @@ class GeneratorRecord:
     progress: float
     run: Run | None = None
     verdicts: Verdicts = field(default_factory=Verdicts)
+    bookkeeping: Bookkeeping = field(default_factory=Bookkeeping)
 
     @property
     def missing(self) -> Missing:
@@ -163,6 +205,7 @@ class Reconstructed:
     missing: Missing | None = None
     run: Run | None = None
     verdicts: Verdicts = field(default_factory=Verdicts)
+    bookkeeping: Bookkeeping = field(default_factory=Bookkeeping)
 
     @classmethod
     def empty(cls) -> "Reconstructed":

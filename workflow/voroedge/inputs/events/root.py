@@ -10,8 +10,8 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Ints
 from voroedge.core.errors import InputError
-from voroedge.inputs.cross_sections import pattern_for
 from voroedge.inputs.events.branch_map import from_map, read_map
+from voroedge.inputs.events.nanoaod import Scan
 from voroedge.inputs.events.records import (
     Chunk,
     GeneratorRecord,
@@ -22,6 +22,7 @@ from voroedge.inputs.events.records import (
     Verdicts,
     kind_counts,
 )
+from voroedge.inputs.events.root_bookkeeping import TreeBookkeeping
 from voroedge.inputs.events.root_branches import (
     Layout,
     Unrecognised,
@@ -33,12 +34,16 @@ from voroedge.inputs.events.root_branches import (
 from voroedge.inputs.events.root_checks import Checks, name_what_is_left
 from voroedge.inputs.events.root_cuts import BTag, applied
 from voroedge.inputs.events.root_entries import Entries, entries_of
-from voroedge.inputs.events.root_rate import delphes_run, warn_of_a_skim
+from voroedge.inputs.events.root_presets import preset_cuts
+from voroedge.inputs.events.root_rate import delphes_run
 from voroedge.inputs.events.stated import stated_run
+from voroedge.inputs.expressions import Cut
 from voroedge.inputs.options import GEV_IN, InputOptions
 from voroedge.inputs.root_files import only_one, opened_trees
 
 _MOST_TREES_NAMED = 2
+# They show which flags are filled, and whether the events are simulated.
+_FIRST_ENTRIES = 1000
 
 
 def read_root(
@@ -48,10 +53,7 @@ def read_root(
     branches = read_map(options.branches)
     with opened_trees(path, options.tree or (branches or {}).get("tree"), address) as trees:
         tree, layout = _chosen(trees, branches, path)
-        directory = tree.file.root_directory
-        if pattern_for(path, options.stated_cross_sections):
-            warn_of_a_skim(path, directory, tree.num_entries)
-        run = stated_run(directory) or delphes_run(path, tree, layout)
+        run = stated_run(tree.file.root_directory) or delphes_run(path, tree, layout)
         yield from _read(tree, layout, run, path, options, limit)
 
 
@@ -70,15 +72,31 @@ def read_columns(
 def _read(
     tree: Any, layout: Layout, run: Run | None, path: Path, options: InputOptions, limit: int | None
 ) -> Iterator[Chunk]:
-    name_what_is_left(tree.keys(), layout, options, path)
-    stated = options.units or layout.stated_units
+    scan = Scan.of(tree.keys(), options)
+    if (is_scan := bool(scan.flags or not tree.num_entries)) or options.may_be_no_scan:
+        layout = replace(layout, absent_flags=dict.fromkeys(scan.lacking, not is_scan))
+    first = next(entries_of(path, tree, layout, min(tree.num_entries, _FIRST_ENTRIES)))
+    books = TreeBookkeeping.of(first, scan, options)
+    run = run or books.run()
+    total = tree.num_entries if limit is None else min(tree.num_entries, limit)
+    if not total:
+        # A skim that has kept nothing still has its share of the generator's sum.
+        yield replace(Reconstructed.empty(), run=run, bookkeeping=books.whole)
+        return
+    name_what_is_left(tree.keys(), layout, books.used, path)
+    cuts = list(
+        {one.text: one for one in preset_cuts(first, options) + options.parsed_cuts()}.values()
+    )
+    stated, b_tag = options.units or layout.stated_units, None
     checks = Checks(path, stated or layout.units or "GeV", bool(stated))
-    total, b_tag = min(tree.num_entries, limit or tree.num_entries), None
     for entries in entries_of(path, tree, layout, total, GEV_IN[checks.units]):
-        weight, progress = entries.weights(), entries.stop / total
-        verdicts, kept = _cuts(entries, options)
+        weight, progress = books.weights(entries), entries.stop / total
+        verdicts, kept = _cuts(entries, cuts)
+        passes = np.all([np.ones(len(entries), bool), *verdicts.of_events.values()], axis=0)
+        bookkeeping = books.at(entries, passes)
         if layout.particles:
-            record = GeneratorRecord(*entries.particles(), weight, progress, run, verdicts)
+            particles = entries.particles()
+            record = GeneratorRecord(*particles, weight, progress, run, verdicts, bookkeeping)
             is_final = (record.status == 1) & (np.hypot(*record.momentum[:, :2].T) > 0)
             checks.momenta(record.momentum[is_final], layout.particles["Px"])
             yield record
@@ -95,6 +113,7 @@ def _read(
             _missing(entries, options) if options.needs_missing else None,
             run,
             replace(verdicts, stored=stored),
+            bookkeeping,
         )
 
 
@@ -151,10 +170,10 @@ def _chosen(
         raise InputError(f"{path}: in the branch map, {error}") from error
 
 
-def _cuts(entries: Entries, options: InputOptions) -> tuple[Verdicts, dict[int, Bools]]:
+def _cuts(entries: Entries, cuts: list[Cut]) -> tuple[Verdicts, dict[int, Bools]]:
     """Also which of its stored objects each collection keeps, by its place."""
     verdicts, kept = Verdicts(), dict[int, Bools]()
-    for cut in options.parsed_cuts():
+    for cut in cuts:
         place, passes = applied(cut, entries)
         if place is None:
             verdicts.of_events[cut.text] = passes

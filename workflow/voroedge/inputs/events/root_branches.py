@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,8 +32,9 @@ _BRANCH = re.compile(
 )
 # As in lep_pt_0 and jet_pt1.
 _NUMBER_LAST = re.compile(rf"([a-z]+)[._]({'|'.join(_SPELLINGS)})_?([0-9]+)", re.IGNORECASE)
+_GENERATOR_WEIGHTS = ("genweight", "event.weight", "mcweight", "eventinfoauxdyn.mceventweights")
 _WEIGHTS = (
-    *("genweight", "event.weight", "mcweight", "eventinfoauxdyn.mceventweights"),
+    *_GENERATOR_WEIGHTS,
     *("eventweight", "event_weight", "weight", "weight_mc", "mc_weight", "evtweight", "evt_weight"),
 )
 # Such as MuonTight.PT or ak4jet_pt: what an object's list is called when there may be several.
@@ -50,7 +52,10 @@ _IN_MEV = {"lep_E", "AnalysisJetsAuxDyn.pt"}
 
 @dataclass(frozen=True)
 class Layout:
-    """A generator's `particles`, or else reconstructed `leptons` and `jets`."""
+    """A generator's `particles`, or else reconstructed `leptons` and `jets`.
+
+    absent_flags: the mass points that a cut names and the tree lacks, with the value they take.
+    """
 
     particles: dict[str, str] = field(default_factory=dict)
     leptons: list[Collection] = field(default_factory=list)
@@ -61,6 +66,7 @@ class Layout:
     met_phi: str | None = None
     stated_units: str | None = None
     notes: list[str] = field(default_factory=list)
+    absent_flags: dict[str, bool] = field(default_factory=dict)
 
 
 class Unrecognised(InputError):
@@ -81,6 +87,17 @@ def plain_branch(path: str) -> str:
     return last_name(path).replace(".", "_")
 
 
+def first_of(names: Sequence[str], paths: list[str]) -> str | None:
+    """The branch with the first of these names that the tree has, in any letter case."""
+    lowered = {last_name(path).lower(): path for path in reversed(paths)}
+    return next((lowered[name] for name in names if name in lowered), None)
+
+
+def generator_weight(paths: list[str]) -> str | None:
+    """Not a branch such as `weight`, which may have been normalised already."""
+    return first_of(_GENERATOR_WEIGHTS, paths)
+
+
 def momentum_branch(collection: Collection) -> str:
     return str(next(collection[key] for key in ("pt", "px", "p4") if key in collection))
 
@@ -96,8 +113,7 @@ def is_of_events(paths: list[str]) -> bool:
 def recognise(paths: list[str]) -> Layout:
     """From a tree's branches, by their full paths."""
     by_name = {last_name(path): path for path in reversed(paths)}
-    lowered = {name.lower(): path for name, path in by_name.items()}
-    weight = next((lowered[name] for name in _WEIGHTS if name in lowered), None)
+    weight = first_of(_WEIGHTS, paths)
     if "Particle.Mother1" in by_name:
         wanted = {name: f"Particle.{name}" for name in PARTICLE_FIELDS}
         if "Particle.M" not in by_name:

@@ -11,48 +11,38 @@ import numpy as np
 from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError, some
 from voroedge.inputs.events.records import Objects
-from voroedge.inputs.events.root_branches import Layout, last_name, lookalikes, plain_branch
-from voroedge.inputs.options import InputOptions
-from voroedge.inputs.presets import PRESET_MARKS
+from voroedge.inputs.events.root_branches import Layout, last_name, lookalikes
 from voroedge.kinematics.fourvectors import mass_squared, transverse_momentum
 
 # In GeV. Where MeV is taken, the two ends are a factor of 1000 apart, so no file passes as both.
 _LEAST_MEDIAN_PT, _MOST_MEDIAN_PT = {"GeV": 0.3, "MeV": 3}, 3000
 _MOST_MASS_OVER_MOMENTUM = 100
 _ENOUGH_LEPTONS = 30
-_WEIGHT = re.compile(r"(?i)weight|wgt|wght|^w(?:t?$|_)|_wt?$")
-_COUNTER = re.compile(r"^n[A-Z_]|_size$|^nweight")
+_WEIGHT = re.compile(r"(?i)weight|scalefactor|wgt|wght|^w(?:t?$|_)|_wt?$")
+# Lengths of lists, and what Delphes keeps beside Event.Weight in every file.
+_NO_WEIGHT = re.compile(r"^n[A-Z_]|_size$|^nweight|^Weight(\.|$)|\.TauWeight$")
 
 
-def name_what_is_left(paths: list[str], layout: Layout, options: InputOptions, path: Path) -> None:
-    """With a warning where it may be what the user means, and else for the record."""
+def name_what_is_left(paths: list[str], layout: Layout, used: set[str], path: Path) -> None:
+    """With a warning where it may be what the user means, and else for the record.
+
+    used: the names of the branches behind the rate and the scale factors.
+    """
     log = logging.getLogger(__name__)
-    weights = [
-        p for p in paths if _WEIGHT.search(last_name(p)) and not _COUNTER.search(last_name(p))
-    ]
-    weights = [last_name(one) for one in weights if one != layout.weight]
-    if weights and not layout.weight:
-        advice = "name one in a branch map, as weight: BRANCH"
+    names = (last_name(one) for one in paths if one != layout.weight and last_name(one) not in used)
+    weights = [one for one in names if _WEIGHT.search(one) and not _NO_WEIGHT.search(one)]
+    if weights and not (layout.weight or used):
+        advice = "give a scale factor as --weight, or name the generator's in a branch map"
         warnings.warn(
             f"{path}: no weight is read, but it has {some(weights)}; {advice}", stacklevel=1
         )
-    elif weights:
-        log.info(
-            "%s: the weight is %s, and not %s", path, last_name(layout.weight or ""), some(weights)
-        )
+    elif weights and layout.weight:
+        log.info("%s: the weight is %s, and not %s", path, last_name(layout.weight), some(weights))
     taken = {branch for one in layout.leptons + layout.jets for branch in one.values()}
     if others := [last_name(one) for one in lookalikes(paths) if one not in taken]:
         log.info("%s: not read: %s", path, some(others))
     for note in layout.notes:
         warnings.warn(f"{path}: {note}", stacklevel=1)
-    names = {*map(last_name, paths), *map(plain_branch, paths)}
-    for preset, marks in PRESET_MARKS.items():
-        if names & set(marks) and not (options.preset or options.cuts):
-            warnings.warn(
-                f"{path}: its leptons are mere candidates, and no identification or "
-                f"isolation is applied. Give --preset {preset}, or your own --cut",
-                stacklevel=1,
-            )
 
 
 @dataclass

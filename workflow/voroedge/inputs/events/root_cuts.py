@@ -30,7 +30,7 @@ def applied(cut: Cut, entries: Entries) -> tuple[int | None, Bools]:
     """The place of the collection that it is for, or None for whole events; and what passes."""
     place = f"{entries.path}: the cut {cut.text}"
     collections = entries.layout.leptons + entries.layout.jets
-    branches = {name: full_path(name, entries.branches, place) for name in cut.branches.values()}
+    branches = {name: entries.full_path(name, cut) for name in cut.branches.values()}
     try:
         passes = cut.passes(lambda name: entries.numbers(branches[name]))
     except InputError as error:

@@ -11,7 +11,8 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.records import Missing, Objects, link_mothers
-from voroedge.inputs.events.root_branches import Collection, Layout, plain_branch
+from voroedge.inputs.events.root_branches import Collection, Layout, full_path, plain_branch
+from voroedge.inputs.expressions import Cut
 from voroedge.kinematics.fourvectors import from_collider, from_momentum_and_mass
 
 CHUNK_EVENTS = 50_000
@@ -42,11 +43,17 @@ class Entries:
         return self.stop - self.start
 
     def _stored(self, branch: str) -> Any:
+        if branch in self.layout.absent_flags:
+            return ak.Array(np.full(len(self), self.layout.absent_flags[branch]))
         if branch not in self._read:
             self._read[branch] = self.tree[branch].array(
                 entry_start=self.start, entry_stop=self.stop
             )
         return self._read[branch]
+
+    def full_path(self, name: str, expression: Cut) -> str:
+        place = f"{self.path}: the {expression.noun} {expression.text}"
+        return full_path(name, self.branches, place)
 
     def numbers(self, branch: str) -> Any:
         """A number or a list of them for each event."""
@@ -174,9 +181,9 @@ class Entries:
 def entries_of(
     path: Path, tree: Any, layout: Layout, total: int, to_gev: float = 1
 ) -> Iterator[Entries]:
-    """The first `total`, a chunk at a time."""
-    branches = tree.keys()
-    for start in range(0, total, CHUNK_EVENTS):
+    """The first `total`, a chunk at a time. There is at least one."""
+    branches = [*tree.keys(), *layout.absent_flags]
+    for start in range(0, total or 1, CHUNK_EVENTS):
         yield Entries(path, tree, branches, layout, start, min(start + CHUNK_EVENTS, total), to_gev)
 
 

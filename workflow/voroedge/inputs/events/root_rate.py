@@ -1,6 +1,5 @@
 """A tree's cross section: from the provenance in its file, or from Delphes's own branch."""
 
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,6 @@ _BRANCH = "Event.CrossSection"
 _FIELDS = ("CrossSection", "CrossSectionError", "Number")
 # A shower may lose an event now and then.
 _MOST_GAPS = 0.02
-_GENERATED = ("genEventCount", "genEventCount_")
 
 
 def delphes_run(path: Path, tree: Any, layout: Layout) -> Run | None:
@@ -38,15 +36,3 @@ def delphes_run(path: Path, tree: Any, layout: Layout) -> Run | None:
     if run and gaps > _MOST_GAPS * tree.num_entries:
         return replace(run, doubt=f"its Event.Number has {gaps:,} gaps, so it seems to be a skim")
     return run
-
-
-def warn_of_a_skim(path: Path, directory: Any, events: int) -> None:
-    """NanoAOD counts in its tree Runs the events that were generated, before any were dropped."""
-    runs = directory["Runs"] if "Runs" in directory else {}  # noqa: SIM401
-    counts = [runs[name].array() for name in _GENERATED if name in runs]
-    if counts and (generated := int(np.sum(counts[0]))) > events:
-        warnings.warn(
-            f"{path}: holds {events:,} of the {generated:,} events that its tree Runs counts. If "
-            "it is a skim, --cross-section must be that of the events which are left",
-            stacklevel=1,
-        )

@@ -1,6 +1,7 @@
 """A skim: what any selection needs of one file, so that the file itself is read only once.
 
-Each event keeps its weight, its missing pT and its verdicts, so that every count stays what it was.
+Each event keeps its weight, its key, its missing pT and its verdicts, so that every count stays
+what it was. Its scale factors stay apart from that weight, so that they can be varied.
 Only those that may have a lepton pair keep their leptons and jets.
 A generator's record stays whole.
 """
@@ -17,10 +18,12 @@ import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.core.provenance import plain
-from voroedge.core.storage import FORMAT_VERSION, atomic, check_format
+from voroedge.core.storage import atomic, check_format
 from voroedge.inputs.events.records import (
     FIRST_EVENTS,
+    Bookkeeping,
     Chunk,
+    Generated,
     GeneratorRecord,
     Missing,
     Objects,
@@ -28,8 +31,11 @@ from voroedge.inputs.events.records import (
     Run,
     Verdicts,
 )
+from voroedge.inputs.events.repeats import keys_of
 from voroedge.inputs.options import InputOptions
 
+# Version 1 has no bookkeeping.
+_FORMAT = 2
 _HEADER = "skim.json"
 _OF_A_RECORD = "event", "pid", "status", "mother", "momentum"
 
@@ -48,18 +54,30 @@ def write_skim(chunks: Iterable[Chunk], source: str, path: str | Path) -> None:
             verdicts, events = chunk.verdicts, events + len(chunk.weight)
             own = {"run": chunk.run and asdict(chunk.run), "b_tag": getattr(chunk, "b_tag", None)}
             own |= {"cuts": list(verdicts.of_events), "objects": verdicts.of_objects}
-            headers.append(own | {"stored": verdicts.stored})
-        header = {"format": FORMAT_VERSION, "source": source, "events": events, "chunks": headers}
+            own |= {"bookkeeping": asdict(chunk.bookkeeping.of_file())}
+            headers.append(
+                own | {"stored": verdicts.stored, "factors": [*chunk.bookkeeping.factors]}
+            )
+        header = {"format": _FORMAT, "source": source, "events": events, "chunks": headers}
         zip_.writestr(_HEADER, json.dumps(plain(header)))
+
+
+def is_skim(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == b"PK"
 
 
 @dataclass(frozen=True)
 class Skim:
-    """given: the cross section that the user states. k_factor: on that, or on the file's own."""
+    """given: the cross section that the user states. k_factor: on that, or on the file's own.
+
+    weight: the one to apply, of the expressions that it was made with.
+    """
 
     path: Path
     given: Run | None = None
     k_factor: float = 1
+    weight: str | float | None = None
 
     @cached_property
     def header(self) -> dict[str, Any]:
@@ -68,7 +86,7 @@ class Skim:
                 header = dict(json.loads(file.read(_HEADER)))
         except (zipfile.BadZipFile, KeyError, ValueError) as error:
             raise InputError(f"{self.path}: is a damaged skim; delete it, and run again") from error
-        check_format(header, f"{self.path}: skim")
+        check_format(header, f"{self.path}: skim", 1 if header.get("format") == 1 else _FORMAT)
         return header
 
     def chunks(self, options: InputOptions) -> Iterator[Chunk]:
@@ -87,7 +105,11 @@ class Skim:
         run, factor = self.given or chunk.run, self.k_factor
         if run:
             run = replace(run, cross_section=factor * run.cross_section, error=factor * run.error)
-        return replace(chunk, run=run, weight=factor * chunk.weight)
+        own = chunk.bookkeeping
+        if own.generated:
+            generated = replace(own.generated, weights=factor * own.generated.weights)
+            own = replace(own, generated=generated)
+        return replace(chunk, run=run, weight=factor * chunk.weight, bookkeeping=own)
 
     def _refuse_lacks(self, chunk: Reconstructed, options: InputOptions) -> None:
         source, missing = self.header["source"], chunk.missing
@@ -107,15 +129,18 @@ def _arrays(chunk: Chunk, is_first: bool) -> dict[str, Any]:
     verdicts = np.array([*chunk.verdicts.of_events.values()], bool).reshape(
         len(chunk.verdicts.of_events), count
     )
-    arrays: dict[str, Any] = {"weight": chunk.weight, "verdicts": verdicts}
+    arrays: dict[str, Any] = {"weight": chunk.weight, "verdicts": verdicts, "keys": keys_of(chunk)}
+    own = chunk.bookkeeping
+    arrays |= {f"factor_{place}": one for place, one in enumerate(own.factors.values())}
+    arrays |= {} if own.is_other_point is None else {"is_other_point": own.is_other_point}
     if isinstance(chunk, GeneratorRecord):
         return arrays | {name: getattr(chunk, name) for name in _OF_A_RECORD}
     is_kept = np.bincount(chunk.leptons.event, minlength=count) > 1
     is_kept &= verdicts.all(axis=0)
     is_kept[: FIRST_EVENTS * is_first] = True
     for kind, objects in ("leptons", chunk.leptons), ("jets", chunk.jets):
-        own = objects.take(is_kept[objects.event])
-        arrays |= {f"{kind}.{name}": values for name, values in vars(own).items()}
+        kept = objects.take(is_kept[objects.event])
+        arrays |= {f"{kind}.{name}": values for name, values in vars(kept).items()}
     if chunk.missing:
         arrays["met"] = chunk.missing.pt
     if chunk.missing and chunk.missing.phi is not None:
@@ -130,14 +155,25 @@ def _chunk(arrays: dict[str, Any], header: dict[str, Any], progress: float) -> C
         {cut: np.array(counts) for cut, counts in header["objects"].items()},
         header["stored"] and np.array(header["stored"]),
     )
+    shared = {"run": run, "verdicts": verdicts, "bookkeeping": _bookkeeping(arrays, header)}
     if "pid" in arrays:
         particles = {name: arrays[name] for name in _OF_A_RECORD}
-        return GeneratorRecord(
-            **particles, weight=weight, progress=progress, run=run, verdicts=verdicts
-        )
+        return GeneratorRecord(**particles, weight=weight, progress=progress, **shared)
     leptons, jets = (
         Objects(*(arrays[f"{kind}.{one.name}"] for one in fields(Objects)))
         for kind in ("leptons", "jets")
     )
     missing = Missing(arrays["met"], arrays.get("met_phi")) if "met" in arrays else None
-    return Reconstructed(leptons, jets, weight, progress, header["b_tag"], missing, run, verdicts)
+    return Reconstructed(leptons, jets, weight, progress, header["b_tag"], missing, **shared)
+
+
+def _bookkeeping(arrays: dict[str, Any], header: dict[str, Any]) -> Bookkeeping:
+    own = Bookkeeping(**header.get("bookkeeping", {"is_simulated": False}))
+    generated, factors = header.get("bookkeeping", {}).get("generated"), header.get("factors", [])
+    return replace(
+        own,
+        generated=generated and Generated(**generated),
+        factors={name: arrays[f"factor_{place}"] for place, name in enumerate(factors)},
+        is_other_point=arrays.get("is_other_point"),
+        keys=arrays.get("keys"),
+    )

@@ -18,20 +18,19 @@ def with_jet_scale(
     tables: list[Table], source: Source, name: str, options: InputOptions, factor: float
 ) -> list[Table]:
     """tables: as `tables_of` made them of the source. Events are selected anew."""
+    pairs = zip(tables, inputs_of(source, name), strict=True)
+    events = read_events([one for table, one in pairs if isinstance(table, EventTable)], options)
+    shifted = (replace(part, chunk=_shifted(part.chunk, factor)) for part in events)
+    with without_warnings():  # They were given.
+        selections = iter(joined_by_file(select(shifted, options)))
     found: list[Table] = []
-    left = options.max_events
-    for table, one in zip(tables, inputs_of(source, name), strict=True):
-        if not isinstance(table, EventTable):
+    for table in tables:
+        if isinstance(table, EventTable):
+            found.append(EventTable.of(scaled(next(selections), table.selection.scale)))
+        else:
             own = [column for column in table.frame if plain_name(column).startswith("m2_jl")]
             frame = table.frame.assign(**{key: factor * table.values(key) for key in own})
             found.append(replace(table, frame=frame))
-            continue
-        left = left and max(table.selection.totals.events, 1)
-        events = read_events([one], replace(options, max_events=left))
-        shifted = (replace(part, chunk=_shifted(part.chunk, factor)) for part in events)
-        with without_warnings():  # They were given.
-            (selection,) = joined_by_file(select(shifted, options))
-        found.append(EventTable.of(scaled(selection, table.selection.scale)))
     return found
 
 

@@ -13,8 +13,15 @@ from numpy.typing import ArrayLike
 
 from voroedge.core.errors import InputError
 from voroedge.core.files import FileName, kind_of, listed
-from voroedge.inputs.events.column_trees import is_awkward
-from voroedge.inputs.events.reading import InMemory, Input, holds_events, inputs_of, read_events
+from voroedge.inputs.events.column_trees import is_awkward, tree_of_table
+from voroedge.inputs.events.reading import (
+    InMemory,
+    Input,
+    are_events,
+    holds_events,
+    inputs_of,
+    read_events,
+)
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.columns import public_columns
 from voroedge.inputs.selection.cut_flow import CutFlow
@@ -25,8 +32,6 @@ from voroedge.inputs.tables.table import Table
 
 Source: TypeAlias = FileName | Sequence[Any] | Mapping[str, Any] | pd.DataFrame | ArrayLike
 """Files, a table of points, or events in an awkward array or a data frame; or a list of those."""
-
-_FOR_TEXT = ("encoding", "decimal")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,33 +68,35 @@ def tables_of(
     """
     if isinstance(source, list) and source and isinstance(source[0], Table):
         return source
-    inputs = inputs_of(source, name)
-    tables = [_own_table(one, options, columns) for one in inputs]
-    of_events = [one for one, table in zip(inputs, tables, strict=True) if table is None]
-    events = read_events(of_events, options, progress)
+    inputs = [table_or_events(one, options, columns) for one in inputs_of(source, name)]
+    events = read_events([one for one in inputs if not isinstance(one, Table)], options, progress)
     parts = select(events, options, keeps_failed)
     if selections := whole_files(parts, options.luminosity, may_be_recorded):
         cut_flow = CutFlow.total([one.cut_flow for one in selections])
         logging.getLogger(__name__).info("%s", cut_flow.report())
     made = map(EventTable.of, selections)
-    return [table or next(made) for table in tables]
+    return [one if isinstance(one, Table) else next(made) for one in inputs]
 
 
-def _own_table(one: Input, options: InputOptions, columns: list[str]) -> Table | None:
-    """None for events. A tree with all the columns is a table, whatever else it holds."""
+def table_or_events(one: Input, options: InputOptions, columns: list[str]) -> Table | Input:
+    """A tree with all the columns is a table, whatever else it holds."""
+    for_any = "encoding", "decimal", *["preset"] * (not options.names_preset)
+    for_events = [option for option in options.changed() if option not in for_any]
     if isinstance(one, InMemory):
         if holds_events(one, options, columns) or (one.tree and _is_no_table(one.data)):
-            return None
-        if unused := [option for option in options.changed() if option not in _FOR_TEXT]:
-            raise InputError(f"{', '.join(unused)}: for event files only")
+            return one
+        if for_events:
+            raise InputError(f"{', '.join(for_events)}: for event files only")
         return as_table(one.data, str(one.path))
     tree = tree_with(one, options.tree, columns) if columns and kind_of(one) == "root" else None
     if not tree and holds_events(one, options, columns):
-        return None
-    for option in options.changed():
-        if option not in ("tree", *_FOR_TEXT):
-            raise InputError(f"{one}: is a table, and {option} applies to event files only")
-    return read_any_table(one, tree or options.tree, options.encoding, options.decimal)
+        return one
+    table = read_any_table(one, tree or options.tree, options.encoding, options.decimal)
+    if not tree and are_events(list(table.frame), options, columns):
+        return InMemory(one, table, tree_of_table(table))
+    for option in (option for option in for_events if option != "tree"):
+        raise InputError(f"{one}: is a table, and {option} applies to event files only")
+    return table
 
 
 def _is_no_table(data: Any) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from voroedge.core.array_types import Floats
+from voroedge.core.array_types import Bools, Floats
 from voroedge.inputs.events.records import FIRST_EVENTS, Chunk, GeneratorRecord
 
 _LIGHT_PARTONS = (1, 2, 3, 4, 21)
@@ -23,11 +23,11 @@ class Content:
     sums: dict[str, list[float]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, chunk: Chunk) -> "Content":
-        count = min(len(chunk.weight), FIRST_EVENTS)
-        traits = _traits(chunk, count)
+    def of(cls, chunk: Chunk, is_counted: Bools) -> "Content":
+        is_first = is_counted[:FIRST_EVENTS]
+        traits = {name: one[is_first] for name, one in _traits(chunk, len(is_first)).items()}
         sums = {name: [float(one.sum()), float(one @ one)] for name, one in traits.items()}
-        return cls(count, isinstance(chunk, GeneratorRecord), sums)
+        return cls(int(is_first.sum()), isinstance(chunk, GeneratorRecord), sums)
 
     def __add__(self, later: "Content") -> "Content":
         names = self.sums | later.sums

@@ -92,9 +92,6 @@ def warn_of_losses(path: Path, flow: CutFlow, options: InputOptions) -> None:
             ]
         else:
             own = [cut for cut in emptying if kind in cut.lower()] or emptying or list(flow.objects)
-            presets = options.preset_cuts
-            causes = [
-                f"{cut}, of --preset {options.preset}" if cut in presets else cut for cut in own
-            ]
+            causes = [cut if cut in options.cuts else f"{cut}, of the preset" for cut in own]
         loss = f"the cuts remove every {kind}, all {before:,} of them"
         warnings.warn(f"{path}: {loss}; see {'; '.join(causes)}", stacklevel=1)

@@ -87,7 +87,7 @@ def _refuse_broken(selection: Selection) -> None:
         remedy = "A cut such as --cut 'Electron_pt > 0' drops those objects of a tree"
         raise InputError(f"{path}, event {event}: a momentum is NaN or infinite. {remedy}")
     for event in rows["event"][~np.isfinite(rows["weight"])][:1]:
-        raise InputError(f"{path}, event {event}: the weight is NaN or infinite")
+        raise InputError(f"{path}, event {event}: the weight or a scale factor is NaN or infinite")
 
 
 def _selected(events: FileChunk, options: InputOptions) -> Selection:
@@ -100,7 +100,7 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
         is_jet &= jets.flavor == _BOTTOM
     stored = offered if chunk.verdicts.stored is None else chunk.verdicts.stored
     kinds = np.array([stored, offered, kind_counts(leptons.flavor[is_lepton], is_jet.sum())])
-    is_open, flow = _event_cuts(chunk, options)
+    is_open, flow = _event_cuts(events, options)
     is_lepton &= is_open[leptons.event]
     pairs, of_leptons = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
     flow += of_leptons
@@ -122,7 +122,7 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
     leading = _rows(jets.take(kept[gives_row]), leptons.momentum[pairs[event[gives_row]]])
     rows = pd.concat([*parts, leading])
     rows = rows.sort_values("event", kind="stable", ignore_index=True)
-    rows["weight"] = chunk.weight[rows["event"].to_numpy()]
+    rows["weight"] = events.weight[rows["event"].to_numpy()]
     rows[FLAVOR_COLUMNS] = leptons.flavor[pairs[rows["event"].to_numpy()]]
 
     selected = rows["event"].unique()
@@ -141,15 +141,16 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
         rows.assign(event=rows["event"] + events.first).reindex(columns=COLUMNS),
         leptons.take(pairs[selected].ravel()).after(events.first),
         jets.take(kept).after(events.first),
-        CutFlow.of([len(chunk.weight), *flow, len(rows)], kinds, options, chunk),
+        CutFlow.of([int(events.is_new.sum()), *flow, len(rows)], kinds, options, chunk),
         isinstance(chunk, Reconstructed),
         Totals.of(events),
     )
 
 
-def _event_cuts(chunk: Chunk, options: InputOptions) -> tuple[Bools, list[int]]:
+def _event_cuts(events: FileChunk, options: InputOptions) -> tuple[Bools, list[int]]:
     """Which events pass the cuts on branches and on the missing pT, and how many after each."""
-    verdicts, is_open = list(chunk.verdicts.of_events.values()), np.ones(len(chunk.weight), bool)
+    chunk, is_open = events.chunk, events.is_new
+    verdicts = list(chunk.verdicts.of_events.values())
     if options.met:
         verdicts.append(chunk.missing.pt >= options.met if chunk.missing else is_open)
     counts = [int(np.logical_and(is_open, one, out=is_open).sum()) for one in verdicts]

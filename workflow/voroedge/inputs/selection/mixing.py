@@ -9,9 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from voroedge.core.errors import InputError, some
+from voroedge.inputs.selection.processes import processes_of
 from voroedge.inputs.selection.totals import Totals
 
 PB_IN_INVERSE_FB = 1000
@@ -25,71 +24,57 @@ def weight_scales(
     paths: Sequence[Path], totals: Sequence[Totals], luminosity: float | None
 ) -> list[float]:
     """By which to multiply each file's weights. luminosity: in 1/fb."""
-    files = list(zip(paths, totals, strict=True))
-    filled = [(path, one) for path, one in files if one.events]
+    filled = [(path, one) for path, one in zip(paths, totals, strict=True) if one.events]
+    _refuse_unknown_points(paths, totals)
     _check_rates(filled, luminosity)
-    scales = [1.0] * len(files)
+    scales, log = [1.0] * len(totals), logging.getLogger(__name__)
     if not all(one.rate.cross_section for _, one in filled) or (len(filled) < 2 and not luminosity):
+        for path, one in (pair for pair in filled if pair[1].factors):
+            log.info("%s: the weights are multiplied by %s", path, _product(one.factors))
         return scales
-    groups = _processes(totals)
-    for group in groups:
-        own = [totals[place] for place in group]
-        size = np.average(
-            [one.rate.cross_section for one in own], weights=[one.events for one in own]
-        )
-        factors = _common_unit(own)
-        factors = [1.0 if math.isclose(one, 1, rel_tol=1e-9) else one for one in factors]
+    processes = processes_of(paths, totals)
+    for process in processes:
         common = 1.0
-        if luminosity or len(groups) > 1:
-            common = size / np.dot(factors, [one.weights for one in own])
+        if luminosity or len(processes) > 1:
+            common = process.cross_section / process.sum_of_weights
             common *= PB_IN_INVERSE_FB * luminosity if luminosity else 1
-        for place, factor in zip(group, factors, strict=True):
-            scales[place] = float(common * factor)
-        if not luminosity:
-            names, remark = some([str(paths[place]) for place in group]), "one process, "
-            logging.getLogger(__name__).info(
-                "%s: %s%.4g pb", names, remark * (len(group) > 1), size
-            )
-    if len(groups) > 1:
-        _warn_of_doubts(filled, [files[group[0]] for group in groups])
-    if luminosity:
+        elif len(process.filled) > 1:
+            log.info("%s: one process, %.4g pb", process.names, process.cross_section)
+        for place, unit in process.units.items():
+            scales[place] = float(common * unit)
+    if len(processes) > 1:
+        firsts = [next(iter(one.totals)) for one in processes]
+        _warn_of_doubts(filled, [(paths[place], totals[place]) for place in firsts])
+    if luminosity or len(processes) > 1:
         _report(cross_sections(paths, totals))
     return scales
 
 
-def _common_unit(runs: list[Totals]) -> list[float]:
-    """Factors that give each run's weights the unit of the first one's."""
-    if all(one.rate.identity and not one.rate.is_given for one in runs):
-        # The simulation's own batches differ in their mean weight only by chance, under a bias.
-        units = [one.weights / one.events / one.rate.cross_section for one in runs]
-    else:
-        units = [one.sizes / one.events for one in runs]
-    return [units[0] / unit for unit in units]
-
-
 def cross_sections(paths: Sequence[Path], totals: Sequence[Totals]) -> list[dict[str, Any]]:
-    """For each file with events. Those with one `process`, counted from 0, share its rate."""
+    """For each file with events. Those with one `process`, counted from 0, share its rate.
+
+    sum_of_weights: that of the whole process, by which each weight is divided.
+    """
     return [
         {
             "file": str(paths[place]),
-            "cross_section_pb": totals[place].rate.cross_section,
-            "error_pb": totals[place].rate.error,
-            "origin": totals[place].rate.origin,
+            "cross_section_pb": one.rate.cross_section,
+            "error_pb": one.rate.error,
+            "origin": one.rate.origin,
             "process": number,
+            "sum_of_weights": process.sum_of_weights,
+            "sum_origin": one.whole.generated.origin if one.whole.generated else "the events read",
+            "scale_factors": _product(one.factors),
         }
-        for number, group in enumerate(_processes(totals))
-        for place in group
+        for number, process in enumerate(processes_of(paths, totals))
+        for place, one in process.filled.items()
     ]
 
 
-def _processes(totals: Sequence[Totals]) -> list[list[int]]:
-    groups: list[list[int]] = []
-    for place in (place for place, one in enumerate(totals) if one.events):
-        if like := [group for group in groups if totals[group[0]].is_like(totals[place])]:
-            like[0].append(place)
-        else:
-            groups.append([place])
-    return groups
+def _product(factors: Sequence[str]) -> str:
+    return " * ".join(
+        one if one.isidentifier() or len(factors) < 2 else f"({one})" for one in factors
+    )
 
 
 def _report(rows: list[dict[str, Any]]) -> None:
@@ -100,7 +85,19 @@ def _report(rows: list[dict[str, Any]]) -> None:
         shared = f"; one process with {first}" if first != row["file"] else ""
         rate = f"{row['cross_section_pb']:.4g}{error} pb"
         lines.append(f"  {row['file']}: {rate}, from {row['origin']}{shared}")
+        if not shared:
+            lines.append(
+                f"    summed weights {row['sum_of_weights']:.6g}, from {row['sum_origin']}"
+            )
+            lines += [f"    scale factors {row['scale_factors']}"] * bool(row["scale_factors"])
     logging.getLogger(__name__).info("%s", "\n".join(lines), extra={"cross_sections": rows})
+
+
+def _refuse_unknown_points(paths: Sequence[Path], totals: Sequence[Totals]) -> None:
+    """Each file of a scan lacks some mass points, but one that all lack is a typing error."""
+    for name in totals[0].whole.lacking if totals else ():
+        if all(name in one.whole.lacking for one in totals):
+            raise InputError(f"{some(list(map(str, paths)))}: has no mass point {name}")
 
 
 def _remedy(path: Path) -> str:
@@ -123,9 +120,21 @@ def _check_rates(files: Files, luminosity: float | None) -> None:
     names = f"{some(list(map(str, unknown)))}: states no cross section"
     if unknown and luminosity:
         raise InputError(f"{names}, which luminosity needs. {_remedy(unknown[0])}")
+    _refuse_unlike_simulations(files)
     if unknown and len(unknown) < len(files):
         cause = "so the files are mixed with their weights as they stand"
         warnings.warn(f"{names}, {cause}. {_remedy(unknown[0])}", stacklevel=1)
+
+
+def _refuse_unlike_simulations(files: Files) -> None:
+    """Their weights have no unit in common, so their number of events would set their shares."""
+    simulated = [(path, one) for path, one in files if one.whole.is_simulated]
+    for path, one in (pair for pair in simulated if not pair[1].rate.cross_section):
+        # Each is held against the first, and the first against all.
+        for other_path, other in simulated[1:] if one is simulated[0][1] else simulated[:1]:
+            if not (one.repeated or other.repeated) and one.differs_from(other):
+                cause = f"is another simulated process than {other_path}, with no cross section"
+                raise InputError(f"{path}: {cause} to mix them by. {_remedy(path)}")
 
 
 def _warn_of_doubts(files: Files, processes: Files) -> None:

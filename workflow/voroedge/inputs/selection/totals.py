@@ -1,15 +1,13 @@
 """A file's sums over all its events, and the cross section that follows from them."""
 
 import math
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from voroedge.core.provenance import plain
 from voroedge.inputs.events.reading import FileChunk
-from voroedge.inputs.events.records import FIRST_EVENTS, Run
+from voroedge.inputs.events.records import FIRST_EVENTS, Bookkeeping, Run
 from voroedge.inputs.selection.contents import Content
 
 _SAME_ERRORS, _SAME_SHARE = 4, 0.02
@@ -18,7 +16,12 @@ _BIASED = 1.1
 
 @dataclass(frozen=True)
 class Totals:
-    """Of all the events read from a file, selected or not. sizes: the sum of |weight|."""
+    """Of a file's events that count, selected or not: no repeats, and no other mass points.
+
+    weights: the sum of the generator's, without scale factors. sizes: that of their sizes.
+    read: all the events that were read. repeated: the files that had some of them first.
+    whole: the bookkeeping, without its arrays. factors: the expressions of the scale factors.
+    """
 
     run: Run | None
     events: int
@@ -26,21 +29,22 @@ class Totals:
     sizes: float
     squares: float
     content: Content
+    read: int
+    repeated: frozenset[int]
+    whole: Bookkeeping
+    factors: tuple[str, ...]
 
     @classmethod
     def of(cls, events: FileChunk) -> "Totals":
-        chunk, weight = events.chunk, events.chunk.weight
-        content = Content.of(chunk) if events.first < FIRST_EVENTS else Content()
+        chunk, own, is_counted = events.chunk, events.chunk.bookkeeping, events.is_new
+        repeated = frozenset(np.unique(events.seen_in[~is_counted]).tolist()) - {events.file}
+        if own.is_other_point is not None:
+            is_counted &= ~own.is_other_point
+        weight = chunk.weight[is_counted]
+        content = Content.of(chunk, is_counted) if events.first < FIRST_EVENTS else Content()
         sums = float(weight.sum()), float(np.abs(weight).sum()), float(weight @ weight)
-        return cls(chunk.run, len(weight), *sums, content)
-
-    def as_json(self) -> dict[str, Any]:
-        return dict(plain(asdict(self)))
-
-    @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Totals":
-        run = stored["run"] and Run(**stored["run"])
-        return replace(cls(**stored), run=run, content=Content(**stored["content"]))
+        read, factors = len(chunk.weight), tuple(events.factors)
+        return cls(chunk.run, len(weight), *sums, content, read, repeated, own.of_file(), factors)
 
     def __add__(self, later: "Totals") -> "Totals":
         return Totals(
@@ -50,13 +54,17 @@ class Totals:
             self.sizes + later.sizes,
             self.squares + later.squares,
             self.content + later.content,
+            self.read + later.read,
+            self.repeated | later.repeated,
+            self.whole if self.whole.doubt else later.whole,
+            self.factors,
         )
 
     @cached_property
     def rate(self) -> Run:
         """With the cross section by its producer's convention, or 0 if it is not known."""
         run = self.run or Run(0, 0)
-        if self.events and not self.weights > 0:
+        if self.events and not (self.weights > 0 or self.whole.generated):
             return Run(0, 0, doubt=f"its weights sum to {self.weights:g}")
         draws = run.trials or self.events
         mean = self.weights / max(draws, 1)
@@ -79,10 +87,22 @@ class Totals:
         one, two = self.rate, other.rate
         if one.identity and two.identity and not (one.is_given or two.is_given):
             return one.identity == two.identity
-        if one.is_given and two.is_given:
-            agree = one.identity == two.identity
-        else:
-            allowed = _SAME_ERRORS * math.hypot(one.error, two.error)
-            allowed = min(max(allowed, _SAME_SHARE * one.cross_section), one.cross_section / 2)
-            agree = abs(one.cross_section - two.cross_section) < allowed
+        is_named = one.is_given and two.is_given
+        agree = one.identity == two.identity if is_named else self.has_rate_of(other)
         return agree and not self.content.differs_from(other.content)
+
+    def has_rate_of(self, other: "Totals") -> bool:
+        one, two = self.rate, other.rate
+        allowed = _SAME_ERRORS * math.hypot(one.error, two.error)
+        allowed = min(max(allowed, _SAME_SHARE * one.cross_section), one.cross_section / 2)
+        return abs(one.cross_section - two.cross_section) < allowed
+
+    def differs_from(self, other: "Totals") -> bool:
+        """In its events, or in the size of their weights."""
+        sizes = [one.sizes / one.events for one in (self, other)]
+        pairs = zip((self, other), sizes, strict=True)
+        variance = sum(
+            max(one.squares / one.events - size**2, 0) / one.events for one, size in pairs
+        )
+        allowed = max(_SAME_ERRORS * math.sqrt(variance), _SAME_SHARE * sizes[0])
+        return abs(sizes[0] - sizes[1]) > allowed or self.content.differs_from(other.content)

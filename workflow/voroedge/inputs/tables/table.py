@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.core.array_types import Floats, Ints
+from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError, some
 from voroedge.inputs.tables.numbers import MISSING, parsed
 
@@ -56,6 +56,18 @@ class Table:
             return np.asarray(column.to_numpy(np.float64, na_value=np.nan))
         return np.asarray(parsed(column.astype("string[pyarrow]").str.strip(), self.decimal))
 
+    def numbers(self, name: str) -> Any:
+        """With NaN for an empty cell. Any other that is no number is refused."""
+        column = self.frame[name]
+        if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+            return column.to_numpy()
+        words = column.astype("string").fillna("").str.strip().str.lower()
+        if words.isin(["true", "false"]).all():
+            return (words == "true").to_numpy(bool)
+        values = self.values(name)
+        self._refuse(name, np.isnan(values) & ~words.isin(MISSING).to_numpy(bool))
+        return values
+
     def is_numeric(self, name: str) -> bool:
         """Also with a few faults, so that one typing error cannot cost the points an axis."""
         column = self.frame[name]
@@ -69,7 +81,11 @@ class Table:
 
     def coordinates(self, name: str) -> Floats:
         values = self.values(name)
-        if (bad := ~np.isfinite(values)).any():
+        self._refuse(name, ~np.isfinite(values))
+        return values
+
+    def _refuse(self, name: str, bad: Bools) -> None:
+        if bad.any():
             row = int(bad.argmax())
             value = self.frame[name].iloc[row]
             shown = "empty or NaN" if pd.isna(value) else repr(str(value)[:40])
@@ -77,7 +93,6 @@ class Table:
                 f"{self.source}, {self.place(row)}: {name} is {shown}, not a finite number "
                 f"({bad.sum()} of {len(bad)} rows are like that)"
             )
-        return values
 
 
 def sources_of(tables: list[Table]) -> str:
