@@ -10,17 +10,20 @@ import tarfile
 import time
 import zipfile
 from dataclasses import asdict
+from itertools import product
 from pathlib import Path
 
 import awkward as ak
+import numpy as np
 import pyhf
 import pytest
 import yaml
 from hepdata_validator.full_submission_validator import FullSubmissionValidator
 
 import voroedge
-from support import servers, slurm
+from support import experiments, servers, slurm
 from support.study import ROOT, command_for, kill_with_its_jobs, planned, snakemake
+from voroedge.analysis.tables import normalisation_table
 from voroedge.core.provenance import plain
 from voroedge.simulation.example import collections_of
 from voroedge.simulation.trees import write_tree
@@ -150,6 +153,31 @@ def test_a_deleted_skim_is_made_again_with_what_depends_on_it(run):
     assert [path for path in files if path.startswith("skims")] == [f"skims/{skim.name}"]
     assert "analyses/exclusion/tight/sps1a/limit.json" in files
     assert "analyses/exclusion/tight/significance.json" not in files
+
+
+def test_a_skim_has_the_yield_of_its_sample_and_a_scale_factor_lowers_it(tmp_path, rng):
+    events, weights = experiments.dileptons(300, rng), rng.uniform(60, 80, 300)
+    is_kept = np.array([one[2][1] >= 84 for one in events])
+    samples = {}
+    for layout, part in product(experiments.LAYOUTS, ("whole", "skim")):
+        name, kept = f"{layout.replace(' ', '_')}_{part}", is_kept | (part == "whole")
+        file = experiments.write_sample(tmp_path / f"{name}.root", layout, events, weights, 2, kept)
+        samples[name] = {"files": [file]} | ({"cross_section": 2} if layout == "nanoaod" else {})
+    signal = experiments.write_nanoaod(tmp_path / "s.root", events, weights, SF=np.full(300, 0.8))
+    analysis = {"luminosity": 1, "backgrounds": samples, "regions": {"hard": {"jet_pt": 84}}}
+    analysis["signals"] = {"scaled": {"files": [signal], "cross_section": 2, "weight": "SF"}}
+    snakemake(
+        tmp_path, "results/analyses/a/hard/yields.json", overlay={"analyses": {"a": analysis}}
+    )
+    found = answer(tmp_path, "a/hard/yields")["samples"]
+    yields = [one["same_flavor"]["events"] + one["different_flavor"]["events"] for one in found]
+    right = 2000 * weights[is_kept].sum() / weights.sum()
+    assert yields == pytest.approx([right] * 6 + [0.8 * right])
+    assert normalisation_table(found).rows[-1][1:] == [
+        "2, from the config",
+        f"{weights.sum():.6g}, from Runs.genEventSumw",
+        "SF",
+    ]
 
 
 @pytest.fixture

@@ -50,8 +50,8 @@ def analysis_of(**settings):
             "analyses.a.signals.s: .*example_ttbar.root is also in data",
         ),
         (
-            SIGNAL | {"backgrounds": {"b": {"files": ["https://example.org/b.root"]}}},
-            "analyses.a.backgrounds.b.cross_section: is needed for files on a server",
+            SIGNAL | {"signals": {"s": SIGNAL["signals"]["s"] | {"weight": "SF"}}},
+            "analyses.a.signals.s: .*the weight SF: the tree has no branch",
         ),
         (
             SIGNAL | {"plane": PLANE | {"masses": ["x", "z", 1, 0]}},

@@ -86,7 +86,7 @@ def test_cuts_on_objects_and_on_events_show_in_the_cut_flow(events, tmp_path, ca
         ({"cuts": "Muon_pt > Jet_pt"}, "its lists differ in length"),
         ({"cuts": "Photon_pt > 1"}, r"use any\(\)"),
         ({"met": 10}, "has no missing momentum"),
-        ({"preset": "physlite"}, "has no branch AnalysisElectronsAuxDyn.pt"),
+        ({"preset": "physlite"}, "has none of the leptons' branches for --preset physlite"),
     ],
 )
 def test_cuts_that_do_not_fit_the_tree(options, cause, events, tmp_path):
@@ -95,7 +95,7 @@ def test_cuts_that_do_not_fit_the_tree(options, cause, events, tmp_path):
         masses(write_root(tmp_path / "a.root", columns), **options)
 
 
-def test_candidates_bring_a_warning_and_the_preset_drops_the_bad_ones(events, tmp_path):
+def test_the_preset_drops_the_bad_candidates(events, tmp_path):
     columns = branches(events)
     zero, is_forward = 0 * columns["Muon_pt"], columns["Electron_eta"] > 0
     columns |= {"Muon_mediumId": zero == 0, "Muon_dxy": zero, "Muon_dz": zero}
@@ -104,12 +104,9 @@ def test_candidates_bring_a_warning_and_the_preset_drops_the_bad_ones(events, tm
         "Electron_cutBased": 4 * is_forward,
     }
     path = write_root(tmp_path / "a.root", columns)
-    with pytest.warns(UserWarning, match="no identification or isolation is applied"):
-        assert len(masses(path)) == len(expected_rows(events))
+    assert len(masses(path, preset="none")) == len(expected_rows(events))
     left = [[one for one in event if one[2] > 0 or abs(one[0]) < 6] for event in events]
-    np.testing.assert_allclose(
-        masses(path, preset="nanoaod").iloc[:, :4], expected_rows(left), rtol=1e-5
-    )
+    np.testing.assert_allclose(masses(path).iloc[:, :4], expected_rows(left), rtol=1e-5)
 
 
 def test_the_missing_momentum_of_partons_and_the_z_veto(events, tmp_path):

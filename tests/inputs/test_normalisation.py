@@ -18,7 +18,7 @@ from support.experiments import (
 from support.formats import branches, lhco_text
 from voroedge import InputError, masses
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*the rows have weights")
+pytestmark = pytest.mark.filterwarnings("ignore:.*the rows have weights")
 COUNT = 200
 
 

@@ -46,7 +46,8 @@ def test_each_rows_leptons_and_jet_give_its_point(tmp_path, rng, monkeypatch):
     lhe.write(tmp_path / "none.lhe", [])
     lhe.write_dileptons(tmp_path / "dileptons.lhe", 50, rng)
     files = [*sorted(tmp_path.iterdir()), TTBAR]
-    points = load_points(files, InputOptions(jet_pt=30, max_events=400))
+    rates = {TTBAR: 1}
+    points = load_points(files, InputOptions(jet_pt=30, max_events=400, cross_section=rates))
 
     own = np.searchsorted(points.leptons.event, points.event)[:, None] + [0, 1]
     rank = np.arange(len(points.event)) - np.searchsorted(points.event, points.event)

@@ -51,7 +51,9 @@ def merged(
     weights["Weight"] = [BEFORE_MATCHING] * count
     weights |= {f"Weight_MERGING={scale:.3f}": at[scale] for scale in scales}
     sums = steps.reshape(jobs, -1).cumsum(axis=1).ravel()
-    return hepmc_text([ONE_ROW] * count, version, "GEV", weights, sums if rates is None else rates)
+    # The two versions stand for two runs, which share no event.
+    event = [(code, pt + version / 1e6, *rest) for code, pt, *rest in ONE_ROW]
+    return hepmc_text([event] * count, version, "GEV", weights, sums if rates is None else rates)
 
 
 @pytest.mark.parametrize("version", [2, 3])
@@ -158,7 +160,7 @@ def test_hepmc_whose_events_are_not_found_is_refused(write, text, cause):
 
 
 @pytest.mark.parametrize("make", [hepmc_text, lhe_text])
-@pytest.mark.parametrize("code", [18, 52, 1000022, 5000521, 9900012])
+@pytest.mark.parametrize("code", [7, 18, 35, 36, 52, 666, 2000, 999999, 1000022, 5000521, 9900012])
 def test_stable_dark_matter_is_missed_whatever_its_code(write, make, code):
     seen = np.hypot(*sum(map(momentum, ONE_ROW))[:2])
     path = write(make([[*ONE_ROW, (code, 300, 0, 1, 90)]]))

@@ -139,6 +139,24 @@ def test_delphess_placeholders_are_no_cross_section(write, rng, rates):
         picobarns(delphes("a.root", pairs(rng), rates, errors=rates[0] != 1))
 
 
+@pytest.mark.parametrize("passes", [np.ones(COUNT), np.arange(COUNT) % 2], ids=["vetoed", "not"])
+def test_delphes_on_a_shower_without_the_veto_has_no_rate(passes, write, rng, caplog):
+    columns = branches(pairs(rng), ("Electron.", "Muon.", "Jet."), "BTag")
+    columns["Event.Weight"] = ak.Array([[1.0]] * COUNT)
+    columns["Event.CrossSection"] = ak.from_regular(np.arange(1.0, COUNT + 1)[:, None])
+    columns["Event.CrossSectionError"] = columns["Event.Weight"]
+    columns["Weight.Weight"] = ak.from_regular(np.column_stack([np.ones(COUNT), passes]))
+    columns["Weight.fUniqueID"] = 0 * columns["Weight.Weight"]
+    path = write_root("a.root", columns, "Delphes")
+    if passes.all():
+        with caplog.at_level("INFO", "voroedge"):
+            assert picobarns(path) == pytest.approx(COUNT)
+        assert "fUniqueID" not in caplog.text and "Cross sections" in caplog.text
+    else:
+        with pytest.raises(InputError, match="that a matching did not veto"):
+            picobarns(path)
+
+
 @pytest.mark.parametrize("version", [2, 3])
 @pytest.mark.parametrize("nominal", ["Weight", "0", "Default", "Weight_MERGING=30.000"])
 def test_the_nominal_weight_is_found_by_its_name(write, rng, version, nominal):

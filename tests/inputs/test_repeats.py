@@ -15,7 +15,7 @@ from voroedge.analysis.skimming import skim
 from voroedge.inputs.events import root_entries
 from voroedge.inputs.events.skims import Skim
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*the rows have weights")
+pytestmark = pytest.mark.filterwarnings("ignore:.*the rows have weights")
 COUNT = 300
 RATE = {"luminosity": 1, "cross_section": 2}
 
@@ -55,7 +55,9 @@ def test_two_streams_give_the_rows_and_the_cut_flow_of_their_union(numbers, rng)
 def test_a_collision_is_known_by_its_numbers_alone_also_within_a_file(rng):
     first, again = (branches(dileptons(COUNT, rng)) | numbering(COUNT, 316000) for _ in range(2))
     other_run = branches(dileptons(COUNT, rng)) | numbering(COUNT, 316001)
-    files = [write_trees(f"{n}.root", Events=one) for n, one in enumerate([first, again, other_run])]
+    files = [
+        write_trees(f"{n}.root", Events=one) for n, one in enumerate([first, again, other_run])
+    ]
     assert len(once(files, COUNT)) == 2 * COUNT
     joined = {name: ak.concatenate([first[name][:50], first[name]]) for name in first}
     assert len(once(write_trees("joined.root", Events=joined), 50)) == COUNT

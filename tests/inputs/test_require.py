@@ -198,7 +198,8 @@ def test_a_cut_that_removes_every_object_of_a_kind_says_so(files, kind, options,
 def test_a_preset_that_removes_every_muon_says_so(tmp_path):
     columns = formats.branches(EVENTS)
     columns["Electron_cutBased"] = 4 + 0 * columns["Electron_pt"]
-    for name in "mediumId", "pfRelIso04_all", "dxy", "dz":
+    for name in "pfRelIso04_all", "dxy":
         columns[f"Muon_{name}"] = 0 * columns["Muon_pt"]
-    with pytest.warns(UserWarning, match="every muon.*Muon_mediumId.*of --preset nanoaod"):
+    columns |= {"Muon_mediumId": columns["Muon_pt"] > 0, "Muon_dz": columns["Muon_pt"]}
+    with pytest.warns(UserWarning, match="every muon.*Muon_dz.*of the preset"):
         masses(formats.write_root(tmp_path / "a.root", columns), preset="nanoaod")

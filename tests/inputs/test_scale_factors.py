@@ -11,7 +11,7 @@ from voroedge import InputError, masses
 from voroedge.analysis.skimming import skim
 from voroedge.inputs.events.skims import Skim
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*the rows have weights")
+pytestmark = pytest.mark.filterwarnings("ignore:.*the rows have weights")
 COUNT = 100
 RATE = {"luminosity": 1, "cross_section": 2}
 

@@ -19,7 +19,8 @@ properties:
           $ref: '#/$defs/positive'
         data:
           description: The recorded events. A sample has `files`, which may be patterns or addresses,
-            or else a `sample` of the chain and any `detector`. It may have a `reading` of its own.
+            or else a `sample` of the chain and any `detector`. It may have a `reading` of its own, and
+            a `weight`, which is a scale factor as for the commands.
           type: object
           additionalProperties: false
           properties: &sample
@@ -27,6 +28,7 @@ properties:
             sample: {type: string}
             detector: {type: string}
             reading: {$ref: '#/$defs/reading'}
+            weight: {type: [string, number]}
         blind:
           description: If true, the data are not read, and every result is an expected one.
           type: boolean
@@ -146,7 +148,7 @@ $defs:
       tree: {type: string}
       units: {enum: [GeV, MeV]}
       branches: {type: [string, object]}
-      preset: {enum: [nanoaod, physlite]}
+      preset: {enum: [nanoaod, physlite, none]}
       cuts: {type: [string, array], items: {type: string}}
       b_tag: {type: string}
       allow_truncated: {type: boolean}
@@ -174,8 +176,9 @@ $defs:
       jet_eta: {type: number, minimum: 0}
       b_jets: {type: boolean}
       b_tag: {type: string, pattern: '^.+:[-+.0-9eE]+$'}
-      preset: {enum: [nanoaod, physlite]}
+      preset: {enum: [nanoaod, physlite, none]}
       cuts: {type: array, items: {type: string}}
+      weight: {type: [string, number]}
       require: {type: [string, array], items: {type: string}}
       cross_section:
         type: [number, object]

@@ -61,12 +61,14 @@ def content_faults(analysis: Analysis) -> Iterator[str]:
             except InputError as error:
                 yield f".{sample.key}: {error}"
                 continue
-            if _lacks_rate(sample) and not Totals.of(events).rate.cross_section:
-                yield f".{sample.key}.cross_section: is needed, since {file} states none"
-
-
-def _lacks_rate(sample: SampleSettings) -> bool:
-    return sample.role != DATA and "cross_section" not in sample.settings
+            chunk = events.chunk
+            if sample.role != DATA and chunk.bookkeeping.doubt:
+                yield f".{sample.key}: {file}: {chunk.bookkeeping.doubt}"
+            if sample.role != DATA and "cross_section" not in sample.settings and len(chunk.weight):
+                # One event's weight may be negative, which says nothing of the rate.
+                totals = replace(Totals.of(events), weights=abs(float(chunk.weight[0])) or 1)
+                if not totals.rate.cross_section:
+                    yield f".{sample.key}.cross_section: is needed, since {file} states none"
 
 
 def _option_faults(key: str, settings: Config) -> Iterator[str]:
@@ -74,7 +76,7 @@ def _option_faults(key: str, settings: Config) -> Iterator[str]:
         try:
             InputOptions(**{name: value})
         except InputError as error:
-            yield f"{key}.{name}: {error}"
+            yield f"{key.removesuffix('.reading') if name == 'weight' else key}.{name}: {error}"
         if name == "branches" and isinstance(value, str) and not Path(value).is_file():
             yield f"{key}.branches: there is no file {value}"
 
@@ -90,7 +92,5 @@ def _sample_faults(sample: SampleSettings, simulation: Config) -> Iterator[str]:
     for file in sample.files:
         if not is_address(file):
             yield from [f".files: there is no file {file}"] * (not Path(file).is_file())
-        elif _lacks_rate(sample):
-            yield ".cross_section: is needed for files on a server"
         elif file.startswith("root") and importlib.util.find_spec("XRootD") is None:
             yield '.files: root:// needs the XRootD client: pip install ".[xrootd]"'

@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 
 from voroedge.analysis.results import Results
-from voroedge.analysis.tables import region_tables, summary_tables
+from voroedge.analysis.tables import normalisation_table, region_tables, summary_tables
 from voroedge.analysis.verdict import verdict_of
 from voroedge.core.provenance import plain, version
 from voroedge.core.summaries import Summary
@@ -115,6 +115,7 @@ def _provenance(results: Results) -> Iterator[str]:
     )
     yield f"<pre>{escape(config)}</pre>"
     samples = next(iter(results.of("yields").values()))["samples"]
+    yield from [_table(rates)] if (rates := normalisation_table(samples)).rows else []
     rows = [
         [one["name"], file, f"{count:,}"] for one in samples for file, count in one["files"].items()
     ]

@@ -45,7 +45,7 @@ class SampleSettings:
         return self.settings.get("estimate") == "simulation"
 
     def for_a_job(self) -> dict[str, Any]:
-        rate = {key: self.settings.get(key) for key in ("cross_section", "k_factor")}
+        rate = {key: self.settings.get(key) for key in ("cross_section", "k_factor", "weight")}
         return {"name": self.name, "role": self.role, "is_simulated": self.is_simulated} | rate
 
 
@@ -90,11 +90,11 @@ class Analysis:
         found = [(DATA, DATA, given[DATA])] if DATA in given and not given.get("blind") else []
         for role in BACKGROUND, SIGNAL:
             found += [(name, role, own) for name, own in given.get(role, {}).items()]
-        shared = given.get("reading", {})
-        samples = [
-            SampleSettings(name, role, own | {"reading": shared | own.get("reading", {})})
-            for name, role, own in found
-        ]
+        samples = []
+        for name, role, own in found:
+            reading = given.get("reading", {}) | own.get("reading", {})
+            reading |= {"weight": own["weight"]} if "weight" in own else {}
+            samples.append(SampleSettings(name, role, own | {"reading": reading}))
         rate = {"reading": {}, "k_factor": plane.get("k_factor")}
         return samples + [
             SampleSettings(name, SIGNAL, {"sample": name} | rate) for name in self.points

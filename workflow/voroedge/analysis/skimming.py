@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from voroedge.analysis.settings import DATA
 from voroedge.core.errors import InputError
 from voroedge.core.files import listed
 from voroedge.inputs.addresses import fetched
@@ -48,5 +49,10 @@ def samples_of(settings: Mapping[str, Any], inputs: Any) -> Iterator[Skimmed]:
     for place, own in enumerate(settings["samples"]):
         name, role, size = (own[key] for key in ("name", "role", "cross_section"))
         given = size and Run(size, 0, identity=f"{role}.{name}", origin="the config", is_given=True)
-        skims = [Skim(Path(one), given, own["k_factor"] or 1) for one in inputs[f"sample_{place}"]]
+        paths = map(Path, inputs[f"sample_{place}"])
+        skims = [Skim(path, given, own["k_factor"] or 1, own["weight"]) for path in paths]
+        for one in skims if role != DATA and not given else ():
+            if one.header["events"] and not one.header["chunks"][-1]["run"]:
+                cause = f"is needed, since {one.header['source']} states none"
+                raise InputError(f"{role}.{name}.cross_section: {cause}")
         yield Skimmed(name, role, own["is_simulated"], skims)

@@ -38,6 +38,23 @@ def region_tables(results: Results, region: str) -> dict[str, Summary]:
     }
 
 
+def normalisation_table(samples: list[Answer]) -> Summary:
+    """A row for each process of each sample."""
+    rows = [
+        [
+            sample["name"],
+            f"{one['cross_section_pb']:.4g}, from {one['origin']}",
+            f"{one['sum_of_weights']:.6g}, from {one['sum_origin']}",
+            one["scale_factors"] or "-",
+        ]
+        for sample in samples
+        for one in {one["process"]: one for one in sample.get("cross_sections", [])}.values()
+    ]
+    heading = ["sample", "cross section in pb", "summed weights", "scale factors"]
+    note = "A k-factor is included in both the cross section and the weights."
+    return Summary("Normalisation of the simulation", rows, heading, note)
+
+
 def _with_error(value: float, error: float) -> str:
     """With two digits of the error."""
     if not error > 0:

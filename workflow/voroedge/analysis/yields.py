@@ -15,6 +15,7 @@ from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.sources import EventTable, tables_of
 from voroedge.inputs.selection.cut_flow import CutFlow
 from voroedge.inputs.selection.dileptons import Dileptons
+from voroedge.inputs.selection.mixing import cross_sections
 from voroedge.model.flavor_ratio import FlavorRatio
 from voroedge.model.pairs import Pairs
 from voroedge.questions.comparison import Comparison, invariant_masses, summed
@@ -28,6 +29,7 @@ class Selected:
     sample: Skimmed
     cut_flow: CutFlow
     events: Dileptons
+    cross_sections: list[dict[str, Any]]
 
     @classmethod
     def of(cls, sample: Skimmed, settings: Mapping[str, Any]) -> "Selected":
@@ -40,7 +42,11 @@ class Selected:
             )
             for one in own
         ]
-        return cls(sample, CutFlow.total([one.cut_flow for one in own]), Dileptons.join(parts))
+        totals = [one.totals for one in own]
+        is_normalised = options.luminosity and any(one.rate.cross_section for one in totals)
+        rates = cross_sections([one.path for one in own], totals) if is_normalised else []
+        flow = CutFlow.total([one.cut_flow for one in own])
+        return cls(sample, flow, Dileptons.join(parts), rates)
 
     def as_numbers(self) -> dict[str, Any]:
         found: dict[str, Any] = {"name": self.sample.name, "role": self.sample.role}
@@ -48,6 +54,7 @@ class Selected:
         for name, is_mixed in ("same_flavor", False), ("different_flavor", True):
             weight = self.events.weight[self.events.is_mixed_flavor == is_mixed]
             found[name] = {"events": weight.sum(), "error": np.sqrt(weight @ weight)}
+        found["cross_sections"] = self.cross_sections
         headers = [one.header for one in self.sample.skims]
         return found | {"files": {one["source"]: one["events"] for one in headers}}
 

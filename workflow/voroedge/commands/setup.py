@@ -137,7 +137,8 @@ class Setup:
     def load(self, source: Source, **changes: Any) -> Points:
         """changes: keywords of `load_points`, where those of the data do not apply."""
         given = {name: getattr(self, name) for name in ("columns", "box", "progress")}
-        return load_points(source, **given | {"options": self.data_options} | changes)
+        given["options"] = self.data_options
+        return load_points(source, **given | changes)
 
     @contextmanager
     def writing(self, table: pd.DataFrame | None = None, **settings: Any) -> Iterator[ExitStack]:

@@ -27,11 +27,11 @@ _NAMES = ", ".join([*OF_THE_EVENT, *(f"{name}[i]" for name in _LISTS)])
 
 class Requirement(Cut):
     @classmethod
-    def of(cls, text: str) -> "Requirement":
+    def of(cls, text: str, noun: str = "requirement") -> "Requirement":
         try:
-            return cls(**vars(parsed(text, _check)))
+            return cls(**vars(parsed(text, _check)) | {"noun": noun})
         except Fault as fault:
-            place = f"the requirement {text}: at character {fault.place + 1}"
+            place = f"the {noun} {text}: at character {fault.place + 1}"
             rest = f" ({text[fault.place :][:20]})" if text[fault.place :].strip() else ", its end"
             raise InputError(f"{place}{rest}: {fault.cause}. The names are {_NAMES}") from None
 

@@ -65,6 +65,11 @@ class FileChunk:
     seen_in: Ints
     factors: dict[str, Floats]
 
+    @classmethod
+    def of(cls, chunk: Chunk, name: str) -> "FileChunk":
+        """Of events that come from no file."""
+        return cls(Path(name), 0, 0, chunk, np.full(len(chunk.weight), NOT_SEEN), {})
+
     @property
     def is_new(self) -> Bools:
         return np.asarray(self.seen_in == NOT_SEEN)

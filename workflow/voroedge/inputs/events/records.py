@@ -8,6 +8,9 @@ from voroedge.core.array_types import Bools, Floats, Ints
 
 NO_MOTHER = -1
 
+_BOTTOM = 5
+_ELEMENTARY = (1, 2, 3, 4, 5, 6, 11, 13, 15, 21, 22, 23, 24, 25)
+
 FIRST_EVENTS = 1000
 """Of a file: so many are looked at to tell its process from another."""
 
@@ -95,15 +98,20 @@ def is_hadron(pid: Ints) -> Bools:
     """Such a code names two quarks at least. FeynRules's 9000001 and onwards name none."""
     code = np.abs(pid)
     is_ordinary = (code < 10**6) | ((code >= 9 * 10**6) & (code < 9_900_000))
-    return np.asarray(is_ordinary & (code // 10 % 10 > 0) & (code // 100 % 10 > 0))
+    return np.asarray(is_ordinary & _are_quarks(code, 10, 100) & (code // 1000 % 10 <= _BOTTOM))
+
+
+def _are_quarks(code: Ints, *places: int) -> Bools:
+    """Whether those digits name quarks that hadronise."""
+    digits = np.array([code // place % 10 for place in places])
+    return np.asarray(((digits > 0) & (digits <= _BOTTOM)).all(axis=0))
 
 
 def is_visible(pid: Ints) -> Bools:
     """All but neutrinos, and the stable particles of new physics."""
     code = np.abs(pid)
-    is_elementary = ((code <= 15) & (code != 12) & (code != 14)) | ((code >= 21) & (code <= 25))
-    is_diquark, is_nucleus = (code > 1100) & (code < 5504), code >= 10**9
-    return np.asarray(is_elementary | is_hadron(code) | is_diquark | is_nucleus)
+    is_diquark, is_nucleus = (code < 10**4) & _are_quarks(code, 100, 1000), code >= 10**9
+    return np.asarray(np.isin(code, _ELEMENTARY) | is_hadron(code) | is_diquark | is_nucleus)
 
 
 @dataclass(frozen=True)

@@ -63,10 +63,10 @@ class RunningRate:
         """
         if not len(self._recent):
             return None
-        if self._is_sum(of_any_weight=not matched_by):
+        if self.is_sum(of_any_weight=not matched_by):
             return self._summed(is_complete, matched_by, is_split)
         last, doubt = float(self._recent[-1]), ""
-        if matched_by and (self._has_rejected or self._is_sum(of_any_weight=True)):
+        if matched_by and (self._has_rejected or self.is_sum(of_any_weight=True)):
             doubt = f"its value is no sum of {matched_by}, and may count the rejected events"
         elif len(far := self._settled[np.abs(np.log(self._settled / last)) > np.log(_MOST_DRIFT)]):
             doubt = f"it seems to join runs of {far[0]:.3g} and {last:.3g} pb"
@@ -98,7 +98,7 @@ class RunningRate:
         error = np.hypot(share * self._error, np.sqrt(share * self._rejected_squares) / len(ends))
         return Run(float(share * ends.mean()), float(error), origin=origin, doubt=doubt)
 
-    def _is_sum(self, of_any_weight: bool) -> bool:
+    def is_sum(self, of_any_weight: bool) -> bool:
         """A sum grows with the weights' sum, where an estimate stays of one size."""
         count, drops = len(self._first), self._first[1:] < self._first[:-1] / 2
         if len(self._job_ends) and drops.any():

@@ -155,7 +155,11 @@ def _chunk(arrays: dict[str, Any], header: dict[str, Any], progress: float) -> C
         {cut: np.array(counts) for cut, counts in header["objects"].items()},
         header["stored"] and np.array(header["stored"]),
     )
-    shared = {"run": run, "verdicts": verdicts, "bookkeeping": _bookkeeping(arrays, header)}
+    shared: dict[str, Any] = {
+        "run": run,
+        "verdicts": verdicts,
+        "bookkeeping": _bookkeeping(arrays, header),
+    }
     if "pid" in arrays:
         particles = {name: arrays[name] for name in _OF_A_RECORD}
         return GeneratorRecord(**particles, weight=weight, progress=progress, **shared)
@@ -172,6 +176,7 @@ def _bookkeeping(arrays: dict[str, Any], header: dict[str, Any]) -> Bookkeeping:
     generated, factors = header.get("bookkeeping", {}).get("generated"), header.get("factors", [])
     return replace(
         own,
+        lacking=tuple(own.lacking),
         generated=generated and Generated(**generated),
         factors={name: arrays[f"factor_{place}"] for place, name in enumerate(factors)},
         is_other_point=arrays.get("is_other_point"),

@@ -24,7 +24,8 @@ class Content:
 
     @classmethod
     def of(cls, chunk: Chunk, is_counted: Bools) -> "Content":
-        is_first = is_counted[:FIRST_EVENTS]
+        # Those that a matching has rejected keep their place, with no weight and no particles.
+        is_first = (is_counted & (chunk.weight != 0))[:FIRST_EVENTS]
         traits = {name: one[is_first] for name, one in _traits(chunk, len(is_first)).items()}
         sums = {name: [float(one.sum()), float(one @ one)] for name, one in traits.items()}
         return cls(int(is_first.sum()), isinstance(chunk, GeneratorRecord), sums)

@@ -63,7 +63,7 @@ class CutFlow:
 
 def _steps(options: InputOptions, on_branches: list[str]) -> list[str]:
     def cuts(pt: float, eta: float) -> str:
-        return f", pT >= {pt:g} GeV" * (pt > 0) + f", |eta| <= {eta:g}" * bool(eta < np.inf)
+        return f", pT >= {pt:g} GeV" * bool(pt) + f", |eta| <= {eta:g}" * bool(eta < np.inf)
 
     return [
         "events read",

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ COLUMNS = ["m2_jl_low", "m2_ll", "m2_jl_high"]
 
 def generated_rows(events: int, energy: float, rng: np.random.Generator) -> pd.DataFrame:
     records = ttbar_final_states(events, int(rng.integers(1, LARGEST_SEED)), energy)
-    selections = select(FileChunk(Path("Pythia"), 0, 0, record) for record in records)
+    selections = select(FileChunk.of(record, "Pythia") for record in records)
     return pd.concat([one.rows[COLUMNS] for one in selections], ignore_index=True)
 
 
