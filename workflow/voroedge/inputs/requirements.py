@@ -3,6 +3,7 @@
 import ast
 import difflib
 import re
+from dataclasses import replace
 
 from voroedge.core.errors import InputError
 from voroedge.inputs.expressions import OVER_A_LIST, Cut, Fault, name_of, parsed
@@ -29,7 +30,7 @@ class Requirement(Cut):
     @classmethod
     def of(cls, text: str, noun: str = "requirement") -> "Requirement":
         try:
-            return cls(**vars(parsed(text, _check)) | {"noun": noun})
+            return cls(**vars(replace(parsed(text, _check), noun=noun)))
         except Fault as fault:
             place = f"the {noun} {text}: at character {fault.place + 1}"
             rest = f" ({text[fault.place :][:20]})" if text[fault.place :].strip() else ", its end"
