@@ -40,11 +40,15 @@ cells.slice(0, 7000)
 """
 
 
-def copy_of(commit: str, folder: Path) -> Path:
+def unpacked(commit: str, folder: Path) -> Path:
     folder.mkdir()
     archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     subprocess.run(["tar", "x"], input=archive, cwd=folder, check=True)
-    run(folder, "-c", COMPILE)
+    return folder
+
+
+def copy_of(commit: str, folder: Path) -> Path:
+    run(unpacked(commit, folder), "-c", COMPILE)
     return folder
 
 

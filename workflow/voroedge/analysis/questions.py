@@ -9,7 +9,7 @@ from typing import Any
 from voroedge.analysis.figures import notice
 from voroedge.analysis.settings import BACKGROUND, DATA, SIGNAL
 from voroedge.analysis.skimming import Skimmed
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.inputs.events.skims import Skim
 from voroedge.plots.saving import save_figure
 
@@ -56,9 +56,7 @@ def answer(question: str, region: Region) -> dict[str, Any]:
     doubts = (str(one.message) for one in caught if issubclass(one.category, UserWarning))
     found["warnings"] = list(dict.fromkeys(doubts))
     if "error" in found:
-        warnings.warn(
-            f"no result for {region.plots[0].with_suffix('')}: {found['error']}", stacklevel=1
-        )
+        warn(f"no result for {region.plots[0].with_suffix('')}: {found['error']}")
     return found
 
 

@@ -1,10 +1,9 @@
 """The data of a command, read together with the samples that describe their background."""
 
-import warnings
 from functools import partial
 
 from voroedge.commands.setup import Setup
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.inputs.points.load import in_one_box
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable
@@ -45,9 +44,7 @@ def events_and_background(
         simulation = Simulation(events["simulated"], error)
         if shared := events["data"].shared_with(simulation.events):
             cause = f"{shared} of its points are also in {samples['data'].source}"
-            warnings.warn(
-                f"{samples['simulated'].source}: {cause}, so they cancel too well", stacklevel=1
-            )
+            warn(f"{samples['simulated'].source}: {cause}, so they cancel too well")
     return events["data"], Assumptions(
         background=events.get("control") or setup.model,
         size=setup.size,

@@ -12,8 +12,8 @@ from voroedge.inputs.points.jet_scale import with_jet_scale
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, tables_of
-from voroedge.inputs.tables.table import Table, sources_of
 from voroedge.inputs.selection.processes import processes_of
+from voroedge.inputs.tables.table import Table, sources_of
 from voroedge.model.events import EventPoints
 from voroedge.questions.masses.event_fit.detector_prior import JET_SCALE_ERROR
 

@@ -1,12 +1,12 @@
 """The `significance` command: how seldom the background alone shows such an excess."""
 
 import os
-import warnings
 from typing import Unpack
 
 from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.keywords import SearchKeywords, with_shared_keywords
 from voroedge.commands.setup import Setup, check_count, computing
+from voroedge.core.errors import warn
 from voroedge.inputs.points.sources import Source
 from voroedge.model.choice import Refusal, background_for
 from voroedge.questions.significance.location import location_of
@@ -73,7 +73,7 @@ def significance(
         chosen = background_for(events, assumptions)
         if isinstance(chosen, Refusal):
             cause = chosen.cause.partition(":")[0] + ", so no plot is drawn" * bool(setup.plots)
-            warnings.warn(f"{data.source}: {cause}", stacklevel=1)
+            warn(f"{data.source}: {cause}")
             return refused(events, chosen)
         bar.update()
         search = Search.of(chosen, data.axes)
@@ -85,7 +85,7 @@ def significance(
         notes = unprojected if setup.options.luminosity else events.weight_notes()
         result = measured(events, search, tail, location, notes)
     if result.like_drell_yan:
-        warnings.warn(f"{data.source}: the excess looks like Drell-Yan", stacklevel=1)
+        warn(f"{data.source}: the excess looks like Drell-Yan")
     if setup.plots:
         from voroedge.plots.excess import excess
 

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import warnings
 from collections.abc import Sequence
 from typing import Any, Unpack
 
@@ -11,7 +10,7 @@ import pandas as pd
 
 from voroedge.commands.keywords import SearchKeywords, with_shared_keywords
 from voroedge.commands.setup import Setup, check_count, numbers_in
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.core.files import FileName
 from voroedge.inputs.points.load import column_list
 from voroedge.inputs.points.points import Points
@@ -132,17 +131,15 @@ def _warn(points: Points, is_scaled: bool, tagger: str) -> None:
         advice = "--tagger signal draws the boundary of an excess alone"
         _log.info("%s", f"After a detector, {tagger} tags the background's slopes too; {advice}")
     if not inside.all():
-        warnings.warn(
+        warn(
             f"{source}: {(~inside).sum()} of {len(inside)} points lie outside the box; "
-            "they keep their rows, with empty features",
-            stacklevel=1,
+            "they keep their rows, with empty features"
         )
     if not is_scaled and spans.max() > _MOST_SPAN_RATIO * spans.min():
-        warnings.warn(
+        warn(
             f"{source}: {axes[spans.argmax()]} spans {spans.max() / spans.min():.0f} times "
             f"as much as {axes[spans.argmin()]}, so the cells hardly see the second. "
-            "--scale gives every axis the same span",
-            stacklevel=1,
+            "--scale gives every axis the same span"
         )
 
 
@@ -158,5 +155,5 @@ def _beside(frame: pd.DataFrame, found: pd.DataFrame, inside: Any, source: str) 
             renamed[name] = f"input_{renamed[name]}"
     if renamed:
         names = ", ".join(renamed.values())
-        warnings.warn(f"{source}: columns named like our own are kept as {names}", stacklevel=1)
+        warn(f"{source}: columns named like our own are kept as {names}")
     return pd.concat([frame.rename(columns=renamed), found], axis=1)

@@ -1,6 +1,5 @@
 """`tag --tagger signal`: test for an excess, choose a box round it, and score its boundary."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.setup import Setup, computing
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.inputs.points.load import unboxed, within
 from voroedge.inputs.points.points import Points
 from voroedge.model.choice import Assumptions, Refusal, background_for
@@ -100,7 +99,7 @@ def _tested(
     """The excess, if it is significant."""
     chosen, source = background_for(events, assumptions), events.data.source
     if isinstance(chosen, Refusal):
-        warnings.warn(f"{source}: nothing is tagged, since {chosen.cause}", stacklevel=1)
+        warn(f"{source}: nothing is tagged, since {chosen.cause}")
         return refused(events, chosen), None, [f"nothing is tagged: {chosen.cause}", *chosen.notes]
     search = Search.of(chosen, events.data.axes)
     tail = search.tail(_EXPERIMENTS, assumptions.seed, threads)
@@ -109,7 +108,7 @@ def _tested(
     if tail.log_p > np.log(FALSE_ALARMS):
         return test, None, [f"there is no excess ({size}), so nothing is tagged", *notes]
     if test.like_drell_yan:
-        warnings.warn(f"{source}: the excess looks like Drell-Yan", stacklevel=1)
+        warn(f"{source}: the excess looks like Drell-Yan")
     verdict = (
         f"the excess has {size}, and its tags a false-discovery rate of {FALSE_DISCOVERIES:.0%}"
     )

@@ -1,4 +1,6 @@
-"""The error for input that the user can mend."""
+"""The error for input that the user can mend, and the warning for input that is doubtful."""
+
+import warnings
 
 _LONGEST_LINE, _MOST_LINES = 700, 12
 
@@ -25,6 +27,10 @@ class InputError(ValueError):
         return "\n".join(
             short + [f"and {len(lines) - len(short)} more"] * (len(lines) > len(short))
         )
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, stacklevel=2)
 
 
 def some(names: list[str], most: int = 6) -> str:

@@ -1,12 +1,12 @@
 """The background from the different-flavour events, with Drell-Yan and any simulation."""
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
+from voroedge.core.errors import warn
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Z_WINDOW
 from voroedge.model.events import EventPoints, Simulation, common_pairings
@@ -84,7 +84,7 @@ def by_flavor(
     notes += (simulation.notes() if simulation else []) + masked.notes(bool(simulation))
     if masked.drell_yan and masked.drell_yan.is_unbalanced:
         doubt = "the masked Z peak has more missing pT than Z+jets, as dibosons or a signal would"
-        warnings.warn(f"{source}: {doubt}. See --simulated", stacklevel=1)
+        warn(f"{source}: {doubt}. See --simulated")
     return replace(background, notes=notes, facts=facts), used, masked
 
 
@@ -143,7 +143,7 @@ def _widened(
     cause = f"the highest dilepton masses show {np.exp(offset):.2f} times the expected ratio"
     if offset > max(3 * np.sqrt(variance), _MOST_WIDENING):
         advice = "If a trigger or a skim has lost e-mu events, state the ratio with --flavor-ratio"
-        warnings.warn(f"{source}: {cause}. {advice}", stacklevel=1)
+        warn(f"{source}: {cause}. {advice}")
     wider = replace(background, ratios=[Factor(symmetric.nominal, errors), *others])
     return wider, [f"{cause}, which widens its error"]
 

@@ -1,12 +1,11 @@
 """From the background that a user asks for, and what the events allow, to its model."""
 
-import warnings
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.by_flavor import by_flavor, has_long_tail
 from voroedge.model.by_sample import Size, by_density, by_sample
@@ -94,7 +93,7 @@ def default_kind(events: EventPoints, assumptions: Assumptions) -> tuple[str, li
     if not events.data.has_events and lack_of_flavors(events):
         return kind, []
     note = f"the different-flavour events cannot serve: {lack}"
-    warnings.warn(f"{events.data.source}: the background is {kind}, since {note}", stacklevel=1)
+    warn(f"{events.data.source}: the background is {kind}, since {note}")
     return kind, [note]
 
 
@@ -123,7 +122,7 @@ def _lack_of_control(events: EventPoints, assumptions: Assumptions) -> str:
             "give --background flavor"
         )
     doubt = "no event has leptons of different flavours. If those were left out, z means nothing"
-    warnings.warn(f"{events.data.source}: {doubt}", stacklevel=1)
+    warn(f"{events.data.source}: {doubt}")
     return ""
 
 

@@ -1,6 +1,5 @@
 """Whole events, which are independent of each other as their rows are not."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
 from voroedge.core.summaries import rounded
@@ -71,7 +70,7 @@ class EventPoints:
         weight = data.weights[rows[ends[0]]]
         if (count := effective_count(weight)) < len(weight) / 2:
             cause = f"the weights differ so much that {len(weight):,} events count as {count:,.0f}"
-            warnings.warn(f"{data.source}: {cause}", stacklevel=1)
+            warn(f"{data.source}: {cause}")
         pairings = _spread(points[ends])
         unit = float(np.abs(weight).max())
         return cls(data, pairings, weight / unit, rows[ends[0]], sizes, unit, is_rounded)
@@ -130,7 +129,7 @@ def warn_left_out(loaded: Points, repeats: int) -> None:
     for cause, count in ("lie outside the box", outside), ("repeat another", repeats):
         if count:
             message = f"{loaded.source}: {count} of {total} points {cause} and are left out"
-            warnings.warn(message, stacklevel=1)
+            warn(message)
 
 
 def _is_coarse(values: Floats) -> bool:

@@ -1,13 +1,12 @@
 """From loaded points to their cells, each with its features, a score and a tag."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Floats
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import WeightTally, effective_count
 from voroedge.tagging.taggers import scores
@@ -57,10 +56,9 @@ def _weighted_features(cells: Cells, weights: Floats, source: str) -> pd.DataFra
     if not 0 < (total := weights.sum()) < np.inf:
         raise InputError(f"{source}: the weights in the box sum to {total:g}")
     if (count := effective_count(weights)) < _NOISY * len(weights):
-        warnings.warn(
+        warn(
             f"{source}: with their weights {len(weights):,} points count as {count:,.0f}. Weights "
-            "that scatter make the cells look uneven, so more are tagged by chance",
-            stacklevel=1,
+            "that scatter make the cells look uneven, so more are tagged by chance"
         )
     diagram = cells._diagram
     loads = np.bincount(diagram.cell_of_row, weights / weights.mean(), len(diagram.volumes))

@@ -1,12 +1,12 @@
 """From the cells' features to a score and a verdict."""
 
-import warnings
 from importlib import resources
 
 import numpy as np
 import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats
+from voroedge.core.errors import warn
 from voroedge.tagging.multiscale.network import multiscale_scores, shipped_network
 from voroedge.tagging.ranked_bins import plane_of, read_ranking, tagged
 from voroedge.voronoi.cells import Cells
@@ -32,7 +32,7 @@ def scores(
         score = features["rsd"].to_numpy()
         return score, score > (RSD_THRESHOLD[dimension] if threshold is None else threshold)
     if dimension == 2:
-        warnings.warn("the bins were ranked on 3D cells; in 2D prefer the rsd tagger", stacklevel=1)
+        warn("the bins were ranked on 3D cells; in 2D prefer the rsd tagger")
     ranking = shipped_ranking()
     bins = plane_of(ranking).bin_of(features)
     score = np.where(bins < 0, np.nan, 1 - ranking["rank"].to_numpy()[bins] / len(ranking))

@@ -2,11 +2,10 @@
 
 import math
 import re
-import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.inputs.events.hepmc_particles import Malformed
 from voroedge.inputs.events.merging_weights import matched_weight, merging_scale
 
@@ -133,9 +132,8 @@ class Headings:
             if name in plain:
                 return plain.index(name)
         if len(names) > 1:
-            warnings.warn(
+            warn(
                 f"{self.path}: none of the weights {some([*names])} is named as the nominal one, "
-                f"so {names[0]} is read. Name another in a branch map, as weight: NAME",
-                stacklevel=1,
+                f"so {names[0]} is read. Name another in a branch map, as weight: NAME"
             )
         return 0

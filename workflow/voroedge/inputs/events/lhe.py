@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.core.files import listed
 from voroedge.core.streams import text_blocks
 from voroedge.inputs.events.lhe_blocks import Framer, Frames
@@ -42,7 +41,7 @@ def read_lhe(path: Path, options: InputOptions, limit: int | None) -> Iterator[C
     if (run := run_of(framer.inits)) and JOINED in run.doubt:
         remedy = "Give the files one by one to mix them by cross section"
         cause = f"{run.doubt.removeprefix('it ')}, whose events are mixed by their number"
-        warnings.warn(f"{path}: {cause}. {remedy}", stacklevel=1)
+        warn(f"{path}: {cause}. {remedy}")
     others = [other for init in framer.inits for other in event_files(init, path)]
     for other in listed([path, *others])[1:] if limit != 0 else ():
         is_bare = b"<init" not in next(text_blocks(other))[0]

@@ -1,12 +1,11 @@
 """Finding the event blocks of a Les Houches file. Real headers are seldom valid XML."""
 
 import re
-import warnings
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.core.streams import LONGEST_LINE, CutShort, text_blocks
 from voroedge.inputs.events.text_formats import cut_short
 
@@ -180,10 +179,9 @@ class Framer:
         cut_short(f"{self.path}: {cause}, after {self.whole} whole events", self.allow_truncated)
 
     def _warn_unclosed(self) -> None:
-        warnings.warn(
+        warn(
             f"{self.path}: no closing tag after {self.whole} events; "
-            "the generator may not have finished",
-            stacklevel=1,
+            "the generator may not have finished"
         )
 
     def _finish(self, cut: str | None) -> None:
@@ -196,9 +194,8 @@ class Framer:
         elif self.is_open and not self.is_bare:
             self._warn_unclosed()
         if self.strays:
-            warnings.warn(
-                f"{self.path}: skipped {self.strays} events before <init> or after the closing tag",
-                stacklevel=1,
+            warn(
+                f"{self.path}: skipped {self.strays} events before <init> or after the closing tag"
             )
 
 

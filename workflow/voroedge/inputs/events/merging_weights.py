@@ -5,13 +5,12 @@ With systematics on it vetoes no event. Those that the matching rejects at a sca
 """
 
 import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 
 _AT_A_SCALE = re.compile(r"(?i)merging=(\d+\.?\d*)\s*$")
 # MadGraph's own list has the last three or more of these multiples of the nominal scale.
@@ -45,5 +44,5 @@ def matched_weight(names: Sequence[str], path: Path) -> int | None:
     middle = central[scales[len(scales) // 2]]
     if len(scales) % 2 == 0:
         raise InputError(f"{cause} is the nominal one. {remedy}, such as {names[middle]}")
-    warnings.warn(f"{cause} is the nominal one, so {names[middle]} is read. {remedy}", stacklevel=1)
+    warn(f"{cause} is the nominal one, so {names[middle]} is read. {remedy}")
     return middle

@@ -1,7 +1,6 @@
 """`read_events`: the one function that reads events, whatever their format."""
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -13,7 +12,7 @@ import numpy as np
 from tqdm import tqdm
 
 from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.core.files import FileName, kind_of, listed
 from voroedge.inputs.cross_sections import pattern_for
 from voroedge.inputs.events.column_trees import opened_parquet, tree_of, tree_of_table
@@ -141,7 +140,7 @@ def read_events(
         if repeats:
             files = some([str(path_of(given[place])) for place in sorted(repeats)])
             cause = f"{repeats.total():,} of its {first:,} events repeat earlier ones of {files}"
-            warnings.warn(f"{path}: {cause}, and are dropped", stacklevel=1)
+            warn(f"{path}: {cause}, and are dropped")
         left = None if left is None else left - first
 
 

@@ -2,14 +2,13 @@
 
 import logging
 import re
-import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from voroedge.core.array_types import Floats, Ints
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.inputs.events.records import Objects
 from voroedge.inputs.events.root_branches import Layout, last_name, lookalikes
 from voroedge.kinematics.fourvectors import mass_squared, transverse_momentum
@@ -33,16 +32,14 @@ def name_what_is_left(paths: list[str], layout: Layout, used: set[str], path: Pa
     weights = [one for one in names if _WEIGHT.search(one) and not _NO_WEIGHT.search(one)]
     if weights and not (layout.weight or used):
         advice = "give a scale factor as --weight, or name the generator's in a branch map"
-        warnings.warn(
-            f"{path}: no weight is read, but it has {some(weights)}; {advice}", stacklevel=1
-        )
+        warn(f"{path}: no weight is read, but it has {some(weights)}; {advice}")
     elif weights and layout.weight:
         log.info("%s: the weight is %s, and not %s", path, last_name(layout.weight), some(weights))
     taken = {branch for one in layout.leptons + layout.jets for branch in one.values()}
     if others := [last_name(one) for one in lookalikes(paths) if one not in taken]:
         log.info("%s: not read: %s", path, some(others))
     for note in layout.notes:
-        warnings.warn(f"{path}: {note}", stacklevel=1)
+        warn(f"{path}: {note}")
 
 
 @dataclass
@@ -68,7 +65,7 @@ class Checks:
             )
             if not self.is_stated:
                 raise InputError(f"{cause}; say with --units")
-            warnings.warn(f"{cause}; check the units", stacklevel=1)
+            warn(f"{cause}; check the units")
         squares = (momentum[:, :3] ** 2).sum(axis=1)
         if np.median(mass_squared(momentum) / squares) > _MOST_MASS_OVER_MOMENTUM**2:
             cause = f"the mass or energy that goes with {last_name(branch)} is in other units"
@@ -98,4 +95,4 @@ class Checks:
     def _warn_once(self, branch: str, cause: str) -> None:
         if branch not in self.told:
             self.told.add(branch)
-            warnings.warn(f"{self.path}: {cause}", stacklevel=1)
+            warn(f"{self.path}: {cause}")

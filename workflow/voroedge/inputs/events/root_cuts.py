@@ -1,7 +1,6 @@
 """The cuts that only a tree's own branches can make: the user's, a preset's, and the b tag."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -9,7 +8,7 @@ import awkward as ak
 import numpy as np
 
 from voroedge.core.array_types import Bools
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.inputs.events.root_branches import (
     Collection,
     full_path,
@@ -102,10 +101,9 @@ class BTag:
         used = [bit for bit in range(32) if (bits >> bit & 1).any()] or [0]
         if missed := np.count_nonzero((bits != 0) & (bits >> used[0] & 1 == 0)) or used[0]:
             cause = f"{missed} jets have only other bits" if used[0] == 0 else "no jet has bit 0"
-            warnings.warn(
+            warn(
                 f"{path}: a b jet has bit {used[0]} of {last_name(branch)}; {cause}. For another, "
-                f"give --cut '{last_name(branch)} & 2' and the like, without --b-jets",
-                stacklevel=1,
+                f"give --cut '{last_name(branch)} & 2' and the like, without --b-jets"
             )
         return cls(branch, 0, used[0])
 

@@ -1,11 +1,10 @@
 """Which of a preset's cuts a tree allows. The leptons of a tree that has them are candidates."""
 
 import logging
-import warnings
 
 import awkward as ak
 
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.inputs.events.root_branches import momentum_branch, plain_branch
 from voroedge.inputs.events.root_cuts import applied
 from voroedge.inputs.events.root_entries import Entries
@@ -45,10 +44,9 @@ def _usable(name: str, kinds: list[LeptonCuts], first: Entries) -> list[Cut]:
     message = "%s: the preset %s selects its leptons; --preset none takes every candidate"
     logging.getLogger(__name__).info(message, first.path, name)
     if left_out:
-        warnings.warn(
+        warn(
             f"{first.path}: the preset {name} goes without {'; '.join(left_out)}, since those "
-            "branches are absent or were never filled. Give a --cut of your own in their place",
-            stacklevel=1,
+            "branches are absent or were never filled. Give a --cut of your own in their place"
         )
     return cuts
 

@@ -1,13 +1,12 @@
 """What the readers of LHE, LHCO and HepMC share."""
 
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.core.process import without_warnings
 from voroedge.core.streams import text_blocks
 
@@ -52,4 +51,4 @@ def number_rows(lines: list[bytes], width: int, columns: Sequence[int] = ()) -> 
 def cut_short(message: str, is_allowed: bool, kept: str = "those") -> None:
     if not is_allowed:
         raise InputError(f"{message}; --allow-truncated keeps {kept}")
-    warnings.warn(message, stacklevel=1)
+    warn(message)

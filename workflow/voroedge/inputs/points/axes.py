@@ -1,14 +1,13 @@
 """Which columns of the tables are the points' axes."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.inputs.selection.columns import FOLDED_COLUMNS
 from voroedge.inputs.tables.table import Table, plain_name, sources_of
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
@@ -85,7 +84,7 @@ def _guessed_axes(table: Table, least: int) -> list[str]:
     axes = [name for name in axes if not _are_row_labels(table, name, axes)]
     for name in table.frame.columns.difference(numeric) if len(axes) == 2 else ():
         if table.frame[name].astype("string").fillna("").eq("").all():
-            warnings.warn(f"{table.source}: {name} is empty, so the points are 2D", stacklevel=1)
+            warn(f"{table.source}: {name} is empty, so the points are 2D")
     # A lone numeric column beside others may be all that a wrong decimal mark has left.
     is_lone = len(axes) == 1 and not all(
         _BOOKKEEPING.fullmatch(plain_name(name)) or name in numeric for name in table.frame
@@ -117,7 +116,7 @@ def _are_row_labels(table: Table, name: str, axes: list[str]) -> bool:
     verdict = (
         "is taken for row labels" if is_rising else "may be row labels, but is taken for an axis"
     )
-    warnings.warn(f"{table.source}: {name} {verdict}; choose with --columns", stacklevel=1)
+    warn(f"{table.source}: {name} {verdict}; choose with --columns")
     return is_rising
 
 

@@ -1,6 +1,5 @@
 """How many events are left after each step of the selection."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from voroedge.core.array_types import Ints
+from voroedge.core.errors import warn
 from voroedge.inputs.events.records import Chunk
 from voroedge.inputs.options import InputOptions
 
@@ -94,4 +94,4 @@ def warn_of_losses(path: Path, flow: CutFlow, options: InputOptions) -> None:
             own = [cut for cut in emptying if kind in cut.lower()] or emptying or list(flow.objects)
             causes = [cut if cut in options.cuts else f"{cut}, of the preset" for cut in own]
         loss = f"the cuts remove every {kind}, all {before:,} of them"
-        warnings.warn(f"{path}: {loss}; see {'; '.join(causes)}", stacklevel=1)
+        warn(f"{path}: {loss}; see {'; '.join(causes)}")

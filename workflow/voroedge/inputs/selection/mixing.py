@@ -4,12 +4,11 @@ import itertools
 import logging
 import math
 import shlex
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.inputs.selection.processes import processes_of
 from voroedge.inputs.selection.totals import Totals
 
@@ -112,10 +111,9 @@ def _check_rates(files: Files, luminosity: float | None) -> None:
                 f"{path}: luminosity needs its cross section, but {one.rate.doubt}. {_remedy(path)}"
             )
         if one.rate.strategy in (1, 2) and one.rate.processes > 1:
-            warnings.warn(
+            warn(
                 f"{path}: IDWTUP {one.rate.strategy} leaves the mixing of its {one.rate.processes} "
-                "processes to the shower; here they are mixed as they stand in the file",
-                stacklevel=1,
+                "processes to the shower; here they are mixed as they stand in the file"
             )
     names = f"{some(list(map(str, unknown)))}: states no cross section"
     if unknown and luminosity:
@@ -123,7 +121,7 @@ def _check_rates(files: Files, luminosity: float | None) -> None:
     _refuse_unlike_simulations(files)
     if unknown and len(unknown) < len(files):
         cause = "so the files are mixed with their weights as they stand"
-        warnings.warn(f"{names}, {cause}. {_remedy(unknown[0])}", stacklevel=1)
+        warn(f"{names}, {cause}. {_remedy(unknown[0])}")
 
 
 def _refuse_unlike_simulations(files: Files) -> None:
@@ -141,24 +139,20 @@ def _warn_of_doubts(files: Files, processes: Files) -> None:
     """processes: the first file of each."""
     for path, one in files:
         if one.rate.doubt:
-            warnings.warn(
-                f"{path}: is mixed by its cross section, but {one.rate.doubt}. {_remedy(path)}",
-                stacklevel=1,
-            )
+            warn(f"{path}: is mixed by its cross section, but {one.rate.doubt}. {_remedy(path)}")
     for (path, one), (other_path, other) in itertools.combinations(processes, 2):
         first, second, names = one.rate, other.rate, f"{path} and {other_path}"
         if first.is_given and first.identity == second.identity:
             cause = "match one pattern but hold unlike events, so each has that cross section"
-            warnings.warn(f"{names} {cause}", stacklevel=1)
+            warn(f"{names} {cause}")
         elif (
             not all(rate.identity and not rate.is_given for rate in (first, second))
             and math.isclose(first.cross_section, second.cross_section, rel_tol=_NEAR)
             # A bias changes what the events look like.
             and (one.is_biased or other.is_biased or not one.content.differs_from(other.content))
         ):
-            warnings.warn(
+            warn(
                 f"{names} may be alike, but count as two processes of {first.cross_section:.4g} "
                 f"and {second.cross_section:.4g} pb, which add up. If they are runs of one, give "
-                "--cross-section one pattern for both",
-                stacklevel=1,
+                "--cross-section one pattern for both"
             )

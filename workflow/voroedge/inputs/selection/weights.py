@@ -1,6 +1,5 @@
 """How unequal the events' weights are."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Self
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Floats
+from voroedge.core.errors import warn
 
 
 @dataclass
@@ -41,7 +41,7 @@ class WeightTally:
             f"{fate}: of {self.rows:,} rows, {self.unequal:,} differ "
             f"from the usual weight and {self.negative:,} are negative"
         )
-        warnings.warn(f"{source}: {note}", stacklevel=1)
+        warn(f"{source}: {note}")
         return [note]
 
 

@@ -1,7 +1,6 @@
 """Tables from files of named arrays: NumPy's .npz, and HDF5."""
 
 import math
-import warnings
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.core.errors import InputError, some
+from voroedge.core.errors import InputError, some, warn
 from voroedge.core.files import file_and_tree
 
 LARGEST = 2**31
@@ -101,7 +100,7 @@ def _table(arrays: Mapping[str, Any], path: Path) -> Any:
             f"{path}: needs one array of rows, or columns of one length; it has {shapes}"
         )
     if others := [name for name in arrays if name not in columns]:
-        warnings.warn(f"{path}: left out {some(others)}: not one value for each row", stacklevel=1)
+        warn(f"{path}: left out {some(others)}: not one value for each row")
     return pd.DataFrame(
         {
             name: list(map(_text, one))

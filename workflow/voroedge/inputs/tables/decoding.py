@@ -1,10 +1,9 @@
 """A text table's bytes as lines."""
 
 import re
-import warnings
 from pathlib import Path
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.core.streams import LEGACY_ENCODING, LONGEST_LINE, blocks, encoding_of
 
 LARGEST_TEXT = 2**31
@@ -52,9 +51,8 @@ def _decoded(content: bytes, path: Path, given: str | None) -> str:
     is_guess = not given and encoding == LEGACY_ENCODING and not _BINARY.search(text)
     if is_guess and (found := re.search(rb"[\x80-\xff]", content)):
         line = content.count(b"\n", 0, found.start()) + 1
-        warnings.warn(
+        warn(
             f"{path}, line {line}: is not UTF-8, so it is read as Windows-1252. Numbers are safe; "
-            "if names look wrong, give --encoding",
-            stacklevel=1,
+            "if names look wrong, give --encoding"
         )
     return text

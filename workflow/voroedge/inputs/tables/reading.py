@@ -1,7 +1,6 @@
 """A table from a file of any kind, or from memory."""
 
 import re
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.core.files import kind_of
 from voroedge.inputs.tables.arrays import read_hdf5, read_npz
 from voroedge.inputs.tables.table import Table, column_names, plain_name
@@ -105,10 +104,9 @@ def _flat_tree(path: Path, name: str | None) -> pd.DataFrame:
         columns = {key: _flat_branch(tree[key]) for key in tree.keys()}  # noqa: SIM118
     flat = {key: values for key, values in columns.items() if values is not None}
     if others := [key for key in columns if key not in flat]:
-        warnings.warn(
+        warn(
             f"{path}: left out {len(others)} branches that are not one value for each entry, "
-            f"such as {others[0]}",
-            stacklevel=1,
+            f"such as {others[0]}"
         )
     return pd.DataFrame(flat)
 

@@ -3,7 +3,6 @@
 import csv
 import logging
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -13,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.inputs.tables import numbers
 from voroedge.inputs.tables.decoding import read_lines
 from voroedge.inputs.tables.table import Table, column_names
@@ -48,9 +47,7 @@ def read_text(path: Path, encoding: str | None, decimal: str | None) -> Table:
     body = [(line, fields), *(row for row in rows if row[1] != header)]
     body = _without_comments(above, body, lines, (width, usual_numbers), path)
     if header is None and _is_numbering(body):
-        warnings.warn(
-            f"{path}, line {line}: read as a header that numbers the columns", stacklevel=1
-        )
+        warn(f"{path}, line {line}: read as a header that numbers the columns")
         header = body.pop(0)[1]
 
     _fit_to_width(body, width, path)
@@ -188,10 +185,7 @@ def _without_comments(
         if len(fields) == shape[0] and sum(map(numbers.is_number, fields)) >= shape[1] - 1
     ]
     if doubtful:
-        warnings.warn(
-            f"{path}: skipped {len(doubtful)} comments shaped like rows, from line {doubtful[0]}",
-            stacklevel=1,
-        )
+        warn(f"{path}: skipped {len(doubtful)} comments shaped like rows, from line {doubtful[0]}")
     return [row for row in body if row[0] not in comments]
 
 

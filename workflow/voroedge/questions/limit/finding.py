@@ -1,12 +1,12 @@
 """From the templates to the limit, in numbers and in words."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.stats import chi2
 
+from voroedge.core.errors import warn
 from voroedge.core.summaries import rounded, two_digits
 from voroedge.inputs.selection.weights import effective_count
 from voroedge.questions.limit.fitting import Fitter, fitting
@@ -59,7 +59,7 @@ def limit_of(
         fields["observed_pb"], *fields["expected_pb"] = (rate * scan.limits / selected).tolist()
     doubts = _doubts(fields, question, templates)
     for doubt in doubts:
-        warnings.warn(f"{question.source}: {doubt}", stacklevel=1)
+        warn(f"{question.source}: {doubt}")
     background = question.background
     message = "; but ".join(["; ".join([*_sentences(fields), *background.notes]), *doubts])
     result = Limit(**fields, **background.facts, background=background.name, message=message)

@@ -1,7 +1,6 @@
 """From what a fit found to what it claims, in numbers and in words."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri_exp
 
 from voroedge.core.array_types import Floats
+from voroedge.core.errors import warn
 from voroedge.core.summaries import rounded, two_digits
 from voroedge.kinematics.topologies.base import MASSES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
@@ -101,7 +101,7 @@ def judged(finding: Finding) -> Fit:
     else:
         summary = f"there is an excess (p <= {p_value:.2g}), but {finding.objection}"
     for doubt in filter(None, [finding.caveat, *doubts]):
-        warnings.warn(f"{finding.source}: {doubt}", stacklevel=1)
+        warn(f"{finding.source}: {doubt}")
     summary = "; ".join(filter(None, [finding.caveat, summary, *finding.notes]))
     return Fit(**fields, message="; but ".join([summary, *doubts]))
 
@@ -109,7 +109,7 @@ def judged(finding: Finding) -> Fit:
 def _poor(finding: Finding, p_value: float) -> str:
     method, goodness = finding.fields["method"], finding.goodness_of_fit
     poor = f"the model describes the {method} badly (p = {goodness:.1g})"
-    warnings.warn(f"{finding.source}: {poor}", stacklevel=1)
+    warn(f"{finding.source}: {poor}")
     if p_value <= NEEDED_P:
         return f"{poor}, so its excess (p <= {p_value:.2g}) gives no masses. {finding.advice}"
     return f"{poor}, so no significant signal is claimed. {finding.advice}"

@@ -1,10 +1,10 @@
 """From the forecasts at each luminosity to the reach, in numbers and in words."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 from voroedge.core.array_types import Floats
+from voroedge.core.errors import warn
 from voroedge.core.summaries import rounded, two_digits
 from voroedge.model.model import DATA
 from voroedge.questions.limit.finding import doubts_of_signal
@@ -72,7 +72,7 @@ def reach_of(
             f"predict (p = {closure:.1g}). Give a process without e-mu events as --simulated"
         )
     for doubt in doubts:
-        warnings.warn(f"{source}: {doubt}", stacklevel=1)
+        warn(f"{source}: {doubt}")
     notes = [f"the masses are not projected: {fit}"] if isinstance(fit, str) else []
     message = "; ".join([*_sentences(fields, curve), *notes, TEST, *background.notes[:1]])
     result = Reach(
