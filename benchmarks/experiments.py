@@ -26,7 +26,7 @@ SAMPLES = {
 }
 
 
-def columns_of(layout: str, events: list[Any], weights: Any) -> dict[str, Any]:
+def columns_of(layout: str, events: list[Any], weights: Any) -> Any:
     if layout == "atlas":
         return experiments.atlas_2025(events, weights, 2, sum_of_weights=1e9)
     columns = formats.branches(events)
@@ -62,15 +62,9 @@ def main(commit: str, folder: Path) -> None:
     for name, (layout, files, flags) in SAMPLES.items():
         columns, memory = columns_of(layout, events, weights), []
         for count in COUNTS:
-            each = count // UNIT // files
             paths = [
-                write(
-                    folder / f"{n}.root",
-                    columns,
-                    layout == "data",
-                    range(n * each, n * each + each),
-                )
-                for n in range(files)
+                write(folder / f"{place}.root", columns, layout == "data", list(batches))
+                for place, batches in enumerate(np.split(np.arange(count // UNIT), files))
             ]
             arguments = [*paths, *flags, "-o", str(folder / "a.parquet")]
             memory.append(int(measured(ROOT, arguments)[1]) >> 10)

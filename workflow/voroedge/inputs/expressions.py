@@ -73,6 +73,14 @@ class Cut:
         return replace(cut, noun=noun)
 
     @property
+    def is_elementwise(self) -> bool:
+        """Whether it takes no element of a list, and no sum or the like."""
+        return not any(
+            isinstance(node, ast.Subscript) or name_of(node) in OVER_A_LIST
+            for node in ast.walk(self.tree)
+        )
+
+    @property
     def multiplied(self) -> list[str]:
         """The branches of which the whole is a multiple."""
         found, waiting = [], [self.tree]

@@ -30,17 +30,24 @@ def applied(cut: Cut, entries: Entries) -> tuple[int | None, Bools]:
     place = f"{entries.path}: the cut {cut.text}"
     collections = entries.layout.leptons + entries.layout.jets
     branches = {name: entries.full_path(name, cut) for name in cut.branches.values()}
+    lists = [last_name(one) for one in branches.values() if entries.numbers(one).ndim == 2]
+    sizes, *others = map(entries.sizes, branches.values())
+    is_alike = len(lists) in (0, len(branches)) and all(np.array_equal(sizes, o) for o in others)
     try:
-        passes = cut.passes(lambda name: entries.numbers(branches[name]))
+        if cut.is_elementwise and is_alike:
+            # End to end it takes a fraction of the time.
+            flat = cut.values(lambda name: entries.flat(branches[name])) != 0
+        else:
+            passes = cut.passes(lambda name: entries.numbers(branches[name]))
+            flat, lists = np.asarray(ak.ravel(passes), bool), lists * (passes.ndim > 1)
+            sizes = np.asarray(ak.num(passes)) if lists else sizes
     except InputError as error:
         raise InputError(f"{entries.path}: {error}") from error
-    if passes.ndim == 1:
-        return None, np.asarray(passes, bool)
-    lists = [last_name(one) for one in branches.values() if entries.numbers(one).ndim == 2]
-    sizes, flat = np.asarray(ak.num(passes)), np.asarray(ak.ravel(passes), bool)
+    if not lists:
+        return None, flat
     likeness = [
         max(_shared_start(last_name(momentum_branch(one)), name) for name in lists)
-        if np.array_equal(entries.columns(one)[0], sizes)
+        if np.array_equal(entries.sizes(momentum_branch(one)), sizes)
         else -1
         for one in collections
     ]

@@ -37,7 +37,7 @@ class Entries:
     start: int
     stop: int
     to_gev: float
-    _read: dict[str, Any] = field(default_factory=dict)
+    _read: dict[str | tuple[str, str], Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return self.stop - self.start
@@ -64,27 +64,44 @@ class Entries:
             raise InputError(f"{self.path}: branch {branch} holds {kind}, not numbers{hint}")
         return array
 
+    def sizes(self, branch: str) -> Ints:
+        """How many values each event has."""
+        if (key := (branch, "sizes")) not in self._read:
+            array = self._stored(branch)
+            while array.fields:
+                array = array[array.fields[0]]
+            self._read[key] = np.asarray(ak.num(_as_lists(array)), np.int64)
+        return np.asarray(self._read[key])
+
+    def flat(self, branch: str) -> Any:
+        """The events' numbers end to end, as stored."""
+        if (key := (branch, "flat")) not in self._read:
+            self._read[key] = np.asarray(ak.ravel(self.numbers(branch)))
+        return self._read[key]
+
     def first(self, branch: str, default: float) -> Floats:
-        values = ak.firsts(_as_lists(self.numbers(branch)))
+        values = self.numbers(branch)
+        if values.ndim == 1 and not values.layout.is_option:
+            return np.asarray(values, dtype=np.float64)
+        values = ak.firsts(_as_lists(values))
         return np.asarray(ak.fill_none(values, default), dtype=np.float64)
 
     def columns(self, branches: Mapping[str, str | int]) -> tuple[Ints, dict[str, Any]]:
         """The number of objects in each event, and their values end to end, as stored."""
-        read: dict[str, Any] = {}
         names = {key: name for key, name in branches.items() if isinstance(name, str)}
-        for key, name in list(names.items()):
-            own = self._members(name) if key == "p4" else {key: self.numbers(name)}
-            read |= {member: _as_lists(values) for member, values in own.items()}
-            names |= dict.fromkeys(own, name)
-        (first, sizes), *others = ((k, np.asarray(ak.num(v), np.int64)) for k, v in read.items())
-        for key, other in others:
-            if (other != sizes).any():
+        values: dict[str, Any] = {}
+        for key, name in names.items():
+            values |= self._members(name) if key == "p4" else {key: self.flat(name)}
+        first, *others = names.values()
+        sizes = self.sizes(first)
+        for other in others:
+            if (differs := self.sizes(other) != sizes).any():
+                event = self.start + differs.argmax()
                 raise InputError(
-                    f"{self.path}, event {self.start + (other != sizes).argmax()}: "
-                    f"{names[first]} and {names[key]} differ in length"
+                    f"{self.path}, event {event}: {first} and {other} differ in length"
                 )
         constants = {k: np.full(sizes.sum(), v) for k, v in branches.items() if k not in names}
-        return sizes, constants | {key: np.asarray(ak.ravel(v)) for key, v in read.items()}
+        return sizes, constants | values
 
     def _members(self, branch: str) -> dict[str, Any]:
         found, waiting = {}, [self._stored(branch)]
@@ -93,7 +110,7 @@ class Entries:
             for name in record.fields:
                 waiting.append(record[name])
                 if member := _MEMBERS.get(name.rpartition(".")[2]):
-                    found[member] = record[name]
+                    found[member] = np.asarray(ak.ravel(record[name]))
         if len(found) != 4:
             raise InputError(f"{self.path}: branch {branch} holds no four-vectors")
         return found
