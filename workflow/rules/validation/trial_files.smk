@@ -101,7 +101,7 @@ def selection_files(selection, sample):
 
 def selection_cuts(wildcards):
     own = SELECTIONS[wildcards.selection]
-    return {key: own[key] for key in own.keys() - {"detector", "is_shared"}}
+    return {key: own[key] for key in sorted(own.keys() - {"detector", "is_shared"})}
 
 
 def ttbar_request(wildcards):
