@@ -9,6 +9,8 @@ import pytest
 from support.experiments import dileptons, write_trees
 from support.formats import PHYSLITE, branches, lhe_text
 from voroedge import InputError, masses
+from voroedge.analysis.skimming import skim
+from voroedge.inputs.events.skims import Skim
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*has no electron branches")
 COUNT = 40
@@ -49,6 +51,9 @@ def test_a_flag_that_was_never_filled_is_left_out_and_named(write):
     file = write(Muon_mediumId=for_each_muon(False, False), **own)
     with pytest.warns(UserWarning, match="goes without Muon_mediumId, since"):
         assert len(masses(file)) == COUNT - 10
+    with pytest.warns(UserWarning, match="goes without"):
+        skim(file, {}, f"{file}.npz")
+    assert "goes without Muon_mediumId" in Skim(f"{file}.npz").warnings[-1]
 
 
 def test_physlite_of_release_21_gets_the_cuts_that_it_allows(write):

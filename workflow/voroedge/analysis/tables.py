@@ -25,6 +25,8 @@ def region_tables(results: Results, region: str) -> dict[str, Summary]:
     steps = max((one["cut_flow"] for one in samples), key=len)
     flow = [[step, *(f"{one['cut_flow'].get(step, '-')}" for one in samples)] for step in steps]
     note = "A simulated sample is scaled to the luminosity, and has the error of its statistics."
+    cuts = dict.fromkeys(cut for one in samples for cut in one.get("object_cuts", []))
+    of_objects = f" The leptons and jets first pass: {'; '.join(cuts)}." * bool(cuts)
     return {
         f"yields-{region}": Summary(
             f"Events in the region {region}", rows, ["sample", *_FLAVORS.values()], note
@@ -33,7 +35,7 @@ def region_tables(results: Results, region: str) -> dict[str, Summary]:
             f"Cut flow of the region {region}",
             flow,
             ["step", *(one["name"] for one in samples)],
-            "These are numbers of entries, without their weights.",
+            f"These are numbers of entries, without their weights.{of_objects}",
         ),
     }
 

@@ -54,7 +54,7 @@ class Selected:
         for name, is_mixed in ("same_flavor", False), ("different_flavor", True):
             weight = self.events.weight[self.events.is_mixed_flavor == is_mixed]
             found[name] = {"events": weight.sum(), "error": np.sqrt(weight @ weight)}
-        found["cross_sections"] = self.cross_sections
+        found |= {"object_cuts": list(self.cut_flow.objects), "cross_sections": self.cross_sections}
         headers = [one.header for one in self.sample.skims]
         return found | {"files": {one["source"]: one["events"] for one in headers}}
 
@@ -70,7 +70,9 @@ def yields_of(samples: list[Skimmed], settings: Mapping[str, Any]) -> dict[str, 
         selected = [Selected.of(one, settings) for one in samples]
     histograms = {name: _distribution(name, selected).as_numbers() for name in _SHOWN}
     found = {"samples": [one.as_numbers() for one in selected], "histograms": histograms}
-    return found | {"warnings": [str(one.message) for one in caught if one.category is UserWarning]}
+    doubts = [text for one in samples for skim in one.skims for text in skim.warnings]
+    doubts += [str(one.message) for one in caught if one.category is UserWarning]
+    return found | {"warnings": doubts}
 
 
 def _distribution(name: str, selected: list[Selected]) -> Comparison:

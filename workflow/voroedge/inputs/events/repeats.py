@@ -30,7 +30,7 @@ def keys_of(chunk: Chunk) -> Ints:
         leptons, jets = chunk.leptons, chunk.jets
         event, momentum = np.r_[leptons.event, jets.event], np.r_[leptons.momentum, jets.momentum]
         codes = leptons.event, leptons.flavor
-    sums = [np.bincount(event, np.abs(momentum[:, axis]), count) for axis in (0, 2)]
+    sums = [np.bincount(event, np.abs(momentum[:, axis]), count) for axis in (0, 2, 3)]
     sums.append(np.bincount(*codes, count))
     # An event with no particle is known by its distance from the next one that has any.
     filled, places = np.flatnonzero(np.bincount(event, minlength=count)), np.arange(count)

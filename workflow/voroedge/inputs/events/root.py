@@ -1,6 +1,6 @@
 """Events from ROOT trees and their likes, in chunks, reading only the branches that are needed."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -84,14 +84,12 @@ def _read(
         yield replace(Reconstructed.empty(), run=run, bookkeeping=books.whole)
         return
     name_what_is_left(tree.keys(), layout, books.used, path)
-    cuts = list(
-        {one.text: one for one in preset_cuts(first, options) + options.parsed_cuts()}.values()
-    )
+    by_text = {one.text: one for one in preset_cuts(first, options) + options.parsed_cuts()}
     stated, b_tag = options.units or layout.stated_units, None
     checks = Checks(path, stated or layout.units or "GeV", bool(stated))
     for entries in entries_of(path, tree, layout, total, GEV_IN[checks.units]):
         weight, progress = books.weights(entries), entries.stop / total
-        verdicts, kept = _cuts(entries, cuts)
+        verdicts, kept = _cuts(entries, by_text.values())
         passes = np.all([np.ones(len(entries), bool), *verdicts.of_events.values()], axis=0)
         bookkeeping = books.at(entries, passes)
         if layout.particles:
@@ -170,7 +168,7 @@ def _chosen(
         raise InputError(f"{path}: in the branch map, {error}") from error
 
 
-def _cuts(entries: Entries, cuts: list[Cut]) -> tuple[Verdicts, dict[int, Bools]]:
+def _cuts(entries: Entries, cuts: Iterable[Cut]) -> tuple[Verdicts, dict[int, Bools]]:
     """Also which of its stored objects each collection keeps, by its place."""
     verdicts, kept = Verdicts(), dict[int, Bools]()
     for cut in cuts:

@@ -32,9 +32,9 @@ def applied(cut: Cut, entries: Entries) -> tuple[int | None, Bools]:
     branches = {name: entries.full_path(name, cut) for name in cut.branches.values()}
     lists = [last_name(one) for one in branches.values() if entries.numbers(one).ndim == 2]
     sizes, *others = map(entries.sizes, branches.values())
-    is_alike = len(lists) in (0, len(branches)) and all(np.array_equal(sizes, o) for o in others)
+    is_alike = all(np.array_equal(sizes, other) for other in others)
     try:
-        if cut.is_elementwise and is_alike:
+        if cut.is_elementwise and is_alike and len(lists) in (0, len(branches)):
             # End to end it takes a fraction of the time.
             flat = cut.values(lambda name: entries.flat(branches[name])) != 0
         else:

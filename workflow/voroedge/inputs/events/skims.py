@@ -7,6 +7,7 @@ A generator's record stays whole.
 """
 
 import json
+import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, fields, replace
@@ -16,7 +17,7 @@ from typing import Any
 
 import numpy as np
 
-from voroedge.core.errors import InputError
+from voroedge.core.errors import InputError, warn
 from voroedge.core.provenance import plain
 from voroedge.core.storage import atomic, check_format
 from voroedge.inputs.events.records import (
@@ -41,11 +42,12 @@ _OF_A_RECORD = "event", "pid", "status", "mother", "momentum"
 
 
 def write_skim(chunks: Iterable[Chunk], source: str, path: str | Path) -> None:
-    """source: the name by which messages will know it."""
+    """source: the name by which messages will know it. The reader's warnings are kept too."""
     headers, events = [], 0
     with (
         atomic(path) as scratch,
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, True, 1) as zip_,
+        warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught,
     ):
         for number, chunk in enumerate(chunks):
             for name, array in _arrays(chunk, events < FIRST_EVENTS).items():
@@ -59,7 +61,10 @@ def write_skim(chunks: Iterable[Chunk], source: str, path: str | Path) -> None:
                 own | {"stored": verdicts.stored, "factors": [*chunk.bookkeeping.factors]}
             )
         header = {"format": _FORMAT, "source": source, "events": events, "chunks": headers}
-        zip_.writestr(_HEADER, json.dumps(plain(header)))
+        doubts = [str(one.message) for one in caught if one.category is UserWarning]
+        zip_.writestr(_HEADER, json.dumps(plain(header | {"warnings": doubts})))
+    for doubt in doubts:
+        warn(doubt)
 
 
 def is_skim(path: Path) -> bool:
@@ -88,6 +93,10 @@ class Skim:
             raise InputError(f"{self.path}: is a damaged skim; delete it, and run again") from error
         check_format(header, f"{self.path}: skim", 1 if header.get("format") == 1 else _FORMAT)
         return header
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.header.get("warnings", []))
 
     def chunks(self, options: InputOptions) -> Iterator[Chunk]:
         headers = self.header["chunks"]

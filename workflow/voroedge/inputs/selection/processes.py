@@ -32,10 +32,8 @@ class Process:
 
     @property
     def cross_section(self) -> float:
-        sizes, events = zip(
-            *((o.rate.cross_section, o.events) for o in self.filled.values()), strict=True
-        )
-        return float(np.average(sizes, weights=events))
+        sizes = [one.rate.cross_section for one in self.filled.values()]
+        return float(np.average(sizes, weights=[one.events for one in self.filled.values()]))
 
     @cached_property
     def units(self) -> dict[int, float]:
@@ -56,8 +54,8 @@ class Process:
     def sum_of_weights(self) -> float:
         """The generator's before any skim, for as much of the files as was read."""
         self._refuse_doubts()
-        plain = {place: one for place, one in self.filled.items() if not one.whole.generated}
-        own = np.dot([self.units[place] for place in plain], [o.weights for o in plain.values()])
+        plain = [place for place, one in self.filled.items() if not one.whole.generated]
+        own = sum(self.units[place] * self.totals[place].weights for place in plain)
         stated = [(one, one.whole.generated) for one in self.totals.values() if one.whole.generated]
         if not stated:
             return float(own)
@@ -68,11 +66,12 @@ class Process:
             if generated.dataset or not one.repeated
         }
         total, left = sum(distinct.values()), sum(one.weights for one, _ in stated)
-        if not total > max(left - _MOST_ERRORS * math.sqrt(sum(o.squares for o, _ in stated)), 0):
+        error = math.sqrt(sum(one.squares for one, _ in stated))
+        if not total > max(left - _MOST_ERRORS * error, 0):
             cause = f"{stated[0][1].origin} gives {total:.6g} as the sum before any skim"
             raise InputError(f"{self.names}: its weights sum to {left:.6g}, but {cause}")
-        share = sum(one.read for one, _ in stated) / max(sum(one.entries for _, one in stated), 1)
-        return float(own + total * (share if any(one.entries for _, one in stated) else 1))
+        read, held = sum(one.read for one, _ in stated), sum(one.entries for _, one in stated)
+        return float(own + total * (read / held if held else 1))
 
     def _refuse_doubts(self) -> None:
         for place, one in self.totals.items():
