@@ -7,7 +7,6 @@ import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +21,8 @@ def version() -> str:
         project = tomllib.loads(file.read_text(encoding="utf-8")).get("project", {})
         if project.get("name") == "voroedge":
             return str(project["version"])
+    from importlib import metadata  # Only now, to spare each job of a checkout its import.
+
     return metadata.version("voroedge")
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
@@ -47,6 +46,8 @@ class Scorer:
 
     def score(self, variable: str, counts: pd.DataFrame, score: ArrayLike) -> Scored:
         """A row of the Gini table and the curve's points; `score` has a value for each count."""
+        from scipy import sparse  # Only now, since the jobs that merely count do without.
+
         group = np.unique(counts["group"], return_inverse=True)[1]
         level = np.unique(score, return_inverse=True)[1]
         edge, bulk = (
