@@ -89,9 +89,7 @@ def test_public_names_keep_their_arguments_and_attributes(offered):
 @pytest.mark.parametrize("name", ["masses", "tag", "significance", "fit"])
 def test_each_input_option_is_a_named_keyword_with_its_default(name):
     parameters = inspect.signature(getattr(voroedge, name)).parameters
-    defaults = {one.name: one.default for one in fields(InputOptions)}
-    if name == "masses":
-        del defaults["encoding"], defaults["decimal"]
+    defaults = {one.name: one.default for one in fields(InputOptions) if one.repr}
     assert {key: parameters[key].default for key in defaults} == defaults
     assert all(one.kind != one.VAR_KEYWORD for one in parameters.values())
 

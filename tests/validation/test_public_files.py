@@ -15,7 +15,7 @@ from voroedge import InputError, masses, significance
 from voroedge.commands.cli import main
 from voroedge.inputs.points.load import load_points
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*weights", "ignore:.*mere candidates")
+pytestmark = pytest.mark.filterwarnings("ignore:.*weights")
 MASSES = ["m2_jl_low", "m2_jl_high", "m2_ll"]
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 # With the cause. Of the files that may be read or refused, we read all the others.
@@ -31,7 +31,7 @@ REFUSED = {
 
 def test_counts_and_sums(public_events):
     for name, row in pd.read_csv(public_events / "expected.csv", index_col="file").iterrows():
-        table = masses(public_events / name)
+        table = masses(public_events / name, preset="none")
         counts = [table.attrs["cut_flow"]["events read"], table["event"].nunique(), len(table)]
         assert counts == row[["events", "selected_events", "rows"]].tolist(), name
         sums = row[[f"sum_{column}" for column in MASSES]].tolist()
@@ -64,20 +64,24 @@ def test_a_branch_map_with_full_paths(public_events):
 
 def test_the_preset_leaves_mostly_prompt_leptons(public_events):
     path = public_events / "nanoaod_v5_ttbar_1000.root"
-    tree, selected = uproot.open(path)["Events"], masses(path, preset="nanoaod")["event"].unique()
+    tree, selected = uproot.open(path)["Events"], masses(path)["event"].unique()
     # 1 is a prompt lepton, and 15 one from a prompt tau.
     origins = [tree[f"{kind}_genPartFlav"].array() for kind in ("Electron", "Muon")]
     prompt = sum(ak.sum((one == 1) | (one == 15), axis=1) for one in origins)
     assert len(selected) >= 10 and ak.mean(prompt[selected] >= 2) >= 0.8
 
 
-def expectations(folder):
+def expectations(folder, verb=""):
     table = SHARED / folder / "expected.csv"
     rows = pd.read_csv(table).to_dict("records") if table.exists() else []
+    rows = [row for row in rows if row["command"].startswith(verb)]
     return [pytest.param(SHARED / folder, row, id=f"{folder}/{row['file']}") for row in rows]
 
 
-@pytest.mark.parametrize(("folder", "row"), expectations("generators") + expectations("reports"))
+@pytest.mark.parametrize(
+    ("folder", "row"),
+    expectations("generators") + expectations("reports") + expectations("samples", "masses"),
+)
 def test_files_as_generators_and_users_write_them(folder, row, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(folder)
     verb, *flags = row["command"].split()
@@ -88,18 +92,15 @@ def test_files_as_generators_and_users_write_them(folder, row, tmp_path, monkeyp
         (error,) = capsys.readouterr().err.split("voroedge: error: ")[1:]
         assert cause in error
         return
-    assert "rows" in row["outcome"] and status == 0
+    assert row["outcome"] != "refusal" and status == 0
     table = pd.read_csv(tmp_path / "out.csv")
-    assert len(table) == row["rows"]
+    assert pd.isna(row["rows"]) or len(table) == row["rows"]
     columns = [*(MASSES if verb == "masses" else ["low", "high", "ll"]), "weight"]
     for column, key in zip(columns, ["sum_1", "sum_2", "sum_3", "sum_weight"], strict=True):
         assert pd.isna(row[key]) or table[column].sum() == pytest.approx(row[key], rel=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("folder", "row"),
-    [one for one in expectations("regions") if one.values[1]["command"].startswith("significance")],
-)
+@pytest.mark.parametrize(("folder", "row"), expectations("regions", "significance"))
 def test_the_significance_behind_triggers_skims_and_tight_cuts(folder, row, capsys):
     verb, *flags = row["command"].split()
     assert main([verb, str(folder / row["file"]), *flags, "--json"]) == 0
@@ -112,13 +113,19 @@ def test_the_significance_behind_triggers_skims_and_tight_cuts(folder, row, caps
         assert found["z"] >= {"signal": 5, "evidence": 3}[row["outcome"]]
 
 
-@pytest.mark.parametrize(
-    ("folder", "row"), [one for one in expectations("regions") if one.values[1]["command"] == "fit"]
-)
+@pytest.mark.parametrize(("folder", "row"), expectations("regions", "fit"))
 def test_the_fit_claims_nothing_in_resonances_and_skims(folder, row, capsys):
     assert row["outcome"] == "no signal" and main(["fit", str(folder / row["file"]), "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
     assert found["intervals"] is None and found["z"] < 3
+
+
+@pytest.mark.parametrize(("folder", "row"), expectations("samples", "fit"))
+def test_the_signal_fraction_counts_each_event_once(folder, row, monkeypatch, capsys):
+    monkeypatch.chdir(folder)
+    assert main(["fit", row["file"], *row["command"].split()[1:], "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["signal_fraction"] == pytest.approx(row["value"], rel=0.1)
 
 
 def test_a_signal_on_the_z_is_found_once_the_dibosons_are_given(collider_files):
@@ -149,6 +156,8 @@ def test_sherpas_own_file_gives_its_weights_over_its_trials(public_events):
     assert rate["cross_section_pb"] == pytest.approx(weights.sum() / trials.sum())
 
 
-def test_a_skim_of_nanoaod_is_named_where_its_cross_section_is_given(public_events):
-    with pytest.warns(UserWarning, match=r"holds 40 of the [\d,]+ events that its tree Runs"):
-        masses(public_events / "nano_dy.root", luminosity=1, cross_section=6000)
+def test_a_skim_of_nanoaod_has_the_rate_of_its_sample(public_events):
+    file = uproot.open(path := public_events / "nano_dy.root")
+    rows = masses(path, luminosity=1, cross_section=6000)
+    shares = file["Events/genWeight"].array()[rows["event"]] / file["Runs/genEventSumw_"].array()[0]
+    assert list(rows["weight"]) == pytest.approx((6e6 * shares).tolist()) and len(rows)

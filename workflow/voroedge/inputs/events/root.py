@@ -33,7 +33,7 @@ from voroedge.inputs.events.root_branches import (
 )
 from voroedge.inputs.events.root_checks import Checks, name_what_is_left
 from voroedge.inputs.events.root_cuts import BTag, applied
-from voroedge.inputs.events.root_entries import Entries, entries_of
+from voroedge.inputs.events.root_entries import Entries
 from voroedge.inputs.events.root_presets import preset_cuts
 from voroedge.inputs.events.root_rate import delphes_run
 from voroedge.inputs.events.stated import stated_run
@@ -53,8 +53,7 @@ def read_root(
     branches = read_map(options.branches)
     with opened_trees(path, options.tree or (branches or {}).get("tree"), address) as trees:
         tree, layout = _chosen(trees, branches, path)
-        run = stated_run(tree.file.root_directory) or delphes_run(path, tree, layout)
-        yield from _read(tree, layout, run, path, options, limit)
+        yield from _read(tree, layout, stated_run(tree.file.root_directory), path, options, limit)
 
 
 def read_columns(
@@ -66,28 +65,30 @@ def read_columns(
         likely = likely_branches(tree.keys())
         raise InputError(f"{path}: {cause} ({likely}). Give a branch map with --branches")
     tree, layout = _chosen({tree.name: tree}, branches, path)
-    yield from _read(tree, layout, delphes_run(path, tree, layout), path, options, limit)
+    yield from _read(tree, layout, None, path, options, limit)
 
 
 def _read(
     tree: Any, layout: Layout, run: Run | None, path: Path, options: InputOptions, limit: int | None
 ) -> Iterator[Chunk]:
-    scan = Scan.of(tree.keys(), options)
+    paths = tree.keys()
+    scan = Scan.of(paths, options)
     if (is_scan := bool(scan.flags or not tree.num_entries)) or options.may_be_no_scan:
         layout = replace(layout, absent_flags=dict.fromkeys(scan.lacking, not is_scan))
-    first = next(entries_of(path, tree, layout, min(tree.num_entries, _FIRST_ENTRIES)))
+    branches = [*paths, *layout.absent_flags]
+    first = Entries(path, tree, branches, layout, 0, min(tree.num_entries, _FIRST_ENTRIES))
     books = TreeBookkeeping.of(first, scan, options)
-    run = run or books.run()
+    run = run or delphes_run(first) or books.run()
     total = tree.num_entries if limit is None else min(tree.num_entries, limit)
     if not total:
         # A skim that has kept nothing still has its share of the generator's sum.
         yield replace(Reconstructed.empty(), run=run, bookkeeping=books.whole)
         return
-    name_what_is_left(tree.keys(), layout, books.used, path)
+    name_what_is_left(paths, layout, books.used, path)
     by_text = {one.text: one for one in preset_cuts(first, options) + options.parsed_cuts()}
     stated, b_tag = options.units or layout.stated_units, None
     checks = Checks(path, stated or layout.units or "GeV", bool(stated))
-    for entries in entries_of(path, tree, layout, total, GEV_IN[checks.units]):
+    for entries in first.chunks(total, GEV_IN[checks.units]):
         weight, progress = books.weights(entries), entries.stop / total
         verdicts, kept = _cuts(entries, by_text.values())
         passes = np.all([np.ones(len(entries), bool), *verdicts.of_events.values()], axis=0)

@@ -13,7 +13,7 @@ from voroedge.inputs.events.nanoaod import Scan, generated_in_runs
 from voroedge.inputs.events.records import Bookkeeping, Run
 from voroedge.inputs.events.repeats import hashed
 from voroedge.inputs.events.root_branches import first_of, generator_weight, last_name
-from voroedge.inputs.events.root_entries import Entries, entries_of
+from voroedge.inputs.events.root_entries import Entries
 from voroedge.inputs.events.scale_factors import OWN_FACTORS
 from voroedge.inputs.expressions import Cut
 from voroedge.inputs.options import InputOptions
@@ -37,7 +37,7 @@ class TreeBookkeeping:
     def of(cls, first: Entries, scan: Scan, options: InputOptions) -> Self:
         """first: the tree's first entries."""
         tree, layout, paths = first.tree, first.layout, first.branches
-        datasets = Datasets.of(paths, entries_of(first.path, tree, layout, tree.num_entries))
+        datasets = Datasets.of(paths, first.chunks(tree.num_entries))
         generated, doubt = generated_in_runs(tree, layout.weight, scan)
         if datasets and datasets.are_stated:
             generated = datasets.generated(tree.num_entries)

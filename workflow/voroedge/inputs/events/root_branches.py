@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from voroedge.core.errors import InputError, some
@@ -89,8 +90,13 @@ def plain_branch(path: str) -> str:
 
 def first_of(names: Sequence[str], paths: list[str]) -> str | None:
     """The branch with the first of these names that the tree has, in any letter case."""
-    lowered = {last_name(path).lower(): path for path in reversed(paths)}
+    lowered = _by_lower_name(tuple(paths))
     return next((lowered[name] for name in names if name in lowered), None)
+
+
+@lru_cache(maxsize=1)
+def _by_lower_name(paths: tuple[str, ...]) -> dict[str, str]:
+    return {last_name(path).lower(): path for path in reversed(paths)}
 
 
 def generator_weight(paths: list[str]) -> str | None:

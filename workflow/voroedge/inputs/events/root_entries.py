@@ -1,7 +1,8 @@
 """A stretch of a tree's entries, as arrays of objects."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -36,11 +37,21 @@ class Entries:
     layout: Layout
     start: int
     stop: int
-    to_gev: float
+    to_gev: float = 1
     _read: dict[str | tuple[str, str], Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return self.stop - self.start
+
+    @cached_property
+    def by_plain_name(self) -> dict[str, str]:
+        return {plain_branch(path): path for path in reversed(self.branches)}
+
+    def chunks(self, total: int, to_gev: float = 1) -> Iterator["Entries"]:
+        """The tree's first `total`, a chunk at a time. There is at least one."""
+        for start in range(0, total or 1, CHUNK_EVENTS):
+            stop = min(start + CHUNK_EVENTS, total)
+            yield replace(self, start=start, stop=stop, to_gev=to_gev, _read={})
 
     def _stored(self, branch: str) -> Any:
         if branch in self.layout.absent_flags:
@@ -193,15 +204,6 @@ class Entries:
             else:
                 mass = np.where(np.abs(pid) == 13, _MUON_MASS / self.to_gev, 0)
             return self.to_gev * from_momentum_and_mass(three, mass)
-
-
-def entries_of(
-    path: Path, tree: Any, layout: Layout, total: int, to_gev: float = 1
-) -> Iterator[Entries]:
-    """The first `total`, a chunk at a time. There is at least one."""
-    branches = [*tree.keys(), *layout.absent_flags]
-    for start in range(0, total or 1, CHUNK_EVENTS):
-        yield Entries(path, tree, branches, layout, start, min(start + CHUNK_EVENTS, total), to_gev)
 
 
 def _as_lists(array: Any) -> Any:

@@ -53,10 +53,10 @@ def _usable(name: str, kinds: list[LeptonCuts], first: Entries) -> list[Cut]:
 
 def _present(choices: Choices, first: Entries) -> list[Cut]:
     """Those whose branches the tree has, as lists."""
-    paths = {plain_branch(path): path for path in reversed(first.branches)}
 
     def is_list(name: str) -> bool:
-        return (path := paths.get(plain_branch(name))) is not None and first.numbers(path).ndim == 2
+        path = first.by_plain_name.get(plain_branch(name))
+        return path is not None and first.numbers(path).ndim == 2
 
     return [cut for cut in map(Cut.of, choices) if all(map(is_list, cut.branches.values()))]
 

@@ -1,15 +1,12 @@
 """A tree's cross section: from the provenance in its file, or from Delphes's own branch."""
 
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import awkward as ak
 import numpy as np
 
 from voroedge.inputs.events.records import Run
-from voroedge.inputs.events.root_branches import Layout, plain_branch
-from voroedge.inputs.events.root_entries import Entries, entries_of
+from voroedge.inputs.events.root_entries import Entries
 from voroedge.inputs.events.running_rate import RunningRate
 
 _BRANCH = "Event.CrossSection"
@@ -18,15 +15,15 @@ _FIELDS = ("CrossSection", "CrossSectionError", "Number")
 _MOST_GAPS = 0.02
 
 
-def delphes_run(path: Path, tree: Any, layout: Layout) -> Run | None:
+def delphes_run(first: Entries) -> Run | None:
     """Delphes copies it from each HepMC event. DelphesPythia8 leaves a negative value."""
-    named = {plain_branch(branch): branch for branch in tree.keys()}  # noqa: SIM118
+    named = first.by_plain_name
     values, errors, numbers = (named.get(f"Event_{key}") for key in _FIELDS)
     if values is None:
         return None
     rate, gaps, last = RunningRate(f"Delphes's {_BRANCH}"), 0, np.zeros(0)
     has_rejected = False
-    for entries in entries_of(path, tree, layout, tree.num_entries):
+    for entries in first.chunks(first.tree.num_entries):
         if not entries.start and "Weight_Weight" in named:
             has_rejected = _has_rejected(entries, named["Weight_Weight"])
         spreads = entries.first(errors, 0) if errors else np.zeros(len(entries))
@@ -40,7 +37,7 @@ def delphes_run(path: Path, tree: Any, layout: Layout) -> Run | None:
     if run and has_rejected and rate.is_sum(of_any_weight=True):
         cause = "some of its other weights are 0, as for events that a matching did not veto"
         return replace(run, doubt=f"{cause}; run Delphes on a shower with JetMatching:doVeto = on")
-    if run and gaps > _MOST_GAPS * tree.num_entries:
+    if run and gaps > _MOST_GAPS * first.tree.num_entries:
         return replace(run, doubt=f"its Event.Number has {gaps:,} gaps, so it seems to be a skim")
     return run
 
