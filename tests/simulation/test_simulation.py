@@ -82,7 +82,9 @@ def test_a_biased_event_without_its_bias_is_refused(tmp_path, twenty_events):
 def test_batches_are_one_process_by_their_name_and_not_by_their_cross_section(tmp_path):
     def batch(name, bias, process):
         (folder := tmp_path / name).mkdir()
-        made = lhe.write(folder / "made.lhe", [noted(bias, 11, -13)] * 2)
+        # Two processes share no event.
+        leptons = (11, -13) if process == "ttbar" else (13, -11)
+        made = lhe.write(folder / "made.lhe", [noted(bias, *leptons)] * 2)
         script = f"gzip -c '{made}' > events.lhe.gz"
         generate(folder, script, 2, process=process, bias={"pt": 170, "factor": 20})
         return folder / "out/0.lhe.gz"
