@@ -53,6 +53,16 @@ def test_in_a_branch_map_it_does_not_cancel_silently(file):
         masses(file, branches={"weight": "SF"}, **RATE)
 
 
+def test_a_branch_named_weight_that_a_map_leaves_out_is_named(tmp_path, rng):
+    columns = branches(dileptons(COUNT, rng, [13])) | {"Weight": np.full(COUNT, 0.5)}
+    fields = {key: key for key in ("pt", "eta", "phi")}
+    muons = {key: f"Muon_{name}" for key, name in (fields | {"charge": "charge"}).items()}
+    jets = {key: f"Jet_{name}" for key, name in (fields | {"mass": "m"}).items()}
+    file = write_trees(tmp_path / "a.root", Events=columns)
+    with pytest.warns(UserWarning, match="no weight is read, but it has Weight"):
+        masses(file, branches={"leptons": muons, "jets": jets})
+
+
 def test_a_text_file_takes_a_number(tmp_path, rng):
     (file := tmp_path / "e.lhe").write_text(lhe_text(dileptons(COUNT, rng), 2.0, 2.0, 4))
     assert masses(file, weight="0.8", luminosity=1)["weight"].sum() == pytest.approx(1600)

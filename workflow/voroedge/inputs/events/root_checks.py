@@ -19,7 +19,7 @@ _MOST_MASS_OVER_MOMENTUM = 100
 _ENOUGH_LEPTONS = 30
 _WEIGHT = re.compile(r"(?i)weight|scalefactor|wgt|wght|^w(?:t?$|_)|_wt?$")
 # Lengths of lists, and what Delphes keeps beside Event.Weight in every file.
-_NO_WEIGHT = re.compile(r"^n[A-Z_]|_size$|^nweight|^Weight(\.|$)|\.TauWeight$")
+_NO_WEIGHT = re.compile(r"^n[A-Z_]|_size$|^nweight|^Weight\.|\.TauWeight$")
 
 
 def name_what_is_left(paths: list[str], layout: Layout, used: set[str], path: Path) -> None:
@@ -28,7 +28,8 @@ def name_what_is_left(paths: list[str], layout: Layout, used: set[str], path: Pa
     used: the names of the branches behind the rate and the scale factors.
     """
     log = logging.getLogger(__name__)
-    names = (last_name(one) for one in paths if one != layout.weight and last_name(one) not in used)
+    known = {layout.weight, *(one.rpartition("/")[0] for one in paths)}  # A parent holds no values.
+    names = (last_name(one) for one in paths if one not in known and last_name(one) not in used)
     weights = [one for one in names if _WEIGHT.search(one) and not _NO_WEIGHT.search(one)]
     if weights and not (layout.weight or used):
         advice = "give a scale factor as --weight, or name the generator's in a branch map"
