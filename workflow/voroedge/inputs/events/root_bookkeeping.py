@@ -125,11 +125,11 @@ def _numbering(first: Entries) -> list[str]:
         return []
     if any(one.ndim > 1 for one in columns.values()):
         return []
-    numbers = np.asarray(columns[event])
+    numbers = first.flat(event)
     is_placeholder = len(numbers) > 1 and (numbers == numbers[0]).all()
     # Single precision cannot hold the last digits of an event's number.
     return [] if is_placeholder or numbers.dtype == np.float32 else list(columns)
 
 
 def _numbers(entries: Entries, branches: list[str]) -> Ints:
-    return hashed([np.nan_to_num(np.asarray(entries.numbers(one))).astype(int) for one in branches])
+    return hashed([np.nan_to_num(entries.flat(one)).astype(int) for one in branches])
