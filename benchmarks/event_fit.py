@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from measuring import python, row
 from voroedge.core.array_types import Floats
 from voroedge.inputs.points.load import load_points
-from voroedge.model.choice import Assumptions
+from voroedge.model.assumptions import Assumptions
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.jet_sample import JetSample

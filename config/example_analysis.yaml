@@ -1,6 +1,6 @@
 # envs/run snakemake analyses --cores 2 --configfile config/example_analysis.yaml
 # docs/how-to/analysis.md leads from this file to your own. `example:` names the files that come
-# with the package. The first two analyses take them for recorded data.
+# with the package. All but `projection` take some of them for recorded data.
 analyses:
   discovery: # data that hold a signal
     data: {files: ["example:sps1a", "example:ttbar"]}
@@ -25,3 +25,21 @@ analyses:
       sps1a: {files: ["example:sps1a"], cross_section: 0.2}
     regions:
       loose: {}
+
+  search: # as the experiments publish one, with the background from a normalised simulation
+    luminosity: 0.6
+    data: {files: ["example:ttbar"]}
+    backgrounds: # other events of the same process
+      top: {files: ["example:design_ttbar"], cross_section: 26.9, normalized_in: CR}
+    signals:
+      sps1a: {files: ["example:sps1a"], cross_section: 0.2}
+    regions:
+      CR: {role: control, flavor: opposite, met: 100}
+      VR: {role: validation, require: [met > 70, met < 100]}
+      SR: {met: 100, bins: {m_ll: [12, 41, 61, 81, 101, 201]}}
+    distributions: [met, n_jets]
+    systematics:
+      hard_jets: # a reweighting that tilts the jets' spectrum
+        samples: top
+        weight: {up: 1 + sum(Jet.PT) / 2000, down: 1 / (1 + sum(Jet.PT) / 2000)}
+      signal_efficiency: {samples: sps1a, rate: 0.05}

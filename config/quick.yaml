@@ -21,6 +21,9 @@ simulation:
     wide: {events: 300}
     soft_near: {events: 300}
     soft_far: {events: 300}
+    edge_40: {events: 300}
+    edge_150: {events: 300}
+    edge_400: {events: 300}
     ttbar: {events: 600}
     z_jets: {events: 300}
     z_jets_hard: {events: 300}
@@ -43,7 +46,7 @@ simulation:
     design_ttbar_met: {events: 300}
     design_wz_met: {events: 300}
     design_zz_met: {events: 300}
-  example: {sps1a: 300, ttbar: 300}
+  example: {sps1a: 300, ttbar: 300, design_ttbar: 300}
 collider:
   background_events: 120
   experiments: 2
@@ -71,8 +74,10 @@ collider:
   limits:
     spectrum: paper
     samples: 1
-    regions: {loose: {background_events: 150, injected: 30, toys: 0}, tight: null}
+    regions:
+      {loose: {background_events: 150, injected: 30, toys: 0}, tight: null, few: null, none: null}
     projections: {samples: 1, sizes: [{signal_events: 40, background_events: 60}]}
+  edges: {spectra: [paper], samples: 1, events: 150, z_jets: 10, met: 100, signal_events: 10}
   false_alarms:
     samples: 2
     events: [30]

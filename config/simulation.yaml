@@ -16,6 +16,9 @@ simulation:
     wide: {process: cascade, masses: [500, 350, 200, 100], events: 12000}
     soft_near: {process: cascade, masses: [650, 260, 240, 150], events: 12000}
     soft_far: {process: cascade, masses: [480, 330, 160, 120], events: 12000}
+    edge_40: {process: cascade, masses: [600, 240, 220, 200], events: 4000}
+    edge_150: {process: cascade, masses: [800, 400, 320, 250], events: 4000}
+    edge_400: {process: cascade, masses: [1200, 700, 450, 300], events: 4000}
     three_body: {process: three_body, masses: [600, 250, 180], slepton_mass: 300, events: 20000}
     three_body_z: {process: three_body, masses: [800, 280, 200], slepton_mass: 900, events: 20000}
     three_body_soft: {process: three_body, masses: [500, 350, 300], slepton_mass: 380, events: 20000}
@@ -43,4 +46,4 @@ simulation:
     design_ttbar_met: {use: design, process: ttbar, bias: {pt: 200, factor: 8}, events: 8000}
     design_wz_met: {use: design, process: wz, bias: {pt: 170, factor: 20}, events: 2000}
     design_zz_met: {use: design, process: zz, bias: {pt: 170, factor: 20}, events: 2000}
-  example: {sps1a: 8000, ttbar: 16000} # events, for the target bundle_example
+  example: {sps1a: 8000, ttbar: 16000, design_ttbar: 8000} # events, for the target bundle_example

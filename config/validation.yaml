@@ -56,16 +56,24 @@ collider: # the method at three levels of the simulation, for the target of that
       tight:
         background_events: 30
         injected: 12
-        toys: 500
-        cuts: {lepton_pt: 20, jet_pt: 35, met: 150}
+        cuts: &tight {lepton_pt: 20, jet_pt: 35, met: 150}
+      few: {background_events: 6, injected: 8, cuts: *tight}
+      none: {background_events: 0, injected: 4, cuts: *tight}
     projections:
       samples: 19
       sizes:
         - {signal_events: 60, background_events: 900}
         - {signal_events: 500, background_events: 900}
+  edges: # the significance in a tight region, with the flavour ratio stated and without
+    spectra: [edge_40, three_body_soft, sps1a, paper, edge_150, heavy, edge_400]
+    samples: 41
+    events: 4000
+    z_jets: 400
+    met: 200
+    signal_events: 37
   false_alarms: # the significance without signal, on all the backgrounds of each region
     samples: 400
-    events: [20, 200, 5000]
+    events: [5, 20, 200, 5000]
     nulls: 299
     triggers: {ee: [25, 15], e_mu: [25, 15], mu_mu: [20, 10]}
     regions:

@@ -101,7 +101,7 @@ def test_configs_and_branch_maps_are_accepted(page, tmp_path, monkeypatch):
     for block in blocks(page, "yaml"):
         for name in re.findall(r"(?<![\w:/.*])[\w/*]+\.(?:lhe\.gz|root)", block):
             Path(name).parent.mkdir(exist_ok=True)
-            Path(name).touch()
+            Path(name).write_text(name)
         document = yaml.safe_load(block)
         assert (read_map if "leptons" in document else checked)(document)
 

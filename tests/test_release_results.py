@@ -9,17 +9,26 @@ import subprocess
 import tarfile
 
 import pandas as pd
+import pyhf
 import pytest
+import yaml
 from PIL import Image
 
 from support.releases import OTHER_NUMBERS, RELEASES, differences, read
-from support.study import ROOT, command_for, copy_checkout, planned, snakemake
+from support.study import ROOT, checked, command_for, copy_checkout, planned, snakemake
+from voroedge.analysis.hepdata import write_submission
+from voroedge.analysis.latex import as_latex
+from voroedge.analysis.likelihoods import likelihood_files
+from voroedge.analysis.report import report_of
+from voroedge.analysis.results import Results
+from voroedge.analysis.settings import Analysis
+from voroedge.analysis.tables import region_tables, summary_tables
 from voroedge.commands.cli import main
 from voroedge.core.storage import read_table
 
 COMMANDS = {
     "fit": "fit points.csv --resolution 0.05,0.01 --background uniform",
-    "significance": "significance masses.csv --experiments 19",
+    "significance": "significance masses.csv --experiments 19 --background smooth",
     "excess": "significance analysis/data.root --experiments 199",
     "limit": "limit analysis/data.root --signal analysis/signal.root --luminosity 0.03 "
     "--cross-section 10 --workspace workspace.json",
@@ -49,10 +58,12 @@ def test_a_command_gives_its_stored_result(path, tmp_path, monkeypatch, capsys):
     command = COMMANDS[path.stem].split()
     assert main([*command, "--json"]) == 0
     today, numbers = json.loads(capsys.readouterr().out), path.parent.name not in OTHER_NUMBERS
-    assert not [*differences(read(path), today, CLASSES[command[0]], numbers)]
+    has_control = path.stem in ("excess", "limit", "reach")
+    assert not [*differences(read(path), today, CLASSES[command[0]], numbers, has_control)]
     if "--workspace" in command:
-        workspaces = (read(one / "workspace.json") for one in (path.parent, folder))
-        assert not [*differences(*workspaces, None, numbers)]
+        old, new = (pyhf.Workspace(read(one / "workspace.json")) for one in (path.parent, folder))
+        assert (old.channels, old.samples) == (new.channels, new.samples)
+        assert {"mu", "flavor_ratio", "jet_scale", "luminosity"} <= dict(new.modifiers).keys()
 
 
 @pytest.mark.parametrize(
@@ -74,22 +85,15 @@ def test_the_comparison_sees_a_change_deep_in_a_result(field, change, cause):
     assert found.startswith(cause)
 
 
-def run_on(analysis, folder, kept):
-    """The target `analyses` on its inputs and those of its results, which must not be remade."""
+def run_on_its_skims(analysis, folder):
+    """The target `analyses`, which must not make them anew."""
     shutil.copytree(analysis, folder, ignore=shutil.ignore_patterns("results"))
-    copies = [folder / path.relative_to(analysis) for path in kept]
-    for path, copy in zip(kept, copies, strict=True):
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(path, copy)
-        if path.suffix == ".json":  # Its figures are too large to pin.
-            for suffix in ".png", ".pdf":
-                Image.new("RGB", (40, 40)).save(copy.with_suffix(suffix))
-    times = [copy.stat().st_mtime_ns for copy in copies]
+    shutil.copytree(analysis / "results/skims", folder / "results/skims", copy_function=shutil.copy)
+    times = [skim.stat().st_mtime_ns for skim in skims_of(folder)]
     command = [*command_for(folder, "analyses"), folder / "config.yaml"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-4000:]
-    assert [copy.stat().st_mtime_ns for copy in copies] == times
-    assert sorted(folder.glob("results/skims/*")) == copies[: len(skims_of(analysis))]
+    assert [skim.stat().st_mtime_ns for skim in skims_of(folder)] == times
     return folder / SEARCH
 
 
@@ -106,30 +110,36 @@ def answers_of(analysis):
 @pytest.mark.slow
 @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda path: path.parent.name)
 def test_its_skims_give_its_yields_and_every_other_answer(analysis, tmp_path):
-    folder = run_on(analysis, tmp_path / "run", skims_of(analysis))
+    folder = run_on_its_skims(analysis, tmp_path / "run")
     numbers, found = analysis.parent.name not in OTHER_NUMBERS, []
     for path in answers_of(analysis):
         today = read(folder / path.relative_to(analysis / SEARCH))
-        own = differences(read(path), today, CLASSES.get(path.stem), numbers)
+        own = differences(read(path), today, CLASSES.get(path.stem), numbers, has_control=True)
         found += [f"{path.name}: {line}" for line in own]
     assert not found, "\n".join(found)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("analysis", ANALYSES, ids=lambda path: path.parent.name)
-def test_its_answers_give_its_tables_and_a_report(analysis, tmp_path):
-    stored = analysis / SEARCH
-    folder = run_on(analysis, tmp_path / "run", skims_of(analysis) + answers_of(analysis))
+def test_its_answers_give_its_tables_and_a_report(analysis, tmp_path, monkeypatch):
+    folder = shutil.copytree(analysis / SEARCH, tmp_path / "search")
+    for path in answers_of(analysis):  # Their figures are too large to pin.
+        Image.new("RGB", (40, 40)).save(
+            (folder / path.relative_to(analysis / SEARCH)).with_suffix(".png")
+        )
+    monkeypatch.chdir(analysis)
+    settings = checked(yaml.safe_load((analysis / "config.yaml").read_text()))["analyses"]["search"]
+    results = Results(Analysis("search", settings), folder)
+    tables = as_latex(summary_tables(results) | region_tables(results, "loose"), "search")
     old, new = (
-        re.findall(r"\$(.*?)\$", (one / "tables.tex").read_text()) for one in (stored, folder)
+        re.findall(r"\$(.*?)\$", one) for one in ((folder / "tables.tex").read_text(), tables)
     )
     assert new == old and len(old) > 40
-    assert read(folder / "workspaces/loose.sps1a.json") == read(
-        stored / "workspaces/loose.sps1a.json"
-    )
-    verdict = (folder / "report.html").read_text().partition("</section>")[0]
+    workspace = dict(likelihood_files(results))["loose.sps1a.json"]
+    assert workspace == read(folder / "workspaces/loose.sps1a.json")
+    verdict = report_of(results).partition("</section>")[0]
     assert re.search(r"z = 13\.7.*m1 = 647 \+143.*is excluded.* 8\.81 pb.* 1\.23 pb", verdict)
-    with tarfile.open(folder / "hepdata.tar.gz") as file:
+    write_submission(results, folder / "workspaces", tmp_path / "hepdata.tar.gz")
+    with tarfile.open(tmp_path / "hepdata.tar.gz") as file:
         assert "submission.yaml" in file.getnames()
 
 

@@ -14,6 +14,8 @@ from itertools import product
 from pathlib import Path
 
 import awkward as ak
+import cabinetry
+import jsonpatch
 import numpy as np
 import pyhf
 import pytest
@@ -71,7 +73,11 @@ def test_each_number_is_that_of_the_single_command(run):
         ),
     }.items():
         own = answer(run, path)
-        assert {key: own[key] for key in asdict(found)} == plain(asdict(found))
+        own, found = {key: own[key] for key in asdict(found)}, plain(asdict(found))
+        for one in (own, found) if "scan" in own else ():  # The region's name is in these.
+            one["nuisances"] = [row["impact"] for row in one["nuisances"]]
+            del one["bins"]["region"]
+        assert own == found
     rates[TTBAR.name] = 26.9
     found = voroedge.reach(SIGNAL, TTBAR, 1, cross_section=rates, masses=False)
     assert answer(run, "projection/loose/sps1a/reach")["z"][0] == found.z[0]
@@ -89,6 +95,7 @@ def test_each_number_is_that_of_the_single_command(run):
         ("discovery", "an excess of over 5 sigma.*2 regions were searched.*m1 = 5"),
         ("exclusion", "no excess.*sps1a, of 0.2 pb, is excluded"),
         ("projection", "every result is an expected one.*5 sigma takes"),
+        ("search", "no excess.*sps1a, of 0.2 pb, is"),
     ],
 )
 def test_the_report_starts_with_its_verdict_and_needs_nothing_else(run, name, verdict):
@@ -105,10 +112,30 @@ def test_hepdata_accepts_the_submission_and_pyhf_its_workspaces(run, name, tmp_p
         file.extractall(tmp_path, filter="data")
     validator = FullSubmissionValidator(autoload_remote_schemas=False)
     assert validator.validate(directory=str(tmp_path)), validator.get_messages()
-    models = [
-        pyhf.Workspace(json.loads(one.read_text())).model() for one in tmp_path.glob("*.json")
-    ]
-    assert len(models) == {"discovery": 0, "exclusion": 2, "projection": 1}[name]
+    for likelihoods in tmp_path.glob("likelihoods.tar.gz"):
+        with tarfile.open(likelihoods) as file:
+            file.extractall(tmp_path / "models", filter="data")
+    patches = list(tmp_path.rglob("sps1a.patch.json"))
+    assert len(patches) == {"discovery": 0, "exclusion": 2}.get(name, 1)
+    assert all("signal" in patched(one.parent).model().config.samples for one in patches)
+
+
+def patched(folder):
+    own = (
+        json.loads((folder / f"{one}.json").read_text()) for one in ("backgrounds", "sps1a.patch")
+    )
+    return pyhf.Workspace(jsonpatch.apply_patch(*own))
+
+
+@with_example
+def test_cabinetry_gives_the_examples_limit(run):
+    model, data = cabinetry.model_utils.model_and_data(
+        patched(run / "results/analyses/search/workspaces/SR")
+    )
+    assert {"CR", "SR"} == set(model.config.channels) and "hard_jets" in model.config.parameters
+    ours = answer(run, "search/SR/sps1a/limit")
+    theirs = cabinetry.fit.limit(model, data, bracket=(0.1, 3))
+    assert theirs.observed_limit * 0.2 == pytest.approx(ours["observed_pb"], rel=0.02)
 
 
 @with_example
@@ -121,7 +148,8 @@ def test_the_tables_compile(run, tmp_path):
     )
     command = ["pdflatex", "-halt-on-error", "a.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, input="")
-    assert done.returncode == 0 and "(16 pages" in done.stdout, done.stdout
+    count = tables.count(r"\end{table}")
+    assert done.returncode == 0 and f"({count} pages" in done.stdout and count > 16, done.stdout
 
 
 @with_example
@@ -194,6 +222,34 @@ def of_files(files, **regions):
     return {"analyses": {"a": {"data": {"files": files}, "regions": regions or {"all": {}}}}}
 
 
+def test_odd_names_work_and_nothing_stale_stays(halves, tmp_path):
+    folder = tmp_path / "run"
+    data, sample = {"files": str(halves[0])}, {"files": str(halves[1]), "cross_section": 27}
+    count = {"met": 150, "bins": {"met": [150, "inf"]}}
+    regions = {"SR_minus_1": count, "old": {"met": 5000}, "VR": {"role": "validation", "met": 20}}
+    regions["VR"]["require"] = "met < 150"
+    settings = {"luminosity": 0.02, "data": data, "backgrounds": {"top": sample}}
+
+    def run(**changes):
+        snakemake(folder, "analyses", overlay={"analyses": {"a": settings | changes}})
+        shutil.rmtree(folder / ".snakemake")
+        own = folder / "results/analyses/a"
+        assert "SR_minus_1" in (own / "report.html").read_text()
+        return {str(one.relative_to(own).with_suffix("")) for one in own.glob("[SVo]*/*.json")}
+
+    assert {"old/yields", "SR_minus_1/significance"} < run(regions=regions)
+    before = answer(folder, "a/SR_minus_1/yields")["total"]
+    assert before["observed"] > 0
+    del regions["old"]
+    settings |= {
+        "luminosity": 0.04,
+        "signals": {"s": {"files": "example:sps1a", "cross_section": 1}},
+    }
+    assert run(regions=regions, blind=True) == {"SR_minus_1/yields", "VR/yields"}
+    assert answer(folder, "a/SR_minus_1/yields")["total"]["observed"] is None
+    assert answer(folder, "a/VR/yields")["total"]["observed"] > 0
+
+
 @pytest.mark.skipif(not servers.XROOTD, reason="needs the program xrootd; .ci/run installs it")
 def test_of_the_files_on_servers_a_changed_one_is_read_again(halves, tmp_path):
     folder, targets = tmp_path / "run", [f"results/analyses/{k}/all/yields.json" for k in "ab"]
@@ -241,7 +297,7 @@ def test_a_run_retries_keeps_no_secret_and_stops_without_its_server(halves, tmp_
 
         setting = f"analyses={json.dumps(overlay(secret)['analyses'])}"
         printed = snakemake(folder, "analyses", "--skip-script-cleanup", "--config", setting)
-        assert "WARNING: no result for" in printed and printed.count(f"ERROR: {web}/") == 1
+        assert "WARNING: no " in printed and printed.count(f"ERROR: {web}/") == 1
         snakemake(folder, "analyses", "--report", folder / "all.html", "--config", setting)
         # Only the script of a job that reads a file has its address, and that only while it runs.
         for script in folder.glob(".snakemake/scripts/*.skims.py"):

@@ -1,19 +1,21 @@
 """An analysis's config, and what is made of its results, without running the workflow."""
 
+import subprocess
+
 import numpy as np
 import pytest
 import yaml
 from scipy.stats import norm
 
-from support.study import ROOT, checked, planned
+from support.study import ROOT, checked, command_for, planned
 from voroedge import InputError
-from voroedge.analysis.figures import contour, exclusion
 from voroedge.analysis.hepdata import write_submission
 from voroedge.analysis.latex import as_latex
+from voroedge.analysis.plane import contour, exclusion
 from voroedge.analysis.results import Results
 from voroedge.analysis.settings import Analysis
 from voroedge.analysis.verdict import verdict_of
-from voroedge.config import refuse_unfit_files
+from voroedge.config import refuse_misread, refuse_unfit_files
 from voroedge.core.storage import write_json
 from voroedge.core.summaries import Summary
 from voroedge.plots.saving import save_figure
@@ -68,15 +70,15 @@ def test_a_fault_is_refused_by_name(settings, fault):
 def test_a_blind_analysis_has_no_job_that_reads_its_data():
     backgrounds = {"backgrounds": {"t": {"sample": "ttbar"}}}
     found = analysis_of(**SIGNAL, **backgrounds, blind=True, data={"files": ["not there.root"]})
-    assert found.questions() == [("reach", "s")]
+    assert found.questions() == [("all", "yields", None), ("all", "reach", "s")]
     assert [one.name for one in found.samples] == ["t", "s"]
 
 
 def test_dibosons_alone_are_not_taken_for_the_whole_background():
     dibosons = {"zz": {"sample": "zz_met", "estimate": "simulation"}}
     found = analysis_of(**SIGNAL, backgrounds=dibosons)
-    assert ("limit", "s") in found.questions() and ("reach", "s") not in found.questions()
-    assert [one.name for one in found.samples_for("limit", "s")] == ["data", "zz", "s"]
+    assert [one[1] for one in found.questions() if one[2]] == ["limit"]
+    assert [one.name for one in found.samples_for("limit", "all", "s")] == ["data", "zz", "s"]
 
 
 def test_a_plane_expands_into_samples_of_the_chain(tmp_path):
@@ -115,7 +117,8 @@ def test_each_point_takes_its_best_expected_region_and_the_contours_follow(resul
         assert piece[:, 0] == pytest.approx(x) and np.ptp(piece[:, 1]) == 100
     assert not contour(results.plane.assign(observed=np.nan), "observed")
     save_figure(lambda: exclusion(results), tmp_path / "plane.png")
-    write_submission(results, [], str(tmp_path / "hepdata.tar.gz"))
+    (tmp_path / "none").mkdir()
+    write_submission(results, tmp_path / "none", str(tmp_path / "hepdata.tar.gz"))
     assert (tmp_path / "hepdata.tar.gz").stat().st_size > 500
 
 
@@ -125,6 +128,31 @@ def test_the_number_of_regions_lowers_the_largest_z(results):
     first, second, *rest = verdict_of(results)
     assert "no significant excess" in first and "multiplied by 2, z is 2.9" in second
     assert "3 are excluded" in rest[-2] and "Read the 6 warnings" in rest[-1]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("require: ! (n_b_jets > 0)", "YAML takes a leading ! for a tag"),
+        ("{met: 100, met: 200}", "the key met is given twice"),
+        ("met: 050", "YAML reads 050 as 40"),
+        ("met: 1:30", "YAML reads 1:30 as 90"),
+    ],
+)
+def test_what_yaml_would_misread_is_refused_with_its_line(line, cause, tmp_path):
+    (path := tmp_path / "c.yaml").write_text(
+        f"analyses:\n  a:\n    regions:\n      r:\n        {line}\n"
+    )
+    with pytest.raises(InputError, match=f"c.yaml, line 5: {cause}"):
+        refuse_misread([path], [])
+    with pytest.raises(InputError, match=f"--config analyses, line 1: {cause}"):
+        refuse_misread([], ["--config", "seed=1", f"analyses={{{line.strip('{}')}}}", "-n"])
+
+
+def test_the_workflow_reads_its_config_for_such_faults(tmp_path):
+    (path := tmp_path / "c.yaml").write_text("seed: 010\n")
+    done = subprocess.run([*command_for(tmp_path, "-n"), path], capture_output=True, text=True)
+    assert done.returncode and "c.yaml, line 1: YAML reads 010 as 8" in done.stdout + done.stderr
 
 
 def test_names_stay_text_in_latex():

@@ -43,6 +43,8 @@ def by_hand(event):
     phi = math.atan2(met[1], met[0])
     values = {
         "m_ll": mass(leptons),
+        "m_jl_low": min(mass([jets[0], one]) for one in leptons),
+        "m_jl_high": max(mass([jets[0], one]) for one in leptons),
         "pt_ll": math.hypot(*pair[:2]),
         "met": math.hypot(*met),
         "met_phi": phi,

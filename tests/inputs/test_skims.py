@@ -31,9 +31,9 @@ def assert_alike(ours, theirs):
     pd.testing.assert_frame_equal(ours.rows, theirs.rows, check_exact=True)
     assert ours.cut_flow.report() == theirs.cut_flow.report() and len(ours.rows) > 10
     assert ours.totals == theirs.totals
-    assert bool(ours.failed) == bool(theirs.failed)
-    if ours.failed:
-        np.testing.assert_array_equal(ours.failed.leptons, theirs.failed.leptons)
+    assert ours.outside.keys() == theirs.outside.keys()
+    for kind, events in ours.outside.items():
+        np.testing.assert_array_equal(events.leptons, theirs.outside[kind].leptons)
     np.testing.assert_array_equal(ours.jets.momentum, theirs.jets.momentum)
 
 

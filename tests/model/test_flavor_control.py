@@ -59,14 +59,16 @@ def test_losing_most_soft_electrons_fakes_no_signal(tmp_path, rng):
     assert significance(path, experiments=199).z < 2.5
 
 
-def test_a_soft_signal_that_passes_for_a_threshold_is_named(rng):
+def test_a_soft_signal_or_a_threshold_gets_no_verdict_until_the_ratio_is_stated(rng):
     soft = toys.decays(40 * np.sqrt(rng.random(2000)), rng, missing=130, recoil=1)
-    events = toys.joined(toys.ttbar(300, rng), soft)
-    assert "may be a signal" in significance(toys.records(events), experiments=19).message
+    events = toys.records(toys.joined(toys.ttbar(300, rng), soft))
+    with pytest.warns(UserWarning, match="no verdict.* by a soft signal. State --flavor-ratio"):
+        found = significance(events, experiments=19)
+    assert found.z is None and found.p_value is None and "threshold" in found.undecided
+    assert significance(events, flavor_ratio=(1, 0.03), experiments=19).z > 10
 
 
-@pytest.mark.filterwarnings("ignore:.*more missing pT than Z")
-def test_a_z_peak_is_named_and_is_no_signal(tmp_path, rng):
+def test_a_z_peak_with_missing_pt_is_masked_and_gets_no_verdict(tmp_path, rng):
     z = some(TTBAR, 16000)
     z = {name: objects[ak.num(z["Muon"]) == 2] for name, objects in z.items()}
     eta, phi, pt = (ak.to_numpy(z["Muon"][key]).T for key in ("Eta", "Phi", "PT"))
@@ -79,15 +81,18 @@ def test_a_z_peak_is_named_and_is_no_signal(tmp_path, rng):
         ak.concatenate([z["Muon"][:half], z["Electron"][half:]]),
         ak.concatenate([z["Electron"][:half], z["Muon"][half:]]),
     )
-    found = significance([TTBAR, written(tmp_path / "z.root", z)], experiments=199)
-    assert "the Z peak gives the size" in found.message and found.z < 2.5
+    with pytest.warns(UserWarning, match="cannot judge without a simulation"):
+        found = significance([TTBAR, written(tmp_path / "z.root", z)], experiments=199)
+    assert "the Z peak gives the size" in found.message and abs(found.total["local_z"]) < 2.5
     hidden = {one["where"]: one["same_flavor"] for one in found.masked}
     assert hidden["near the Z mass"] > 0.8 * len(mass) * 0.7
 
 
-def test_without_different_flavours_there_is_no_such_control():
-    with pytest.raises(InputError, match="--flavor same keeps one kind"):
-        significance(TTBAR, flavor="same", background="flavor")
+def test_the_different_flavours_are_the_control_of_the_same_and_have_none_themselves():
+    found = [significance(TTBAR, flavor=one, background="flavor") for one in ("same", "any")]
+    assert found[0] == found[1]
+    with pytest.raises(InputError, match="--flavor opposite keeps one kind"):
+        significance(TTBAR, flavor="opposite", background="flavor")
 
 
 def test_the_example_behind_a_single_muon_trigger_is_a_discovery():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from voroedge.model.model import CONTROL, DATA, Background, Factor, constant
+from voroedge.model.background import CONTROL, DATA, Background, Factor, constant
 
 
 @pytest.mark.parametrize("seen", [3, 300, 30_000])

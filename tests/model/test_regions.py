@@ -8,7 +8,16 @@ import pytest
 from scipy.special import ndtr
 from scipy.stats import binom, norm
 
-from support.toys import cascades, decays, joined, lepton_pts, records, ttbar, z_bosons
+from support.toys import (
+    cascades,
+    decays,
+    joined,
+    lepton_pts,
+    records,
+    ttbar,
+    with_missing_pt,
+    z_bosons,
+)
 from voroedge import InputError, significance
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
@@ -63,8 +72,6 @@ NO_SIGNAL = {
     "dilepton triggers": (lambda e, _: e.take(is_triggered(e, TRIGGERS)), "e-mu from 25 and 15"),
     "turn-ons": (behind_turn_ons, "unequal thresholds"),
     "a muon trigger": (lambda e, _: e.take(lepton_pts(e)[2] > 26), "the ee channel is missing"),
-    "a third of e-mu lost": (without_e_mu(0.3), "which widens its error"),
-    "most of e-mu lost": (without_e_mu(0.9), "which widens its error"),
     "J/psi": (with_resonance(3.1), "where the quarkonia lie"),
     "Upsilon": (with_resonance(9.46), "where the quarkonia lie"),
     "Z+jets": (with_z, "near the Z mass"),
@@ -77,7 +84,14 @@ NO_SIGNAL = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*the highest dilepton masses")
+@pytest.mark.parametrize(("count", "share"), [(8000, 0.3), (8000, 0.9), (400, 0.9)])
+def test_lost_e_mu_events_get_no_verdict_and_their_stated_ratio_no_excess(count, share, rng):
+    events = without_e_mu(share)(ttbar(count, rng), rng)
+    with pytest.warns(UserWarning, match="as if a trigger had lost some.* --flavor-ratio"):
+        assert tested(events).z is None
+    assert tested(events, flavor_ratio=(1.02 / (1 - share), 0.05)).z < 3
+
+
 @pytest.mark.parametrize("kind", NO_SIGNAL)
 def test_known_physics_and_known_cuts_are_named_and_are_no_signal(kind, rng):
     change, words = NO_SIGNAL[kind]
@@ -108,10 +122,6 @@ def test_a_million_events_with_two_percent_of_e_mu_lost_are_no_signal(rng):
     assert tested(without_e_mu(0.02)(ttbar(1_000_000, rng), rng)).z < 3
 
 
-def with_missing_pt(events):
-    return ak.with_field(records(events), Pairs.of(events).imbalance, "MET_pt")
-
-
 def test_events_that_fail_the_cuts_give_the_ratio_and_the_thresholds(rng):
     events = without_e_mu(0.2)(with_z(ttbar(30_000, rng, electrons=0.5), rng), rng)
     events = with_missing_pt(events.take(is_triggered(events, TRIGGERS)))
@@ -125,9 +135,10 @@ def test_a_cut_on_the_flavours_holds_for_the_failed_events_too(rng):
     options = InputOptions(require=["met > 200", "!same_flavor || m_ll > 100"])
     events = ttbar(500, rng)
     points = load_points(with_missing_pt(events), options, keeps_failed=True)
-    assert (points.failed.is_mixed_flavor | (points.failed.mass > 100)).all()
+    failed = points.outside["failed"]
+    assert (failed.is_mixed_flavor | (failed.mass > 100)).all()
     looser = load_points(records(events), InputOptions(require=options.require[1:]))
-    assert len(points.failed) + len(points.dileptons) == len(looser.dileptons)
+    assert len(failed) + len(points.dileptons) == len(looser.dileptons)
 
 
 def test_the_ratio_follows_unequal_efficiencies(rng):
@@ -181,15 +192,15 @@ def test_one_region_gives_the_published_significance(rng):
     assert total["local_z"] == pytest.approx(2.2, abs=0.1)
 
 
-@pytest.mark.filterwarnings("ignore:.*times the expected ratio")
 def test_a_few_background_events_above_a_signal_do_not_pass_for_a_lost_control(rng):
     found = [tested(joined(cascades(100, rng, edge=70), ttbar(30, rng))).z for _ in range(12)]
     assert min(found) > 5
 
 
-def test_a_file_with_no_e_mu_event_is_never_tested_unannounced(rng):
-    with pytest.warns(UserWarning, match="If those were left out, z means nothing"):
-        assert tested(cascades(150, rng)).z > 5
+def test_a_file_with_no_e_mu_event_gets_no_verdict_until_those_are_said_to_be_recorded(rng):
+    with pytest.warns(UserWarning, match="say so with --background flavor"):
+        assert tested(events := cascades(20, rng)).z is None
+    assert tested(events, background="flavor").z > 3
     skim = ttbar(600, rng)
     with pytest.warns(UserWarning, match="the background is smooth, since"):
         found = tested(skim.take(~skim.is_mixed_flavor))
@@ -246,7 +257,6 @@ def test_false_alarms_keep_their_rate_behind_triggers_and_beside_a_z(count, rng)
     assert (p_values < 0.1).sum() <= 45 and np.median(p_values) < norm.sf(-0.7)
 
 
-@pytest.mark.filterwarnings("ignore:.*no event has leptons of different flavours")
 def test_a_hint_of_a_z_does_not_mask_a_plain_excess_with_no_control(rng):
-    found = tested(joined(cascades(150, rng, edge=100), z_bosons(20, rng, missing=130, recoil=70)))
-    assert found.z > 5
+    events = joined(cascades(150, rng, edge=100), z_bosons(20, rng, missing=130, recoil=70))
+    assert tested(events, background="flavor").z > 5

@@ -9,7 +9,7 @@ from support import toys
 from voroedge.core.seeds import stream
 from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
-from voroedge.model.choice import Assumptions
+from voroedge.model.assumptions import Assumptions
 from voroedge.questions.masses.event_fit import jet_bins
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge

@@ -14,7 +14,7 @@ from voroedge.commands.cli import main
 from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.model.choice import Assumptions
+from voroedge.model.assumptions import Assumptions
 from voroedge.questions.masses.event_fit.calibration import Calibration
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge

@@ -3,19 +3,20 @@
 import json
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import cabinetry
 import numpy as np
 import pandas as pd
-import pyhf
 import pytest
+from scipy.optimize import brentq
+from scipy.stats import nbinom, norm, poisson
 
 from support import toys
-from voroedge import InputError, example, limit
+from support.study import ROOT
+from voroedge import InputError, example, limit, masses
 from voroedge.commands.cli import main
-from voroedge.questions.limit.fitting import fitting
-from voroedge.questions.limit.scan import q_tilde
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -33,6 +34,7 @@ def written(tmp_path_factory):
     """The example's limit with a luminosity, and the folder of its files."""
     folder = tmp_path_factory.mktemp("limit")
     files = {"workspace": folder / "model.json", "plot": folder / "limit.png"}
+    files["regions"] = folder / "regions.json"
     return limit(TTBAR, SIGNAL, luminosity=0.6, cross_section=0.1, **files), folder
 
 
@@ -60,22 +62,66 @@ def test_the_backgrounds_error_weakens_the_limit_as_it_should(rng):
     assert found == pytest.approx([1.96 * 30, 1.96 * 50], rel=0.06)
 
 
+def test_the_asymptotic_bands_are_the_limits_of_the_counts_that_the_control_foresees(rng):
+    control, signal = rng.random((12, 2)), rng.random((5000, 2))
+    options = SQUARE | {"background": control, "background_factor": (1, 0), "bins": 1, "toys": 0}
+    counts = nbinom.ppf(norm.cdf([-2, -1, 0, 1, 2]), 12.5, 0.5).astype(int)
+    found = [limit(rng.random((count, 2)), signal, **options) for count in counts]
+    assert found[0].expected == pytest.approx([one.observed for one in found], rel=0.05)
+
+
 def test_toys_give_three_events_where_none_is_seen(rng):
     data, signal = 0.5 + rng.random((1, 2)) / 2, rng.random((3000, 2)) / 10
     found = limit(data, signal, background_events=(1, 0), **SQUARE)
-    assert found.method == "toys" and found.observed == pytest.approx(-np.log(0.05), rel=0.1)
+    assert found.method == "toys" and found.observed == pytest.approx(-np.log(0.05), rel=0.02)
 
 
-def test_the_fits_of_many_toys_agree_with_pyhfs_own(written, rng):
-    workspace = written[0].workspace
-    with fitting(workspace) as fitter:
-        data = fitter.toys(fitter.start, 3, rng)
-        ours = q_tilde(fitter, 1.5, data, *fitter.fitted(data, fitter.start, None))
-    config = (model := pyhf.Workspace(workspace).model()).config
-    settings = config.suggested_init(), config.suggested_bounds(), config.suggested_fixed()
-    theirs = [pyhf.infer.test_statistics.qmu_tilde(1.5, one, model, *settings) for one in data]
-    assert ours == pytest.approx(np.array(theirs), abs=0.02) and ours.max() > 0.1
-    assert pyhf.get_backend()[1].name == "scipy"
+@pytest.mark.parametrize("seen", [0, 1, 2, 5])
+@pytest.mark.parametrize("background", [0.01, 3])
+def test_few_events_give_the_limits_of_a_poisson_count(seen, background, rng):
+    def exact(count):
+        def excess(signal):
+            return poisson.cdf(count, signal + background) / poisson.cdf(count, background) - 0.05
+
+        return brentq(excess, 0, 50)
+
+    found = counted(seen, (background, 0), rng, luminosity_error=0)
+    assert found.observed == pytest.approx(exact(seen), rel=0.04)
+    usual = poisson.ppf(norm.cdf([-2, -1, 0, 1]), background)
+    assert found.expected[:4] == pytest.approx([exact(one) for one in usual], rel=0.07)
+    assert found.expected == sorted(found.expected) and found.expected[0] > 2.99
+
+
+def test_stored_voronoi_regions_sort_the_events_again(written, tmp_path):
+    found, path = written[0], written[1] / "regions.json"
+    other = limit(TTBAR, SIGNAL, bins=path, met=1e-9)
+    assert other.bins["observed"] == found.bins["observed"] and len(found.bins["observed"]) > 4
+    assert other.observed == pytest.approx(found.observed, rel=0.01)
+
+
+def test_the_manuals_recipe_sorts_events_into_stored_regions(written):
+    stored, rows = written[0].regions, masses(TTBAR).query("flavor_positive == flavor_negative")
+    rows = rows.assign(m2_jl_gap=rows["m2_jl_high"] - rows["m2_jl_low"])
+    counts = np.zeros(len(stored["borders"]) + 1)
+    page = (ROOT / "docs/explanation/limits.md").read_text()
+    exec(page.partition("```python")[2].partition("```")[0], recipe := {})
+    for _, event in rows.sort_values("m2_jl_high").groupby("event"):
+        counts[recipe["bin_of"](stored, event[stored["axes"]].to_numpy())] += 1
+    masked = sum(one["same_flavor"] for one in written[0].masked)
+    assert (counts >= written[0].bins["observed"]).all()
+    assert counts.sum() - sum(written[0].bins["observed"]) == masked
+
+
+def test_own_bins_hold_the_events_between_their_edges(capsys):
+    flags = ["--bins", "m_ll=20,50,70", "--bins", "jet_pt[0]=0,80,inf", "--met", "100", "--json"]
+    assert main(["limit", str(TTBAR), "--signal", str(SIGNAL), *flags]) == 0
+    found = json.loads(capsys.readouterr().out)["bins"]
+    cuts = product(
+        ["m_ll >= 20 && m_ll < 50", "m_ll >= 50 && m_ll < 70"],
+        ["jet_pt[0] < 80", "jet_pt[0] >= 80"],
+    )
+    counts = [masses(TTBAR, met=100, flavor="same", require=one)["event"].nunique() for one in cuts]
+    assert found["observed"] == counts
 
 
 def test_pyhfs_command_gives_our_cls_and_cabinetry_opens_the_workspace(written):
@@ -83,6 +129,7 @@ def test_pyhfs_command_gives_our_cls_and_cabinetry_opens_the_workspace(written):
     command = [Path(sys.executable).with_name("pyhf"), "cls", path]
     theirs = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
     assert theirs["CLs_obs"] == pytest.approx(found.cls, rel=0.01)
+    assert found.cls == pytest.approx(found.cls_asymptotic, rel=1e-3)
     assert theirs["CLs_exp"] == pytest.approx(found.cls_expected, rel=0.01)
     model, data = cabinetry.model_utils.model_and_data(cabinetry.workspace.load(path))
     assert {"flavor_ratio", "jet_scale", "luminosity"} <= set(model.config.par_order)
@@ -145,6 +192,9 @@ def test_a_simulated_background_counts_with_its_error(rng):
         (["--flavor", "same"], "a limit needs a background that is known apart from the data"),
         (["--workspace", "model.yaml"], "must end in .json"),
         (["--toys", "10"], "toys"),
+        (["--bins", "m_ll=50,20"], "the edges of m_ll must be two or more rising numbers"),
+        (["--bins", "mll=20,50"], "there is no such name (is it m_ll?)"),
+        (["--bins", "absent.json"], "absent.json: No such file"),
     ],
 )
 def test_bad_input_is_refused_by_name(flags, cause, capsys):

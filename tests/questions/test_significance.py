@@ -7,9 +7,10 @@ from scipy.stats import binom, norm, poisson
 
 from voroedge import InputError, significance
 from voroedge.inputs.points.load import load_points
+from voroedge.model.assumptions import Assumptions
 from voroedge.model.by_sample import by_density
 from voroedge.model.by_smooth import smooth_fit
-from voroedge.model.choice import Assumptions, background_for
+from voroedge.model.choice import background_for
 from voroedge.model.events import EventPoints
 from voroedge.model.smooth_density import fit_smooth
 from voroedge.questions.significance.contrast import Contrast
@@ -110,7 +111,7 @@ def test_the_weighted_tail_is_the_counted_one(against):
 def test_the_weighted_tail_is_the_counted_one_where_a_nuisance_parameter_matters(rng):
     data, control = (EventPoints.of(load_points(rng.random((n, 2)), box=BOX)) for n in (60, 900))
     chosen = background_for(data, Assumptions(background=control, size=(60, 15)))
-    evidence = Search.of(chosen, data.data.axes).evidence
+    evidence = Search.of(chosen).evidence
     batches = drawn(evidence, evidence.log_prior[None], 10_000, is_aimed=False, seed=1)
     statistics = np.sort(np.hstack(list(batches))[0])
     assert len(evidence.observed.scores) == 1 and np.exp(statistics).mean() < 1.3

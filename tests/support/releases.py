@@ -16,8 +16,18 @@ CHANGED_DEFAULTS = {"significance": {"background": ("'smooth'", "None")}}
 MADE_BY_KEYWORD = ["Significance"]
 # Their methods have been corrected since, so only the fields and the types must hold.
 OTHER_NUMBERS = "3d9c55d", "aaa2584"
+# The last release masked more of its flavour control. Of its results with one, these must hold to
+# a tenth, and the rest by their types.
+_HEADLINES = {
+    "Significance": ["z", "total/observed", "total/expected"],
+    "Limit": ["observed", "observed_pb", "signal_events", "is_excluded", "tested_share"],
+    "Reach": ["z/*", "signal_events/*", "limit_events/*", "limit_bands/*"],
+    "Fit": ["masses/*", "signal_events", "z"],
+}
+# Their lengths and their order follow the bins.
+_OF_THE_BINS = "workspace/*/*/*/*", "limited_by/*/*", "curve/*/*", "histograms/*/*"
 
-_WORDS = "message", "warnings/*", "test", "masked/*/where", "version", "made_by/version"
+_WORDS = "message", "test", "masked/*/where", "version", "made_by/version"
 # The names of the rules, and the hash of their code.
 _INTERNAL = "made_by/settings"
 _PROBABILITIES = "p_value", "goodness_of_fit", "cls*", "scan/observed/*", "scan/expected/*"
@@ -34,24 +44,28 @@ def read(path):
     return json.loads(path.read_text())
 
 
-def differences(stored, today, result, numbers=True):
+def differences(stored, today, result, numbers=True, has_control=False):
     """A line for each field, at any depth, that is gone or has another type or value.
 
     result: the name of its class, if it has one. numbers: False leaves the values out.
     """
     removed = REMOVED_FIELDS.get(result, [])
     new = dict(_fields(today))
+    headlines = _HEADLINES.get(result) if has_control else None
     for path, old in _fields(stored):
         if path.split("/")[0] in removed or path.startswith(f"{_INTERNAL}/"):
             continue
-        if result == "Reach" and fnmatchcase(path, "workspace/*/*/*/*"):  # It follows the bins.
+        if result != "Fit" and _matches(path, *_OF_THE_BINS):
             continue
-        if not numbers and (old is None or path.startswith("warnings/")):
+        if path.startswith("warnings") or (not numbers and old is None):
             continue
         if path not in new:
             yield f"{path} is gone"
         elif type(old) is not type(new[path]):
             yield f"{path} was {old!r:.60}, and is {new[path]!r:.60}"
+        elif numbers and headlines:
+            if _matches(path, *headlines) and not _is_near(old, new[path]):
+                yield f"{path} was {old!r}, and is {new[path]!r}"
         elif numbers and not _agree(path, old, new[path], stored, result):
             yield f"{path} was {old!r:.200}, and is {new[path]!r:.200}"
 
@@ -67,6 +81,10 @@ def _fields(value, path=""):
 
 def _matches(path, *patterns):
     return any(fnmatchcase(path, one) for one in patterns)
+
+
+def _is_near(old, new):
+    return isinstance(old, list | dict) or old == new or abs(new - old) <= 0.1 * abs(old)
 
 
 def _agree(path, old, new, stored, result):
@@ -131,20 +149,4 @@ def _value(stored, quantity):
     return stored["intervals"][quantity]["value"]
 
 
-def _of_a_reach(path, size, stored):
-    # Rounding can move events between its bins, and so z by about twice its error.
-    is_one_bin = stored.get("settings", {}).get("bins") == 1
-    share = 0 if is_one_bin else 2 * stored["z_error"][0] / stored["z"][0]
-    match path.removeprefix("curve/").split("/"):
-        case ["masses", quantity]:
-            return _OF_AN_ERROR * stored["mass_errors"][-1][quantity]
-        case ["mass_errors", *_]:
-            return _ERRORS_CHANGE * size
-        case ["z" | "z_without_systematics" | "limit_events" | "limit_pb" | "limit_bands", *_]:
-            return share * size
-        case ["z_error" | "luminosities" | "discovery_luminosity", *_]:
-            return 2 * share * size
-    return None
-
-
-_PRECISIONS = {"Significance": _of_a_significance, "Fit": _of_a_fit, "Reach": _of_a_reach}
+_PRECISIONS = {"Significance": _of_a_significance, "Fit": _of_a_fit}

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+import awkward as ak
 import numpy as np
 
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.fourvectors import delta_r, transverse_momentum
+from voroedge.model.pairs import Pairs
 from voroedge.validation.samples.regions import as_records
 from voroedge.validation.training.toy_collisions import decays_at_rest
 
@@ -88,3 +90,7 @@ def lepton_pts(events):
 
 def records(events, weight=1.0):
     return as_records(replace(events, weight=events.weight * weight))
+
+
+def with_missing_pt(events, weight=1.0):
+    return ak.with_field(records(events, weight), Pairs.of(events).imbalance, "MET_pt")

@@ -134,9 +134,9 @@ def test_a_signal_on_the_z_is_found_once_the_dibosons_are_given(collider_files):
     halves = load_points(collider_files / "dibosons.root").dileptons
     seen, simulated = (halves.take(np.arange(dibosons) % 2 == half) for half in (0, 1))
     data = toys.records(toys.joined(*events, seen))
-    with pytest.warns(UserWarning, match="more missing pT than Z"):
+    with pytest.warns(UserWarning, match="cannot judge without a simulation"):
         hidden = significance(data, experiments=99)
-    assert hidden.z < 3 and max(one["same_flavor"] for one in hidden.masked) > 2600
+    assert hidden.z is None and "--simulated" in hidden.undecided
     with pytest.warns(UserWarning, match="looks like Drell-Yan"):
         assert significance(data, simulated=toys.records(simulated), experiments=99).z > 5
 

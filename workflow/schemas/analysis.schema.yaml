@@ -20,22 +20,38 @@ properties:
         data:
           description: The recorded events. A sample has `files`, which may be patterns or addresses,
             or else a `sample` of the chain and any `detector`. It may have a `reading` of its own, and
-            a `weight`, which is a scale factor as for the commands.
+            a `weight`, which is a scale factor as for the commands. Or it has `events`, which are
+            numbers for each region's bins.
           type: object
           additionalProperties: false
-          properties: &sample
-            files: {$ref: '#/$defs/files'}
-            sample: {type: string}
-            detector: {type: string}
-            reading: {$ref: '#/$defs/reading'}
-            weight: {type: [string, number]}
+          properties:
+            events: {$ref: '#/$defs/counts'}
+            <<: &sample
+              files: {$ref: '#/$defs/files'}
+              sample: {type: string}
+              detector: {type: string}
+              reading: {$ref: '#/$defs/reading'}
+              weight: {type: [string, number]}
         blind:
-          description: If true, the data are not read, and every result is an expected one.
+          description: If true, the signal regions stay closed, and their results are the expected
+            ones. The data are read only for control and validation regions.
           type: boolean
+        background:
+          description: With `flavor`, the different-flavour data show most of it, and the samples
+            that they do not show are added. With `simulation`, the `backgrounds` are all of it. That
+            is the default if the data are numbers, or a region of different flavour normalises a
+            sample; otherwise it is `flavor`.
+          enum: [flavor, simulation]
+        drell_yan:
+          description: Beside the flavour control it is learnt from the `data`, the default, unless
+            it is among the backgrounds that are taken from `simulation`.
+          enum: [data, simulation]
         backgrounds:
           description: Simulated samples by name, with any `cross_section` in pb and `k_factor`.
             Their `estimate` is `control`, the default, if the different-flavour data show them, and
-            `simulation` if they are to be added at their own rate.
+            `simulation` if they are to be added at their own rate. `normalized_in` names the
+            control regions that set that rate. Recorded events have a `factor`, with its error, in
+            place of a cross section. Published numbers are `events` and `errors` for each region's bins.
           type: object
           propertyNames: {$ref: '#/$defs/name'}
           additionalProperties:
@@ -46,6 +62,10 @@ properties:
               cross_section: {$ref: '#/$defs/positive'}
               k_factor: {$ref: '#/$defs/positive'}
               estimate: {enum: [control, simulation]}
+              normalized_in: {$ref: '#/$defs/names'}
+              factor: {$ref: '#/$defs/measured'}
+              events: {$ref: '#/$defs/counts'}
+              errors: {$ref: '#/$defs/counts'}
         signals:
           description: Simulated samples by name, with any `cross_section` and `k_factor`.
           type: object
@@ -59,11 +79,15 @@ properties:
               k_factor: {$ref: '#/$defs/positive'}
         reading:
           description: How the files are read, by `tree`, `units`, `branches`, `preset`, `cuts`,
-            `b_tag` and `allow_truncated`, as for the commands. A change reads them again.
+            `b_tag` and `allow_truncated`, as for the commands. A sample's own `cuts` add to these. A
+            change reads the files again.
           $ref: '#/$defs/reading'
         regions:
           description: By name, each with any of `require`, `met`, `z_veto`, `flavor`, `lepton_pt`,
-            `lepton_eta`, `jet_pt`, `jet_eta` and `b_jets`, as for the commands.
+            `lepton_eta`, `jet_pt`, `jet_eta` and `b_jets`, as for the commands. Its `role` is
+            `signal`, the default, `control` or `validation`. Its `bins` are the edges of some
+            quantities, or the most Voronoi regions. It may have a `background`, `drell_yan` and
+            `flavor_ratio` of its own.
           type: object
           minProperties: 1
           propertyNames: {$ref: '#/$defs/name', not: {const: workspaces}}
@@ -80,9 +104,58 @@ properties:
               jet_pt: {type: number, minimum: 0}
               jet_eta: {type: number, minimum: 0}
               b_jets: {type: boolean}
-        systematics:
+              role: {enum: [signal, control, validation]}
+              bins:
+                type: [integer, object]
+                minimum: 1
+                minProperties: 1
+                additionalProperties: {$ref: '#/$defs/edges'}
+              background: {enum: [flavor, simulation]}
+              drell_yan: {enum: [data, simulation]}
+              flavor_ratio: {$ref: '#/$defs/measured'}
+        combine:
+          description: By name, lists of signal regions that share no event. Each gives one more
+            limit, from all its regions in one likelihood.
           type: object
-          additionalProperties: false
+          propertyNames: {$ref: '#/$defs/name', not: {const: workspaces}}
+          additionalProperties: {$ref: '#/$defs/list', minItems: 2, items: {type: string}}
+        distributions:
+          description: Further quantities of `require` to draw in each region; a list, or each with
+            its edges.
+          type: [array, object]
+          maxItems: 21
+          maxProperties: 21
+          items: {type: string}
+          additionalProperties: {anyOf: [{$ref: '#/$defs/edges'}, {type: 'null'}]}
+        systematics:
+          description: Beside the four keys below, any error by its name. It acts on its `samples`, by
+            default all the simulated ones, through a `rate`, a `weight`, other `files` or a
+            `jet_scale`. The first three have an `up` and may have a `down`; a rate may be one number.
+          type: object
+          propertyNames: {$ref: '#/$defs/name'}
+          additionalProperties:
+            type: object
+            additionalProperties: false
+            properties:
+              samples: {$ref: '#/$defs/names'}
+              rate:
+                type: [number, object]
+                minimum: 0
+                maximum: 2
+                required: [up]
+                additionalProperties: false
+                properties: {up: &change {type: number, exclusiveMinimum: -1, maximum: 10}, down: *change}
+              weight:
+                type: object
+                required: [up]
+                additionalProperties: false
+                properties: {up: {type: [string, number]}, down: {type: [string, number]}}
+              files:
+                type: object
+                required: [up]
+                additionalProperties: false
+                properties: {up: {$ref: '#/$defs/names'}, down: {$ref: '#/$defs/names'}}
+              jet_scale: {type: number, exclusiveMinimum: 0, maximum: 0.3}
           properties:
             jet_scale:
               description: The relative error of the jets' energy scale; by default 0.03.
@@ -102,10 +175,7 @@ properties:
             flavor_ratio:
               description: The ratio of same to different flavour, and its error. By default they are
                 learnt from the events.
-              type: array
-              minItems: 2
-              maxItems: 2
-              prefixItems: [{$ref: '#/$defs/positive'}, {type: number, minimum: 0}]
+              $ref: '#/$defs/measured'
         projections:
           description: Further luminosities for each signal's reach.
           type: array
@@ -119,7 +189,7 @@ properties:
               description: The chain's process for every point, `cascade` or `three_body`.
               enum: [cascade, three_body]
             x:
-              description: The values on the first axis, in GeV.
+              description: The values on the first axis, in GeV. The grid has 2,000 points at most.
               $ref: '#/$defs/levels'
             y:
               description: Those on the second.
@@ -141,6 +211,17 @@ properties:
               description: A factor on the chain's cross sections, which are at leading order.
               $ref: '#/$defs/positive'
 $defs:
+  names: {type: [string, array], minItems: 1, uniqueItems: true, items: {type: string}}
+  edges: {type: array, minItems: 2, items: {type: [number, string]}}
+  measured:
+    type: array
+    minItems: 2
+    maxItems: 2
+    prefixItems: [{$ref: '#/$defs/positive'}, {type: number, minimum: 0}]
+  counts:
+    type: object
+    minProperties: 1
+    additionalProperties: {type: [number, array], minimum: 0, items: {type: number, minimum: 0}}
   reading:
     type: object
     additionalProperties: false

@@ -5,7 +5,7 @@ properties:
     additionalProperties: false
     required:
       [spectra, background, z_jets, background_events, rho, experiments, scan, fits, searches,
-       detectors, region, limits, false_alarms]
+       detectors, region, limits, false_alarms, edges]
     properties:
       spectra:
         description: The signals, from among `simulation.samples`.
@@ -195,7 +195,7 @@ properties:
               additionalProperties: false
               required: [background_events, injected]
               properties:
-                background_events: {$ref: '#/$defs/events'}
+                background_events: {type: integer, minimum: 0}
                 injected: {$ref: '#/$defs/count'}
                 toys: {type: integer, minimum: 0}
                 cuts: {$ref: '#/$defs/plain_cuts'}
@@ -215,6 +215,20 @@ properties:
                   required: [signal_events, background_events]
                   propertyNames: {enum: [signal_events, background_events]}
                   additionalProperties: {$ref: '#/$defs/events'}
+      edges:
+        description: The median z of some `spectra` in a tight region, with the flavour ratio stated
+          and without. Each of the `samples` has on average that many selected ttbar `events` and
+          `z_jets` before the cut on `met`, and that many `signal_events` after it.
+        type: [object, 'null']
+        additionalProperties: false
+        required: [spectra, samples, events, z_jets, met, signal_events]
+        properties:
+          spectra: {$ref: '#/$defs/list', items: {type: string}}
+          samples: {$ref: '#/$defs/count'}
+          events: {$ref: '#/$defs/events'}
+          z_jets: {type: integer, minimum: 0}
+          met: {$ref: '#/$defs/positive'}
+          signal_events: {$ref: '#/$defs/count'}
       false_alarms:
         type: object
         additionalProperties: false
@@ -227,7 +241,7 @@ properties:
           events:
             description: The sizes, as mean numbers of events of any flavours.
             $ref: '#/$defs/list'
-            items: {type: integer, minimum: 15}
+            items: {$ref: '#/$defs/count'}
           nulls:
             description: The most pseudo-experiments behind one p-value.
             type: integer

@@ -4,6 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping
+from itertools import dropwhile, islice, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import yaml
 from voroedge.analysis.checks import analysis_faults, content_faults
 from voroedge.analysis.datasets import dataset_faults
 from voroedge.analysis.settings import Analysis
-from voroedge.core.documents import check_size
+from voroedge.core.documents import check_size, parsed_document, read_document
 from voroedge.core.errors import InputError
 from voroedge.jobs.settings import Config
 from voroedge.paper.scenarios.kinds import KINDS
@@ -53,6 +54,10 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     validator = jsonschema.Draft202012Validator(read_schema(schema_path))
     _refuse([_described(error) for error in validator.iter_errors(config)])
     drop_from_series(config["collider"]["fits"]["series"], *dropped)
+    drop_from_series(edges := {"edges": config["collider"]["edges"]}, *dropped)
+    config["collider"] |= edges
+    for name in dropped[0]:
+        simulation["example"].pop(name, None)
     scenarios = config["scenarios"]
     scenarios["ttbar"]["masses"] = scenarios["susy"]["masses"]
     _refuse([*paper_faults(config), *dataset_faults(config["datasets"])])
@@ -63,6 +68,17 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
         simulation["samples"] |= {name: one.request for name, one in analysis.points.items()}
     _refuse([*simulation_faults(config), *validation_faults(config)])
     return config
+
+
+def refuse_misread(files: Iterable[str | Path], arguments: list[str]) -> None:
+    """Snakemake has read the config already, and takes YAML's every trap in silence."""
+    for file in files:
+        read_document(Path(file))
+    given = dropwhile(lambda one: one not in ("--config", "-C"), arguments)
+    for setting in takewhile(lambda one: one[:1] != "-", islice(given, 1, None)):
+        key, _, value = setting.partition("=")
+        if value.lstrip().startswith(("{", "[")):
+            parsed_document(value, f"--config {key}")
 
 
 def refuse_unfit_files(analyses: Iterable[Analysis]) -> None:

@@ -67,6 +67,8 @@ def test_the_manuals_tables_are_made_from_those_results(run, tmp_path):
         "coverage": "series/coverage.csv",
         "misses": "series/misses.csv",
         "limit_coverage": "limits/coverage.csv",
+        "false_alarms": "false_alarms.csv",
+        "edges": "edges.csv",
         "limit_gains": "limits/gains.csv",
         "projections": "limits/projections.csv",
     }

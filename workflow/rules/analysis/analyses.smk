@@ -37,6 +37,7 @@ rule count_yields:
     """Each sample's cut flow, yield and distributions in one region."""
     input:
         unpack(question_inputs),
+        now=unless_recorded(OF_A_REGION.replace("{question}", "yields.json"), question_digest),
     output:
         **with_figures(OF_A_REGION.replace("{question}", "yields")),
     log:
@@ -49,7 +50,7 @@ rule count_yields:
     params:
         settings=question_settings,
         versions=question_versions,
-        code=code_of("analysis/questions", draws=True),
+        digest=question_digest,
     script:
         "../../scripts/analysis/questions.py"
 
@@ -58,6 +59,7 @@ rule ask_the_data:
     """The boundary, the significance or the masses in one region."""
     input:
         unpack(question_inputs),
+        now=unless_recorded(OF_A_REGION + ".json", question_digest),
     output:
         **with_figures(OF_A_REGION),
     log:
@@ -73,14 +75,18 @@ rule ask_the_data:
         settings=question_settings,
         versions=question_versions,
         step="answer_question",
-        code=code_of("analysis/questions", draws=True),
+        digest=question_digest,
     script:
         "../../scripts/analysis/questions.py"
 
 
 use rule ask_the_data as ask_of_a_signal with:
+    input:
+        unpack(question_inputs),
+        now=unless_recorded(OF_A_SIGNAL + ".json", question_digest),
     output:
         **with_figures(OF_A_SIGNAL),
+        bins=OF_A_SIGNAL + ".bins.json",
     log:
         "results/logs/analyses/{analysis}/{region}/{signal}/{question}.log",
     wildcard_constraints:
@@ -91,6 +97,7 @@ rule draw_plane:
     """The exclusion contours, and the limit of each point."""
     input:
         answers_of,
+        unless_recorded(PLANE["png"], report_digest),
     output:
         **PLANE,
     log:
@@ -102,7 +109,7 @@ rule draw_plane:
         **resources_for(Cost(300, 15)),
     params:
         settings=lambda wildcards: ANALYSES[wildcards.analysis].settings,
-        code=code_of("analysis/report", draws=True),
+        digest=report_digest,
     script:
         "../../scripts/analysis/report.py"
 
@@ -112,10 +119,13 @@ rule write_report:
     input:
         answers_of,
         plane_of,
+        unless_recorded(REPORT, report_digest),
     output:
         report=REPORT,
         tables="results/analyses/{analysis}/tables.tex",
         hepdata="results/analyses/{analysis}/hepdata.tar.gz",
+        summary=multiext("results/analyses/{analysis}/summary", ".png", ".pdf"),
+        pulls=multiext("results/analyses/{analysis}/pulls", ".png", ".pdf"),
         workspaces=directory("results/analyses/{analysis}/workspaces"),
     log:
         "results/logs/analyses/{analysis}/report.log",
@@ -126,6 +136,6 @@ rule write_report:
         **resources_for(Cost(400, 30)),
     params:
         settings=lambda wildcards: ANALYSES[wildcards.analysis].settings,
-        code=code_of("analysis/report", draws=True),
+        digest=report_digest,
     script:
         "../../scripts/analysis/report.py"

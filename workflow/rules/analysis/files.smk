@@ -1,7 +1,8 @@
 # The files, settings and costs of the jobs behind the target `analyses`.
 
 from voroedge.inputs.addresses import is_address
-from voroedge.analysis.settings import Analysis, skim_name
+from voroedge.analysis.settings import Analysis, digest_of, skim_name
+from voroedge.analysis.stale import records
 from voroedge.config import refuse_unfit_files
 
 ANALYSES = {name: Analysis(name, settings) for name, settings in STUDY["analyses"].items()}
@@ -11,11 +12,19 @@ if workflow.is_main_process:
     except InputError as error:
         raise WorkflowError(str(error)) from None
 
+# Newer than every result. Snakemake's own record of the settings may have been deleted.
+NOW = ".snakemake/now"
+if workflow.is_main_process and ANALYSES:
+    Path(NOW).parent.mkdir(exist_ok=True)
+    Path(NOW).touch()
+
 SKIM = "results/skims/{skim}.npz"
 OF_A_REGION = "results/analyses/{analysis}/{region}/{question}"
 OF_A_SIGNAL = "results/analyses/{analysis}/{region}/{signal}/{question}"
 PLANE = {kind: f"results/analyses/{{analysis}}/plane.{kind}" for kind in ("csv", "png", "pdf")}
 REPORT = "results/analyses/{analysis}/report.html"
+QUESTION_CODE = code_of("analysis/questions", draws=True)
+REPORT_CODE = code_of("analysis/report", draws=True)
 # For a million events read, and for the start.
 QUESTION_COSTS = {
     "yields": (Cost(1500, 20), Cost(300, 15)),
@@ -95,7 +104,7 @@ def address_of(wildcards, output):
 
 
 def question_of(wildcards):
-    return wildcards.get("question", "yields"), wildcards.get("signal")
+    return wildcards.get("question", "yields"), wildcards.region, wildcards.get("signal")
 
 
 def question_skims(wildcards):
@@ -108,14 +117,32 @@ def question_inputs(wildcards):
     return {f"sample_{place}": expand(SKIM, skim=list(own)) for place, own in enumerate(samples)}
 
 
+def unless_recorded(result, digest_for):
+    """An input that makes the job run again if its result records other settings."""
+
+    def stamp(wildcards):
+        (path,) = expand(result, **wildcards)
+        return ancient(NOW) if records(path, digest_for(wildcards)) else NOW
+
+    return stamp
+
+
+def question_digest(wildcards):
+    skims = list(map(list, question_skims(wildcards)))
+    return digest_of(question_settings(wildcards), skims, QUESTION_CODE(wildcards))
+
+
+def report_digest(wildcards):
+    return digest_of(ANALYSES[wildcards.analysis].settings, REPORT_CODE(wildcards))
+
+
 def question_versions(wildcards):
     """A job that fails takes its skim away. The answers must still know that they are old."""
     return [versions_of(skim) for own in question_skims(wildcards) for skim in own]
 
 
 def question_settings(wildcards):
-    question, signal = question_of(wildcards)
-    return ANALYSES[wildcards.analysis].settings_for(question, wildcards.region, signal)
+    return ANALYSES[wildcards.analysis].settings_for(*question_of(wildcards))
 
 
 def question_cost(wildcards):
@@ -128,9 +155,9 @@ def question_cost(wildcards):
 
 def answer_files(analysis):
     files = []
-    for question, signal in [("yields", None), *analysis.questions()]:
+    for region, question, signal in analysis.questions():
         stem = OF_A_SIGNAL if signal else OF_A_REGION
-        names = {"question": question, "signal": signal, "region": list(analysis.regions)}
+        names = {"question": question, "signal": signal, "region": region}
         files += expand(list(with_figures(stem).values()), analysis=analysis.name, **names)
     return files
 
@@ -146,6 +173,6 @@ def plane_of(wildcards):
 def analysis_files(wildcards):
     """Not the reports alone: Snakemake would not miss a skim or an answer that was deleted."""
     if not ANALYSES:
-        raise WorkflowError("The config has no analyses; config/example_analysis.yaml shows three.")
+        raise WorkflowError("The config has no analyses; config/example_analysis.yaml shows four.")
     answers = [file for analysis in ANALYSES.values() for file in answer_files(analysis)]
     return expand(REPORT, analysis=list(ANALYSES)) + answers + expand(SKIM, skim=list(SKIMS))

@@ -13,13 +13,15 @@ if shlex.quote(sys.executable) != sys.executable:
     os.environ.update(PATH=os.pathsep.join([folder, *os.get_exec_path()]))
 
 from voroedge.analysis.remote import RemoteFiles, without_secrets
-from voroedge.config import checked_config
+from voroedge.config import checked_config, refuse_misread
 from voroedge.core.errors import InputError
 
 # Snakemake logs its command line, and writes the config into each job's script.
 REMOTE = RemoteFiles()
-sys.argv[1:] = map(without_secrets, sys.argv[1:])
+arguments, sys.argv[1:] = sys.argv[1:], map(without_secrets, sys.argv[1:])
 try:
+    if workflow.is_main_process:
+        refuse_misread(workflow.overwrite_configfiles, arguments)
     config.update(REMOTE.named(config))
     STUDY = checked_config(config, ROOT / "workflow" / "schemas" / "config.schema.yaml")
 except InputError as error:

@@ -141,6 +141,8 @@ rule renew_manual:
         },
         signal_tagger=every_level("scores", ["detector"]) + FURTHER_SCORES,
         large_fits=trials_of("large_fits"),
+        false_alarms=[SUMMARIES["false_alarms"]["output"]["false_alarms"]],
+        edges=[SUMMARIES["edges"]["output"]["edges"]],
         limit_coverage=[SUMMARIES["limits"]["output"]["coverage"]],
         limit_gains=[SUMMARIES["limits"]["output"]["gains"]],
         projections=[SUMMARIES["limits"]["output"]["projections"]],

@@ -89,6 +89,7 @@ SUMMARIES = {
     ),
     "searches": summary("collider", "significance", "significance", rows=trials_of("searches")),
     "false_alarms": summary("collider", "false_alarms", rows=trials_of("false_alarms")),
+    "edges": summary("collider", "edges", rows=trials_of("edges")),
     "limits": summary(
         "collider",
         "limits/coverage limits/gains limits/projections",

@@ -32,6 +32,7 @@ TRIAL_COSTS = {
     "null_fits": Cost(800, 3),
     "searches": Cost(700, 15),
     "false_alarms": Cost(900, 4),
+    "edges": Cost(700, 10),
     "limit_coverage": Cost(700, 20),
     "limit_gains": Cost(900, 300),
     "projections": Cost(900, 600),

@@ -19,6 +19,7 @@ from voroedge.validation.masses import figures as mass_figures
 from voroedge.validation.masses import tables as mass_tables
 from voroedge.validation.significance import figures as significance_figures
 from voroedge.validation.significance import tables as significance_tables
+from voroedge.validation.significance.edges import edge_table
 from voroedge.validation.taggers import figures as tagger_figures
 
 
@@ -96,6 +97,10 @@ def sum_up_searches(job: Job) -> None:
     rows = read_joined(job.input)
     table = significance_tables.event_table(rows)
     save(job, partial(significance_figures.collider, rows), significance=table)
+
+
+def sum_up_edges(job: Job) -> None:
+    save(job, edges=edge_table(read_joined(job.input)) if job.input else pd.DataFrame())
 
 
 def sum_up_false_alarms(job: Job) -> None:

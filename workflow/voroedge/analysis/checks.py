@@ -1,47 +1,89 @@
 """What is wrong with an analysis, found before any job runs. Each fault starts with its key."""
 
+import filecmp
 import importlib.util
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from voroedge.analysis.settings import BACKGROUND, DATA, SIGNAL, Analysis, Config, SampleSettings
+from voroedge.analysis.model_checks import model_faults, name_faults
+from voroedge.analysis.settings import (
+    BACKGROUND,
+    DATA,
+    SIGNAL,
+    VARIED,
+    Analysis,
+    Config,
+    SampleSettings,
+)
 from voroedge.core.errors import InputError
 from voroedge.core.files import listed
 from voroedge.core.process import without_warnings
 from voroedge.inputs.addresses import is_address
 from voroedge.inputs.options import InputOptions
+from voroedge.jobs.settings import fault_of_file
 
-_LEAST_POINTS = 3
+_LEAST_POINTS, _MOST_POINTS = 3, 2000
 
 
 def analysis_faults(analysis: Analysis, simulation: Config) -> Iterator[str]:
     given = analysis.settings
-    try:
-        if "plane" in given and len(analysis.points) < _LEAST_POINTS:
-            yield f".plane: has {len(analysis.points)} points whose masses fall; 3 are the least"
-    except InputError as error:
-        yield f".plane: {error}"
+    if faults := [*_plane_faults(analysis), *name_faults(analysis)] or [*model_faults(analysis)]:
+        yield from faults
         return
-    if not analysis.questions():
+    if analysis.signal_regions and all(one[1] == "yields" for one in analysis.questions()):
         why = "is blind" if given.get("blind") else "has no data"
-        yield f": {why}, so it needs backgrounds, and signals or a plane"
-    if analysis.with_role(BACKGROUND, SIGNAL) and "luminosity" not in given:
+        if not analysis.with_role(DATA):
+            yield f": {why}, so it needs backgrounds, and signals or a plane"
+    simulated = [
+        k
+        for k in analysis.with_role(BACKGROUND, SIGNAL)
+        if k.has_events and "factor" not in k.settings
+    ]
+    if simulated and "luminosity" not in given:
         yield ".luminosity: is needed to give the simulated samples their rate"
     for name in set(analysis.points) & {*simulation["samples"], *given.get(SIGNAL, {})}:
         yield f".plane: its point {name} has the name of another sample"
-    for name, cuts in analysis.regions.items():
-        yield from _option_faults(f".regions.{name}", cuts)
-    owners: dict[str, str] = {}
+    for name, region in analysis.regions.items():
+        yield from _option_faults(f".regions.{name}", region["cuts"])
     for sample in (one for one in analysis.samples if one.name not in analysis.points):
         yield from _option_faults(f".{sample.key}.reading", sample.settings["reading"])
         yield from (f".{sample.key}{fault}" for fault in _sample_faults(sample, simulation))
+    yield from _shared_files(analysis)
+
+
+def _plane_faults(analysis: Analysis) -> Iterator[str]:
+    if not (plane := analysis.settings.get("plane")):
+        return
+    if (count := len(plane["x"]) * len(plane["y"])) > _MOST_POINTS:
+        yield f".plane: its {count:,} points are over the limit of {_MOST_POINTS:,}"
+        return
+    try:
+        if len(analysis.points) < _LEAST_POINTS:
+            yield f".plane: has {len(analysis.points)} points whose masses fall; 3 are the least"
+    except InputError as error:
+        yield f".plane: {error}"
+
+
+def _shared_files(analysis: Analysis) -> Iterator[str]:
+    """Blind data count too, and so does a copy of them."""
+    owners: dict[str, str] = {}
+    data = [Path(k) for one in analysis.stated_samples if one.role == DATA for k in one.files]
+    sizes = {path.stat().st_size: path for path in data if path.is_file()}
+    for sample in analysis.stated_samples:
         names = [one if is_address(one) else str(Path(one).resolve()) for one in sample.files]
         for name in names or [sample.settings.get("sample", sample.key)]:
-            if name in owners:
-                yield f".{sample.key}: {name} is also in {owners[name]}; no event is used twice"
-            owners[name] = sample.key
+            twin = (
+                sample.role != DATA
+                and Path(name).is_file()
+                and sizes.get(Path(name).stat().st_size)
+            )
+            owner = DATA if twin and filecmp.cmp(name, twin, shallow=False) else owners.get(name)
+            # A systematic's files stand in for a sample's, and may be that one's own on one side.
+            if owner and (sample.role != VARIED or owner == DATA):
+                yield f".{sample.key}: {name} is also in {owner}; no event is used twice"
+            owners.setdefault(name, sample.key)
 
 
 def content_faults(analysis: Analysis) -> Iterator[str]:
@@ -49,10 +91,13 @@ def content_faults(analysis: Analysis) -> Iterator[str]:
     from voroedge.inputs.events.reading import read_events
     from voroedge.inputs.selection.totals import Totals
 
-    regions = [InputOptions(**cuts) for cuts in analysis.regions.values()]
+    regions = [InputOptions(**one["cuts"]) for one in analysis.regions.values()]
     needs: dict[str, Any] = {"require": [text for one in regions for text in one.require]}
     needs |= {"met": max(one.met for one in regions), "b_jets": any(one.b_jets for one in regions)}
+    binned = (one["bins"] for one in analysis.regions.values() if isinstance(one["bins"], dict))
+    needs["quantities"] = [*analysis.distributions, *(name for one in binned for name in one)]
     for sample in analysis.samples:
+        is_simulated = sample.role != DATA and "factor" not in sample.settings
         for file in [one for one in sample.files if not is_address(one)][:1]:
             options = replace(InputOptions(**sample.settings["reading"]), **needs, max_events=1)
             try:
@@ -62,9 +107,9 @@ def content_faults(analysis: Analysis) -> Iterator[str]:
                 yield f".{sample.key}: {error}"
                 continue
             chunk = events.chunk
-            if sample.role != DATA and chunk.bookkeeping.doubt:
+            if is_simulated and chunk.bookkeeping.doubt:
                 yield f".{sample.key}: {file}: {chunk.bookkeeping.doubt}"
-            if sample.role != DATA and "cross_section" not in sample.settings and len(chunk.weight):
+            if is_simulated and "cross_section" not in sample.settings and len(chunk.weight):
                 # One event's weight may be negative, which says nothing of the rate.
                 totals = replace(Totals.of(events), weights=abs(float(chunk.weight[0])) or 1)
                 if not totals.rate.cross_section:
@@ -76,21 +121,23 @@ def _option_faults(key: str, settings: Config) -> Iterator[str]:
         try:
             InputOptions(**{name: value})
         except InputError as error:
-            yield f"{key.removesuffix('.reading') if name == 'weight' else key}.{name}: {error}"
-        if name == "branches" and isinstance(value, str) and not Path(value).is_file():
-            yield f"{key}.branches: there is no file {value}"
+            yield f"{key.removesuffix('.reading') if 'weight' in name else key}.{name}: {error}"
+        if name == "branches" and isinstance(value, str) and (fault := fault_of_file(value)):
+            yield f"{key}.branches: {fault}"
 
 
 def _sample_faults(sample: SampleSettings, simulation: Config) -> Iterator[str]:
     given = sample.settings
-    if ("files" in given) == ("sample" in given):
-        yield ": needs either files, or a sample of the chain"
+    if len({"files", "sample", "events"} & set(given)) != 1:
+        yield ": needs either files, or a sample of the chain" + ", or events" * (
+            sample.role != SIGNAL
+        )
     if "sample" in given and given["sample"] not in simulation["samples"]:
         yield f".sample: {given['sample']} is not among simulation.samples"
     if "detector" in given and given["detector"] not in simulation["detectors"]:
         yield f".detector: {given['detector']} is not among simulation.detectors"
     for file in sample.files:
-        if not is_address(file):
-            yield from [f".files: there is no file {file}"] * (not Path(file).is_file())
-        elif file.startswith("root") and importlib.util.find_spec("XRootD") is None:
+        if not is_address(file) and (fault := fault_of_file(file)):
+            yield f".files: {fault}"
+        elif file.startswith("root://") and importlib.util.find_spec("XRootD") is None:
             yield '.files: root:// needs the XRootD client: pip install ".[xrootd]"'

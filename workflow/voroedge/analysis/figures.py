@@ -1,117 +1,181 @@
-"""The figures of an analysis that no command draws: its distributions, and its plane of masses."""
+"""The figures of an analysis that no command draws: distributions, a summary, and pulls."""
 
+import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby, islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
-from matplotlib.tri import Triangulation
 
-from voroedge.analysis.results import Results
+from voroedge.analysis.results import Answer, Results
+from voroedge.analysis.settings import BACKGROUND
 from voroedge.core.array_types import Floats
-from voroedge.core.summaries import two_digits
+from voroedge.core.summaries import with_error
 from voroedge.plots import style
 from voroedge.questions.comparison import Comparison
-from voroedge.questions.masses.result import SYMBOLS
 from voroedge.questions.panel import draw_comparison, draw_with_ratio
 
-_BAND = "#F5BB54"
-_NO_LIMIT = 100  # Times the cross section, for a point of which nothing can be said.
+_MOST_RANKINGS, _MOST_RANKED = 4, 15
 _FAINT = 0.1  # A signal under this share of the highest bin needs a logarithmic axis.
 
 
-def distributions(histograms: Mapping[str, Any], region: str, luminosity: float | None) -> Figure:
-    comparisons = [Comparison.from_numbers(*one) for one in histograms.items()]
-    has_ratio = comparisons[0].seen is not None and bool(comparisons[0].expected)
-    figure = style.blank(10, 3.4 + 0.7 * has_ratio)
+def distributions(
+    answer: Answer, region: str, luminosity: float | None, order: Sequence[str]
+) -> Figure:
+    """order: of all the backgrounds."""
+    if not (comparisons := [Comparison.from_numbers(*one) for one in answer["histograms"].items()]):
+        return notice("the numbers of this region are stated")
+    has_ratio = answer["total"]["z"] is not None
+    columns = min(len(comparisons), 3) if len(comparisons) != 4 else 2
+    rows = math.ceil(len(comparisons) / columns)
+    figure = style.blank(max(3.4 * columns, 5.5), 0.8 + rows * (2.6 + 0.7 * has_ratio))
     grid = figure.add_gridspec(
-        1 + has_ratio, len(comparisons), height_ratios=[3, 1][: 1 + has_ratio]
+        rows * (1 + has_ratio), columns, height_ratios=[3, 1][: 1 + has_ratio] * rows
     )
-    peaks = [own.max() for own in comparisons[0].lines.values() if own.any()]
-    for column, one in enumerate(comparisons):
-        ax = figure.add_subplot(grid[0, column])
+    entries: dict[str, Any] = {}
+    for place, one in enumerate(replace(one, order=order) for one in comparisons):
+        row, column = (1 + has_ratio) * (place // columns), place % columns
+        ax = figure.add_subplot(grid[row, column])
         if has_ratio:
-            draw_with_ratio(ax, figure.add_subplot(grid[1, column]), one, "bkg.")
+            draw_with_ratio(ax, figure.add_subplot(grid[row + 1, column]), one, "bkg.")
         else:
             draw_comparison(ax, one)
-        if peaks and min(peaks) < _FAINT * comparisons[0].total.max():
-            ax.set(yscale="log", ylim=(min(peaks) / 30, 3 * ax.get_ylim()[1]))
+        peaks = [own.max() for own in one.lines.values() if own.any()]
+        highest = ax.get_ylim()[1]
+        if peaks and min(peaks) < _FAINT * one.total.max():
+            ax.set(yscale="log", ylim=(max(min(peaks) / 30, 1e-5 * highest), 3 * highest))
+        entries |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
     figure.legend(
-        *ax.get_legend_handles_labels(), loc="outside lower center", ncols=6, handlelength=1.6
+        entries.values(),
+        entries,
+        loc="outside lower center",
+        ncols=min(6, 2 * columns + 1),
+        handlelength=1.6,
     )
-    figure.suptitle(_heading(f"Region {region}, same flavour", luminosity), fontsize=11)
-    return figure
-
-
-def exclusion(results: Results) -> Figure:
-    plane, settings, has_data = results.plane, results.analysis.settings, results.analysis.has_data
-    figure, (ax,) = style.panels(1, 1, 4.6, width=5.6)
-    if mesh := _mesh_of(plane):
-        # Between two contours, one limit is above the cross section and the other below it.
-        for side, colour in ("minus", _BAND), ("plus", "white"):
-            values = _log_strengths(plane, f"expected_{side}_1")
-            if values.min() < 0:
-                ax.tricontourf(mesh, values, [values.min() - 1, 0], colors=[colour])
-    lines = {"observed": (style.RED, "-", 2)} if has_data else {}
-    handles: list[Any] = []
-    for column, (colour, dashes, width) in (lines | {"expected": ("black", "--", 1.3)}).items():
-        look: dict[str, Any] = {"color": colour, "ls": dashes, "lw": width}
-        for piece in contour(plane, column):
-            ax.plot(*piece.T, **look)
-        handles.append(Line2D([], [], label=column, **look))
-    handles.append(Patch(color=_BAND, label=r"expected $\pm1\sigma$"))
-    strengths = plane["observed" if has_data else "expected"] / plane["cross_section"]
-    for is_excluded, label in (True, "excluded"), (False, "not excluded"):
-        own, face = plane[(strengths < 1) == is_excluded], "black" if is_excluded else "white"
-        handles += ax.plot(own["x"], own["y"], "o", ms=4.5, color="black", mfc=face, label=label)
-    for x, y, strength in zip(plane["x"], plane["y"], strengths, strict=True):
-        text = "none" if np.isnan(strength) else f"{two_digits(strength):g}"
-        ax.annotate(text, (x, y), (0, 5), textcoords="offset points", ha="center", fontsize=8)
-    ax.set(xlabel=f"{axis_symbol(results, 'x')} [GeV]", ylabel=f"{axis_symbol(results, 'y')} [GeV]")
-    ax.use_sticky_edges = False
-    ax.margins(0.08)
-    ax.set_title(_heading("Exclusion at 95% CL", settings["luminosity"]))
-    title = "Each number is the limit over the signal's cross section"
-    figure.legend(
-        handles=handles, title=title, loc="outside lower center", ncols=3, handlelength=1.8
+    flavors = {"same": "same flavour", "opposite": "different flavour", "any": "any flavour"}
+    figure.suptitle(
+        heading(
+            f"{answer['role'].title()} region {region}, {flavors[answer['flavor']]}", luminosity
+        ),
+        fontsize=11,
     )
     return figure
 
 
-def axis_symbol(results: Results, axis: str) -> str:
-    name = results.analysis.axis_name(axis)
-    return f"${SYMBOLS.get(name, name)}$"
+def summary(results: Results) -> Figure:
+    """Each region as one count."""
+    if not (totals := results.totals):
+        return notice("these results hold no count of each region")
+    own, places = list(totals.values()), np.arange(len(totals))
+
+    def columns(key: str) -> dict[str, Floats]:
+        names = dict.fromkeys(name for one in own for name in one[key])
+        return {name: np.array([one[key].get(name, 0) for one in own]) for name in names}
+
+    seen, error, z = (
+        np.array([one[key] for one in own], float) for key in ("observed", "error", "z")
+    )
+    parts, order = columns("parts"), list(results.analysis.settings.get(BACKGROUND, {}))
+    parts = dict(sorted(parts.items(), key=lambda item: item[1].sum()))
+    has_data = np.isfinite(seen).any()
+    edges, shown = np.arange(len(own) + 1) - 0.5, seen if has_data else None
+    counts = Comparison(
+        "",
+        "events",
+        edges,
+        shown,
+        np.nan_to_num(seen),
+        parts,
+        error,
+        None,
+        columns("signals"),
+        order=order,
+    )
+    figure = style.blank(float(np.clip(3 + 0.7 * len(own), 5.5, 16)), 3.6 + has_data)
+    axes = figure.subplots(
+        1 + has_data, sharex=True, height_ratios=[3, 1][: 1 + has_data], squeeze=False
+    )[:, 0]
+    draw_comparison(axes[0], counts)
+    values = np.r_[counts.total, seen, *counts.lines.values()]
+    low, high = np.nanmin(np.r_[values[values > 0.1], 3]), np.nanmax(np.r_[values, 3])
+    axes[0].set(yscale="log", ylim=(low / 5, 2 * high * (high / low * 5) ** 0.15), ylabel="events")
+    if has_data:
+        axes[1].bar(places, np.nan_to_num(z), 0.8, color=np.where(z > 0, style.RED, style.BLUE))
+        reach = max(3, 1.15 * np.abs(np.nan_to_num(z)).max())
+        axes[1].axhline(0, color="0.35", lw=0.6)
+        axes[1].set(
+            ylim=(-min(reach, max(3, -1.15 * np.nan_to_num(z).min())), reach), ylabel="local $z$"
+        )
+    for role, group in groupby(places, lambda place: own[place]["role"]):
+        inside = list(group)
+        is_closed = role == "signal" and results.analysis.settings.get("blind")
+        axes[0].text(
+            np.mean(inside),
+            0.96,
+            role + ", blind" * bool(is_closed),
+            ha="center",
+            va="top",
+            transform=axes[0].get_xaxis_transform(),
+        )
+        for ax in axes if inside[0] else ():
+            ax.axvline(inside[0] - 0.5, color="black", lw=0.7, ls="--")
+    is_long = max(map(len, totals)) > 8
+    axes[-1].set_xticks(places, totals, rotation=40 * is_long, ha="right" if is_long else "center")
+    axes[0].legend(loc="upper left", bbox_to_anchor=(1, 1), handlelength=1.6)
+    axes[0].set_title(heading("All regions", results.analysis.settings.get("luminosity")))
+    return figure
 
 
-def _log_strengths(plane: pd.DataFrame, column: str) -> Floats:
-    """Below 0 a point is excluded. It is nearly linear in the masses, and so is interpolated."""
-    return np.asarray(np.log((plane[column] / plane["cross_section"]).fillna(_NO_LIMIT)), float)
+def pulls(results: Results) -> Figure:
+    """For each signal the errors that move it most, in its best region."""
+    if not (rankings := dict(islice(results.rankings().items(), _MOST_RANKINGS))):
+        return notice("no signal has a limit, so no error has an impact")
+    heights = [min(len(rows), _MOST_RANKED) + 4 for _, rows in rankings.values()]
+    figure = style.blank(style.WIDTH, 0.24 * sum(heights) + 0.3)
+    axes = figure.subplots(len(rankings), 2, sharey="row", height_ratios=heights, squeeze=False)
+    for (impacts, values), (signal, (region, rows)) in zip(axes, rankings.items(), strict=True):
+        rows, places = rows[:_MOST_RANKED], np.arange(min(len(rows), _MOST_RANKED))
+        impacts.barh(places, [abs(one["impact"]) for one in rows], 0.7, color=style.SKY)
+        impacts.set_yticks(places, list(map(_label, rows)))
+        impacts.set(
+            ylim=(len(rows) - 0.4, -0.6),
+            xlabel="impact on the signal [events]",
+            title=f"{signal} in {region}",
+        )
+        values.axvspan(-1, 1, color="0.9", lw=0)
+        values.axvline(0, color="0.5", lw=0.6)
+        for place, one in enumerate(rows):
+            if one["kind"] == "pull":
+                values.errorbar(one["value"], place, xerr=one["error"], fmt="ko", ms=3, lw=1)
+        reach = max([2.4, *(abs(one["value"]) + 1.2 for one in rows if one["kind"] == "pull")])
+        values.set(xlim=(-reach, reach), xlabel="pull, in units of the stated error")
+        values.tick_params(left=False)
+    return figure
 
 
-def _mesh_of(plane: pd.DataFrame) -> Triangulation | None:
-    """None if the points lie on a line."""
-    points = plane[["x", "y"]].to_numpy(float)
-    return Triangulation(*points.T) if np.linalg.matrix_rank(points - points[0]) == 2 else None
+def _label(row: Answer) -> str:
+    name = str(row["name"])
+    if row["kind"] == "factor":
+        return f"{name} = {with_error(row['value'], row['error']).replace('+-', '±')}"
+    if row["kind"] == "pull":
+        return name
+    sample, is_simulated, region = name.partition("_statistics_")
+    return (
+        f"statistics of {sample} in {region}"
+        if is_simulated
+        else name.replace("background_", "control's statistics in ", 1)
+    )
 
 
-def contour(plane: pd.DataFrame, column: str) -> list[Floats]:
-    """Its pieces, each (n, 2); none if all the points lie on one side."""
-    values, mesh = _log_strengths(plane, column), _mesh_of(plane)
-    if mesh is None or not values.min() < 0 < values.max():
-        return []
-    lines = Figure().add_subplot().tricontour(mesh, values, [0])
-    return [np.asarray(piece) for piece in lines.allsegs[0] if len(piece)]
-
-
-def _heading(words: str, luminosity: float | None) -> str:
+def heading(words: str, luminosity: float | None) -> str:
     return words + (f", {luminosity:g} fb$^{{-1}}$" if luminosity else "")
 
 
 def notice(cause: str) -> Figure:
     figure, text = style.blank(style.WIDTH, 1.5), textwrap.fill(f"No figure: {cause}", 110)
+    figure.set_layout_engine(None)
     figure.text(0.5, 0.5, text, ha="center", va="center", parse_math=False)
     return figure

@@ -1,5 +1,6 @@
 """The results of an analysis as a submission to HEPData, with its likelihoods."""
 
+import re
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import chdir
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 from hepdata_lib import Submission, Table, Uncertainty, Variable
 
-from voroedge.analysis.figures import axis_symbol, contour
+from voroedge.analysis.plane import axis_symbol, contour
 from voroedge.analysis.results import BANDS, Answer, Results
 from voroedge.analysis.verdict import verdict_of
 from voroedge.core.storage import atomic
@@ -22,22 +23,47 @@ from voroedge.questions.panel import SYMBOLS as MASSES
 _LONGEST_NAME = 64
 
 
-def write_submission(results: Results, workspaces: Iterable[Path], path: str) -> None:
+def write_submission(results: Results, workspaces: Path, path: str) -> None:
+    """workspaces: their folder."""
     submission, luminosity = Submission(), results.analysis.settings.get("luminosity")
     submission.comment = escape(" ".join(verdict_of(results, has_warnings=False)), quote=False)
-    tables = [*_of_regions(results), *_masses(results), *_limits(results), *_contours(results)]
-    for table in tables:
+    tables = [
+        *_summary(results),
+        *_of_regions(results),
+        *_masses(results),
+        *_limits(results),
+        *_contours(results),
+    ]
+    for number, table in enumerate(tables, 1):
+        # A file is named after its table, in lower case, and may hold no sign.
+        own = re.sub(r"[^\w,. -]+", " ", table.name).strip()
+        is_taken = own.casefold() in (one.name.casefold() for one in tables[: number - 1])
+        table.name = (
+            own
+            if own == table.name and not is_taken and len(own) < _LONGEST_NAME
+            else f"{number}. {own}"[:_LONGEST_NAME]
+        )
+        table.location = f"The report of the analysis {results.analysis.name}"
         for variable in table.variables if luminosity else ():
             if not variable.is_independent:
                 variable.add_qualifier("Luminosity", luminosity, "fb$^{-1}$")
         submission.add_table(table)
-    for file in workspaces:
+    for file in sorted(workspaces.glob("*.json")):
         description = f"The likelihood for the region and the signal {file.stem}, for pyhf"
         submission.add_additional_resource(
             description, str(file.resolve()), copy_file=True, file_type="HistFactory"
         )
+    source = workspaces.resolve()
     # hepdata_lib validates the submission, and leaves its archive in the working directory.
     with atomic(path) as scratch, TemporaryDirectory() as folder, chdir(folder):
+        if any(one.is_dir() for one in source.iterdir()):
+            archive = shutil.make_archive("likelihoods", "gztar", source)
+            description = (
+                "The likelihoods as backgrounds with a patch for each signal, and their bins"
+            )
+            submission.add_additional_resource(
+                description, archive, copy_file=True, file_type="HistFactory"
+            )
         submission.create_files("submission")
         shutil.copyfile("submission.tar.gz", scratch)
 
@@ -52,7 +78,7 @@ def _variable(name: str, values: Iterable[Any], units: str = "", is_axis: bool =
 
 def _with_errors(variable: Any, **errors: Sequence[Any]) -> Any:
     """Each is a list of sizes, or of pairs (down, up)."""
-    for name, values in errors.items():
+    for name, values in (one for one in errors.items() if np.any(one[1])):
         error = Uncertainty(name.replace("_", " "), is_symmetric=not isinstance(values[0], tuple))
         error.values = list(values)
         variable.add_uncertainty(error)
@@ -68,32 +94,73 @@ def _table(name: str, description: str, observable: str, *variables: Any) -> Any
     return table
 
 
+def _summary(results: Results) -> Iterator[Any]:
+    """Regions with data and without are apart, so that no cell is left blank."""
+    for title, has_data in ("All regions", True), ("Regions without data", False):
+        totals = results.totals.items()
+        if own := {
+            k: one
+            for k, one in totals
+            if one["is_whole"] and (one["observed"] is not None) == has_data
+        }:
+            seen, expected, errors = (
+                [one[k] for one in own.values()] for k in ("observed", "expected", "error")
+            )
+            columns = [_variable("Data", seen)] if has_data else []
+            columns.append(_with_errors(_variable("Total background", expected), total=errors))
+            yield _table(
+                title,
+                "Each region as one count.",
+                "N",
+                _variable("Region", own, is_axis=True),
+                *columns,
+            )
+
+
 def _of_regions(results: Results) -> Iterator[Any]:
     for region, answer in results.of("yields").items():
-        samples, yields = answer["samples"], []
-        for flavor in "same", "different":
-            own = [one[f"{flavor}_flavor"] for one in samples]
-            events = _variable(f"Events of {flavor} flavour", (one["events"] for one in own))
-            yields.append(_with_errors(events, stat=[one["error"] for one in own]))
-        names = _variable("Sample", (one["name"] for one in samples), is_axis=True)
-        yield _table(
-            f"Yields, {region}", f"The events in the region {region}.", "N", names, *yields
-        )
-        steps = max((one["cut_flow"] for one in samples), key=len)
-        flows = [
-            _variable(k["name"], (k["cut_flow"].get(one, "-") for one in steps)) for k in samples
-        ]
-        words = f"The entries that are left after each cut of the region {region}."
-        yield _table(
-            f"Cut flow, {region}", words, "N", _variable("Cut", steps, is_axis=True), *flows
-        )
-        for mass, histogram in answer["histograms"].items():
-            words = f"The same-flavour events of the region {region} in ${MASSES[mass]}$."
-            yield _table(f"{mass}, {region}", words, "N", *_histogram(mass, histogram))
+        yield from _of_samples(region, answer["samples"]) if answer["samples"] else ()
+        if bins := answer.get("bins"):
+            axis = _variable(", ".join(bins["names"]), bins["labels"], is_axis=True)
+            yield _table(
+                f"Bins, {region}", f"The bins of the region {region}.", "N", axis, *_histogram(bins)
+            )
+        for name, histogram in answer["histograms"].items():
+            symbol = f"${MASSES[name]}$" if name in MASSES else escape(name, quote=False)
+            axis = _variable(
+                symbol, pairwise(histogram["edges"]), "GeV" * (name in MASSES), is_axis=True
+            )
+            words = f"The events of the region {region} in {symbol}, outside any mask."
+            yield _table(
+                f"{name}, {region}"[: _LONGEST_NAME - 1], words, "N", axis, *_histogram(histogram)
+            )
 
 
-def _histogram(mass: str, histogram: Answer) -> Iterator[Any]:
-    yield _variable(f"${MASSES[mass]}$", pairwise(histogram["edges"]), "GeV", is_axis=True)
+def _of_samples(region: str, samples: list[Answer]) -> Iterator[Any]:
+    yields = []
+    for flavor in "same", "different":
+        own = [one[f"{flavor}_flavor"] for one in samples]
+        events = _variable(f"Events of {flavor} flavour", (one["events"] for one in own))
+        yields.append(_with_errors(events, stat=[one["error"] for one in own]))
+    names = _variable("Sample", (one["name"] for one in samples), is_axis=True)
+    yield _table(f"Yields, {region}", f"The events in the region {region}.", "N", names, *yields)
+    # A sample's own cuts on branches come first, so the shared steps count them in.
+    steps = [
+        step for step in samples[0]["cut_flow"] if all(step in one["cut_flow"] for one in samples)
+    ]
+    cuts = _variable("Cut", steps, is_axis=True)
+    for key, title, what in (
+        ("weighted_cut_flow", "Cut flow", "events"),
+        ("cut_flow", "Entries", "entries"),
+    ):
+        if flows := [
+            _variable(one["name"], map(one[key].get, steps)) for one in samples if key in one
+        ]:
+            words = f"The {what} that are left after each cut of the region {region}."
+            yield _table(f"{title}, {region}", words, "N", cuts, *flows)
+
+
+def _histogram(histogram: Answer) -> Iterator[Any]:
     if histogram["observed"]:
         yield _variable("Data", histogram["observed"])
     if parts := histogram["expected"]:
@@ -120,16 +187,16 @@ def _limit_columns(rows: Sequence[Mapping[Any, Any]], has_data: bool) -> Iterato
     yield _variable("Theory", (row["cross_section"] for row in rows), "pb")
     if has_data:
         yield _variable("Observed limit", (row["observed"] for row in rows), "pb")
-    bands = {
-        f"{width}_sigma": [
-            (row[BANDS[2 - width]] - row["expected"], row[BANDS[2 + width]] - row["expected"])
+    # HEPData adds a column's errors in quadrature, so each band has a column of its own.
+    for width in 1, 2:
+        band = [
+            tuple(row[BANDS[2 + side]] - row["expected"] for side in (-width, width))
             for row in rows
         ]
-        for width in (1, 2)
-    }
-    yield _with_errors(
-        _variable("Expected limit", (row["expected"] for row in rows), "pb"), **bands
-    )
+        column = _variable(
+            f"Expected limit, with {width} sigma", (row["expected"] for row in rows), "pb"
+        )
+        yield _with_errors(column, **{f"{width}_sigma": band})
 
 
 def _limits(results: Results) -> Iterator[Any]:

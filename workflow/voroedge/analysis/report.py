@@ -19,6 +19,7 @@ from voroedge.core.summaries import Summary
 
 _PAGE = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,">
+<meta name="settings" content="{digest}">
 <style>{style}</style></head><body>
 {body}
 </body></html>
@@ -32,7 +33,8 @@ div p {font-size: 0.9em; margin: 0; color: #555} li, figcaption {overflow-wrap: 
 #verdict {background: #eef4f8; border-left: 4px solid #0072b2; padding: 0.2em 1em; font-size: 1.1em}
 """
 _CAPTIONS = {
-    "yields": "The same-flavour events, in the dilepton mass and the masses with the hardest jet",
+    "yields": "The data and the background. Outside the region's own bins, the first and the last "
+    "bin hold what lies beyond them",
     "significance": "The search for an excess",
     "boundary": "The boundary of the excess, in slices through the events' Voronoi cells",
     "masses": "The fit of the masses",
@@ -43,26 +45,35 @@ _PLANE = (
     "The exclusion at 95% CL. Each point has its limit over its cross section, from its best "
     "expected region. Between the points, the logarithm of that is interpolated linearly."
 )
-_PACKAGES = "numpy", "scipy", "pandas", "uproot", "pyhf", "snakemake"
+_SUMMARY = "Each region as one count, with the background as the control regions have normalised it"
+_PULLS = (
+    "The errors by their impact: how far each moves a signal of the limit's size. The pulls are "
+    "those of the fit with the signal free; a parameter for each bin has none."
+)
+_PACKAGES = "numpy", "scipy", "pandas", "uproot", "snakemake"
 
 
-def report_of(results: Results) -> str:
+def report_of(results: Results, digest: str = "") -> str:
+    """digest: of the settings, by which a later run knows whether the page is current."""
     title = escape(f"Analysis {results.analysis.name}")
     verdict = "".join(f"<p>{_text(one)}</p>" for one in verdict_of(results))
-    regions = results.analysis.regions
+    regions = list(results.analysis.regions | results.analysis.signal_regions)
     links = [(f"region-{name}", f"Region {name}") for name in regions]
     links += [("warnings", "Warnings"), ("provenance", "Provenance")]
     menu = " · ".join(f'<a href="#{escape(key)}">{escape(name)}</a>' for key, name in links)
     parts = [f"<h1>{title}</h1>", f'<section id="verdict">{verdict}</section><p>{menu}</p>']
     parts += [_figure(results.folder / "plane.png", _PLANE)] if results.analysis.points else []
+    parts += [_figure(results.folder / "summary.png", _SUMMARY)] if results.totals else []
     parts += map(_table, summary_tables(results).values())
+    parts += [_figure(results.folder / "pulls.png", _PULLS)] if results.rankings() else []
     parts += [part for region in regions for part in _region(results, region)]
     parts += [*_warnings(results), *_provenance(results)]
-    return _PAGE.format(title=title, style=_STYLE, body="\n".join(parts))
+    return _PAGE.format(title=title, digest=digest, style=_STYLE, body="\n".join(parts))
 
 
 def _signs(text: str) -> str:
-    text = text.replace("+-", "±").replace(">=", "≥").replace("<=", "≤").replace("_minus_", " - ")
+    text = text.replace("+-", "±").replace(">=", "≥").replace("<=", "≤")
+    text = re.sub(r"(?<![\w-])(m[12])_minus_(m[24])(?![\w-])", r"\1 - \2", text)
     return re.sub(r"(?<= )-(?=[\d ])", "\N{MINUS SIGN}", text)
 
 
@@ -84,13 +95,17 @@ def _figure(path: Path, caption: str, words: str = "") -> str:
 
 def _region(results: Results, region: str) -> Iterator[str]:
     yield f'<h2 id="region-{escape(region)}">Region {escape(region)}</h2>'
-    yield from map(_table, region_tables(results, region).values())
+    if region in results.analysis.regions:
+        yield from map(_table, region_tables(results, region).values())
     for question, caption in _CAPTIONS.items():
         for signal in None, *results.signals:
             if (answer := results.answers.get((region, question, signal))) is None:
                 continue
             words, title = answer.get("message", ""), caption.format(signal)
-            if "error" in answer or (question == "boundary" and not answer["tagged"]):
+            is_blank = question == "boundary" and not answer.get("tagged")
+            if question == "yields" and not answer["histograms"]:
+                continue
+            if "error" in answer or is_blank or answer.get("experiments") == 0:
                 yield f"<p><b>{escape(title)}.</b> {_text(answer.get('error', words))}</p>"
             else:
                 yield _figure(

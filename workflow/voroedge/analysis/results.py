@@ -30,9 +30,7 @@ class Results:
     @cached_property
     def answers(self) -> dict[tuple[str, str, str | None], Answer]:
         """By region, question and signal."""
-        questions = [("yields", None), *self.analysis.questions()]
-        keys = [(region, *one) for region in self.analysis.regions for one in questions]
-        return {key: read_json(self.path(*key)) for key in keys}
+        return {key: read_json(self.path(*key)) for key in self.analysis.questions()}
 
     def of(self, question: str, signal: str | None = None) -> dict[str, Answer]:
         """By region, of those that have a result."""
@@ -58,6 +56,19 @@ class Results:
         region = max(tested, key=lambda name: tested[name]["z"])
         log_p = float(log_ndtr(-tested[region]["z"])) + math.log(len(tested))
         return region, tested[region], -float(ndtri_exp(min(log_p, -1e-9)))
+
+    @property
+    def totals(self) -> dict[str, Answer]:
+        """Each region as one count; the control regions first, and the signal regions last."""
+        own = {name: one for name, one in self.of("yields").items() if "total" in one}
+        order = sorted(
+            own, key=lambda name: ["control", "validation", "signal"].index(own[name]["role"])
+        )
+        return {name: own[name]["total"] | {"role": own[name]["role"]} for name in order}
+
+    @property
+    def control_fit(self) -> list[Answer]:
+        return list(next((one.get("control_fit", []) for one in self.of("yields").values()), []))
 
     def limits(self, signal: str) -> Iterator[dict[str, Any]]:
         """For each region, in pb. Without data there is no observed one."""
@@ -95,6 +106,17 @@ class Results:
             for name, point in self.analysis.points.items()
         ]
         return pd.DataFrame(rows, columns=columns)
+
+    def rankings(self) -> dict[str, tuple[str, list[Answer]]]:
+        """For each signal: its best region, and the errors there by their impact."""
+        question, found = "limit" if self.analysis.has_data else "reach", {}
+        for name in self.signals:
+            if best := self.best_limit(name):
+                found[name] = (
+                    best["region"],
+                    self.of(question, name)[best["region"]].get("nuisances", []),
+                )
+        return {name: one for name, one in found.items() if one[1]}
 
     def doubts(self) -> Iterator[tuple[str, str]]:
         """Where each arose, and its words. A missing result is one too."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from voroedge.analysis.results import Answer, Results
 from voroedge.analysis.settings import DATA
-from voroedge.core.summaries import Summary, rounded, two_digits
+from voroedge.core.summaries import Summary, rounded, two_digits, with_error
 from voroedge.questions.masses.result import with_errors
 
 _FLAVORS = {"same_flavor": "same flavour", "different_flavor": "different flavour"}
@@ -14,30 +14,117 @@ _PROJECTED = "m1", "m2_minus_m4", "m_ll_max"
 
 def summary_tables(results: Results) -> dict[str, Summary]:
     """By a label. Those without rows are left out."""
-    found = {"significance": _significance(results), "masses": _masses(results)}
+    found = {
+        "regions": _regions(results),
+        "significance": _significance(results),
+        "masses": _masses(results),
+    }
     found |= {"limits": _limits(results), "reach": _reach(results), "plane": _plane(results)}
     return {label: one for label, one in found.items() if one.rows}
 
 
 def region_tables(results: Results, region: str) -> dict[str, Summary]:
-    samples = results.of("yields")[region]["samples"]
+    samples = (answer := results.of("yields")[region])["samples"]
     rows = [[one["name"], *(_yield(one, flavor) for flavor in _FLAVORS)] for one in samples]
-    steps = max((one["cut_flow"] for one in samples), key=len)
+    steps = dict.fromkeys(
+        step
+        for one in sorted(samples, key=lambda k: -len(k["cut_flow"]))
+        for step in one["cut_flow"]
+    )
+    weighted = [
+        [
+            step,
+            *(
+                rounded(k["weighted_cut_flow"][step]) if step in k["cut_flow"] else "-"
+                for k in samples
+            ),
+        ]
+        for step in steps
+        if "total" in answer
+    ]
+    heading = ["step", *(one["name"] for one in samples)]
     flow = [[step, *(f"{one['cut_flow'].get(step, '-')}" for one in samples)] for step in steps]
     note = "A simulated sample is scaled to the luminosity, and has the error of its statistics."
     cuts = dict.fromkeys(cut for one in samples for cut in one.get("object_cuts", []))
     of_objects = f" The leptons and jets first pass: {'; '.join(cuts)}." * bool(cuts)
-    return {
+    found = {
+        f"background-{region}": _background(region, answer),
         f"yields-{region}": Summary(
-            f"Events in the region {region}", rows, ["sample", *_FLAVORS.values()], note
+            f"Events of each sample in the region {region}",
+            rows,
+            ["sample", *_FLAVORS.values()],
+            note,
+        ),
+        f"weighted-cut-flow-{region}": Summary(
+            f"Weighted cut flow of the region {region}",
+            weighted,
+            heading,
+            "These are events at the luminosity, before any control region has normalised them.",
         ),
         f"cut-flow-{region}": Summary(
             f"Cut flow of the region {region}",
             flow,
-            ["step", *(one["name"] for one in samples)],
+            heading,
             f"These are numbers of entries, without their weights.{of_objects}",
         ),
     }
+    return {label: one for label, one in found.items() if one.rows}
+
+
+def _background(region: str, answer: Answer) -> Summary:
+    """With a row for each of the user's bins."""
+    if not (total := answer.get("total")):
+        return Summary("", [])
+    has_data, rows = total["observed"] is not None, []
+    if bins := answer["bins"]:
+        parts, seen = bins["expected"].values(), bins["observed"] or bins["labels"]
+        for place, (label, count) in enumerate(zip(bins["labels"], seen, strict=True)):
+            own = [one[place] for one in parts]
+            rows.append((label, count, own, sum(own), bins["error"][place]))
+    rows.append(
+        ("all", total["observed"], [*total["parts"].values()], total["expected"], total["error"])
+    )
+    cells = [
+        [
+            label,
+            *map(rounded, own),
+            with_error(expected, error),
+            *[rounded(count) if has_data else ""] * has_data,
+        ]
+        for label, count, own, expected, error in rows
+    ]
+    heading = [
+        ", ".join(bins["names"]) if bins else "",
+        *total["parts"],
+        "background",
+        *["data"] * has_data,
+    ]
+    note = "; ".join(answer["notes"])
+    return Summary(
+        f"The background in the region {region}",
+        cells,
+        heading,
+        note[:1].upper() + note[1:] + "." * bool(note),
+    )
+
+
+def _regions(results: Results) -> Summary:
+    rows = [
+        [
+            name,
+            one["role"],
+            "-" if one["observed"] is None else rounded(one["observed"]),
+            with_error(one["expected"], one["error"]) if one["is_whole"] else "-",
+            "-" if one["z"] is None else f"{one['z']:z.1f}",
+        ]
+        for name, one in results.totals.items()
+    ]
+    note = (
+        "Each region is one count, with the background as the control regions have normalised it."
+    )
+    return Summary(
+        "All regions", rows, ["region", "role", "observed", "background", "local z"], note
+    )
 
 
 def normalisation_table(samples: list[Answer]) -> Summary:
@@ -57,31 +144,25 @@ def normalisation_table(samples: list[Answer]) -> Summary:
     return Summary("Normalisation of the simulation", rows, heading, note)
 
 
-def _with_error(value: float, error: float) -> str:
-    """With two digits of the error."""
-    if not error > 0:
-        return rounded(value)
-    digits = 1 - int(f"{error:.1e}".partition("e")[2])
-    return " +- ".join(f"{round(one, digits):.{max(digits, 0)}f}" for one in (value, error))
-
-
 def _yield(sample: Answer, flavor: str) -> str:
     own = sample[flavor]
-    return _with_error(own["events"], own["error"] * (sample["role"] != DATA))
+    return with_error(own["events"], own["error"] * (sample["role"] != DATA))
 
 
 def _significance(results: Results) -> Summary:
     rows = []
     for region, one in results.of("significance").items():
-        z = "-" if one["z"] is None else f"{'>= ' * one['is_bound']}{one['z']:.1f}"
+        z = "-" if one["z"] is None else f"{'>= ' * one['is_bound']}{one['z']:z.1f}"
         total = one["total"]
         counts = (
-            [rounded(total["observed"]), _with_error(total["expected"], total["error"])]
+            [rounded(total["observed"]), with_error(total["expected"], total["error"])]
             if total
             else []
         )
         rows.append([region, *(counts or ["-", "-"]), z])
-    note = "The events are the same-flavour ones outside the masks. z is global within each region."
+    note = (
+        "The events are all that no mask hides, in any bin or none. z is global within each region."
+    )
     return Summary(
         "The search for an excess", rows, ["region", "observed", "background", "z"], note
     )
@@ -105,6 +186,8 @@ def _limit_cells(row: Mapping[Any, Any], has_data: bool) -> list[str]:
         return ["-"] * (4 + has_data)
     interval = {"value": row["expected"], "low_68": row["expected_minus_1"]}
     expected = with_errors(interval | {"high_68": row["expected_plus_1"]})
+    if row["expected_plus_1"] < 1.001 * row["expected_minus_1"]:  # No event is expected.
+        expected = f"{row['expected']:.3g}"
     own = [row["region"], rounded(row["signal_events"]), f"{row['cross_section']:.3g}"]
     return [*own, *[f"{row['observed']:.3g}"] * has_data, expected]
 
@@ -148,4 +231,4 @@ def _reach_cells(answer: Answer) -> Iterator[list[str]]:
     for luminosity, z, error, limit, errors in zip(*map(answer.__getitem__, keys), strict=True):
         own = [(errors or {}).get(name) for name in _PROJECTED]
         widths = [f"{two_digits(one):g}" if one else "-" for one in own]
-        yield [f"{luminosity:g}", f"{z:.1f} +- {error:.1f}", f"{limit:.2g}", *widths]
+        yield [f"{luminosity:g}", f"{z:z.1f} +- {error:.1f}", f"{limit:.2g}", *widths]

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 
 from voroedge.analysis.results import Answer, Results
-from voroedge.core.summaries import two_digits
+from voroedge.analysis.settings import DATA
+from voroedge.core.summaries import two_digits, with_error
 from voroedge.questions.masses.result import with_errors
 
 _DISCOVERY, _EVIDENCE = 5, 3
@@ -15,28 +16,39 @@ def verdict_of(results: Results, has_warnings: bool = True) -> list[str]:
     if results.analysis.has_data:
         found = [*_of_the_excess(results), *_of_the_masses(results)]
     elif results.analysis.settings.get("blind"):
-        found = ["This analysis is blind. No data were read, so every result is an expected one."]
+        closed = (
+            "Its signal regions stay closed"
+            if results.analysis.with_role(DATA)
+            else "No data were read"
+        )
+        found = [f"This analysis is blind. {closed}, so every result is an expected one."]
     else:
         found = ["This analysis has no data, so every result is an expected one."]
     found += [_of_a_signal(results, name) for name in results.signals]
     found += [_of_the_plane(results)] if results.analysis.points else []
+    found += _of_the_other_regions(results)
     if has_warnings and (count := len(set(results.doubts()))):
         found.append(f"Read the {count} warning{'s' * (count > 1)} below before you quote this.")
     return found
 
 
 def _of_the_excess(results: Results) -> Iterator[str]:
+    undecided = {
+        k: one["undecided"] for k, one in results.of("significance").items() if one.get("undecided")
+    }
+    for region, cause in undecided.items():
+        yield f"The region {region} gives no verdict, since {cause}."
     if (largest := results.largest_excess()) is None:
-        yield "No region could be tested for an excess."
+        yield from ["No region could be tested for an excess."] * (not undecided)
         return
-    region, answer, z = largest
+    (region, answer, z), start = largest, "Elsewhere the data" if undecided else "The data"
     if answer["z"] < 0:
-        yield "The data show no excess: in every region z is below 0."
+        yield f"{start} show no excess: in every signal region z is below 0."
         return
     words = "no significant excess" if z < _EVIDENCE else "evidence of an excess"
     words = words if z < _DISCOVERY else f"an excess of over {_DISCOVERY} sigma"
     own = f"z {'is at least' if answer['is_bound'] else '='} {answer['z']:.1f}"
-    yield f"The data show {words}. The largest is in the region {region}, where {own}." + (
+    yield f"{start} show {words}. The largest is in the region {region}, where {own}." + (
         " It looks like Drell-Yan, and so may be no new physics." * answer["like_drell_yan"]
     )
     if (count := sum(one["z"] is not None for one in results.of("significance").values())) > 1:
@@ -46,6 +58,29 @@ def _of_the_excess(results: Results) -> Iterator[str]:
             f"is {'below 0' if z < 0 else f'{z:.1f}'}. If the regions share events, that errs on "
             "the safe side."
         )
+
+
+def _of_the_other_regions(results: Results) -> Iterator[str]:
+    analysis = results.analysis
+    for one in (one for one in results.control_fit if one["samples"] and analysis.with_role(DATA)):
+        factor = with_error(one["value"], one["error"])
+        yield f"The control regions multiply {' and '.join(one['samples'])} by {factor}."
+    for name, total in results.totals.items():
+        stated = analysis.settings["regions"][name] or {}
+        if total["role"] == "validation" and "role" not in stated:
+            yield (
+                f"The region {name} cannot be a signal region, since its leptons differ in "
+                "flavour. It is shown as a validation region, and is not searched."
+            )
+        if total["role"] == "control" and name not in analysis.controls:
+            yield f"No background names the control region {name}, so it normalises nothing."
+        if not total["is_whole"]:
+            yield f"The model has only a part of the background in {name}, so it is not compared."
+        elif total["role"] != "signal" and abs(total["z"] or 0) > _EVIDENCE:
+            yield (
+                f"The background misses the data of the {total['role']} region {name} by "
+                f"{abs(total['z']):.1f} sigma, so do not trust the results above."
+            )
 
 
 def _of_the_masses(results: Results) -> Iterator[str]:

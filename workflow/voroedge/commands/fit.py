@@ -8,8 +8,10 @@ import numpy as np
 from voroedge.commands.fit_choice import fitted
 from voroedge.commands.fit_setup import FitSetup
 from voroedge.commands.keywords import DataKeywords, with_shared_keywords
+from voroedge.commands.model import model_of
 from voroedge.core.files import FileName
 from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.model.model import Model
 from voroedge.questions.masses.result import Fit
 from voroedge.questions.masses.verdict import judged
 
@@ -22,7 +24,6 @@ def fit(
     background: Source = "smooth",
     topology: str | None = None,
     resolution: tuple[float, float] = (0, 0),
-    jet_scale_error: float | None = None,
     calibration: Source | None = None,
     calibration_masses: Sequence[float] | None = None,
     output: FileName | None = None,
@@ -41,6 +42,8 @@ def fit(
     background : "smooth", "flavor", "uniform", or like `source`
         "smooth" is tied to the different-flavour events, unless they seem to have been left out.
         "flavor" is tied to them in any case.
+    simulated : like `source`, optional
+        As for `significance`. It enters the test for a signal, and not the fit of the masses.
     topology : "two_body" or "three_body", optional
         The decay of the second particle. By default events are fitted with both, and points
         with the first.
@@ -69,7 +72,12 @@ def fit(
     100
     """
     setup = FitSetup.of("fit", locals())
-    setup.read()
+    model = model_of(setup)
+    return fit_in(model, next(iter(model.regions)), setup)
+
+
+def fit_in(model: Model, region: str, setup: FitSetup) -> Fit:
+    setup.read(model, region)
     finding = fitted(setup)
     result, data = judged(finding), setup.data
     chances = finding.probabilities() if result.intervals and finding.probabilities else np.nan

@@ -8,7 +8,6 @@ import numpy as np
 
 from voroedge.commands.fit_setup import FitSetup
 from voroedge.commands.setup import computing
-from voroedge.commands.signals import jet_scale_error
 from voroedge.core.errors import InputError
 from voroedge.core.process import one_blas_thread, without_warnings
 from voroedge.core.seeds import stream
@@ -17,8 +16,10 @@ from voroedge.inputs.selection.weights import WeightTally
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
-from voroedge.model.choice import Assumptions
+from voroedge.model.assumptions import Assumptions
+from voroedge.model.doubts import EVIDENCE
 from voroedge.model.events import LEAST_POINTS
+from voroedge.model.usual_errors import JET_SCALE_ERROR
 from voroedge.questions.masses.event_fit.calibration import Calibration
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.detector_prior import LEPTON_RESOLUTION
@@ -26,7 +27,7 @@ from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.finding import STEPS, fit_events
 from voroedge.questions.masses.event_fit.measurement import FitSettings
 from voroedge.questions.masses.point_fit.samples import PointSample
-from voroedge.questions.masses.verdict import NEEDED_P, Finding
+from voroedge.questions.masses.verdict import Finding
 
 # The bins of the fit of events are too wide for the sharp boundary of partons.
 _PARTON_BLUR = 0.05
@@ -40,9 +41,10 @@ def fitted(setup: FitSetup) -> Finding:
     needs = {
         "a calibration": setup.calibration_sample,
         "the topology three_body": TWO_BODY not in setup.topologies,
-        "the background flavor": setup.model == "flavor",
-        "flavor_ratio": setup.ratio,
-        "z_veto": setup.options.z_veto,
+        "the background flavor": setup.assumptions.background == "flavor",
+        "flavor_ratio": setup.assumptions.flavor_ratio,
+        "a simulated background": setup.assumptions.simulation,
+        "z_veto": setup.assumptions.z_veto,
     }
     need = next(filter(needs.get, needs), None)
     if need and not can_take_events:
@@ -85,7 +87,7 @@ def _is_idealised(setup: FitSetup) -> bool:
     _refuse_too_few(data)
     with without_warnings():  # A fit repeats them.
         sample = sample_of(data, setup.background_sample, setup.assumptions, setup.resolution[1])
-    return sample.histogram is not None and find_edge(sample.histogram).p_value <= NEEDED_P
+    return sample.histogram is not None and find_edge(sample.histogram).p_value <= EVIDENCE
 
 
 def _of_events(setup: FitSetup) -> Finding:
@@ -96,11 +98,12 @@ def _of_events(setup: FitSetup) -> Finding:
     log.info("Fitting events; the background is from %s", name)
     if setup.box is not None:
         log.info("The fit of events takes them all, so the box only frames the picture")
+    stated = setup.jet_scale_error
     with computing("fit", STEPS + 1, setup.progress) as bar:
         settings = FitSettings(
             topologies=setup.topologies,
             jet_resolution=jet_resolution(data, setup.resolution[0]),
-            jet_scale_error=jet_scale_error(setup, data),
+            jet_scale_error=JET_SCALE_ERROR * data.is_measured if stated is None else stated,
             calibration=_calibration(setup),
             seed=setup.seed,
         )
@@ -117,7 +120,8 @@ def _calibration(setup: FitSetup) -> Calibration | None:
     _refuse_too_few(simulated)
     # That a pure signal has no control is no cause for a warning.
     with without_warnings(message=".*different.flavour"):
-        sample = sample_of(simulated, "smooth", setup.assumptions, setup.resolution[1])
+        assumptions = replace(setup.assumptions, simulation=None)
+        sample = sample_of(simulated, "smooth", assumptions, setup.resolution[1])
     resolution = jet_resolution(simulated, setup.resolution[0])
     return Calibration.of(sample, masses, resolution, stream(setup.seed, "calibration"))
 

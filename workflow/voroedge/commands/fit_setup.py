@@ -15,7 +15,7 @@ from voroedge.inputs.points.sources import Source, paths_of
 from voroedge.inputs.simulated_masses import simulated_masses
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
 from voroedge.model.by_sample import IN_MEMORY
-from voroedge.model.choice import Assumptions
+from voroedge.model.model import Model
 from voroedge.questions.masses.point_fit.samples import LEAST_JET_OVER_LEPTON, MOST_JET
 
 _CALIBRATION = "the calibration"
@@ -40,13 +40,8 @@ class FitSetup(Setup):
         elif self.calibration_masses is not None:
             raise InputError("calibration_masses needs a calibration")
         super().__post_init__()
-        self.assumptions = Assumptions(
-            background="flavor" if self.model == "flavor" else None,
-            flavor_ratio=self.ratio,
-            z_veto=self.options.z_veto,
-            flavor=self.options.flavor,
-            seed=self.seed,
-        )
+        if self.kind == "smooth":  # The fit's word for the best that the data allow.
+            self.kind = self.background = None
 
     def sources(self) -> dict[str, Source | None]:
         return super().sources() | {_CALIBRATION: self.calibration}
@@ -55,14 +50,22 @@ class FitSetup(Setup):
     def has_simulation(self) -> bool:
         return self.calibration is not None or super().has_simulation
 
-    def read(self) -> None:
+    def read(self, model: Model, region: str) -> None:
         """The background is a model's name, or a sample with the data's axes and box."""
+        assert model.data
         meaning = "folded_masses" if self.folded else "masses"
-        self.data = self.load(self.source, meaning=meaning, keeps_failed=True)
-        self.background_sample: str | Points = "uniform" if self.model == "uniform" else "smooth"
+        self.data = self.load(model.loaded(model.data, region).tables, meaning=meaning)
+        self.background_sample: str | Points = "uniform" if self.kind == "uniform" else "smooth"
         if self.control is not None:
             like_data = {"columns": self.data.axes.names, "box": self.data.box.corners}
             self.background_sample = self.load(self.control, name=IN_MEMORY, **like_data)
+        self.assumptions = model.stated(region)
+        if model.entering(region):
+            if self.columns or self.box or self.control is not None:
+                raise InputError(
+                    "simulated backgrounds go with no --columns, --box or --background"
+                )
+            self.assumptions = model.assumptions(region)
         self.calibration_sample = self._read_calibration() if self.calibration else None
 
     def _read_calibration(self) -> tuple[Points, list[float]]:

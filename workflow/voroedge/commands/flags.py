@@ -51,6 +51,7 @@ _SEED = {"--seed N": "the seed of the random numbers (default: 0)"}
 _SIZE = {
     "--background-events N[,ERROR]": "how many events a file's or a uniform background gives in "
     "the box, and the error of that (default: it is scaled to the data)",
+    "--background-factor VALUE,ERROR": "or else what each of its events counts, with the error",
 }
 _RATIO = {
     "--flavor-ratio --flavour-ratio VALUE,ERROR": "the ratio of same to different flavour without "
@@ -60,16 +61,14 @@ _CONTROL = _RATIO | {
     "--simulated FILE": "backgrounds that the control does not show, such as dibosons. Their rate "
     "follows from --luminosity, or else their weights are expected numbers of events",
     "--simulated-error SHARE": "the uncertainty of that rate (default: 0.3)",
-}
-_JET_SCALE = {
+    "--luminosity-error SHARE": "the uncertainty of the luminosity (default: 0.02)",
     "--jet-scale-error SHARE": "the uncertainty of the jets' energy scale (default: 0.03 after a "
     "detector, and 0 for partons and tables)",
 }
 _SIGNAL = {
     "--signal FILE": "the simulated signal; several files are one sample",
-    **_JET_SCALE,
-    "--luminosity-error SHARE": "the uncertainty of the luminosity (default: 0.02)",
-    "--bins N": "the most bins; 1 for a plain count (default: up to ten)",
+    "--bins N|NAME=EDGES|FILE": "the most Voronoi regions, 1 for a plain count (default: up to "
+    "ten); your own bins, as in m_ll=12,41,61, which may be repeated; or a file from --regions",
     **_SEED,
     "--plot FILE": "draw the result into a .png, .pdf or .svg file",
 }
@@ -82,7 +81,7 @@ _TAG = {
     "--threshold SCORE": f"tag the cells above this score (default for rsd: {RSD_THRESHOLD[2]} in "
     f"2D and {RSD_THRESHOLD[3]} in 3D)",
     "--scale": "give every axis the same span, so that volumes are shares of the box",
-    "--background flavor|uniform|smooth|FILE": f"for --tagger signal, {_COMPARED}",
+    "--background flavor|simulation|uniform|smooth|FILE": f"for --tagger signal, {_COMPARED}",
     **_SIZE | _CONTROL,
     "--slices A,B,...": "the values of the third axis at which --plot slices the cells, nine at "
     "most",
@@ -90,7 +89,7 @@ _TAG = {
     "--threads N": "for the tessellation (default: 1)",
 }
 _SIGNIFICANCE = {
-    "--background flavor|uniform|smooth|FILE": _COMPARED,
+    "--background flavor|simulation|uniform|smooth|FILE": _COMPARED,
     **_SIZE | _CONTROL | _SEED,
     "--plot FILE": "draw the test into a .png, .pdf or .svg file",
     "--experiments N": "the most pseudo-experiments to draw; more make z more precise "
@@ -100,12 +99,11 @@ _SIGNIFICANCE = {
 _FIT = {
     "--background uniform|smooth|flavor|FILE": "the background's shape (default: smooth, and tied "
     "to any different-flavour events)",
-    **_SEED | _RATIO,
+    **_SEED | _CONTROL,
     "--topology": "fit this decay alone (default: both for events, and two_body for points)",
     "--folded": "either lepton may be the near one",
     "--resolution JET,LEPTON": "the relative errors of their energies, up to 0.2,0.04. Idealised "
     "points need them; for recorded events they are only a first guess",
-    **_JET_SCALE,
     "--calibration FILE": "simulated signal from the same detector, as files or their folder",
     "--calibration-masses M1,M2,M3,M4": "the masses of that signal in GeV, three for a three-body "
     "decay, unless the workflow made it",
@@ -114,11 +112,13 @@ _FIT = {
     "--plot FILE": "draw the fit into a .png, .pdf, .svg or .html file",
 }
 _LIMIT = _SIGNAL | {
-    "--background flavor|uniform|FILE": "what the data are compared with (default: flavor)",
+    "--background flavor|simulation|uniform|FILE": "what the data are compared with "
+    "(default: flavor)",
     **_SIZE | _CONTROL,
-    "--toys N": "how many toys for each hypothesis, or 0 for the asymptotic formulae (default: "
-    "4000 if the background has under 60 events, and otherwise 0)",
+    "--toys N": "how many toys, or 0 for the asymptotic formulae (default: 4000 if the signal lies "
+    "among few events, and otherwise 0)",
     "--workspace FILE": "write the HistFactory model into a .json file, for pyhf",
+    "--regions FILE": "write the definition of the bins into a .json file",
 }
 _REACH = _SIGNAL | {
     "--background FILE": "the simulated backgrounds, with their different-flavour events",
@@ -215,6 +215,16 @@ class _CrossSection(argparse.Action):
             raise argparse.ArgumentError(self, f"{pattern or 'the input'} is given two values")
 
 
+class _Bins(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, text: Any, option: Any = None) -> None:
+        name, _, edges = text.rpartition("=")
+        before = getattr(namespace, self.dest, {})
+        if before and not (name and isinstance(before, dict) and name not in before):
+            raise argparse.ArgumentError(self, "may be repeated only for further quantities")
+        own = int(text) if text.lstrip("-").isdecimal() else text
+        setattr(namespace, self.dest, before | {name: edges.split(",")} if name else own)
+
+
 _TYPES: dict[str, Callable[[str], Any]] = {
     "N": int,
     **dict.fromkeys(["GEV", "ETA", "SCORE", "INVERSE_FB"], float),
@@ -239,6 +249,7 @@ _SETTINGS: dict[str, dict[str, Any]] = {
     "--cut EXPRESSION": {"dest": "cuts", "action": "append"},
     "--require EXPRESSION": {"action": "append"},
     "--cross-section FILE=PB": {"action": _CrossSection},
+    "--bins N|NAME=EDGES|FILE": {"action": _Bins},
     "--calibration FILE": {"nargs": "+"},
     "--simulated FILE": {"nargs": "+", "action": "extend"},
     "--signal FILE": {"nargs": "+", "action": "extend"},

@@ -8,7 +8,7 @@ from typing import ParamSpec, TypedDict, TypeVar, get_args
 
 from numpy.typing import ArrayLike
 
-from voroedge.commands.setup import Plots, Setup
+from voroedge.commands.setup import BinsGiven, Plots, Setup
 from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.sources import Source
@@ -23,6 +23,13 @@ box : (lower, upper), optional
 flavor_ratio : (float, float), optional
     The ratio of same to different flavour without signal, and its error. By default it is
     learnt from the events.
+simulated : like `source`, optional
+    Backgrounds that the control does not show, such as dibosons. Their rate follows from
+    `luminosity`, or else their weights are expected numbers of events.
+simulated_error : float, optional
+    The relative error of that rate; by default 0.3.
+luminosity_error : float
+    That of the luminosity, which acts on all that is simulated.
 jet_scale_error : float, optional
     The relative uncertainty of the jets' energy scale. By default it is 0.03 after a
     detector, and 0 for partons and tables.
@@ -64,6 +71,10 @@ class EventKeywords(TypedDict, total=False):
 class PointKeywords(EventKeywords, total=False):
     columns: Sequence[str] | None
     flavor_ratio: tuple[float, float] | None
+    simulated: Source | None
+    simulated_error: float | None
+    jet_scale_error: float | None
+    luminosity_error: float
     plot: Plots | None
     progress: bool
 
@@ -76,16 +87,11 @@ class DataKeywords(PointKeywords, total=False):
 class SearchKeywords(DataKeywords, total=False):
     background: Source | None
     background_events: float | tuple[float, float] | None
-    simulated: Source | None
-    simulated_error: float | None
+    background_factor: tuple[float, float] | None
 
 
 class SignalKeywords(PointKeywords, total=False):
-    simulated: Source | None
-    simulated_error: float | None
-    jet_scale_error: float | None
-    luminosity_error: float
-    bins: int | None
+    bins: BinsGiven | None
     seed: int
 
 

@@ -6,20 +6,16 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any, Unpack
 
-from voroedge.commands.backgrounds import events_and_background, load_samples
 from voroedge.commands.fit_choice import jet_resolution, sample_of
 from voroedge.commands.keywords import SignalKeywords, with_shared_keywords
-from voroedge.commands.limit import known_background, question_of
+from voroedge.commands.model import model_of
 from voroedge.commands.setup import Setup, computing, numbers_in
-from voroedge.commands.signals import SimulatedSignal
 from voroedge.core.errors import InputError
 from voroedge.core.process import without_warnings
-from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source
 from voroedge.kinematics.topologies.registry import TOPOLOGIES
-from voroedge.model.choice import Assumptions, Chosen
-from voroedge.model.events import RATE_ERROR, EventPoints, Simulation
-from voroedge.model.pairs import Pairs, lack_of_flavors
+from voroedge.model.model import Model
+from voroedge.questions.limit.question import Question
 from voroedge.questions.masses.event_fit.measurement import FitSettings
 from voroedge.questions.masses.event_fit.projection import MassForecast
 from voroedge.questions.reach.finding import STEPS_AT_EACH, reach_of
@@ -64,24 +60,31 @@ def reach(
     (True, True)
     """
     luminosities = _checked(luminosity)
-    # The background stands for the data, and alone it may take the simulation's error.
-    own = {"source": background, "background": None, "luminosity": 1}
-    own |= {"simulated_error": None} if shared.get("simulated") is None else {}
-    setup = Setup.of("reach", locals() | own)
-    samples = load_samples(setup)
-    events, assumptions = events_and_background(setup, samples)
-    simulation = SimulatedSignal.of(setup, events)
+    setup = Setup.of(
+        "reach", locals() | {"source": background, "background": None, "luminosity": 1}
+    )
+    model = model_of(setup)
+    (region,) = model.regions
+    model = model.projected(region)
+    if model.data and setup.simulated is None and setup.simulated_error is not None:
+        raise InputError("simulated_error needs simulated backgrounds")
+    return reach_in(model, [region], setup, luminosities, masses)
+
+
+def reach_in(
+    model: Model, names: Sequence[str], setup: Setup, luminosities: list[float], masses: bool
+) -> Reach:
+    """Of a projected model's one signal, in those of its regions together."""
+    question = Question(model, names, *model.signals)
     with computing("reach", STEPS_AT_EACH * len(luminosities) + 2, setup.progress) as bar:
-        chosen = _background(events, assumptions, shared.get("simulated_error"))
-        question = question_of(setup, events, chosen, simulation)
-        fit = _projected_fit(simulation, samples["data"], assumptions) if masses else None
+        fit = _projected_fit(question) if masses else None
         bar.update()
-        result = reach_of(question, fit, luminosities, simulation.points.source, bar.update)
+        result = reach_of(question, fit, luminosities, bar.update)
     if setup.plots:
         from voroedge.plots.reach import reach_picture
 
-        error, names = simulation.jet_scale_error, events.data.axes.names
-        with setup.writing(columns=names, luminosity=luminosities, jet_scale_error=error):
+        error, axes = question.loaded.jet_scale_error, question.loaded.points.axes.names
+        with setup.writing(columns=axes, luminosity=luminosities, jet_scale_error=error):
             setup.draw(lambda: reach_picture(result))
     return result
 
@@ -93,29 +96,15 @@ def _checked(given: Any) -> list[float]:
     return values
 
 
-def _background(events: EventPoints, assumptions: Assumptions, rate_error: float | None) -> Chosen:
-    has_flavors = not lack_of_flavors(events) and assumptions.flavor == "any"
-    if has_flavors and Pairs.among(events).is_mixed_flavor.any():
-        if rate_error is not None and not assumptions.simulation:
-            raise InputError("simulated_error needs simulated backgrounds")
-        return known_background(events, replace(assumptions, background="flavor"))
-    if assumptions.simulation:
-        raise InputError(
-            f"{events.data.source}: has no different-flavour events, so all of it is taken from "
-            "simulation. Give every process as --background, and none as --simulated"
-        )
-    simulation = Simulation(events, RATE_ERROR if rate_error is None else rate_error)
-    chosen = known_background(
-        events, replace(assumptions, background="simulated", simulation=simulation)
-    )
-    note = f"with no flavour control, the background's rate has an error of {simulation.error:.0%}"
-    return replace(chosen, background=replace(chosen.background, notes=[note]))
-
-
-def _projected_fit(
-    signal: SimulatedSignal, background: Points, assumptions: Assumptions
-) -> MassForecast | str:
-    assumptions = replace(assumptions, simulation=None)
+def _projected_fit(question: Question) -> MassForecast | str:
+    model, (region, *others), signal = question.model, question.regions, question.loaded
+    whole = [model.data] if model.data else model.entering(region)
+    if others or len(whole) != 1 or whole[0].source is None:
+        return "that takes one region, whose background is one sample or has a flavour control"
+    background, assumptions = model.loaded(whole[0], region).points, model.stated(region)
+    if not (len(background.values) and background.has_events and signal.points.has_events):
+        return "that takes events of both the signal and the background"
+    assumptions = replace(assumptions, background=None)
     # The forecasts give the background's warnings, and a pure signal needs no control.
     with without_warnings():
         own, other = (sample_of(one, "smooth", assumptions) for one in (signal.points, background))
@@ -124,6 +113,6 @@ def _projected_fit(
         jet_resolution=jet_resolution(signal.points),
         jet_scale_error=signal.jet_scale_error,
         calibration=None,
-        seed=assumptions.seed,
+        seed=model.seed,
     )
     return MassForecast.of(own, other, settings)

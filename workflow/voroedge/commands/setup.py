@@ -26,13 +26,15 @@ from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source, paths_of
+from voroedge.model.usual_errors import LUMINOSITY_ERROR
 
 Plots = FileName | Sequence[FileName]
+BinsGiven = int | Mapping[str, Any] | FileName
 
-_MODELS = ("flavor", "uniform", "smooth")
+_KINDS = ("flavor", "simulation", "uniform", "smooth")
 _PICTURES = (".png", ".pdf", ".svg")
 _MOST_ERRORS = {"simulated_error": 2, "jet_scale_error": 0.3, "luminosity_error": 0.3}
-_RECORDED_IF_GIVEN = "background_events", "flavor_ratio", "simulated_error"
+_RECORDED_IF_GIVEN = "background_events", "background_factor", "flavor_ratio", "simulated_error"
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
 
 
@@ -42,22 +44,24 @@ class Setup:
 
     command: str
     options: InputOptions
-    source: Source
+    source: Any
     signal: Source | None = None
     columns: Sequence[str] | None = None
     box: tuple[ArrayLike, ArrayLike] | None = None
     background: Source | None = None
     background_events: float | tuple[float, float] | None = None
+    background_factor: tuple[float, float] | None = None
     flavor_ratio: tuple[float, float] | None = None
     simulated: Source | None = None
     simulated_error: float | None = None
     jet_scale_error: float | None = None
-    luminosity_error: float = 0.02  # About that of ATLAS's and CMS's data of one year.
-    bins: int | None = None
+    luminosity_error: float = LUMINOSITY_ERROR
+    bins: BinsGiven | None = None
     output: FileName | None = None
     plot: Plots | None = None
     seed: int = 0
     progress: bool = False
+    order: Sequence[str] = ()  # Of all the backgrounds, which sets their colours.
 
     @classmethod
     def of(cls, command: str, arguments: Mapping[str, Any]) -> Self:
@@ -70,16 +74,16 @@ class Setup:
         size = self.background_events
         self.size = _with_error("background_events", (size, 0) if isinstance(size, Real) else size)
         self.ratio = _with_error("flavor_ratio", self.flavor_ratio)
-        self.model = _model_named(self.background)
-        self.control = None if self.model else self.background
-        if self.simulated_error is not None and self.simulated is None:
+        self.factor = _with_error("background_factor", self.background_factor)
+        self.kind = _kind_named(self.background)
+        self.control = None if self.kind else self.background
+        if self.simulated_error is not None and self.simulated is None and self.command != "reach":
             raise InputError("simulated_error needs simulated backgrounds")
         for name, most in _MOST_ERRORS.items():
             error = getattr(self, name)
             if not (error is None or (isinstance(error, Real) and 0 <= float(error) <= most)):
                 raise InputError(f"{name} must be a share from 0 to {most}, not {error!r}")
         check_count("seed", self.seed, 0)
-        check_count("bins", 1 if self.bins is None else self.bins, 1)
         plot = self.plot
         self.plots = list(map(Path, [plot] if isinstance(plot, str | PathLike) else plot or []))
         self._check_files()
@@ -151,7 +155,7 @@ class Setup:
         shared |= {name: value for name, value in given.items() if value is not None}
         shared |= {"simulated": paths} if (paths := paths_of(self.simulated)) else {}
         if self.signal is not None:
-            shared |= {"signal": paths_of(self.signal), "bins": self.bins}
+            shared |= {"signal": paths_of(self.signal), "bins": _named(self.bins)}
             shared |= {"luminosity_error": self.luminosity_error}
         seed = None if self.command == "tag" else self.seed
         with recording({self.command: shared | settings}, seed), ExitStack() as files:
@@ -193,6 +197,11 @@ def numbers_in(given: Any) -> list[float]:
     return list(map(float, values)) if all(isinstance(one, Real) for one in values) else []
 
 
+def _named(bins: BinsGiven | None) -> Any:
+    """Stored Voronoi regions are too many numbers for a picture's record."""
+    return "stored" if isinstance(bins, Mapping) and "folds" in bins else bins
+
+
 def _with_error(name: str, given: Any) -> tuple[float, float] | None:
     if given is None:
         return None
@@ -202,14 +211,14 @@ def _with_error(name: str, given: Any) -> tuple[float, float] | None:
     return values[0], values[1]
 
 
-def _model_named(background: Source | None) -> str | None:
+def _kind_named(background: Source | None) -> str | None:
     """None for a sample."""
     if not isinstance(background, str):
         return None
-    if (name := background.replace("flavour", "flavor")) in _MODELS:
+    if (name := background.replace("flavour", "flavor")) in _KINDS:
         return name
     if not file_and_tree(Path(background))[0].exists():
         raise InputError(
-            f"background must be {', '.join(_MODELS)} or a file; {background} is neither"
+            f"background must be {', '.join(_KINDS)} or a file; {background} is neither"
         )
     return None

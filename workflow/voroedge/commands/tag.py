@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,12 @@ from voroedge.inputs.points.sources import Source
 from voroedge.tagging.tagged_points import tag_points
 from voroedge.tagging.taggers import SIGNAL, TAGGERS
 
+if TYPE_CHECKING:
+    from voroedge.model.model import Model
+
 _MOST_SPAN_RATIO = 100
 _MOST_SLICES = 9
-_BACKGROUND = "background", "background_events", "flavor_ratio", "simulated", "simulated_error"
+_BACKGROUND = "background", "background_events", "background_factor", "flavor_ratio", "simulated"
 _log = logging.getLogger(__name__)
 
 
@@ -55,7 +58,7 @@ def tag(
         For "signal" it is 0.4, and the excess must also change significantly there.
     scale : bool
         Whether to give every axis the same span. "signal" otherwise takes the excess's extent.
-    background, background_events, flavor_ratio, simulated, simulated_error
+    background, background_events, background_factor, flavor_ratio, simulated, simulated_error
         For "signal": the background, as for `significance`.
     slices : list of float, optional
         The values of the third axis at which a picture is sliced, nine at most.
@@ -81,18 +84,39 @@ def tag(
     _check_settings(tagger, threshold, slices, any(shared.get(k) is not None for k in _BACKGROUND))
     check_count("threads", threads, 1)
     setup = Setup.of("tag", locals())
+    if tagger != SIGNAL:
+        return tag_in(None, "", setup, tagger, threshold, scale, slices, threads)
+    from voroedge.commands.model import model_of  # Only now, since it needs scipy.
+
+    model = model_of(setup)
+    return tag_in(
+        model, next(iter(model.regions)), setup, tagger, threshold, scale, slices, threads
+    )
+
+
+def tag_in(
+    model: "Model | None",
+    region: str,
+    setup: Setup,
+    tagger: str = SIGNAL,
+    threshold: float | None = None,
+    scale: bool = False,
+    slices: Sequence[float] | None = None,
+    threads: int = 1,
+) -> pd.DataFrame:
+    """model: only the tagger of a signal has one."""
     settings: dict[str, Any] = {"tagger": tagger, "threshold": threshold, "scale": scale}
     settings |= {"threads": threads, "columns": column_list(setup.columns)}
     settings |= {} if slices is None else {"slices": slices}
     facts: dict[str, Any] = {}
-    if tagger == SIGNAL:
-        from voroedge.commands.tag_signal import signal_tags  # Only now, since it needs scipy.
+    if model:
+        from voroedge.commands.tag_signal import signal_tags
 
-        signal = signal_tags(setup, scale=scale, threshold=threshold, threads=threads)
+        signal = signal_tags(model, region, scale=scale, threshold=threshold, threads=threads)
         points, tagged, notes, levels = signal.points, signal.tagged, signal.notes, signal.levels
         settings["background"], facts = signal.significance.background, signal.facts()
     else:
-        points = setup.load(source)
+        points = setup.load(setup.source)
         _warn(points, scale, tagger)
         tagged, levels = tag_points(points, tagger, threshold, scale, threads), None
         notes = ["the cells' densities include the weights"] * ("density" in tagged.table)

@@ -1,17 +1,17 @@
 """`tag --tagger signal`: test for an excess, choose a box round it, and score its boundary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from voroedge.commands.backgrounds import events_and_background, load_samples
-from voroedge.commands.setup import Setup, computing
+from voroedge.commands.setup import computing
 from voroedge.core.errors import InputError, warn
-from voroedge.inputs.points.load import unboxed, within
+from voroedge.inputs.points.load import within
 from voroedge.inputs.points.points import Points
-from voroedge.model.choice import Assumptions, Refusal, background_for
+from voroedge.model.assumptions import Chosen, Refusal
 from voroedge.model.events import EventPoints
+from voroedge.model.model import Model
 from voroedge.questions.significance.location import location_of
 from voroedge.questions.significance.result import Significance, measured, refused
 from voroedge.questions.significance.search import Search
@@ -47,19 +47,21 @@ class SignalTags:
         return found | {"box": (lower, upper), "message": "; ".join(parts)}
 
 
-def signal_tags(setup: Setup, **settings: Any) -> SignalTags:
+def signal_tags(model: Model, region: str, **settings: Any) -> SignalTags:
     """The flavour control needs all dilepton masses, so there a box only limits the tags."""
-    samples = load_samples(setup)
-    box, flavors = None if setup.box is None else samples["data"].box, samples["data"].flavors
-    if (setup.background is None or setup.model == "flavor") and np.ptp(flavors, axis=1).any():
-        samples = {name: unboxed(one) for name, one in samples.items()}
-    events, assumptions = events_and_background(setup, samples)
-    return tag_signal(events, assumptions, box=box, progress=setup.progress, **settings)
+    assert model.data
+    box, loaded = None, model.loaded(model.data, region)
+    if model.box is not None:
+        box, is_by_flavor = loaded.points.box, model.regions[region].background in (None, "flavor")
+        if is_by_flavor and np.ptp(loaded.points.flavors, axis=1).any():
+            model = replace(model, data=replace(model.data, source=loaded.tables), box=None)
+    events, chosen = model.selected(region)[0], model.background(region)
+    return tag_signal(events, chosen, box=box, progress=model.progress, **settings)
 
 
 def tag_signal(
     events: EventPoints,
-    assumptions: Assumptions,
+    chosen: Chosen | Refusal,
     *,
     box: Box | None,
     scale: bool = False,
@@ -70,11 +72,12 @@ def tag_signal(
     """box: the user's, if there is one."""
     points = within(events.data, box) if box else events.data
     if not points.inside.any():
-        raise InputError(f"{points.source}: no point lies in the box")
+        cause = "no point lies in the box" if len(points.values) else "has no rows"
+        raise InputError(f"{points.source}: {cause}")
     if len(points.axes.names) < 2:
         raise InputError(f"{points.source}: a boundary needs 2 or 3 columns, not one")
     with computing("tag", _STAGES, progress) as bar:
-        test, excess, notes = _tested(events, assumptions, threads)
+        test, excess, notes = _tested(events, chosen, threads)
         bar.update(2)
         frame = frame_of(excess, points.box) if excess else points.box
         if excess and not box:
@@ -94,17 +97,20 @@ def tag_signal(
 
 
 def _tested(
-    events: EventPoints, assumptions: Assumptions, threads: int
+    events: EventPoints, chosen: Chosen | Refusal, threads: int
 ) -> tuple[Significance, Excess | None, list[str]]:
     """The excess, if it is significant."""
-    chosen, source = background_for(events, assumptions), events.data.source
+    source = events.data.source
     if isinstance(chosen, Refusal):
         warn(f"{source}: nothing is tagged, since {chosen.cause}")
         return refused(events, chosen), None, [f"nothing is tagged: {chosen.cause}", *chosen.notes]
-    search = Search.of(chosen, events.data.axes)
-    tail = search.tail(_EXPERIMENTS, assumptions.seed, threads)
+    search = Search.of(chosen)
+    tail = search.tail(_EXPERIMENTS, 0, threads)
     test = measured(events, search, tail, location_of(search, events.data), [])
     size, notes = test.message.partition("; ")[0], chosen.background.notes
+    if test.undecided:
+        warn(f"{source}: nothing is tagged, since {test.undecided}")
+        return test, None, [f"nothing is tagged: {test.undecided}", *notes]
     if tail.log_p > np.log(FALSE_ALARMS):
         return test, None, [f"there is no excess ({size}), so nothing is tagged", *notes]
     if test.like_drell_yan:
@@ -112,4 +118,4 @@ def _tested(
     verdict = (
         f"the excess has {size}, and its tags a false-discovery rate of {FALSE_DISCOVERIES:.0%}"
     )
-    return test, Excess.of(chosen, events), [verdict, *notes]
+    return test, Excess.of(chosen), [verdict, *notes]

@@ -1,6 +1,7 @@
 """Users' YAML and JSON, within limits that no honest file comes near."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,8 @@ from voroedge.core.errors import InputError
 from voroedge.core.streams import encoding_of
 
 LARGEST, DEEPEST, MOST_VALUES = 2**20, 20, 50_000
+# Octal from 010 on, and sexagesimal.
+_OTHER_BASE = re.compile(r"[-+]?(0+[1-7][0-7]+|[1-9]\d*(:[0-5]?\d)+)")
 _LOADER: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -22,7 +25,10 @@ def read_document(path: Path) -> Any:
         raise InputError(f"{path}: {error.strerror}") from error
     if len(content) > LARGEST:
         raise InputError(f"{path}: is over the limit of {LARGEST >> 20} MB")
-    text = content.decode(encoding_of(content), "replace")
+    return parsed_document(content.decode(encoding_of(content), "replace"), str(path))
+
+
+def parsed_document(text: str, name: str) -> Any:
     try:
         # JSON may be indented with tabs, and YAML may not.
         is_json = text.lstrip().startswith(("{", "["))
@@ -33,7 +39,7 @@ def read_document(path: Path) -> Any:
         except ValueError:
             return yaml.load(text, _LOADER)
     except (yaml.YAMLError, ValueError, TypeError, AttributeError, LookupError) as error:
-        raise InputError(f"{path}{_place(error, text)}") from error
+        raise InputError(f"{name}{_place(error, text)}") from error
 
 
 def _place(error: Exception, text: str) -> str:
@@ -58,6 +64,7 @@ def _check_events(events: Iterable[Any]) -> None:
             sizes[anchor] = values - before
         if not isinstance(event, yaml.NodeEvent):
             continue
+        _refuse_traps(event)
         if opened:
             _count_entry(event, *opened[-1][2:])
         if isinstance(event, yaml.CollectionStartEvent):
@@ -69,6 +76,18 @@ def _check_events(events: Iterable[Any]) -> None:
             raise yaml.MarkedYAMLError(
                 problem=_over_limit(len(opened)), problem_mark=event.start_mark
             )
+
+
+def _refuse_traps(event: Any) -> None:
+    """Where YAML would quietly read something else than what stands there."""
+    problem, is_plain = "", isinstance(event, yaml.ScalarEvent) and not event.style
+    if (getattr(event, "tag", None) or "").startswith("!"):
+        problem = "YAML takes a leading ! for a tag, and drops it; put the value in quotes"
+    elif is_plain and not event.tag and _OTHER_BASE.fullmatch(event.value):
+        number = yaml.load(event.value, _LOADER)
+        problem = f"YAML reads {event.value} as {number}; write it plainly, or put text in quotes"
+    if problem:
+        raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
 
 
 def _count_entry(event: Any, entries: list[Any], keys: set[str] | None) -> None:

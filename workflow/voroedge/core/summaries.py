@@ -49,3 +49,11 @@ def rounded(number: float) -> str:
 
 def two_digits(number: float) -> float:
     return float(f"{number:.2g}")
+
+
+def with_error(value: float, error: float) -> str:
+    """With two digits of the error."""
+    if not error > 0:
+        return rounded(value)
+    digits = 1 - int(f"{error:.1e}".partition("e")[2])
+    return " +- ".join(f"{round(one, digits):.{max(digits, 0)}f}" for one in (value, error))

@@ -25,6 +25,8 @@ class InputOptions:
     """See the manual under docs/reference/. The cuts say what counts as a lepton or a jet.
 
     may_be_no_scan: whether a file without any mass points passes the cut that chooses one.
+    quantities: expressions like those of `require`, whose values the selected rows get.
+    varied_weights: expressions that may stand for `weight`. The rows get their ratios to it.
     """
 
     takes_what_is_there: ClassVar[bool] = False
@@ -52,6 +54,8 @@ class InputOptions:
     encoding: str | None = None
     decimal: str | None = None
     may_be_no_scan: bool = field(default=False, repr=False)
+    quantities: Sequence[str] = field(default=(), repr=False)
+    varied_weights: Sequence[str] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if self.flavor not in FLAVORS:
@@ -83,7 +87,7 @@ class InputOptions:
             if not (weight.branches or 0 < number_of(weight.text, {}) < math.inf):
                 raise InputError(f"weight must be above 0, not {weight.text}")
         self.parsed_cuts()
-        self.requirements  # noqa: B018
+        self.requirements, self.parsed_quantities  # noqa: B018
         self.b_tag_cut()
 
     @classmethod
@@ -99,27 +103,35 @@ class InputOptions:
     @property
     def only_b_jets(self) -> bool:
         """Where a requirement asks about b jets, `b_tag` only says what one is."""
-        return self.b_jets or (self.b_tag is not None and not self._requires(B_TAGGED))
+        return self.b_jets or (self.b_tag is not None and not self._uses(B_TAGGED))
 
     @property
     def needs_b_tags(self) -> bool:
-        return self.only_b_jets or self._requires(B_TAGGED)
+        return self.b_jets or self.b_tag is not None or self._uses(B_TAGGED)
+
+    @property
+    def cuts_on_b_tags(self) -> bool:
+        return self.only_b_jets or any(one.names & B_TAGGED for one in self.requirements)
 
     @property
     def needs_missing(self) -> bool:
-        return bool(self.met) or self._requires({"met"}) or self.needs_direction
+        return bool(self.met) or self._uses({"met"}) or self.needs_direction
 
     @property
     def needs_direction(self) -> bool:
         """Of the missing pT."""
-        return any(one.needs_direction for one in self.requirements)
+        return any(one.needs_direction for one in self.requirements + self.parsed_quantities)
+
+    @cached_property
+    def parsed_quantities(self) -> list[Requirement]:
+        return [Requirement.of(one, "quantity") for one in dict.fromkeys(self.quantities)]
 
     @cached_property
     def requirements(self) -> list[Requirement]:
         return list({one.text: one for one in map(Requirement.of, self.require)}.values())
 
-    def _requires(self, names: set[str]) -> bool:
-        return any(one.names & names for one in self.requirements)
+    def _uses(self, names: set[str]) -> bool:
+        return any(one.names & names for one in self.requirements + self.parsed_quantities)
 
     @property
     def stated_cross_sections(self) -> Mapping[str, float]:
@@ -133,7 +145,8 @@ class InputOptions:
         return list(map(Cut.of, dict.fromkeys(self.cuts)))
 
     def parsed_weights(self) -> list[Cut]:
-        return [] if self.weight is None else [Cut.of(str(self.weight), "weight")]
+        texts = [*[self.weight] * (self.weight is not None), *self.varied_weights]
+        return [Cut.of(str(one), "weight") for one in texts]
 
     def b_tag_cut(self) -> tuple[str, float] | None:
         if self.b_tag is None:
@@ -149,17 +162,9 @@ class InputOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class SkimOptions(InputOptions):
-    """They ask for all that a selection might, as far as the file has it.
-
-    varied_weights: further expressions, any of which may later stand for `weight`.
-    """
+    """They ask for all that a selection might, as far as the file has it."""
 
     takes_what_is_there: ClassVar[bool] = True
-
-    varied_weights: Sequence[str] = ()
-
-    def parsed_weights(self) -> list[Cut]:
-        return [*super().parsed_weights(), *(Cut.of(one, "weight") for one in self.varied_weights)]
 
     @property
     def needs_b_tags(self) -> bool:

@@ -10,7 +10,7 @@ from voroedge.inputs.expressions import OVER_A_LIST, Cut, Fault, name_of, parsed
 
 OF_THE_EVENT = (
     *("m_ll", "pt_ll", "met", "met_phi", "ht", "mt2", "n_jets", "n_b_jets", "same_flavor"),
-    *("dphi_ll", "deta_ll", "dr_ll", "dphi_ll_met", "m_jj", "dphi_jj"),
+    *("dphi_ll", "deta_ll", "dr_ll", "dphi_ll_met", "m_jj", "dphi_jj", "m_jl_low", "m_jl_high"),
 )
 OF_EACH_LEPTON = (
     *("lepton_pt", "lepton_eta", "lepton_phi", "lepton_flavor", "dphi_lepton_met"),
@@ -29,8 +29,10 @@ _NAMES = ", ".join([*OF_THE_EVENT, *(f"{name}[i]" for name in _LISTS)])
 class Requirement(Cut):
     @classmethod
     def of(cls, text: str, noun: str = "requirement") -> "Requirement":
+        """noun: a "quantity" is one number for each event, where all else is a condition."""
+        check = _check_each_event if noun == "quantity" else _check
         try:
-            return cls(**vars(replace(parsed(text, _check), noun=noun)))
+            return cls(**vars(replace(parsed(text, check), noun=noun)))
         except Fault as fault:
             place = f"the {noun} {text}: at character {fault.place + 1}"
             rest = f" ({text[fault.place :][:20]})" if text[fault.place :].strip() else ", its end"
@@ -39,6 +41,13 @@ class Requirement(Cut):
     @property
     def names(self) -> set[str]:
         return set(self.branches.values())
+
+    @property
+    def parts(self) -> list["Requirement"]:
+        """The conditions that && joins."""
+        if not (isinstance(self.tree, ast.BoolOp) and isinstance(self.tree.op, ast.And)):
+            return [self]
+        return [part for one in self.tree.values for part in self.of(ast.unparse(one)).parts]
 
     @property
     def asks_for_flavors(self) -> bool:
@@ -51,6 +60,11 @@ class Requirement(Cut):
 
 
 def _check(tree: ast.expr) -> None:
+    _check_each_event(tree)
+    _check_is_condition(tree)
+
+
+def _check_each_event(tree: ast.expr) -> None:
     for part in tree.values if isinstance(tree, ast.BoolOp) else [tree]:
         if kind := _list_in(part):
             remedy = "take one, as in jet_pt[0], or use any(), all() or sum()"
@@ -59,7 +73,6 @@ def _check(tree: ast.expr) -> None:
         isinstance(node, ast.Name) and node.id not in OVER_A_LIST for node in ast.walk(tree)
     ):
         raise Fault("names no quantity", 0)
-    _check_is_condition(tree)
 
 
 def _list_in(node: ast.expr) -> str | None:

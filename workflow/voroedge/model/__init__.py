@@ -1,1 +1,1 @@
-"""The one model of the background, which the significance and the fits share."""
+"""The one model that a user states, and the background that follows from it in each region."""

@@ -1,154 +1,118 @@
 """From the background that a user asks for, and what the events allow, to its model."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from voroedge.core.errors import InputError, warn
-from voroedge.kinematics.constants import Z_MASS
+from voroedge.model.assumptions import Assumptions, Chosen, Refusal
 from voroedge.model.by_flavor import by_flavor, has_long_tail
-from voroedge.model.by_sample import Size, by_density, by_sample
-from voroedge.model.by_smooth import SmoothFit, smooth_fit_to
-from voroedge.model.drell_yan import Z_WINDOW
-from voroedge.model.events import LEAST_POINTS, EventPoints, Simulation
-from voroedge.model.flavor_ratio import Stated
-from voroedge.model.masks import Masked
-from voroedge.model.model import Background
-from voroedge.model.pairs import Pairs, dilepton_masses, lack_of_flavors
-
-# With no e-mu event, more same-flavour ones than this were most likely skimmed. A search that
-# had so many of a signal would have no need of a significance.
-_MOST_WITHOUT_CONTROL = 500
-_MOST_OF_ONE_FLAVOR = 20
+from voroedge.model.by_sample import by_density, by_sample
+from voroedge.model.by_smooth import smooth_fit_to
+from voroedge.model.doubts import NO_CONTROL, WHOLE_SIMULATION, Doubt
+from voroedge.model.events import LEAST_POINTS, EventPoints
+from voroedge.model.pairs import dilepton_masses, has_mixed_flavors, lack_of_flavors
 
 
-@dataclass(frozen=True, kw_only=True)
-class Assumptions:
-    """background: a model's name, a control sample, or None for the best that the data allow.
+def background_for(
+    events: EventPoints, assumptions: Assumptions, is_search: bool = True
+) -> Chosen | Refusal:
+    """The one function that predicts a background.
 
-    size: of the control sample's background, or of a uniform one.
-    z_veto, flavor: the selection's cuts, the first in GeV.
+    is_search: only that needs an event, and may take a smooth curve, which takes up some signal.
     """
-
-    background: str | EventPoints | None = None
-    size: Size | None = None
-    simulation: Simulation | None = None
-    flavor_ratio: Stated | None = None
-    z_veto: float = 0
-    flavor: str = "any"
-    seed: int = 0
-
-
-@dataclass(frozen=True)
-class Chosen:
-    """pairs, masked: of its events, where the flavours are its control. smooth: any such fit."""
-
-    background: Background
-    pairs: Pairs | None = None
-    smooth: SmoothFit | None = None
-    masked: Masked | None = None
-
-
-@dataclass(frozen=True)
-class Refusal:
-    """Why that background leaves nothing to test. notes, facts: as a `Background` has them."""
-
-    background: str
-    cause: str
-    notes: list[str] = field(default_factory=list)
-    facts: dict[str, Any] = field(default_factory=dict)
-
-
-def background_for(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
-    kind, notes = (
-        (assumptions.background, [])
-        if assumptions.background
-        else default_kind(events, assumptions)
-    )
+    kind, lack, doubt = assumptions.background, "", ""
+    if not kind:
+        kind, lack, doubt = default_kind(events, assumptions, is_search)
     _refuse_misfits(kind, assumptions)
+    if kind == "smooth" and not is_search:
+        raise InputError(
+            f"{events.data.source}: a limit needs a background that is known apart from the data. "
+            "Keep the different-flavour events, or give --background FILE or --simulated"
+        )
     found: Chosen | Refusal
-    if isinstance(kind, EventPoints) or kind == "simulated":
-        control = kind if isinstance(kind, EventPoints) else None
-        found = Chosen(by_sample(events, control, assumptions.size, assumptions.simulation))
-    elif notes and events.rows.sum() < LEAST_POINTS:
+    if isinstance(kind, EventPoints) or kind == "simulation":
+        found = by_sample(events, kind if isinstance(kind, EventPoints) else None, assumptions)
+    elif kind == "smooth" and (lack or doubt) and events.rows.sum() < LEAST_POINTS:
         found = Refusal("smooth", "the events are too few for a smooth background")
     else:
         found = {"flavor": _flavor, "uniform": _uniform, "smooth": _smooth}[kind](
             events, assumptions
         )
+    notes = [f"the different-flavour events cannot serve: {lack}"] * bool(lack)
+    for note in notes:
+        words = "simulated" if assumptions.simulation else "smooth"
+        warn(f"{events.data.source}: the background is {words}, since {note}")
     if isinstance(found, Refusal):
-        return replace(found, notes=found.notes + notes)
-    model = found.background
-    return replace(found, background=replace(model, notes=model.notes + notes))
+        notes = found.notes + notes
+        return replace(found, cause=doubt or found.cause, notes=notes, is_undecided=bool(doubt))
+    # A sharp edge stands without any control, and so does the want of an excess over an empty one.
+    doubts = [Doubt("no excess" if found.smooth else "any excess", doubt)] * bool(doubt)
+    model = replace(found.background, notes=found.background.notes + notes)
+    if is_search and not model.is_data.any():
+        hidden = [one.cause for one in found.doubts if one.voids == "no excess"]
+        cause = next(
+            iter(hidden), f"no {'same-flavour ' * model.is_one_sample}event is left to test"
+        )
+        return Refusal(model.name, cause, model.notes, model.facts, bool(hidden))
+    return replace(found, background=model, doubts=doubts + found.doubts)
 
 
-def default_kind(events: EventPoints, assumptions: Assumptions) -> tuple[str, list[str]]:
-    """Also a note, if events that should have a flavour control have none."""
-    if assumptions.flavor_ratio or not (
-        lack := lack_of_flavors(events) or _lack_of_control(events, assumptions)
-    ):
-        return "flavor", []
-    kind = "simulated" if assumptions.simulation else "smooth"
-    if not events.data.has_events and lack_of_flavors(events):
-        return kind, []
-    note = f"the different-flavour events cannot serve: {lack}"
-    warn(f"{events.data.source}: the background is {kind}, since {note}")
-    return kind, [note]
+def default_kind(
+    events: EventPoints, assumptions: Assumptions, is_search: bool = True
+) -> tuple[str, str, str]:
+    """Also why events have no flavour control, and the cause of any `Doubt` about the choice."""
+    other = "simulation" if assumptions.simulation else "smooth"
+    if assumptions.flavor_ratio:
+        return "flavor", "", ""
+    if lack := lack_of_flavors(events):
+        return other, lack * events.data.has_events, ""
+    if assumptions.flavor == "opposite" and assumptions.simulation:
+        raise InputError(
+            f"{events.data.source}: the different-flavour events are the control, and have none "
+            "themselves. If --simulated is all of their background, give --background simulation"
+        )
+    if assumptions.flavor != "any":
+        return other, f"--flavor {assumptions.flavor} keeps one kind of pair", ""
+    if has_mixed_flavors(events.data) or not len(events.row):
+        return "flavor", "", ""
+    if has_long_tail(dilepton_masses(events)):
+        return other, NO_CONTROL, WHOLE_SIMULATION * (other == "simulation")
+    kind = "smooth" if other == "smooth" and is_search else "flavor"
+    return kind, "", NO_CONTROL
 
 
 def _refuse_misfits(kind: str | EventPoints, assumptions: Assumptions) -> None:
+    is_file = isinstance(kind, EventPoints)
     if assumptions.flavor_ratio and kind != "flavor":
         raise InputError("flavor_ratio applies only where the background is flavor")
-    if assumptions.size and not (isinstance(kind, EventPoints) or kind == "uniform"):
+    if assumptions.size and not (is_file or kind == "uniform"):
         raise InputError("background_events applies only where the background is a file or uniform")
+    if assumptions.factor and (assumptions.size or not is_file):
+        raise InputError("background_factor applies only to a file, without background_events")
     if assumptions.simulation and kind in ("uniform", "smooth"):
         raise InputError(f"simulated backgrounds go with flavor, with a file or alone; not {kind}")
 
 
-def _lack_of_control(events: EventPoints, assumptions: Assumptions) -> str:
-    """Whether an empty control is an accident of the input, as opposed to a measurement."""
-    if assumptions.flavor != "any":
-        return f"--flavor {assumptions.flavor} keeps one kind of pair"
-    flavors, failed = events.data.flavors[events.row], events.data.failed
-    if (flavors[:, 0] != flavors[:, 1]).any() or (failed and failed.is_mixed_flavor.any()):
-        return ""
-    mass = dilepton_masses(events)
-    mass = mass[np.abs(mass - Z_MASS) > Z_WINDOW]  # A Z has no e-mu twin in any case.
-    is_skim = len(mass) > (_MOST_WITHOUT_CONTROL if np.ptp(flavors) else _MOST_OF_ONE_FLAVOR)
-    if is_skim or has_long_tail(mass):
-        return (
-            f"none is among {len(flavors):,} events, as after a skim. If they were recorded, "
-            "give --background flavor"
-        )
-    doubt = "no event has leptons of different flavours. If those were left out, z means nothing"
-    warn(f"{events.data.source}: {doubt}")
-    return ""
-
-
-def _flavor(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
-    for sample in events, *([assumptions.simulation.events] if assumptions.simulation else []):
+def _flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:
+    for sample in events, *(assumptions.simulation.events if assumptions.simulation else []):
         cause = lack_of_flavors(sample)
         if sample.data.has_events != events.data.has_events:
             cause = "the data and the simulation must both be events, or both tables"
-        if cause or assumptions.flavor != "any":
-            cause = cause or _lack_of_control(events, assumptions)
+        if assumptions.flavor != "any":
+            cause = cause or f"--flavor {assumptions.flavor} keeps one kind of pair"
+        if cause:
             raise InputError(f"{sample.data.source}: the background cannot be flavor: {cause}")
-    background, pairs, masked = by_flavor(
-        events, assumptions.flavor_ratio, assumptions.z_veto, assumptions.simulation
-    )
-    if not background.is_data.any():
-        cause = "no same-flavour event is left to test"
-        return Refusal("flavor", cause, background.notes, background.facts)
-    return Chosen(background, pairs, masked=masked)
+    return by_flavor(events, assumptions)
 
 
 def _uniform(events: EventPoints, assumptions: Assumptions) -> Chosen:
     if not assumptions.size:  # The data give its size, and by default its box too.
         events.refuse_too_few()
-    points, weight = events.one_row_each(), events.weight * events.unit_weight
-    rows = events.rows / events.rows.mean()
-    return Chosen(by_density("uniform", points, weight * rows, np.asarray, assumptions.size))
+    weight = events.counts * events.rows / (events.rows.mean() if len(events.rows) else 1)
+    found = by_density("uniform", events.one_row_each(), weight, np.asarray, assumptions.size)
+    (ratio,) = found.ratios
+    return Chosen(events, found, ratio=(ratio.nominal[0], ratio.errors[0].sum()))
 
 
 def _smooth(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
@@ -161,4 +125,4 @@ def _smooth(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
     notes = [f"unweighting leaves {count:,} events"] * (count < len(events.weight))
     if found.is_in_ranks:
         notes.append("each axis's own shape is taken from the data, so a step in it goes unseen")
-    return Chosen(replace(background, notes=background.notes + notes), smooth=found)
+    return Chosen(events, replace(background, notes=background.notes + notes), smooth=found)

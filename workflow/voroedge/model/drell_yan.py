@@ -12,8 +12,8 @@ from voroedge.core.array_types import Floats
 from voroedge.kinematics.constants import Z_MASS, Z_WIDTH
 from voroedge.model.mass_bins import ALL_MASSES, STEP, MassBins
 
-Z_WINDOW = 15
-"""In GeV, on either side of the Z mass."""
+Z_WINDOW, Z_CORE = 15, 10
+"""In GeV, on either side of the Z mass. The second is the experiments' region on the Z."""
 
 _CONTINUUM_KNOTS = np.log([10, 20, 35, 55, Z_MASS, 150, 300])
 _PHOTON_UNDER_PEAK = 0.008

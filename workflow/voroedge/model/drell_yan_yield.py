@@ -3,17 +3,16 @@
 It is measured apart in each class of the pT's balance, since Z+jets has no invisible particle.
 """
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.model.drell_yan import Z_WINDOW, Peak, usual_shape
+from voroedge.model.background import Factor
+from voroedge.model.drell_yan import Z_CORE, Z_WINDOW, Peak, usual_shape
 from voroedge.model.flavor_ratio import LEAST_MASS
 from voroedge.model.mass_bins import ALL_MASSES, STEP
-from voroedge.model.model import Factor
 from voroedge.model.pairs import BALANCE_CLASSES, Pairs
 
 CLEAR_ERRORS = 3
@@ -32,10 +31,8 @@ _BANDS = [LEAST_MASS, 20, 55, Z_MASS - 8, Z_MASS + 8]
 _BAND_ERRORS, _JET_ERROR = np.array([0.7, 0.5, 0.5, 0.1, 0.7]), 0.3
 # Where Drell-Yan is more of the background than this, its shape is not known well enough.
 _MOST_SHARE, _MOST_SHARE_BY_PEAK = 0.25, 0.1
-_MOST_UNDERRATED = 3
-# Events beyond twice the control. Chance gives so many in under one of a thousand samples.
-_PLAIN_EXCESS = 10
-_ZONES = [LEAST_MASS, Z_MASS - Z_WINDOW, Z_MASS + Z_WINDOW, np.inf]
+# With fewer of its events off the Z, their own fluctuation outweighs any error of their shape.
+_MANY = 10
 _BETWEEN_QUARKONIA = 4, 8.5
 
 
@@ -44,91 +41,122 @@ class DrellYanYield:
     """How many Drell-Yan events are like a given one, for each one of different flavour.
 
     reference: the events that measured it. histograms: (classes of balance, bins of ALL_MASSES).
-    control: (bins,). by_jets: for each class of activity. by_zone: (classes of balance, zones).
-    errors: relative, for each class of balance. is_seen: whether a peak shows.
-    is_unbalanced: whether most of that has more missing pT than Z+jets would.
+    control: (bins,), and shares: its part in each class of balance. by_jets: by class of activity.
+    errors: relative. has_gap, is_seen: whether the peak was removed, and whether it shows.
+    is_apart: as for a `FlavorRatio`.
+    is_closed: for each class, whether the Z is masked whatever its events show.
+    is_many: likewise, whether it has many events off the Z. shortfalls: likewise, by which factor
+    the control has fallen short, if an excess beyond Drell-Yan is no signal. A test assumes that.
     """
 
     reference: Pairs
     histograms: Floats
     control: Floats
+    shares: Floats
     by_jets: Floats
-    by_zone: Floats
     errors: Floats
+    has_gap: bool
     is_seen: bool
-    is_unbalanced: bool
+    is_apart: bool
+    is_closed: Bools
+    is_many: Bools
+    shortfalls: Floats
 
-    def ratio(self, pairs: Pairs) -> Factor:
+    def ratio(self, pairs: Pairs, is_test: bool = False) -> Factor:
         balance, mass = pairs.balance_among(self.reference), pairs.mass
         jets = pairs.by_activity(_ACTIVITY_SHARES, self.reference)
         own = np.choose(balance, [ALL_MASSES.at(one, mass) for one in self.histograms])
-        zone, band = (np.maximum(np.searchsorted(one, mass) - 1, 0) for one in (_ZONES, _BANDS))
-        own *= self.by_jets[jets] * self.by_zone[balance, zone] / ALL_MASSES.at(self.control, mass)
+        band = np.maximum(np.searchsorted(_BANDS, mass) - 1, 0)
+        own *= self.by_jets[jets] / self.shares[balance] / ALL_MASSES.at(self.control, mass)
+        own /= self.shortfalls[balance] if is_test or not self.is_apart else 1
         by_jets = _JET_ERROR * np.eye(len(self.by_jets))[jets]
         return Factor(
             own, np.hstack([np.diag(self.errors)[balance], np.diag(_BAND_ERRORS)[band], by_jets])
         )
 
     def hides(self, pairs: Pairs, ratios: Floats) -> Bools:
-        """Where those are too many. ratios: as for `drell_yan_yield`."""
-        own, is_by_peak = self.ratio(pairs).nominal, np.abs(pairs.mass - Z_MASS) < Z_WINDOW
+        """Where it cannot be predicted. ratios: of the same flavour to the other, without it."""
+        own, distance = self.ratio(pairs).nominal, np.abs(pairs.mass - Z_MASS)
+        balance, is_by_peak = pairs.balance_among(self.reference), distance < Z_WINDOW
         most = np.where(self.is_seen & is_by_peak, _MOST_SHARE_BY_PEAK, _MOST_SHARE)
-        return np.asarray(own > most * (own + ratios))
+        is_unsure = self.is_many[balance] | (is_by_peak & (not self.is_apart))
+        is_closed = self.is_closed[balance] & (distance < Z_CORE)
+        return np.asarray(is_closed | (is_unsure & (own > most * (own + ratios))))
+
+
+def shows_drell_yan(pairs: Pairs, ratios: Floats, has_peak: bool) -> bool:
+    """Clearly: by its peak or, where that was removed, by an excess of balanced events."""
+    same, excess, classes = _counted(pairs, np.ones(len(pairs), bool), ratios)
+    if has_peak:
+        return _on_peak(pairs.mass, same, excess, classes)[2] > CLEAR_ERRORS
+    counts, errors = _excesses(excess, classes, pairs.mass > 0)
+    return bool(counts[0] > CLEAR_ERRORS * errors[0])
 
 
 def drell_yan_yield(
-    pairs: Pairs, is_data: Bools, is_used: Bools, ratios: Floats, z_gap: tuple[float, float] | None
+    pairs: Pairs,
+    is_data: Bools,
+    ratios: Floats,
+    z_gap: tuple[float, float] | None,
+    has_simulation: bool,
+    is_apart: bool,
 ) -> DrellYanYield | None:
-    """pairs: the data's, then any simulated ones. is_used: those that no other mask hides.
+    """pairs: those that pass the region's cuts at any mass; the data's, then any simulated ones.
 
-    ratios: of the same flavour to the different one, without Drell-Yan.
-    z_gap: the masses round the Z that were removed.
+    ratios: as for `hides`. z_gap: the masses round the Z that were not recorded.
     """
-    is_mixed, balance = pairs.is_mixed_flavor, pairs.balance
-    signed = pairs.weight * np.where(is_data, 1, -1)
-    same, excess = signed * ~is_mixed, signed * np.where(is_mixed, -ratios, 1)
-    classes = [balance == one for one in range(BALANCE_CLASSES)]
-    is_seen = False
+    same, excess, classes = _counted(pairs, is_data, ratios)
+    is_seen, is_closed = False, np.full(BALANCE_CLASSES, is_apart and not z_gap)
     if z_gap:
-        counts, errors = _beside_z_gap(pairs.mass, excess * is_used, classes, z_gap)
+        counts, errors = _beside_z_gap(pairs.mass, excess, classes, z_gap)
     else:
         counts, errors, height = _on_peak(pairs.mass, same, excess, classes)
         is_seen = height > CLEAR_ERRORS
-    if not (z_gap or is_data.all()):
+    if has_simulation and not z_gap:
         counts = _with_tail_alone(counts) * pairs.has_leptons
-        errors[-1] = counts[-1]
-    is_unbalanced = is_seen and pairs.has_leptons and 2 * counts[-1] > counts.sum()
+        errors[-1], is_closed[-1] = counts[-1], False
     histograms = np.maximum(np.outer(counts, usual_shape()), _photon(pairs.mass, excess, classes))
-    if not histograms.any():
+    if not (histograms.any() or is_closed.any()):
         return None
-
-    control, unit = pairs.weight * (is_data & is_mixed), np.abs(pairs.weight[is_data]).mean()
+    control = pairs.weight * (is_data & pairs.is_mixed_flavor)
+    unit = np.abs(pairs.weight[is_data]).mean()
     on_peak = excess * (np.abs(pairs.mass - Z_MASS) < Z_WINDOW / 3) * is_seen
-    by_zone = np.empty((BALANCE_CLASSES, len(_ZONES) - 1))
+    # An empty control counts as one event in each class, which is cautious.
     shares = np.array([max(control[own].sum(), 0) + unit for own in classes])
     shares /= control.sum() + BALANCE_CLASSES * unit
-    for zone, (low, high) in enumerate(itertools.pairwise(_ZONES)):
-        here = [own & is_used & (pairs.mass > low) & (pairs.mass <= high) for own in classes]
-        # Without signal, an excess far beyond Drell-Yan would say that the control fell short,
-        # and not that there is more Drell-Yan.
-        sizes = np.array([ALL_MASSES.between(one, low, high) for one in histograms])
-        beyond = np.array([excess[one].sum() for one in here]) - _MOST_UNDERRATED * sizes
-        counted = np.maximum([control[one].sum() for one in here], 0)
-        # An empty control counts as one event in each class and zone, which is cautious. But a
-        # hint of a Z would then mask all of a plain excess, so there they share that event.
-        is_plain = beyond.sum() > _PLAIN_EXCESS * unit + 2 * counted.sum()
-        least = unit / (by_zone.size if is_plain else 1)
-        by_zone[:, zone] = 1 / (shares * (1 + np.maximum(beyond, 0) / (2 * counted + least)))
+    masses = np.exp(ALL_MASSES.centres)
+    off_z = histograms @ _is_off_z(masses)
+    beyond = np.array([excess[own & _is_off_z(pairs.mass)].sum() for own in classes])
+    beyond = np.maximum(beyond - off_z, 0)
     return DrellYanYield(
         pairs,
         histograms,
         _control_density(pairs, control, unit),
+        shares,
         _jet_factors(pairs.by_activity(_ACTIVITY_SHARES, pairs), control, on_peak, unit),
-        by_zone,
         np.minimum(errors / np.maximum(counts, 1e-30), 1),
+        bool(z_gap),
         is_seen,
-        is_unbalanced,
+        is_apart,
+        is_closed,
+        off_z > _MANY * unit,
+        1 + beyond / (2 * shares * (max(control.sum(), 0) + unit)),
     )
+
+
+def _is_off_z(mass: Floats) -> Bools:
+    return np.asarray((mass > LEAST_MASS) & (np.abs(mass - Z_MASS) > Z_WINDOW))
+
+
+def _counted(pairs: Pairs, is_data: Bools, ratios: Floats) -> tuple[Floats, Floats, list[Bools]]:
+    """What each event adds to the same flavour, and to its excess; and the classes of balance."""
+    signed, is_mixed, balance = (
+        pairs.weight * np.where(is_data, 1, -1),
+        pairs.is_mixed_flavor,
+        pairs.balance,
+    )
+    classes = [balance == one for one in range(BALANCE_CLASSES)]
+    return signed * ~is_mixed, signed * np.where(is_mixed, -ratios, 1), classes
 
 
 def _shrunk(counts: Floats, errors: Floats) -> Floats:
@@ -153,9 +181,16 @@ def _on_peak(
     tests = [*peaks, *(Peak.of(mass, same, is_wide=is_wide) for is_wide in (False, True))]
     heights = np.array([one.count / max(one.error, 1e-30) for one in tests])
     over_sides, errors = np.array([(max(one.count, 0), one.error) for one in peaks]).T
-    ends = Z_MASS - _NEAR_PEAK, Z_MASS + _NEAR_PEAK
-    near = _excesses(excess, classes, (mass > ends[0]) & (mass < ends[1]))
-    over_control, its_errors = np.divide(near, ALL_MASSES.between(usual_shape(), *ends))
+    windows = [
+        (Z_MASS + _NEAR_PEAK * (step - 1), Z_MASS + _NEAR_PEAK * (step + 1)) for step in (0, -2)
+    ]
+    (near, its_errors), (below, noise) = (
+        _excesses(excess, classes, (mass > low) & (mass < high)) for low, high in windows
+    )
+    share, tail = (ALL_MASSES.between(usual_shape(), *one) for one in windows)
+    # A decay that reaches the peak fills the masses below it about as much.
+    signal = _shrunk(np.maximum(below - near * tail / share, 0), noise)
+    over_control, its_errors = np.maximum(near - signal, 0) / share, its_errors / share
     counts = _shrunk(over_sides, errors)
     if heights[-2:].max() > _HINT_ERRORS or heights.max() > CLEAR_ERRORS:
         counts = np.minimum(over_control, over_sides + 2 * np.maximum(errors, its_errors))
@@ -165,19 +200,18 @@ def _on_peak(
 def _beside_z_gap(
     mass: Floats, excess: Floats, classes: list[Bools], z_gap: tuple[float, float]
 ) -> tuple[Floats, Floats]:
-    """With no peak, the balanced events' excess is taken for Drell-Yan, and a share of the rest.
-
-    So is any excess just above the gap, where a cascade that ends below the Z gives none.
-    """
-    shape, flank = usual_shape(), (z_gap[1], z_gap[1] + Z_WINDOW)
+    """With no peak, the balanced events' excess is taken for Drell-Yan, and a share of the rest."""
+    shape, is_seen = usual_shape(), (mass > LEAST_MASS) & ((mass < z_gap[0]) | (mass > z_gap[1]))
     visible = ALL_MASSES.between(shape, LEAST_MASS, z_gap[0])
     visible += ALL_MASSES.between(shape, z_gap[1], np.inf)
-    counts, errors = np.divide(_excesses(excess, classes, mass > 0), max(visible, 1e-3))
-    # A cut on the missing pT may have emptied the first class.
-    counts = _falling(counts, first=2)
-    above = _excesses(excess, classes, (mass > flank[0]) & (mass < flank[1]))
+    counts, errors = np.divide(_excesses(excess, classes, is_seen), max(visible, 1e-3))
+    # The line's own flank may hold more than the continuum's share suggests.
+    flank = z_gap[1], z_gap[1] + Z_WINDOW
+    above, its_errors = _excesses(excess, classes, (mass > flank[0]) & (mass < flank[1]))
     share = max(ALL_MASSES.between(shape, *flank), 1e-3)
-    return np.maximum(counts, _shrunk(above[0], CLEAR_ERRORS * above[1]) / share), errors
+    counts = np.maximum(counts, _shrunk(above, CLEAR_ERRORS * its_errors) / share)
+    # A cut on the missing pT may have emptied the first class.
+    return _falling(counts, first=2), errors
 
 
 def _with_tail_alone(counts: Floats) -> Floats:
@@ -200,6 +234,7 @@ def _photon(mass: Floats, excess: Floats, classes: list[Bools]) -> Floats:
     """(classes, bins): the continuum between the quarkonia, carried on as 1 / m^2."""
     low, high = _BETWEEN_QUARKONIA
     counts = _shrunk(*_excesses(excess, classes, (mass > low) & (mass < high)) * np.c_[[1, 2]])
+    counts[-1] = _falling(counts)[-1]  # Those events are tested, and may be a signal's.
     return np.outer(counts, STEP * np.exp(-ALL_MASSES.centres) / (1 / low - 1 / high))
 
 

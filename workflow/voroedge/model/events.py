@@ -10,7 +10,6 @@ from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError, some, warn
 from voroedge.core.process import without_warnings
 from voroedge.core.seeds import stream
-from voroedge.core.summaries import rounded
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.weights import effective_count
 
@@ -19,9 +18,6 @@ LEAST_POINTS = 50
 
 _LEAST_PAIRED, _MOST_CROWDED = 0.1, 0.01
 _MOST_TIED = 0.1
-
-RATE_ERROR = 0.3
-"""Of a simulation whose error is not stated: about that of a cross section at leading order."""
 
 
 @dataclass(frozen=True)
@@ -43,10 +39,12 @@ class EventPoints:
     is_rounded: bool
 
     @classmethod
-    def of(cls, data: Points) -> "EventPoints":
+    def of(cls, data: Points, may_cancel: bool = False) -> "EventPoints":
+        """may_cancel: whether the weights may sum to 0 or less, as a few simulated ones can."""
         rows = np.flatnonzero(data.inside)
-        if not len(rows):
-            raise InputError(f"{data.source}: no point lies in the box")
+        if not data.weights[rows].any() and (may_cancel or not len(rows)):
+            none = np.zeros((1, 0, len(data.axes.names)))
+            return cls(data, none, np.zeros(0), rows[:0], rows[:0], 1, False)
         rows = rows[np.lexsort((data.event[rows], data.weights[rows], *data.values[rows].T[::-1]))]
         if data.values.shape[1] == 1:  # An event's rows may agree on it, as on the dilepton mass.
             is_new = (np.diff(data.event[rows]) != 0) | (np.diff(data.values[rows, 0]) != 0)
@@ -58,7 +56,7 @@ class EventPoints:
         warn_left_out(data, int((~is_kept).sum()))
         is_kept &= data.weights[rows] != 0
         rows, points = rows[is_kept], points[is_kept]
-        if not 0 < (total := data.weights[rows].sum()) < np.inf:
+        if not (-np.inf if may_cancel else 0) < (total := data.weights[rows].sum()) < np.inf:
             raise InputError(f"{data.source}: the weights in the box sum to {total:g}")
 
         event = data.event[rows] if points.shape[1] == 1 else _events(data.event[rows], points)
@@ -79,7 +77,17 @@ class EventPoints:
     def quietly(cls, data: Points) -> "EventPoints":
         """For a variation of events whose warnings have been given."""
         with without_warnings():
-            return cls.of(data)
+            return cls.of(data, may_cancel=True)
+
+    @property
+    def points(self) -> Floats:
+        """The pairings in the input's units."""
+        return self.data.box.from_unit_cube(self.pairings)
+
+    @property
+    def counts(self) -> Floats:
+        """(n,): the weights as the input has them."""
+        return self.weight * self.unit_weight
 
     @property
     def short_name(self) -> str:
@@ -91,9 +99,15 @@ class EventPoints:
         return np.unique(self.data.event, return_inverse=True)[1][self.row]
 
     def weight_notes(self) -> list[str]:
-        mean = self.unit_weight * self.weight.mean()
+        mean = self.counts.mean() if len(self.row) else 1
         note = f"numbers of events are sums of weights, whose mean is {mean:.3g}"
         return [note] * (not np.isclose(mean, 1, rtol=0.05))
+
+    def refuse_none(self) -> None:
+        """Unless cuts left none of some events, which is a result."""
+        if not len(self.row) and (len(self.data.values) or not self.data.has_events):
+            cause = "no point lies in the box" if len(self.data.values) else "has no rows"
+            raise InputError(f"{self.data.source}: {cause}")
 
     def refuse_too_few(self) -> None:
         refuse_too_few(self.data, int(self.rows.sum()))
@@ -104,6 +118,8 @@ class EventPoints:
     def shared_with(self, other: "EventPoints") -> int:
         """How many of its points are also ours, unless chance would do that."""
         own, its = (one.data.values[one.data.inside] for one in (self, other))
+        if not (len(own) and len(its)):
+            return 0
         if own.shape[1] > 1 and (self.is_rounded or other.is_rounded):
             return 0
         shared = int((KDTree(own).query(its, distance_upper_bound=1e-150)[0] == 0).sum())
@@ -176,20 +192,20 @@ def _spread(pairings: Floats) -> Floats:
     return pairings
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """Its weights are expected numbers of events. error: relative, and common to all its files."""
-
-    events: EventPoints
-    error: float
-
-    def notes(self) -> list[str]:
-        data, count = self.events.data, len(self.events.row)
-        total = f"{rounded(data.weights[self.events.row].sum())} events +- {self.error:.0%}"
-        return [f"{self.events.short_name} adds {total}, from {count:,} simulated ones"]
-
-
 def common_pairings(samples: Sequence[EventPoints]) -> Floats:
-    """Of all their events. A lone row is both the nearest and the farthest."""
-    count = max(len(one.pairings) for one in samples)
-    return np.concatenate([one.pairings[[0, -1][:count]] for one in samples], axis=1)
+    """Of all their events, in the first one's box. A lone row is the nearest and the farthest."""
+    count, box = max(len(one.pairings) for one in samples), samples[0].data.box
+    parts = [
+        one.pairings if one.data.box is box else box.to_unit_cube(one.points) for one in samples
+    ]
+    return np.concatenate([one[[0, -1][:count]] for one in parts], axis=1)
+
+
+def common_quantities(samples: Sequence[EventPoints], names: Sequence[str]) -> dict[str, Floats]:
+    """Of all their events: those that each sample has."""
+    columns = {name: [(one.data.column(name), one.row) for one in samples] for name in names}
+    return {
+        name: np.concatenate([values[row] for values, row in own if values is not None])
+        for name, own in columns.items()
+        if all(values is not None for values, _ in own)
+    }

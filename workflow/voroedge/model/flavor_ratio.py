@@ -9,9 +9,10 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.kinematics.constants import Z_MASS
+from voroedge.model.background import Factor, constant, principal
 from voroedge.model.drell_yan import Peak, usual_shape
+from voroedge.model.events import LEAST_POINTS
 from voroedge.model.mass_bins import ALL_MASSES
-from voroedge.model.model import Factor, constant
 from voroedge.model.pairs import BALANCE_CLASSES, E_MU, EE, MU_E, MU_MU, Pairs
 from voroedge.model.thresholds import Thresholds
 from voroedge.stats.logistic import logistic_fit
@@ -34,19 +35,21 @@ _LONE_TRIGGER_ERRORS, _TRIGGER_ETA = np.array([0.1, 0.15, 0.4]), 2.1
 # The prior of ln(an electron's efficiency over a muon's): overall, and at knots of pT and |eta|.
 _OVERALL_SPREAD, _KNOT_SPREAD = 0.5, 0.3
 _PT_KNOTS, _ETA_KNOTS = np.log([10, 20, 40, 120]), np.array([0, 1.3, 1.7, 2.5])
-_NEGLIGIBLE_ERROR = 0.003
 _SIDEBAND = Z_MASS + 20
 _MOST_DRELL_YAN = 0.05
 
 
 @dataclass(frozen=True)
 class FlavorRatio:
-    """efficiency: the coefficients of `_terms`. spread: a square root of their covariance.
+    """reference: the events that it is learnt from. is_apart: whether none is the region's.
 
+    efficiency: the coefficients of `_terms`. spread: a square root of their covariance.
     scale, error: an overall factor and its relative error. is_stated: then they are all there is.
     learnt_from: how many of the events that fail the region's cuts measured that factor.
     """
 
+    reference: Pairs
+    is_apart: bool
     thresholds: Thresholds
     efficiency: Floats
     spread: Floats
@@ -59,11 +62,18 @@ class FlavorRatio:
     def of(
         cls, pairs: Pairs, failed: Pairs | None = None, stated: Stated | None = None
     ) -> "FlavorRatio":
-        """failed: events outside the region."""
-        every = Pairs.join([pairs, failed]) if failed else pairs
+        """failed: events outside the region. Where they are few, its own are learnt from too."""
+        control = pairs.take(pairs.is_mixed_flavor)
+        outside = failed.is_mixed_flavor.sum() if failed else 0
+        is_apart = bool(outside >= max(len(control), LEAST_POINTS))
+        reference = Pairs.join([*[pairs] * (not is_apart), *([failed] if failed else [])])
+        thresholds = Thresholds.of(reference.take(reference.mass > LEAST_MASS))
+        if stated and thresholds.may_be_a_signal:
+            thresholds = thresholds.of_channels_alone()
+        every = Pairs.join([reference, *[control] * is_apart])
         every = every.take(every.mass > LEAST_MASS)
-        thresholds = Thresholds.of(every)
-        ratio = cls(thresholds, *_efficiency(every, thresholds.open_channels(every)))
+        efficiency = _efficiency(every, thresholds.open_channels(every))
+        ratio = cls(reference, is_apart, thresholds, *efficiency)
         if stated:
             return replace(ratio, scale=stated[0], error=stated[1] / stated[0], is_stated=True)
         return ratio._matched_to(failed) if failed else ratio
@@ -97,16 +107,17 @@ class FlavorRatio:
             signs = logs, is_open[E_MU] & is_open[MU_E], (pairs.eta > _TRIGGER_ETA).any(axis=1)
             shapes.append(_LONE_TRIGGER_ERRORS * np.column_stack(signs))
         errors = np.column_stack(
-            [np.full(len(pairs), self.error), _principal(np.column_stack(shapes))]
+            [np.full(len(pairs), self.error), principal(np.column_stack(shapes))]
         )
         return Factor(self.scale * same / mixed, errors)
 
     def overall(self, pairs: Pairs) -> tuple[float, float]:
-        """The mean over those events, and its relative error."""
+        """The mean over those events, or else over the reference; and its relative error."""
         pairs = pairs.take(self.is_usable(pairs))
+        pairs = pairs or self.reference.take(self.is_usable(self.reference))
         if not len(pairs):
             return self.scale, self.error
-        return mean_of(self.at(pairs), pairs)
+        return _mean_of(self.at(pairs), pairs)
 
     def _matched_to(self, failed: Pairs) -> "FlavorRatio":
         """By the masses above the Z, where a cascade seldom reaches and Drell-Yan is known."""
@@ -146,7 +157,7 @@ class FlavorRatio:
         )
 
 
-def mean_of(ratio: Factor, pairs: Pairs) -> tuple[float, float]:
+def _mean_of(ratio: Factor, pairs: Pairs) -> tuple[float, float]:
     """As the control's sum has it, or without one the data's. Also its relative error."""
     is_mixed = pairs.is_mixed_flavor
     weight = np.abs(pairs.weight) * (is_mixed if is_mixed.any() else 1)
@@ -178,9 +189,3 @@ def _efficiency(pairs: Pairs, is_open: Bools) -> tuple[Floats, Floats]:
     totals = design[pairs.channel <= E_MU].sum(axis=0)
     found, _, curvature = logistic_fit(design, totals, np.eye(len(totals)))
     return found, np.linalg.cholesky(np.linalg.inv(curvature))
-
-
-def _principal(errors: Floats) -> Floats:
-    """The same covariance in as few columns as matter."""
-    variances, directions = np.linalg.eigh(errors.T @ errors / max(len(errors), 1))
-    return np.asarray(errors @ directions[:, variances > _NEGLIGIBLE_ERROR**2])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.columns import FLAVOR_COLUMNS, FOLDED_COLUMNS
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.tables.table import plain_name
@@ -88,6 +89,11 @@ class Pairs:
         """From class 0, most like Drell-Yan. In a table, soft jets stand for a balance of pT."""
         return self.balance_among(self)
 
+    @property
+    def is_unbalanced(self) -> Bools:
+        """Whether it is known to have more missing pT than Z+jets ever has."""
+        return np.asarray(self.imbalance > _IMBALANCES[-1])
+
     def balance_among(self, reference: "Pairs") -> Ints:
         """By the classes of those events."""
         if reference.has_leptons:
@@ -109,6 +115,12 @@ def lack_of_flavors(events: EventPoints) -> str:
     if not events.data.flavors[events.row].all():
         return "the leptons' flavours are not known; give their pid in a branch map"
     return ""
+
+
+def has_mixed_flavors(points: Points) -> bool:
+    """In the region, or outside it."""
+    outside = (one.is_mixed_flavor.any() for one in points.outside.values())
+    return bool(np.ptp(points.flavors, axis=1).any() or any(outside))
 
 
 def dilepton_axis(axes: list[str]) -> int | None:

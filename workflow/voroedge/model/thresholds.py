@@ -8,7 +8,7 @@ from scipy.special import bdtr, xlogy
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.drell_yan import Z_WINDOW
-from voroedge.model.pairs import CHANNELS, EE, MU_MU, Pairs
+from voroedge.model.pairs import CHANNELS, E_MU, EE, MU_E, MU_MU, Pairs
 
 _NAMES = "ee", "e-mu", "mu-e", "mu-mu"
 _NEEDED_P = 1e-3
@@ -20,7 +20,7 @@ _PLATEAU, _LEAST_ON_PLATEAU = 1.5, 30  # The usual share is from up to this mult
 # Of the same-flavour pairs: the most that a missing channel holds, and the least of a present one.
 _STRAY_SHARE, _LEAST_SHARE = 0.05, 0.2
 _TURN_ON = 1.2
-_LEAST_ROUND_GAP, _FLANK = 5, 10  # Events that are missed in it, and GeV.
+_FLANK = 10  # GeV
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,11 @@ class Thresholds:
     """least_pt: (channels, 2), for the harder lepton and the softer one.
 
     It is 0 where none shows, and infinite for a channel that is missing.
+    may_be_a_signal: whether both ee and mu-mu abound below those of e-mu, as with a soft signal.
     """
 
     least_pt: Floats
+    may_be_a_signal: bool = False
 
     @classmethod
     def of(cls, pairs: Pairs) -> "Thresholds":
@@ -48,7 +50,15 @@ class Thresholds:
                 others = np.array(CHANNELS) != channels[0]
                 found = np.maximum(found, others * _end_of_run(pt, channels == channels[0]))
             least[:, lepton] = np.maximum(least[:, lepton], found)
-        return cls(least)
+        is_closed = ~cls(least).open_channels(pairs)[:, [E_MU, MU_E]].any(axis=1)
+        is_closed &= np.abs(pairs.mass - Z_MASS) > Z_WINDOW
+        below = np.bincount(pairs.channel[is_closed], minlength=len(CHANNELS))
+        (fewer, more), mixed = np.sort(below[[EE, MU_MU]]), below[[E_MU, MU_E]].sum()
+        has_both = fewer > _LEAST_SHARE * more and bdtr(mixed, mixed + fewer, 2 / 3) < _NEEDED_P
+        return cls(least, bool(has_both))
+
+    def of_channels_alone(self) -> "Thresholds":
+        return Thresholds(np.where(np.isinf(self.least_pt), np.inf, 0))
 
     @property
     def has_all_channels(self) -> bool:
@@ -114,10 +124,10 @@ def gap_round_z(mass: Floats) -> tuple[float, float] | None:
     low, high = below.max(initial=0), above.min(initial=np.inf)
     flanks = [np.count_nonzero(below > low - _FLANK), np.count_nonzero(above < high + _FLANK)]
     # The flanks of a Z peak are steep, but leave no gap as wide as themselves.
-    if min(flanks) <= 2 or high - low < _FLANK:
+    if not _FLANK <= high - low < np.inf:
         return None
-    missed = min(flanks) / _FLANK * (high - low)
-    return (float(low), float(high)) if missed > _LEAST_ROUND_GAP else None
+    chance = (2 * _FLANK / (2 * _FLANK + high - low)) ** (2 * min(flanks))
+    return (float(low), float(high)) if chance < _NEEDED_P else None
 
 
 def _onset(values: Floats, is_own: Bools, highest: float) -> float:

@@ -20,6 +20,7 @@ from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.location import WORTH_PLACING, Location, in_gev
 from voroedge.questions.significance.panel import draw_nulls
 from voroedge.questions.significance.regions import smaller_count, voronoi_cells
+from voroedge.questions.significance.result import Significance
 from voroedge.questions.significance.search import Search
 from voroedge.questions.significance.tail import Tail
 from voroedge.voronoi.cells import tessellate
@@ -29,7 +30,7 @@ _CELLS, _MOST_DOTS = 200, 1500
 _FEW_EVENTS = 300  # Below this the events themselves say more than cells' pulls.
 
 
-def excess(search: Search, tail: Tail, location: Location, message: str) -> Figure:
+def excess(search: Search, tail: Tail, location: Location, result: Significance) -> Figure:
     contrast, background = search.contrast, search.background
     shifts = background.shifts(background.fitted(location.is_inside), ~location.is_inside)
     masses = in_gev(location.points, location.summary["axes"])
@@ -44,8 +45,10 @@ def excess(search: Search, tail: Tail, location: Location, message: str) -> Figu
 
     figure = style.blank(9, 2.6 * count + 1.6)
     value = rf"\geq {tail.z:.1f}" if tail.is_bound else f"= {tail.z:.1f}"
-    figure.suptitle(f"Global significance $z {value}$", fontsize=12)
-    style.footnote(figure, [message.partition("; ")[2]], 175)
+    figure.suptitle(
+        "No verdict" if result.undecided else f"Global significance $z {value}$", fontsize=12
+    )
+    style.footnote(figure, [result.message.split("; ", not result.undecided)[-1]], 175)
     grid = figure.add_gridspec(count + 1, max(count, 2), height_ratios=[*[3] * count, 1.1])
     draw_nulls(figure.add_subplot(grid[0, :] if count == 3 else grid[: 2 - count // 2, 0]), tail)
     is_marked = location.is_inside & (tail.log_p < np.log(WORTH_PLACING))

@@ -1,6 +1,6 @@
 """The data beside a model in one variable, as a picture shows them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +9,9 @@ import numpy as np
 from voroedge.core.array_types import Floats
 from voroedge.core.bins import round_edges
 
+FROM_CONTROL = {"symmetric": "from the control", "drell_yan": "Drell-Yan"}
+"""The labels of those parts of the background."""
+SIMULATION = "all from simulation"
 Weighted = tuple[Floats, Floats]
 """Values, and their weights."""
 
@@ -20,6 +23,7 @@ class Comparison:
     seen: None without data. variance: of `seen`.
     expected: for each part of the model, from the bottom of the stack. error: of their sum.
     control: the control sample, scaled to the background. lines: further outlines, by their labels.
+    masked: data that are not tested. order: all the samples' names, which sets their colours.
     """
 
     mass: str
@@ -31,6 +35,8 @@ class Comparison:
     error: Floats | None = None
     control: Floats | None = None
     lines: dict[str, Floats] = field(default_factory=dict)
+    masked: Floats | None = None
+    order: Sequence[str] = ()
 
     @classmethod
     def of(
@@ -69,21 +75,26 @@ class Comparison:
         own |= {"error": self.error, "control": self.control}
         numbers = {name: None if one is None else one.tolist() for name, one in own.items()}
         expected = {name: values.tolist() for name, values in self.expected.items()}
-        lines = {"lines": {k: one.tolist() for k, one in self.lines.items()}} if self.lines else {}
+        lines: dict[str, Any] = (
+            {"lines": {k: one.tolist() for k, one in self.lines.items()}} if self.lines else {}
+        )
+        lines |= {} if self.masked is None else {"masked": self.masked.tolist()}
         return {"counted": self.counted, **numbers, "expected": expected, **lines}
 
     @classmethod
     def from_numbers(cls, mass: str, numbers: Mapping[str, Any]) -> "Comparison":
-        edges, variance = np.array(numbers["edges"]), np.array(numbers["variance"])
-        seen, error, control = (
-            None if numbers[key] is None else np.array(numbers[key])
-            for key in ("observed", "error", "control")
+        edges, variance = np.array(numbers["edges"], float), np.array(numbers["variance"])
+        seen, error, control, masked = (
+            None if numbers.get(key) is None else np.array(numbers[key])
+            for key in ("observed", "error", "control", "masked")
         )
         expected, lines = (
             {name: np.array(values) for name, values in numbers.get(key, {}).items()}
             for key in ("expected", "lines")
         )
-        return cls(mass, numbers["counted"], edges, seen, variance, expected, error, control, lines)
+        return cls(
+            mass, numbers["counted"], edges, seen, variance, expected, error, control, lines, masked
+        )
 
 
 def summed(edges: Floats, values: Floats, weights: Floats) -> Floats:

@@ -11,7 +11,7 @@ from scipy.stats import gamma
 
 from voroedge.core import colours
 from voroedge.core.array_types import Floats
-from voroedge.questions.comparison import Comparison
+from voroedge.questions.comparison import FROM_CONTROL, SIMULATION, Comparison
 from voroedge.stats.intervals import LEVELS
 from voroedge.stats.profile import DEPTH
 
@@ -22,6 +22,11 @@ SYMBOLS = {
     "m_jl_near": r"m_{j\ell_n}",
     "m_jl_far": r"m_{j\ell_f}",
     "m_jll": r"m_{j\ell\ell}",
+    "m_jj": "m_{jj}",
+    "pt_ll": r"p_\mathrm{T}^{\ell\ell}",
+    "met": r"p_\mathrm{T}^\mathrm{miss}",
+    "ht": r"H_\mathrm{T}",
+    "mt2": r"M_\mathrm{T2}",
 }
 
 _COLOURS = {
@@ -30,7 +35,8 @@ _COLOURS = {
     "cascade, another jet": colours.SKY,
     "cascade": colours.ORANGE,
 }
-_FILLS = "0.78", colours.SKY, colours.GREEN, colours.YELLOW, colours.PINK, colours.BROWN
+_COLOURS |= {FROM_CONTROL["symmetric"]: "0.78", FROM_CONTROL["drell_yan"]: "#A6D9C8"}
+_FILLS = colours.SKY, colours.YELLOW, colours.GREEN, colours.PINK, colours.BROWN, "#8E7CC3", "0.5"
 _LINES = (colours.RED, "-"), (colours.BLUE, "--"), (colours.ORANGE, "-."), (colours.GREEN, ":")
 _BAND: dict[str, Any] = {"fill": False, "hatch": "//////", "color": "0.35", "lw": 0}
 _DOTS: dict[str, Any] = {"fmt": "ko", "ms": 2.8, "lw": 0.8}
@@ -40,24 +46,45 @@ _MOST_RATIO = 3
 def draw_comparison(ax: Axes, one: Comparison) -> None:
     middles, total = one.edges[1:] - np.diff(one.edges) / 2, one.total
     if parts := one.expected:
-        fills = [_COLOURS.get(name, other) for name, other in zip(parts, cycle(_FILLS))]
+        own = dict(zip([*one.order, *(k for k in parts if k not in one.order)], cycle(_FILLS)))
+        fills = [
+            own[name] if name in one.order else _COLOURS.get(name, own[name]) for name in parts
+        ]
+        # A part that is negative in a bin lowers the others, so that the top is the total.
+        sizes = np.maximum(list(parts.values()), 0)
+        sizes *= np.maximum(total, 0) / (sizes.sum(axis=0) + 1e-300)
         look = {"label": list(parts), "color": fills, "flow": None, "ax": ax}
-        mplhep.histplot(list(parts.values()), one.edges, stack=True, histtype="fill", **look)
+        mplhep.histplot(list(sizes), one.edges, stack=True, histtype="fill", **look)
     if one.error is not None:
         low, high = total - one.error, total + one.error
         ax.stairs(high, one.edges, baseline=low, label="uncertainty", **_BAND)
     for (label, line), (colour, dashes) in zip(one.lines.items(), cycle(_LINES)):
+        colour, dashes = ("0.2", ":") if label == SIMULATION else (colour, dashes)
         ax.stairs(line, one.edges, baseline=None, color=colour, ls=dashes, lw=1.3, label=label)
     if one.control is not None:
         rings: dict[str, Any] = {"ms": 3.2, "mfc": "white", "mew": 0.8, "color": colours.BLUE}
         ax.plot(middles, one.control, "o", label="control sample, scaled", **rings)
+    if one.masked is not None and one.masked.any():
+        own_places = one.masked > 0
+        ax.plot(
+            middles[own_places],
+            one.masked[own_places],
+            "x",
+            color="0.4",
+            ms=3.5,
+            label="masked data",
+        )
     if one.seen is not None:
         ax.errorbar(middles, one.seen, _bars(one.seen, one.variance), label="data", **_DOTS)
     unit = " GeV" * (one.mass in SYMBOLS)
     ax.set(xlim=one.edges[[0, -1]], ylim=(0, None))
-    ax.set_ylabel(f"{one.counted} / {one.edges[1] - one.edges[0]:g}{unit}")
+    widths = np.diff(one.edges)
+    each = f"{widths[0]:g}{unit}" if np.allclose(widths, widths[0]) else "bin"
+    ax.set_ylabel(f"{one.counted} / {each}".removesuffix(" / 1"))
     if unit:
         ax.set_xlabel(f"${SYMBOLS[one.mass]}$ [GeV]")
+    else:
+        ax.set_xlabel(one.mass)
 
 
 def draw_with_ratio(counts: Axes, ratios: Axes, one: Comparison, model: str) -> None:
@@ -90,7 +117,7 @@ def draw_with_ratio(counts: Axes, ratios: Axes, one: Comparison, model: str) -> 
 
 def _bars(seen: Floats, variance: Floats) -> Floats:
     """(2, bins): Garwood's 68% intervals, in the bins' usual weight."""
-    usual = variance.sum() / seen.sum() if seen.sum() > 0 else 1
+    usual = variance.sum() / np.nansum(seen) if np.nansum(seen) > 0 else 1
     unit = np.where(seen > 0, variance / np.where(seen > 0, seen, 1), usual)
     count = np.maximum(seen, 0) / unit
     low, high = np.nan_to_num(gamma.ppf(0.1587, count)), gamma.ppf(0.8413, count + 1)

@@ -5,6 +5,7 @@ from scipy.special import chdtrc, xlogy
 
 from voroedge.core.array_types import Floats, Ints
 
+POOR_FIT = 0.001
 _LEAST_FREEDOM = 0.5
 
 
@@ -47,3 +48,15 @@ def worst_of(*p_values: float | None) -> float:
     known = [one for one in p_values if one is not None]
     least = min(known, default=1.0)
     return float(-np.expm1(len(known) * np.log1p(-least))) if least < 1 else 1.0
+
+
+def count_z(seen: float, expected: float, error: float) -> float:
+    """Of one count, where a Poisson control has measured the background. A deficit is negative.
+
+    It is equation 17 of Li and Ma, Astrophysical Journal 272, 317.
+    """
+    unit = max(error**2 / max(expected, error, 1e-9), 1e-6)
+    counts = np.maximum([seen, expected / unit], 0)
+    means = counts.sum() * np.array([unit, 1]) / (1 + unit)
+    deviance = 2 * xlogy(counts, counts / (means + 1e-300)).sum()
+    return float(np.sign(seen - expected) * np.sqrt(max(deviance, 0)))

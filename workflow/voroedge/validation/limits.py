@@ -11,57 +11,45 @@ import pandas as pd
 from scipy.special import ndtr
 
 from voroedge.commands.fit import fit
-from voroedge.commands.limit import limit, templates_of
+from voroedge.commands.limit import limit
 from voroedge.commands.reach import reach
-from voroedge.commands.setup import Setup
-from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.mixing import PB_IN_INVERSE_FB
-from voroedge.questions.limit.finding import TOYS
-from voroedge.questions.limit.fitting import fitting
-from voroedge.questions.limit.scan import LEVEL, MOST_EVENTS, Toys, asymptotic_cls
-from voroedge.questions.limit.workspace import workspace_of
+from voroedge.stats.cls import SIGMAS
 from voroedge.validation.samples.selected import SelectedEvents, drawn, overlap
 from voroedge.validation.trials import Batch, Row
 
-_SIGMAS = -2, -1, 0, 1, 2
+_TIE = 1.02  # The toys cannot tell limits apart that are nearer than this.
 _ERRORS = "m1", "m1_minus_m2", "m2_minus_m4", "m_ll_max"
 
 
 def coverage(batch: Batch) -> Iterator[Row]:
-    """CLs at one size of the signal, which says on which side of that size each limit lies.
-
-    It is the injected size, or without a signal half of that, which is near the expected limit.
-    """
+    """The limit and its bands, in samples with the injected signal or with none."""
     events, region = SelectedEvents.of(batch.files), batch.settings
     spectrum, ttbar = region["spectrum"], region["ttbar"]
     half, mean = events.sizes[spectrum] // 2, region["injected"] * region["has_signal"]
-    sizes, options = events.sizes | {spectrum: half}, InputOptions(**region.get("cuts", {}))
-    size, toys = mean or region["injected"] / 2, region.get("toys", TOYS)
+    sizes = events.sizes | {spectrum: half}
+    options = region.get("cuts", {}) | ({"toys": region["toys"]} if "toys" in region else {})
     with events.file({spectrum: np.arange(half)}) as signal:
         for number, rng in batch:
             counts = {ttbar: rng.poisson(region["background_events"]), spectrum: rng.poisson(mean)}
             parts = drawn(sizes, counts, rng)
             with events.file(parts | {spectrum: half + parts[spectrum]}) as data:
-                templates = templates_of(Setup("limit", options, data, signal))[0]
-            with fitting(workspace_of(templates, 1, MOST_EVENTS)) as fitter:
-                if toys and templates.needs_toys:
-                    cls = Toys(fitter, toys, number).cls(size)
-                else:
-                    cls = asymptotic_cls(fitter, size)
-            row = dict(zip(["observed", *map(str, _SIGMAS)], cls, strict=True))
-            yield row | {"overlap": overlap(sizes, parts)}
+                found = limit(data, signal, background="flavor", seed=number, **options)
+            row = dict(zip(map(str, SIGMAS), found.expected, strict=True))
+            yield row | {"observed": found.observed, "overlap": overlap(sizes, parts)}
 
 
 def coverage_table(trials: pd.DataFrame) -> pd.DataFrame:
     """Without signal, the shares below each band should be those of a normal distribution.
 
-    Few events give ties, which count half.
+    Few events give limits that are equal to a band, so each share has a least and a most.
     """
     flags = {
-        f"below_{ndtr(one):.0%}_band": (1 + np.sign(trials[str(one)] - trials["observed"])) / 2
-        for one in _SIGMAS
+        f"{words}_{ndtr(one):.0%}_band": trials["observed"] < factor * trials[str(one)]
+        for one in SIGMAS
+        for words, factor in (("below", 1 / _TIE), ("up_to", _TIE))
     }
-    trials = trials.assign(**flags, excluded=trials["observed"] < LEVEL)
+    trials = trials.assign(**flags, excluded=trials["observed"] < trials["injected"])
     table = trials.groupby(["region", "injected"], sort=False).agg(
         samples=("observed", "size"),
         overlap=("overlap", "mean"),

@@ -110,13 +110,53 @@ def _misses(table: pd.DataFrame) -> Rows:
 
 
 def _limit_coverage(table: pd.DataFrame) -> Rows:
-    bands = [name for name in table if name.endswith("_band")]
+    bands = [name for name in table if name.startswith("below_")]
     heading = ["Region", "Injected events", "Samples", "Overlap", "Excluded"]
     yield heading + [f"Below {name.split('_')[1]}" for name in bands]
     for _, one in table.iterrows():
         own = [f"`{one['region']}`", one["injected"], one["samples"], f"{one['overlap']:.0%}"]
-        scatter = ["" if one["injected"] else f"{one[name]:.1%}" for name in bands]
+        ends = (
+            [f"{100 * one[k]:.1f}" for k in (name, name.replace("below", "up_to"))]
+            for name in bands
+        )
+        scatter = ["" if one["injected"] else f"{' to '.join(dict.fromkeys(own))}%" for own in ends]
         yield [*own, one["excluded"] if one["injected"] else "", *scatter]
+
+
+def _false_alarms(table: pd.DataFrame) -> Rows:
+    yield [
+        "Region",
+        "Events",
+        "With p < 0.05",
+        "With p < 0.01",
+        "No z",
+        "Median z",
+        "Overlap",
+        "Copies",
+    ]
+    for one in table.itertuples():
+        counts = [f"{one.events:,}", one.below_5_percent, one.below_1_percent, one.without_z]
+        yield [
+            f"`{one.region}`",
+            *counts,
+            f"{one.median_z:.1f}",
+            f"{one.overlap:.0%}",
+            f"{one.copies:.0%}",
+        ]
+
+
+def _edges(table: pd.DataFrame) -> Rows:
+    yield [
+        "Signal",
+        "Cut by",
+        "Median z",
+        "With the ratio stated",
+        "No verdict",
+        "Masked off the Z",
+    ]
+    for one in table.itertuples():
+        medians = f"{one.median_z:.1f}", f"{one.median_z_stated:.1f}"
+        yield [f"`{one.spectrum}`", one.cut, *medians, one.without_z, f"{one.masked_off_z:.1%}"]
 
 
 def _limit_gains(table: pd.DataFrame) -> Rows:
@@ -143,6 +183,8 @@ _TABLES = {
     "coverage": _coverage,
     "misses": _misses,
     "limit_coverage": _limit_coverage,
+    "false_alarms": _false_alarms,
+    "edges": _edges,
     "limit_gains": _limit_gains,
     "projections": _projections,
 }

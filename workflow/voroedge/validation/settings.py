@@ -61,6 +61,11 @@ def _collider_faults(config: Config) -> Iterator[str]:
         yield from _design_faults(f"{key}.backgrounds", region["backgrounds"], samples)
     for name, series in settings["fits"]["series"].items():
         yield from _series_faults(f"fits.series.{name}", series, config) if series else ()
+    for name in settings["edges"]["spectra"] if settings["edges"] else ():
+        yield from [f"collider.edges.spectra: {name} is not among simulation.samples"] * (
+            name not in samples
+        )
+        yield from _design_faults("edges.spectra", [name], samples)
     if max(settings["scan"]["rho"], default=1) > settings["rho"]:
         yield "collider.scan.rho: the scan thins the signal, so it cannot exceed collider.rho"
 

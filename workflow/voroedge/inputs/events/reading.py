@@ -152,7 +152,7 @@ def _at_least_one(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
 def _factors(one: Input, chunk: Chunk, options: InputOptions) -> dict[str, Floats]:
     own = one.data.weight if isinstance(one, InMemory) and isinstance(one.data, Skim) else None
     try:
-        return factors_of(chunk, own or options.weight, options.needs_b_tags)
+        return factors_of(chunk, own or options.weight, options.cuts_on_b_tags)
     except InputError as error:
         raise InputError(f"{path_of(one)}: {error}") from error
 

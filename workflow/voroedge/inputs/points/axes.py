@@ -14,8 +14,8 @@ from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 
 Meaning = Literal["any", "counts", "masses", "folded_masses"]
 """What the axes must be: any two or three; any along which events are counted, so that one
-will do; a cascade's three squared masses, folded only if the near lepton is not known; or those,
-folded in any case."""
+will do, as will no event; a cascade's three squared masses, folded only if the near lepton is
+not known; or those, folded in any case."""
 
 _BOOKKEEPING = re.compile(
     r"event|weight|file|id|index|row|run|entry|instance|row\.?names|unnamed:[\d.]+|level_\d|\.\.\.1"
@@ -45,6 +45,8 @@ def choose_axes(
     elif are_masses:
         columns, is_folded = _found_masses(tables, is_folded)
     filled = [_with_gap(table) for table in tables if len(table.frame)]
+    if not filled and meaning == "counts":
+        filled = [_with_gap(tables[0])]
     if not filled:
         raise InputError(f"{sources_of(tables)}: has no rows")
     names = named_axes(filled[0], columns, least) if columns else _guessed_axes(filled[0], least)

@@ -12,7 +12,7 @@ from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.axes import AxisColumns, Meaning, choose_axes, named_axes
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import EventTable, Source, tables_of
-from voroedge.inputs.selection.dileptons import Dileptons
+from voroedge.inputs.selection.selection import outside_of
 from voroedge.inputs.tables.table import Table, sources_of
 from voroedge.kinematics.cascade import FOLDED_AXES
 from voroedge.voronoi.box import Box
@@ -46,17 +46,19 @@ def load_points(
     values = np.vstack([coordinates(table, axes) for table in filled])
     weights = np.concatenate([_weights(table) for table in filled])
     if meaning == "counts" and box is None and len(values) <= _ROWS_OF_AN_EVENT:
-        box = values.min(axis=0) - 1, values.max(axis=0) + 1
+        ends = values if len(values) else np.ones((1, len(axes.names)))
+        box = ends.min(axis=0) - 1, ends.max(axis=0) + 1
     bounds = _bounds(values, axes, box, sources_of(tables))
-    parts = [one.selection.failed for one in tables if isinstance(one, EventTable)]
-    failed = Dileptons.join(list(filter(None, parts))) if any(parts) else None
+    outside = outside_of([one.selection for one in tables if isinstance(one, EventTable)])
     inside = bounds.contains(values)
-    return Points(sources_of(tables), filled, axes, values, weights, bounds, inside, failed)
+    return Points(sources_of(tables), filled, axes, values, weights, bounds, inside, outside)
 
 
 def in_one_box(samples: Sequence[Points]) -> list[Points]:
     """In the least box that holds all of theirs."""
-    corners = np.array([one.box.corners for one in samples])
+    corners = np.array(
+        [one.box.corners for one in samples if len(one.values)] or [samples[0].box.corners]
+    )
     box = Box(corners[:, 0].min(axis=0), corners[:, 1].max(axis=0))
     return [replace(one, box=box, inside=box.contains(one.values)) for one in samples]
 

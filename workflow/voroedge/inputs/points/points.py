@@ -1,7 +1,7 @@
 """What the input path gives: the points, and for each the row and the event that it came from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -26,7 +26,7 @@ class Points:
     source: the input's name, for messages. tables: the input, file by file.
     values: (n, d). weights: (n,), 1 where the input has none. inside: (n,), whether in the box.
     A table has no leptons and jets, so only the rows of event files lead to any.
-    failed: if asked for, the events that fail only the cuts of the region.
+    outside: if asked for, the events that fail only the cuts of the region; see `select`.
     """
 
     source: str
@@ -36,7 +36,7 @@ class Points:
     weights: Floats
     box: Box
     inside: Bools
-    failed: Dileptons | None = None
+    outside: dict[str, Dileptons] = field(default_factory=dict)
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -79,11 +79,21 @@ class Points:
         """Whether any of those went through a detector."""
         return any(one.is_measured for one, _ in self._selections())
 
+    def column(self, name: str) -> Floats | None:
+        """(n,): a table's column, or one that the selection was asked for; if all files have it."""
+        parts = []
+        for table in self.tables:
+            if isinstance(table, EventTable) and name in table.selection.rows:
+                parts.append(table.selection.rows[name].to_numpy(float))
+            elif found := table.find(name):
+                parts.append(table.coordinates(found))
+        return np.concatenate(parts) if len(parts) == len(self.tables) else None
+
     @cached_property
     def event(self) -> Ints:
         """(n,): a number that the rows of one event share, and no row of another event or file."""
         numbers = list(map(_event_numbers, self.tables))
-        before = np.cumsum([0, *(own.max() + 1 for own in numbers[:-1])])
+        before = np.cumsum([0, *(own.max(initial=-1) + 1 for own in numbers[:-1])])
         return np.concatenate([own + count for own, count in zip(numbers, before, strict=True)])
 
     @cached_property
@@ -112,7 +122,7 @@ class Points:
         """Each event file's, with the shift of its events' numbers."""
         start = 0
         for table in self.tables:
-            if isinstance(table, EventTable):
+            if isinstance(table, EventTable) and len(table.frame):
                 yield table.selection, int(self.event[start] - table.frame["event"].iloc[0])
             start += len(table.frame)
 

@@ -10,6 +10,11 @@ FLAVOR_COLUMNS = ["flavor_positive", "flavor_negative"]
 COLUMNS = [*IN_EVERY_ROW, *IN_A_CASCADE, *CHAIN_MASSES, *FLAVOR_COLUMNS]
 
 
+def varied_column(expression: str) -> str:
+    """That of one of the `varied_weights`."""
+    return f"weight by {expression}"
+
+
 def public_columns(rows: pd.DataFrame, has_cascade: bool | None = None) -> pd.DataFrame:
     """has_cascade: whether any row shows one, if there are others than these."""
     has_cascade = rows["m2_jl_near"].notna().any() if has_cascade is None else has_cascade

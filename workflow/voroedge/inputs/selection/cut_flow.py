@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from voroedge.core.array_types import Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import warn
 from voroedge.inputs.events.records import Chunk
 from voroedge.inputs.options import InputOptions
@@ -16,25 +16,32 @@ _KINDS = ("electron", "muon", "lepton of unknown flavour", "jet")
 
 @dataclass(frozen=True)
 class CutFlow:
-    """counts: by step, in words. b_tags: the cuts that made a jet a b jet, if any was asked for.
+    """counts, weights: by step, in words. b_tags: the cuts that made a jet a b jet, if any.
 
     objects: for each cut on leptons or jets, how many it keeps and how many it met.
     kinds: (3, 4), the `kind_counts` as stored, after the cuts on branches, and after all cuts.
     """
 
     counts: dict[str, int]
+    weights: dict[str, float]
     b_tags: frozenset[str]
     objects: dict[str, Ints]
     kinds: Ints
 
     @classmethod
     def of(
-        cls, counts: Sequence[int], kinds: Ints, options: InputOptions, chunk: Chunk
+        cls, left: Sequence[Floats], kinds: Ints, options: InputOptions, chunk: Chunk
     ) -> "CutFlow":
-        steps = _steps(options, list(chunk.verdicts.of_events))
+        """left: the weights of what each step leaves."""
+        steps = dict(zip(_steps(options, list(chunk.verdicts.of_events)), left, strict=True))
         b_tag = getattr(chunk, "b_tag", None)
-        by_step = dict(zip(steps, counts, strict=True))
-        return cls(by_step, frozenset([b_tag] if b_tag else []), chunk.verdicts.of_objects, kinds)
+        return cls(
+            {step: len(one) for step, one in steps.items()},
+            {step: float(np.nansum(one)) for step, one in steps.items()},
+            frozenset([b_tag] if b_tag else []),
+            chunk.verdicts.of_objects,
+            kinds,
+        )
 
     @classmethod
     def total(cls, parts: Sequence["CutFlow"]) -> "CutFlow":
@@ -43,6 +50,7 @@ class CutFlow:
         cuts = {cut: None for part in parts for cut in part.objects}
         return cls(
             {step: sum(part.counts.get(step, 0) for part in parts) for step in steps},
+            {step: sum(part.weights.get(step, 0) for part in parts) for step in steps},
             frozenset(tag for part in parts for tag in part.b_tags),
             {
                 cut: np.sum([p.objects[cut] for p in parts if cut in p.objects], axis=0)

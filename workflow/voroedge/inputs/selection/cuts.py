@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,18 @@ from voroedge.inputs.events.records import (
     Reconstructed,
     kind_counts,
 )
+from voroedge.inputs.events.scale_factors import factors_of
 from voroedge.inputs.options import InputOptions
-from voroedge.inputs.selection.columns import CHAIN_MASSES, COLUMNS, FLAVOR_COLUMNS, FOLDED_COLUMNS
+from voroedge.inputs.selection.columns import (
+    CHAIN_MASSES,
+    COLUMNS,
+    FLAVOR_COLUMNS,
+    FOLDED_COLUMNS,
+    varied_column,
+)
 from voroedge.inputs.selection.cut_flow import CutFlow, warn_of_losses
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.inputs.selection.required import meeting
+from voroedge.inputs.selection.required import measured, meeting
 from voroedge.inputs.selection.selection import Selection
 from voroedge.inputs.selection.totals import Totals
 from voroedge.kinematics.constants import Z_MASS
@@ -49,18 +57,22 @@ def select(
     """A selection for each chunk that `read_events` gives; `whole_files` joins them.
 
     `m2_jl_near`, `m2_jl_far` and the chain's four masses are NaN unless the record shows a cascade.
+    keeps_failed: whether to keep two kinds of event outside the region: the "failed" ones, and
+    those at "other_masses", which fail only its cuts on the dilepton mass.
     """
     options = options or InputOptions()
     for _, parts in groupby(events, lambda part: part.file):
         flows: list[CutFlow] = []
-        wanted = _ENOUGH_FAILED * (keeps_failed and bool(options.met or options.require))
+        looser = _looser(options) if keeps_failed else {}
+        wanted = _ENOUGH_FAILED
         for part in parts:
             try:
                 with np.errstate(all="ignore"):
                     selection = _selected(part, options)
-                    if wanted > 0:
-                        failed = _failed(part, options, selection)
-                        selection, wanted = replace(selection, failed=failed), wanted - len(failed)
+                    for kind, cuts in looser.items():
+                        if kind != "failed" or wanted > 0:
+                            selection.outside[kind] = _beyond(selection, _selected(part, cuts))
+                    wanted -= len(selection.outside.get("failed", ()))
             except InputError as error:
                 raise InputError(f"{part.path}: {error}") from error
             _refuse_broken(selection)
@@ -69,12 +81,24 @@ def select(
         warn_of_losses(part.path, flows[0], options)
 
 
-def _failed(events: FileChunk, options: InputOptions, passed: Selection) -> Dileptons:
-    """A cut that may tell the flavours apart, as a trigger's branch does, holds for these too."""
-    by_flavor = [one.text for one in options.requirements if one.asks_for_flavors]
+def _looser(options: InputOptions) -> dict[str, InputOptions]:
+    """A cut that may tell the flavours apart, as a trigger's branch does, holds for the failed."""
+    parts = [part for one in options.requirements for part in one.parts]
     # Without its requirement, `b_tag` would keep only b jets.
-    loose = replace(options, met=0, require=by_flavor, b_jets=options.only_b_jets, b_tag=None)
-    looser = _selected(events, loose)
+    shared = replace(
+        options, z_veto=0, b_jets=options.only_b_jets, b_tag=None, quantities=(), varied_weights=()
+    )
+    by_flavor = [one.text for one in parts if one.asks_for_flavors]
+    others = [one.text for one in parts if "m_ll" not in one.names]
+    found = {}
+    if options.met or options.z_veto or len(by_flavor) < len(parts):
+        found["failed"] = replace(shared, met=0, require=by_flavor)
+    if options.z_veto or len(others) < len(parts):
+        found["other_masses"] = replace(shared, require=others)
+    return found
+
+
+def _beyond(passed: Selection, looser: Selection) -> Dileptons:
     event, weight = looser.rows["event"].to_numpy(np.int64), looser.rows["weight"].to_numpy(float)
     is_broken = ~np.isfinite(looser.rows[[*FOLDED_COLUMNS, "weight"]].to_numpy(float)).all(axis=1)
     is_failed = ~np.isin(np.unique(event), np.r_[passed.rows["event"], event[is_broken]])
@@ -100,13 +124,13 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
         is_jet &= jets.flavor == _BOTTOM
     stored = offered if chunk.verdicts.stored is None else chunk.verdicts.stored
     kinds = np.array([stored, offered, kind_counts(leptons.flavor[is_lepton], is_jet.sum())])
-    is_open, flow = _event_cuts(events, options)
-    is_lepton &= is_open[leptons.event]
+    flow = _event_cuts(events, options)
+    is_lepton &= flow[-1][leptons.event]
     pairs, of_leptons = _lepton_pairs(leptons, is_lepton, len(chunk.weight), options.flavor)
     flow += of_leptons
     if options.z_veto:
         pairs[_is_near_z(leptons, pairs, options.z_veto)] = -1
-        flow.append(int((pairs[:, 0] >= 0).sum()))
+        flow.append(pairs[:, 0] >= 0)
     paired = pairs[:, 0] >= 0
     kept = np.flatnonzero(is_jet & paired[jets.event])
     if isinstance(chunk, Reconstructed):
@@ -122,39 +146,49 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
     leading = _rows(jets.take(kept[gives_row]), leptons.momentum[pairs[event[gives_row]]])
     rows = pd.concat([*parts, leading])
     rows = rows.sort_values("event", kind="stable", ignore_index=True)
-    rows["weight"] = events.weight[rows["event"].to_numpy()]
+    weight = events.weight
+    rows["weight"] = weight[rows["event"].to_numpy()]
     rows[FLAVOR_COLUMNS] = leptons.flavor[pairs[rows["event"].to_numpy()]]
 
     selected = rows["event"].unique()
-    kept, is_left = kept[np.isin(event, selected)], np.ones(len(selected), bool)
-    flow.append(len(selected))
+    kept = kept[np.isin(event, selected)]
+    flow.append(selected)
     if options.requirements:
         own = leptons.take(pairs[selected].ravel()), jets.take(kept)
-        steps = list(meeting(events, selected, *own, options))
-        flow, is_left = [*flow, *(int(step.sum()) for step in steps)], steps[-1]
-    selected = selected[is_left]
+        flow += [selected[step] for step in meeting(events, selected, *own, options)]
+    selected = flow[-1]
     rows = rows[rows["event"].isin(selected)].reset_index(drop=True)
-    kept = kept[np.isin(jets.event[kept], selected)]
+    event = rows["event"].to_numpy(np.int64)
+    own = (
+        leptons.take(pairs[selected].ravel()),
+        jets.take(kept[np.isin(jets.event[kept], selected)]),
+    )
+    rows = rows.assign(event=event + events.first).reindex(columns=COLUMNS)
+    for name, values in measured(events, selected, *own, options) if options.quantities else ():
+        rows[name] = values[np.searchsorted(selected, event)]
+    for text in options.varied_weights:
+        factors = factors_of(chunk, text, options.cuts_on_b_tags).values()
+        varied = np.prod([chunk.weight, *factors], axis=0)
+        rows[varied_column(text)] = (varied / weight)[event]
     return Selection(
         events.path,
         events.file,
-        rows.assign(event=rows["event"] + events.first).reindex(columns=COLUMNS),
-        leptons.take(pairs[selected].ravel()).after(events.first),
-        jets.take(kept).after(events.first),
-        CutFlow.of([int(events.is_new.sum()), *flow, len(rows)], kinds, options, chunk),
+        rows,
+        own[0].after(events.first),
+        own[1].after(events.first),
+        CutFlow.of([weight[step] for step in (*flow, event)], kinds, options, chunk),
         isinstance(chunk, Reconstructed),
         Totals.of(events),
     )
 
 
-def _event_cuts(events: FileChunk, options: InputOptions) -> tuple[Bools, list[int]]:
-    """Which events pass the cuts on branches and on the missing pT, and how many after each."""
+def _event_cuts(events: FileChunk, options: InputOptions) -> list[Any]:
+    """Which events count, and which are left after each cut on branches or on the missing pT."""
     chunk, is_open = events.chunk, events.is_new
     verdicts = list(chunk.verdicts.of_events.values())
     if options.met:
         verdicts.append(chunk.missing.pt >= options.met if chunk.missing else is_open)
-    counts = [int(np.logical_and(is_open, one, out=is_open).sum()) for one in verdicts]
-    return is_open, counts
+    return list(accumulate(verdicts, np.logical_and, initial=is_open))
 
 
 def _is_near_z(leptons: Objects, pairs: Ints, window: float) -> Ints:
@@ -190,7 +224,7 @@ def _final(record: GeneratorRecord, codes: tuple[int, ...]) -> Bools:
 
 def _lepton_pairs(
     leptons: Objects, counted: Bools, events: int, flavor: str
-) -> tuple[Ints, list[int]]:
+) -> tuple[Ints, list[Bools]]:
     """For each event the indices of its two leptons, or -1; and the events left after each step."""
     pairs = np.full((events, 2), -1)
     for column, sign in enumerate((1, -1)):
@@ -205,7 +239,7 @@ def _lepton_pairs(
             raise InputError("the leptons' flavour is not known; give their pid in a branch map")
         kept[opposite] = (first == second) == (flavor == "same")
     pairs[~kept] = -1
-    return pairs, [int(step.sum()) for step in (two, opposite, kept)]
+    return pairs, [two, opposite, kept]
 
 
 def _cascade_rows(

@@ -51,6 +51,18 @@ def meeting(
         yield is_left
 
 
+def measured(
+    events: FileChunk, selected: Ints, leptons: Objects, jets: Objects, options: InputOptions
+) -> Iterator[tuple[str, Floats]]:
+    """Each of the `quantities`, with NaN where an event lacks a jet that it names."""
+    import awkward as ak
+
+    read = cache(_quantities(events, selected, leptons, jets, options).values)
+    for one in options.parsed_quantities:
+        values = ak.values_astype(one.values(read), float) if len(selected) else []
+        yield one.text, np.asarray(ak.fill_none(values, np.nan), float)
+
+
 def _phi(momentum: Floats) -> Floats:
     return np.arctan2(momentum[..., 1], momentum[..., 0])
 
@@ -116,6 +128,9 @@ class _Quantities:
                 return self.jets.flavor == _BOTTOM
             case ["ht"]:
                 return np.bincount(event, transverse_momentum(jets), len(leptons))
+            case ["m", "jl", end]:
+                masses = _OF_TWO["m"](jets[first_jet, None], leptons)
+                return masses.min(axis=1) if end == "low" else masses.max(axis=1)
             case ["mt2"]:
                 return self._mt2()
             case ["lepton" | "jet" as kind, measure]:

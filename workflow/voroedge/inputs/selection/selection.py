@@ -1,7 +1,7 @@
 """What the selection leaves of a file: its rows, and the leptons and jets behind them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 
@@ -22,7 +22,7 @@ class Selection:
     leptons: two for each selected event, the positive one first.
     jets: all those of the selected events that pass the cuts, the hardest of each event first.
     is_measured: whether these are a detector's objects, as opposed to a generator's particles.
-    failed: if asked for, events that fail only the cuts of the region.
+    outside: if asked for, events that fail only the cuts of the region; see `select`.
     scale: by which its weights were multiplied to mix it with the other files.
     """
 
@@ -34,7 +34,7 @@ class Selection:
     cut_flow: CutFlow
     is_measured: bool
     totals: Totals
-    failed: Dileptons | None = None
+    outside: dict[str, Dileptons] = field(default_factory=dict)
     scale: float = 1
 
 
@@ -59,13 +59,22 @@ def joined_by_file(parts: Iterable[Selection]) -> list[Selection]:
 def scaled(selection: Selection, scale: float) -> Selection:
     """It changes the weights in place."""
     selection.rows["weight"] *= scale
-    if selection.failed:
-        selection.failed.weight[:] *= scale
+    for events in selection.outside.values():
+        events.weight[:] *= scale
+    for step in selection.cut_flow.weights:
+        selection.cut_flow.weights[step] *= scale
     return replace(selection, scale=scale)
 
 
+def outside_of(parts: list[Selection]) -> dict[str, Dileptons]:
+    kinds = {kind: None for part in parts for kind in part.outside}
+    return {
+        kind: Dileptons.join([part.outside[kind] for part in parts if kind in part.outside])
+        for kind in kinds
+    }
+
+
 def _joined(parts: list[Selection]) -> Selection:
-    failed = [part.failed for part in parts if part.failed]
     return Selection(
         parts[0].path,
         parts[0].file,
@@ -75,5 +84,5 @@ def _joined(parts: list[Selection]) -> Selection:
         CutFlow.total([part.cut_flow for part in parts]),
         parts[0].is_measured,
         sum((part.totals for part in parts[1:]), parts[0].totals),
-        Dileptons.join(failed) if failed else None,
+        outside_of(parts),
     )

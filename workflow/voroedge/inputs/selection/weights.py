@@ -47,4 +47,4 @@ class WeightTally:
 
 def effective_count(weights: Floats) -> float:
     """How many events of equal weight would have the same relative error as these."""
-    return float(weights.sum() ** 2 / (weights @ weights))
+    return float(weights.sum() ** 2 / (weights @ weights)) if weights.any() else 0.0

@@ -1,1 +1,1 @@
-"""Upper limits on a simulated signal, with pyhf doing the statistics."""
+"""Upper limits on a simulated signal."""

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from voroedge.core import colours
-from voroedge.questions.limit.scan import LEVEL
+from voroedge.stats.cls import LEVEL
 
 LUMINOSITY = r"luminosity [fb$^{-1}$]"
 

@@ -12,8 +12,19 @@ if TYPE_CHECKING:
 BANDS = "-2 sigma", "-1 sigma", "median", "+1 sigma", "+2 sigma"
 
 
+class InBins(Summarised):
+    @property
+    def regions(self) -> dict[str, Any]:
+        """The definition of the bins, which `bins` takes to sort other events into them.
+
+        Several regions that are combined have theirs under their names.
+        """
+        found = {name: one.as_numbers() for name, one in getattr(self, "_bins", {}).items()}
+        return dict(*found.values()) if len(found) == 1 else found
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Limit(Summarised):
+class Limit(InBins):
     """What `limit` returns. It prints as a table; the manual explains each field.
 
     Attributes
@@ -21,7 +32,7 @@ class Limit(Summarised):
     observed : float
         The 95% CLs upper limit on the signal, in selected events.
     expected : list of five floats
-        The limit without signal, from -2 to +2 sigma.
+        The limit without signal, from -2 to +2 sigma. The tested data have no part in it.
     observed_pb, expected_pb, cross_section_pb, excluded
         With a luminosity: those as cross sections, the signal's own, and whether it is excluded.
     signal_events, cls : float
@@ -30,6 +41,8 @@ class Limit(Summarised):
         The local significance of this signal in the data.
     scan, bins : dict
         The curves and the histograms of the picture, as numbers.
+    nuisances : list of dict
+        The pull of each error, and its impact on the signal.
     message : str
         The result in words, with every doubt.
 
@@ -52,6 +65,7 @@ class Limit(Summarised):
     cls: float
     cls_expected: list[float]
     cls_asymptotic: float
+    asymptotic: dict[str, Any] = field(default_factory=dict)
     z: float
     goodness_of_fit: float | None
     method: str
@@ -60,6 +74,7 @@ class Limit(Summarised):
     axes: list[str]
     scan: dict[str, list[Any]]
     bins: dict[str, Any]
+    nuisances: list[dict[str, Any]] = field(default_factory=list)
     background: str
     flavor_ratio: dict[str, float | None] | None = None
     masked: list[dict[str, Any]] = field(default_factory=list)

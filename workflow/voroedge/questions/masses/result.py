@@ -79,6 +79,7 @@ class Fit(Summarised):
     z: float = 0.0
     topology: str = UNDECIDED
     topology_gain: float | None = None
+    undecided: str | None = None
     signal_events: float | None = None
     signal_events_error: float | None = None
     drell_yan_events: float = 0.0

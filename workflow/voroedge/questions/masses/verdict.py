@@ -6,21 +6,20 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri_exp
+from scipy.special import ndtri_exp
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import warn
 from voroedge.core.summaries import rounded, two_digits
 from voroedge.kinematics.topologies.base import MASSES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.model.doubts import EVIDENCE
 from voroedge.questions.comparison import Comparison
 from voroedge.questions.masses.result import UNDECIDED, Fit, with_errors
+from voroedge.stats.goodness import POOR_FIT
 from voroedge.stats.intervals import Interval, curves, from_edge_alone, intervals
 from voroedge.stats.profile import Profile, are_apart
 from voroedge.tagging.signal.excess import Excess
-
-NEEDED_P = float(ndtr(-3))
-POOR_FIT = 0.001
 
 _LEAST_P = 1e-300
 
@@ -32,6 +31,7 @@ class Finding:
     fields: those of `Fit` that need no judging. log_p: of the p-value.
     model_free_log_p: of one that holds even if the signal's model is poor.
     solutions: of every topology that is allowed, best first; none without masses.
+    undecided: why there is no verdict at all.
     objection: why a significant signal gives no masses. edge: what is measured even so.
     advice: what to try after a poor fit. caveat: why the masses stand although that model is poor.
     notes: what a reader has to know. doubts: likewise, but with a warning.
@@ -55,6 +55,7 @@ class Finding:
     signal_events: tuple[float, float] = 0, 0
     nuisances: list[dict[str, Any]] = field(default_factory=list)
     converged: bool = True
+    undecided: str = ""
     objection: str = ""
     caveat: str = ""
     notes: list[str] = field(default_factory=list)
@@ -82,10 +83,14 @@ def judged(finding: Finding) -> Fit:
     fields["converged"] = finding.converged
     fields["histograms"] = {one.mass: one.as_numbers() for one in finding.comparisons()}
     doubts: list[str] = []
-    if finding.is_poor:
+    if finding.undecided:
+        summary = f"there is no verdict, since {finding.undecided}"
+        fields |= {"p_value": 1.0, "z": 0.0, "undecided": finding.undecided}
+        warn(f"{finding.source}: {summary}")
+    elif finding.is_poor:
         summary = _poor(finding, p_value)
-    elif p_value > NEEDED_P:
-        cause = f"the global p-value, {p_value:.2g}, is above the {NEEDED_P:.2g} of 3 sigma"
+    elif p_value > EVIDENCE:
+        cause = f"the global p-value, {p_value:.2g}, is above the {EVIDENCE:.2g} of 3 sigma"
         summary = f"no significant signal: {cause}"
     elif not finding.converged:
         summary = f"there is a signal (p <= {p_value:.2g})"
@@ -110,7 +115,7 @@ def _poor(finding: Finding, p_value: float) -> str:
     method, goodness = finding.fields["method"], finding.goodness_of_fit
     poor = f"the model describes the {method} badly (p = {goodness:.1g})"
     warn(f"{finding.source}: {poor}")
-    if p_value <= NEEDED_P:
+    if p_value <= EVIDENCE:
         return f"{poor}, so its excess (p <= {p_value:.2g}) gives no masses. {finding.advice}"
     return f"{poor}, so no significant signal is claimed. {finding.advice}"
 

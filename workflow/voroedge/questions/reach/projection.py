@@ -3,22 +3,24 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from statistics import stdev
+from typing import Any
 
 import numpy as np
 from scipy.optimize import isotonic_regression
-from scipy.stats import chi2
+from scipy.special import chdtrc
 
 from voroedge.core.array_types import Floats
 from voroedge.core.seeds import stream
-from voroedge.questions.limit.fitting import fitting
-from voroedge.questions.limit.samples import Question
-from voroedge.questions.limit.scan import MOST_EVENTS, asymptotic_limits, discovery_z, toy_scan
-from voroedge.questions.limit.templates import Templates, Yield
-from voroedge.questions.limit.workspace import workspace_of
+from voroedge.model.bins import VoronoiBins
+from voroedge.model.histograms import Histograms, Yield
+from voroedge.questions.limit.finding import TOYS, expected_scan
+from voroedge.questions.limit.question import Binned, Question
+from voroedge.stats.binned_fit import fitted
+from voroedge.stats.cls import discovery_z
 
 DISCOVERY = 5
 
-_TOYS, _RESAMPLES = 1000, 12
+_RESAMPLES = 12
 # An error sets the result if it is half of the variance, and a simulation if z is this uncertain.
 _DOMINANT, _MOST_NOISE = 2**0.5, 0.15
 _MOST_BEYOND = 100  # Times the luminosities that were asked for, either way.
@@ -27,53 +29,57 @@ _STEPS_IN_A_DECADE, _MOST_STEPS = 3, 9
 
 @dataclass(frozen=True)
 class Forecast:
-    """At one luminosity, in 1/fb. templates: as data without signal would fill them.
+    """At one luminosity, in 1/fb. binned: as data without signal would fill the bins.
 
-    events: of the signal. simulated: the background's own same-flavour events in each bin.
+    events: of the signal. simulated: the same bins as the simulation fills them.
     """
 
     luminosity: float
-    templates: Templates
+    binned: Binned
     events: float
-    simulated: Floats
+    simulated: Binned
     z: float
     z_without_systematics: float
     z_error: float
 
     @classmethod
     def of(cls, question: Question, luminosity: float) -> "Forecast":
-        """The weights of the question's samples are their events at 1/fb."""
-        background = replace(question.background, weight=question.background.weight * luminosity)
-        filled = Templates.of(replace(question, background=background), is_projection=True)
-        asimov = {key: replace(one, observed=one.expected) for key, one in filled.channels.items()}
-        templates, events = replace(filled, channels=asimov), question.signals.selected * luminosity
-        plain = templates.changed(lambda _, one: Yield(one.nominal, 0 * one.errors))
-        rng = stream(question.seed, "resamples")
-        others = [_expected_z(_resampled(templates, rng), events) for _ in range(_RESAMPLES)]
-        found = _expected_z(templates, events), _expected_z(plain, events)
-        return cls(luminosity, templates, events, filled.region.observed, *found, stdev(others))
+        scale = luminosity / (question.loaded.options.luminosity or 1)
+        simulated, events = question.binned(scale), question.selected * scale
+        binned = simulated.changed(lambda one: one.projected(scale))
+        plain = binned.changed(lambda one: one.changed(lambda own: _exact(own, varied={})))
+        rng = stream(question.model.seed, "resamples")
+        others = [
+            simulated.changed(lambda one: _resampled(one, rng).projected(scale))
+            for _ in range(_RESAMPLES)
+        ]
+        z, *others_z = (_expected_z(one, events) for one in (binned, plain, *others))
+        return cls(luminosity, binned, events, simulated, z, others_z[0], stdev(others_z[1:]))
 
     def limits(self, seed: int) -> Floats:
         """(5,), in selected events, from -2 to +2 sigma."""
-        with fitting(workspace_of(self.templates, 1, MOST_EVENTS)) as fitter:
-            if self.templates.needs_toys:
-                return toy_scan(fitter, _TOYS, seed, lambda: None).limits[1:]
-            return asymptotic_limits(fitter, range(1, 6))
+        toys = TOYS * self.binned.needs_toys
+        return np.sort(expected_scan(self.binned, toys, seed, lambda: None).limits)
 
     def limited_by(self) -> list[str]:
         """The data's statistics or the systematics; and the simulation, if that is too small."""
-        templates = self.templates.changed(lambda _, one: replace(one, errors=0 * one.errors))
-        exact = _expected_z(templates, self.events)
-        is_short = self.z_error > _MOST_NOISE * self.z or templates.is_simulation_short
+        exact = _expected_z(self.binned.changed(lambda one: one.changed(_exact)), self.events)
+        is_short = any(
+            isinstance(one, VoronoiBins) and one.is_simulation_short for one in self.binned.bins
+        )
+        is_short |= self.z_error > _MOST_NOISE * self.z
         cause = "systematics" if self.z_without_systematics > _DOMINANT * exact else "statistics"
         return [cause, *["simulation"] * (is_short or exact > _DOMINANT * self.z)]
 
     def closure(self) -> float:
-        """The p-value of the simulated same-flavour events, given what their control predicts."""
-        region, noise = self.templates.region, self.templates.noise
-        covariance = np.diag(2 * (noise * region.observed) ** 2 + 1e-30) + region.covariance
-        misses = self.simulated - region.observed
-        return float(chi2.sf(misses @ np.linalg.solve(covariance, misses), len(misses)))
+        """The least p-value of a region's simulated same-flavour events, given their control."""
+        found = [1.0]
+        for region in (one for one in self.simulated.tested if one.control is not None):
+            predicted = replace(region, samples={}).predicted()
+            misses = region.observed - predicted.total
+            covariance = predicted.covariance + np.diag(region.variance + 1e-30)
+            found.append(chdtrc(len(misses), misses @ np.linalg.solve(covariance, misses)))
+        return float(min(found))
 
 
 def curve_through(question: Question, known: list[Forecast]) -> list[Forecast]:
@@ -106,19 +112,24 @@ def discovery_luminosity(curve: list[Forecast]) -> float | None:
     return float(np.exp(np.interp(np.log(DISCOVERY), logs, luminosities)))
 
 
-def _expected_z(templates: Templates, events: float) -> float:
-    with fitting(workspace_of(templates, 1, MOST_EVENTS)) as fitter:
-        return discovery_z(fitter, fitter.expected_data(events))
+def _expected_z(binned: Binned, events: float) -> float:
+    model = binned.likelihood
+    truth = fitted(model, model.data[None], 0, without=binned.is_tested)[0]
+    truth[0, model.poi] = events
+    return discovery_z(model, model.expected_data(truth)[0])
 
 
-def _resampled(templates: Templates, rng: np.random.Generator) -> Templates:
+def _exact(one: Yield, **changes: Any) -> Yield:
+    return replace(one, variance=0 * one.variance, unit=0, **changes)
+
+
+def _resampled(region: Histograms, rng: np.random.Generator) -> Histograms:
     """As another simulation of that size might have filled the same bins."""
-    signal = templates.region.yields["signal"]
-    errors = templates.noise, signal.errors / (signal.nominal + 1e-30)
-    of_background, of_signal = (rng.lognormal(0, one.clip(0, 1)) for one in errors)
 
-    def moved(name: str, one: Yield) -> Yield:
-        factor = of_signal if name == "signal" else of_background
-        return replace(one, nominal=one.nominal * factor, errors=one.errors * factor)
+    def factors(nominal: Floats, variance: Floats) -> Floats:
+        return rng.lognormal(0, np.minimum(np.sqrt(variance) / (np.abs(nominal) + 1e-30), 1))
 
-    return templates.changed(moved)
+    found = region.changed(lambda one: one.times(factors(one.nominal, one.variance)))
+    if (control := region.expected_control) is None:
+        return found
+    return replace(found, control=control * factors(control, np.abs(control) * region.control_unit))

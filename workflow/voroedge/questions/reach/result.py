@@ -1,10 +1,11 @@
 """What `reach` returns, and its message."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from voroedge.core.colours import axes_or_current
-from voroedge.core.summaries import Summarised, Summary, rounded, two_digits
+from voroedge.core.summaries import Summary, rounded, two_digits
+from voroedge.questions.limit.result import InBins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +23,7 @@ _CAUSES = {
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Reach(Summarised):
+class Reach(InBins):
     """What `reach` returns. It prints as a table; the manual explains each field.
 
     Attributes
@@ -67,6 +68,7 @@ class Reach(Summarised):
     simulated_luminosity: dict[str, float]
     masses: dict[str, float | None] | None
     curve: dict[str, list[Any]]
+    nuisances: list[dict[str, Any]] = field(default_factory=list)
     background: str
     test: str = TEST
     message: str

@@ -7,7 +7,7 @@ from scipy.special import logit
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.seeds import stream
-from voroedge.model.model import CONTROL, SIMULATED, Background, Prediction
+from voroedge.model.background import CONTROL, SIMULATED, Background, Prediction
 from voroedge.stats.logistic import logistic_fit
 from voroedge.voronoi.regions import nearby
 
@@ -39,7 +39,7 @@ class Contrast:
             others = _within(background, best)
             risks = np.abs(background.weight) * best.ratios * (background.role <= CONTROL)
         else:
-            others, risks = _apart(background.pairings[0], best.values), np.zeros(len(best.values))
+            others, risks = _apart(background.pairings[0], best), np.zeros(len(best.values))
         risks = np.maximum(risks, -np.minimum(best.values, others))
         # A simulated event must have the same stake as the data that it predicts.
         is_simulated = background.is_one_sample & (background.role >= SIMULATED)
@@ -109,9 +109,10 @@ def _within(background: Background, best: Prediction) -> Floats:
     return others
 
 
-def _apart(places: Floats, values: Floats) -> Floats:
-    others = np.empty(len(values))
-    for side in values > 0, values < 0:
+def _apart(places: Floats, best: Prediction) -> Floats:
+    """Where nothing predicts the data, each stands against an event that might have."""
+    values, others = best.values, -best.losses
+    for side in (values > 0, values < 0) if (values < 0).any() else ():
         others[side] = _partners(places[side], places[~side], values[~side])
     return others
 

@@ -5,13 +5,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import ndtr, softmax
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.model.drell_yan import Z_WINDOW
+from voroedge.model.doubts import EVIDENCE, MOSTLY
+from voroedge.model.drell_yan import Z_CORE
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.search import Search
 
@@ -21,7 +22,8 @@ WORTH_PLACING = 0.05
 _HYPOTHESES = 12
 _VOTES = 0.999, 0.8, 0.5, 0.3, 0.15  # Of the most, that an event of the region may need.
 _RANGE = 0.01, 0.99
-_MOSTLY, _LOW_MASS = 0.7, 20
+_LOW_MASS = 20
+_ON_Z = "it lies on the Z peak"
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,29 @@ class Location:
     values: Floats
     likeness: str
     summary: dict[str, Any]
+
+    def objection(self, search: Search, log_p: float) -> str:
+        """Why that p-value is no verdict; or nothing, if it is one."""
+        is_excess, is_hint = log_p < np.log(EVIDENCE), log_p < np.log(WORTH_PLACING)
+        asked = {one.voids for one in search.chosen.doubts}
+        holds = {
+            "no excess": not is_excess,
+            "any excess": is_hint,
+            "a flat excess": is_excess and "a flat excess" in asked and search.is_flat(log_p),
+            "an excess on the Z": is_excess
+            and _ON_Z in self.likeness
+            and not self._is_edge(search),
+        }
+        return next((one.cause for one in search.chosen.doubts if holds[one.voids]), "")
+
+    def _is_edge(self, search: Search) -> bool:
+        """A decay that ends beside the Z also fills the masses below, where a Z has no event."""
+        if not (pairs := search.chosen.pairs):
+            return False
+        rising = pairs.mass * (pairs.mass < Z_MASS - Z_CORE) / Z_MASS
+        if (missing := search.imbalance) is not None:
+            rising *= np.minimum(missing / (np.median(missing[self.is_inside]) + 1e-9), 1) ** 2
+        return bool(rising.any() and ndtr(-search.contrast.local_z(rising)) < WORTH_PLACING)
 
 
 def location_of(search: Search, data: Points) -> Location:
@@ -93,18 +118,18 @@ def _least_imbalance(imbalance: Floats | None, is_inside: Bools) -> float | None
     if imbalance is None:
         return None
     least = float(imbalance[is_inside].min())
-    return least if np.mean(imbalance < least) > 1 - _MOSTLY else None
+    return least if np.mean(imbalance < least) > 1 - MOSTLY else None
 
 
 def _likeness(search: Search, masses: dict[str, Floats], excess: Floats) -> str:
-    mass = search.pairs.mass if search.pairs else masses.get("m_ll")
+    mass = search.chosen.pairs.mass if search.chosen.pairs else masses.get("m_ll")
     if mass is None or excess.sum() <= 0:
         return ""
     signs = {
-        "it lies on the Z peak": np.abs(mass - Z_MASS) < Z_WINDOW * 2 / 3,
+        _ON_Z: np.abs(mass - Z_MASS) < Z_CORE,
         f"its dilepton masses are below {_LOW_MASS} GeV": mass < _LOW_MASS,
     }
-    if search.pairs and search.pairs.has_leptons:
-        signs["its events are balanced in pT"] = search.pairs.balance == 0
-    found = [sign for sign, own in signs.items() if excess[own].sum() > _MOSTLY * excess.sum()]
+    if search.chosen.pairs and search.chosen.pairs.has_leptons:
+        signs["its events are balanced in pT"] = search.chosen.pairs.balance == 0
+    found = [sign for sign, own in signs.items() if excess[own].sum() > MOSTLY * excess.sum()]
     return " and ".join(found)

@@ -10,7 +10,7 @@ from voroedge.core.colours import axes_or_current
 from voroedge.core.errors import InputError
 from voroedge.core.summaries import Summarised, Summary, rounded, two_digits
 from voroedge.inputs.selection.weights import effective_count
-from voroedge.model.choice import Refusal
+from voroedge.model.assumptions import Refusal
 from voroedge.model.events import EventPoints
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.location import WORTH_PLACING, Location
@@ -30,7 +30,9 @@ class Significance(Summarised):
     Attributes
     ----------
     z, z_error, p_value : float or None
-        One-sided and global. They are None if the background leaves nothing to test.
+        One-sided and global. They are None if nothing is left to test, or the data cannot decide.
+    undecided : str or None
+        In that second case: why, and the fact that would decide.
     is_bound : bool
         Whether z is only a lower limit.
     excess : dict or None
@@ -69,6 +71,7 @@ class Significance(Summarised):
     flavor_ratio: dict[str, float | None] | None = None
     masked: list[dict[str, Any]] = field(default_factory=list)
     like_drell_yan: bool = False
+    undecided: str | None = None
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the data's statistic against its distribution without signal.
@@ -105,6 +108,7 @@ def refused(events: EventPoints, refusal: Refusal) -> Significance:
         points=int(events.rows.sum()),
         effective_events=effective_count(events.weight),
         background=refusal.background,
+        undecided=refusal.cause if refusal.is_undecided else None,
         message="; ".join([f"there is no z, since {refusal.cause}", *refusal.notes]),
     )
 
@@ -125,11 +129,16 @@ def measured(
         every, whole = np.ones(len(background.role), bool), background.as_one_region()
         total = whole.counts(every)[0] | {"local_z": Contrast.of(whole).local_z(1.0 * every)}
         parts += [f"in all, {_counts(total)}"] * (not (is_placed and location.is_inside.all()))
+    verdict: dict[str, Any] = {"p_value": p_value, "z": tail.z, "is_bound": tail.is_bound}
+    verdict["z_error"] = None if tail.is_bound else tail.z_error
+    if objection := location.objection(search, tail.log_p):
+        verdict, parts[0] = {"undecided": objection}, f"there is no z, since {objection}"
+    else:
+        notes = [
+            f"note that {one.cause}" for one in search.chosen.doubts if one.voids == "no excess"
+        ] + notes
     result = Significance(
-        p_value=p_value,
-        z=tail.z,
-        z_error=None if tail.is_bound else tail.z_error,
-        is_bound=tail.is_bound,
+        **verdict,
         statistic=tail.statistic,
         tagged=int((location.is_inside & background.is_data).sum()),
         excess=location.summary,

@@ -8,8 +8,8 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.ranks import ranks_of
 from voroedge.core.seeds import stream
-from voroedge.model.choice import Chosen
-from voroedge.model.events import EventPoints
+from voroedge.model.assumptions import Chosen
+from voroedge.model.pairs import Pairs
 from voroedge.voronoi.regions import nearest, region_of, region_sums
 
 _MOST_CELLS, _ROWS_IN_A_CELL = 1024, 6
@@ -38,9 +38,10 @@ class Excess:
         return cls(points, net, event, np.zeros((len(net), _UNCERTAINTIES)), points[:0])
 
     @classmethod
-    def of(cls, chosen: Chosen, events: EventPoints) -> "Excess":
+    def of(cls, chosen: Chosen) -> "Excess":
         """The background is fitted outside the excess, or it would leave a deficit round it."""
-        background, to_box = chosen.background, events.data.box.from_unit_cube
+        background, events = chosen.background, chosen.events
+        to_box = events.data.box.from_unit_cube
         points, owner = _rows(background.pairings)
         prediction = background.nominal
         points, is_excess = to_box(points), np.zeros(len(background.role), bool)
@@ -52,7 +53,7 @@ class Excess:
         shifts = background.shifts(prediction, ~is_excess)[owner] / prediction.gain
         shifts = np.pad(shifts, [(0, 0), (0, _UNCERTAINTIES)])
         main = np.linalg.svd(region_sums(cell, shifts.T), full_matrices=False)[2][:_UNCERTAINTIES]
-        is_hidden = ~chosen.masked.is_used[: len(events.weight)] if chosen.masked else cell[:0]
+        is_hidden = chosen.masks.hides(Pairs.among(events)) if chosen.masks else cell[:0]
         hidden = to_box(_rows(events.pairings[:, is_hidden])[0])
         net = prediction.values[owner] / prediction.gain
         return cls(points, net, owner, shifts @ main.T, hidden)

@@ -81,6 +81,13 @@ def _searches(collider: Config) -> Entries:
         )
         yield "searches", case
 
+    edges = dict(collider["edges"] or {"spectra": []})
+    for name in edges.pop("spectra"):
+        means = {ttbar: edges["events"], z_jets: edges["z_jets"]}
+        own = edges | {"spectrum": name, "ttbar": ttbar, "counts": means}
+        labels = {"spectrum": name}
+        measure, events = "significance.edges.trials", [ttbar, z_jets, name]
+        yield "edges", Case(measure, ("edge", name), own, edges["samples"], 50, labels, events)
     measure, alarms = "significance.trials.of_a_region", collider["false_alarms"]
     for name, region in alarms["regions"].items():
         for count in alarms["events"] if region else ():

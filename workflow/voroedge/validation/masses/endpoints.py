@@ -13,11 +13,11 @@ from scipy.stats import norm
 from voroedge.core.array_types import Floats
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.model.choice import Assumptions
+from voroedge.model.assumptions import Assumptions
+from voroedge.model.doubts import EVIDENCE
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.detector_prior import LEPTON_RESOLUTION
 from voroedge.questions.masses.event_fit.edge_search import find_edge
-from voroedge.questions.masses.verdict import NEEDED_P
 
 _MASS_RESOLUTION = 0.05  # Half that of a jet's energy.
 _FORM_ERROR = 0.01
@@ -28,7 +28,7 @@ def endpoint_masses(path: Path) -> list[float] | None:
     """None where the dilepton mass has no edge."""
     points = load_points(path, meaning="folded_masses")
     histogram = EventSample.of(points, None, LEPTON_RESOLUTION, Assumptions()).histogram
-    if histogram is None or (search := find_edge(histogram)).p_value > NEEDED_P:
+    if histogram is None or (search := find_edge(histogram)).p_value > EVIDENCE:
         return None
     edge = search.fitted()
     same, mixed = (one.take(one.mass < edge.mass) for one in (histogram.data, histogram.control))

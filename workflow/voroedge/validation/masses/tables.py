@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from voroedge.questions.masses.result import UNDECIDED
-from voroedge.questions.masses.verdict import POOR_FIT
+from voroedge.stats.goodness import POOR_FIT
 from voroedge.stats.intervals import LEVELS
 
 

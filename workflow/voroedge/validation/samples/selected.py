@@ -62,4 +62,4 @@ def drawn(
 def overlap(sizes: Mapping[str, int], parts: Parts) -> float:
     """The share of their events that two such random draws have in common, on average."""
     shared = sum(len(which) ** 2 / sizes[name] for name, which in parts.items())
-    return shared / sum(map(len, parts.values()))
+    return shared / max(sum(map(len, parts.values())), 1)

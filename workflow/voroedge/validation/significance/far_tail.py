@@ -7,7 +7,8 @@ from threadpoolctl import threadpool_limits
 
 from voroedge.core.seeds import stream
 from voroedge.inputs.points.load import load_points
-from voroedge.model.choice import Assumptions, Chosen, background_for
+from voroedge.model.assumptions import Assumptions, Chosen
+from voroedge.model.choice import background_for
 from voroedge.model.events import EventPoints
 from voroedge.questions.significance.search import Search
 from voroedge.questions.significance.tail import drawn, tail_beyond
@@ -33,7 +34,7 @@ def far_tail(against: str, points: int, nulls: int, seed: int) -> pd.DataFrame:
         )
         chosen = background_for(EventPoints.of(data), assumptions)
         assert isinstance(chosen, Chosen)
-        evidence, rows = Search.of(chosen, data.axes).evidence, []
+        evidence, rows = Search.of(chosen).evidence, []
         batches = drawn(evidence, evidence.log_prior[None], nulls, is_aimed=False, seed=seed + 1)
         statistics = np.sort(np.hstack(list(batches))[0])[::-1]
         for above in (round(nulls * norm.sf(level)) for level in _LEVELS):

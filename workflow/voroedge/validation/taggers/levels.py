@@ -16,7 +16,8 @@ from voroedge.core.summaries import two_digits
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.points.points import Points
 from voroedge.jobs.settings import Config
-from voroedge.model.choice import Assumptions
+from voroedge.model.assumptions import Assumptions
+from voroedge.model.choice import background_for
 from voroedge.model.events import EventPoints
 from voroedge.paper.scenarios.cascades import Ttbar
 from voroedge.paper.scenarios.cell_tables import cells_of, edge_cells, sections
@@ -87,7 +88,7 @@ class WholeEvents:
         is_taken = [(event >= event[one].min()) & (event <= event[one].max()) for one in rows]
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             events = EventPoints.of(replace(self.points, inside=np.any(is_taken, axis=0)))
-            found = tag_signal(events, Assumptions(), box=box)
+            found = tag_signal(events, background_for(events, Assumptions()), box=box)
         scores = np.zeros(len(event))
         scores[found.points.inside] = found.tagged.table["score"]
         return np.asarray(scores[np.concatenate(rows)])

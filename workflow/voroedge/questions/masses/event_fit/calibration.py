@@ -10,14 +10,14 @@ from voroedge.core.errors import InputError
 from voroedge.kinematics.fourvectors import transverse_momentum
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
+from voroedge.model.doubts import EVIDENCE
 from voroedge.questions.masses.event_fit.agreement import p_value_of_jets
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.jet_model import JetModel
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
 from voroedge.questions.masses.event_fit.quark_jets import RESPONSE
-from voroedge.questions.masses.verdict import NEEDED_P, POOR_FIT
-from voroedge.stats.goodness import worst_of
+from voroedge.stats.goodness import POOR_FIT, worst_of
 from voroedge.stats.minimiser import minimized
 
 _OF_DETECTOR = [*RESPONSE, "isolation", "lepton_turn_on", "angular_resolution", "other_jet_shape"]
@@ -51,7 +51,7 @@ class Calibration:
         topology, source = BY_MASS_COUNT[len(masses)], simulated.data.source
         true, stated = topology.coordinates(masses), ", ".join(f"{mass:g}" for mass in masses)
         search = find_edge(simulated.histogram) if simulated.histogram else None
-        edge = search.fitted(topology) if search and search.p_value <= NEEDED_P else None
+        edge = search.fitted(topology) if search and search.p_value <= EVIDENCE else None
         if (
             not edge
             or abs(edge.measurement[0] - true[0]) - 4 * edge.measurement[1] > _MOST_EDGE_MISS

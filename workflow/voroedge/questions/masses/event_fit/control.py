@@ -6,14 +6,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from voroedge.core.array_types import Bools, Ints
+from voroedge.core.errors import warn
 from voroedge.inputs.points.load import folded_and_whole, in_one_box
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.model.choice import Assumptions, Chosen, Refusal, background_for, default_kind
-from voroedge.model.events import EventPoints
+from voroedge.model.assumptions import Assumptions, Chosen, Refusal
+from voroedge.model.background import Factor
+from voroedge.model.choice import background_for, default_kind
+from voroedge.model.events import LEAST_POINTS, EventPoints
 from voroedge.model.flavor_ratio import LEAST_MASS
-from voroedge.model.model import Factor
+from voroedge.model.pairs import Pairs
 from voroedge.model.thresholds import gap_round_z
 from voroedge.questions.masses.event_fit.dilepton_mass import MassHistogram, Ratio
 from voroedge.questions.masses.event_fit.mass_cut import MassCut
@@ -32,6 +35,7 @@ class EventSample:
     histogram: None if the masks leave too few events. places: of its data, in `data.dileptons`.
     chosen: the background, where it is tested against a control.
     unit: what a weight of 1 in the histogram is in the input's weights.
+    undecided: why its events can give no verdict.
     """
 
     events: EventPoints
@@ -42,6 +46,7 @@ class EventSample:
     cut: MassCut
     unit: float
     notes: list[str] = field(default_factory=list)
+    undecided: str = ""
 
     @classmethod
     def of(
@@ -57,13 +62,16 @@ class EventSample:
         scaled, is_mixed = every.rescaled(), every.is_mixed_flavor
         cut = MassCut.of(every.mass, lepton_resolution)
         name, found = _background(events, apart, assumptions, cut.is_likely and not is_mixed.any())
-        if name == "smooth":
+        if name == "smooth" and not isinstance(found, Refusal):
             events.refuse_too_few()
         chosen = found if isinstance(found, Chosen) else None
         is_used: Bools = every.mass > LEAST_MASS
         gaps = _z_gaps(every, assumptions.z_veto)
-        if chosen and chosen.masked:
-            is_used, gaps = chosen.masked.is_recorded, chosen.masked.gaps
+        if chosen and chosen.masks:
+            is_used, gaps = (
+                is_used & chosen.masks.is_recorded(Pairs.among(events)),
+                chosen.masks.gaps,
+            )
         gaps = tuple(one for one in gaps if assumptions.z_veto or _is_firm(one, every))
         # Without a same-flavour pair, the user has asked for the others.
         is_own = is_used & (~is_mixed | (name != "flavor" and is_mixed.all()))
@@ -77,19 +85,30 @@ class EventSample:
             histogram = MassHistogram(own, control, ratio, lepton_resolution, bool(apart), gaps)
         unit = float(every.weight.sum() / scaled.weight.sum())
         notes = _notes(every, is_used, cut) + events.weight_notes()
-        notes += chosen.masked.doubts() if chosen and chosen.masked else []
         if isinstance(found, Refusal):
             notes = [found.cause, *found.notes]
         elif histogram is None:
             notes.append("too few events are left to fit")
-        return cls(events, name, histogram, events.places[is_own], chosen, cut, unit, notes)
+        undecided = found.cause if isinstance(found, Refusal) and found.is_undecided else ""
+        own_places = events.places[is_own]
+        return cls(
+            events,
+            name,
+            histogram,
+            own_places,
+            chosen,
+            cut,
+            unit,
+            notes[bool(undecided) :],
+            undecided,
+        )
 
     @property
     def data(self) -> Points:
         return self.events.data
 
     def excess(self) -> Excess | None:
-        return Excess.of(self.chosen, self.events) if self.chosen else None
+        return Excess.of(self.chosen) if self.chosen else None
 
 
 def _background(
@@ -99,10 +118,16 @@ def _background(
     if apart:
         chosen = background_for(events, replace(assumptions, background=apart[0]))
         return apart[0].data.source, chosen
-    is_asked_for = assumptions.background or assumptions.flavor_ratio
-    if not is_asked_for and (is_skim or default_kind(events, assumptions)[0] != "flavor"):
-        return "smooth", None
-    return "flavor", background_for(events, replace(assumptions, background="flavor"))
+    kind, lack, doubt = default_kind(events, assumptions)
+    if (kind := assumptions.background or kind) == "simulation":  # type: ignore[assignment]
+        return "smooth", background_for(events, assumptions)
+    if assumptions.background or assumptions.flavor_ratio or (kind == "flavor" and not is_skim):
+        return "flavor", background_for(events, assumptions)
+    if doubt and events.rows.sum() < LEAST_POINTS:
+        return "smooth", Refusal("smooth", doubt, is_undecided=True)
+    if cause := (lack or doubt) * (not is_skim):
+        warn(f"{events.data.source}: the background is smooth, since {cause}")
+    return "smooth", None
 
 
 def _z_gaps(events: Dileptons, z_veto: float) -> tuple[tuple[float, float], ...]:
@@ -122,7 +147,7 @@ def _is_firm(gap: tuple[float, float], events: Dileptons) -> bool:
 
 
 def _ratio(chosen: Chosen | None, own: Dileptons, control: Dileptons) -> Ratio | None:
-    if chosen is None:
+    if chosen is None or chosen.ratio is None:
         return None
     if chosen.pairs:
         return Ratio(chosen.pairs.mass, chosen.background.ratios[0])

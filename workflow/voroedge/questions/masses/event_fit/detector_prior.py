@@ -21,8 +21,6 @@ LEPTON_RESOLUTION = 0.02
 LEPTON_SCALE_ERROR = 0.002
 """Relative, on the dilepton edge: for the energy scale, and the form of the resolution."""
 
-JET_SCALE_ERROR = 0.03
-"""What the experiments reach for jets of light quarks, at the cautious end."""
 
 # A calorimeter's constant term, its stochastic term squared in GeV, and a pT that keeps it finite.
 _CONSTANT_TERM, _STOCHASTIC_TERM, _SOFTEST_JET = 0.05, 0.6, 10

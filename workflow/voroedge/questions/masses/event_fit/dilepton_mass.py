@@ -14,10 +14,10 @@ from voroedge.core.derivatives import linearised
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.model.background import Factor
 from voroedge.model.drell_yan import drell_yan_shape
 from voroedge.model.flavor_ratio import LEAST_MASS
 from voroedge.model.mass_bins import STEP, MassBins
-from voroedge.model.model import Factor
 from voroedge.questions.masses.event_fit.detector_prior import lepton_parameters
 from voroedge.stats.parameters import Parameter, Parameters, Values
 from voroedge.stats.poisson import PoissonModel, Slopes

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from voroedge.kinematics.constants import Z_MASS
+from voroedge.model.doubts import EVIDENCE
 from voroedge.questions.masses.event_fit.agreement import (
     histogram_of_pairs,
     histograms_of_jets,
@@ -15,9 +16,10 @@ from voroedge.questions.masses.event_fit.edge import edge_interval
 from voroedge.questions.masses.event_fit.edge_search import EdgeSearch, find_edge
 from voroedge.questions.masses.event_fit.measurement import FitSettings, Measurement
 from voroedge.questions.masses.event_fit.nuisances import nuisance_table
-from voroedge.questions.masses.verdict import NEEDED_P, POOR_FIT, Finding
+from voroedge.questions.masses.verdict import Finding
+from voroedge.questions.significance.location import location_of
 from voroedge.questions.significance.search import EXPERIMENTS, Search
-from voroedge.stats.goodness import worst_of
+from voroedge.stats.goodness import POOR_FIT, worst_of
 
 STEPS = 7
 """How often `fit_events` calls `advance`, at most."""
@@ -32,18 +34,22 @@ _ADVICE = (
 )
 
 
-def _log_p_values(sample: EventSample, search: EdgeSearch, seed: int) -> tuple[float, float]:
-    """The second needs no model of the signal: it is that of `significance`, given a control."""
+def _log_p_values(sample: EventSample, search: EdgeSearch, seed: int) -> tuple[float, float, str]:
+    """The second needs no model of the signal: it is that of `significance`, given a control.
+
+    Also why they are no verdict, if they are none.
+    """
     of_edge = math.log(search.p_value)
     if sample.chosen is None:
-        return of_edge, 0
-    model_free = Search.of(sample.chosen, sample.data.axes).tail(EXPERIMENTS, seed).log_p
+        return of_edge, 0, ""
+    anywhere = Search.of(sample.chosen)
+    log_p = model_free = anywhere.tail(EXPERIMENTS, seed).log_p
     # Where the Z is cut out, Drell-Yan may be there with no peak to show it.
     has_z_gap = any(low < Z_MASS < high for low, high in search.model.histogram.gaps)
-    if has_z_gap or len(sample.places) < _LEAST_FOR_EDGE_TEST:
-        return model_free, model_free
-    model_free = min(model_free - math.log(1 - _EDGE_SHARE), 0)
-    return min(model_free, of_edge - math.log(_EDGE_SHARE)), model_free
+    if not (has_z_gap or len(sample.places) < _LEAST_FOR_EDGE_TEST):
+        model_free = min(model_free - math.log(1 - _EDGE_SHARE), 0)
+        log_p = min(model_free, of_edge - math.log(_EDGE_SHARE))
+    return log_p, model_free, location_of(anywhere, sample.data).objection(anywhere, log_p)
 
 
 def fit_events(
@@ -60,15 +66,17 @@ def fit_events(
         advice=_ADVICE,
         notes=sample.notes,
         excess=sample.excess,
+        undecided=sample.undecided,
     )
     if sample.histogram is None:
         return finding
     plain = find_edge(sample.histogram)
     advance()
-    log_p, model_free = _log_p_values(sample, plain, settings.seed)
+    log_p, model_free, undecided = _log_p_values(sample, plain, settings.seed)
     finding = replace(finding, log_p=log_p, model_free_log_p=model_free, gain=plain.gain)
+    finding = replace(finding, undecided=undecided)
     advance()
-    if log_p > math.log(NEEDED_P):
+    if undecided or log_p > math.log(EVIDENCE):
         return _without_signal(finding, sample, plain)
     search = plain.with_best_cuts()
     if not search.is_located:

@@ -25,8 +25,7 @@ from voroedge.questions.masses.event_fit.edge_search import (
 from voroedge.questions.masses.event_fit.jet_bins import LEADING_CLASSES
 from voroedge.questions.masses.event_fit.jet_fit import JetFit, allowed
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
-from voroedge.questions.masses.verdict import POOR_FIT
-from voroedge.stats.goodness import worst_of
+from voroedge.stats.goodness import POOR_FIT, worst_of
 from voroedge.stats.profile import Profile, solutions
 
 # With unrelated jets, eight samples of 50 to 600 events gained up to 5, and three of 1,100 up to 8:

@@ -21,7 +21,7 @@ from voroedge.questions.masses.event_fit.jet_bins import JetBins
 from voroedge.questions.masses.event_fit.jet_fit import JetFit
 from voroedge.questions.masses.event_fit.jet_sample import JetSample
 from voroedge.questions.masses.event_fit.measurement import FitSettings, Measurement
-from voroedge.questions.masses.verdict import POOR_FIT
+from voroedge.stats.goodness import POOR_FIT
 from voroedge.stats.intervals import Interval, Intervals, from_edge_alone, intervals
 
 _LEAST_SIMULATED = 50  # Of the signal's events, behind the cuts that the fit would choose.

@@ -11,12 +11,13 @@ from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.core.seeds import stream
 from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.model.doubts import EVIDENCE
 from voroedge.model.events import LEAST_POINTS
 from voroedge.questions.masses.point_fit.agreement import Agreement
 from voroedge.questions.masses.point_fit.likelihood import FRACTION, SHAPE, Maximum, PointLikelihood
 from voroedge.questions.masses.point_fit.maxima import solve
 from voroedge.questions.masses.point_fit.samples import PointSample
-from voroedge.questions.masses.verdict import NEEDED_P, Finding
+from voroedge.questions.masses.verdict import Finding
 from voroedge.stats.profile import DEPTH, Profile, are_apart, solutions
 from voroedge.voronoi.box import Box
 
@@ -80,7 +81,7 @@ def _fitted(
     top, log_p = found.maxima[0], -max(found.log_bayes_factor, 0)
     agreement = Agreement.of(top, found.likelihood, rng)
     half_width = top.jet if found.likelihood.under_widths else 0  # Relative, of m2_jl.
-    is_significant = math.exp(log_p) <= NEEDED_P
+    is_significant = math.exp(log_p) <= EVIDENCE
     close = [one for one in found.maxima if one.gain > top.gain - DEPTH and is_significant]
     close = [one for one in close if one.is_physical]
     close = close[:1] + [one for one in close if _is_apart(one, close[0])]

@@ -9,10 +9,12 @@ from dataclasses import replace
 
 from voroedge.core.process import without_warnings
 from voroedge.inputs.points.points import Points
-from voroedge.model.choice import Assumptions, Refusal, background_for
+from voroedge.model.assumptions import Assumptions, Refusal
+from voroedge.model.choice import background_for
+from voroedge.model.doubts import EVIDENCE
 from voroedge.model.events import LEAST_POINTS, EventPoints
 from voroedge.model.pairs import lack_of_flavors
-from voroedge.questions.masses.verdict import NEEDED_P, Finding
+from voroedge.questions.masses.verdict import Finding
 from voroedge.questions.significance.search import EXPERIMENTS, Search
 
 _WORTH_TESTING = math.log(0.05)
@@ -32,12 +34,12 @@ def supported(finding: Finding, data: Points, background: str | Points, seed: in
             return finding
     log_p = 0.0
     if not isinstance(chosen, Refusal):
-        log_p = Search.of(chosen, data.axes).tail(EXPERIMENTS, seed).log_p
+        log_p = Search.of(chosen).tail(EXPERIMENTS, seed).log_p
     if log_p <= finding.log_p:
         return finding
     control = background.source if isinstance(background, Points) else "the different-flavour rows"
     note = f"the fit alone would see a cascade, but the points hardly differ from {control}"
-    is_lost = finding.log_p <= math.log(NEEDED_P) < log_p
+    is_lost = finding.log_p <= math.log(EVIDENCE) < log_p
     return replace(finding, log_p=log_p, notes=finding.notes + [note] * is_lost)
 
 

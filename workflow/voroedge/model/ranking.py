@@ -4,8 +4,9 @@ An event is never ranked by regions that it helped to choose. The events are dea
 each fold is ranked by the regions that the others give. The data choose nothing.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from voroedge.core.seeds import stream
 from voroedge.inputs.selection.weights import effective_count
 from voroedge.voronoi.regions import region_of
 
-FOLDS = 5
+FOLDS, _DIGITS = 5, 10_007
 
 # These were set on three cascades over the example's ttbar, in runs apart from every test sample.
 _CELLS = {1: 60, 2: 300, 3: 600}
@@ -32,7 +33,19 @@ class SplitSample:
     weight: Floats
     fold: Ints
 
-    def take(self, which: Bools) -> "SplitSample":
+    @classmethod
+    def of(cls, pairings: Floats, weight: Floats, axis: int) -> "SplitSample":
+        """An event's fold is from the far digits of one axis, so that anyone can work it out.
+
+        The row with the smaller sum comes first.
+        """
+        pairings = np.take_along_axis(pairings, pairings.sum(axis=2, keepdims=True).argsort(0), 0)
+        digits = (
+            np.abs(np.frexp(pairings[0, :, axis].astype(np.float32))[0]).astype(float) * _DIGITS
+        )
+        return cls(pairings, weight, digits.astype(np.int64) % FOLDS)
+
+    def take(self, which: Bools | Ints) -> "SplitSample":
         return SplitSample(self.pairings[:, which], self.weight[which], self.fold[which])
 
 
@@ -50,18 +63,31 @@ class Space:
 
 @dataclass(frozen=True)
 class Regions:
-    """cell_of: from points of the space. signal, background: (cells,), their shares, smoothed."""
+    """A point x is in the cell whose centre is nearest to stretch * asinh((x - low) / scale).
+
+    signal, background: (cells,), their shares, smoothed.
+    """
 
     space: Space
-    cell_of: Callable[[Floats], Ints]
+    low: Floats
+    scale: Floats
+    stretch: Floats
+    centres: Floats
     signal: Floats
     background: Floats
 
     @classmethod
     def of(cls, space: Space, signal: SplitSample, background: SplitSample) -> "Regions":
-        rng, axes = stream(0, "regions"), _axes_for(space.points(signal))
+        def axes(points: Floats) -> Floats:
+            """Without the long tails of squared masses, and so that the signal's spread is 1."""
+            return np.asarray(np.arcsinh((points - low) / scale) / spread)
+
+        rng, points = stream(0, "regions"), space.points(signal)
+        low = points.min(axis=0)
+        scale = (np.median(points, axis=0) - low) / 3 + 1e-6
+        spread = np.arcsinh((points - low) / scale).std(axis=0) + 1e-3
         stretch = np.where(np.arange(len(space.axes)) == space.sharp, _STRETCH, 1.0)
-        own = _smoothed(axes(space.points(signal)), signal.weight, _SIGNAL_BLUR / stretch**2, rng)
+        own = _smoothed(axes(points), signal.weight, _SIGNAL_BLUR / stretch**2, rng)
         # With no control event, a background can only be taken for broader than the signal.
         broad = own.mean(axis=0) + rng.normal(0, 1.5, own.shape)
         count, other = _count(background.weight), broad
@@ -71,23 +97,33 @@ class Regions:
             )
             other = np.where(rng.random((_DRAWS, 1)) < 2 / (count + 2), broad, seen)
         cells = _CELLS[len(space.axes)]
-        centres = np.vstack([own[: 2 * cells // 3], other[: cells // 3]]) * stretch
+        centres = np.round(np.vstack([own[: 2 * cells // 3], other[: cells // 3]]) * stretch, 4)
         signal_shares, shares = (
             np.bincount(region_of(one * stretch, centres), minlength=cells) / _DRAWS
             for one in (own, other)
         )
         # One more event, like the signal's, so that no region is taken for free of background.
         shares += (signal_shares + 0.1 / cells) / (min(count, _DRAWS) + 2)
-        return cls(space, lambda at: region_of(axes(at) * stretch, centres), signal_shares, shares)
+        return cls(space, low, scale, stretch / spread, centres, signal_shares, shares)
 
     def purity(self, sample: SplitSample) -> Floats:
         """Signal over background, up to a factor, in each event's region."""
-        return (self.signal / self.background)[self.cell_of(self.space.points(sample))]
+        warped = self.stretch * np.arcsinh((self.space.points(sample) - self.low) / self.scale)
+        return (self.signal / self.background)[region_of(warped, self.centres)]
+
+    def as_numbers(self) -> dict[str, Any]:
+        own = {name: one.tolist() for name, one in vars(self).items() if name != "space"}
+        return {"row": self.space.pairing, "axes": list(self.space.axes)} | own
+
+    @classmethod
+    def from_numbers(cls, numbers: Mapping[str, Any]) -> "Regions":
+        arrays = (np.array(numbers[one.name], float) for one in fields(cls)[1:])
+        return cls(Space(numbers["row"], tuple(numbers["axes"]), None), *arrays)
 
     def power(self, events: float) -> float:
         """About the inverse square of the limit, with that many events of background."""
         noise = events * self.background + _NEAR_THE_LIMIT * self.signal
-        return float((self.signal**2 / noise).sum())
+        return float((self.signal**2 / (noise + 1e-300)).sum())
 
 
 @dataclass(frozen=True)
@@ -138,16 +174,8 @@ class Ranking:
         return found
 
 
-def _axes_for(signal: Floats) -> Callable[[Floats], Floats]:
-    """They take the long tails out of squared masses, and give the signal a spread of 1."""
-    low = signal.min(axis=0)
-    scale = (np.median(signal, axis=0) - low) / 3 + 1e-6
-    spread = np.arcsinh((signal - low) / scale).std(axis=0) + 1e-3
-    return lambda points: np.arcsinh((points - low) / scale) / spread
-
-
 def _count(weight: Floats) -> float:
-    return effective_count(np.abs(weight)) if weight.any() else 0
+    return effective_count(np.abs(weight))
 
 
 def _smoothed(
@@ -157,5 +185,7 @@ def _smoothed(
     odds, count = np.maximum(weight, 0) + 1e-9 * np.abs(weight), _count(weight)
     spread = np.sqrt((count * points.var(axis=0) + 2) / (count + 2))
     width = blur * spread * count ** (-1 / (points.shape[1] + 4))
-    drawn = rng.permutation(points.repeat(rng.multinomial(_DRAWS, odds / odds.sum()), axis=0))
+    # A slight change of the weights then changes only a few draws.
+    places = np.searchsorted(np.cumsum(odds), (np.arange(_DRAWS) + 0.5) / _DRAWS * odds.sum())
+    drawn = points[rng.permutation(places)]
     return np.asarray(drawn + width * rng.normal(size=drawn.shape))
