@@ -87,6 +87,7 @@ rule bundle_example:
 
 onstart:
     refuse_generators_without_conda()
+    refuse_events_of_other_settings()
     refuse_paths_that_htcondor_splits()
     stop_the_scheduler_spinning()
 

@@ -154,6 +154,17 @@ def test_the_default_study_needs_no_generator(tmp_path):
     assert not [path for path in planned(tmp_path) if re.match("generators|simulation", path)]
 
 
+def test_events_of_other_masses_are_refused_where_snakemake_has_no_record(tmp_path):
+    (folder := tmp_path / "results/simulation/sps1a/partons").mkdir(parents=True)
+    (folder / "0.lhe.gz").touch()
+    made = {"process": "cascade", "widths": [1, 0.02, 0.2], "energy": 14000}
+    targets = "results/simulation/sps1a/partons/0.lhe.gz", "fig01", "--forcerun", "fig01"
+    for m1 in 540, 600:
+        programs.write_provenance(made | {"masses": [m1, 177, 143, 96]}, folder / "0.json")
+        printed = snakemake(tmp_path, *targets, fails=m1 != 540)
+    assert "results/simulation/sps1a holds events of other settings" in printed
+
+
 @pytest.mark.parametrize("flags", [[], ["--sdm", "conda"]])
 def test_without_conda_the_message_says_what_to_install(tmp_path, flags):
     bare = {key: value for key, value in os.environ.items() if "CONDA" not in key}

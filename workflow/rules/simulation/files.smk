@@ -8,6 +8,7 @@ import shutil
 from voroedge.simulation.processes.records import PROCESSES
 from voroedge.simulation.processes.requests import request_name
 from voroedge.simulation import plan
+from voroedge.simulation.programs import read_provenance
 from voroedge.simulation.detectors import DEFAULT, card_files, detectors, suffix
 
 SIMULATION = STUDY["simulation"]
@@ -84,6 +85,20 @@ def refuse_generators_without_conda():
     wanted = {str(job.rule.conda_env) for job in workflow.dag.needrun_jobs()}
     if not USES_CONDA and wanted & set(GENERATOR_ENVIRONMENT.values()):
         raise WorkflowError(f"This run needs the event generators. {HOW_TO_GET_CONDA}")
+
+
+def refuse_events_of_other_settings():
+    """Without its folder .snakemake, Snakemake would take them for those of today's."""
+    for job in set(workflow.dag.jobs) - set(workflow.dag.needrun_jobs()):
+        is_batch = job.name in ("generate_partons", "generate_sparticles")
+        if is_batch and Path(job.output.provenance).exists():
+            made, sample = read_provenance(job.output.provenance), job.wildcards.sample
+            wanted = request_name(SAMPLE_REQUESTS[sample]), SIMULATION["energy"]
+            if (request_name(made), made["energy"]) != wanted:
+                raise WorkflowError(
+                    f"results/simulation/{sample} holds events of other settings than the "
+                    "config's. Move or delete that folder, or give the sample another name."
+                )
 
 
 def batches_of(sample, *patterns, detector=DEFAULT):

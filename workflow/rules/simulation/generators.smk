@@ -210,7 +210,7 @@ rule match_truth:
 
 
 rule pack_example:
-    """One of the two files of the package's example. No default target needs this."""
+    """One of the files of the package's example. No default target needs this."""
     input:
         unpack(example_files),
     output:
