@@ -59,7 +59,7 @@ rule ask_the_data:
     """The boundary, the significance or the masses in one region."""
     input:
         unpack(question_inputs),
-        now=unless_recorded(OF_A_REGION + ".json", question_digest),
+        now=unless_recorded(f"{OF_A_REGION}.json", question_digest),
     output:
         **with_figures(OF_A_REGION),
     log:
@@ -83,10 +83,10 @@ rule ask_the_data:
 use rule ask_the_data as ask_of_a_signal with:
     input:
         unpack(question_inputs),
-        now=unless_recorded(OF_A_SIGNAL + ".json", question_digest),
+        now=unless_recorded(f"{OF_A_SIGNAL}.json", question_digest),
     output:
         **with_figures(OF_A_SIGNAL),
-        bins=OF_A_SIGNAL + ".bins.json",
+        bins=f"{OF_A_SIGNAL}.bins.json",
     log:
         "results/logs/analyses/{analysis}/{region}/{signal}/{question}.log",
     wildcard_constraints:
