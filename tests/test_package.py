@@ -14,7 +14,17 @@ from support.study import ROOT
 
 
 def test_public_names():
-    expected = ["Cascade", "Cells", "Detector", "Fit", "InputError", "Limit", "Reach", "RocCurve"]
+    expected = [
+        "Cascade",
+        "Cells",
+        "Chain",
+        "Detector",
+        "Fit",
+        "InputError",
+        "Limit",
+        "Reach",
+        "RocCurve",
+    ]
     expected += ["Significance"]
     expected += ["example", "fit", "fold", "limit", "masses", "reach", "roc_curve"]
     expected += ["significance", "tag", "tessellate"]

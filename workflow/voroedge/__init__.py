@@ -17,6 +17,7 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not run `__getattr_
     from voroedge.core.errors import InputError as InputError
     from voroedge.kinematics.cascade import Cascade as Cascade
     from voroedge.kinematics.cascade import fold as fold
+    from voroedge.kinematics.chain import Chain as Chain
     from voroedge.kinematics.detector import Detector as Detector
     from voroedge.questions.limit.result import Limit as Limit
     from voroedge.questions.masses.result import Fit as Fit
@@ -30,6 +31,7 @@ if TYPE_CHECKING:  # For editors and type checkers, which do not run `__getattr_
 _MODULES = {
     "Cascade": "kinematics.cascade",
     "Cells": "voronoi.cells",
+    "Chain": "kinematics.chain",
     "Detector": "kinematics.detector",
     "Fit": "questions.masses.result",
     "InputError": "core.errors",

@@ -86,12 +86,12 @@ def decay_with_masses(masses: Floats, rng: np.random.Generator) -> Floats:
         direction /= np.linalg.norm(direction, axis=1, keepdims=True)
         energy = (heavy**2 - light**2) / (2 * heavy)
         at_rest = energy[:, None] * np.column_stack([direction, np.ones(count)])
-        visible.append(_boosted(at_rest, parent, heavy))
+        visible.append(boosted(at_rest, parent, heavy))
         parent = parent - visible[-1]
     return np.stack([*visible, parent], axis=1)
 
 
-def _boosted(momentum: Floats, frame: Floats, mass: Floats) -> Floats:
+def boosted(momentum: Floats, frame: Floats, mass: Floats) -> Floats:
     """`momentum`, given in the rest frame of `frame`, in the frame where that is measured."""
     energy = (momentum * frame).sum(axis=1) / mass
     along = (momentum[:, 3] + energy) / (frame[:, 3] + mass)
