@@ -21,7 +21,7 @@ OTHER_NUMBERS = "3d9c55d", "aaa2584"
 _HEADLINES = {
     "Significance": ["z", "total/observed", "total/expected"],
     "Limit": ["observed", "observed_pb", "signal_events", "is_excluded", "tested_share"],
-    "Reach": ["z/*", "signal_events/*", "limit_events/*", "limit_bands/*"],
+    "Reach": ["z/*", "signal_events/*", "limit_events/*"],
     "Fit": ["masses/*", "signal_events", "z"],
 }
 # Their lengths and their order follow the bins.
