@@ -104,6 +104,7 @@ def _searches(collider: Config) -> Entries:
 def _limits(collider: Config) -> Entries:
     limits, ttbar = collider["limits"], collider["background"]
     names, events = {"spectrum": limits["spectrum"], "ttbar": ttbar}, [limits["spectrum"], ttbar]
+    first_with: dict[str, str] = {}
     for name, region in limits["regions"].items():
         if not region:
             continue
@@ -114,7 +115,8 @@ def _limits(collider: Config) -> Entries:
             case = Case("limits.coverage", key, own, limits["samples"], 50, labels, events, cuts)
             yield "limit_coverage", case
         every, own = [*collider["fits"]["spectra"], ttbar], names | {"region": name, "cuts": cuts}
-        yield "limit_gains", Case("limits.gains", (name,), own, events=every, selection=cuts)
+        if first_with.setdefault(str(cuts), name) == name:
+            yield "limit_gains", Case("limits.gains", (name,), own, events=every, selection=cuts)
     for place, size in enumerate(limits["projections"]["sizes"]):
         own = names | {"size": size, "samples": limits["projections"]["samples"]}
         yield "projections", Case("limits.projections", (place,), own, events=events)
