@@ -128,6 +128,20 @@ def test_the_signal_fraction_counts_each_event_once(folder, row, monkeypatch, ca
     assert found["signal_fraction"] == pytest.approx(row["value"], rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("folder", "row"), expectations("samples", "limit"))
+def test_few_events_and_negative_weights_give_a_right_limit(folder, row, monkeypatch, capsys):
+    monkeypatch.chdir(folder)
+    assert main(["limit", row["file"], *row["command"].split()[1:], "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    if row["outcome"] == "simulated":
+        assert sum(found["bins"]["background"]["simulated"]) == pytest.approx(row["value"], rel=0.1)
+    else:
+        assert found["expected"] == sorted(found["expected"])
+        assert min(found["observed"], *found["expected"]) > 0.99 * row["value"]
+    assert row["outcome"] != "limit" or found["observed"] < 1.1 * row["value"]
+
+
 def test_a_signal_on_the_z_is_found_once_the_dibosons_are_given(collider_files):
     dibosons = masses(collider_files / "dibosons.root")["event"].nunique()
     events = [load_points(collider_files / f"{name}.root").dileptons for name in ("on_z", "ttbar")]
