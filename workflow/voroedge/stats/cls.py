@@ -57,9 +57,9 @@ class Scan:
         return np.asarray(np.exp(np.maximum(inside + beyond, least)))
 
 
-def foreseen_data(model: HistFactory, is_tested: Bools) -> Floats:
-    """Asimov's data set without signal, from the other bins."""
-    return model.expected_data(fitted(model, model.data[None], 0, without=is_tested)[0]).ravel()
+def foreseen_fit(model: HistFactory, is_tested: Bools) -> Floats:
+    """(1, parameters): without signal, from the other bins."""
+    return fitted(model, model.data[None], 0, without=is_tested)[0]
 
 
 def discovery_z(model: HistFactory, data: Floats) -> float:
@@ -104,7 +104,7 @@ def foreseen_bands(model: HistFactory, is_tested: Bools, asimov: Scan) -> Floats
 
     Asimov's own bands keep one error, but a deficit lowers the fitted background, and so the error.
     """
-    at = fitted(model, model.data[None], 0, without=is_tested)[0]
+    at = foreseen_fit(model, is_tested)
     along = model.rates_and_slopes(at)[1][0, model.poi] * is_tested
     along, data = np.r_[along, np.zeros(len(model.pulls))], model.expected_data(at)
     sizes = asimov.limits[-1] * np.linspace(-1, 1, 2 * _POINTS_IN_A_DECADE + 1)

@@ -21,7 +21,7 @@ from voroedge.model.model import Model
 from voroedge.model.pairs import dilepton_masses
 from voroedge.model.statement import Sample
 from voroedge.model.workspace import Json, workspace_of
-from voroedge.stats.cls import MOST_EVENTS, Scan, asymptotic_scan, foreseen_data
+from voroedge.stats.cls import MOST_EVENTS, Scan, asymptotic_scan, foreseen_fit
 from voroedge.stats.histfactory import HistFactory
 
 _LEAST_SIMULATED, _LEAST_TESTED = 100, 0.5
@@ -74,7 +74,8 @@ class Binned:
     @cached_property
     def foreseen(self) -> Scan:
         """By the asymptotic formulae, and without the tested data."""
-        return asymptotic_scan(self.likelihood, foreseen_data(self.likelihood, self.is_tested))
+        model = self.likelihood
+        return asymptotic_scan(model, model.expected_data(foreseen_fit(model, self.is_tested))[0])
 
     @property
     def needs_toys(self) -> bool:
