@@ -34,6 +34,10 @@ def workspace_of(regions: Sequence[Histograms], events: float = 1, most_events: 
     }
 
 
+def control_channel(region: str) -> str:
+    return "control" if region == ONE_REGION else f"{region}.control"
+
+
 def _channels(
     region: Histograms, events: float, parameters: dict[str, Json]
 ) -> list[tuple[str, Floats, list[Json]]]:
@@ -69,7 +73,7 @@ def _channels(
             sample["modifiers"].append(free(f"background{suffix}", "shapefactor", most))
         if region.is_scaled:
             samples[0]["modifiers"].append(free("background_size", "normfactor", 0))
-        channels.append((f"{own}.control" if suffix else "control", counts, control))
+        channels.append((control_channel(own), counts, control))
     noise = _SLIGHT**2 * np.maximum(region.predicted().total / region.unit, 0.1)
     for name, one in region.samples.items():
         one = one.times(1 / region.unit)

@@ -115,10 +115,10 @@ def foreseen_bands(model: HistFactory, is_tested: Bools, asimov: Scan) -> Floats
     return np.minimum.accumulate(logs)
 
 
-def foreseen_toy_data(model: HistFactory, is_tested: Bools, seed: int) -> Floats:
+def foreseen_toy_data(model: HistFactory, is_tested: Bools, priors: Floats, seed: int) -> Floats:
     """Data sets that the tested bins may hold without signal, given what the others do hold.
 
-    Each rate outside is drawn from its posterior. The bins share Jeffreys's half event.
+    Each rate outside is drawn from its posterior. priors: (bins,), the events that it adds.
     """
 
     def shares(kind: str, columns: int) -> Floats:
@@ -128,7 +128,7 @@ def foreseen_toy_data(model: HistFactory, is_tested: Bools, seed: int) -> Floats
 
     data = np.tile(model.data, (_FORESEEN, 1))
     counts, centres = np.split(data, [model.size], axis=1)
-    rates = gammaincinv(counts * ~is_tested + 0.5 / is_tested.sum(), shares("rates", model.size))
+    rates = gammaincinv(counts * ~is_tested + priors, shares("rates", model.size))
     outside = np.hstack([rates, centres + ndtri(shares("pulls", len(model.pulls)))])
     means = model.rates(fitted(model, outside, 0, without=is_tested)[0])[:, is_tested]
     counts[:, is_tested] = np.maximum(np.ceil(pdtrik(shares("counts", means.shape[1]), means)), 0)

@@ -38,9 +38,8 @@ def expected_scan(binned: Binned, toys: int, seed: int, advance: Callable[[], ob
     if not toys:
         return Scan(events, foreseen_bands(model, binned.is_tested, binned.foreseen), share)
     scan = Scan(events, binned.foreseen.log_cls[:, 1:], share)
-    return toy_scan(
-        model, foreseen_toy_data(model, binned.is_tested, seed), scan, toys, seed, advance
-    )
+    data = foreseen_toy_data(model, binned.is_tested, binned.priors, seed)
+    return toy_scan(model, data, scan, toys, seed, advance)
 
 
 def limit_of(

@@ -20,7 +20,7 @@ from voroedge.model.loading import Loaded
 from voroedge.model.model import Model
 from voroedge.model.pairs import dilepton_masses
 from voroedge.model.statement import Sample
-from voroedge.model.workspace import Json, workspace_of
+from voroedge.model.workspace import Json, control_channel, workspace_of
 from voroedge.stats.cls import MOST_EVENTS, Scan, asymptotic_scan, foreseen_fit
 from voroedge.stats.histfactory import HistFactory
 
@@ -64,6 +64,16 @@ class Binned:
             np.concatenate([one.signal[0].nominal for one in self.tested if one.signal])
             / self.selected
         )
+
+    @property
+    def priors(self) -> Floats:
+        """Jeffreys's half event. The tested bins' controls share one, as they share the signal."""
+        model, shares = self.likelihood, np.maximum(self.signal_shares, 1e-3)
+        priors, ends = np.full(model.size, 0.5), np.cumsum([len(k.observed) for k in self.tested])
+        for region, own in zip(self.tested, np.split(shares / shares.sum(), ends), strict=False):
+            if region.control is not None:
+                priors[model.bins[control_channel(region.name)]] *= own
+        return priors
 
     @property
     def counted_share(self) -> float:
