@@ -25,7 +25,7 @@ simulation:
     whole_spectrum: {process: slha, spectrum: example, least_leptons: 2, events: 14000}
     ttbar: {process: ttbar, events: 48000}
     z_jets: {process: z_jets, events: 10000}
-    z_jets_hard: {process: z_jets, bias: {pt: 90, factor: 8}, events: 30000} # for a loose region
+    z_jets_hard: {process: z_jets, bias: {pt: 90, factor: 8}, events: 120000} # for a loose region
     # The tops' bias gave the most effective events in collider.region, in a scan on 34,000 events
     # of `ttbar` and 6,000 under another bias. The others are estimates. The sizes are for
     # 2,000 effective events there, by the scatter of each sample's first batches.

@@ -31,15 +31,20 @@ _TAIL, _LONG_TAIL, _LEAST_FOR_A_TAIL = 0.85, 1.5, 10
 _PEAK_WIDTH = 0.02
 
 
-def has_long_tail(mass: Floats) -> bool:
-    """As ttbar's dilepton masses have, and a decay's have not. A Z peak has no say."""
+def has_long_tail(mass: Floats, weight: Floats) -> bool:
+    """As ttbar's dilepton masses have, and a decay's have not. A Z peak has no say.
+
+    weight: negative for the events that are subtracted.
+    """
     # Its window keeps what a rising triangle might have there, since a gap would look like a tail.
-    below = mass[np.abs(mass - Z_MASS + 2 * Z_WINDOW) < Z_WINDOW]
-    on_z = np.full(min((np.abs(mass - Z_MASS) < Z_WINDOW).sum(), 3 * len(below) // 2), Z_MASS)
-    mass = np.r_[mass[np.abs(mass - Z_MASS) >= Z_WINDOW], on_z]
-    return len(mass) >= _LEAST_FOR_A_TAIL and bool(
-        np.quantile(mass, _TAIL) > _LONG_TAIL * np.median(mass)
-    )
+    is_on_z = np.abs(mass - Z_MASS) < Z_WINDOW
+    below = weight[np.abs(mass - Z_MASS + 2 * Z_WINDOW) < Z_WINDOW].sum()
+    on_z = max(min(weight[is_on_z].sum(), 1.5 * below), 0)
+    mass, weight = np.r_[mass[~is_on_z], Z_MASS], np.r_[weight[~is_on_z], on_z]
+    order = np.argsort(mass)
+    median = mass[order][np.argmax(weight[order].cumsum() >= weight.sum() / 2)]
+    beyond = weight[mass > _LONG_TAIL * median].sum()
+    return len(mass) > _LEAST_FOR_A_TAIL and bool(beyond > (1 - _TAIL) * weight.sum())
 
 
 def by_flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:
@@ -93,7 +98,9 @@ def by_flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:
     found = masks.doubts(own, is_simulated)
     found += [Doubt("an excess on the Z", doubts.NEEDS_SIMULATION)] * (not is_simulated)
     is_checked = stated or estimate.learnt_from > (role == CONTROL).sum()
-    if not is_checked and has_long_tail(own.mass[masks.is_recorded(own) & ~own.is_mixed_flavor]):
+    recorded = own.take(masks.is_recorded(own))
+    excess = recorded.weight * np.where(recorded.is_mixed_flavor, -value, 1)
+    if not is_checked and has_long_tail(recorded.mass, excess):
         found.append(Doubt("a flat excess", doubts.LOST_CONTROL))
     return Chosen(events, background, simulation, (value, error), used, masks, doubts=found)
 

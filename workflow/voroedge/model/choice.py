@@ -76,7 +76,7 @@ def default_kind(
         return other, f"--flavor {assumptions.flavor} keeps one kind of pair", ""
     if has_mixed_flavors(events.data) or not len(events.row):
         return "flavor", "", ""
-    if has_long_tail(dilepton_masses(events)):
+    if has_long_tail(dilepton_masses(events), events.weight):
         return other, NO_CONTROL, WHOLE_SIMULATION * (other == "simulation")
     kind = "smooth" if other == "smooth" and is_search else "flavor"
     return kind, "", NO_CONTROL

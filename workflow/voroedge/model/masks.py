@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtrc
+from scipy.special import bdtrc, ndtr
 
-from voroedge.core.array_types import Bools
+from voroedge.core.array_types import Bools, Floats
 from voroedge.core.summaries import rounded
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model import doubts
@@ -21,7 +21,7 @@ from voroedge.model.thresholds import removed_round_z, same_flavor_range
 Gap = tuple[float, float]
 # ttbar has over a third of its pairs above the Z, so that many below it and none above were cut.
 _LEAST_FOR_A_SKIM = 12
-_QUARKONIA = (0, 4), (9, 11)  # GeV: up to the psi(2S), and the Upsilons.
+_CHARMONIA, _UPSILONS = 4, (9, 11)  # GeV
 _UNRECORDED, _ON_Z = "where a channel was not recorded", "near the Z mass"
 
 
@@ -32,6 +32,7 @@ class Masks:
     estimate: FlavorRatio
     mass_range: Gap
     z_gap: Gap | None
+    has_upsilons: bool
     drell_yan: DrellYanYield | None = None
 
     @classmethod
@@ -39,7 +40,7 @@ class Masks:
         """z_veto: in GeV, as the selection applied it."""
         ends = same_flavor_range(estimate.reference)
         z_gap = (Z_MASS - z_veto, Z_MASS + z_veto) if z_veto else _z_gap(estimate.reference, *ends)
-        return cls(estimate, ends, z_gap)
+        return cls(estimate, ends, z_gap, _hints_at_upsilons(estimate.reference))
 
     def with_drell_yan(self, data: Pairs, simulated: Pairs | None) -> "Masks":
         """data: all that pass the region's cuts, but for those on the dilepton mass."""
@@ -73,7 +74,8 @@ class Masks:
         mass, (below, above, *z_gap) = pairs.mass, self.gaps
         # The photon's continuum has little missing pT, and a table cannot show that.
         is_light = (mass <= LEAST_MASS) & ~pairs.is_unbalanced
-        is_light |= np.any([(mass > low) & (mass < high) for low, high in _QUARKONIA], axis=0)
+        # A b quark gives a J/psi beside a neutrino, but is too light to give an Upsilon.
+        is_light |= (mass < _CHARMONIA) | (_is_upsilon(mass) & self.has_upsilons)
         masks = {
             _UNRECORDED: ~self.estimate.is_usable(pairs),
             f"below {LEAST_MASS} GeV, where the quarkonia lie": is_light,
@@ -145,6 +147,17 @@ class Masks:
             self.drell_yan and (self.drell_yan.is_seen or self.drell_yan.is_closed[-1])
         )
         return notes + ["--simulated lets the Z peak be searched"] * (is_closed > has_simulation)
+
+
+def _is_upsilon(mass: Floats) -> Bools:
+    return np.asarray((mass > _UPSILONS[0]) & (mass < _UPSILONS[1]))
+
+
+def _hints_at_upsilons(pairs: Pairs) -> bool:
+    """By two sigma over the masses beside them, if those rose as a decay's do."""
+    mass = pairs.mass[~pairs.is_mixed_flavor & (pairs.mass > _CHARMONIA)]
+    share = np.diff(np.square(_UPSILONS))[0] / (LEAST_MASS**2 - _CHARMONIA**2)
+    return bool(bdtrc(_is_upsilon(mass).sum() - 1, (mass < LEAST_MASS).sum(), share) < ndtr(-2))
 
 
 def _z_gap(pairs: Pairs, low: float, high: float) -> Gap | None:
