@@ -22,6 +22,14 @@ simulation:
     soft_near: {events: 300}
     soft_far: {events: 300}
     edge_40: {events: 300}
+    on_z: {events: 300}
+    gluino: {events: 300}
+    photons: {events: 300}
+    b_jets: {events: 900}
+    one_lepton: {events: 300}
+    zz: {events: 300}
+    photon_pairs: {events: 300}
+    ttbar_one_lepton: {events: 300}
     edge_150: {events: 300}
     edge_400: {events: 300}
     ttbar: {events: 600}
@@ -78,6 +86,11 @@ collider:
       {loose: {background_events: 150, injected: 30, toys: 0}, tight: null, few: null, none: null}
     projections: {samples: 1, sizes: [{signal_events: 40, background_events: 60}]}
   edges: {spectra: [paper], samples: 1, events: 150, z_jets: 10, met: 100, signal_events: 10}
+  chains:
+    samples: 2
+    share: 0.5
+    signals:
+      {b_jets: {backgrounds: {ttbar: 600}}, on_z: null, gluino: null, photons: null, one_lepton: null}
   false_alarms:
     samples: 2
     events: [30]

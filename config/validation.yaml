@@ -71,6 +71,15 @@ collider: # the method at three levels of the simulation, for the target of that
     z_jets: 400
     met: 200
     signal_events: 37
+  chains: # other chains: the taggers, the limit, and the significance without signal
+    samples: 200
+    share: 0.2
+    signals:
+      on_z: {backgrounds: {ttbar: 12000, zz: 2000}, simulated: [zz]}
+      gluino: {backgrounds: {ttbar: 6000}, simulated: []}
+      photons: {backgrounds: {photon_pairs: 5000}, simulated: [photon_pairs]}
+      b_jets: {backgrounds: {ttbar: 6000}, simulated: []}
+      one_lepton: {backgrounds: {ttbar_one_lepton: 5000}, simulated: [ttbar_one_lepton]}
   false_alarms: # the significance without signal, on all the backgrounds of each region
     samples: 400
     events: [5, 20, 200, 5000]

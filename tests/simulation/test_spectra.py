@@ -7,12 +7,12 @@ import pytest
 from simulation.spectrum_cases import EXAMPLE, MENDED, RUNNING, STOPPING, without
 from support.study import snakemake
 from voroedge import InputError
-from voroedge.simulation.processes.spectra import checked_spectrum, read_spectrum, spectrum_checksum
+from voroedge.simulation.processes.spectra import read_spectrum, spectrum_checksum
 
 
 def spectrum_from(tmp_path, text, encoding="utf-8"):
     (tmp_path / "my.slha").write_bytes(text.encode(encoding))
-    return checked_spectrum(str(tmp_path / "my.slha"), 14000)
+    return read_spectrum(str(tmp_path / "my.slha"), 14000)[0]
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_a_spectrum_that_is_cut_short_anywhere_is_refused(tmp_path):
 
 
 def test_spellings_of_a_spectrum_agree_and_its_free_text_is_dropped(tmp_path):
-    plain = checked_spectrum("example", 14000)
+    plain = read_spectrum("example", 14000)[0]
     remarks = "Block SPINFO\n 1 </slha><event>\nXSECTION 1.4E4 2212 2212 2 1 1\n 0 0 0 1 pro\n"
     for text in (
         EXAMPLE.replace("\n", "\r\n").lower(),
@@ -65,7 +65,7 @@ def test_spellings_of_a_spectrum_agree_and_its_free_text_is_dropped(tmp_path):
 
 
 def test_a_real_programs_spectrum_is_accepted(collider_files):
-    text = checked_spectrum(str(collider_files / "sps1a.slha"), 14000)
+    text = read_spectrum(str(collider_files / "sps1a.slha"), 14000)[0]
     assert text.count("DECAY") == 32 and " 1000025 -3.63756027E+02\n" in text
 
 

@@ -24,7 +24,7 @@ from voroedge.inputs.events.branch_map import from_map, read_map
 from voroedge.inputs.events.reading import read_events
 from voroedge.inputs.expressions import Cut
 from voroedge.inputs.tables.reading import read_any_table
-from voroedge.simulation.processes.spectra import BUNDLED_SPECTRA, checked_spectrum
+from voroedge.simulation.processes.spectra import BUNDLED_SPECTRA, read_spectrum
 
 LONGEST_SECONDS = 5
 _WORDS = [
@@ -117,7 +117,7 @@ def _requirement(path, rng):
 
 def _spectrum(path, rng):
     path.write_bytes(damaged(BUNDLED_SPECTRA["example"].read_bytes(), rng))
-    return "<" not in checked_spectrum(str(path), 14000)
+    return "<" not in read_spectrum(str(path), 14000)[0]
 
 
 PARSERS = {

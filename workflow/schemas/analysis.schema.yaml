@@ -14,6 +14,9 @@ properties:
       additionalProperties: false
       required: [regions]
       properties:
+        chain:
+          description: The decay chain, as `--chain` takes it. It sets the selection and the masses.
+          type: string
         luminosity:
           description: Of the data, in 1/fb. Any simulated sample needs it.
           $ref: '#/$defs/positive'
@@ -39,7 +42,7 @@ properties:
         background:
           description: With `flavor`, the different-flavour data show most of it, and the samples
             that they do not show are added. With `simulation`, the `backgrounds` are all of it. That
-            is the default if the data are numbers, or a region of different flavour normalises a
+            is the default if the chain has no pair `l l`, the data are numbers, or a region of different flavour normalises a
             sample; otherwise it is `flavor`.
           enum: [flavor, simulation]
         drell_yan:
@@ -84,7 +87,7 @@ properties:
           $ref: '#/$defs/reading'
         regions:
           description: By name, each with any of `require`, `met`, `z_veto`, `flavor`, `lepton_pt`,
-            `lepton_eta`, `jet_pt`, `jet_eta` and `b_jets`, as for the commands. Its `role` is
+            `lepton_eta`, their likes for `jet`, `photon` and `tau`, and `b_jets`, as for the commands. Its `role` is
             `signal`, the default, `control` or `validation`. Its `bins` are the edges of some
             quantities, or the most Voronoi regions. It may have a `background`, `drell_yan` and
             `flavor_ratio` of its own.
@@ -99,10 +102,15 @@ properties:
               met: {type: number, minimum: 0}
               z_veto: {type: number, minimum: 0}
               flavor: {enum: [any, same, opposite]}
-              lepton_pt: {type: number, minimum: 0}
-              lepton_eta: {type: number, minimum: 0}
-              jet_pt: {type: number, minimum: 0}
-              jet_eta: {type: number, minimum: 0}
+              <<: &acceptance
+                lepton_pt: {type: number, minimum: 0}
+                lepton_eta: {type: number, minimum: 0}
+                jet_pt: {type: number, minimum: 0}
+                jet_eta: {type: number, minimum: 0}
+                photon_pt: {type: number, minimum: 0}
+                photon_eta: {type: number, minimum: 0}
+                tau_pt: {type: number, minimum: 0}
+                tau_eta: {type: number, minimum: 0}
               b_jets: {type: boolean}
               role: {enum: [signal, control, validation]}
               bins:
@@ -186,8 +194,14 @@ properties:
           required: [process, x, y, masses, events]
           properties:
             process:
-              description: The chain's process for every point, `cascade` or `three_body`.
-              enum: [cascade, three_body]
+              description: The process for every point, `cascade`, `three_body`, or pairs of the
+                analysis's `chain`.
+              enum: [cascade, three_body, chain]
+            branching_ratio:
+              description: For `chain`, the share of the first particle's decays that follow it.
+              type: number
+              exclusiveMinimum: 0
+              maximum: 1
             x:
               description: The values on the first axis, in GeV. The grid has 2,000 points at most.
               $ref: '#/$defs/levels'
@@ -198,8 +212,8 @@ properties:
               description: The chain's masses, each a number or a formula in x and y. A point whose
                 masses do not fall is left out.
               type: array
-              minItems: 3
-              maxItems: 4
+              minItems: 2
+              maxItems: 5
               items: {type: [number, string]}
             slepton_mass:
               description: For `three_body`, likewise.
@@ -251,10 +265,8 @@ $defs:
       encoding: {type: string}
       decimal: {enum: [., ',']}
       flavor: {enum: [any, same, opposite]}
-      lepton_pt: {type: number, minimum: 0}
-      lepton_eta: {type: number, minimum: 0}
-      jet_pt: {type: number, minimum: 0}
-      jet_eta: {type: number, minimum: 0}
+      chain: {type: string}
+      <<: *acceptance
       b_jets: {type: boolean}
       b_tag: {type: string, pattern: '^.+:[-+.0-9eE]+$'}
       preset: {enum: [nanoaod, physlite, none]}

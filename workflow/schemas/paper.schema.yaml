@@ -76,7 +76,7 @@ properties:
 $defs:
   sides:
     if: {type: array}
-    then: {minItems: 3, maxItems: 3, items: {$ref: '#/$defs/positive'}}
+    then: {minItems: 2, maxItems: 3, items: {$ref: '#/$defs/positive'}}
     else: {$ref: '#/$defs/positive'}
   repeated:
     type: object
@@ -150,6 +150,8 @@ $defs:
       - if: {required: [kind], properties: {kind: {const: susy}}}
         then:
           required: [masses, background_events]
+          if: {required: [chain]}
+          else: {properties: {masses: {$ref: '#/$defs/masses'}}}
           additionalProperties: false
           properties:
             kind: true
@@ -159,10 +161,15 @@ $defs:
             batch_size: true
             bins: true
             plane: true
+            chain:
+              description: Another decay chain, as `--chain` takes it. Such a scenario needs only its
+                `masses` beside that, and takes all else from `susy`.
+              type: string
             masses:
               description: 'For `susy`: the four masses in GeV, heaviest first. `ttbar` uses them
-                too.'
-              $ref: '#/$defs/masses'
+                too. For a `chain`: those of its new particles.'
+              type: array
+              items: {type: number, minimum: 0}
             background_events:
               description: 'For `susy`: the background points in the box.'
               $ref: '#/$defs/events'

@@ -74,9 +74,18 @@ properties:
               $ref: '#/$defs/count'
             masses:
               description: 'For a cascade: the squark, the heavier neutralino, the slepton and
-                the lightest neutralino in GeV. For `three_body`: those without the slepton.'
+                the lightest neutralino in GeV. For `three_body`: those without the slepton. For
+                `chain`: those of its new particles, heaviest first.'
               type: array
               items: {type: number, minimum: 0}
+            chain:
+              description: 'For `chain`: its steps, as `--chain` takes them.'
+              type: string
+            branching_ratio:
+              description: 'For `chain`: the share of the first particle''s decays that follow it.'
+              type: number
+              exclusiveMinimum: 0
+              maximum: 1
             slepton_mass:
               description: 'For `three_body`: that of all selectrons and smuons in GeV.'
               $ref: '#/$defs/positive'

@@ -5,7 +5,7 @@ properties:
     additionalProperties: false
     required:
       [spectra, background, z_jets, background_events, rho, experiments, scan, fits, searches,
-       detectors, region, limits, false_alarms, edges]
+       detectors, region, limits, false_alarms, edges, chains]
     properties:
       spectra:
         description: The signals, from among `simulation.samples`.
@@ -229,6 +229,28 @@ properties:
           z_jets: {type: integer, minimum: 0}
           met: {$ref: '#/$defs/positive'}
           signal_events: {$ref: '#/$defs/count'}
+      chains:
+        type: object
+        additionalProperties: false
+        required: [samples, share, signals]
+        properties:
+          samples:
+            description: The samples without signal, for each of the other chains.
+            $ref: '#/$defs/count'
+          share:
+            description: Their size, as a share of the backgrounds' events below.
+            $ref: '#/$defs/fraction'
+          signals:
+            description: For each simulated chain, the generated events of each of its `backgrounds`
+              in the data. As many again are given as `simulated`, of those that are listed there.
+            type: object
+            additionalProperties:
+              type: [object, 'null']
+              additionalProperties: false
+              required: [backgrounds, simulated]
+              properties:
+                backgrounds: {type: object, additionalProperties: {$ref: '#/$defs/count'}}
+                simulated: {type: array, items: {type: string}}
       false_alarms:
         type: object
         additionalProperties: false

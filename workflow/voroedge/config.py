@@ -17,16 +17,25 @@ from voroedge.analysis.settings import Analysis
 from voroedge.core.documents import check_size, parsed_document, read_document
 from voroedge.core.errors import InputError
 from voroedge.jobs.settings import Config
-from voroedge.paper.scenarios.kinds import KINDS
-from voroedge.paper.settings import add_implied_settings, paper_faults
+from voroedge.paper.settings import add_implied_settings, complete_scenarios, paper_faults
 from voroedge.simulation.plan import simulation_faults
 from voroedge.simulation.processes.records import PROCESSES
-from voroedge.validation.settings import drop_from_series, validation_faults
+from voroedge.validation.settings import drop_from_chains, drop_from_series, validation_faults
 
 _PARTS = "paper", "analysis", "simulation", "validation"
 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
-_TEXT_KEYS = ("files", "columns", "tree", "encoding", "card", "cuts", "require", "spectrum")
+_TEXT_KEYS = (
+    "files",
+    "columns",
+    "tree",
+    "encoding",
+    "card",
+    "cuts",
+    "require",
+    "spectrum",
+    "chain",
+)
 _EVENT_FILE_ENDINGS = (".lhe", ".gz", ".bz2", ".xz", ".root", ".lhco", ".hepmc")
 
 
@@ -44,9 +53,7 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     if isinstance(config.get("extensions"), dict) and "ttbar" in config["extensions"]:
         config["extensions"]["ttbar"] = _listed(config["extensions"]["ttbar"])
     if isinstance(config.get("scenarios"), dict):
-        for name, settings in config["scenarios"].items():
-            if name in KINDS and isinstance(settings, dict):
-                settings.setdefault("kind", name)
+        complete_scenarios(config["scenarios"])
     _list_sample_files(config.get("analyses"))
     simulation = config["simulation"] if isinstance(config.get("simulation"), dict) else {}
     dropped = [_drop_nulls(simulation.get(key)) for key in ("samples", "detectors")]
@@ -56,6 +63,7 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     drop_from_series(config["collider"]["fits"]["series"], *dropped)
     drop_from_series(edges := {"edges": config["collider"]["edges"]}, *dropped)
     config["collider"] |= edges
+    drop_from_chains(config["collider"]["chains"], dropped[0])
     for name in dropped[0]:
         simulation["example"].pop(name, None)
     scenarios = config["scenarios"]

@@ -8,7 +8,7 @@ import pytest
 
 from simulation.spectrum_cases import MENDED, RUNNING, STOPPING
 from support.study import ROOT
-from voroedge.simulation.processes.spectra import checked_spectrum
+from voroedge.simulation.processes.spectra import read_spectrum
 
 pytestmark = pytest.mark.generators
 
@@ -38,7 +38,7 @@ def generate(run, folder, spectrum):
 def test_pythia_runs_what_we_accept(run, tmp_path):
     for case, text in (RUNNING | {case: one[0] for case, one in MENDED.items()}).items():
         (tmp_path / "given.slha").write_text(text)
-        said = generate(run, tmp_path, checked_spectrum(str(tmp_path / "given.slha"), 14000))
+        said = generate(run, tmp_path, read_spectrum(str(tmp_path / "given.slha"), 14000)[0])
         assert "Error:" not in said and "Error in" not in said, case
         assert (tmp_path / "lhe").read_text().count("<event>") == 5, case
         (tmp_path / "lhe").unlink()

@@ -69,6 +69,7 @@ def test_the_manuals_tables_are_made_from_those_results(run, tmp_path):
         "limit_coverage": "limits/coverage.csv",
         "false_alarms": "false_alarms.csv",
         "edges": "edges.csv",
+        "chains": "chains.csv",
         "limit_gains": "limits/gains.csv",
         "projections": "limits/projections.csv",
     }

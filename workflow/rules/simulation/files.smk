@@ -109,7 +109,8 @@ def batches_of(sample, *patterns, detector=DEFAULT):
 def simulated_files(detector):
     files = []
     for name in DETECTORS[detector].get("samples", SIMULATION["samples"]):
-        truth = [TRUTH] if PROCESSES[SAMPLE_REQUESTS[name]["process"]].truth else []
+        request = SAMPLE_REQUESTS[name]
+        truth = [TRUTH] if "chain" in request or PROCESSES[request["process"]].truth else []
         files += batches_of(name, *LEVEL_EVENTS.values(), *truth, detector=detector)
     return files
 

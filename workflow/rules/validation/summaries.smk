@@ -143,6 +143,7 @@ rule renew_manual:
         large_fits=trials_of("large_fits"),
         false_alarms=[SUMMARIES["false_alarms"]["output"]["false_alarms"]],
         edges=[SUMMARIES["edges"]["output"]["edges"]],
+        chains=[SUMMARIES["chains"]["output"]["chains"]],
         limit_coverage=[SUMMARIES["limits"]["output"]["coverage"]],
         limit_gains=[SUMMARIES["limits"]["output"]["gains"]],
         projections=[SUMMARIES["limits"]["output"]["projections"]],

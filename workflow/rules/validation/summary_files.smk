@@ -90,6 +90,9 @@ SUMMARIES = {
     "searches": summary("collider", "significance", "significance", rows=trials_of("searches")),
     "false_alarms": summary("collider", "false_alarms", rows=trials_of("false_alarms")),
     "edges": summary("collider", "edges", rows=trials_of("edges")),
+    "chains": summary(
+        "collider", "chains", power=trials_of("chain_power"), nulls=trials_of("chain_nulls")
+    ),
     "limits": summary(
         "collider",
         "limits/coverage limits/gains limits/projections",

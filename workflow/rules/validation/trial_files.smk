@@ -33,6 +33,8 @@ TRIAL_COSTS = {
     "searches": Cost(700, 15),
     "false_alarms": Cost(900, 4),
     "edges": Cost(700, 10),
+    "chain_power": Cost(900, 200),
+    "chain_nulls": Cost(700, 4),
     "limit_coverage": Cost(700, 20),
     "limit_gains": Cost(900, 300),
     "projections": Cost(900, 600),
@@ -82,7 +84,7 @@ def case_files(wildcards):
         is_generated = EXTENSIONS["ttbar"] == "pythia"
         parts = math.ceil(EXTENSIONS["ttbar_events"] / EVENTS_IN_A_PART) if is_generated else 1
         return expand(TTBAR_ROWS, part=range(parts)) if case.events else []
-    if wildcards.topic == "false_alarms":  # They keep the events' weights.
+    if wildcards.topic in ("false_alarms", "chain_power", "chain_nulls"):  # They select their own.
         return detector_files(case.events)
     return expand(SELECTED, selection=selection_name(case), sample=case.events)
 

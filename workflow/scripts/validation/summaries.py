@@ -11,6 +11,7 @@ from voroedge.jobs.run import Job, run_rule
 from voroedge.plots.saving import save_figure
 from voroedge.simulation.programs import read_provenance
 from voroedge.validation import limits
+from voroedge.validation.chains import chain_table
 from voroedge.validation.detector import figures as detector_figures
 from voroedge.validation.detector import tables as detector_tables
 from voroedge.validation.detector.jets import jet_table
@@ -101,6 +102,11 @@ def sum_up_searches(job: Job) -> None:
 
 def sum_up_edges(job: Job) -> None:
     save(job, edges=edge_table(read_joined(job.input)) if job.input else pd.DataFrame())
+
+
+def sum_up_chains(job: Job) -> None:
+    tables = (read_joined(paths) for paths in (job.input.power, job.input.nulls))
+    save(job, chains=chain_table(*tables) if job.input else pd.DataFrame())
 
 
 def sum_up_false_alarms(job: Job) -> None:

@@ -29,6 +29,9 @@ _LEAST_POINTS, _MOST_POINTS = 3, 2000
 
 def analysis_faults(analysis: Analysis, simulation: Config) -> Iterator[str]:
     given = analysis.settings
+    if faults := list(_option_faults("", {"chain": given.get("chain")}, None)):
+        yield from faults
+        return
     if faults := [*_plane_faults(analysis), *name_faults(analysis)] or [*model_faults(analysis)]:
         yield from faults
         return
@@ -46,9 +49,9 @@ def analysis_faults(analysis: Analysis, simulation: Config) -> Iterator[str]:
     for name in set(analysis.points) & {*simulation["samples"], *given.get(SIGNAL, {})}:
         yield f".plane: its point {name} has the name of another sample"
     for name, region in analysis.regions.items():
-        yield from _option_faults(f".regions.{name}", region["cuts"])
+        yield from _option_faults(f".regions.{name}", region["cuts"], given.get("chain"))
     for sample in (one for one in analysis.samples if one.name not in analysis.points):
-        yield from _option_faults(f".{sample.key}.reading", sample.settings["reading"])
+        yield from _option_faults(f".{sample.key}.reading", sample.settings["reading"], None)
         yield from (f".{sample.key}{fault}" for fault in _sample_faults(sample, simulation))
     yield from _shared_files(analysis)
 
@@ -91,7 +94,8 @@ def content_faults(analysis: Analysis) -> Iterator[str]:
     from voroedge.inputs.events.reading import read_events
     from voroedge.inputs.selection.totals import Totals
 
-    regions = [InputOptions(**one["cuts"]) for one in analysis.regions.values()]
+    chain = analysis.settings.get("chain")
+    regions = [InputOptions(chain=chain, **one["cuts"]) for one in analysis.regions.values()]
     needs: dict[str, Any] = {"require": [text for one in regions for text in one.require]}
     needs |= {"met": max(one.met for one in regions), "b_jets": any(one.b_jets for one in regions)}
     binned = (one["bins"] for one in analysis.regions.values() if isinstance(one["bins"], dict))
@@ -116,10 +120,10 @@ def content_faults(analysis: Analysis) -> Iterator[str]:
                     yield f".{sample.key}.cross_section: is needed, since {file} states none"
 
 
-def _option_faults(key: str, settings: Config) -> Iterator[str]:
+def _option_faults(key: str, settings: Config, chain: str | None) -> Iterator[str]:
     for name, value in settings.items():
         try:
-            InputOptions(**{name: value})
+            InputOptions(**{"chain": chain, name: value})
         except InputError as error:
             yield f"{key.removesuffix('.reading') if 'weight' in name else key}.{name}: {error}"
         if name == "branches" and isinstance(value, str) and (fault := fault_of_file(value)):

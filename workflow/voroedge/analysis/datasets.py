@@ -36,7 +36,7 @@ def reading_settings(dataset: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def tagging_settings(dataset: Mapping[str, Any]) -> dict[str, Any]:
-    settings = {key: dataset[key] for key in ("columns", *_TAGGING_ONLY) if key in dataset}
+    settings = {key: dataset[key] for key in ("chain", "columns", *_TAGGING_ONLY) if key in dataset}
     if "box" in settings:
         settings["box"] = [list(corner) for corner in zip(*settings["box"], strict=True)]
     return settings
@@ -48,10 +48,12 @@ def store_part(file: str, output: str, settings: Mapping[str, Any]) -> None:
     options = SkimOptions.among({**settings, "luminosity": None})
     (one,) = listed(file)
     if not isinstance(table := table_or_events(one, options, columns), Table):
-        write_skim((part.chunk for part in read_events([table], options)), file, output)
+        write_skim(
+            (part.chunk for part in read_events([table], options)), file, output, options.chain
+        )
         return
     if len(table.frame):
-        (whole,), axes = choose_axes([table], columns, "any")
+        (whole,), axes = choose_axes([table], columns, "any", options.signature)
         coordinates(whole, axes)  # Refuses bad values while their lines are still known.
     table.frame.attrs = {"source": table.source, "decimal": table.decimal}
     write_table(table.frame, output)
@@ -79,9 +81,11 @@ def dataset_faults(datasets: Config) -> Iterator[str]:
         yield from file_faults({f"datasets.{name}.files": dataset["files"]})
         if any(lower >= upper for lower, upper in dataset.get("box", [])):
             yield f"datasets.{name}.box: each [low, high] must rise"
-        for key in "require", "cross_section", "weight":
+        for key in (k for k in ("chain", "require", "cross_section", "weight") if k in dataset):
             try:
-                options = InputOptions.among({key: dataset[key]} if key in dataset else {})
+                options = InputOptions.among(
+                    {k: dataset[k] for k in (key, "chain") if k in dataset}
+                )
                 refuse_unused(options.stated_cross_sections, map(Path, dataset["files"]))
             except InputError as error:
                 yield f"datasets.{name}.{key}: {error}"

@@ -55,13 +55,9 @@ def distributions(
         ncols=min(6, 2 * columns + 1),
         handlelength=1.6,
     )
-    flavors = {"same": "same flavour", "opposite": "different flavour", "any": "any flavour"}
-    figure.suptitle(
-        heading(
-            f"{answer['role'].title()} region {region}, {flavors[answer['flavor']]}", luminosity
-        ),
-        fontsize=11,
-    )
+    flavors = {"same": ", same flavour", "opposite": ", different flavour", "any": ", any flavour"}
+    title = f"{answer['role'].title()} region {region}{flavors.get(answer['flavor'], '')}"
+    figure.suptitle(heading(title, luminosity), fontsize=11)
     return figure
 
 

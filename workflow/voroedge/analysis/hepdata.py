@@ -15,6 +15,7 @@ from hepdata_lib import Submission, Table, Uncertainty, Variable
 
 from voroedge.analysis.plane import axis_symbol, contour
 from voroedge.analysis.results import BANDS, Answer, Results
+from voroedge.analysis.tables import kinds_of_yield
 from voroedge.analysis.verdict import verdict_of
 from voroedge.core.storage import atomic
 from voroedge.questions.masses.result import SYMBOLS
@@ -138,9 +139,9 @@ def _of_regions(results: Results) -> Iterator[Any]:
 
 def _of_samples(region: str, samples: list[Answer]) -> Iterator[Any]:
     yields = []
-    for flavor in "same", "different":
-        own = [one[f"{flavor}_flavor"] for one in samples]
-        events = _variable(f"Events of {flavor} flavour", (one["events"] for one in own))
+    for kind, words in kinds_of_yield(samples).items():
+        own = [one[kind] for one in samples]
+        events = _variable(f"Events of {words}", (one["events"] for one in own))
         yields.append(_with_errors(events, stat=[one["error"] for one in own]))
     names = _variable("Sample", (one["name"] for one in samples), is_axis=True)
     yield _table(f"Yields, {region}", f"The events in the region {region}.", "N", names, *yields)

@@ -19,7 +19,7 @@ def model_of(settings: Config, inputs: Any) -> Model:
     samples: dict[str, list[Sample]] = {DATA: [], BACKGROUND: [], SIGNAL: [], VARIED: []}
     systematics = []
     for place, own in enumerate(settings["samples"]):
-        samples[own["role"]].append(_sample(own, inputs[f"sample_{place}"], settings["luminosity"]))
+        samples[own["role"]].append(_sample(own, inputs[f"sample_{place}"], settings))
         if factor := own["factor"]:
             rate = rate_of(factor[1] / factor[0])
             systematics.append(Systematic(f"{own['name']}_factor", [own["name"]], rate))
@@ -41,7 +41,7 @@ def _region(own: Config) -> Region:
     return Region(**stated)
 
 
-def _sample(own: Config, paths: list[str], luminosity: float | None) -> Sample:
+def _sample(own: Config, paths: list[str], settings: Config) -> Sample:
     is_recorded, errors = own["role"] == DATA or bool(own["factor"]), own["errors"] or {}
     counts = {
         k: (as_list(one), as_list(errors.get(k, []))) for k, one in (own["events"] or {}).items()
@@ -49,7 +49,9 @@ def _sample(own: Config, paths: list[str], luminosity: float | None) -> Sample:
     return Sample(
         own["name"],
         list(_skims(own, paths, is_recorded)) or None,
-        InputOptions(luminosity=None if own["factor"] else luminosity),
+        InputOptions(
+            chain=settings["chain"], luminosity=None if own["factor"] else settings["luminosity"]
+        ),
         counts,
         is_recorded=is_recorded,
         is_shown=own["is_shown"],

@@ -28,8 +28,10 @@ def model_faults(analysis: Analysis) -> Iterator[str]:
         if region["cuts"]["flavor"] == "opposite" and region["role"] == "signal":
             cause = "the signal's leptons have one flavour, and these events are its control"
             yield f".regions.{name}.role: cannot be signal, since {cause}"
+        if region["background"] == "flavor" and not analysis.signature.has_control:
+            yield f".regions.{name}: its background cannot be flavor, since the chain has no `l l`"
         if isinstance(region["bins"], Mapping):
-            yield from _edge_faults(f".regions.{name}.bins", region["bins"], True)
+            yield from _edge_faults(f".regions.{name}.bins", region["bins"], True, analysis)
         elif region["bins"] and region["role"] != "signal":
             yield f".regions.{name}.bins: only a signal region has Voronoi regions; give edges"
         if (
@@ -38,7 +40,7 @@ def model_faults(analysis: Analysis) -> Iterator[str]:
             and not analysis.with_role(BACKGROUND)
         ):
             yield f".regions.{name}: its background is the simulation, so it needs backgrounds"
-    yield from _edge_faults(".distributions", analysis.distributions, False)
+    yield from _edge_faults(".distributions", analysis.distributions, False, analysis)
     for name, parts in analysis.settings.get("combine", {}).items():
         for one in (one for one in parts if analysis.regions.get(one, {}).get("role") != "signal"):
             yield f".combine.{name}: {one} is no signal region"
@@ -47,10 +49,12 @@ def model_faults(analysis: Analysis) -> Iterator[str]:
     yield from _systematic_faults(analysis)
 
 
-def _edge_faults(key: str, edges: Mapping[str, Any], is_grid: bool) -> Iterator[str]:
+def _edge_faults(
+    key: str, edges: Mapping[str, Any], is_grid: bool, analysis: Analysis
+) -> Iterator[str]:
     try:
         for name, own in edges.items():
-            Requirement.of(name, "quantity")
+            Requirement.of(name, "quantity", analysis.signature)
             Grid.of({name: own or [0, 1]})
         Grid.of(edges if is_grid else {})
     except InputError as error:

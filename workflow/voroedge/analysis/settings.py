@@ -15,6 +15,8 @@ from voroedge.commands.example import example
 from voroedge.core.errors import InputError
 from voroedge.inputs.addresses import is_address
 from voroedge.inputs.expressions import number_of
+from voroedge.inputs.requirements import kinds_in
+from voroedge.kinematics.signature import USUAL_CHAIN, Signature, signature_of
 
 Config = Mapping[str, Any]
 
@@ -83,6 +85,9 @@ class Analysis:
         for x, y in product(plane["x"], plane["y"]) if plane else ():
             masses = [_mass(one, x, y) for one in plane["masses"]]
             request = {"process": plane["process"], "masses": masses, "events": plane["events"]}
+            if plane["process"] == "chain":
+                request["chain"] = self.settings.get("chain", USUAL_CHAIN)
+            request |= {key: plane[key] for key in ["branching_ratio"] if key in plane}
             if "slepton_mass" in plane:
                 request["slepton_mass"] = _mass(plane["slepton_mass"], x, y)
             if all(heavy > light > 0 for heavy, light in pairwise(masses)):
@@ -93,8 +98,23 @@ class Analysis:
     def axis_name(self, axis: str) -> str:
         """The mass that is that axis of the plane, such as m1, if there is one."""
         masses = self.settings["plane"]["masses"]
-        names = ("m1", "m2", "m3", "m4") if len(masses) == 4 else ("m1", "m2", "m4")
-        return names[masses.index(axis)] if axis in masses else axis
+        numbers = (1, 2, 4) if self.settings["plane"]["process"] == "three_body" else range(1, 6)
+        return f"m{numbers[masses.index(axis)]}" if axis in masses else axis
+
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(self.settings.get("chain"))
+
+    @cached_property
+    def _of_the_chain(self) -> dict[str, Any]:
+        """What every sample is read with, so that its skim has the objects that are asked for."""
+        given = self.settings
+        regions = [
+            [own.get(k) for k in ("require", "bins")] for own in given["regions"].values() if own
+        ]
+        named = kinds_in(json.dumps([regions, given.get("distributions")]))
+        found = {"further_kinds": [kind for kind in named if kind in ("photon", "tau")]}
+        return {key: one for key, one in (found | {"chain": given.get("chain")}).items() if one}
 
     @cached_property
     def stated_samples(self) -> list[SampleSettings]:
@@ -120,7 +140,7 @@ class Analysis:
                             f"{name}.files.{side}", VARIED, own | {"files": as_list(files)}
                         )
                     )
-        rate = {"reading": {}, "k_factor": plane.get("k_factor")}
+        rate = {"reading": self._of_the_chain, "k_factor": plane.get("k_factor")}
         return samples + [
             SampleSettings(name, SIGNAL, {"sample": name} | rate) for name in self.points
         ]
@@ -134,7 +154,7 @@ class Analysis:
     def _reading(self, sample: SampleSettings) -> dict[str, Any]:
         """Its own cuts add to the shared ones."""
         shared, own = self.settings.get("reading", {}), sample.settings.get("reading", {})
-        found = dict(shared | own)
+        found = dict(shared | own | self._of_the_chain)
         if "cuts" in shared and "cuts" in own:
             found["cuts"] = list(dict.fromkeys(as_list(shared["cuts"]) + as_list(own["cuts"])))
         found |= {"weight": sample.settings["weight"]} if "weight" in sample.settings else {}
@@ -176,7 +196,8 @@ class Analysis:
         )
         # A control region may use up the different-flavour events, and numbers have none.
         is_spent = any(regions.get(k, {}).get("flavor") == "opposite" for own in named for k in own)
-        usual = "simulation" if is_spent or "events" in given.get(DATA, {}) else None
+        is_spent |= "events" in given.get(DATA, {}) or not self.signature.has_control
+        usual = "simulation" if is_spent else None
         for name, own in regions.items():
             cuts, is_control = (
                 {k: own[k] for k in own if k not in _NO_CUTS},
@@ -185,7 +206,8 @@ class Analysis:
             background = own.get("background", given.get("background", usual))
             is_whole = background == "simulation" or not is_control
             background = "simulation" if is_control else background
-            cuts["flavor"] = cuts.get("flavor", "same") if background == "simulation" else "any"
+            flavor = cuts.get("flavor", "same" if self.signature.has_control else "any")
+            cuts["flavor"] = flavor if background == "simulation" else "any"
             role = own.get("role", "validation" if is_control else "signal")
             ratio = own.get("flavor_ratio", given.get("systematics", {}).get("flavor_ratio"))
             found[name] = {
@@ -229,7 +251,9 @@ class Analysis:
             if self.has_data and name in self.regions:
                 is_counted = any(name in one.settings.get("events", ()) for one in self.samples)
                 found += [
-                    (name, one, None) for one in (["significance"] if is_counted else OF_THE_DATA)
+                    (name, one, None)
+                    for one in (["significance"] if is_counted else OF_THE_DATA)
+                    if one != "masses" or self.signature.is_usual
                 ]
             # Beside data, backgrounds that are added to the control's are only a part.
             is_whole = not self.has_data or all(
@@ -290,6 +314,7 @@ class Analysis:
         }
         errors = {k: one for k, one in given.get("systematics", {}).items() if k in SHORTHANDS}
         found |= {"luminosity": given.get("luminosity"), "errors": errors}
+        found["chain"] = given.get("chain")
         found |= {
             "systematics": self._systematics_of(samples),
             "order": [*given.get(BACKGROUND, {})],

@@ -17,7 +17,7 @@ def skim(file: str, reading: Mapping[str, Any], path: str, address: str | None =
     """address: that of a file on a server, with its secrets."""
     options = SkimOptions(**reading)
     chunks = _remote_chunks(file, address, options) if address else _chunks(Path(file), options)
-    write_skim(chunks, file, path)
+    write_skim(chunks, file, path, options.chain)
 
 
 def _remote_chunks(name: str, address: str, options: InputOptions) -> Iterator[Chunk]:

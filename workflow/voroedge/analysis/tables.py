@@ -23,9 +23,15 @@ def summary_tables(results: Results) -> dict[str, Summary]:
     return {label: one for label, one in found.items() if one.rows}
 
 
+def kinds_of_yield(samples: list[Answer]) -> dict[str, str]:
+    """Each key, in words. Only a pair `l l` has flavours."""
+    return {"selected": "all kinds"} if any("selected" in one for one in samples) else _FLAVORS
+
+
 def region_tables(results: Results, region: str) -> dict[str, Summary]:
     samples = (answer := results.of("yields")[region])["samples"]
-    rows = [[one["name"], *(_yield(one, flavor) for flavor in _FLAVORS)] for one in samples]
+    kinds = kinds_of_yield(samples)
+    rows = [[one["name"], *(_yield(one, kind) for kind in kinds)] for one in samples]
     steps = dict.fromkeys(
         step
         for one in sorted(samples, key=lambda k: -len(k["cut_flow"]))
@@ -52,7 +58,7 @@ def region_tables(results: Results, region: str) -> dict[str, Summary]:
         f"yields-{region}": Summary(
             f"Events of each sample in the region {region}",
             rows,
-            ["sample", *_FLAVORS.values()],
+            ["sample", *kinds.values()],
             note,
         ),
         f"weighted-cut-flow-{region}": Summary(

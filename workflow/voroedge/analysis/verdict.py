@@ -88,6 +88,8 @@ def _of_the_masses(results: Results) -> Iterator[str]:
         own = (answer["intervals"][name] for name in ("m1", "m_ll_max"))
         return tuple((one["high_68"] or math.inf) - one["low_68"] for one in own)
 
+    if not results.analysis.signature.is_usual:
+        return
     if not (fits := {k: one for k, one in results.of("masses").items() if one["intervals"]}):
         largest = results.largest_excess()
         yield from ["The fit measures no masses."] * bool(largest and largest[2] > _EVIDENCE)

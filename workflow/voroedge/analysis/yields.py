@@ -17,15 +17,16 @@ from voroedge.model.events import EventPoints
 from voroedge.model.grid import Grid, bin_labels
 from voroedge.model.loading import Loaded
 from voroedge.model.model import Model
+from voroedge.model.pairs import sharp_axis
 from voroedge.questions.comparison import FROM_CONTROL, SIMULATION, Comparison
+from voroedge.questions.significance.location import in_gev
 from voroedge.stats.goodness import count_z
 
-_SHOWN = "m_ll", "m_jl_low", "m_jl_high"
 _MOST_SIGNALS, _MOST_WHOLE_NUMBERS = 4, 30
 
 
 def yields_of(model: Model, settings: Config) -> dict[str, Any]:
-    (region,), asked = settings["asked"], dict.fromkeys(_SHOWN) | settings["distributions"]
+    (region,), asked = settings["asked"], dict.fromkeys(_masses(model)) | settings["distributions"]
     own = model.regions[region]
     edges = own.bins.edges if isinstance(own.bins, Grid) else {}
     model = replace(model, quantities=list(asked))
@@ -37,6 +38,7 @@ def yields_of(model: Model, settings: Config) -> dict[str, Any]:
         counted = shown.regions[region]
         found: dict[str, Any] = {"role": own.role, "samples": samples}
         found["flavor"] = counted.cuts["flavor"] if counted.background == "simulation" else "same"
+        found |= {} if model.signature.has_control else {"flavor": None}
         found["total"], found["bins"] = _in_bins(shown, region, is_whole)
         drawn = {} if shown.has_counts(region) else asked
         found["histograms"] = {
@@ -61,6 +63,13 @@ def yields_of(model: Model, settings: Config) -> dict[str, Any]:
     ]
     of_skims = [text for skims in read for one in skims or () for text in one.warnings]
     return found | {"warnings": of_skims + doubts}
+
+
+def _masses(model: Model) -> list[str]:
+    """Those behind the chain's axes, the sharpest first."""
+    axes = model.signature.axes
+    masses = list(in_gev(np.zeros((0, len(axes))), axes))
+    return sorted(masses, key=lambda name: sharp_axis([f"m2{name[1:]}"]) is None)
 
 
 def _shown(model: Model, region: str, is_whole: bool) -> tuple[Model, bool]:
@@ -89,8 +98,13 @@ def _selected(loaded: Loaded) -> dict[str, Any]:
     steps = [step for step in flow.counts if step != "rows"]
     found: dict[str, Any] = {"cut_flow": {step: flow.counts[step] for step in steps}}
     found["weighted_cut_flow"] = {step: flow.weights[step] for step in steps}
-    for name, is_mixed in ("same_flavor", False), ("different_flavor", True):
-        weight = points.dileptons.weight[points.dileptons.is_mixed_flavor == is_mixed]
+    rows = np.unique(points.event, return_index=True)[1]
+    is_mixed = ((np.ptp(points.flavors, axis=1) > 0) & points.flavors.all(axis=1))[rows]
+    kinds = {"same_flavor": ~is_mixed, "different_flavor": is_mixed}
+    for name, is_own in (
+        kinds if points.signature.has_control else {"selected": ~is_mixed}
+    ).items():
+        weight = points.weights[rows[is_own]]
         found[name] = {"events": weight.sum(), "error": np.sqrt(weight @ weight)}
     is_normalised = loaded.options.luminosity and any(one.rate.cross_section for one in totals)
     found["object_cuts"] = list(flow.objects)
@@ -179,5 +193,5 @@ def _edges(model: Model, region: str, name: str) -> Floats:
     low, high = min(one.min() for one in framed), max(np.quantile(one, 0.97) for one in framed)
     if all((one % 1 == 0).all() for one in framed) and high - low < _MOST_WHOLE_NUMBERS:
         return np.arange(low - 0.5, high + 2)
-    low = 0 if name in _SHOWN else low
+    low = 0 if name in _masses(model) else low
     return round_edges(low, high + 0.15 * (high - low) + (high == low), len(framed[0]))

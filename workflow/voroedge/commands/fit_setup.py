@@ -18,6 +18,7 @@ from voroedge.model.by_sample import IN_MEMORY
 from voroedge.model.model import Model
 from voroedge.questions.masses.point_fit.samples import LEAST_JET_OVER_LEPTON, MOST_JET
 
+OTHER_CHAIN = "the fit takes a chain with a jet and then two leptons"
 _CALIBRATION = "the calibration"
 _MOST_JET, _MOST_LEPTON = 0.8 * MOST_JET, 0.8 * MOST_JET / LEAST_JET_OVER_LEPTON
 
@@ -31,6 +32,8 @@ class FitSetup(Setup):
     calibration_masses: Sequence[float] | None = None
 
     def __post_init__(self) -> None:
+        if not self.options.signature.is_usual:
+            raise InputError(f"{OTHER_CHAIN}, and not {self.options.chain}")
         if (name := self.topology) not in (None, *TOPOLOGIES):
             raise InputError(f"topology must be {' or '.join(TOPOLOGIES)}, not {name!r}")
         self.topologies = [TOPOLOGIES[name]] if name else list(TOPOLOGIES.values())

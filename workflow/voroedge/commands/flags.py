@@ -7,18 +7,21 @@ from typing import Any
 from voroedge.core.provenance import version
 from voroedge.inputs.options import FLAVORS, GEV_IN
 from voroedge.inputs.presets import PRESET_NAMES
+from voroedge.kinematics.signature import OBJECTS, USUAL_CHAIN
 from voroedge.tagging.taggers import RSD_THRESHOLD, TAGGERS
 
 # Each flag's help, under its names and the placeholder of its value, which sets the value's type.
 _EVENT_FILES = {
+    "--chain STEPS": f"the decay chain, as MadGraph writes it (default: '{USUAL_CHAIN}')",
     "--flavor --flavour": "the flavours of the two leptons (default: any)",
-    "--lepton-pt GEV": "the least pT of a lepton",
-    "--lepton-eta ETA": "the largest |eta| of a lepton",
-    "--jet-pt GEV": "the least pT of a jet",
-    "--jet-eta ETA": "the largest |eta| of a jet",
+    **{
+        f"--{kind}-{cut}": f"the {words} of a {kind}"
+        for kind in OBJECTS
+        for cut, words in (("pt GEV", "least pT"), ("eta ETA", "largest |eta|"))
+    },
     "--b-jets": "take only b jets",
-    "--b-tag BRANCH:CUT": "take only the jets whose BRANCH is above CUT; where --require "
-    "asks about b jets, it only says what one is",
+    "--b-tag BRANCH:CUT": "take only the jets whose BRANCH is above CUT; where --chain or "
+    "--require asks about b jets, it only says what one is",
     "--preset": "the usual identification and isolation of that format's leptons, or none "
     "(default: that of each file, if it has the branches)",
     "--cut EXPRESSION": "cut on a ROOT tree's branches; may be repeated",
@@ -33,7 +36,7 @@ _EVENT_FILES = {
     "branches. Beside a simulation the data do not get it",
     "--tree NAME": "the ROOT tree, such as dir/Events, if several would do",
     "--units": "the units of a ROOT tree",
-    "--branches MAP": "a YAML or JSON file that says which branches hold the leptons and jets",
+    "--branches MAP": "a YAML or JSON file that says which branches hold the objects",
     "--max-events N": "stop after reading N events in all",
     "--allow-truncated": "keep the whole events of a text file that is cut short",
 }
@@ -77,7 +80,8 @@ _COMPARED = "what the data are compared with (default: flavor if the events allo
 _TAG = {
     "--tagger": "signal tags the boundary of an excess over the background, and is the one for "
     "events from a detector. The others tag any edge: rsd is the paper's and the default, "
-    "multiscale the best on sharp edges, and blurred on blurred ones",
+    "multiscale the best on sharp edges, and blurred on blurred ones. With another --chain and a "
+    "background, signal is the default",
     "--threshold SCORE": f"tag the cells above this score (default for rsd: {RSD_THRESHOLD[2]} in "
     f"2D and {RSD_THRESHOLD[3]} in 3D)",
     "--scale": "give every axis the same span, so that volumes are shares of the box",

@@ -12,6 +12,7 @@ from voroedge.commands.setup import BinsGiven, Plots, Setup
 from voroedge.inputs.cross_sections import CrossSections
 from voroedge.inputs.options import BranchMap, InputOptions
 from voroedge.inputs.points.sources import Source
+from voroedge.kinematics.chain import Chain
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -33,6 +34,10 @@ luminosity_error : float
 jet_scale_error : float, optional
     The relative uncertainty of the jets' energy scale. By default it is 0.03 after a
     detector, and 0 for partons and tables.
+chain : str or Chain, optional
+    The decay chain, as for `masses`. It sets the selection, the axes and the usual background.
+photon_pt, photon_eta, tau_pt, tau_eta : float
+    The cuts on its photons and taus.
 encoding, decimal : str, optional
     Of a text table, where the file leaves them open.
 flavor, lepton_pt, lepton_eta, jet_pt, jet_eta, b_jets, b_tag, preset, cuts, require, met
@@ -45,11 +50,16 @@ weight : str or float, optional
 
 
 class EventKeywords(TypedDict, total=False):
+    chain: str | Chain | None
     flavor: str
     lepton_pt: float
     lepton_eta: float
     jet_pt: float
     jet_eta: float
+    photon_pt: float
+    photon_eta: float
+    tau_pt: float
+    tau_eta: float
     b_jets: bool
     b_tag: str | None
     preset: str | None

@@ -22,9 +22,9 @@ from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.sources import Source
 from voroedge.inputs.selection.columns import (
     FLAVOR_COLUMNS,
-    IN_A_CASCADE,
-    IN_EVERY_ROW,
+    columns_of,
     public_columns,
+    shows_cascade,
 )
 from voroedge.inputs.selection.cut_flow import CutFlow
 from voroedge.inputs.selection.cuts import select
@@ -45,7 +45,7 @@ def masses(
     luminosity: float | None = None,
     **shared: Unpack[EventKeywords],
 ) -> pd.DataFrame:
-    """The squared invariant masses of the lepton pair and each of the two hardest jets.
+    """The squared invariant masses of a decay chain's particles, in each event.
 
     Parameters
     ----------
@@ -56,11 +56,13 @@ def masses(
         A .csv, .parquet or .root file to write as well.
     progress : bool
         Whether to draw a progress bar on a terminal.
+    chain : str or Chain, optional
+        Its steps, as MadGraph writes them. By default "X1 > j X2, X2 > l X3, X3 > l X4".
     flavor : {"any", "same", "opposite"}
         Of the two leptons.
-    lepton_pt, jet_pt : float
+    lepton_pt, jet_pt, photon_pt, tau_pt : float
         The least transverse momentum, in GeV.
-    lepton_eta, jet_eta : float
+    lepton_eta, jet_eta, photon_eta, tau_eta : float
         The largest absolute pseudorapidity.
     b_jets : bool
         Whether to take only b jets.
@@ -98,8 +100,9 @@ def masses(
     Returns
     -------
     pandas.DataFrame
-        A row for each jet: `event`, `weight`, the leptons' flavours, and `m2_jl_low`, `m2_jl_high`
-        and `m2_ll` in GeV^2. The cut flow is in `attrs["cut_flow"]`, and with a luminosity each
+        A row for each assignment of the hardest objects: `event`, `weight`, a pair's flavours, and
+        squared masses in GeV^2, by default `m2_jl_low`, `m2_jl_high` and `m2_ll`.
+        The cut flow is in `attrs["cut_flow"]`, and with a luminosity each
         file's cross section in `attrs["cross_sections"]`.
 
     Examples
@@ -113,7 +116,8 @@ def masses(
     paths = list(map(path_of, given))
     whole = whole_files(select(read_events(given, options, progress), options), luminosity)
     rows = pd.concat([_labelled(one.rows, one.path, paths) for one in whole], ignore_index=True)
-    table, cut_flow = public_columns(rows), CutFlow.total([one.cut_flow for one in whole])
+    table = public_columns(rows, options.signature)
+    cut_flow = CutFlow.total([one.cut_flow for one in whole])
     _report(cut_flow, WeightTally().add(table["weight"]), paths)
     table.attrs = {"cut_flow": cut_flow.counts}
     if options.luminosity:
@@ -127,7 +131,7 @@ def masses(
 def stream_masses(files: Iterable[FileName], output: FileName, options: InputOptions) -> None:
     """The same into a file alone, in memory that does not grow with the input."""
     paths, weights, flows = list(map(path_of, _inputs(files, output, options))), WeightTally(), []
-    columns = [*IN_EVERY_ROW, *IN_A_CASCADE, *FLAVOR_COLUMNS]
+    columns = columns_of(options.signature)
     counts, has_cascade = [0] * len(paths), False
     totals: dict[int, Totals] = {}
     # The columns and the files' weights are known only at the end, so the rows wait on disk.
@@ -135,7 +139,7 @@ def stream_masses(files: Iterable[FileName], output: FileName, options: InputOpt
         for one in select(read_events(paths, options, progress=True), options):
             spool.write(one.rows[columns].to_numpy(np.float64).tobytes())
             counts[one.file] += len(one.rows)
-            has_cascade |= bool(one.rows["m2_jl_near"].notna().any())
+            has_cascade |= shows_cascade(one.rows)
             totals[one.file] = totals[one.file] + one.totals if one.file in totals else one.totals
             flows.append(one.cut_flow)
         scales = dict(
@@ -146,11 +150,11 @@ def stream_masses(files: Iterable[FileName], output: FileName, options: InputOpt
         def next_rows(count: int, path: Path) -> pd.DataFrame:
             values = np.frombuffer(spool.read(8 * len(columns) * count)).reshape(-1, len(columns))
             rows = pd.DataFrame(values, columns=columns).astype(
-                dict.fromkeys(["event", *FLAVOR_COLUMNS], np.int64)
+                dict.fromkeys({"event", *FLAVOR_COLUMNS} & set(columns), np.int64)
             )
             rows["weight"] *= scales[path]
             weights.add(rows["weight"])
-            return public_columns(_labelled(rows, path, paths), has_cascade)
+            return public_columns(_labelled(rows, path, paths), options.signature, has_cascade)
 
         def chunks() -> Iterator[pd.DataFrame]:
             yield next_rows(0, paths[0])

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any, Unpack
 
 from voroedge.commands.fit_choice import jet_resolution, sample_of
+from voroedge.commands.fit_setup import OTHER_CHAIN
 from voroedge.commands.keywords import SignalKeywords, with_shared_keywords
 from voroedge.commands.model import model_of
 from voroedge.commands.setup import Setup, computing, numbers_in
@@ -98,6 +99,8 @@ def _checked(given: Any) -> list[float]:
 
 def _projected_fit(question: Question) -> MassForecast | str:
     model, (region, *others), signal = question.model, question.regions, question.loaded
+    if not model.signature.is_usual:
+        return OTHER_CHAIN
     whole = [model.data] if model.data else model.entering(region)
     if others or len(whole) != 1 or whole[0].source is None:
         return "that takes one region, whose background is one sample or has a flavour control"

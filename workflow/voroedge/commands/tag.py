@@ -12,6 +12,7 @@ from voroedge.commands.keywords import SearchKeywords, with_shared_keywords
 from voroedge.commands.setup import Setup, check_count, numbers_in
 from voroedge.core.errors import InputError, warn
 from voroedge.core.files import FileName
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import column_list
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.points.sources import Source
@@ -32,7 +33,7 @@ def tag(
     source: Source,
     output: FileName | None = None,
     *,
-    tagger: str = "rsd",
+    tagger: str | None = None,
     threshold: float | None = None,
     scale: bool = False,
     slices: Sequence[float] | None = None,
@@ -52,7 +53,8 @@ def tag(
         A .csv, .parquet or .root file to write as well.
     tagger : {"rsd", "bins", "multiscale", "blurred", "signal"}
         "signal" tags the boundary of an excess over the background, and the others any edge: "rsd"
-        is the paper's, "multiscale" the best on sharp edges, and "blurred" on blurred ones.
+        is the paper's, "multiscale" the best on sharp edges, and "blurred" on blurred ones. The
+        default is "rsd", but for another chain than the usual one "signal" if it has a background.
     threshold : float, optional
         The score above which a cell is tagged. By default about 1% of a uniform sample's are.
         For "signal" it is 0.4, and the excess must also change significantly there.
@@ -81,17 +83,22 @@ def tag(
     >>> round(float(tagged["x"].median()), 1)
     0.5
     """
-    _check_settings(tagger, threshold, slices, any(shared.get(k) is not None for k in _BACKGROUND))
+    has_background = any(shared.get(name) is not None for name in _BACKGROUND)
+    if tagger is None and InputOptions(chain=shared.get("chain")).signature.is_usual:
+        tagger = "rsd"
+    _check_settings(tagger or SIGNAL, threshold, slices, has_background)
     check_count("threads", threads, 1)
     setup = Setup.of("tag", locals())
-    if tagger != SIGNAL:
-        return tag_in(None, "", setup, tagger, threshold, scale, slices, threads)
-    from voroedge.commands.model import model_of  # Only now, since it needs scipy.
+    if tagger in (SIGNAL, None):
+        # Only now, since they need scipy.
+        from voroedge.commands.model import model_of
+        from voroedge.model.pairs import has_mixed_flavors
 
-    model = model_of(setup)
-    return tag_in(
-        model, next(iter(model.regions)), setup, tagger, threshold, scale, slices, threads
-    )
+        model = model_of(setup)
+        (region,) = model.regions
+        if tagger or has_background or has_mixed_flavors(model.selected(region)[0].data):
+            return tag_in(model, region, setup, SIGNAL, threshold, scale, slices, threads)
+    return tag_in(None, "", setup, tagger or "rsd", threshold, scale, slices, threads)
 
 
 def tag_in(

@@ -10,6 +10,7 @@ from voroedge.core.errors import InputError, warn
 from voroedge.inputs.points.load import within
 from voroedge.inputs.points.points import Points
 from voroedge.model.assumptions import Chosen, Refusal
+from voroedge.model.doubts import NEEDS_SIMULATION
 from voroedge.model.events import EventPoints
 from voroedge.model.model import Model
 from voroedge.questions.significance.location import location_of
@@ -49,6 +50,8 @@ class SignalTags:
 
 def signal_tags(model: Model, region: str, **settings: Any) -> SignalTags:
     """The flavour control needs all dilepton masses, so there a box only limits the tags."""
+    if model.columns is None and len(model.signature.axes) > 3:
+        model = replace(model, columns=model.signature.axes[:3])
     assert model.data
     box, loaded = None, model.loaded(model.data, region)
     if model.box is not None:
@@ -108,6 +111,10 @@ def _tested(
     tail = search.tail(_EXPERIMENTS, 0, threads)
     test = measured(events, search, tail, location_of(search, events.data), [])
     size, notes = test.message.partition("; ")[0], chosen.background.notes
+    # A Z that the chain has may still be dibosons', but its boundary is what the user asks to see.
+    if test.undecided == NEEDS_SIMULATION and events.data.signature.has_z_pair:
+        warn(f"{source}: the excess has no z, since {test.undecided}")
+        return test, Excess.of(chosen), [f"the excess has no z: {test.undecided}", *notes]
     if test.undecided:
         warn(f"{source}: nothing is tagged, since {test.undecided}")
         return test, None, [f"nothing is tagged: {test.undecided}", *notes]

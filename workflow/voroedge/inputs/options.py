@@ -12,7 +12,8 @@ from voroedge.core.files import FileName
 from voroedge.inputs.cross_sections import CrossSections, checked_cross_sections
 from voroedge.inputs.expressions import Cut, number_of
 from voroedge.inputs.presets import NO_PRESET, PRESET_NAMES
-from voroedge.inputs.requirements import B_TAGGED, Requirement
+from voroedge.inputs.requirements import B_TAGGED, Requirement, kinds_in
+from voroedge.kinematics.signature import OBJECTS, Signature, signature_of
 
 FLAVORS = ("any", "same", "opposite")
 GEV_IN = {"GeV": 1.0, "MeV": 1e-3}
@@ -22,20 +23,26 @@ BranchMap = FileName | Mapping[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class InputOptions:
-    """See the manual under docs/reference/. The cuts say what counts as a lepton or a jet.
+    """See the manual under docs/reference/. The cuts say what counts as each object.
 
     may_be_no_scan: whether a file without any mass points passes the cut that chooses one.
     quantities: expressions like those of `require`, whose values the selected rows get.
     varied_weights: expressions that may stand for `weight`. The rows get their ratios to it.
+    further_kinds: of objects to read. has_windows: whether a z, w or h must lie near its mass.
     """
 
     takes_what_is_there: ClassVar[bool] = False
 
+    chain: Any = None
     flavor: str = "any"
     lepton_pt: float = 0
     lepton_eta: float = math.inf
     jet_pt: float = 0
     jet_eta: float = math.inf
+    photon_pt: float = 0
+    photon_eta: float = math.inf
+    tau_pt: float = 0
+    tau_eta: float = math.inf
     b_jets: bool = False
     b_tag: str | None = None
     preset: str | None = None
@@ -56,13 +63,18 @@ class InputOptions:
     may_be_no_scan: bool = field(default=False, repr=False)
     quantities: Sequence[str] = field(default=(), repr=False)
     varied_weights: Sequence[str] = field(default=(), repr=False)
+    further_kinds: Sequence[str] = field(default=(), repr=False)
+    has_windows: bool = field(default=True, repr=False)
 
     def __post_init__(self) -> None:
         if self.flavor not in FLAVORS:
             raise InputError(f"flavor must be one of {', '.join(FLAVORS)}, not {self.flavor!r}")
+        object.__setattr__(self, "chain", getattr(self.chain, "notation", self.chain))
+        if not self.signature.has_pair and (self.flavor != "any" or self.z_veto):
+            raise InputError(f"flavor and z_veto need a pair of leptons, which {self.chain} lacks")
         if self.units not in (None, *GEV_IN):
             raise InputError(f"units must be {' or '.join(GEV_IN)}, not {self.units!r}")
-        for name in "lepton_pt", "lepton_eta", "jet_pt", "jet_eta", "met", "z_veto":
+        for name in *(f"{k}_{end}" for k in OBJECTS for end in ("pt", "eta")), "met", "z_veto":
             value = getattr(self, name)
             if not (isinstance(value, Real) and float(value) >= 0):
                 raise InputError(f"{name} must be a number from 0, not {value!r}")
@@ -100,18 +112,37 @@ class InputOptions:
         values = ((one, getattr(self, one.name)) for one in fields(self) if one.repr)
         return {one.name: value for one, value in values if value != one.default}
 
+    @cached_property
+    def signature(self) -> Signature:
+        return signature_of(self.chain)
+
+    @cached_property
+    def kinds(self) -> set[str]:
+        """Of the objects that the input must have."""
+        named = " ".join(k for one in self.requirements + self.parsed_quantities for k in one.names)
+        return {*self.signature.kinds, *self.further_kinds, *kinds_in(named)}
+
+    def acceptance(self, kind: str) -> tuple[float, float]:
+        """The least pT and the largest |eta|."""
+        return getattr(self, f"{kind}_pt"), getattr(self, f"{kind}_eta")
+
     @property
     def only_b_jets(self) -> bool:
-        """Where a requirement asks about b jets, `b_tag` only says what one is."""
-        return self.b_jets or (self.b_tag is not None and not self._uses(B_TAGGED))
+        """Where the chain or a requirement asks about b jets, `b_tag` only says what one is."""
+        return self.b_jets or (self.b_tag is not None and not self._asks_for_b_jets)
+
+    @property
+    def _asks_for_b_jets(self) -> bool:
+        return "b" in self.signature.names or self._uses(B_TAGGED)
 
     @property
     def needs_b_tags(self) -> bool:
-        return self.b_jets or self.b_tag is not None or self._uses(B_TAGGED)
+        return self.b_jets or self.b_tag is not None or self._asks_for_b_jets
 
     @property
     def cuts_on_b_tags(self) -> bool:
-        return self.only_b_jets or any(one.names & B_TAGGED for one in self.requirements)
+        is_required = any(one.names & B_TAGGED for one in self.requirements)
+        return self.only_b_jets or is_required or "b" in self.signature.names
 
     @property
     def needs_missing(self) -> bool:
@@ -124,11 +155,14 @@ class InputOptions:
 
     @cached_property
     def parsed_quantities(self) -> list[Requirement]:
-        return [Requirement.of(one, "quantity") for one in dict.fromkeys(self.quantities)]
+        return [
+            Requirement.of(k, "quantity", self.signature) for k in dict.fromkeys(self.quantities)
+        ]
 
     @cached_property
     def requirements(self) -> list[Requirement]:
-        return list({one.text: one for one in map(Requirement.of, self.require)}.values())
+        found = (Requirement.of(one, signature=self.signature) for one in self.require)
+        return list({one.text: one for one in found}.values())
 
     def _uses(self, names: set[str]) -> bool:
         return any(one.names & names for one in self.requirements + self.parsed_quantities)

@@ -1,5 +1,6 @@
 """Four-vectors as arrays (..., 4) in the order (px, py, pz, E), in GeV."""
 
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,11 @@ def _momenta(momentum: Floats) -> Any:
 
 def mass_squared(momentum: Floats) -> Floats:
     return np.asarray(_momenta(momentum).mass2)
+
+
+def squared_mass(momenta: Floats, places: tuple[int, ...]) -> Floats:
+    """Of those particles among (n, particles, 4). Rounding can leave a collinear pair below 0."""
+    return np.maximum(mass_squared(reduce(np.add, (momenta[:, one] for one in places))), 0)
 
 
 def from_momentum_and_mass(momentum: Floats, mass: Floats) -> Floats:

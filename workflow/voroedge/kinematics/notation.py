@@ -74,7 +74,8 @@ def _step(text: str, found: re.Match[str]) -> Particle:
     for word in words[:1] + words[2:]:
         if not (name := _NAME.fullmatch(word[0])):
             raise _fault(text, word.start(), f"{word[0]} is no particle's name")
-        is_known = name[1].lower() in (*VISIBLE, *RESONANCES)
+        # New particles are often called A, B, C, D and E.
+        is_known = name[1].lower() in (*VISIBLE, *RESONANCES) and name[1] not in ("A", "B", "E")
         particles.append(Particle(name[1].lower() if is_known else name[1], word.start()))
     parent, *products = particles
     if parent.name in VISIBLE:

@@ -82,7 +82,9 @@ class Chosen:
             is_open, is_mixed = ~self.masks.hides(pairs), pairs.is_mixed_flavor
         rows = events.rows / events.rows.mean() if self.is_by_rows and len(events.row) else 1
         quantities = common_quantities([events], list(self.background.quantities))
-        return Entries(points, quantities, is_open & ~is_mixed, is_open & is_mixed, rows)
+        return Entries(
+            points, quantities, is_open & ~is_mixed, is_open & is_mixed, rows, events.data.signature
+        )
 
 
 @dataclass(frozen=True)

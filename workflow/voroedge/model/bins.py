@@ -13,7 +13,7 @@ from voroedge.model.assumptions import Chosen
 from voroedge.model.background import CONTROL
 from voroedge.model.events import EventPoints
 from voroedge.model.grid import FORMAT, Entries, Grid
-from voroedge.model.pairs import dilepton_axis
+from voroedge.model.pairs import sharp_axis
 from voroedge.model.ranking import Ranking, Regions, SplitSample
 
 FEW_EVENTS = 60
@@ -41,7 +41,7 @@ class VoronoiBins:
     ) -> "VoronoiBins":
         """scale: where the samples are a simulation of that many times their events."""
         background, axes = chosen.background, chosen.events.data.axes.names
-        entries, is_known, sharp = chosen.entries(signal), ~background.is_data, dilepton_axis(axes)
+        entries, is_known, sharp = chosen.entries(signal), ~background.is_data, sharp_axis(axes)
         tested = SplitSample.of(entries.points, signal.weight, sharp or 0).take(entries.is_tested)
         # Each event's weight is what it adds to the data's background, in the data's events.
         weight = -background.nominal.values * (scale or 1 / background.nominal.gain)
@@ -70,7 +70,7 @@ class VoronoiBins:
         if list(map(plain_name, axes)) != list(map(plain_name, self.axes)):
             raise InputError(f"the bins are in {', '.join(self.axes)}; choose those with --columns")
         rows = entries.points[[0, -1]]
-        sample = SplitSample.of(rows, entries.is_tested * 1.0, dilepton_axis(axes) or 0)
+        sample = SplitSample.of(rows, entries.is_tested * 1.0, sharp_axis(axes) or 0)
         return np.asarray(np.searchsorted(-self.borders, -self.ranking.purity(sample)))
 
     def as_numbers(self) -> dict[str, Any]:

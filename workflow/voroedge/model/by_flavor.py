@@ -64,7 +64,9 @@ def by_flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:
     masks = Masks.of(estimate, assumptions.z_veto)
     if assumptions.learns_drell_yan:
         at_any_mass = Pairs.join([own, *filter(None, [outside.get("other_masses")])])
-        masks = masks.with_drell_yan(at_any_mass, pairs.take(~is_data) if is_simulated else None)
+        # If the chain has a Z, one with much missing pT is never masked.
+        is_open = is_simulated or events.data.signature.has_z_pair
+        masks = masks.with_drell_yan(at_any_mass, pairs.take(~is_data) if is_open else None)
     is_used = ~masks.hides(pairs)
     used, pairings = pairs.take(is_used), common_pairings(samples)[:, is_used]
     roles = np.array([[SIMULATED, SIMULATED_CONTROL], [DATA, CONTROL]])

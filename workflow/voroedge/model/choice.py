@@ -9,7 +9,7 @@ from voroedge.model.assumptions import Assumptions, Chosen, Refusal
 from voroedge.model.by_flavor import by_flavor, has_long_tail
 from voroedge.model.by_sample import by_density, by_sample
 from voroedge.model.by_smooth import smooth_fit_to
-from voroedge.model.doubts import NO_CONTROL, WHOLE_SIMULATION, Doubt
+from voroedge.model.doubts import NO_BACKGROUND, NO_CONTROL, WHOLE_SIMULATION, Doubt
 from voroedge.model.events import LEAST_POINTS, EventPoints
 from voroedge.model.pairs import dilepton_masses, has_mixed_flavors, lack_of_flavors
 
@@ -65,6 +65,10 @@ def default_kind(
     other = "simulation" if assumptions.simulation else "smooth"
     if assumptions.flavor_ratio:
         return "flavor", "", ""
+    if not events.data.signature.has_control:
+        if not assumptions.simulation:
+            raise InputError(f"{events.data.source}: {NO_BACKGROUND}")
+        return other, "", ""
     if lack := lack_of_flavors(events):
         return other, lack * events.data.has_events, ""
     if assumptions.flavor == "opposite" and assumptions.simulation:
@@ -116,6 +120,9 @@ def _uniform(events: EventPoints, assumptions: Assumptions) -> Chosen:
 
 
 def _smooth(events: EventPoints, assumptions: Assumptions) -> Chosen | Refusal:
+    if len(axes := events.data.axes.names) > 3:
+        cause = f"a smooth background takes three of {','.join(axes)}; choose them with --columns"
+        raise InputError(f"{events.data.source}: {cause}")
     events.refuse_too_few()
     found = smooth_fit_to(events, assumptions.z_veto, assumptions.seed)
     if isinstance(found, str):

@@ -26,6 +26,10 @@ NEEDS_SIMULATION = (
     "a Z with much missing pT may be a signal or dibosons, and we cannot judge without a "
     "simulation of those. Give one with --simulated, or `estimate: simulation`"
 )
+NO_BACKGROUND = (
+    "this chain has no pair `l l`, so no different-flavour events show its background. Give a "
+    "control sample with --background FILE, or a simulation with --simulated FILE --luminosity L"
+)
 NO_CONTROL = (
     "no event has leptons of different flavours, as after a skim. If such events would have been "
     "recorded, say so with --background flavor"

@@ -10,7 +10,7 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.background import Factor, constant, principal
-from voroedge.model.drell_yan import Peak, usual_shape
+from voroedge.model.drell_yan import Z_CORE, Peak, usual_shape
 from voroedge.model.events import LEAST_POINTS
 from voroedge.model.mass_bins import ALL_MASSES
 from voroedge.model.pairs import BALANCE_CLASSES, E_MU, EE, MU_E, MU_MU, Pairs
@@ -65,7 +65,9 @@ class FlavorRatio:
         """failed: events outside the region. Where they are few, its own are learnt from too."""
         control = pairs.take(pairs.is_mixed_flavor)
         outside = failed.is_mixed_flavor.sum() if failed else 0
-        is_apart = bool(outside >= max(len(control), LEAST_POINTS))
+        # Beside a region on the Z, the events outside would look as if the Z had been removed.
+        has_z = [(np.abs(one.mass - Z_MASS) < Z_CORE / 2).any() for one in (pairs, failed or pairs)]
+        is_apart = bool(outside >= max(len(control), LEAST_POINTS) and has_z[0] <= has_z[1])
         reference = Pairs.join([*[pairs] * (not is_apart), *([failed] if failed else [])])
         thresholds = Thresholds.of(reference.take(reference.mass > LEAST_MASS))
         if stated and thresholds.may_be_a_signal:
@@ -76,7 +78,7 @@ class FlavorRatio:
         ratio = cls(reference, is_apart, thresholds, *efficiency)
         if stated:
             return replace(ratio, scale=stated[0], error=stated[1] / stated[0], is_stated=True)
-        return ratio._matched_to(failed) if failed else ratio
+        return ratio._matched_to(failed if has_z[0] <= has_z[1] else reference) if failed else ratio
 
     def is_usable(self, pairs: Pairs) -> Bools:
         """Whether its channel is open where it lies, as one of the other kind is."""

@@ -11,6 +11,7 @@ import numpy as np
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.requirements import Requirement
+from voroedge.kinematics.signature import Signature
 
 MOST_BINS = 200
 FORMAT = 1
@@ -29,6 +30,7 @@ class Entries:
     is_tested: Bools
     is_control: Bools
     rows: Floats | float = 1
+    signature: Signature | None = None
 
 
 @dataclass(frozen=True)
@@ -94,5 +96,5 @@ def values_of(entries: Entries, name: str, axes: list[str]) -> Floats:
     for axis, power in (name.casefold(), 1), (f"m2{name[1:]}", 0.5):
         if axis in plain:
             return np.asarray(entries.points[0, :, plain.index(axis)] ** power)
-    Requirement.of(name, "quantity")
+    Requirement.of(name, "quantity", entries.signature)
     raise InputError(f"bins in {name} need event files, or tables with such a column")

@@ -49,7 +49,7 @@ class Loaded:
         known = []
         for name in self.quantities:
             with suppress(InputError):  # It may be a table's column.
-                known.append(Requirement.of(name, "quantity").text)
+                known.append(Requirement.of(name, "quantity", self.sample.options.signature).text)
         weights = [text for one in self.systematics for text in one.weights]
         return replace(
             self.sample.options, **self.region.cuts, quantities=known, varied_weights=weights
@@ -96,7 +96,9 @@ class Loaded:
         )
 
     def _points_of(self, tables: list[Table]) -> Points:
-        return load_points(tables, columns=self.columns, meaning="counts", box=self.box)
+        return load_points(
+            tables, self.options, columns=self.columns, meaning="counts", box=self.box
+        )
 
     def _jet_scale(self, systematic: Systematic) -> float:
         if systematic.jet_scale == "usual":

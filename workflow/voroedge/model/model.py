@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from voroedge.core.errors import InputError, warn
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import in_one_box, load_points
 from voroedge.inputs.points.points import Points
-from voroedge.inputs.selection.columns import FOLDED_COLUMNS
+from voroedge.kinematics.signature import Signature
 from voroedge.model.assumptions import Assumptions, Chosen, Refusal
 from voroedge.model.bins import Bins
 from voroedge.model.choice import background_for
@@ -61,6 +62,14 @@ class Model:
             self._known[key] = Loaded(sample, own, systematics, *asked)
         return self._known[key]  # type: ignore[no-any-return]
 
+    @property
+    def _first(self) -> Sample:
+        return next(filter(None, [self.data, *self.backgrounds, *self.signals]))
+
+    @property
+    def signature(self) -> Signature:
+        return self._first.options.signature
+
     def entering(self, region: str) -> list[Sample]:
         """The backgrounds that count at their own rate there."""
         is_whole = self.regions[region].background == "simulation"
@@ -68,11 +77,8 @@ class Model:
 
     def stated(self, region: str) -> Assumptions:
         """As far as they need no sample."""
-        own, first = (
-            self.regions[region],
-            next(filter(None, [self.data, *self.backgrounds, *self.signals])),
-        )
-        options = replace(first.options, **own.cuts)
+        own = self.regions[region]
+        options = replace(self._first.options, **own.cuts)
         return Assumptions(
             background=own.background if isinstance(own.background, str) else None,
             size=own.size,
@@ -262,9 +268,9 @@ class Model:
             points = self.loaded(data, region).points
         else:
             like = (self.loaded(one, region).points for one in (*others, *self.signals))
-            points = next(like, None) or load_points(
-                pd.DataFrame(columns=FOLDED_COLUMNS), meaning="counts"
-            )
+            options = InputOptions(chain=self._first.options.chain)
+            empty = pd.DataFrame(columns=options.signature.columns)
+            points = next(like, None) or load_points(empty, options, meaning="counts")
         loaded = [self.loaded(one, region, points) for one in control + others]
         points, *rest = in_one_box([points, *(one.points for one in loaded)])
         if not (data and is_open):  # No event, on the others' axes.

@@ -1,5 +1,6 @@
 """What the background model knows of each event. A table of masses tells less than the events."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.inputs.points.points import Points
-from voroedge.inputs.selection.columns import FLAVOR_COLUMNS, FOLDED_COLUMNS
+from voroedge.inputs.selection.columns import FLAVOR_COLUMNS
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.fourvectors import pseudorapidity, transverse_momentum
@@ -60,8 +61,8 @@ class Pairs:
         if data.has_events:
             return cls.of(data.dileptons.take(events.places))
         place = np.unique(data.event, return_inverse=True)[1]
-        low, high = (_column(events, name) for name in FOLDED_COLUMNS[:2])
-        activity = 1.0 * np.bincount(place, np.sqrt(np.abs(low + high)))[place[events.row]]
+        squares = sum(_column(events, name) for name in data.signature.columns if name != "m2_ll")
+        activity = 1.0 * np.bincount(place, np.sqrt(np.abs(squares)))[place[events.row]]
         unknown = np.full((len(activity), 2), np.nan)
         own = dilepton_masses(events), data.weights[events.row], _channels(data.flavors[events.row])
         return cls(*own, unknown, unknown, activity, unknown[:, 0])
@@ -109,7 +110,9 @@ class Pairs:
 
 def lack_of_flavors(events: EventPoints) -> str:
     """Why the events give no `Pairs`, or nothing if they do."""
-    needed = *FOLDED_COLUMNS, *FLAVOR_COLUMNS
+    if not events.data.signature.has_control:
+        return "only a chain with the pair `l l` has a control in the different-flavour events"
+    needed = *events.data.signature.columns, *FLAVOR_COLUMNS
     if not all(table.find(name) for table in events.data.tables for name in needed):
         return "only event files, and the table of `masses`, have their leptons' flavours"
     if not events.data.flavors[events.row].all():
@@ -123,9 +126,12 @@ def has_mixed_flavors(points: Points) -> bool:
     return bool(np.ptp(points.flavors, axis=1).any() or any(outside))
 
 
-def dilepton_axis(axes: list[str]) -> int | None:
-    names = list(map(plain_name, axes))
-    return names.index("m2_ll") if "m2_ll" in names else None
+def sharp_axis(axes: list[str]) -> int | None:
+    """The last that no jet blurs: the mass of two leptons or photons."""
+    found = [
+        k for k, name in enumerate(axes) if re.fullmatch(r"m2_(l|e|mu|a){2}", plain_name(name))
+    ]
+    return found[-1] if found else None
 
 
 def dilepton_masses(events: EventPoints) -> Floats:

@@ -18,7 +18,7 @@ from voroedge.voronoi.regions import region_of
 FOLDS, _DIGITS = 5, 10_007
 
 # These were set on three cascades over the example's ttbar, in runs apart from every test sample.
-_CELLS = {1: 60, 2: 300, 3: 600}
+_CELLS = {1: 60, 2: 300, 3: 600, 4: 900}
 _DRAWS = 40_000
 _STRETCH = 3  # Of the dilepton mass, whose edge no jet blurs.
 _SIGNAL_BLUR, _BACKGROUND_BLUR = 1, 1.1  # Times Scott's width.
@@ -51,7 +51,7 @@ class SplitSample:
 
 @dataclass(frozen=True)
 class Space:
-    """One of an event's rows, and some axes. sharp: the dilepton mass's place among those."""
+    """One of an event's rows, and some axes. sharp: the `sharp_axis`'s place among those."""
 
     pairing: int
     axes: tuple[int, ...]
@@ -141,7 +141,7 @@ class Ranking:
         events: float,
         most: float,
     ) -> "Ranking":
-        """In all the masses, or in the dilepton mass alone if that promises more.
+        """In all the masses, or in the sharpest alone if that promises more.
 
         events: of background. most: of its sample's events, how many may be learnt from.
         """

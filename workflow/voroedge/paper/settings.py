@@ -1,13 +1,16 @@
 """The paper's part of the config: what is wrong with it, and the values that it implies."""
 
+import copy
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from voroedge.core.errors import InputError
 from voroedge.jobs.settings import Config, file_faults
 from voroedge.kinematics.cascade import Cascade
+from voroedge.paper.scenarios.chains import region_of
 from voroedge.paper.scenarios.kinds import KINDS, build
 from voroedge.paper.scenarios.toys import Ball
 from voroedge.paper.sources.shares import madgraph_request
@@ -19,6 +22,7 @@ _ROOM, _ROUND_SIDES = 1.25, (1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 _FAR_SHARES = (1 / 6, 2 / 6, 3 / 6, 4 / 6, 5 / 6, 0.94)
 _LL_SHARES = tuple(tenths / 10 for tenths in range(1, 10))
 _MOST_ROUNDING = 0.03
+_OF_THE_MASSES = "masses", "box_size", "slices", "figure_rho"
 
 
 def paper_faults(config: Config) -> Iterator[str]:
@@ -29,6 +33,16 @@ def paper_faults(config: Config) -> Iterator[str]:
         request, energy = madgraph_request(config, "signal"), config["simulation"]["energy"]
         for setting, fault in request_faults(request, energy):
             yield f"scenarios.susy.{setting}".rstrip(".") + f": {fault}"
+
+
+def complete_scenarios(scenarios: Any) -> None:
+    """Before they are checked. One with a chain is otherwise like the paper's cascade."""
+    own = {k: one for k, one in scenarios.items() if isinstance(one, dict)}
+    for name in set(own) & set(KINDS):
+        own[name].setdefault("kind", name)
+    usual = {k: one for k, one in own.get("susy", {}).items() if k not in _OF_THE_MASSES}
+    for settings in (one for one in own.values() if "chain" in one):
+        settings |= copy.deepcopy(usual) | settings
 
 
 def add_implied_settings(scenarios: Config) -> None:
@@ -49,6 +63,8 @@ def add_implied_settings(scenarios: Config) -> None:
 
 def _endpoints(settings: Config) -> list[float]:
     """How far the signal can reach along the scenario's axes."""
+    if "chain" in settings:
+        return list(region_of(settings["chain"], *settings["masses"]).ends)
     cascade = Cascade(*settings["masses"])
     near, ll, far = cascade.endpoints
     if settings["kind"] != "ttbar":
@@ -61,7 +77,7 @@ def _from_masses(settings: Config) -> Config:
     """The box and the slices that show the whole boundary."""
     endpoints, is_folded = _endpoints(settings), settings["kind"] == "ttbar"
     sides = [_side(_ROOM * endpoint) for endpoint in endpoints]
-    slices = [_level(share * endpoints[2]) for share in (_LL_SHARES if is_folded else _FAR_SHARES)]
+    slices = [_level(share * endpoints[-1]) for share in (_LL_SHARES if is_folded else _FAR_SHARES)]
     implied = {"box_size": sides if len(set(sides)) > 1 else sides[0], "slices": slices}
     return implied | ({"ll_ranges": slices[::2]} if is_folded else {})
 
@@ -86,6 +102,8 @@ def _scenario_faults(scenarios: Config) -> Iterator[str]:
     for name, settings in scenarios.items():
         if name in KINDS and settings["kind"] != name:
             yield f"scenarios.{name}.kind: must be {name}; give another kind a name of its own"
+        elif name in KINDS and "chain" in settings:
+            yield f"scenarios.{name}.chain: give another chain a scenario of its own name"
         else:
             yield from (f"scenarios.{name}.{fault}" for fault in faults_of(name, settings))
 
@@ -106,10 +124,14 @@ def faults_of(name: str, settings: Config) -> Iterator[str]:
         settings = _from_masses(settings) | settings
     except InputError as error:
         if settings["kind"] != "ttbar":
-            yield f"masses: {error}"
+            yield f"{'chain' if 'chain' in settings else 'masses'}: {error}"
         return
     size = settings["box_size"]
-    sides, endpoints = np.broadcast_to(size, 3), np.array(_endpoints(settings))
+    endpoints = np.array(_endpoints(settings))
+    if np.size(size) not in (1, len(endpoints)):
+        yield f"box_size: needs one side, or one for each of {', '.join(scenario.axes)}"
+        return
+    sides = np.broadcast_to(size, len(endpoints))
     if beyond := endpoints[endpoints > sides].max(initial=0):
         yield (
             f"box_size: {size} GeV^2 does not hold the masses' endpoint at {beyond:.1f} GeV^2; "
@@ -117,5 +139,5 @@ def faults_of(name: str, settings: Config) -> Iterator[str]:
         )
         return
     for key in "slices", "ll_ranges":
-        if max(settings.get(key, [0])) > sides[2]:
+        if max(settings.get(key, [0])) > sides[-1]:
             yield f"{key}: {max(settings[key])} lies beyond box_size, {size}"

@@ -35,7 +35,8 @@ def excess(search: Search, tail: Tail, location: Location, result: Significance)
     shifts = background.shifts(background.fitted(location.is_inside), ~location.is_inside)
     masses = in_gev(location.points, location.summary["axes"])
     columns = masses or dict(zip(location.summary["axes"], location.points.T, strict=True))
-    names, points, count = list(columns), np.column_stack(list(columns.values())), len(columns)
+    names = list(columns)[:3]
+    points, count = np.column_stack([columns[name] for name in names]), len(names)
 
     def label(axis: Axis, name: str) -> None:
         if masses:
@@ -86,7 +87,7 @@ def excess(search: Search, tail: Tail, location: Location, result: Significance)
             _cells(ax, contrast, counted, points[:, pair], limits[:, pair])
             dots = points[is_own][:, pair]
             ax.plot(*dots[:: 1 + len(dots) // _MOST_DOTS].T, ".", color="black", ms=1.2, mew=0)
-        if [names[one] for one in pair] == ["m_jl_low", "m_jl_high"]:
+        if (low := names[pair[0]]).endswith("_low") and names[pair[1]] == f"{low[:-3]}high":
             ax.fill_between(limits[:, pair[0]], limits[:, pair[0]], color="white", zorder=1.5)
         ax.set(xlim=limits[:, pair[0]], ylim=limits[:, pair[1]])
         label(ax.xaxis, names[pair[0]])

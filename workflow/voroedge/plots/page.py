@@ -14,8 +14,8 @@ from voroedge.core.array_types import Floats
 from voroedge.core.colours import BLUE, COLOUR_MAP, RED
 from voroedge.core.provenance import picture_metadata
 from voroedge.core.storage import write_text
-from voroedge.kinematics.cascade import AXES, FOLDED_AXES
 from voroedge.plots.scene import Scene
+from voroedge.plots.style import is_squared_mass
 from voroedge.plots.surface import crest
 from voroedge.tagging.taggers import SIGNAL
 
@@ -78,7 +78,7 @@ def _solid(scene: Scene) -> Any:
 
 
 def _label(name: str, escapes: dict[int, str] = _ENTITIES) -> str:
-    unit = " [GeV²]" if name in (*AXES, *FOLDED_AXES) else ""
+    unit = " [GeV²]" if is_squared_mass(name) else ""
     return (textwrap.shorten(name, 60) or name[:60]).translate(escapes) + unit
 
 

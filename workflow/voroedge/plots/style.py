@@ -1,6 +1,7 @@
 """The one look that all figures share."""
 
 import math
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any
@@ -12,6 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from voroedge.core import colours
+from voroedge.kinematics.notation import VISIBLE
+from voroedge.kinematics.signature import GAPS
 
 Settings = Mapping[str, Any]
 """The config entry of a figure's scenario."""
@@ -43,26 +46,12 @@ RC: dict[Any, Any] = {
     "pdf.compression": 3,
 }
 
-_SQUARED_MASSES = {
-    "m2_jl_near": r"m^2_{j\ell_n}",
-    "m2_jl_far": r"m^2_{j\ell_f}",
-    "m2_ll": r"m^2_{\ell\ell}",
-    "m2_jl_low": r"m^2_{j\ell,\mathrm{low}}",
-    "m2_jl_high": r"m^2_{j\ell,\mathrm{high}}",
-    "m2_jl_gap": r"m^2_{j\ell,\mathrm{high}} - m^2_{j\ell,\mathrm{low}}",
-}
-_SYMBOLS = {
-    **{name: name for name in "xyz"},
-    **{
-        f"m{name[2:]}": symbol.replace("^2", "")
-        for name, symbol in _SQUARED_MASSES.items()
-        if name != "m2_jl_gap"
-    },
-    "xi_12": r"\xi_{12}",
-    "xi_23": r"\xi_{23}",
-    "xi_13": r"\xi_{13}",
-    **_SQUARED_MASSES,
-}
+_SYMBOLS = {name: name for name in "xyz"} | {f"xi_{k}": rf"\xi_{{{k}}}" for k in (12, 23, 13)}
+_PARTICLES = {"l": r"\ell ", "mu": r"\mu ", "ta": r"\tau ", "a": r"\gamma "}
+_PARTICLE = "|".join(VISIBLE)
+_MASS = re.compile(
+    rf"m(2?)_((?:(?:{_PARTICLE})\d?){{2,4}})(?:_(near|far|low|mid|high|\d|{'|'.join(GAPS)}))?"
+)
 
 
 def variable_label(variable: str, dimension: int = 3) -> str:
@@ -81,12 +70,29 @@ def variable_label(variable: str, dimension: int = 3) -> str:
 
 def _symbol(name: str) -> str:
     """A user's own column name stays text."""
-    return f"${_SYMBOLS[name]}$" if name in _SYMBOLS else name.replace("$", r"\$")
+    if not (found := _MASS.fullmatch(name)):
+        return f"${_SYMBOLS[name]}$" if name in _SYMBOLS else name.replace("$", r"\$")
+    particles = re.sub(_PARTICLE, lambda one: _PARTICLES.get(one[0], one[0]), found[2])
+    start = f"m{'^2' * len(found[1])}_{{" + re.sub(r"(\d)", r"_\1", particles).strip()
+    ends = GAPS[found[3]][::-1] if found[3] in GAPS else [found[3]]
+    marks = {None: "", "near": "_n", "far": "_f"}
+    own = (marks.get(end, rf",\mathrm{{{end}}}") for end in ends)
+    return "$" + " - ".join(f"{start}{mark}}}" for mark in own) + "$"
+
+
+def chain_title(notation: str) -> str:
+    """Of one that has been parsed, and so holds no marks of its own."""
+    named = re.sub(r"\b(l|mu|ta|a)\b", lambda one: f"${_PARTICLES[one[0]]}$", notation)
+    return named.replace(">", r"$\to$")
+
+
+def is_squared_mass(name: str) -> bool:
+    return name.startswith("m2_") and bool(_MASS.fullmatch(name))
 
 
 def label_coordinate(axis: Axis, name: str) -> None:
     label = _symbol(name)
-    if name in _SQUARED_MASSES:
+    if is_squared_mass(name):
         label += r" [$10^3\,\mathrm{GeV}^2$]"
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value / 1000:g}"))
@@ -104,7 +110,7 @@ def label_plane(ax: Axes, x: str, y: str, limits: tuple[float, float]) -> None:
 
 
 def level_title(name: str, level: float) -> str:
-    unit = r"\ \mathrm{GeV}^2" if name in _SQUARED_MASSES else ""
+    unit = r"\ \mathrm{GeV}^2" if is_squared_mass(name) else ""
     return f"{_symbol(name)} = ${level:.10g}{unit}$"
 
 

@@ -26,12 +26,13 @@ def pack_example(files: Sequence[str], provenances: Sequence[str], path: str | P
     write_tree("Delphes", joined, {"batches": [_without_card(path) for path in provenances]}, path)
 
 
-def collections_of(path: Path) -> dict[str, Any]:
+def collections_of(path: Path, with_photons: bool = False) -> dict[str, Any]:
+    kept = _KEPT | ({"Photon": _LEPTON[:3]} if with_photons else {})
     with opened_trees(path, "Delphes") as trees:
         tree = trees["Delphes"]
         return {
             name: ak.zip({field: tree[f"{name}.{field}"].array() for field in fields})
-            for name, fields in _KEPT.items()
+            for name, fields in kept.items()
         }
 
 

@@ -9,8 +9,13 @@ from voroedge.jobs.settings import Config
 from voroedge.simulation.detectors import DEFAULT, detector_faults, detectors
 from voroedge.simulation.madgraph_commands import commands
 from voroedge.simulation.processes.records import PROCESSES
-from voroedge.simulation.processes.requests import key_faults, request_faults, request_name
-from voroedge.simulation.processes.spectra import checked_spectrum, read_spectrum, spectrum_checksum
+from voroedge.simulation.processes.requests import (
+    key_faults,
+    request_faults,
+    request_name,
+    spectrum_of,
+)
+from voroedge.simulation.processes.spectra import read_spectrum, spectrum_checksum
 
 LARGEST_SEED = 900_000_000
 _FIRST_EXAMPLE_BATCH = 1_000_000
@@ -30,8 +35,8 @@ def sample_request(config: Config, sample: str) -> Config:
     request = {
         key: given[key] for key in ("process", *process.needs, *process.allows) if key in given
     }
-    if "spectrum" in request:
-        text = checked_spectrum(request["spectrum"], simulation["energy"])
+    if not process.diagrams:
+        text = spectrum_of(request, simulation["energy"])[0]
         request["spectrum_sha256"] = spectrum_checksum(text)
     return request
 
@@ -82,7 +87,7 @@ def simulation_faults(config: Config) -> Iterator[str]:
         try:
             requests |= {} if faults else {key: sample_request(config, name)}
         except InputError as error:
-            yield f"{key}.spectrum: {error}"
+            yield f"{key}.{'chain' if 'chain' in sample else 'spectrum'}: {error}"
         if name in simulation["example"] and "bias" in sample:
             yield f"simulation.example: {name} is biased, and the example keeps no weights"
     for key, request in requests.items():

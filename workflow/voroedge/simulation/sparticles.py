@@ -9,8 +9,8 @@ from voroedge.core.errors import InputError
 from voroedge.core.storage import write_text
 from voroedge.simulation import programs
 from voroedge.simulation.partons import count_events, store_partons
-from voroedge.simulation.processes.records import PROCESSES
-from voroedge.simulation.processes.spectra import read_spectrum, spectrum_checksum
+from voroedge.simulation.processes.requests import pythia_card, spectrum_of
+from voroedge.simulation.processes.spectra import spectrum_checksum
 
 # They fix the cross section to about 1%.
 _EVENTS_FOR_THE_RATE = 10_000
@@ -20,7 +20,7 @@ def integrate_spectrum(
     program: str, spectrum: str, provenance: str, process: Mapping[str, Any], seed: int
 ) -> None:
     """Keeps the spectrum as Pythia is given it, and measures the cross section for all batches."""
-    text, notes = read_spectrum(process["spectrum"], process["energy"])
+    text, notes = spectrum_of(process, process["energy"])
     if spectrum_checksum(text) != process["spectrum_sha256"]:
         raise InputError(f"{process['spectrum']}: has changed since the run began; start it again")
     with programs.scratch_folder() as folder:
@@ -67,7 +67,7 @@ def _generate(
 ) -> list[str]:
     card = [
         f"Beams:eCM = {request['energy']}",
-        *PROCESSES[request["process"]].pythia,
+        *pythia_card(request),
         "SLHA:file = spectrum.slha",
         "PartonLevel:all = off",
         "HadronLevel:all = off",

@@ -1,19 +1,22 @@
 """Which jets and which leptons of a simulated event came from the signal's decays."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.reading import read_events
-from voroedge.inputs.events.records import GeneratorRecord, Objects, Reconstructed
+from voroedge.inputs.events.records import PHOTON, GeneratorRecord, Objects, Reconstructed
+from voroedge.inputs.options import InputOptions
 from voroedge.kinematics.fourvectors import delta_r
 from voroedge.simulation.processes.chains import GLUON, LEPTONS, QUARKS, roles
-from voroedge.simulation.processes.records import PROCESSES, Process
+from voroedge.simulation.processes.pairs import places_in_chain
+from voroedge.simulation.processes.records import PROCESSES
 
 MOMENTUM = ["px", "py", "pz", "energy"]
 RECOILED = [f"recoiled_{name}" for name in MOMENTUM]
@@ -26,21 +29,26 @@ _ORDER = ("quark", "near", "far", "lepton", "other")
 def truth_table(
     partons: str, recoiled: pd.DataFrame, known: Mapping[str, Any], **levels: str
 ) -> pd.DataFrame:
-    """A row for each quark, gluon, electron and muon that the hard process ends with.
+    """A row for each quark, gluon, electron and muon that the hard process ends with, and for each
+    photon or tau of a stated chain.
 
     known: the batch's provenance. Each of `levels` names a ROOT file, and becomes a column: the
-    particle's place among that file's jets, electrons or muons of the event, or LOST.
+    particle's place among that file's jets, electrons or muons of the event, or LOST. A tau is a
+    jet, and so is a photon before the detector.
     """
-    table = _with_recoil(_final_particles(Path(partons), PROCESSES[known["process"]]), recoiled)
+    table = _with_recoil(_final_particles(Path(partons), known), recoiled)
     if (table[RECOILED[0]].isna() != table["event"].isin(known["pythia"]["aborted"])).any():
         raise InputError(f"{partons}: its decays are not those that went through the shower")
-    is_parton, radius = _is_parton(table["pid"].to_numpy()), known["jet_radius"]
+    is_parton, radius = ~table["pid"].abs().isin(LEPTONS), known["jet_radius"]
     for level, path in levels.items():
-        found = read_objects(path)
+        found = read_objects(path, known.get("chain") if level == "detector" else None)
         if (events := len(found.weight)) != known["events"]:
             raise InputError(f"{path}: has {events} events, but {partons} has {known['events']}")
         table[level] = LOST
         table.loc[is_parton, level] = places(table[is_parton], RECOILED, found.jets, radius)
+        if found.photons:
+            rows = table["pid"] == PHOTON
+            table.loc[rows, level] = places(table[rows], RECOILED, found.photons, _LEPTON_CONE)
         for flavor in LEPTONS:
             rows = table["pid"].abs() == flavor
             leptons = found.leptons.take(found.leptons.flavor == flavor)
@@ -50,20 +58,18 @@ def truth_table(
     return table
 
 
-def read_objects(path: str | Path) -> Reconstructed:
-    """All of a batch's leptons and jets, with events counted from its start."""
-    leptons: list[Objects] = []
-    jets: list[Objects] = []
-    weights: list[Floats] = []
-    for part in read_events([path]):
-        if not isinstance(chunk := part.chunk, Reconstructed):
+def read_objects(path: str | Path, chain: str | None = None) -> Reconstructed:
+    """All of a batch's leptons, jets and any photons of that chain, counted from its start."""
+    chunks: list[tuple[Reconstructed, int]] = []
+    for part in read_events([path], InputOptions(chain=chain)):
+        if not isinstance(part.chunk, Reconstructed):
             raise InputError(f"{path}: holds a generator's record, not leptons and jets")
-        leptons.append(chunk.leptons.after(part.first))
-        jets.append(chunk.jets.after(part.first))
-        weights.append(chunk.weight)
-    return Reconstructed(
-        Objects.join(leptons), Objects.join(jets), np.concatenate(weights), 1, None
-    )
+        chunks.append((part.chunk, part.first))
+    joined: dict[str, Any] = {
+        f"{kind}s": Objects.join([one.objects[kind].after(first) for one, first in chunks])
+        for kind in chunks[0][0].objects
+    }
+    return replace(chunks[0][0], **joined, weight=np.concatenate([one.weight for one, _ in chunks]))
 
 
 def places(particles: pd.DataFrame, momentum: list[str], objects: Objects, cone: float) -> Ints:
@@ -80,7 +86,7 @@ def places(particles: pd.DataFrame, momentum: list[str], objects: Objects, cone:
         particles[momentum].to_numpy()[particle], objects.momentum[candidate]
     )
     pid = particles["pid"].to_numpy()[particle]
-    agrees = _is_parton(pid) | (objects.charge[candidate] == -np.sign(pid))
+    agrees = ~np.isin(np.abs(pid), LEPTONS) | (objects.charge[candidate] == -np.sign(pid))
     near = pairs.assign(distance=distance)[(distance < cone) & agrees]
     nearest = near.sort_values("distance").drop_duplicates("particle")
     found = np.full(len(particles), LOST)
@@ -88,16 +94,14 @@ def places(particles: pd.DataFrame, momentum: list[str], objects: Objects, cone:
     return found
 
 
-def _is_parton(pid: Ints) -> Bools:
-    return np.isin(np.abs(pid), (*QUARKS, GLUON))
-
-
-def _final_particles(path: Path, process: Process) -> pd.DataFrame:
-    parts = []
+def _final_particles(path: Path, known: Mapping[str, Any]) -> pd.DataFrame:
+    parts, process, chain = [], PROCESSES[known["process"]], known.get("chain")
     for events in read_events([path]):
         record = events.record
-        is_seen = _is_parton(record.pid) | np.isin(np.abs(record.pid), LEPTONS)
-        rows, named = np.flatnonzero(is_seen & (record.status == 1)), roles(record, process.truth)
+        is_seen = np.isin(np.abs(record.pid), (*QUARKS, GLUON, *LEPTONS))
+        named = places_in_chain(record, chain) if chain else roles(record, process.truth)
+        is_seen[list(named)] = True
+        rows = np.flatnonzero(is_seen & (record.status == 1))
         emitted = sum(len(member.emits) for member in process.chain)
         counts = np.bincount(record.event[list(named)], minlength=len(record.weight))
         if process.chain and (counts != emitted).any():
@@ -110,7 +114,10 @@ def _final_particles(path: Path, process: Process) -> pd.DataFrame:
             pd.DataFrame(part).assign(particle=[named.get(int(one), "other") for one in rows])
         )
     table = pd.concat(parts)
-    order = np.lexsort((table["particle"].map(_ORDER.index), table["chain"], table["event"]))
+    ranks = table["particle"].map(
+        lambda one: _ORDER.index(one) if one in _ORDER else int(one[-1]) - 5
+    )
+    order = np.lexsort((ranks, table["chain"], table["event"]))
     return table.iloc[order].reset_index(drop=True)
 
 

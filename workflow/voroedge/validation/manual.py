@@ -176,7 +176,26 @@ def _projections(table: pd.DataFrame) -> Rows:
         yield [*sizes, f"{z[0]:.1f} / {z[1]:.1f}", *cells]
 
 
+def _chains(table: pd.DataFrame) -> Rows:
+    heading = ["Signal", "Rows in the box", "Gini of `rsd`", "Gini of `signal`"]
+    yield [*heading, "Limit from all masses", "From the best one", "False alarms"]
+    for one in table.itertuples():
+        ginis = (
+            f"{one.gini_rsd:.2f} +- {one.error_rsd:.2f}",
+            f"{one.gini_signal:.2f} +- {one.error_signal:.2f}",
+        )
+        limits = f"{one.all_masses:.1f}", f"{one.best_single:.1f} (`{one.best_mass}`)"
+        yield [
+            f"`{one.signal}`",
+            f"{one.rows:,}",
+            *ginis,
+            *limits,
+            f"{one.alarms} of {one.samples}",
+        ]
+
+
 _TABLES = {
+    "chains": _chains,
     "signal_tagger": _signal_tagger,
     "large_fits": _large_fits,
     "verdicts": _verdicts,

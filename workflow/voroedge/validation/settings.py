@@ -18,6 +18,14 @@ def drop_from_series(series: Config, samples: list[str], detectors: list[str]) -
             series[name] = one if one["spectra"] and one.get("detector") not in detectors else None
 
 
+def drop_from_chains(chains: Config, samples: list[str]) -> None:
+    chains["signals"] = {
+        name: one
+        for name, one in chains["signals"].items()
+        if one and not {name, *one["backgrounds"]} & set(samples)
+    }
+
+
 def _extension_faults(settings: Config) -> Iterator[str]:
     yield from file_faults({"extensions.ttbar": settings["ttbar"]})
     for name, spectrum in settings["spectra"].items():
@@ -66,6 +74,14 @@ def _collider_faults(config: Config) -> Iterator[str]:
             name not in samples
         )
         yield from _design_faults("edges.spectra", [name], samples)
+    for name, one in settings["chains"]["signals"].items():
+        key = f"chains.signals.{name}"
+        if "chain" not in samples.get(name, {}):
+            yield f"collider.{key}: is no chain among simulation.samples"
+        for other, count in one["backgrounds"].items():
+            if samples.get(other, {}).get("events", 0) < count * (1 + (other in one["simulated"])):
+                yield f"collider.{key}: simulation.samples has too few events of {other}"
+        yield from _design_faults(key, [name, *one["backgrounds"]], samples)
     if max(settings["scan"]["rho"], default=1) > settings["rho"]:
         yield "collider.scan.rho: the scan thins the signal, so it cannot exceed collider.rho"
 

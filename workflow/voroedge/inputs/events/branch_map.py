@@ -1,6 +1,6 @@
 """The user's own account of which branches hold what."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,6 +9,7 @@ from voroedge.core.documents import check_size, read_document
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.root_branches import (
     FIELDS,
+    USUAL_KINDS,
     Collection,
     Layout,
     full_path,
@@ -16,8 +17,9 @@ from voroedge.inputs.events.root_branches import (
     recognise,
 )
 from voroedge.inputs.options import GEV_IN, BranchMap
+from voroedge.kinematics.signature import OBJECTS
 
-_KEYS = ("version", "tree", "units", "weight", "met", "met_phi", "leptons", "jets")
+_KEYS = ("version", "tree", "units", "weight", "met", "met_phi", *(f"{kind}s" for kind in OBJECTS))
 
 
 def read_map(given: BranchMap | None) -> dict[str, Any] | None:
@@ -52,14 +54,21 @@ def _lowered(mapping: Mapping[Any, Any], place: str) -> dict[str, Any]:
     return found
 
 
-def from_map(branches: Mapping[str, Any], paths: list[str]) -> Layout:
+def from_map(
+    branches: Mapping[str, Any], paths: list[str], kinds: Set[str] = USUAL_KINDS
+) -> Layout:
     """Errors name the key. A map without leptons and jets only adds to what is recognised."""
-    if {"leptons", "jets"} & set(branches):
-        leptons, jets = (_mapped(branches.get(key), key, paths) for key in ("leptons", "jets"))
-        layout = Layout({}, leptons, jets)
-    else:
-        layout = recognise(paths)
+    is_whole = bool({"leptons", "jets"} & set(branches))
+    mapped = [
+        k
+        for k in OBJECTS
+        if (f"{k}s" in branches and k in kinds | USUAL_KINDS) or (is_whole and k in kinds)
+    ]
+    layout = Layout() if is_whole else recognise(paths, kinds - set(mapped))
     named: dict[str, Any] = {
+        f"{k}s": _mapped(branches.get(f"{k}s"), f"{k}s", paths) for k in mapped
+    }
+    named |= {
         key: full_path(branches[key], paths, key)
         for key in ("weight", "met", "met_phi")
         if branches.get(key)
@@ -84,7 +93,7 @@ def _mapped(entries: Any, key: str, paths: list[str]) -> list[Collection]:
                 _check_constant(name, value, f"{place}.{name}", key == "leptons")
             else:
                 collection[name] = full_path(value, paths, f"{place}.{name}")
-        if lacking := gaps(collection, is_lepton=key == "leptons"):
+        if lacking := gaps(collection, key[:-1]):
             raise InputError(f"{place} lacks {lacking}")
         if collection in collections:
             raise InputError(

@@ -63,7 +63,7 @@ def read_hepmc(path: Path, options: InputOptions, limit: int | None) -> Iterator
             trials += sum(one.trials for one in headings)
             if run is None and trials > 0:
                 run = Run(0, 0, origin="Sherpa's weights over its trials", trials=trials)
-            particles = _particles(replace(stretch, headings=headings), path, before)
+            particles = _particles(replace(stretch, headings=headings), path, before, options.kinds)
             weights = np.array([one.weight for one in headings])
             yield particle_level(particles, weights, run, options, stretch.progress)
         before += count
@@ -122,14 +122,14 @@ def _malformed(path: Path, line: int, event: int) -> InputError:
     return InputError(f"{path}, from line {line}: event {event} is malformed, or lacks a line")
 
 
-def _particles(stretch: _Stretch, path: Path, before: int) -> Particles:
+def _particles(stretch: _Stretch, path: Path, before: int, kinds: set[str]) -> Particles:
     """Of the events that have a heading. Rejected ones keep their place, but no particles."""
     counts = np.array([one.count for one in stretch.headings])
     to_gev = np.array([one.to_gev or 1 for one in stretch.headings], float)
     version = version_of(stretch.events[0])
 
     def parsed(part: slice) -> Particles:
-        return particles_of(stretch.events[part], counts[part], version, to_gev[part])
+        return particles_of(stretch.events[part], counts[part], version, to_gev[part], kinds)
 
     try:
         particles = parsed(slice(len(counts)))

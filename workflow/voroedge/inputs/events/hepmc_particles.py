@@ -8,7 +8,7 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.inputs.events.particle_level import Particles
-from voroedge.inputs.events.records import NO_MOTHER, is_hadron
+from voroedge.inputs.events.records import NO_MOTHER, PHOTON, TAU, is_hadron, is_visible
 from voroedge.inputs.events.text_formats import number_rows
 
 _PARTICLE, _VERTEX = re.compile(rb"\nP ([^\n]*)"), re.compile(rb"\nV ([^\n]*)")
@@ -33,16 +33,21 @@ class _Record:
     mother: Ints
 
 
-def particles_of(events: Sequence[bytes], counts: Ints, version: int, to_gev: Floats) -> Particles:
+def particles_of(
+    events: Sequence[bytes], counts: Ints, version: int, to_gev: Floats, kinds: set[str]
+) -> Particles:
     """counts: what each event announces, which is its vertices in version 2, or its particles."""
     record = (_version_2 if version == 2 else _version_3)(events, counts)
     code, is_final = np.abs(record.pid), record.status == _FINAL
-    is_prompt = is_final & np.isin(code, (11, 13))
+    is_prompt, momentum = is_final & np.isin(code, (11, 13)), record.momentum
+    if {"photon", "tau"} & kinds:
+        taus, momentum = _hadronic_taus(record)
+        is_prompt |= taus | (is_final & (code == PHOTON))
     is_prompt[is_prompt] = ~_are_from_hadrons(np.flatnonzero(is_prompt), record)
     has_bottom = is_hadron(code) & ((code // 100 % 10 == 5) | (code // 1000 % 10 == 5))
     is_bottom = has_bottom | ((code == 5) & is_final)
-    kept = is_final | is_bottom
-    momentum = record.momentum[kept] * to_gev[record.event[kept], None]
+    kept = is_final | is_bottom | is_prompt
+    momentum = momentum[kept] * to_gev[record.event[kept], None]
     if not (np.abs(momentum) < 1e100).all():
         raise Malformed
     flags = (one[kept] for one in (is_final, is_prompt, is_bottom))
@@ -117,6 +122,15 @@ def _lone(wanted: Ints, vertices: Ints, particles: Ints) -> Ints:
     order = np.argsort(vertices)
     start, stop = (np.searchsorted(vertices[order], wanted, side) for side in ("left", "right"))
     return np.where(stop - start == 1, np.append(particles[order], NO_MOTHER)[start], NO_MOTHER)
+
+
+def _hadronic_taus(record: _Record) -> tuple[Bools, Floats]:
+    """Those that leave just one neutrino; and all the momenta, with theirs less that."""
+    code, momentum = np.abs(record.pid), record.momentum.copy()
+    is_product = (record.mother >= 0) & (code[record.mother] == TAU)
+    is_lost = is_product & ~is_visible(code)
+    np.subtract.at(momentum, record.mother[is_lost], record.momentum[is_lost])
+    return np.bincount(record.mother[is_lost], minlength=len(code)) == 1, momentum
 
 
 def _are_from_hadrons(leptons: Ints, record: _Record) -> Bools:

@@ -26,7 +26,7 @@ from voroedge.kinematics.fourvectors import from_collider
 
 LONGEST_EVENT = 2**23
 _FIELDS = 11
-_ELECTRON, _MUON, _TAU, _JET, _MISSING = 1, 2, 3, 4, 6
+_PHOTON, _ELECTRON, _MUON, _TAU, _JET, _MISSING = 0, 1, 2, 3, 4, 6
 _KINDS = 0, 1, 2, 3, 4, 6
 _EVENT = re.compile(rb"\n *0 +\S+ +\S")
 
@@ -125,4 +125,6 @@ def _objects(
         progress,
         "btag > 0" if options.needs_b_tags else None,
         missing=Missing.against(event, -np.nan_to_num(missing), count),
+        photons=objects.take(kind == _PHOTON),
+        taus=objects.take(kind == _TAU),
     )

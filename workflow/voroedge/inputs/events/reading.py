@@ -152,7 +152,7 @@ def _at_least_one(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
 def _factors(one: Input, chunk: Chunk, options: InputOptions) -> dict[str, Floats]:
     own = one.data.weight if isinstance(one, InMemory) and isinstance(one.data, Skim) else None
     try:
-        return factors_of(chunk, own or options.weight, options.cuts_on_b_tags)
+        return factors_of(chunk, own or options.weight, options)
     except InputError as error:
         raise InputError(f"{path_of(one)}: {error}") from error
 
@@ -178,7 +178,7 @@ def holds_events(one: Input, options: InputOptions, columns: Sequence[str] = ())
         return kind in _NAMES
     from voroedge.inputs.events.root import has_known_branches
 
-    return options.branches is not None or has_known_branches(one, options.tree)
+    return options.branches is not None or has_known_branches(one, options)
 
 
 def are_events(names: list[str], options: InputOptions, columns: Sequence[str]) -> bool:
@@ -190,7 +190,8 @@ def are_events(names: list[str], options: InputOptions, columns: Sequence[str]) 
     own = set(map(plain, names))
     if columns and all(plain(name) in own or name.strip().isdecimal() for name in columns):
         return False
-    return options.branches is not None or ("m2ll" not in own and is_of_events(names))
+    is_table = plain(options.signature.columns[-1]) in own
+    return options.branches is not None or (not is_table and is_of_events(names, options.kinds))
 
 
 def _chunks(one: Input, options: InputOptions, limit: int | None) -> Iterator[Chunk]:

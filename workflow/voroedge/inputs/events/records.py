@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
+from voroedge.kinematics.fourvectors import transverse_momentum
+from voroedge.kinematics.signature import OBJECTS
 
 NO_MOTHER = -1
 
-_BOTTOM = 5
+BOTTOM, TAU, PHOTON = 5, 15, 22
 _ELEMENTARY = (1, 2, 3, 4, 5, 6, 11, 13, 15, 21, 22, 23, 24, 25)
 
 FIRST_EVENTS = 1000
@@ -98,13 +100,13 @@ def is_hadron(pid: Ints) -> Bools:
     """Such a code names two quarks at least. FeynRules's 9000001 and onwards name none."""
     code = np.abs(pid)
     is_ordinary = (code < 10**6) | ((code >= 9 * 10**6) & (code < 9_900_000))
-    return np.asarray(is_ordinary & _are_quarks(code, 10, 100) & (code // 1000 % 10 <= _BOTTOM))
+    return np.asarray(is_ordinary & _are_quarks(code, 10, 100) & (code // 1000 % 10 <= BOTTOM))
 
 
 def _are_quarks(code: Ints, *places: int) -> Bools:
     """Whether those digits name quarks that hadronise."""
     digits = np.array([code // place % 10 for place in places])
-    return np.asarray(((digits > 0) & (digits <= _BOTTOM)).all(axis=0))
+    return np.asarray(((digits > 0) & (digits <= BOTTOM)).all(axis=0))
 
 
 def is_visible(pid: Ints) -> Bools:
@@ -165,7 +167,7 @@ def link_mothers(sizes: Ints, position: Ints) -> tuple[Ints, Ints]:
 
 @dataclass(frozen=True)
 class Objects:
-    """Leptons or jets of a chunk: event (k,), momentum (k, 4) and the sign of the charge (k,).
+    """Those of one kind in a chunk: event (k,), momentum (k, 4) and the sign of the charge (k,).
 
     flavor (k,): the particle code without its sign; 5 for a tagged jet, and 0 if unknown.
     """
@@ -192,6 +194,10 @@ class Objects:
     def take(self, which: Ints | Bools) -> "Objects":
         return Objects(*(values[which] for values in vars(self).values()))
 
+    def hardest_first(self) -> "Objects":
+        """In each event, and the events in their order."""
+        return self.take(np.lexsort((-transverse_momentum(self.momentum), self.event)))
+
     def after(self, events: int) -> "Objects":
         """With the events counted on from that many earlier ones."""
         return replace(self, event=self.event + events)
@@ -202,6 +208,7 @@ class Reconstructed:
     """Detector-level objects of consecutive events, in any order.
 
     b_tag: the cut that gave jets their flavor, in words.
+    photons, taus: if they were asked for. A tau is its visible hadrons, and may be a jet too.
     The rest is as for a GeneratorRecord.
     """
 
@@ -214,6 +221,13 @@ class Reconstructed:
     run: Run | None = None
     verdicts: Verdicts = field(default_factory=Verdicts)
     bookkeeping: Bookkeeping = field(default_factory=Bookkeeping)
+    photons: Objects | None = None
+    taus: Objects | None = None
+
+    @property
+    def objects(self) -> dict[str, Objects]:
+        """By kind, those that were read."""
+        return {kind: own for kind in OBJECTS if (own := getattr(self, f"{kind}s")) is not None}
 
     @classmethod
     def empty(cls) -> "Reconstructed":

@@ -40,6 +40,7 @@ from voroedge.inputs.events.stated import stated_run
 from voroedge.inputs.expressions import Cut
 from voroedge.inputs.options import GEV_IN, InputOptions
 from voroedge.inputs.root_files import only_one, opened_trees
+from voroedge.kinematics.signature import OBJECTS
 
 _MOST_TREES_NAMED = 2
 # They show which flags are filled, and whether the events are simulated.
@@ -52,7 +53,7 @@ def read_root(
     """address: where it lies on a server; `path` is then only its name."""
     branches = read_map(options.branches)
     with opened_trees(path, options.tree or (branches or {}).get("tree"), address) as trees:
-        tree, layout = _chosen(trees, branches, path)
+        tree, layout = _chosen(trees, branches, path, options.kinds)
         yield from _read(tree, layout, stated_run(tree.file.root_directory), path, options, limit)
 
 
@@ -61,10 +62,10 @@ def read_columns(
 ) -> Iterator[Chunk]:
     """Of something that stands for a tree."""
     branches = read_map(options.branches)
-    if branches is None and isinstance(cause := _recognised(tree), Unrecognised):
+    if branches is None and isinstance(cause := _recognised(tree, options.kinds), Unrecognised):
         likely = likely_branches(tree.keys())
         raise InputError(f"{path}: {cause} ({likely}). Give a branch map with --branches")
-    tree, layout = _chosen({tree.name: tree}, branches, path)
+    tree, layout = _chosen({tree.name: tree}, branches, path, options.kinds)
     yield from _read(tree, layout, None, path, options, limit)
 
 
@@ -100,12 +101,12 @@ def _read(
             checks.momenta(record.momentum[is_final], layout.particles["Px"])
             yield record
             continue
-        if options.needs_b_tags and b_tag is None:
+        if options.needs_b_tags and b_tag is None and layout.jets:
             b_tag = _b_tag(entries, options)
-        leptons, jets, stored = _objects(entries, kept, b_tag, checks)
+        objects, stored = _objects(entries, kept, b_tag, checks)
         yield Reconstructed(
-            leptons,
-            jets,
+            objects["lepton"],
+            objects["jet"],
             weight,
             progress,
             str(b_tag) if b_tag else None,
@@ -113,6 +114,7 @@ def _read(
             run,
             replace(verdicts, stored=stored),
             bookkeeping,
+            *(objects[kind] if kind in options.kinds else None for kind in ("photon", "tau")),
         )
 
 
@@ -133,23 +135,24 @@ def _missing(entries: Entries, options: InputOptions) -> Missing | None:
     return None
 
 
-def has_known_branches(path: Path, tree: str | None) -> bool:
-    with opened_trees(path, tree) as trees:
-        return any(is_of_events(one.keys()) for one in trees.values())
+def has_known_branches(path: Path, options: InputOptions) -> bool:
+    with opened_trees(path, options.tree) as trees:
+        return any(is_of_events(one.keys(), options.kinds) for one in trees.values())
 
 
-def _recognised(tree: Any) -> Layout | Unrecognised:
+def _recognised(tree: Any, kinds: set[str]) -> Layout | Unrecognised:
     try:
-        return recognise(tree.keys())
+        return recognise(tree.keys(), kinds)
     except Unrecognised as error:
         return error
 
 
 def _chosen(
-    trees: dict[str, Any], branches: Mapping[str, Any] | None, path: Path
+    trees: dict[str, Any], branches: Mapping[str, Any] | None, path: Path, kinds: set[str]
 ) -> tuple[Any, Layout]:
     if branches is None or not {"leptons", "jets"} & set(branches):
-        verdicts = {name: _recognised(tree) for name, tree in trees.items()}
+        unmapped = {kind for kind in kinds if f"{kind}s" not in (branches or {})}
+        verdicts = {name: _recognised(tree, unmapped) for name, tree in trees.items()}
         known = {name: trees[name] for name, one in verdicts.items() if isinstance(one, Layout)}
         if not known:
             largest = sorted(trees, key=lambda name: -trees[name].num_entries)[:_MOST_TREES_NAMED]
@@ -164,7 +167,7 @@ def _chosen(
         trees = known
     tree = trees[only_one(trees, path)]
     try:
-        return tree, from_map(branches or {}, tree.keys())
+        return tree, from_map(branches or {}, tree.keys(), kinds)
     except InputError as error:
         raise InputError(f"{path}: in the branch map, {error}") from error
 
@@ -185,22 +188,27 @@ def _cuts(entries: Entries, cuts: Iterable[Cut]) -> tuple[Verdicts, dict[int, Bo
 
 def _objects(
     entries: Entries, kept: dict[int, Bools], b_tag: BTag | None, checks: Checks
-) -> tuple[Objects, Objects, Ints]:
-    """The leptons and the jets that the cuts keep, and the `kind_counts` before those."""
+) -> tuple[dict[str, Objects], Ints]:
+    """Of each kind, those that the cuts keep; and the `kind_counts` before those."""
     layout = entries.layout
-    parts, stored, count = [], [], len(layout.leptons)
-    for place, collection in enumerate(layout.leptons + layout.jets):
+    kinds = [kind for kind in OBJECTS for _ in getattr(layout, f"{kind}s")]
+    parts, stored = ({kind: [Objects.empty()] for kind in OBJECTS} for _ in range(2))
+    for place, (kind, collection) in enumerate(zip(kinds, layout.collections, strict=True)):
         objects, is_present = entries.objects(collection)
         checks.momenta(objects.momentum, momentum_branch(collection))
         flavor = np.abs(objects.flavor)
-        if place < count:
+        if kind == "lepton":
             checks.codes(objects.flavor, objects.charge, collection)
-        elif b_tag:
-            flavor = 5 * b_tag.passes(entries, collection, place - count)[is_present]
-        objects = replace(objects, flavor=flavor)
-        stored.append(flavor)
-        parts.append(objects.take(kept[place][is_present]) if place in kept else objects)
-    leptons = Objects.join(parts[:count])
-    checks.charges(leptons)
-    counts = kind_counts(np.concatenate(stored[:count]), sum(map(len, stored[count:])))
-    return leptons, Objects.join(parts[count:]), counts
+        elif kind == "jet" and b_tag:
+            flavor = 5 * b_tag.passes(entries, collection, place - len(layout.leptons))[is_present]
+        stored[kind].append(objects := replace(objects, flavor=flavor))
+        is_kept = kept[place][is_present] if place in kept else np.ones(len(flavor), bool)
+        parts[kind].append(objects.take(is_kept) if place in kept else objects)
+        if kind == "jet" and layout.tau_tag:
+            parts["tau"].append(
+                objects.take(is_kept & (entries.flat(layout.tau_tag)[is_present] > 0))
+            )
+    found = {kind: Objects.join(own) for kind, own in parts.items()}
+    checks.charges(found["lepton"])
+    flavors = np.concatenate([one.flavor for one in stored["lepton"]])
+    return found, kind_counts(flavors, sum(len(one.event) for one in stored["jet"]))

@@ -1,8 +1,8 @@
-"""Which branches of a ROOT tree hold the leptons and jets, by their names."""
+"""Which branches of a ROOT tree hold the leptons, jets, photons and taus, by their names."""
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -24,6 +24,8 @@ _KINDS = {
     "muon": "muons?|mu|analysismuonsauxdyn",
     "lepton": r"leptons?|leps?|l(?=\d)",
     "jet": r"jets?|analysisjetsauxdyn|j(?=\d)",
+    "photon": "photons?|pho?|gamma|analysisphotonsauxdyn",
+    "tau": "taus?|analysistaujetsauxdyn",
 }
 _BRANCH = re.compile(
     "(?P<prefix>(?:{})(?P<number>_?[0-9]+)?)[._]?(?P<field>{})".format(
@@ -49,12 +51,16 @@ _NO_MEASUREMENT = re.compile(
 )
 _MOMENTA = {"pt", "px", "p4"}
 _IN_MEV = {"lep_E", "AnalysisJetsAuxDyn.pt"}
+_EXAMPLES = {"lepton": "Electron_pt, Muon.PT or lep_pt", "jet": "Jet_pt or Jet.PT"}
+_EXAMPLES |= {"photon": "Photon_pt or Photon.PT", "tau": "Tau_pt or Jet.TauTag"}
+USUAL_KINDS = frozenset(["lepton", "jet"])
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A generator's `particles`, or else reconstructed `leptons` and `jets`.
+    """A generator's `particles`, or else reconstructed objects.
 
+    tau_tag: where the taus are among the jets, the branch that marks them.
     absent_flags: the mass points that a cut names and the tree lacks, with the value they take.
     """
 
@@ -68,6 +74,13 @@ class Layout:
     stated_units: str | None = None
     notes: list[str] = field(default_factory=list)
     absent_flags: dict[str, bool] = field(default_factory=dict)
+    photons: list[Collection] = field(default_factory=list)
+    taus: list[Collection] = field(default_factory=list)
+    tau_tag: str | None = None
+
+    @property
+    def collections(self) -> list[Collection]:
+        return self.leptons + self.jets + self.photons + self.taus
 
 
 class Unrecognised(InputError):
@@ -108,16 +121,16 @@ def momentum_branch(collection: Collection) -> str:
     return str(next(collection[key] for key in ("pt", "px", "p4") if key in collection))
 
 
-def is_of_events(paths: list[str]) -> bool:
+def is_of_events(paths: list[str], kinds: Set[str]) -> bool:
     try:
-        recognise(paths)
+        recognise(paths, kinds)
     except Unrecognised as error:
         return error.is_of_events
     return True
 
 
-def recognise(paths: list[str]) -> Layout:
-    """From a tree's branches, by their full paths."""
+def recognise(paths: list[str], kinds: Set[str] = USUAL_KINDS) -> Layout:
+    """From a tree's branches, by their full paths. kinds: of the objects that it must have."""
     by_name = {last_name(path): path for path in reversed(paths)}
     weight = first_of(_WEIGHTS, paths)
     if "Particle.Mother1" in by_name:
@@ -128,7 +141,8 @@ def recognise(paths: list[str]) -> Layout:
             raise Unrecognised(f"lacks {', '.join(missing)}")
         return Layout({key: by_name[name] for key, name in wanted.items()}, weight=weight)
 
-    found = {kind: _collections(by_name, kind) for kind in _KINDS}
+    sought = [kind for kind in _KINDS if kind in (*kinds, "electron", "muon", *USUAL_KINDS)]
+    found = {kind: _collections(by_name, kind) for kind in sought}
     if not found["jet"]:
         numbers_last = ((_NUMBER_LAST.fullmatch(name), path) for name, path in by_name.items())
         renamed = {one.expand(r"\1\3_\2"): path for one, path in numbers_last if one}
@@ -146,20 +160,20 @@ def recognise(paths: list[str]) -> Layout:
         found[kind] = [{"pid": pid} | one if "charge" in one else one for one in found[kind]]
     separate = found["electron"] + found["muon"]
     leptons = separate if found["electron"] and found["muon"] else found["lepton"] or separate
-    lacking = [
-        *([] if leptons else ["lepton branches, such as Electron_pt, Muon.PT or lep_pt"]),
-        *([] if found["jet"] else ["jet branches, such as Jet_pt or Jet.PT"]),
-    ]
-    if lacking:
-        raise Unrecognised(f"has no {', and no '.join(lacking)}")
-    for collections, is_lepton in (leptons, True), (found["jet"], False):
+    own = {kind: found.get(kind, []) for kind in _EXAMPLES} | {"lepton": leptons}
+    tau_tag = by_name.get("Jet.TauTag") if "tau" in kinds and not own["tau"] else None
+    absent = [k for k in own if k in kinds and not own[k] and not (k == "tau" and tau_tag)]
+    if lacking := [f"{kind} branches, such as {_EXAMPLES[kind]}" for kind in absent]:
+        raise Unrecognised(f"has no {', and no '.join(lacking)}", bool(leptons and own["jet"]))
+    for kind, collections in own.items():
         for one in collections:
-            if lacks := gaps(one, is_lepton):
+            if lacks := gaps(one, kind):
                 raise Unrecognised(f"has {momentum_branch(one)} but no {lacks} to go with it")
     if (flavors := {one.get("pid") for one in leptons}) in ({11}, {13}):
         notes.append(f"has no {'muon' if flavors == {11} else 'electron'} branches that we know")
     units = "MeV" if _IN_MEV & set(by_name) else None
-    return Layout({}, leptons, found["jet"], weight, units, notes=notes)
+    others: dict[str, Any] = {"photons": own["photon"], "taus": own["tau"], "tau_tag": tau_tag}
+    return Layout({}, leptons, own["jet"], weight, units, notes=notes, **others)
 
 
 def lookalikes(paths: list[str]) -> list[str]:
@@ -181,7 +195,7 @@ def _variant(by_name: dict[str, str], kind: str) -> list[Collection]:
             if name[: len(prefix) + 1] in (f"{prefix}.", f"{prefix}_")
         }
         collection: Collection = {_SPELLINGS[key]: p for key, p in own.items() if key in _SPELLINGS}
-        found |= {} if gaps(collection, kind != "jet") else {prefix: collection}
+        found |= {} if gaps(collection, kind) else {prefix: collection}
     if len(found) > 1:
         raise Unrecognised(f"has several sets of {kind}s: {some(list(found))}", is_of_events=True)
     return list(found.values())
@@ -201,13 +215,16 @@ def _collections(by_name: dict[str, str], kind: str) -> list[Collection]:
     return list((lists or singles).values())
 
 
-def gaps(collection: Collection, is_lepton: bool) -> str:
-    """What a collection still needs. Leptons can do without a mass, and jets without a charge."""
+def gaps(collection: Collection, kind: str) -> str:
+    """What a collection still needs. Only jets need a mass, and only leptons a charge."""
+    is_lepton = kind not in ("jet", "photon", "tau")
     momenta = [("p4",)] if "p4" in collection else [("pt", "eta", "phi"), ("px", "py", "pz")]
     lacks = min(([name for name in names if name not in collection] for names in momenta), key=len)
     either = ("charge", "pid") if is_lepton else ("mass", "energy")
     is_whole = set(either) & set(collection) or ("p4" in collection and not is_lepton)
-    return ", ".join(lacks if is_whole else [*lacks, " or ".join(either)])
+    return ", ".join(
+        lacks if is_whole or kind in ("photon", "tau") else [*lacks, " or ".join(either)]
+    )
 
 
 def full_path(name: Any, paths: list[str], place: str) -> str:

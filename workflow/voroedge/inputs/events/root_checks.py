@@ -36,7 +36,7 @@ def name_what_is_left(paths: list[str], layout: Layout, used: set[str], path: Pa
         warn(f"{path}: no weight is read, but it has {some(weights)}; {advice}")
     elif weights and layout.weight:
         log.info("%s: the weight is %s, and not %s", path, last_name(layout.weight), some(weights))
-    taken = {branch for one in layout.leptons + layout.jets for branch in one.values()}
+    taken = {branch for one in layout.collections for branch in one.values()}
     if others := [last_name(one) for one in lookalikes(paths) if one not in taken]:
         log.info("%s: not read: %s", path, some(others))
     for note in layout.notes:

@@ -28,7 +28,7 @@ _LEAST_PREFIX = 3
 def applied(cut: Cut, entries: Entries) -> tuple[int | None, Bools]:
     """The place of the collection that it is for, or None for whole events; and what passes."""
     place = f"{entries.path}: the cut {cut.text}"
-    collections = entries.layout.leptons + entries.layout.jets
+    collections = entries.layout.collections
     branches = {name: entries.full_path(name, cut) for name in cut.branches.values()}
     lists = [last_name(one) for one in branches.values() if entries.numbers(one).ndim == 2]
     sizes, *others = map(entries.sizes, branches.values())

@@ -10,7 +10,7 @@ from voroedge.inputs.events.root_cuts import applied
 from voroedge.inputs.events.root_entries import Entries
 from voroedge.inputs.expressions import Cut
 from voroedge.inputs.options import InputOptions
-from voroedge.inputs.presets import NO_PRESET, PRESETS, Choices, LeptonCuts
+from voroedge.inputs.presets import NO_PRESET, PRESETS, Choices, ObjectCuts
 
 # Among so many candidates, a flag that is never set was not filled.
 _ENOUGH_LEPTONS = 30
@@ -20,7 +20,7 @@ def preset_cuts(first: Entries, options: InputOptions) -> list[Cut]:
     """first: the tree's first entries."""
     if options.preset == NO_PRESET:
         return []
-    read = {plain_branch(momentum_branch(one)) for one in first.layout.leptons}
+    read = {plain_branch(momentum_branch(one)) for one in first.layout.collections}
     for name in [options.preset] if options.preset else PRESETS:
         kinds = [one for one in PRESETS[name] if one.pt in read]
         if any(_present(one.identification, first) for one in kinds):
@@ -32,7 +32,7 @@ def preset_cuts(first: Entries, options: InputOptions) -> list[Cut]:
     return []
 
 
-def _usable(name: str, kinds: list[LeptonCuts], first: Entries) -> list[Cut]:
+def _usable(name: str, kinds: list[ObjectCuts], first: Entries) -> list[Cut]:
     cuts, left_out = list[Cut](), list[str]()
     for kind in kinds:
         identifying = [one for one in _present(kind.identification, first) if _is_set(one, first)]

@@ -2,7 +2,7 @@
 
 Each event keeps its weight, its key, its missing pT and its verdicts, so that every count stays
 what it was. Its scale factors stay apart from that weight, so that they can be varied.
-Only those that may have a lepton pair keep their leptons and jets.
+Only those with enough leptons and photons for the chain keep their objects.
 A generator's record stays whole.
 """
 
@@ -34,6 +34,7 @@ from voroedge.inputs.events.records import (
 )
 from voroedge.inputs.events.repeats import keys_of
 from voroedge.inputs.options import InputOptions
+from voroedge.kinematics.signature import KINDS, OBJECTS, signature_of
 
 # Version 1 has no bookkeeping.
 _FORMAT = 2
@@ -41,7 +42,9 @@ _HEADER = "skim.json"
 _OF_A_RECORD = "event", "pid", "status", "mother", "momentum"
 
 
-def write_skim(chunks: Iterable[Chunk], source: str, path: str | Path) -> None:
+def write_skim(
+    chunks: Iterable[Chunk], source: str, path: str | Path, chain: str | None = None
+) -> None:
     """source: the name by which messages will know it. The reader's warnings are kept too."""
     headers, events = [], 0
     with (
@@ -50,7 +53,7 @@ def write_skim(chunks: Iterable[Chunk], source: str, path: str | Path) -> None:
         warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught,
     ):
         for number, chunk in enumerate(chunks):
-            for name, array in _arrays(chunk, events < FIRST_EVENTS).items():
+            for name, array in _arrays(chunk, events < FIRST_EVENTS, chain).items():
                 with zip_.open(f"{number}/{name}.npy", "w", force_zip64=True) as file:
                     np.save(file, array, allow_pickle=False)
             verdicts, events = chunk.verdicts, events + len(chunk.weight)
@@ -122,6 +125,10 @@ class Skim:
 
     def _refuse_lacks(self, chunk: Reconstructed, options: InputOptions) -> None:
         source, missing = self.header["source"], chunk.missing
+        for kind in options.kinds - set(chunk.objects):
+            raise InputError(
+                f"{source}: its {kind}s were not read; delete {self.path}, and run again"
+            )
         if options.needs_missing and not missing:
             remedy = "name it in a branch map, as met"
             raise InputError(f"{source}: has no missing momentum that we know; {remedy}")
@@ -132,7 +139,7 @@ class Skim:
             raise InputError(f"{source}: say what a b jet is, with b_tag under reading")
 
 
-def _arrays(chunk: Chunk, is_first: bool) -> dict[str, Any]:
+def _arrays(chunk: Chunk, is_first: bool, chain: str | None) -> dict[str, Any]:
     """is_first: a file's first events stay whole, since they tell its process from another."""
     count = len(chunk.weight)
     verdicts = np.array([*chunk.verdicts.of_events.values()], bool).reshape(
@@ -144,12 +151,14 @@ def _arrays(chunk: Chunk, is_first: bool) -> dict[str, Any]:
     arrays |= {} if own.is_other_point is None else {"is_other_point": own.is_other_point}
     if isinstance(chunk, GeneratorRecord):
         return arrays | {name: getattr(chunk, name) for name in _OF_A_RECORD}
-    is_kept = np.bincount(chunk.leptons.event, minlength=count) > 1
-    is_kept &= verdicts.all(axis=0)
+    is_kept = np.asarray(verdicts.all(axis=0))
+    kinds = [KINDS[name] for name in signature_of(chain).names]
+    for kind in {"lepton", "photon"} & set(chunk.objects):
+        is_kept &= np.bincount(chunk.objects[kind].event, minlength=count) >= kinds.count(kind)
     is_kept[: FIRST_EVENTS * is_first] = True
-    for kind, objects in ("leptons", chunk.leptons), ("jets", chunk.jets):
+    for kind, objects in chunk.objects.items():
         kept = objects.take(is_kept[objects.event])
-        arrays |= {f"{kind}.{name}": values for name, values in vars(kept).items()}
+        arrays |= {f"{kind}s.{name}": values for name, values in vars(kept).items()}
     if chunk.missing:
         arrays["met"] = chunk.missing.pt
     if chunk.missing and chunk.missing.phi is not None:
@@ -172,12 +181,12 @@ def _chunk(arrays: dict[str, Any], header: dict[str, Any], progress: float) -> C
     if "pid" in arrays:
         particles = {name: arrays[name] for name in _OF_A_RECORD}
         return GeneratorRecord(**particles, weight=weight, progress=progress, **shared)
-    leptons, jets = (
-        Objects(*(arrays[f"{kind}.{one.name}"] for one in fields(Objects)))
-        for kind in ("leptons", "jets")
-    )
+    for kind in (kind for kind in OBJECTS if f"{kind}s.event" in arrays):
+        shared[f"{kind}s"] = Objects(*(arrays[f"{kind}s.{one.name}"] for one in fields(Objects)))
     missing = Missing(arrays["met"], arrays.get("met_phi")) if "met" in arrays else None
-    return Reconstructed(leptons, jets, weight, progress, header["b_tag"], missing, **shared)
+    return Reconstructed(
+        weight=weight, progress=progress, b_tag=header["b_tag"], missing=missing, **shared
+    )
 
 
 def _bookkeeping(arrays: dict[str, Any], header: dict[str, Any]) -> Bookkeeping:

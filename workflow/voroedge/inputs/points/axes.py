@@ -11,6 +11,7 @@ from voroedge.core.errors import InputError, some, warn
 from voroedge.inputs.selection.columns import FOLDED_COLUMNS
 from voroedge.inputs.tables.table import Table, plain_name, sources_of
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES
+from voroedge.kinematics.signature import Signature
 
 Meaning = Literal["any", "counts", "masses", "folded_masses"]
 """What the axes must be: any two or three; any along which events are counted, so that one
@@ -34,7 +35,7 @@ class AxisColumns:
 
 
 def choose_axes(
-    tables: list[Table], columns: list[str], meaning: Meaning
+    tables: list[Table], columns: list[str], meaning: Meaning, signature: Signature
 ) -> tuple[list[Table], AxisColumns]:
     """The tables that have rows, with any axis that had to be computed; and the axes."""
     is_folded = meaning == "folded_masses"
@@ -44,25 +45,29 @@ def choose_axes(
         columns, is_folded = _named_masses(tables[0], columns, is_folded)
     elif are_masses:
         columns, is_folded = _found_masses(tables, is_folded)
-    filled = [_with_gap(table) for table in tables if len(table.frame)]
+    filled = [_with_gaps(table, signature) for table in tables if len(table.frame)]
     if not filled and meaning == "counts":
-        filled = [_with_gap(tables[0])]
+        filled = [_with_gaps(tables[0], signature)]
     if not filled:
         raise InputError(f"{sources_of(tables)}: has no rows")
-    names = named_axes(filled[0], columns, least) if columns else _guessed_axes(filled[0], least)
+    if not (columns or signature.is_usual):
+        columns = signature.axes[: 4 if meaning == "counts" else 3]
+    most = max(len(signature.axes), 3) if meaning == "counts" else 3
+    table = filled[0]
+    names = named_axes(table, columns, least, most) if columns else _guessed_axes(table, least)
     return filled, AxisColumns(names, is_folded or tuple(map(plain_name, names)) == FOLDED_AXES)
 
 
-def _with_gap(table: Table) -> Table:
-    """Adds the folded axis to a table of masses."""
-    low, high, ll = map(table.find, FOLDED_COLUMNS)
-    if not (low and high and ll) or table.find("m2_jl_gap"):
+def _with_gaps(table: Table, signature: Signature) -> Table:
+    """Adds the folded axes to a table of masses."""
+    if not all(map(table.find, signature.columns)):
         return table
-    frame = table.frame.assign(m2_jl_gap=table.coordinates(high) - table.coordinates(low))
-    return replace(table, frame=frame)
+    gaps = signature.gaps(lambda name: table.coordinates(str(table.find(name))))
+    gaps = {name: values for name, values in gaps.items() if not table.find(name)}
+    return replace(table, frame=table.frame.assign(**gaps)) if gaps else table
 
 
-def named_axes(table: Table, columns: Sequence[str], least: int = 2) -> list[str]:
+def named_axes(table: Table, columns: Sequence[str], least: int = 2, most: int = 3) -> list[str]:
     names, axes = list(table.frame.columns), []
     for column in columns:
         by_place = column.strip().isdecimal() and 1 <= int(column) <= len(names)
@@ -70,10 +75,9 @@ def named_axes(table: Table, columns: Sequence[str], least: int = 2) -> list[str
         if found is None:
             raise InputError(f"{table.source}: has no column {column}; it has {some(names, 20)}")
         axes.append(found)
-    if not least <= len(axes) <= 3 or len(set(axes)) < len(axes):
-        raise InputError(
-            f"columns must name {_COUNTS[least]} different columns, not {', '.join(columns)}"
-        )
+    if not least <= len(axes) <= most or len(set(axes)) < len(axes):
+        counts = _COUNTS[least] + " or 4" * (most > 3)
+        raise InputError(f"columns must name {counts} different columns, not {', '.join(columns)}")
     return axes
 
 

@@ -1,6 +1,7 @@
 """The same input as a detector with another energy scale for jets would have left it."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -28,9 +29,12 @@ def with_jet_scale(
         if isinstance(table, EventTable):
             found.append(EventTable.of(scaled(next(selections), table.selection.scale)))
         else:
-            own = [column for column in table.frame if plain_name(column).startswith("m2_jl")]
-            frame = table.frame.assign(**{key: factor * table.values(key) for key in own})
-            found.append(replace(table, frame=frame))
+            own = {
+                column: factor ** (2 * mass.blur) * table.values(column)
+                for mass, column in product(options.signature.masses, table.frame)
+                if mass.blur and plain_name(column).split("_")[:2] == mass.name.split("_")
+            }
+            found.append(replace(table, frame=table.frame.assign(**own)))
     return found
 
 

@@ -41,8 +41,11 @@ def load_points(
     """
     names = column_list(columns)
     selecting = {"keeps_failed": keeps_failed, "may_be_recorded": may_be_recorded}
-    tables = tables_of(source, options or InputOptions(), names, name, progress, **selecting)
-    filled, axes = choose_axes(tables, names, meaning)
+    options = options or InputOptions()
+    tables = tables_of(source, options, names, name, progress, **selecting)
+    if not names and box is not None and len(options.signature.axes) > 3:
+        names = options.signature.axes[:3]  # A box is that of a picture.
+    filled, axes = choose_axes(tables, names, meaning, options.signature)
     values = np.vstack([coordinates(table, axes) for table in filled])
     weights = np.concatenate([_weights(table) for table in filled])
     if meaning == "counts" and box is None and len(values) <= _ROWS_OF_AN_EVENT:
@@ -51,7 +54,8 @@ def load_points(
     bounds = _bounds(values, axes, box, sources_of(tables))
     outside = outside_of([one.selection for one in tables if isinstance(one, EventTable)])
     inside = bounds.contains(values)
-    return Points(sources_of(tables), filled, axes, values, weights, bounds, inside, outside)
+    own = filled, axes, values, weights, bounds, inside
+    return Points(sources_of(tables), *own, outside, options.signature)
 
 
 def in_one_box(samples: Sequence[Points]) -> list[Points]:
@@ -86,7 +90,9 @@ def column_list(columns: Sequence[str] | None) -> list[str]:
 
 
 def coordinates(table: Table, axes: AxisColumns) -> Floats:
-    return np.column_stack([table.coordinates(name) for name in named_axes(table, axes.names, 1)])
+    return np.column_stack(
+        [table.coordinates(name) for name in named_axes(table, axes.names, 1, 4)]
+    )
 
 
 def _weights(table: Table) -> Floats:

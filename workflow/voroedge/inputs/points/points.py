@@ -16,6 +16,7 @@ from voroedge.inputs.selection.columns import FLAVOR_COLUMNS
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.selection.selection import Selection
 from voroedge.inputs.tables.table import Table, plain_name
+from voroedge.kinematics.signature import Signature, signature_of
 from voroedge.voronoi.box import Box
 
 
@@ -37,6 +38,7 @@ class Points:
     box: Box
     inside: Bools
     outside: dict[str, Dileptons] = field(default_factory=dict)
+    signature: Signature = field(default_factory=signature_of)
 
     @cached_property
     def frame(self) -> pd.DataFrame:

@@ -42,7 +42,8 @@ class EventTable(Table):
 
     @classmethod
     def of(cls, selection: Selection) -> "EventTable":
-        return cls(str(selection.path), public_columns(selection.rows), selection=selection)
+        frame = public_columns(selection.rows, selection.signature)
+        return cls(str(selection.path), frame, selection=selection)
 
 
 def paths_of(source: Any) -> list[Path]:
@@ -80,7 +81,7 @@ def tables_of(
 
 def table_or_events(one: Input, options: InputOptions, columns: list[str]) -> Table | Input:
     """A tree with all the columns is a table, whatever else it holds."""
-    for_any = "encoding", "decimal", *["preset"] * (not options.names_preset)
+    for_any = "encoding", "decimal", "chain", *["preset"] * (not options.names_preset)
     for_events = [option for option in options.changed() if option not in for_any]
     if isinstance(one, InMemory):
         if holds_events(one, options, columns) or (one.tree and _is_no_table(one.data)):

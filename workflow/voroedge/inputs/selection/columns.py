@@ -2,12 +2,18 @@
 
 import pandas as pd
 
+from voroedge.kinematics.signature import Signature
+
 FOLDED_COLUMNS = ["m2_jl_low", "m2_jl_high", "m2_ll"]
-IN_EVERY_ROW = ["event", *FOLDED_COLUMNS, "weight"]
 IN_A_CASCADE = ["m2_jl_near", "m2_jl_far"]
 CHAIN_MASSES = ["mass_1", "mass_2", "mass_3", "mass_4"]
 FLAVOR_COLUMNS = ["flavor_positive", "flavor_negative"]
-COLUMNS = [*IN_EVERY_ROW, *IN_A_CASCADE, *CHAIN_MASSES, *FLAVOR_COLUMNS]
+
+
+def columns_of(signature: Signature) -> list[str]:
+    of_a_cascade = [*IN_A_CASCADE, *CHAIN_MASSES] * signature.is_usual
+    flavors = FLAVOR_COLUMNS * signature.has_control
+    return ["event", *signature.columns, "weight", *of_a_cascade, *flavors]
 
 
 def varied_column(expression: str) -> str:
@@ -15,8 +21,14 @@ def varied_column(expression: str) -> str:
     return f"weight by {expression}"
 
 
-def public_columns(rows: pd.DataFrame, has_cascade: bool | None = None) -> pd.DataFrame:
+def shows_cascade(rows: pd.DataFrame) -> bool:
+    return "m2_jl_near" in rows and bool(rows["m2_jl_near"].notna().any())
+
+
+def public_columns(
+    rows: pd.DataFrame, signature: Signature, has_cascade: bool | None = None
+) -> pd.DataFrame:
     """has_cascade: whether any row shows one, if there are others than these."""
-    has_cascade = rows["m2_jl_near"].notna().any() if has_cascade is None else has_cascade
-    names = *IN_EVERY_ROW, *IN_A_CASCADE * bool(has_cascade), "file", *FLAVOR_COLUMNS
+    ordered = IN_A_CASCADE * (shows_cascade(rows) if has_cascade is None else has_cascade)
+    names = "event", *signature.columns, "weight", *ordered, "file", *FLAVOR_COLUMNS
     return rows[[name for name in names if name in rows]]

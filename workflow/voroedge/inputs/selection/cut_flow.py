@@ -10,8 +10,11 @@ from voroedge.core.array_types import Floats, Ints
 from voroedge.core.errors import warn
 from voroedge.inputs.events.records import Chunk
 from voroedge.inputs.options import InputOptions
+from voroedge.kinematics.signature import KINDS
 
 _KINDS = ("electron", "muon", "lepton of unknown flavour", "jet")
+_NOUNS = {"e": "electron", "mu": "muon", "b": "b jet"}
+_NUMBERS = {1: "one", 2: "two", 3: "three", 4: "four"}
 
 
 @dataclass(frozen=True)
@@ -70,18 +73,32 @@ class CutFlow:
 
 
 def _steps(options: InputOptions, on_branches: list[str]) -> list[str]:
-    def cuts(pt: float, eta: float) -> str:
+    def cuts(kind: str) -> str:
+        pt, eta = options.acceptance(kind)
         return f", pT >= {pt:g} GeV" * bool(pt) + f", |eta| <= {eta:g}" * bool(eta < np.inf)
 
+    signature, nouns = options.signature, _NOUNS | ({"j": "b jet"} if options.only_b_jets else {})
+    nouns |= {"j": "untagged jet"} if "b" in signature.names else {}
+    of_a_pair = [
+        "exactly two electrons or muons" + cuts("lepton"),
+        "of opposite charge",
+        f"of {options.flavor} flavour",
+        *[f"no same-flavour pair within {options.z_veto:g} GeV of the Z"] * bool(options.z_veto),
+    ]
+    enough = [
+        f"at least {_NUMBERS[count]} {nouns.get(name, KINDS[name])}{'s' * (count > 1)}"
+        + cuts(KINDS[name])
+        for name, count in signature.counts.items()
+        if name != "l" or not signature.has_pair
+    ]
+    windows = [f"{one.name} within {one.window:g} GeV of its mass" for one in signature.resonances]
     return [
         "events read",
         *(f"with {cut}" for cut in on_branches),
         *[f"missing pT >= {options.met:g} GeV"] * bool(options.met),
-        "exactly two electrons or muons" + cuts(options.lepton_pt, options.lepton_eta),
-        "of opposite charge",
-        f"of {options.flavor} flavour",
-        *[f"no same-flavour pair within {options.z_veto:g} GeV of the Z"] * bool(options.z_veto),
-        f"at least one {'b ' * options.only_b_jets}jet" + cuts(options.jet_pt, options.jet_eta),
+        *of_a_pair * signature.has_pair,
+        *enough,
+        *[" and ".join(windows)] * bool(windows),
         *(f"requiring {one.text}" for one in options.requirements),
         "rows",
     ]
@@ -91,7 +108,11 @@ def warn_of_losses(path: Path, flow: CutFlow, options: InputOptions) -> None:
     """Where the cuts leave a file with no electron, no muon or no jet at all."""
     emptying = [cut for cut, (kept, met) in flow.objects.items() if met and not kept]
     for kind, before, by_branches, left in zip(_KINDS, *flow.kinds, strict=True):
-        if left or not before:
+        if (
+            left
+            or not before
+            or ("jet" if kind == "jet" else "lepton") not in options.signature.kinds
+        ):
             continue
         if by_branches:
             prefix = ("jet", "b_") if kind == "jet" else ("lepton",)

@@ -1,18 +1,18 @@
 """Which of the selected events meet the user's requirements."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
 from voroedge.inputs.events.reading import FileChunk
-from voroedge.inputs.events.records import Objects
-from voroedge.inputs.options import InputOptions
-from voroedge.inputs.requirements import OF_EACH_JET, OF_EACH_LEPTON
+from voroedge.inputs.events.records import BOTTOM, Objects
+from voroedge.inputs.requirements import LISTS, Requirement
 from voroedge.kinematics.fourvectors import (
     delta_r,
     mass_squared,
@@ -20,47 +20,7 @@ from voroedge.kinematics.fourvectors import (
     transverse_momentum,
 )
 
-_BOTTOM = 5
-
-
-def meeting(
-    events: FileChunk, selected: Ints, leptons: Objects, jets: Objects, options: InputOptions
-) -> Iterator[Bools]:
-    """After each requirement in turn, which of the selected events are left.
-
-    leptons, jets: theirs, as a `Selection` has them.
-    """
-    import awkward as ak
-
-    is_left = np.ones(len(selected), bool)
-    values_of = cache(_quantities(events, selected, leptons, jets, options).values)
-
-    def read(name: str) -> Any:
-        if "flavor" in name and not leptons.flavor.all():
-            raise InputError("the leptons' flavour is not known; give their pid in a branch map")
-        values = values_of(name)
-        # A comparison with NaN would quietly fail.
-        is_broken = np.isnan(values) if values.ndim == 1 else ak.any(np.isnan(values), axis=1)
-        for event in selected[is_left & np.asarray(ak.fill_none(is_broken, False))][:1]:
-            raise InputError(f"event {event + events.first}: {name} is NaN")
-        return values
-
-    for requirement in options.requirements:
-        if len(selected):
-            is_left = is_left & np.asarray(requirement.passes(read, fails_at_once=True))
-        yield is_left
-
-
-def measured(
-    events: FileChunk, selected: Ints, leptons: Objects, jets: Objects, options: InputOptions
-) -> Iterator[tuple[str, Floats]]:
-    """Each of the `quantities`, with NaN where an event lacks a jet that it names."""
-    import awkward as ak
-
-    read = cache(_quantities(events, selected, leptons, jets, options).values)
-    for one in options.parsed_quantities:
-        values = ak.values_astype(one.values(read), float) if len(selected) else []
-        yield one.text, np.asarray(ak.fill_none(values, np.nan), float)
+UNKNOWN_FLAVOR = "the leptons' flavour is not known; give their pid in a branch map"
 
 
 def _phi(momentum: Floats) -> Floats:
@@ -86,91 +46,136 @@ _OF_TWO: dict[str, Callable[[Floats, Floats], Floats]] = {
 }
 
 
-@dataclass(frozen=True)
-class _Quantities:
-    """What a requirement may ask of n events, in GeV and radians.
+_OF_A_PAIR = {"ll": "lepton", "jj": "jet", "aa": "photon"}
 
-    leptons: (n, 2, 4), the harder first; lepton_flavor: (n, 2). jets: the hardest of each event
-    first, with events counted from 0; every event has one. met, met_phi: (n,), where needed.
+
+@dataclass(frozen=True)
+class Quantities:
+    """What a requirement may ask of the selected events, in GeV and radians.
+
+    objects: by kind, the hardest of each event first. Events are numbered among the selected.
+    rows: those of all the chunk's events, of which each one's first gives the chain's masses.
     """
 
-    leptons: Floats
-    lepton_flavor: Ints
-    jets: Objects
-    met: Floats | None
-    met_phi: Any
+    events: FileChunk
+    selected: Ints
+    objects: Mapping[str, Objects]
+    rows: pd.DataFrame
 
-    def values(self, name: str) -> Any:
-        """An awkward array, with a list in each event for the leptons' and the jets' own."""
+    @classmethod
+    def of(
+        cls, events: FileChunk, selected: Ints, objects: Mapping[str, Objects], rows: pd.DataFrame
+    ) -> "Quantities":
+        own = {kind: one.take(np.isin(one.event, selected)) for kind, one in objects.items()}
+        own = {
+            k: replace(one, event=np.searchsorted(selected, one.event)) for k, one in own.items()
+        }
+        return cls(events, selected, own, rows)
+
+    def meeting(self, requirements: list[Requirement]) -> Iterator[Bools]:
+        """After each in turn, which of the events are left."""
         import awkward as ak
 
-        n_jets = np.bincount(self.jets.event, minlength=len(self.leptons))
-        own = self._flat(name, n_jets)
-        if name in OF_EACH_JET:
-            return ak.unflatten(own, n_jets)
-        if name.endswith("_jj"):
-            return ak.mask(own, n_jets > 1)
-        return ak.from_regular(own) if name in OF_EACH_LEPTON else ak.Array(own)
+        is_left, values_of = np.ones(len(self.selected), bool), cache(self.values)
 
-    def _flat(self, name: str, n_jets: Ints) -> Any:
-        leptons, jets, event = self.leptons, self.jets.momentum, self.jets.event
-        first_jet = np.cumsum(n_jets) - n_jets
+        def read(name: str) -> Any:
+            if "flavor" in name and not self.objects["lepton"].flavor.all():
+                raise InputError(UNKNOWN_FLAVOR)
+            values = values_of(name)
+            # A comparison with NaN would quietly fail.
+            is_broken = np.isnan(values) if values.ndim == 1 else ak.any(np.isnan(values), axis=1)
+            for event in self.selected[is_left & np.asarray(ak.fill_none(is_broken, False))][:1]:
+                raise InputError(f"event {event + self.events.first}: {name} is NaN")
+            return values
+
+        for requirement in requirements:
+            if len(self.selected):
+                is_left = is_left & np.asarray(requirement.passes(read, fails_at_once=True))
+            yield is_left
+
+    def measured(self, quantities: list[Requirement]) -> Iterator[tuple[str, Floats]]:
+        """With NaN where an event lacks an object that one names."""
+        import awkward as ak
+
+        read = cache(self.values)
+        for one in quantities:
+            values = ak.values_astype(one.values(read), float) if len(self.selected) else []
+            yield one.text, np.asarray(ak.fill_none(values, np.nan), float)
+
+    def values(self, name: str) -> Any:
+        """An awkward array, with a list in each event for the objects' own."""
+        import awkward as ak
+
+        if kind := LISTS.get(name):
+            return ak.unflatten(self._of_each(name, self.objects[kind]), self._counts(kind))
+        words = {"mt2": "mt2_ll", "same_flavor": "same_ll"}.get(name, name).split("_")
+        if name == "mt":
+            return ak.mask(self._mt(), self._counts("lepton") > 0)
+        if kind := _OF_A_PAIR.get(words[1] if words[1:] and words[2:] in ([], ["met"]) else ""):
+            return ak.mask(self._of_two(words, kind), self._counts(kind) > 1)
+        return ak.Array(self._of_events(name))
+
+    def _counts(self, kind: str) -> Ints:
+        return np.bincount(self.objects[kind].event, minlength=len(self.selected))
+
+    def _hardest(self, kind: str, rank: int) -> Objects:
+        """Of each event. Where it has too few, this is some other object."""
+        counts, one = self._counts(kind), np.ones(1, np.int64)
+        every = Objects.join([self.objects[kind], Objects(one, np.ones((1, 4)), one, one)])
+        return every.take(np.where(counts > rank, np.cumsum(counts) - counts + rank, -1))
+
+    def _missing(self, name: str) -> Floats:
+        return np.asarray(getattr(self.events.chunk.missing, name)[self.selected])
+
+    def _of_events(self, name: str) -> Any:
+        jets, count = self.objects["jet"], len(self.selected)
         match name.split("_"):
-            case ["met"] | ["met", "phi"] | ["lepton", "flavor"]:
-                return getattr(self, name)
-            case ["same", "flavor"]:
-                return self.lepton_flavor[:, 0] == self.lepton_flavor[:, 1]
-            case ["n", "jets"]:
-                return n_jets
+            case ["met", *phi]:
+                return self._missing("phi" if phi else "pt")
             case ["n", "b", "jets"]:
-                return np.bincount(event[self.jets.flavor == _BOTTOM], minlength=len(leptons))
-            case ["jet", "is", "b"]:
-                return self.jets.flavor == _BOTTOM
+                return np.bincount(jets.event[jets.flavor == BOTTOM], minlength=count)
+            case ["n", kinds]:
+                return self._counts(kinds[:-1])
             case ["ht"]:
-                return np.bincount(event, transverse_momentum(jets), len(leptons))
-            case ["m", "jl", end]:
-                masses = _OF_TWO["m"](jets[first_jet, None], leptons)
-                return masses.min(axis=1) if end == "low" else masses.max(axis=1)
-            case ["mt2"]:
-                return self._mt2()
-            case ["lepton" | "jet" as kind, measure]:
-                return _OF_ONE[measure](jets if kind == "jet" else leptons)
-            case [measure, "ll"]:
-                return _OF_TWO[measure](leptons[:, 0], leptons[:, 1])
-            case [measure, "jj"]:  # Where an event has one jet, it stands twice.
-                return _OF_TWO[measure](jets[first_jet], jets[first_jet + (n_jets > 1)])
-            case [measure, "jet", "lepton"]:
-                return _OF_TWO[measure](jets[:, None], leptons[event]).min(axis=1)
-            case [measure, "lepton", "jet"]:
-                distances = _OF_TWO[measure](jets[:, None], leptons[event])
-                return np.minimum.reduceat(distances, first_jet)
-            case ["dphi", "ll", "met"]:
-                return _between(_phi(leptons.sum(axis=1)), self.met_phi)
-            case ["dphi", "lepton", "met"]:
-                return _between(_phi(leptons), self.met_phi[:, None])
-            case ["dphi", "jet", "met"]:
-                return _between(_phi(jets), self.met_phi[event])
-        raise KeyError(name)
+                return np.bincount(jets.event, transverse_momentum(jets.momentum), count)
+        first = np.searchsorted(self.rows["event"], self.selected)
+        return np.sqrt(self.rows[f"m2{name[1:]}"].to_numpy()[first])
 
-    def _mt2(self) -> Floats:
+    def _of_two(self, words: list[str], kind: str) -> Any:
+        one, other = (self._hardest(kind, rank) for rank in (0, 1))
+        if words[0] == "same":
+            return one.flavor == other.flavor
+        if words[-1] == "met":
+            return _between(_phi(one.momentum + other.momentum), self._missing("phi"))
+        measure = self._mt2 if words[0] == "mt2" else _OF_TWO[words[0]]
+        return measure(one.momentum, other.momentum)
+
+    def _of_each(self, name: str, own: Objects) -> Any:
+        match name.split("_"):
+            case ["lepton", "flavor"]:
+                return own.flavor
+            case ["jet", "is", "b"]:
+                return own.flavor == BOTTOM
+            case ["dphi", _, "met"]:
+                return _between(_phi(own.momentum), self._missing("phi")[own.event])
+            case [measure, _, kind]:  # To the nearest of that kind.
+                counts, least = self._counts(kind)[own.event], np.full(len(own.event), np.inf)
+                for rank in range(counts.max(initial=0)):
+                    others = self._hardest(kind, rank).momentum[own.event]
+                    distances = _OF_TWO[measure](own.momentum, others)
+                    least = np.where(counts > rank, np.minimum(least, distances), least)
+                return least
+        return _OF_ONE[name.partition("_")[2]](own.momentum)
+
+    def _mt(self) -> Floats:
+        lepton = self._hardest("lepton", 0).momentum
+        across = 1 - np.cos(_phi(lepton) - self._missing("phi"))
+        return np.asarray(np.sqrt(2 * transverse_momentum(lepton) * self._missing("pt") * across))
+
+    def _mt2(self, *leptons: Floats) -> Floats:
         """For massless invisible particles."""
         from mt2 import mt2
 
-        first, second = ((_mass(one), *one.T[:2]) for one in self.leptons.transpose(1, 0, 2))
-        missing = self.met * np.cos(self.met_phi), self.met * np.sin(self.met_phi)
-        return np.asarray(mt2(*first, *second, *missing, 0.0, 0.0))
-
-
-def _quantities(
-    events: FileChunk, selected: Ints, leptons: Objects, jets: Objects, options: InputOptions
-) -> _Quantities:
-    softer_first = np.diff(transverse_momentum(leptons.momentum).reshape(-1, 2)) > 0
-    order = 2 * np.arange(len(selected))[:, None] + np.where(softer_first, [1, 0], [0, 1])
-    missing = events.chunk.missing if options.needs_missing else None
-    return _Quantities(
-        leptons.momentum[order],
-        leptons.flavor[order],
-        replace(jets, event=np.searchsorted(selected, jets.event)),
-        missing.pt[selected] if missing else None,
-        missing.phi[selected] if missing and missing.phi is not None else None,
-    )
+        first, second = ((_mass(one), *one.T[:2]) for one in leptons)
+        size, phi = self._missing("pt"), self._missing("phi")
+        return np.asarray(mt2(*first, *second, size * np.cos(phi), size * np.sin(phi), 0.0, 0.0))

@@ -12,15 +12,16 @@ from voroedge.inputs.selection.cut_flow import CutFlow
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.selection.mixing import weight_scales
 from voroedge.inputs.selection.totals import Totals
+from voroedge.kinematics.signature import Signature
 
 
 @dataclass(frozen=True)
 class Selection:
     """The selected events of one file, or of a part of it. Events count from the file's start.
 
-    file: its place among the files read. rows: the squared masses, with `COLUMNS`.
-    leptons: two for each selected event, the positive one first.
-    jets: all those of the selected events that pass the cuts, the hardest of each event first.
+    file: its place among the files read. rows: the squared masses, with `columns_of` the chain.
+    leptons: of the selected events; of a pair, the positive one first.
+    jets: all theirs that pass the cuts, with any photons and taus of the chain; the hardest first.
     is_measured: whether these are a detector's objects, as opposed to a generator's particles.
     outside: if asked for, events that fail only the cuts of the region; see `select`.
     scale: by which its weights were multiplied to mix it with the other files.
@@ -28,6 +29,7 @@ class Selection:
 
     path: Path
     file: int
+    signature: Signature
     rows: pd.DataFrame
     leptons: Objects
     jets: Objects
@@ -78,6 +80,7 @@ def _joined(parts: list[Selection]) -> Selection:
     return Selection(
         parts[0].path,
         parts[0].file,
+        parts[0].signature,
         pd.concat([part.rows for part in parts], ignore_index=True),
         Objects.join([part.leptons for part in parts]),
         Objects.join([part.jets for part in parts]),

@@ -10,11 +10,13 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from scipy.ndimage import gaussian_filter
 
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold
 from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
 from voroedge.paper.figures.curves import binning_label
 from voroedge.paper.figures.polygons import colour_cells, draw_polygons
+from voroedge.paper.scenarios.chains import AnyChain
 from voroedge.plots import style
 from voroedge.plots.style import Settings
 from voroedge.tagging.ranked_bins import plane_of, tagged
@@ -24,7 +26,7 @@ _THIN_DASHES: dict[str, Any] = {"color": "black", "linestyle": "--", "linewidth"
 _RED_DASHES = style.haloed(style.RED, (4, (4, 4)), 0.9)
 _NEAR_HIGH, _NEAR_LOW = r"$m^2_{j\ell_n} \geq m^2_{j\ell_f}$", r"$m^2_{j\ell_n} < m^2_{j\ell_f}$"
 _PALE_RED, _PALE_BLUE = "#F7D3A8", "#B5DAF2"
-_FINE_EDGES = 0.12
+_FINE_EDGES, _OUTLINE_STEPS = 0.12, 300
 # Fewer signal points do not trace their region, so figure 20 then draws its outline.
 _FEWEST_SIGNAL_POINTS = 2000
 
@@ -52,7 +54,7 @@ def _sheet(
 
 
 def _sides(settings: Settings, axes: tuple[str, ...]) -> dict[str, float]:
-    return dict(zip(axes, np.broadcast_to(settings["box_size"], 3), strict=True))
+    return dict(zip(axes, np.broadcast_to(settings["box_size"], len(axes)), strict=True))
 
 
 def _frame(ax: Axes, x: str, y: str, sides: dict[str, float]) -> None:
@@ -63,16 +65,43 @@ def _frame(ax: Axes, x: str, y: str, sides: dict[str, float]) -> None:
 def _susy_sheet(
     settings: Settings, polygons: pd.DataFrame, title: str, height: float, *handles: Patch
 ) -> tuple[Figure, Panels]:
-    # The paper puts m2_ll across and m2_jl_near up, the reverse of their order in the points.
-    turned = polygons.rename(columns={"u": "v", "v": "u"})
-    figure, panels = _sheet(settings, turned, AXES, "m2_ll", "m2_jl_near", height)
-    for ax, level in zip(panels, settings["slices"], strict=True):
-        near, ll, _ = outline_at_far(Cascade(*settings["masses"]), level).T
-        ax.plot(ll, near, **(_THIN_DASHES if handles else _BLACK_DASHES))
+    line = _THIN_DASHES if handles else _BLACK_DASHES
+    if "chain" in settings:
+        figure, panels = _chain_sheet(settings, polygons, height, line)
+        title = f"{style.chain_title(settings['chain'])}\n{title}"
+    else:
+        # The paper puts m2_ll across and m2_jl_near up, the reverse of their order in the points.
+        turned = polygons.rename(columns={"u": "v", "v": "u"})
+        figure, panels = _sheet(settings, turned, AXES, "m2_ll", "m2_jl_near", height)
+        for ax, level in zip(panels, settings["slices"], strict=True):
+            near, ll, _ = outline_at_far(Cascade(*settings["masses"]), level).T
+            ax.plot(ll, near, **line)
     boundary = Line2D([], [], label="kinematic boundary", **_BLACK_DASHES)
     whose = _whose_boundary(settings, polygons)
     figure.legend(handles=[*handles, boundary], loc="outside lower center", ncols=3, title=whose)
     figure.suptitle(rf"{title}, $\rho = {settings['figure_rho']:g}$")
+    return figure, panels
+
+
+def _chain_sheet(
+    settings: Settings, polygons: pd.DataFrame, height: float, line: dict[str, Any]
+) -> tuple[Figure, Panels]:
+    """With the outline of each order of the folded masses."""
+    scenario = AnyChain(settings, settings["figure_rho"])
+    axes, sides = scenario.axes, _sides(settings, scenario.axes)
+    if len(axes) == 3:
+        figure, panels = _sheet(settings, polygons, axes, axes[0], axes[1], height + 0.1)
+    else:
+        figure, (ax,) = style.panels(1, 1, 2 * height, margin=1.6)
+        _frame(ax, axes[0], axes[1], sides)
+        panels = {ax: polygons}
+    x, y = np.meshgrid(*(np.linspace(1e-6, 1, _OUTLINE_STEPS) * sides[name] for name in axes[:2]))
+    for ax, level in zip(panels, settings["slices"], strict=False):
+        side = scenario.side(np.c_[x.ravel(), y.ravel(), np.full(x.size, level)][:, : len(axes)])
+        for bit in range(int(side.max()).bit_length()):
+            is_inside = gaussian_filter(1.0 * (side >> bit & 1).reshape(x.shape), 1.5)
+            for curve in ax.contour(x, y, is_inside, [0.5], linewidths=0).allsegs[0]:
+                ax.plot(*curve.T, **line, zorder=4)
     return figure, panels
 
 

@@ -87,5 +87,6 @@ def own_and_averaged(settings: Settings, *rankings: list[pd.DataFrame]) -> Figur
             _draw_ranking(ax, table, rf"$\rho = {rho:g}$", color=colour, ls=dashes)
         binning = f", {binnings[row]}" if len(binnings) > 1 else ""
         _finish(ax, titles[column] + binning, _HELD_OUT_TITLE)
-    figure.suptitle(f"Cascade over a uniform background, {', '.join(binnings)}")
+    name = style.chain_title(settings.get("chain", "Cascade"))
+    figure.suptitle(f"{name} over a uniform background, {', '.join(binnings)}")
     return figure

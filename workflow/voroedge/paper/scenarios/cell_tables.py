@@ -24,7 +24,7 @@ def polygon_table(scenario: Scenario, sample: pd.DataFrame, **options: Any) -> p
     cells = cells_of(scenario, points.to_numpy(), **options)
     table = _labelled(scenario, sample, [cells]).join(points)
     if len(scenario.axes) == 2:
-        return _with_outlines(table, cells.vertices())
+        return _with_outlines(table, [one * scenario.units for one in cells.vertices()])
     polygons = sections(scenario, cells, table)
     polygons.attrs = sample.attrs
     return polygons

@@ -7,6 +7,7 @@ import pandas as pd
 
 from voroedge.paper.scenarios.base import Scenario
 from voroedge.paper.scenarios.cascades import Samosa, Susy, Ttbar
+from voroedge.paper.scenarios.chains import AnyChain
 from voroedge.paper.scenarios.toys import Ball, Circle, EnhancedSphere, Line, Sphere
 
 KINDS: dict[str, type[Scenario]] = {
@@ -23,12 +24,22 @@ KINDS: dict[str, type[Scenario]] = {
 def build(
     settings: Mapping[str, Any], rho: float, sources: Mapping[str, pd.DataFrame] | None = None
 ) -> Scenario:
-    return KINDS[settings["kind"]](settings, rho, sources or {})
+    kind = AnyChain if "chain" in settings else KINDS[settings["kind"]]
+    return kind(settings, rho, sources or {})
 
 
 def sample_settings(settings: Mapping[str, Any], *also: str) -> dict[str, Any]:
     """The settings that shape a pseudo-experiment, so that a job reruns only when these change."""
-    keys = ("kind", "events", "half_width", "masses", "background_events", "box_size", *also)
+    keys = (
+        "kind",
+        "events",
+        "half_width",
+        "chain",
+        "masses",
+        "background_events",
+        "box_size",
+        *also,
+    )
     return {key: settings[key] for key in keys if key in settings}
 
 
@@ -38,7 +49,7 @@ def million_points(settings: Mapping[str, Any], rho: float) -> float:
     if isinstance(scenario, Ball):
         padding = (1 - scenario.core_share) * (scenario.box.volume / scenario.core_volume - 2)
         count = settings["events"] * (1 + padding)
-    elif isinstance(scenario, Susy):
+    elif isinstance(scenario, Susy | AnyChain):
         count = settings["background_events"] + scenario.signal_events
     else:
         count = settings.get("events") or settings["background_events"] * rho

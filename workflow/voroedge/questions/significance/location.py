@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from voroedge.core.array_types import Bools, Floats
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.constants import Z_MASS
+from voroedge.kinematics.signature import GAPS
 from voroedge.model.doubts import EVIDENCE, MOSTLY
 from voroedge.model.drell_yan import Z_CORE
 from voroedge.questions.significance.contrast import Contrast
@@ -49,19 +51,21 @@ class Location:
             "any excess": is_hint,
             "a flat excess": is_excess and "a flat excess" in asked and search.is_flat(log_p),
             "an excess on the Z": is_excess
-            and _ON_Z in self.likeness
-            and not self._is_edge(search),
+            and "an excess on the Z" in asked
+            and self._is_z(search),
         }
         return next((one.cause for one in search.chosen.doubts if holds[one.voids]), "")
 
-    def _is_edge(self, search: Search) -> bool:
+    def _is_z(self, search: Search) -> bool:
         """A decay that ends beside the Z also fills the masses below, where a Z has no event."""
-        if not (pairs := search.chosen.pairs):
+        if search.chosen.events.data.signature.has_z_pair:
+            return True
+        if not ((pairs := search.chosen.pairs) and _ON_Z in self.likeness):
             return False
         rising = pairs.mass * (pairs.mass < Z_MASS - Z_CORE) / Z_MASS
         if (missing := search.imbalance) is not None:
             rising *= np.minimum(missing / (np.median(missing[self.is_inside]) + 1e-9), 1) ** 2
-        return bool(rising.any() and ndtr(-search.contrast.local_z(rising)) < WORTH_PLACING)
+        return not (rising.any() and ndtr(-search.contrast.local_z(rising)) < WORTH_PLACING)
 
 
 def location_of(search: Search, data: Points) -> Location:
@@ -107,9 +111,11 @@ def in_gev(points: Floats, names: list[str]) -> dict[str, Floats]:
     squares = dict(zip(map(plain_name, names), points.T, strict=True))
     if not all(name.startswith("m2_") for name in squares):
         return {}
-    if "m2_jl_low" in squares and "m2_jl_gap" in squares:
-        squares["m2_jl_gap"] = squares["m2_jl_gap"] + squares["m2_jl_low"]
-        squares = {name.replace("gap", "high"): one for name, one in squares.items()}
+    for name, (gap, ends) in product(list(squares), GAPS.items()):
+        lower, upper = (name.removesuffix(gap) + end for end in ends)
+        if name.endswith(gap) and lower in squares:
+            squares[name] = squares[name] + squares[lower]
+            squares = {upper if key == name else key: one for key, one in squares.items()}
     return {f"m{name[2:]}": np.sqrt(np.maximum(one, 0)) for name, one in squares.items()}
 
 
@@ -129,6 +135,8 @@ def _likeness(search: Search, masses: dict[str, Floats], excess: Floats) -> str:
         _ON_Z: np.abs(mass - Z_MASS) < Z_CORE,
         f"its dilepton masses are below {_LOW_MASS} GeV": mass < _LOW_MASS,
     }
+    if search.chosen.events.data.signature.has_z_pair:
+        del signs[_ON_Z]
     if search.chosen.pairs and search.chosen.pairs.has_leptons:
         signs["its events are balanced in pT"] = search.chosen.pairs.balance == 0
     found = [sign for sign, own in signs.items() if excess[own].sum() > MOSTLY * excess.sum()]

@@ -7,7 +7,7 @@ from scipy.special import ndtri_exp
 from voroedge.core.array_types import Floats
 from voroedge.model.assumptions import Chosen
 from voroedge.model.background import FREE, Background
-from voroedge.model.pairs import dilepton_axis
+from voroedge.model.pairs import sharp_axis
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.evidence import ExcessEvidence
 from voroedge.questions.significance.region_evidence import RegionEvidence
@@ -43,7 +43,7 @@ class Search:
 
             evidence = EdgeEvidence(contrast, chosen.smooth.is_steep, chosen.smooth.relief)
         else:
-            evidence = RegionEvidence(contrast, dilepton_axis(axes.names), imbalance)
+            evidence = RegionEvidence(contrast, sharp_axis(axes.names), imbalance)
         return cls(chosen, background, imbalance, contrast, evidence)
 
     def is_flat(self, log_p: float) -> bool:

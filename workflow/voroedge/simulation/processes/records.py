@@ -72,6 +72,7 @@ _TOPS = "p p > t t~, (t > w+ b, w+ > vl {}), (t~ > w- b~, w- > vl~ {})"
 _Z_JETS_CUTS = {"ptj": 10, "ptl": 5, "mmll": 10, "etaj": -1, "etal": -1, "drll": 0, "drjl": 0.1}
 # The selection needs a jet, and a boson pair owes much of its missing pT to the recoil against it.
 _DIBOSON_CUTS = {"cut_decays": False, "ptj": 20, "etaj": -1}
+_PHOTON_CUTS = {"pta": 30, "etaa": 2.6, "ptj": 40, "etaj": -1, "draa": 0.2, "draj": 0.4}
 
 PROCESSES = {
     "cascade": Process(
@@ -102,6 +103,7 @@ PROCESSES = {
         # A neutralino need not come from a squark.
         truth=(*_ANY_CHAIN, *(chain[1:] for chain in _ANY_CHAIN)),
     ),
+    "chain": Process(needs=("chain", "masses", "branching_ratio"), allows=(), taus="hadrons"),
     "ttbar": Process(
         diagrams=(_TOPS.format("l+", "l-"),),
         pythia=(
@@ -109,6 +111,13 @@ PROCESSES = {
             "Top:qqbar2ttbar = on",
             "24:onMode = off",
             "24:onIfAny = 11 13",
+        ),
+        threshold=2 * _TOP_MASS,
+    ),
+    "ttbar_one_lepton": Process(
+        diagrams=(
+            "p p > t t~, (t > w+ b, w+ > vl l+), (t~ > w- b~, w- > j j)",
+            "p p > t t~, (t > w+ b, w+ > j j), (t~ > w- b~, w- > vl~ l-)",
         ),
         threshold=2 * _TOP_MASS,
     ),
@@ -146,6 +155,7 @@ PROCESSES = {
         threshold=2 * _Z_MASS,
     ),
     "z_jets": Process(diagrams=("p p > l+ l- j",), cuts=_Z_JETS_CUTS, favoured="leptons"),
+    "photon_pairs": Process(diagrams=("p p > a a j",), cuts=_PHOTON_CUTS, allows=()),
     "z_taus": Process(
         model=_WITH_TAUS,
         diagrams=("p p > ta+ ta- j",),

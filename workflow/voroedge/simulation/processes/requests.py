@@ -4,7 +4,10 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from voroedge.core.errors import InputError
+from voroedge.simulation.processes.pairs import pair_card, pair_spectrum
 from voroedge.simulation.processes.records import PROCESSES
+from voroedge.simulation.processes.spectra import read_spectrum
 
 Request = Mapping[str, Any]
 
@@ -22,6 +25,19 @@ def request_name(request: Request) -> str:
     if bias := request.get("bias"):
         parts += ["bias", f"{bias['pt']:.12g}", f"{bias['factor']:.12g}"]
     return "_".join(parts)
+
+
+def spectrum_of(request: Request, energy: float) -> tuple[str, list[str]]:
+    """Of a process that Pythia generates, and what its user must be told."""
+    if "chain" not in request:
+        return read_spectrum(request["spectrum"], energy)
+    if 2 * max(request["masses"], default=0) >= energy:
+        raise InputError(f"no pair can be made at an energy of {energy:g} GeV")
+    return pair_spectrum(request), []
+
+
+def pythia_card(request: Request) -> Sequence[str]:
+    return pair_card(request) if "chain" in request else PROCESSES[request["process"]].pythia
 
 
 def identity(request: Request) -> str:

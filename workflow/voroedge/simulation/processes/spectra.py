@@ -29,10 +29,6 @@ def read_spectrum(name: str, energy: float) -> tuple[str, list[str]]:
     return written(sections), notes
 
 
-def checked_spectrum(name: str, energy: float) -> str:
-    return read_spectrum(name, energy)[0]
-
-
 def spectrum_checksum(spectrum: str) -> str:
     return hashlib.sha256(spectrum.encode()).hexdigest()
 

@@ -11,7 +11,7 @@ Entries = Iterator[tuple[str, Case]]
 
 def collider_cases(config: Config) -> dict[str, list[Case]]:
     settings, cases = config["collider"], dict[str, list[Case]]()
-    for topic, case in (*_fits(config), *_searches(settings), *_limits(settings)):
+    for topic, case in (*_fits(config), *_searches(settings), *_limits(settings), *_chains(config)):
         cases.setdefault(topic, []).append(case)
     return cases
 
@@ -99,6 +99,17 @@ def _searches(collider: Config) -> Entries:
             key, labels = ("false alarms", name, count), {"region": name, "events": count}
             case = Case(measure, key, own, alarms["samples"], 200, labels, region["backgrounds"])
             yield "false_alarms", case
+
+
+def _chains(config: Config) -> Entries:
+    chains = config["collider"]["chains"]
+    for name, one in chains["signals"].items():
+        sample, labels = config["simulation"]["samples"][name], {"signal": name}
+        own = one | labels | {key: sample[key] for key in ("chain", "masses")}
+        key, events = ("chain", name), list(one["backgrounds"])
+        yield "chain_power", Case("chains.power", key, own, 1, 1, labels, [name, *events])
+        own = own | {"share": chains["share"]}
+        yield "chain_nulls", Case("chains.nulls", key, own, chains["samples"], 200, labels, events)
 
 
 def _limits(collider: Config) -> Entries:

@@ -1,0 +1,222 @@
+"""What a detector can see of a chain: its particles, their masses, and which of those are axes."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from voroedge.core.array_types import Floats
+from voroedge.core.errors import InputError
+from voroedge.kinematics.fourvectors import squared_mass
+from voroedge.kinematics.notation import RESONANCES, VISIBLE, Particle, parsed_chain
+
+USUAL_CHAIN = "X1 > j X2, X2 > l X3, X3 > l X4"
+KINDS = dict.fromkeys(["l", "e", "mu"], "lepton") | {"a": "photon", "ta": "tau"}
+KINDS |= dict.fromkeys("bj", "jet")
+"""The kind of object that stands for each visible particle."""
+OBJECTS = "lepton", "jet", "photon", "tau"
+
+GAPS = {"gap": ("low", "high"), "lower_gap": ("low", "mid"), "upper_gap": ("mid", "high")}
+"""Sorted masses fill a wedge, whose side would pass for a boundary. Their gaps fill a box."""
+
+# In GeV, on either side of a resonance. A tau's neutrino takes a part of the mass away.
+_WINDOWS = {"lepton": 10, "photon": 10, "jet": 25, "tau": 50}
+_BLURRED = "jet", "tau"
+_MOST_AXES = 4
+
+
+@dataclass(frozen=True)
+class Mass:
+    """A squared mass, such as m2_jl. Its values are sorted, if a row has several.
+
+    sets: for each value, the places of its particles in the chain. blur: the share of jets in one.
+    """
+
+    name: str
+    sets: tuple[tuple[int, ...], ...]
+    blur: float
+
+    @property
+    def columns(self) -> list[str]:
+        inner = ["mid"] if len(self.sets) == 3 else range(2, len(self.sets))
+        ends = ["low", *inner, "high"]
+        return [f"{self.name}_{one}" for one in ends] if len(self.sets) > 1 else [self.name]
+
+    def axes(self, is_whole: bool) -> list[str]:
+        gaps = ["lower_gap", "upper_gap"] if is_whole and len(self.sets) == 3 else ["gap"]
+        return [self.columns[0], *(f"{self.name}_{one}" for one in gaps if len(self.sets) > 1)]
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """places: of its visible products. window: by how much their mass may differ, in GeV."""
+
+    name: str
+    places: tuple[int, ...]
+    window: float
+
+    @property
+    def mass(self) -> float:
+        return RESONANCES[self.name]
+
+
+@dataclass(frozen=True)
+class Signature:
+    first: Particle
+
+    @cached_property
+    def names(self) -> list[str]:
+        """Of the visible particles, whose order gives them their places."""
+        return [one.name for one in self.first.visible]
+
+    @cached_property
+    def counts(self) -> dict[str, int]:
+        """Of each name, in the order in which the selection asks for them."""
+        return {name: self.names.count(name) for name in KINDS if name in self.names}
+
+    @cached_property
+    def kinds(self) -> set[str]:
+        return {KINDS[name] for name in self.names}
+
+    @cached_property
+    def steps(self) -> list[tuple[int, ...]]:
+        """What each new particle gives off."""
+        later = [self._places(one) for one in self.first.new]
+        return [own[: len(own) - len(rest)] for own, rest in pairwise(later)]
+
+    @cached_property
+    def resonances(self) -> list[Resonance]:
+        found = (one for one in self.first.family() if one.name in RESONANCES)
+        return [
+            Resonance(
+                one.name, self._places(one), max(_WINDOWS[KINDS[k.name]] for k in one.visible)
+            )
+            for one in found
+        ]
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """Equal for particles that cannot be told apart. A resonance tells its own from others."""
+        parents = {place: k for k, one in enumerate(self.resonances) for place in one.places}
+        keys = [(name, parents.get(place)) for place, name in enumerate(self.names)]
+        groups = [[key for key in dict.fromkeys(keys) if key[0] == name] for name in self.names]
+        return [
+            key[0] + str(own.index(key) + 1) * (len(own) > 1)
+            for key, own in zip(keys, groups, strict=True)
+        ]
+
+    @cached_property
+    def neutral_pairs(self) -> list[tuple[int, ...]]:
+        """Two leptons or taus of one step or of two in a row, whose charges must be opposite."""
+        step = {place: number for number, own in enumerate(self.steps) for place in own}
+        found = []
+        for kind in "lepton", "tau":
+            own = [place for place, name in enumerate(self.names) if KINDS[name] == kind]
+            found += [tuple(own)] * (len(own) == 2 and step[own[1]] - step[own[0]] < 2)
+        for one in self.resonances:
+            is_charged = all(KINDS[self.names[k]] in ("lepton", "tau") for k in one.places)
+            found += [one.places] * (is_charged and len(one.places) == 2)
+        return found
+
+    @cached_property
+    def has_pair(self) -> bool:
+        """Whether its only leptons are such a pair. An event then needs exactly two."""
+        own = tuple(place for place, name in enumerate(self.names) if KINDS[name] == "lepton")
+        return own in self.neutral_pairs
+
+    @cached_property
+    def has_control(self) -> bool:
+        """Whether that pair is ee or mu-mu alike, so that e-mu pairs show its background."""
+        return self.has_pair and self.labels.count("l") == 2
+
+    @cached_property
+    def has_z_pair(self) -> bool:
+        """Whether that pair has a known mass."""
+        products = ([self.names[place] for place in one.places] for one in self.resonances)
+        return self.has_control and ["l", "l"] in products
+
+    @cached_property
+    def is_usual(self) -> bool:
+        """A jet and then two leptons, in two steps or in one."""
+        return self.names == ["j", "l", "l"] and self.steps[0] == (0,) and not self.resonances
+
+    @cached_property
+    def masses(self) -> list[Mass]:
+        """Those of every pair, and any others that the axes need."""
+        return list(dict.fromkeys([*self._of_pairs, *self._informative]))
+
+    @cached_property
+    def columns(self) -> list[str]:
+        return [name for one in self.masses for name in one.columns]
+
+    @cached_property
+    def axes(self) -> list[str]:
+        """Two to four. The first three are a picture's, with the sharpest last, to be sliced."""
+        is_whole = len(self.names) == 3
+        by_blur = sorted(self._informative, key=lambda one: one.blur)
+        own = [(name, one) for one in by_blur for name in one.axes(is_whole)][:_MOST_AXES]
+        shown = sorted(own[:3], key=lambda pair: (len(pair[1].sets) == 1, -pair[1].blur))
+        return [name for name, _ in shown + own[3:]]
+
+    def values(self, momenta: Floats) -> dict[str, Floats]:
+        """Of each column. momenta: (n, particles, 4)."""
+        found: dict[str, Floats] = {}
+        for mass in self.masses:
+            own = np.sort([squared_mass(momenta, places) for places in mass.sets], axis=0)
+            found |= zip(mass.columns, own, strict=True)
+        return found
+
+    def gaps(self, column: Callable[[str], Floats]) -> dict[str, Floats]:
+        """The axes that are no columns."""
+        return {
+            name: column(f"{mass.name}_{upper}") - column(f"{mass.name}_{lower}")
+            for mass in self.masses
+            for gap, (lower, upper) in GAPS.items()
+            if (name := f"{mass.name}_{gap}") in self.axes
+        }
+
+    @cached_property
+    def _of_pairs(self) -> list[Mass]:
+        pairs = combinations(range(len(self.names)), 2)
+        return list(dict.fromkeys(map(self._mass, sorted(pairs, key=self._ordered))))
+
+    @cached_property
+    def _informative(self) -> list[Mass]:
+        """The boundary knows only each step's summed momentum, and a resonance's mass is fixed."""
+        fixed = [self._mass(one.places) for one in self.resonances]
+        steps = (
+            [self.steps[0] + self.steps[1], *self.steps[2:]] if len(self.steps) > 3 else self.steps
+        )
+        sets = [*steps, *(one + other for one, other in combinations(steps, 2))]
+        own = dict.fromkeys(self._mass(one) for one in sets if len(one) > 1)
+        found = [one for one in own if one not in fixed]
+        if len(self.names) == 3 or len(found) < 2:
+            return [one for one in self._of_pairs if one not in fixed]
+        return found
+
+    def _places(self, particle: Particle) -> tuple[int, ...]:
+        return tuple(map(self.first.visible.index, particle.visible))
+
+    def _ordered(self, places: Iterable[int]) -> list[tuple[int, str]]:
+        return sorted((VISIBLE.index(self.names[one]), self.labels[one]) for one in places)
+
+    def _mass(self, places: tuple[int, ...]) -> Mass:
+        labels, every = self._ordered(places), combinations(range(len(self.names)), len(places))
+        name = "m2_" + "".join(label for _, label in labels)
+        blur = sum(KINDS[self.names[one]] in _BLURRED for one in places) / len(places)
+        return Mass(name, tuple(one for one in every if self._ordered(one) == labels), blur)
+
+
+_signature = cache(Signature)
+
+
+def signature_of(chain: str | None = None) -> Signature:
+    found = _signature(parsed_chain(USUAL_CHAIN if chain is None else chain))
+    if "l" in found.names and {"e", "mu"} & set(found.names):
+        raise InputError(f"the chain {chain!r}: write l for all its leptons, or e or mu for each")
+    if any(len(one.places) == len(found.names) for one in found.resonances):
+        cause = "all that is visible comes from one known particle, so no mass has a new boundary"
+        raise InputError(f"the chain {chain!r}: {cause}")
+    return found
