@@ -49,6 +49,7 @@ simulation:
     z_taus_met: {events: 300}
     design_cascade: {events: 300}
     design_three_body: {events: 300}
+    design_gluino: {events: 300}
     design_ttbar: {events: 300}
     design_z_jets: {events: 300}
     design_ttbar_met: {events: 300}

@@ -75,6 +75,13 @@ simulation:
     design_cascade: {use: design, process: cascade, masses: [700, 320, 260, 170], events: 4000}
     design_three_body:
       {use: design, process: three_body, masses: [700, 200, 135], slepton_mass: 260, events: 4000}
+    design_gluino:
+      use: design
+      process: chain
+      chain: X1 > j j X2, X2 > l X3, X3 > l X4
+      masses: [1000, 600, 500, 300]
+      branching_ratio: 0.5
+      events: 8000
     design_ttbar: {use: design, process: ttbar, events: 8000}
     design_z_jets: {use: design, process: z_jets, events: 2000}
     design_ttbar_met: {use: design, process: ttbar, bias: {pt: 200, factor: 8}, events: 8000}

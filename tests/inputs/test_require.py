@@ -10,7 +10,7 @@ from support import formats
 from support.formats import WRITERS, momentum, mt2_by_search, random_events
 from voroedge import InputError, masses
 from voroedge.commands.cli import main
-from voroedge.inputs.requirements import OF_EACH_JET, OF_EACH_LEPTON, OF_THE_EVENT
+from voroedge.inputs.requirements import LISTS
 
 pytestmark = pytest.mark.filterwarnings("error")
 EVENTS = random_events(400, np.random.default_rng(5))
@@ -50,6 +50,7 @@ def by_hand(event):
         "met_phi": phi,
         "ht": sum(jet[1] for jet in jets),
         "mt2": mt2_by_search(*map(momentum, leptons), met),
+        "mt": math.sqrt(2 * leptons[0][1] * math.hypot(*met) * (1 - math.cos(leptons[0][3] - phi))),
         "n_jets": len(jets),
         "n_b_jets": sum(jet[0] == 5 for jet in jets),
         "same_flavor": leptons[0][0] == -leptons[1][0],
@@ -113,9 +114,9 @@ def test_every_format_selects_the_events_of_a_plain_loop(files, known, kind):
     assert passing(files / kind, "n_b_jets == 0") == {k for k in known if not known[k]["n_b_jets"]}
 
 
-@pytest.mark.parametrize("name", [*OF_THE_EVENT, *OF_EACH_LEPTON, *OF_EACH_JET])
+@pytest.mark.parametrize("name", next(filter(None, map(by_hand, EVENTS))))
 def test_each_name_means_what_the_manual_says(files, known, name):
-    for place in [None] if name in OF_THE_EVENT else [0, 1]:
+    for place in [0, 1] if name in LISTS else [None]:
         values = {
             k: float(v[name] if place is None else [*v[name], math.nan][place])
             for k, v in known.items()

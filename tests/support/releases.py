@@ -13,6 +13,7 @@ RELEASES = [ROOT / "tests" / "releases" / name for name in ("3d9c55d", "aaa2584"
 # Where we break the promise. CHANGELOG.md must name each, with its upgrade step.
 REMOVED_FIELDS = {"Significance": ["z_extrapolated", "largest_cluster"]}
 CHANGED_DEFAULTS = {"significance": {"background": ("'smooth'", "None")}}
+CHANGED_DEFAULTS["tag"] = {"tagger": ("'rsd'", "None")}  # That is still rsd, but for other chains.
 MADE_BY_KEYWORD = ["Significance"]
 # Their methods have been corrected since, so only the fields and the types must hold.
 OTHER_NUMBERS = "3d9c55d", "aaa2584"

@@ -52,6 +52,14 @@ def test_the_truth_is_kept_apart_and_points_at_the_right_objects(run, level):
         assert np.median(np.abs(seen[:, 3] / rows[RECOILED[3]] - 1)) < spread
 
 
+def test_the_pairs_of_a_chain_have_their_truth(run):
+    truth = pd.read_parquet(batch(run, "b_jets", "truth"))
+    counts = truth["particle"].value_counts()
+    assert counts["b_1"] == counts["l_2"] == counts["l_3"] == pytest.approx(300, abs=50)
+    assert counts["b_1"] + counts["other"] == 600
+    assert (truth.query("particle == 'b_1'")["detector"] != LOST).mean() > 0.85
+
+
 def test_figure_21_from_madgraph_has_checked_masses(run):
     sample = pd.read_parquet(run / "results/samples/ttbar/rho4/0-0.parquet")
     assert (~sample["is_signal"]).sum() == 500

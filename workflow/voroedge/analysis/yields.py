@@ -17,9 +17,7 @@ from voroedge.model.events import EventPoints
 from voroedge.model.grid import Grid, bin_labels
 from voroedge.model.loading import Loaded
 from voroedge.model.model import Model
-from voroedge.model.pairs import sharp_axis
 from voroedge.questions.comparison import FROM_CONTROL, SIMULATION, Comparison
-from voroedge.questions.significance.location import in_gev
 from voroedge.stats.goodness import count_z
 
 _MOST_SIGNALS, _MOST_WHOLE_NUMBERS = 4, 30
@@ -66,10 +64,7 @@ def yields_of(model: Model, settings: Config) -> dict[str, Any]:
 
 
 def _masses(model: Model) -> list[str]:
-    """Those behind the chain's axes, the sharpest first."""
-    axes = model.signature.axes
-    masses = list(in_gev(np.zeros((0, len(axes))), axes))
-    return sorted(masses, key=lambda name: sharp_axis([f"m2{name[1:]}"]) is None)
+    return [f"m{name[2:]}" for name in model.signature.axis_columns]
 
 
 def _shown(model: Model, region: str, is_whole: bool) -> tuple[Model, bool]:

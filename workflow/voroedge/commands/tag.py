@@ -124,6 +124,7 @@ def tag_in(
         settings["background"], facts = signal.significance.background, signal.facts()
     else:
         points = setup.load(setup.source)
+        scale = scale or points.signature.angle in points.axes.names  # It has no unit.
         _warn(points, scale, tagger)
         tagged, levels = tag_points(points, tagger, threshold, scale, threads), None
         notes = ["the cells' densities include the weights"] * ("density" in tagged.table)

@@ -9,6 +9,7 @@ from voroedge.core.array_types import Floats
 from voroedge.kinematics.cascade import Cascade
 
 _METRIC = np.array([-1.0, -1.0, -1.0, 1.0])
+_COMPONENTS = [(name, np.float64) for name in ("px", "py", "pz", "E")]
 
 
 def _vectors(**components: Floats) -> Any:
@@ -18,7 +19,11 @@ def _vectors(**components: Floats) -> Any:
 
 
 def _momenta(momentum: Floats) -> Any:
-    return _vectors(**dict(zip(("px", "py", "pz", "E"), np.moveaxis(momentum, -1, 0), strict=True)))
+    """As a view, since a copy would take longer than what is asked of it."""
+    import vector
+
+    records = np.ascontiguousarray(momentum, np.float64).view(_COMPONENTS)
+    return records[..., 0].view(vector.MomentumNumpy4D)
 
 
 def mass_squared(momentum: Floats) -> Floats:

@@ -21,6 +21,9 @@ OBJECTS = "lepton", "jet", "photon", "tau"
 GAPS = {"gap": ("low", "high"), "lower_gap": ("low", "mid"), "upper_gap": ("mid", "high")}
 """Sorted masses fill a wedge, whose side would pass for a boundary. Their gaps fill a box."""
 
+ANGLES = {f"cos_{name}": name for name in RESONANCES}
+"""The size of the cosine of each one's decay angle, against the other visible particle."""
+
 # In GeV, on either side of a resonance. A tau's neutrino takes a part of the mass away.
 _WINDOWS = {"lepton": 10, "photon": 10, "jet": 25, "tau": 50}
 _BLURRED = "jet", "tau"
@@ -158,7 +161,32 @@ class Signature:
         by_blur = sorted(self._informative, key=lambda one: one.blur)
         own = [(name, one) for one in by_blur for name in one.axes(is_whole)][:_MOST_AXES]
         shown = sorted(own[:3], key=lambda pair: (len(pair[1].sets) == 1, -pair[1].blur))
-        return [name for name, _ in shown + own[3:]]
+        names = [f"{name}_gap" if one == self._whole else name for name, one in shown + own[3:]]
+        return [*names, *filter(None, [self.angle])]
+
+    @cached_property
+    def axis_columns(self) -> list[str]:
+        """Those that the axes are made of, the sharpest first."""
+        by_blur = sorted(self._informative, key=lambda one: one.blur)
+        return [
+            name
+            for one in by_blur
+            for name in one.columns
+            if not name[-1].isdigit() or name == one.name
+        ]
+
+    @cached_property
+    def _whole(self) -> Mass | None:
+        """The mass of two steps of two particles each. Its axis is the gap above their threshold."""
+        is_apart = [len(one) == 2 and len(self._mass(one).sets) == 1 for one in self.steps]
+        return self._mass((0, 1, 2, 3)) if is_apart == [True, True] else None
+
+    @cached_property
+    def angle(self) -> str | None:
+        """A resonance and one more particle have a single mass. Its decay angle is the other axis."""
+        return (
+            f"cos_{self.resonances[0].name}" if self.resonances and len(self.names) == 3 else None
+        )
 
     def values(self, momenta: Floats) -> dict[str, Floats]:
         """Of each column. momenta: (n, particles, 4)."""
@@ -168,8 +196,15 @@ class Signature:
             found |= zip(mass.columns, own, strict=True)
         return found
 
-    def gaps(self, column: Callable[[str], Floats]) -> dict[str, Floats]:
+    def derived(self, column: Callable[[str], Floats]) -> dict[str, Floats]:
         """The axes that are no columns."""
+        if whole := self._whole:
+            least = sum(np.sqrt(column(self._mass(one).name)) for one in self.steps)
+            return {f"{whole.name}_gap": np.maximum(column(whole.name) - least**2, 0)}
+        if self.angle:
+            own = (one for one in self._of_pairs if one.sets != (self.resonances[0].places,))
+            first, second = (column(name) for one in own for name in one.columns)
+            return {self.angle: np.abs(second - first) / np.maximum(first + second, 1e-300)}
         return {
             name: column(f"{mass.name}_{upper}") - column(f"{mass.name}_{lower}")
             for mass in self.masses
@@ -192,7 +227,7 @@ class Signature:
         sets = [*steps, *(one + other for one, other in combinations(steps, 2))]
         own = dict.fromkeys(self._mass(one) for one in sets if len(one) > 1)
         found = [one for one in own if one not in fixed]
-        if len(self.names) == 3 or len(found) < 2:
+        if not self.angle and (len(self.names) == 3 or len(found) < 2):
             return [one for one in self._of_pairs if one not in fixed]
         return found
 

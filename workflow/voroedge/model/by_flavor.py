@@ -64,9 +64,8 @@ def by_flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:
     masks = Masks.of(estimate, assumptions.z_veto)
     if assumptions.learns_drell_yan:
         at_any_mass = Pairs.join([own, *filter(None, [outside.get("other_masses")])])
-        # If the chain has a Z, one with much missing pT is never masked.
-        is_open = is_simulated or events.data.signature.has_z_pair
-        masks = masks.with_drell_yan(at_any_mass, pairs.take(~is_data) if is_open else None)
+        others = pairs.take(~is_data) if is_simulated else None
+        masks = masks.with_drell_yan(at_any_mass, others, events.data.signature.has_z_pair)
     is_used = ~masks.hides(pairs)
     used, pairings = pairs.take(is_used), common_pairings(samples)[:, is_used]
     roles = np.array([[SIMULATED, SIMULATED_CONTROL], [DATA, CONTROL]])
@@ -94,7 +93,7 @@ def by_flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:
         missed=simulation.missed,
         quantities={name: one[is_used] for name, one in quantities.items()},
         is_one_sample=True,
-        notes=notes + masks.notes(hidden, is_simulated),
+        notes=notes + masks.notes(hidden, is_simulated or events.data.signature.has_z_pair),
         facts=facts,
     )
     found = masks.doubts(own, is_simulated)

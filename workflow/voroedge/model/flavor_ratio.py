@@ -43,6 +43,7 @@ _MOST_DRELL_YAN = 0.05
 class FlavorRatio:
     """reference: the events that it is learnt from. is_apart: whether none is the region's.
 
+    is_on_z: whether the region holds all those on the Z.
     efficiency: the coefficients of `_terms`. spread: a square root of their covariance.
     scale, error: an overall factor and its relative error. is_stated: then they are all there is.
     learnt_from: how many of the events that fail the region's cuts measured that factor.
@@ -50,6 +51,7 @@ class FlavorRatio:
 
     reference: Pairs
     is_apart: bool
+    is_on_z: bool
     thresholds: Thresholds
     efficiency: Floats
     spread: Floats
@@ -67,7 +69,8 @@ class FlavorRatio:
         outside = failed.is_mixed_flavor.sum() if failed else 0
         # Beside a region on the Z, the events outside would look as if the Z had been removed.
         has_z = [(np.abs(one.mass - Z_MASS) < Z_CORE / 2).any() for one in (pairs, failed or pairs)]
-        is_apart = bool(outside >= max(len(control), LEAST_POINTS) and has_z[0] <= has_z[1])
+        is_on_z = bool(has_z[0] and not has_z[1] and outside >= LEAST_POINTS)
+        is_apart = bool(outside >= max(len(control), LEAST_POINTS)) and not is_on_z
         reference = Pairs.join([*[pairs] * (not is_apart), *([failed] if failed else [])])
         thresholds = Thresholds.of(reference.take(reference.mass > LEAST_MASS))
         if stated and thresholds.may_be_a_signal:
@@ -75,10 +78,10 @@ class FlavorRatio:
         every = Pairs.join([reference, *[control] * is_apart])
         every = every.take(every.mass > LEAST_MASS)
         efficiency = _efficiency(every, thresholds.open_channels(every))
-        ratio = cls(reference, is_apart, thresholds, *efficiency)
+        ratio = cls(reference, is_apart, is_on_z, thresholds, *efficiency)
         if stated:
             return replace(ratio, scale=stated[0], error=stated[1] / stated[0], is_stated=True)
-        return ratio._matched_to(failed if has_z[0] <= has_z[1] else reference) if failed else ratio
+        return ratio._matched_to(reference if is_on_z else failed) if failed else ratio
 
     def is_usable(self, pairs: Pairs) -> Bools:
         """Whether its channel is open where it lies, as one of the other kind is."""

@@ -42,8 +42,11 @@ class Masks:
         z_gap = (Z_MASS - z_veto, Z_MASS + z_veto) if z_veto else _z_gap(estimate.reference, *ends)
         return cls(estimate, ends, z_gap, _hints_at_upsilons(estimate.reference))
 
-    def with_drell_yan(self, data: Pairs, simulated: Pairs | None) -> "Masks":
-        """data: all that pass the region's cuts, but for those on the dilepton mass."""
+    def with_drell_yan(self, data: Pairs, simulated: Pairs | None, has_z_pair: bool) -> "Masks":
+        """data: all that pass the region's cuts, but for those on the dilepton mass.
+
+        has_z_pair: whether the chain has a Z. One with much missing pT is then never masked.
+        """
         estimate = self.estimate
         data, outside = (one.take(estimate.is_usable(one)) for one in (data, estimate.reference))
         if not len(data):
@@ -51,7 +54,9 @@ class Masks:
         # The gap of a file, and not one that a cut of the region leaves in some of these.
         every = Pairs.join([data, *[outside] * estimate.is_apart])
         z_gap = _z_gap(every, *same_flavor_range(every))
-        if estimate.is_apart and not any(
+        # A region on the Z would mask itself, so there only the balanced events are.
+        is_apart = estimate.is_apart or estimate.is_on_z or has_z_pair
+        if is_apart and not any(
             shows_drell_yan(one, estimate.at(one).nominal, not z_gap) for one in (outside, data)
         ):
             return self
@@ -60,7 +65,7 @@ class Masks:
         )
         is_data, ratios = np.arange(len(pairs)) < len(data), estimate.at(pairs).nominal
         found = drell_yan_yield(
-            pairs, is_data, ratios, z_gap, simulated is not None, estimate.is_apart
+            pairs, is_data, ratios, z_gap, simulated is not None or has_z_pair, is_apart
         )
         return replace(self, drell_yan=found)
 

@@ -10,6 +10,7 @@ import numpy as np
 from voroedge.core.errors import InputError
 from voroedge.jobs.settings import Config, file_faults
 from voroedge.kinematics.cascade import Cascade
+from voroedge.kinematics.signature import signature_of
 from voroedge.paper.scenarios.chains import region_of
 from voroedge.paper.scenarios.kinds import KINDS, build
 from voroedge.paper.scenarios.toys import Ball
@@ -77,6 +78,8 @@ def _from_masses(settings: Config) -> Config:
     """The box and the slices that show the whole boundary."""
     endpoints, is_folded = _endpoints(settings), settings["kind"] == "ttbar"
     sides = [_side(_ROOM * endpoint) for endpoint in endpoints]
+    if "chain" in settings and signature_of(settings["chain"]).angle:
+        sides[-1] = 1
     slices = [_level(share * endpoints[-1]) for share in (_LL_SHARES if is_folded else _FAR_SHARES)]
     implied = {"box_size": sides if len(set(sides)) > 1 else sides[0], "slices": slices}
     return implied | ({"ll_ranges": slices[::2]} if is_folded else {})

@@ -14,7 +14,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from voroedge.core import colours
 from voroedge.kinematics.notation import VISIBLE
-from voroedge.kinematics.signature import GAPS
+from voroedge.kinematics.signature import ANGLES, GAPS
 
 Settings = Mapping[str, Any]
 """The config entry of a figure's scenario."""
@@ -47,6 +47,7 @@ RC: dict[Any, Any] = {
 }
 
 _SYMBOLS = {name: name for name in "xyz"} | {f"xi_{k}": rf"\xi_{{{k}}}" for k in (12, 23, 13)}
+_SYMBOLS |= {name: rf"|\cos\theta_{one.upper()}|" for name, one in ANGLES.items()}
 _PARTICLES = {"l": r"\ell ", "mu": r"\mu ", "ta": r"\tau ", "a": r"\gamma "}
 _PARTICLE = "|".join(VISIBLE)
 _MASS = re.compile(
@@ -75,6 +76,9 @@ def _symbol(name: str) -> str:
     particles = re.sub(_PARTICLE, lambda one: _PARTICLES.get(one[0], one[0]), found[2])
     start = f"m{'^2' * len(found[1])}_{{" + re.sub(r"(\d)", r"_\1", particles).strip()
     ends = GAPS[found[3]][::-1] if found[3] in GAPS else [found[3]]
+    ends = (
+        [None, "min"] if found[3] == "gap" and len(re.findall(_PARTICLE, found[2])) == 4 else ends
+    )
     marks = {None: "", "near": "_n", "far": "_f"}
     own = (marks.get(end, rf",\mathrm{{{end}}}") for end in ends)
     return "$" + " - ".join(f"{start}{mark}}}" for mark in own) + "$"

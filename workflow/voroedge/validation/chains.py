@@ -15,8 +15,9 @@ import pandas as pd
 from voroedge.commands.limit import limit
 from voroedge.commands.significance import significance
 from voroedge.commands.tag import tag
-from voroedge.paper.scenarios.chains import region_of
-from voroedge.questions.significance.location import in_gev
+from voroedge.core.array_types import Bools, Floats
+from voroedge.core.seeds import stream
+from voroedge.paper.scenarios.chains import Region, region_of
 from voroedge.simulation.example import collections_of
 from voroedge.tagging.roc import pooled_curve
 from voroedge.validation.samples.selected import Parts, SelectedEvents
@@ -53,31 +54,35 @@ def _inputs(
         )
 
 
+def _scored(given: dict[str, Any], region: Region, tagger: str) -> tuple[Floats, Bools]:
+    """Each cell's score, and whether the true boundary crosses it."""
+    box = region.box(_MARGIN)
+    own = given if tagger == "signal" else {key: given[key] for key in ("source", "chain")}
+    rows = tag(**own, box=box.corners, scale=True, tagger=tagger).dropna(subset="volume")
+    points = box.to_unit_cube(rows[list(region.axes)].to_numpy())
+    cells = tessellate(points, (box.lower, box.upper / box.upper))
+    is_edge = cells.crossed_by(lambda at: region.side(box.from_unit_cube(at)) > 0)
+    return rows["score"].to_numpy(), is_edge
+
+
 def power(batch: Batch) -> Iterator[Row]:
     """The taggers' Gini, and the expected limits in selected events."""
     events, settings, ((_, rng),) = _events(batch), batch.settings, batch
     region, name = region_of(settings["chain"], *settings["masses"]), settings["signal"]
-    ends, every = _MARGIN * region.ends, np.arange(events.sizes[name])
-    scores, is_edge = {"rsd": list[Any](), "signal": list[Any]()}, []
-    for part in np.array_split(every, _PARTS):
-        with _inputs(events, batch, 1, rng, {name: part}) as given:
-            shared: dict[str, Any] = {"box": (0 * ends, ends), "scale": True}
-            tables = {"signal": tag(**given, **shared, tagger="signal")}
-            tables["rsd"] = tag(given["source"], chain=given["chain"], **shared, tagger="rsd")
-        rows = tables["rsd"].dropna(subset="volume")
-        cells = tessellate(rows[list(region.axes)].to_numpy() / ends, (0 * ends, ends / ends))
-        is_edge.append(cells.crossed_by(lambda at: region.side(at * ends) > 0))
-        for tagger, table in tables.items():
-            scores[tagger].append(table["score"][rows.index].to_numpy())
-    row: Row = {"rows": len(np.concatenate(is_edge)) // _PARTS}
-    for tagger, own in scores.items():
-        curve, error = pooled_curve(own, is_edge)
-        row |= {f"gini_{tagger}": curve.gini, f"error_{tagger}": error}
-    axes = region.signature.axes
+    every, row = np.arange(events.sizes[name]), Row()
+    for label, tagger in ("signal", "signal"), ("rsd", "rsd"), ("no_signal", "rsd"):
+        parts = []
+        for part in np.array_split(every[: 0 if label == "no_signal" else None], _PARTS):
+            with _inputs(
+                events, batch, 1, stream(batch.seed, name, len(parts)), {name: part}
+            ) as given:
+                parts.append(_scored(given, region, tagger))
+        curve, error = pooled_curve(*zip(*parts, strict=True))
+        row |= {f"gini_{label}": curve.gini, f"error_{label}": error}
     with _inputs(events, batch, 1, rng, {}) as given, events.file({name: every}) as signal:
         singles = {
-            one: limit(**given, signal=signal, columns=[f"m2{one[1:]}"], toys=0).expected[2]
-            for one in in_gev(np.zeros((0, len(axes))), axes)
+            one: limit(**given, signal=signal, columns=[one], toys=0).expected[2]
+            for one in region.signature.axis_columns
         }
         row["all_masses"] = limit(**given, signal=signal, toys=0).expected[2]
     yield row | {

@@ -177,21 +177,15 @@ def _projections(table: pd.DataFrame) -> Rows:
 
 
 def _chains(table: pd.DataFrame) -> Rows:
-    heading = ["Signal", "Rows in the box", "Gini of `rsd`", "Gini of `signal`"]
+    heading = ["Signal", "Gini of `signal`", "Of `rsd`", "Of `rsd` without signal"]
     yield [*heading, "Limit from all masses", "From the best one", "False alarms"]
-    for one in table.itertuples():
+    for _, one in table.iterrows():
         ginis = (
-            f"{one.gini_rsd:.2f} +- {one.error_rsd:.2f}",
-            f"{one.gini_signal:.2f} +- {one.error_signal:.2f}",
+            f"{one[f'gini_{k}']:.2f} +- {one[f'error_{k}']:.2f}"
+            for k in ("signal", "rsd", "no_signal")
         )
-        limits = f"{one.all_masses:.1f}", f"{one.best_single:.1f} (`{one.best_mass}`)"
-        yield [
-            f"`{one.signal}`",
-            f"{one.rows:,}",
-            *ginis,
-            *limits,
-            f"{one.alarms} of {one.samples}",
-        ]
+        limits = f"{one['all_masses']:.1f}", f"{one['best_single']:.1f} (`{one['best_mass']}`)"
+        yield [f"`{one['signal']}`", *ginis, *limits, f"{one['alarms']} of {one['samples']}"]
 
 
 _TABLES = {

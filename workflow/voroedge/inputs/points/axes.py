@@ -45,9 +45,9 @@ def choose_axes(
         columns, is_folded = _named_masses(tables[0], columns, is_folded)
     elif are_masses:
         columns, is_folded = _found_masses(tables, is_folded)
-    filled = [_with_gaps(table, signature) for table in tables if len(table.frame)]
+    filled = [_with_derived(table, signature) for table in tables if len(table.frame)]
     if not filled and meaning == "counts":
-        filled = [_with_gaps(tables[0], signature)]
+        filled = [_with_derived(tables[0], signature)]
     if not filled:
         raise InputError(f"{sources_of(tables)}: has no rows")
     if not (columns or signature.is_usual):
@@ -58,11 +58,11 @@ def choose_axes(
     return filled, AxisColumns(names, is_folded or tuple(map(plain_name, names)) == FOLDED_AXES)
 
 
-def _with_gaps(table: Table, signature: Signature) -> Table:
-    """Adds the folded axes to a table of masses."""
+def _with_derived(table: Table, signature: Signature) -> Table:
+    """Adds the gaps or the angle to a table of masses."""
     if not all(map(table.find, signature.columns)):
         return table
-    gaps = signature.gaps(lambda name: table.coordinates(str(table.find(name))))
+    gaps = signature.derived(lambda name: table.coordinates(str(table.find(name))))
     gaps = {name: values for name, values in gaps.items() if not table.find(name)}
     return replace(table, frame=table.frame.assign(**gaps)) if gaps else table
 

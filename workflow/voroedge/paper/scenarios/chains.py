@@ -15,15 +15,15 @@ from voroedge.kinematics.signature import Signature, signature_of
 from voroedge.paper.scenarios.base import Scenario
 from voroedge.voronoi.box import Box
 
-_DECAYS, _STEPS = 400_000, {2: 200, 3: 60}  # For the region of four particles.
+_DECAYS, _STEPS = 400_000, {2: 200, 3: 60}  # For a sampled region.
 _ROOM = 1.05
 
 
 @dataclass(frozen=True)
 class Region:
-    """What a chain fills of those axes. With three particles it is exact.
+    """What a chain fills of those axes. That is exact if they are all its masses.
 
-    With four, the axes leave a mass out, and the region is where sampled decays lie.
+    Otherwise it is where sampled decays lie.
     """
 
     chain: Chain
@@ -35,7 +35,7 @@ class Region:
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         values = self.signature.values(self.chain.decays(count, rng))
-        values |= self.signature.gaps(values.__getitem__)
+        values |= self.signature.derived(values.__getitem__)
         return np.column_stack([values[name] for name in self.axes])
 
     @cached_property
@@ -46,23 +46,25 @@ class Region:
     def ends(self) -> Floats:
         return np.asarray(self._points.max(axis=0))
 
+    def box(self, room: float) -> Box:
+        """So many times as large as the region, but for an angle."""
+        is_angle = [name == self.signature.angle for name in self.axes]
+        return Box(0 * self.ends, np.where(is_angle, 1, room * self.ends))
+
     @cached_property
     def volume(self) -> float:
-        box = Box(0 * self.ends, _ROOM * self.ends)
+        box = self.box(_ROOM)
         return float(box.volume * np.mean(self.side(box.sample(_DECAYS, stream(0, "volume"))) > 0))
 
     def side(self, points: Floats) -> Ints | Bools:
         """0 outside. Where the masses are folded, each of their orders has a bit of its own."""
-        if len(self.signature.names) > 3:
-            steps = points / (_ROOM * self.ends) * len(self._filled) - 0.5
+        if len(self.signature.names) > 3 or self.signature.angle:
+            steps = self.box(_ROOM).to_unit_cube(points) * len(self._filled) - 0.5
             return np.asarray(map_coordinates(self._filled, steps.T, order=1, mode="nearest") > 0.5)
-        known = {one.places: one.mass**2 for one in self.signature.resonances}
         orders = []
         for mass in self.signature.masses:
             own = [self.axes.index(name) for name in self.axes if name in mass.axes(True)]
-            values = (
-                points[:, own].cumsum(axis=1).T if own else [known[mass.sets[0]] + 0 * points[:, 0]]
-            )
+            values = points[:, own].cumsum(axis=1).T
             orders.append([dict(zip(one, values, strict=True)) for one in permutations(mass.sets)])
         every = (
             {k: one for part in parts for k, one in part.items()} for parts in product(*orders)
@@ -74,7 +76,7 @@ class Region:
 
     @cached_property
     def _filled(self) -> Floats:
-        bins, ranges = _STEPS[len(self.axes)], [(0, _ROOM * end) for end in self.ends]
+        bins, ranges = _STEPS[len(self.axes)], np.transpose(self.box(_ROOM).corners)
         return np.asarray(
             gaussian_filter(1.0 * (np.histogramdd(self._points, bins, ranges)[0] > 0), 1)
         )

@@ -12,7 +12,7 @@ from voroedge.core.array_types import Bools, Floats
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.kinematics.signature import GAPS
+from voroedge.kinematics.signature import ANGLES, GAPS
 from voroedge.model.doubts import EVIDENCE, MOSTLY
 from voroedge.model.drell_yan import Z_CORE
 from voroedge.questions.significance.contrast import Contrast
@@ -107,8 +107,9 @@ def _pull(contrast: Contrast, region: Bools) -> float:
 
 
 def in_gev(points: Floats, names: list[str]) -> dict[str, Floats]:
-    """The masses by their names, if all the axes are squared ones."""
+    """The masses by their names, if all the axes but a decay angle are squared ones."""
     squares = dict(zip(map(plain_name, names), points.T, strict=True))
+    squares = {name: one for name, one in squares.items() if name not in ANGLES}
     if not all(name.startswith("m2_") for name in squares):
         return {}
     for name, (gap, ends) in product(list(squares), GAPS.items()):

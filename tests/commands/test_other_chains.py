@@ -1,0 +1,130 @@
+"""The questions, for other chains than the usual one."""
+
+import awkward as ak
+import numpy as np
+import pytest
+
+import voroedge
+from support.analyses import Run
+from support.formats import write_root
+from voroedge import Chain, InputError
+from voroedge.analysis.hepdata import write_submission
+from voroedge.analysis.tables import region_tables
+from voroedge.kinematics.fourvectors import boosted
+from voroedge.paper.scenarios.chains import region_of
+
+PHOTONS = Chain("X1 > j X2, X2 > a X3, X3 > a X4", [700, 420, 300, 120])
+GLUINO = Chain("X1 > j j X2, X2 > l X3, X3 > l X4", [900, 500, 400, 300])
+ON_Z = Chain("X1 > j X2, X2 > z X3, z > l l", [650, 330, 130])
+
+
+def recorded(chain, count, rng, is_signal=True):
+    """A background has the same particles, in any direction and of any flavour."""
+    momenta = chain.decays(count, rng)[:, :-1]
+    if not is_signal:
+        momenta[..., :3] = rng.normal(size=(*momenta.shape[:2], 3)) * rng.gamma(
+            4, 20, (count, 1, 1)
+        )
+        momenta[..., 3] = np.linalg.norm(momenta[..., :3], axis=-1)
+    frame = np.column_stack(
+        [kick := rng.normal(0, 0.2, (count, 3)), np.hypot(1, np.linalg.norm(kick, axis=1))]
+    )
+    momenta = np.stack([boosted(one, frame, np.ones(count)) for one in momenta.swapaxes(0, 1)], 1)
+    columns = {}
+    for prefix, name in ("Jet", "j"), ("Photon", "a"), ("lep", "l"):
+        own = momenta[:, np.equal(chain.visible, name)]
+        for key, values in zip(("px", "py", "pz", "e"), own.T, strict=True):
+            columns |= {f"{prefix}_{key}": ak.from_regular(values.T.copy())} if own.size else {}
+    if "l" in chain.visible:
+        flavors = rng.choice([11, 13], (count, 2))
+        columns["lep_pdgid"] = ak.from_regular(flavors[:, [0, 1 - is_signal]] * [1, -1])
+    return ak.Array(columns)
+
+
+def mixed(chain, signal, background, rng):
+    return ak.concatenate([recorded(chain, signal, rng), recorded(chain, background, rng, False)])
+
+
+def assert_follows_the_boundary(table, chain):
+    """Most tags lie within a tenth of the region's size of it, as few of all the rows do."""
+    region = region_of(chain.notation, *chain.masses)
+    points = table[list(region.axes)].to_numpy()
+    steps = 0.1 * region.ends * np.vstack([np.eye(len(region.axes)), -np.eye(len(region.axes))])
+    is_near = np.std([region.side(np.abs(points + one)) > 0 for one in steps], axis=0) > 0
+    assert table["tagged"].sum() > 50 and is_near[table["tagged"]].mean() > 0.75
+
+
+def test_a_chain_without_a_lepton_pair_needs_its_background(rng, tmp_path):
+    data, control = mixed(PHOTONS, 2500, 3000, rng), recorded(PHOTONS, 6000, rng, False)
+    with pytest.raises(InputError, match=r"no pair `l l`.*--background FILE.*--simulated"):
+        voroedge.significance(data, chain=PHOTONS)
+    with pytest.raises(InputError, match="cannot be flavor: only a chain with the pair"):
+        voroedge.significance(data, chain=PHOTONS, background="flavor")
+    found = voroedge.significance(data, chain=PHOTONS, background=control, experiments=99)
+    assert found.z > 10 and list(found.excess["masses"]) == ["m_ja_low", "m_ja_high", "m_aa"]
+    table = voroedge.tag(data, chain=PHOTONS, background=control, plot=tmp_path / "a.png")
+    assert_follows_the_boundary(table, PHOTONS)
+    null = recorded(PHOTONS, 3000, rng, False)
+    assert not voroedge.tag(null, chain=PHOTONS, background=control)["tagged"].any()
+
+
+def test_four_particles_are_tested_in_four_masses_and_drawn_in_three(rng, tmp_path):
+    data, plot = mixed(GLUINO, 150, 2000, rng), tmp_path / "a.png"
+    found = voroedge.significance(data, chain=GLUINO, experiments=99, plot=plot)
+    assert found.z > 5 and found.background == "flavor" and len(found.excess["axes"]) == 4
+    table = voroedge.masses(data, chain=GLUINO)
+    assert voroedge.significance(table, chain=GLUINO, experiments=99).z > 3
+    assert len(voroedge.tag(data, chain=GLUINO).attrs["box"][0]) == 3
+    null, signal = recorded(GLUINO, 2000, rng, False), recorded(GLUINO, 2000, rng)
+    every, single = (
+        voroedge.limit(null, signal, chain=GLUINO, columns=one, toys=0) for one in (None, ["m2_ll"])
+    )
+    assert len(every.axes) == 4 and every.expected[2] < single.expected[2] / 1.5
+    with pytest.raises(InputError, match="the fit takes a chain with a jet and then two leptons"):
+        voroedge.fit(data, chain=GLUINO)
+
+
+def test_a_z_is_drawn_in_two_dimensions_but_judged_only_beside_a_simulation(rng):
+    data = mixed(ON_Z, 4000, 8000, rng)
+    with pytest.warns(UserWarning, match="has no z, since a Z with much missing pT"):
+        table = voroedge.tag(data, chain=ON_Z)
+    assert table.attrs["z"] is None and len(table.attrs["box"][0]) == 2
+    assert_follows_the_boundary(table, ON_Z)
+    dibosons = recorded(Chain(ON_Z.notation, [400, 250, 100]), 100, rng)
+    assert voroedge.significance(data, chain=ON_Z, simulated=dibosons, experiments=99).z > 10
+
+
+def test_a_region_that_is_cut_to_the_z_is_not_taken_for_a_file_without_it(rng):
+    data, dibosons = mixed(ON_Z, 300, 8000, rng), recorded(ON_Z, 20, rng)
+    with pytest.warns(UserWarning, match="looks like Drell-Yan"):
+        found = voroedge.significance(data, require="abs(m_ll - 91) < 10", simulated=dibosons)
+    assert found.z > 5 and "removed" not in found.message
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_an_analysis_takes_the_chain(rng, tmp_path):
+    def file(name, events):
+        return str(write_root(tmp_path / f"{name}.root", {k: events[k] for k in events.fields}))
+
+    rest = {"files": file("rest", recorded(PHOTONS, 4000, rng, False)), "cross_section": 1}
+    settings = {
+        "chain": PHOTONS.notation,
+        "luminosity": 1,
+        "data": {"files": file("data", mixed(PHOTONS, 200, 1000, rng))},
+        "backgrounds": {"rest": rest},
+        "signals": {
+            "own": {"files": file("own", recorded(PHOTONS, 2000, rng)), "cross_section": 0.2}
+        },
+        "regions": {"SR": {"photon_pt": 20, "require": "m_ja_high > 50"}},
+    }
+    results = Run(tmp_path, settings).whole("boundary")
+    (yields,), (limit,) = results.of("yields").values(), results.of("limit", "own").values()
+    assert list(yields["histograms"]) == ["m_aa", "m_ja_low", "m_ja_high"]
+    assert yields["total"]["observed"] == yields["samples"][0]["selected"]["events"] > 700
+    assert results.of("significance")["SR"]["z"] > 5 and not limit["excluded"]
+    assert results.of("reach", "own")["SR"]["z"][0] > 5 and not results.of("masses")
+    assert "flavour" not in str(region_tables(results, "SR"))
+    (tmp_path / "workspaces").mkdir()
+    write_submission(results, tmp_path / "workspaces", str(tmp_path / "hepdata.tar.gz"))
+    with pytest.raises(InputError, match=r"analyses\.a\.chain: the chain 'X1 > j', at character 1"):
+        Run(tmp_path, settings | {"chain": "X1 > j"})
