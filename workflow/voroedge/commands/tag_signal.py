@@ -25,6 +25,7 @@ from voroedge.voronoi.box import Box
 
 _EXPERIMENTS = 399
 _STAGES = 4
+_ROWS = 2  # Of an event, as the usual chain has. Set on `design_gluino`.
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,13 @@ class SignalTags:
 
 def signal_tags(model: Model, region: str, **settings: Any) -> SignalTags:
     """The flavour control needs all dilepton masses, so there a box only limits the tags."""
-    if model.columns is None and len(model.signature.axes) > 3:
-        model = replace(model, columns=model.signature.axes[:3])
+    if not model.signature.is_usual:
+        # An event's heavier rows are wrong ones, whose rim would pass for the boundary.
+        lighter = {
+            k: replace(one, cuts={**one.cuts, "most_rows": _ROWS})
+            for k, one in model.regions.items()
+        }
+        model = replace(model, regions=lighter, columns=model.columns or model.signature.axes[:3])
     assert model.data
     box, loaded = None, model.loaded(model.data, region)
     if model.box is not None:

@@ -29,6 +29,7 @@ class InputOptions:
     quantities: expressions like those of `require`, whose values the selected rows get.
     varied_weights: expressions that may stand for `weight`. The rows get their ratios to it.
     further_kinds: of objects to read. has_windows: whether a z, w or h must lie near its mass.
+    most_rows: of an event, which keeps those whose particles are the lightest together.
     """
 
     takes_what_is_there: ClassVar[bool] = False
@@ -65,6 +66,7 @@ class InputOptions:
     varied_weights: Sequence[str] = field(default=(), repr=False)
     further_kinds: Sequence[str] = field(default=(), repr=False)
     has_windows: bool = field(default=True, repr=False)
+    most_rows: int | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.flavor not in FLAVORS:

@@ -148,7 +148,7 @@ class Signature:
     @cached_property
     def masses(self) -> list[Mass]:
         """Those of every pair, and any others that the axes need."""
-        return list(dict.fromkeys([*self._of_pairs, *self._informative]))
+        return list(dict.fromkeys([*self.of_pairs, *self._informative]))
 
     @cached_property
     def columns(self) -> list[str]:
@@ -177,13 +177,13 @@ class Signature:
 
     @cached_property
     def _whole(self) -> Mass | None:
-        """The mass of two steps of two particles each. Its axis is the gap above their threshold."""
+        """Of two steps with two particles each. Its axis is the gap above their threshold."""
         is_apart = [len(one) == 2 and len(self._mass(one).sets) == 1 for one in self.steps]
         return self._mass((0, 1, 2, 3)) if is_apart == [True, True] else None
 
     @cached_property
     def angle(self) -> str | None:
-        """A resonance and one more particle have a single mass. Its decay angle is the other axis."""
+        """A resonance and one more particle have one mass. Its decay angle is the other axis."""
         return (
             f"cos_{self.resonances[0].name}" if self.resonances and len(self.names) == 3 else None
         )
@@ -202,7 +202,7 @@ class Signature:
             least = sum(np.sqrt(column(self._mass(one).name)) for one in self.steps)
             return {f"{whole.name}_gap": np.maximum(column(whole.name) - least**2, 0)}
         if self.angle:
-            own = (one for one in self._of_pairs if one.sets != (self.resonances[0].places,))
+            own = (one for one in self.of_pairs if one.sets != (self.resonances[0].places,))
             first, second = (column(name) for one in own for name in one.columns)
             return {self.angle: np.abs(second - first) / np.maximum(first + second, 1e-300)}
         return {
@@ -213,7 +213,7 @@ class Signature:
         }
 
     @cached_property
-    def _of_pairs(self) -> list[Mass]:
+    def of_pairs(self) -> list[Mass]:
         pairs = combinations(range(len(self.names)), 2)
         return list(dict.fromkeys(map(self._mass, sorted(pairs, key=self._ordered))))
 
@@ -228,7 +228,7 @@ class Signature:
         own = dict.fromkeys(self._mass(one) for one in sets if len(one) > 1)
         found = [one for one in own if one not in fixed]
         if not self.angle and (len(self.names) == 3 or len(found) < 2):
-            return [one for one in self._of_pairs if one not in fixed]
+            return [one for one in self.of_pairs if one not in fixed]
         return found
 
     def _places(self, particle: Particle) -> tuple[int, ...]:

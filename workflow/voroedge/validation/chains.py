@@ -71,7 +71,7 @@ def power(batch: Batch) -> Iterator[Row]:
     region, name = region_of(settings["chain"], *settings["masses"]), settings["signal"]
     every, row = np.arange(events.sizes[name]), Row()
     for label, tagger in ("signal", "signal"), ("rsd", "rsd"), ("no_signal", "rsd"):
-        parts = []
+        parts = list[tuple[Floats, Bools]]()
         for part in np.array_split(every[: 0 if label == "no_signal" else None], _PARTS):
             with _inputs(
                 events, batch, 1, stream(batch.seed, name, len(parts)), {name: part}

@@ -76,7 +76,7 @@ class Region:
 
     @cached_property
     def _filled(self) -> Floats:
-        bins, ranges = _STEPS[len(self.axes)], np.transpose(self.box(_ROOM).corners)
+        bins, ranges = _STEPS[len(self.axes)], list(zip(*self.box(_ROOM).corners, strict=True))
         return np.asarray(
             gaussian_filter(1.0 * (np.histogramdd(self._points, bins, ranges)[0] > 0), 1)
         )
