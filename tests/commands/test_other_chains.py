@@ -107,6 +107,7 @@ def test_an_analysis_takes_the_chain(rng, tmp_path):
         return str(write_root(tmp_path / f"{name}.root", {k: events[k] for k in events.fields}))
 
     rest = {"files": file("rest", recorded(PHOTONS, 4000, rng, False)), "cross_section": 1}
+    rest["normalized_in"] = "CR"
     settings = {
         "chain": PHOTONS.notation,
         "luminosity": 1,
@@ -115,12 +116,16 @@ def test_an_analysis_takes_the_chain(rng, tmp_path):
         "signals": {
             "own": {"files": file("own", recorded(PHOTONS, 2000, rng)), "cross_section": 0.2}
         },
-        "regions": {"SR": {"photon_pt": 20, "require": "m_ja_high > 50"}},
+        "regions": {
+            "SR": {"photon_pt": 20, "require": "m_ja_high > 100"},
+            "CR": {"require": "m_ja_high < 100", "role": "control"},
+        },
     }
-    results = Run(tmp_path, settings).whole("boundary")
-    (yields,), (limit,) = results.of("yields").values(), results.of("limit", "own").values()
+    results = Run(tmp_path, settings).whole()
+    yields, limit = results.of("yields")["SR"], results.of("limit", "own")["SR"]
+    assert results.of("boundary")["SR"]["z"] > 5
     assert list(yields["histograms"]) == ["m_aa", "m_ja_low", "m_ja_high"]
-    assert yields["total"]["observed"] == yields["samples"][0]["selected"]["events"] > 700
+    assert yields["total"]["observed"] == yields["samples"][0]["selected"]["events"] > 400
     assert results.of("significance")["SR"]["z"] > 5 and not limit["excluded"]
     assert results.of("reach", "own")["SR"]["z"][0] > 5 and not results.of("masses")
     assert "flavour" not in str(region_tables(results, "SR"))

@@ -19,7 +19,7 @@ from voroedge.analysis.tables import kinds_of_yield
 from voroedge.analysis.verdict import verdict_of
 from voroedge.core.storage import atomic
 from voroedge.questions.masses.result import SYMBOLS
-from voroedge.questions.panel import SYMBOLS as MASSES
+from voroedge.questions.panel import symbol_in_gev
 
 _LONGEST_NAME = 64
 
@@ -127,9 +127,10 @@ def _of_regions(results: Results) -> Iterator[Any]:
                 f"Bins, {region}", f"The bins of the region {region}.", "N", axis, *_histogram(bins)
             )
         for name, histogram in answer["histograms"].items():
-            symbol = f"${MASSES[name]}$" if name in MASSES else escape(name, quote=False)
+            known = symbol_in_gev(name)
+            symbol = f"${known}$" if known else escape(name, quote=False)
             axis = _variable(
-                symbol, pairwise(histogram["edges"]), "GeV" * (name in MASSES), is_axis=True
+                symbol, pairwise(histogram["edges"]), "GeV" * bool(known), is_axis=True
             )
             words = f"The events of the region {region} in {symbol}, outside any mask."
             yield _table(

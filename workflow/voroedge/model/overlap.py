@@ -7,6 +7,7 @@ import numpy as np
 
 from voroedge.core.array_types import Bools, Ints
 from voroedge.core.process import without_warnings
+from voroedge.inputs.points.sources import EventTable
 from voroedge.model.grid import Entries, Grid
 from voroedge.model.loading import Loaded
 
@@ -32,7 +33,8 @@ def shows_events(pairs: Iterable[tuple[Loaded, Loaded]]) -> bool:
 
 def _keys(loaded: Loaded, is_used: Bools | slice = slice(None)) -> Ints:
     """Of each row: its file, and its event there."""
-    keys = [(one.file << 40) + one.rows["event"].to_numpy(np.int64) for one in loaded.selections]
+    own = (one.selection for one in loaded.points.tables if isinstance(one, EventTable))
+    keys = [(one.file << 40) + one.rows["event"].to_numpy(np.int64) for one in own]
     return np.concatenate(keys)[is_used]
 
 

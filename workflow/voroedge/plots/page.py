@@ -14,8 +14,8 @@ from voroedge.core.array_types import Floats
 from voroedge.core.colours import BLUE, COLOUR_MAP, RED
 from voroedge.core.provenance import picture_metadata
 from voroedge.core.storage import write_text
+from voroedge.kinematics.symbols import is_squared_mass
 from voroedge.plots.scene import Scene
-from voroedge.plots.style import is_squared_mass
 from voroedge.plots.surface import crest
 from voroedge.tagging.taggers import SIGNAL
 

@@ -1,7 +1,6 @@
 """The one look that all figures share."""
 
 import math
-import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any
@@ -13,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from voroedge.core import colours
-from voroedge.kinematics.notation import VISIBLE
-from voroedge.kinematics.signature import ANGLES, GAPS
+from voroedge.kinematics.signature import ANGLES
+from voroedge.kinematics.symbols import is_squared_mass, mass_symbol
 
 Settings = Mapping[str, Any]
 """The config entry of a figure's scenario."""
@@ -48,11 +47,6 @@ RC: dict[Any, Any] = {
 
 _SYMBOLS = {name: name for name in "xyz"} | {f"xi_{k}": rf"\xi_{{{k}}}" for k in (12, 23, 13)}
 _SYMBOLS |= {name: rf"|\cos\theta_{one.upper()}|" for name, one in ANGLES.items()}
-_PARTICLES = {"l": r"\ell ", "mu": r"\mu ", "ta": r"\tau ", "a": r"\gamma "}
-_PARTICLE = "|".join(VISIBLE)
-_MASS = re.compile(
-    rf"m(2?)_((?:(?:{_PARTICLE})\d?){{2,4}})(?:_(near|far|low|mid|high|\d|{'|'.join(GAPS)}))?"
-)
 
 
 def variable_label(variable: str, dimension: int = 3) -> str:
@@ -71,27 +65,8 @@ def variable_label(variable: str, dimension: int = 3) -> str:
 
 def _symbol(name: str) -> str:
     """A user's own column name stays text."""
-    if not (found := _MASS.fullmatch(name)):
-        return f"${_SYMBOLS[name]}$" if name in _SYMBOLS else name.replace("$", r"\$")
-    particles = re.sub(_PARTICLE, lambda one: _PARTICLES.get(one[0], one[0]), found[2])
-    start = f"m{'^2' * len(found[1])}_{{" + re.sub(r"(\d)", r"_\1", particles).strip()
-    ends = GAPS[found[3]][::-1] if found[3] in GAPS else [found[3]]
-    ends = (
-        [None, "min"] if found[3] == "gap" and len(re.findall(_PARTICLE, found[2])) == 4 else ends
-    )
-    marks = {None: "", "near": "_n", "far": "_f"}
-    own = (marks.get(end, rf",\mathrm{{{end}}}") for end in ends)
-    return "$" + " - ".join(f"{start}{mark}}}" for mark in own) + "$"
-
-
-def chain_title(notation: str) -> str:
-    """Of one that has been parsed, and so holds no marks of its own."""
-    named = re.sub(r"\b(l|mu|ta|a)\b", lambda one: f"${_PARTICLES[one[0]]}$", notation)
-    return named.replace(">", r"$\to$")
-
-
-def is_squared_mass(name: str) -> bool:
-    return name.startswith("m2_") and bool(_MASS.fullmatch(name))
+    symbol = _SYMBOLS.get(name) or mass_symbol(name)
+    return f"${symbol}$" if symbol else name.replace("$", r"\$")
 
 
 def label_coordinate(axis: Axis, name: str) -> None:

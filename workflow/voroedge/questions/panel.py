@@ -11,18 +11,12 @@ from scipy.stats import gamma
 
 from voroedge.core import colours
 from voroedge.core.array_types import Floats
+from voroedge.kinematics.symbols import is_squared_mass, mass_symbol
 from voroedge.questions.comparison import FROM_CONTROL, SIMULATION, Comparison
 from voroedge.stats.intervals import LEVELS
 from voroedge.stats.profile import DEPTH
 
-SYMBOLS = {
-    "m_ll": r"m_{\ell\ell}",
-    "m_jl_low": r"m_{j\ell,\mathrm{low}}",
-    "m_jl_high": r"m_{j\ell,\mathrm{high}}",
-    "m_jl_near": r"m_{j\ell_n}",
-    "m_jl_far": r"m_{j\ell_f}",
-    "m_jll": r"m_{j\ell\ell}",
-    "m_jj": "m_{jj}",
+_SYMBOLS = {
     "pt_ll": r"p_\mathrm{T}^{\ell\ell}",
     "met": r"p_\mathrm{T}^\mathrm{miss}",
     "ht": r"H_\mathrm{T}",
@@ -41,6 +35,11 @@ _LINES = (colours.RED, "-"), (colours.BLUE, "--"), (colours.ORANGE, "-."), (colo
 _BAND: dict[str, Any] = {"fill": False, "hatch": "//////", "color": "0.35", "lw": 0}
 _DOTS: dict[str, Any] = {"fmt": "ko", "ms": 2.8, "lw": 0.8}
 _MOST_RATIO = 3
+
+
+def symbol_in_gev(name: str) -> str | None:
+    """Of a quantity in that unit."""
+    return None if is_squared_mass(name) else mass_symbol(name) or _SYMBOLS.get(name)
 
 
 def draw_comparison(ax: Axes, one: Comparison) -> None:
@@ -76,13 +75,13 @@ def draw_comparison(ax: Axes, one: Comparison) -> None:
         )
     if one.seen is not None:
         ax.errorbar(middles, one.seen, _bars(one.seen, one.variance), label="data", **_DOTS)
-    unit = " GeV" * (one.mass in SYMBOLS)
+    unit = " GeV" * (bool(symbol_in_gev(one.mass)))
     ax.set(xlim=one.edges[[0, -1]], ylim=(0, None))
     widths = np.diff(one.edges)
     each = f"{widths[0]:g}{unit}" if np.allclose(widths, widths[0]) else "bin"
     ax.set_ylabel(f"{one.counted} / {each}".removesuffix(" / 1"))
     if unit:
-        ax.set_xlabel(f"${SYMBOLS[one.mass]}$ [GeV]")
+        ax.set_xlabel(f"${symbol_in_gev(one.mass)}$ [GeV]")
     else:
         ax.set_xlabel(one.mass)
 

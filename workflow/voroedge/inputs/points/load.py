@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.axes import AxisColumns, Meaning, choose_axes, named_axes
-from voroedge.inputs.points.points import Points
+from voroedge.inputs.points.points import Points, event_numbers
 from voroedge.inputs.points.sources import EventTable, Source, tables_of
 from voroedge.inputs.selection.selection import outside_of
 from voroedge.inputs.tables.table import Table, sources_of
@@ -46,6 +47,7 @@ def load_points(
     if not names and box is not None and len(options.signature.axes) > 3:
         names = options.signature.axes[:3]  # A box is that of a picture.
     filled, axes = choose_axes(tables, names, meaning, options.signature)
+    filled = [_lightest(table, options) for table in filled] if options.most_rows else filled
     values = np.vstack([coordinates(table, axes) for table in filled])
     weights = np.concatenate([_weights(table) for table in filled])
     if meaning == "counts" and box is None and len(values) <= _ROWS_OF_AN_EVENT:
@@ -93,6 +95,20 @@ def coordinates(table: Table, axes: AxisColumns) -> Floats:
     return np.column_stack(
         [table.coordinates(name) for name in named_axes(table, axes.names, 1, 4)]
     )
+
+
+def _lightest(table: Table, options: InputOptions) -> Table:
+    """Of each event, the `most_rows` whose particles have the least mass together."""
+    names = [table.find(name) for one in options.signature.of_pairs for name in one.columns]
+    if not all(names):
+        return table
+    whole = pd.Series(np.sum([table.coordinates(str(name)) for name in names], axis=0))
+    is_kept = (whole.groupby(event_numbers(table)).rank("first") <= options.most_rows).to_numpy()
+    if isinstance(table, EventTable):
+        rows = table.selection.rows[is_kept].reset_index(drop=True)
+        table = replace(table, selection=replace(table.selection, rows=rows))
+    lines = None if table.lines is None else table.lines[is_kept]
+    return replace(table, frame=table.frame[is_kept].reset_index(drop=True), lines=lines)
 
 
 def _weights(table: Table) -> Floats:

@@ -94,7 +94,7 @@ class Points:
     @cached_property
     def event(self) -> Ints:
         """(n,): a number that the rows of one event share, and no row of another event or file."""
-        numbers = list(map(_event_numbers, self.tables))
+        numbers = list(map(event_numbers, self.tables))
         before = np.cumsum([0, *(own.max(initial=-1) + 1 for own in numbers[:-1])])
         return np.concatenate([own + count for own, count in zip(numbers, before, strict=True)])
 
@@ -141,7 +141,7 @@ def _flavors(table: Table) -> Ints:
     return np.asarray(codes, np.int64)
 
 
-def _event_numbers(table: Table) -> Ints:
+def event_numbers(table: Table) -> Ints:
     """A table's rows are events of their own, unless it has the column that `masses` writes."""
     if isinstance(table, EventTable):
         return np.asarray(table.frame["event"])

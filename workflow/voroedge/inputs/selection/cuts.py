@@ -145,11 +145,7 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
         meeting = Quantities.of(events, selected, objects, by_hardness).meeting
         flow += [selected[step] for step in meeting(options.requirements)]
     selected = flow[-1]
-    is_kept = rows["event"].isin(selected)
-    if options.most_rows:
-        whole = rows[[name for one in signature.of_pairs for name in one.columns]].sum(axis=1)
-        is_kept &= whole.groupby(rows["event"]).rank(method="first") <= options.most_rows
-    rows = rows[is_kept].reset_index(drop=True)
+    rows = rows[rows["event"].isin(selected)].reset_index(drop=True)
     event = rows["event"].to_numpy(np.int64)
     rows = rows.assign(event=event + events.first, weight=weight[event])
     if signature.has_control:

@@ -14,6 +14,7 @@ from scipy.ndimage import gaussian_filter
 
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, Cascade, fold
 from voroedge.kinematics.phase_space import outline_at_far, outline_at_ll
+from voroedge.kinematics.symbols import chain_title
 from voroedge.paper.figures.curves import binning_label
 from voroedge.paper.figures.polygons import colour_cells, draw_polygons
 from voroedge.paper.scenarios.chains import AnyChain
@@ -68,7 +69,7 @@ def _susy_sheet(
     line = _THIN_DASHES if handles else _BLACK_DASHES
     if "chain" in settings:
         figure, panels = _chain_sheet(settings, polygons, height, line)
-        title = f"{style.chain_title(settings['chain'])}\n{title}"
+        title = f"{chain_title(settings['chain'])}\n{title}"
     else:
         # The paper puts m2_ll across and m2_jl_near up, the reverse of their order in the points.
         turned = polygons.rename(columns={"u": "v", "v": "u"})

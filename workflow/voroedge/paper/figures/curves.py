@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from voroedge.kinematics.symbols import chain_title
 from voroedge.paper.figures.toys import toy_of
 from voroedge.plots import style
 from voroedge.plots.style import Settings
@@ -87,6 +88,6 @@ def own_and_averaged(settings: Settings, *rankings: list[pd.DataFrame]) -> Figur
             _draw_ranking(ax, table, rf"$\rho = {rho:g}$", color=colour, ls=dashes)
         binning = f", {binnings[row]}" if len(binnings) > 1 else ""
         _finish(ax, titles[column] + binning, _HELD_OUT_TITLE)
-    name = style.chain_title(settings.get("chain", "Cascade"))
+    name = chain_title(settings.get("chain", "Cascade"))
     figure.suptitle(f"{name} over a uniform background, {', '.join(binnings)}")
     return figure
