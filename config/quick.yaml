@@ -50,6 +50,7 @@ simulation:
     design_cascade: {events: 300}
     design_three_body: {events: 300}
     design_gluino: {events: 300}
+    design_one_lepton: {events: 300}
     design_ttbar: {events: 300}
     design_z_jets: {events: 300}
     design_ttbar_met: {events: 300}

@@ -82,6 +82,13 @@ simulation:
       masses: [1000, 600, 500, 300]
       branching_ratio: 0.5
       events: 8000
+    design_one_lepton:
+      use: design
+      process: chain
+      chain: X1 > j X2, X2 > j X3, X3 > l X4
+      masses: [900, 550, 350, 200]
+      branching_ratio: 0.5
+      events: 8000
     design_ttbar: {use: design, process: ttbar, events: 8000}
     design_z_jets: {use: design, process: z_jets, events: 2000}
     design_ttbar_met: {use: design, process: ttbar, bias: {pt: 200, factor: 8}, events: 8000}

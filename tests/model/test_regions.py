@@ -21,7 +21,9 @@ from support.toys import (
 from voroedge import InputError, significance
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
+from voroedge.model.by_flavor import has_long_tail
 from voroedge.model.flavor_ratio import FlavorRatio
+from voroedge.model.masks import Masks
 from voroedge.model.pairs import Pairs
 from voroedge.model.thresholds import Thresholds
 from voroedge.validation.samples.regions import is_triggered
@@ -103,6 +105,26 @@ def test_known_physics_and_known_cuts_are_named_and_are_no_signal(kind, rng):
 def test_a_signal_survives_them(kind, rng):
     found = tested(NO_SIGNAL[kind][0](joined(ttbar(2000, rng), cascades(400, rng)), rng))
     assert found.z > 5 and found.excess["centre"][2] < 75**2 and not found.like_drell_yan
+
+
+def test_the_upsilons_window_is_masked_only_where_one_shows(rng):
+    def hidden(events):
+        masks = Masks.of(FlavorRatio.of(pairs := Pairs.of(events)), 0)
+        return masks.hides(pairs)[pairs.is_unbalanced & (np.abs(pairs.mass - 10) < 1)].mean()
+
+    events = joined(ttbar(500, rng), cascades(1000, rng, edge=40))
+    assert hidden(events) == 0
+    assert hidden(joined(events, decays(np.full(60, 9.46), rng))) == 1
+
+
+def test_the_backgrounds_own_tail_is_no_sign_of_a_lost_control(rng):
+    background, signal = ttbar(2000, rng), cascades(1000, rng)
+    events = joined(background, signal)
+    assert has_long_tail(
+        events.mass[~events.is_mixed_flavor], np.ones((~events.is_mixed_flavor).sum())
+    )
+    assert not has_long_tail(events.mass, np.where(events.is_mixed_flavor, -1.0, 1))
+    assert has_long_tail(background.mass, np.where(background.is_mixed_flavor, -0.3, 1))
 
 
 def test_equal_thresholds_are_seldom_taken_for_unequal(rng):

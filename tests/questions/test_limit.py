@@ -70,6 +70,14 @@ def test_the_asymptotic_bands_are_the_limits_of_the_counts_that_the_control_fore
     assert found[0].expected == pytest.approx([one.observed for one in found], rel=0.05)
 
 
+def test_an_empty_control_foresees_half_an_event_where_the_signal_is(rng):
+    """Shared evenly among the bins, it would leave no event there in 87% of all data sets."""
+    control, data = (0.3 + 0.7 * rng.random((5, 2)) for _ in range(2))
+    options = {"background": control, "background_factor": (1, 0), "bins": {"x": [0, 0.2, 0.6, 1]}}
+    found = limit(data, rng.random((3000, 2)) / 10, **SQUARE | options)
+    assert found.expected[2] == pytest.approx(3, rel=0.03) and found.expected[3] > 3.8
+
+
 def test_toys_give_three_events_where_none_is_seen(rng):
     data, signal = 0.5 + rng.random((1, 2)) / 2, rng.random((3000, 2)) / 10
     found = limit(data, signal, background_events=(1, 0), **SQUARE)

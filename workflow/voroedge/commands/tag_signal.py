@@ -25,7 +25,7 @@ from voroedge.voronoi.box import Box
 
 _EXPERIMENTS = 399
 _STAGES = 4
-_ROWS = 2  # Of an event, as the usual chain has. Set on `design_gluino`.
+_ROWS = 3  # Of an event. Set on `design_gluino` and `design_one_lepton`.
 
 
 @dataclass(frozen=True)

@@ -43,8 +43,10 @@ def has_long_tail(mass: Floats, weight: Floats) -> bool:
     mass, weight = np.r_[mass[~is_on_z], Z_MASS], np.r_[weight[~is_on_z], on_z]
     order = np.argsort(mass)
     median = mass[order][np.argmax(weight[order].cumsum() >= weight.sum() / 2)]
-    beyond = weight[mass > _LONG_TAIL * median].sum()
-    return len(mass) > _LEAST_FOR_A_TAIL and bool(beyond > (1 - _TAIL) * weight.sum())
+    is_beyond, control = mass > _LONG_TAIL * median, np.maximum(-weight, 0)
+    # At least halfway from a decay's share there, which is none, to the control's own.
+    least = max(1 - _TAIL, control[is_beyond].sum() / (2 * control.sum() + 1e-300))
+    return len(mass) > _LEAST_FOR_A_TAIL and bool(weight[is_beyond].sum() > least * weight.sum())
 
 
 def by_flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:

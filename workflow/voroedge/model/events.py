@@ -25,7 +25,7 @@ class EventPoints:
     """The n events in the box, in an order that does not depend on the rows'.
 
     pairings: (1 or 2, n, d), in the unit box: each event's row nearest the origin, and its
-    farthest. A row is one pairing of a jet with the leptons.
+    farthest; or all its `most_rows`. A row is one way to take its objects for the chain's.
     weight: (n,), in units of the largest, `unit_weight`.
     row: (n,), one of each event's in `data`. rows: (n,), how many each has.
     """
@@ -62,9 +62,12 @@ class EventPoints:
         event = data.event[rows] if points.shape[1] == 1 else _events(data.event[rows], points)
         order = np.lexsort((points.sum(axis=1), event))
         first = np.flatnonzero(np.r_[True, np.diff(event[order]) != 0])
-        ends = order[[first, np.r_[first[1:], len(order)] - 1]]
+        last = np.r_[first[1:], len(order)] - 1
+        ends = order[
+            [*(np.minimum(first + k, last) for k in range((data.most_rows or 2) - 1)), last]
+        ]
         sizes = np.diff(np.r_[first, len(order)])[np.argsort(ends[0])]
-        ends = ends[: 1 + (len(first) < len(order)), np.argsort(ends[0])]
+        ends = ends[: sizes.max(), np.argsort(ends[0])]
         weight = data.weights[rows[ends[0]]]
         if (count := effective_count(weight)) < len(weight) / 2:
             cause = f"the weights differ so much that {len(weight):,} events count as {count:,.0f}"
@@ -198,7 +201,7 @@ def common_pairings(samples: Sequence[EventPoints]) -> Floats:
     parts = [
         one.pairings if one.data.box is box else box.to_unit_cube(one.points) for one in samples
     ]
-    return np.concatenate([one[[0, -1][:count]] for one in parts], axis=1)
+    return np.concatenate([one[np.minimum(range(count), len(one) - 1)] for one in parts], axis=1)
 
 
 def common_quantities(samples: Sequence[EventPoints], names: Sequence[str]) -> dict[str, Floats]:

@@ -57,7 +57,7 @@ def load_points(
     outside = outside_of([one.selection for one in tables if isinstance(one, EventTable)])
     inside = bounds.contains(values)
     own = filled, axes, values, weights, bounds, inside
-    return Points(sources_of(tables), *own, outside, options.signature)
+    return Points(sources_of(tables), *own, outside, options.signature, options.most_rows)
 
 
 def in_one_box(samples: Sequence[Points]) -> list[Points]:

@@ -28,6 +28,7 @@ class Points:
     values: (n, d). weights: (n,), 1 where the input has none. inside: (n,), whether in the box.
     A table has no leptons and jets, so only the rows of event files lead to any.
     outside: if asked for, the events that fail only the cuts of the region; see `select`.
+    most_rows: of an event, if it was cut to so few that all of them count.
     """
 
     source: str
@@ -39,6 +40,7 @@ class Points:
     inside: Bools
     outside: dict[str, Dileptons] = field(default_factory=dict)
     signature: Signature = field(default_factory=signature_of)
+    most_rows: int | None = None
 
     @cached_property
     def frame(self) -> pd.DataFrame:

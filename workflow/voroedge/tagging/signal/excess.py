@@ -82,9 +82,8 @@ class Excess:
 
 def _rows(pairings: Floats) -> tuple[Floats, Ints]:
     """Also the event of each."""
-    first, last = pairings[[0, -1]]
-    has_two = np.flatnonzero((first != last).any(axis=1))
-    return np.vstack([first, last[has_two]]), np.r_[np.arange(len(first)), has_two]
+    is_new = np.diff(pairings, axis=0, prepend=np.nan).any(axis=2)
+    return pairings[is_new], np.nonzero(is_new)[1]
 
 
 def _neighbourhoods(points: Floats) -> tuple[Ints, Ints]:
