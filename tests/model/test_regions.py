@@ -21,7 +21,7 @@ from support.toys import (
 from voroedge import InputError, significance
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
-from voroedge.model.by_flavor import has_long_tail
+from voroedge.model.by_flavor import has_long_tail, reaches_the_tail
 from voroedge.model.flavor_ratio import FlavorRatio
 from voroedge.model.masks import Masks
 from voroedge.model.pairs import Pairs
@@ -120,11 +120,9 @@ def test_the_upsilons_window_is_masked_only_where_one_shows(rng):
 def test_the_backgrounds_own_tail_is_no_sign_of_a_lost_control(rng):
     background, signal = ttbar(2000, rng), cascades(1000, rng)
     events = joined(background, signal)
-    assert has_long_tail(
-        events.mass[~events.is_mixed_flavor], np.ones((~events.is_mixed_flavor).sum())
-    )
-    assert not has_long_tail(events.mass, np.where(events.is_mixed_flavor, -1.0, 1))
-    assert has_long_tail(background.mass, np.where(background.is_mixed_flavor, -0.3, 1))
+    assert has_long_tail(events.mass, 1.0 * ~events.is_mixed_flavor)
+    assert not reaches_the_tail(events.mass, np.where(events.is_mixed_flavor, -1.0, 1))
+    assert reaches_the_tail(background.mass, np.where(background.is_mixed_flavor, -0.3, 1))
 
 
 def test_equal_thresholds_are_seldom_taken_for_unequal(rng):

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
 from voroedge.core.array_types import Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
@@ -16,7 +17,7 @@ from voroedge.model.background import (
     Background,
     Factor,
 )
-from voroedge.model.doubts import Doubt
+from voroedge.model.doubts import HINT, Doubt
 from voroedge.model.drell_yan import Z_WINDOW
 from voroedge.model.events import EventPoints, common_pairings, common_quantities
 from voroedge.model.flavor_ratio import SYSTEMATIC_ERROR, FlavorRatio
@@ -28,14 +29,25 @@ from voroedge.model.simulation import Simulation, errors_around
 # The 85th percentile of the masses over their median is 1.3 for a cascade, and 1.9 for ttbar.
 # A higher percentile would be the background's even beside a strong signal.
 _TAIL, _LONG_TAIL, _LEAST_FOR_A_TAIL = 0.85, 1.5, 10
+_TTBAR_IN_THE_TAIL = 0.22
 _PEAK_WIDTH = 0.02
 
 
 def has_long_tail(mass: Floats, weight: Floats) -> bool:
-    """As ttbar's dilepton masses have, and a decay's have not. A Z peak has no say.
+    """As ttbar's dilepton masses have, and a decay's have not."""
+    beyond, total = _in_the_tail(mass, weight)
+    return len(mass) >= _LEAST_FOR_A_TAIL and bool(beyond.sum() > (1 - _TAIL) * total)
 
-    weight: negative for the events that are subtracted.
-    """
+
+def reaches_the_tail(mass: Floats, excess: Floats) -> bool:
+    """Whether an excess goes on beyond any decay's edge. The control's events count against it."""
+    beyond, total = _in_the_tail(mass, excess)
+    least = max(-ndtri(HINT) * np.linalg.norm(beyond), _TTBAR_IN_THE_TAIL / 2 * total)
+    return bool(beyond.sum() > least)
+
+
+def _in_the_tail(mass: Floats, weight: Floats) -> tuple[Floats, float]:
+    """The weights there, and the sum of all. A Z peak has no say."""
     # Its window keeps what a rising triangle might have there, since a gap would look like a tail.
     is_on_z = np.abs(mass - Z_MASS) < Z_WINDOW
     below = weight[np.abs(mass - Z_MASS + 2 * Z_WINDOW) < Z_WINDOW].sum()
@@ -43,10 +55,7 @@ def has_long_tail(mass: Floats, weight: Floats) -> bool:
     mass, weight = np.r_[mass[~is_on_z], Z_MASS], np.r_[weight[~is_on_z], on_z]
     order = np.argsort(mass)
     median = mass[order][np.argmax(weight[order].cumsum() >= weight.sum() / 2)]
-    is_beyond, control = mass > _LONG_TAIL * median, np.maximum(-weight, 0)
-    # At least halfway from a decay's share there, which is none, to the control's own.
-    least = max(1 - _TAIL, control[is_beyond].sum() / (2 * control.sum() + 1e-300))
-    return len(mass) > _LEAST_FOR_A_TAIL and bool(weight[is_beyond].sum() > least * weight.sum())
+    return weight[mass > _LONG_TAIL * median], float(weight.sum())
 
 
 def by_flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:
@@ -103,7 +112,7 @@ def by_flavor(events: EventPoints, assumptions: Assumptions) -> Chosen:
     is_checked = stated or estimate.learnt_from > (role == CONTROL).sum()
     recorded = own.take(masks.is_recorded(own))
     excess = recorded.weight * np.where(recorded.is_mixed_flavor, -value, 1)
-    if not is_checked and has_long_tail(recorded.mass, excess):
+    if not is_checked and reaches_the_tail(recorded.mass, excess):
         found.append(Doubt("a flat excess", doubts.LOST_CONTROL))
     return Chosen(events, background, simulation, (value, error), used, masks, doubts=found)
 

@@ -7,6 +7,8 @@ from scipy.special import ndtr
 
 EVIDENCE = float(ndtr(-3))
 """The p-value of 3 sigma."""
+HINT = 0.05
+"""Above this p-value an excess is taken for chance."""
 MOSTLY = 0.7
 """With this share of it somewhere, an excess or a signal is said to lie there."""
 

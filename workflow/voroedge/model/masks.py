@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import bdtrc, ndtr
+from scipy.special import bdtrc
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.summaries import rounded
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model import doubts
 from voroedge.model.background import Factor
-from voroedge.model.doubts import EVIDENCE, Doubt
+from voroedge.model.doubts import EVIDENCE, HINT, Doubt
 from voroedge.model.drell_yan import Z_WINDOW
 from voroedge.model.drell_yan_yield import DrellYanYield, drell_yan_yield, shows_drell_yan
 from voroedge.model.flavor_ratio import LEAST_MASS, FlavorRatio
@@ -159,10 +159,10 @@ def _is_upsilon(mass: Floats) -> Bools:
 
 
 def _hints_at_upsilons(pairs: Pairs) -> bool:
-    """By two sigma over the masses beside them, if those rose as a decay's do."""
+    """Over the masses beside them, if those rose as a decay's do."""
     mass = pairs.mass[~pairs.is_mixed_flavor & (pairs.mass > _CHARMONIA)]
     share = np.diff(np.square(_UPSILONS))[0] / (LEAST_MASS**2 - _CHARMONIA**2)
-    return bool(bdtrc(_is_upsilon(mass).sum() - 1, (mass < LEAST_MASS).sum(), share) < ndtr(-2))
+    return bool(bdtrc(_is_upsilon(mass).sum() - 1, (mass < LEAST_MASS).sum(), share) < HINT)
 
 
 def _z_gap(pairs: Pairs, low: float, high: float) -> Gap | None:

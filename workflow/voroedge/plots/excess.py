@@ -13,11 +13,12 @@ from matplotlib.figure import Figure
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.bins import round_edges
+from voroedge.model.doubts import HINT
 from voroedge.plots import style
 from voroedge.questions.comparison import Comparison, summed
 from voroedge.questions.panel import draw_with_ratio
 from voroedge.questions.significance.contrast import Contrast
-from voroedge.questions.significance.location import WORTH_PLACING, Location, in_gev
+from voroedge.questions.significance.location import Location, in_gev
 from voroedge.questions.significance.panel import draw_nulls
 from voroedge.questions.significance.regions import smaller_count, voronoi_cells
 from voroedge.questions.significance.result import Significance
@@ -52,7 +53,7 @@ def excess(search: Search, tail: Tail, location: Location, result: Significance)
     style.footnote(figure, [result.message.split("; ", not result.undecided)[-1]], 175)
     grid = figure.add_gridspec(count + 1, max(count, 2), height_ratios=[*[3] * count, 1.1])
     draw_nulls(figure.add_subplot(grid[0, :] if count == 3 else grid[: 2 - count // 2, 0]), tail)
-    is_marked = location.is_inside & (tail.log_p < np.log(WORTH_PLACING))
+    is_marked = location.is_inside & (tail.log_p < np.log(HINT))
     limits = _limits(points, contrast.is_data, is_marked)
     is_data, counted, is_own = contrast.is_data, location.values, is_marked & contrast.is_data
 

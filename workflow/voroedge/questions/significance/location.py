@@ -13,13 +13,10 @@ from voroedge.inputs.points.points import Points
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.signature import ANGLES, GAPS
-from voroedge.model.doubts import EVIDENCE, MOSTLY
+from voroedge.model.doubts import EVIDENCE, HINT, MOSTLY
 from voroedge.model.drell_yan import Z_CORE
 from voroedge.questions.significance.contrast import Contrast
 from voroedge.questions.significance.search import Search
-
-WORTH_PLACING = 0.05
-"""Above this p-value the largest excess is taken for chance, and not pointed out."""
 
 _HYPOTHESES = 12
 _VOTES = 0.999, 0.8, 0.5, 0.3, 0.15  # Of the most, that an event of the region may need.
@@ -44,7 +41,7 @@ class Location:
 
     def objection(self, search: Search, log_p: float) -> str:
         """Why that p-value is no verdict; or nothing, if it is one."""
-        is_excess, is_hint = log_p < np.log(EVIDENCE), log_p < np.log(WORTH_PLACING)
+        is_excess, is_hint = log_p < np.log(EVIDENCE), log_p < np.log(HINT)
         asked = {one.voids for one in search.chosen.doubts}
         holds = {
             "no excess": not is_excess,
@@ -65,7 +62,7 @@ class Location:
         rising = pairs.mass * (pairs.mass < Z_MASS - Z_CORE) / Z_MASS
         if (missing := search.imbalance) is not None:
             rising *= np.minimum(missing / (np.median(missing[self.is_inside]) + 1e-9), 1) ** 2
-        return not (rising.any() and ndtr(-search.contrast.local_z(rising)) < WORTH_PLACING)
+        return not (rising.any() and ndtr(-search.contrast.local_z(rising)) < HINT)
 
 
 def location_of(search: Search, data: Points) -> Location:

@@ -11,9 +11,10 @@ from voroedge.core.errors import InputError
 from voroedge.core.summaries import Summarised, Summary, rounded, two_digits
 from voroedge.inputs.selection.weights import effective_count
 from voroedge.model.assumptions import Refusal
+from voroedge.model.doubts import HINT
 from voroedge.model.events import EventPoints
 from voroedge.questions.significance.contrast import Contrast
-from voroedge.questions.significance.location import WORTH_PLACING, Location
+from voroedge.questions.significance.location import Location
 from voroedge.questions.significance.search import Search
 from voroedge.questions.significance.tail import Tail
 
@@ -121,7 +122,7 @@ def measured(
     parts = [f"p = {p_value:.2g}, z = {tail.z:.2f} +- {tail.z_error:.2f}"]
     if tail.is_bound:
         parts = [f"p <= {p_value:.2g}, z >= {tail.z:.2f}"]
-    is_placed, total = p_value < WORTH_PLACING, None
+    is_placed, total = p_value < HINT, None
     if is_placed:
         parts.append(f"{_counts(location.summary)} at {_place(location.summary)}")
         parts += [f"the excess looks like Drell-Yan: {location.likeness}"] * bool(location.likeness)
