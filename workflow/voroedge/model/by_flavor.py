@@ -29,7 +29,7 @@ from voroedge.model.simulation import Simulation, errors_around
 # The 85th percentile of the masses over their median is 1.3 for a cascade, and 1.9 for ttbar.
 # A higher percentile would be the background's even beside a strong signal.
 _TAIL, _LONG_TAIL, _LEAST_FOR_A_TAIL = 0.85, 1.5, 10
-_TTBAR_IN_THE_TAIL = 0.22
+_LEAST_IN_THE_TAIL = 0.11  # Of an excess. A decay has none there, and ttbar a quarter.
 _PEAK_WIDTH = 0.02
 
 
@@ -42,7 +42,7 @@ def has_long_tail(mass: Floats, weight: Floats) -> bool:
 def reaches_the_tail(mass: Floats, excess: Floats) -> bool:
     """Whether an excess goes on beyond any decay's edge. The control's events count against it."""
     beyond, total = _in_the_tail(mass, excess)
-    least = max(-ndtri(HINT) * np.linalg.norm(beyond), _TTBAR_IN_THE_TAIL / 2 * total)
+    least = max(-ndtri(HINT) * np.linalg.norm(beyond), _LEAST_IN_THE_TAIL * total)
     return bool(beyond.sum() > least)
 
 
