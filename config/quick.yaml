@@ -22,11 +22,11 @@ simulation:
     soft_near: {events: 300}
     soft_far: {events: 300}
     edge_40: {events: 300}
-    on_z: {events: 300}
-    gluino: {events: 300}
-    photons: {events: 300}
-    b_jets: {events: 900}
-    one_lepton: {events: 300}
+    pairs_on_z: {events: 300}
+    pairs_gluino: {events: 300}
+    pairs_photons: {events: 300}
+    pairs_b_jets: {events: 600}
+    pairs_one_lepton: {events: 300}
     zz: {events: 300}
     photon_pairs: {events: 300}
     ttbar_one_lepton: {events: 300}
@@ -92,7 +92,7 @@ collider:
     samples: 2
     share: 0.5
     signals:
-      {b_jets: {backgrounds: {ttbar: 600}}, on_z: null, gluino: null, photons: null, one_lepton: null}
+      {pairs_on_z: null, pairs_gluino: null, pairs_photons: null, pairs_one_lepton: null}
   false_alarms:
     samples: 2
     events: [30]

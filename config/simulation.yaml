@@ -38,31 +38,31 @@ simulation:
     z_jets_met: {process: z_jets, bias: {pt: 600, factor: 10000}, events: 12000}
     z_taus_met: {process: z_taus, bias: {pt: 300, factor: 10000}, events: 6000}
     # Other chains, and the backgrounds that suit them.
-    on_z:
+    pairs_on_z:
       process: chain
       chain: X1 > j X2, X2 > z X3, z > l l
       masses: [800, 400, 150]
       branching_ratio: 0.5
       events: 12000
-    gluino:
+    pairs_gluino:
       process: chain
       chain: X1 > j j X2, X2 > l X3, X3 > l X4
       masses: [1200, 700, 550, 400]
       branching_ratio: 0.5
       events: 12000
-    photons:
+    pairs_photons:
       process: chain
       chain: X1 > j X2, X2 > a X3, X3 > a X4
       masses: [800, 450, 330, 150]
       branching_ratio: 0.5
       events: 12000
-    b_jets:
+    pairs_b_jets:
       process: chain
       chain: X1 > b X2, X2 > l X3, X3 > l X4
       masses: [600, 300, 230, 150]
       branching_ratio: 0.5
       events: 12000
-    one_lepton:
+    pairs_one_lepton:
       process: chain
       chain: X1 > j X2, X2 > j X3, X3 > l X4
       masses: [1000, 700, 400, 200]

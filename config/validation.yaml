@@ -75,11 +75,11 @@ collider: # the method at three levels of the simulation, for the target of that
     samples: 200
     share: 0.2
     signals:
-      on_z: {backgrounds: {ttbar: 12000, zz: 2000}, simulated: [zz]}
-      gluino: {backgrounds: {ttbar: 6000}, simulated: []}
-      photons: {backgrounds: {photon_pairs: 5000}, simulated: [photon_pairs]}
-      b_jets: {backgrounds: {ttbar: 6000}, simulated: []}
-      one_lepton: {backgrounds: {ttbar_one_lepton: 5000}, simulated: [ttbar_one_lepton]}
+      pairs_on_z: {backgrounds: {ttbar: 12000, zz: 2000}, simulated: [zz]}
+      pairs_gluino: {backgrounds: {ttbar: 6000}, simulated: []}
+      pairs_photons: {backgrounds: {photon_pairs: 5000}, simulated: [photon_pairs]}
+      pairs_b_jets: {backgrounds: {ttbar: 6000}, simulated: []}
+      pairs_one_lepton: {backgrounds: {ttbar_one_lepton: 5000}, simulated: [ttbar_one_lepton]}
   false_alarms: # the significance without signal, on all the backgrounds of each region
     samples: 400
     events: [5, 20, 200, 5000]

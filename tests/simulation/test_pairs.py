@@ -58,6 +58,12 @@ def test_pairs_follow_the_chain_at_its_branching_ratio(notation, tmp_path, rng):
             assert ks_2samp(own, its).pvalue > 1e-4
 
 
+def test_a_users_own_samples_and_sizes_need_no_regard_for_the_default_chains():
+    own = {"process": "slha", "spectrum": "example", "events": 100}
+    samples = {"gluino": own, "photons": own, "ttbar": {"events": 100}, "zz": None}
+    assert len(checked({"simulation": {"samples": samples}})["collider"]["chains"]["signals"]) == 4
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [
@@ -67,5 +73,5 @@ def test_pairs_follow_the_chain_at_its_branching_ratio(notation, tmp_path, rng):
     ],
 )
 def test_a_chain_that_cannot_be_made_is_refused_by_its_key(given, words):
-    with pytest.raises(InputError, match=rf"simulation\.samples\.on_z\.chain: {words}"):
-        checked({"simulation": {"samples": {"on_z": given}}})
+    with pytest.raises(InputError, match=rf"simulation\.samples\.pairs_on_z\.chain: {words}"):
+        checked({"simulation": {"samples": {"pairs_on_z": given}}})

@@ -26,7 +26,7 @@ TARGETS = [
     "results/simulation/z_jets/detector/0.root",
     "results/simulation/three_body/truth/0.parquet",
     "results/simulation/whole_spectrum/truth/0.parquet",
-    "results/simulation/b_jets/truth/0.parquet",
+    "results/simulation/pairs_b_jets/truth/0.parquet",
     "results/simulation/paper/truth_atlas/0.parquet",
     "results/example/example_ttbar.root",
 ]

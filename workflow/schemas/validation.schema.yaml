@@ -241,7 +241,7 @@ properties:
             description: Their size, as a share of the backgrounds' events below.
             $ref: '#/$defs/fraction'
           signals:
-            description: For each simulated chain, the generated events of each of its `backgrounds`
+            description: For each simulated chain, the most generated events of each of its `backgrounds`
               in the data. As many again are given as `simulated`, of those that are listed there.
             type: object
             additionalProperties:

@@ -53,7 +53,7 @@ def test_the_truth_is_kept_apart_and_points_at_the_right_objects(run, level):
 
 
 def test_the_pairs_of_a_chain_have_their_truth(run):
-    truth = pd.read_parquet(batch(run, "b_jets", "truth"))
+    truth = pd.read_parquet(batch(run, "pairs_b_jets", "truth"))
     counts = truth["particle"].value_counts()
     assert counts["b_1"] == counts["l_2"] == counts["l_3"] == pytest.approx(300, abs=50)
     assert counts["b_1"] + counts["other"] == 600

@@ -26,7 +26,7 @@ CHAINS = {"photon_pairs": "A > j B, B > a a C", "ttbar_one_lepton": "A > j j B, 
 
 def test_with_these_every_process_is_run(paper):
     samples = paper["simulation"]["samples"]
-    names = [*OTHERS, *BACKGROUNDS, "paper", "three_body", "whole_spectrum", "b_jets"]
+    names = [*OTHERS, *BACKGROUNDS, "paper", "three_body", "whole_spectrum", "pairs_b_jets"]
     assert {samples[name]["process"] for name in names} == set(PROCESSES)
 
 

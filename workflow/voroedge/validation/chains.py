@@ -44,6 +44,7 @@ def _inputs(
     """The keywords of a command, whose data have that share of the background's events."""
     settings, data, simulated = batch.settings, dict(signal), dict[str, Any]()
     for name, count in settings["backgrounds"].items():
+        count = min(count, events.sizes[name] // (1 + (name in settings["simulated"])))
         order, sizes = rng.permutation(events.sizes[name]), rng.poisson(share * count, 2)
         data[name] = order[: sizes[0]]
         simulated |= {name: order[sizes[0] : sizes.sum()]} if name in settings["simulated"] else {}

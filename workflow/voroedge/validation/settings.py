@@ -78,9 +78,8 @@ def _collider_faults(config: Config) -> Iterator[str]:
         key = f"chains.signals.{name}"
         if "chain" not in samples.get(name, {}):
             yield f"collider.{key}: is no chain among simulation.samples"
-        for other, count in one["backgrounds"].items():
-            if samples.get(other, {}).get("events", 0) < count * (1 + (other in one["simulated"])):
-                yield f"collider.{key}: simulation.samples has too few events of {other}"
+        for other in set(one["backgrounds"]) - set(samples):
+            yield f"collider.{key}.backgrounds: {other} is not among simulation.samples"
         yield from _design_faults(key, [name, *one["backgrounds"]], samples)
     if max(settings["scan"]["rho"], default=1) > settings["rho"]:
         yield "collider.scan.rho: the scan thins the signal, so it cannot exceed collider.rho"
