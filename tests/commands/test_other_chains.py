@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import voroedge
-from support.analyses import Run
+from support.analyses import Run, analysis_of
 from support.formats import write_root
 from voroedge import Chain, InputError
 from voroedge.analysis.hepdata import write_submission
@@ -133,3 +133,12 @@ def test_an_analysis_takes_the_chain(rng, tmp_path):
     write_submission(results, tmp_path / "workspaces", str(tmp_path / "hepdata.tar.gz"))
     with pytest.raises(InputError, match=r"analyses\.a\.chain: the chain 'X1 > j', at character 1"):
         Run(tmp_path, settings | {"chain": "X1 > j"})
+
+
+def test_a_plane_of_the_chain_leaves_out_the_points_with_no_room_for_its_z():
+    plane = {"process": "chain", "branching_ratio": 0.5, "events": 100}
+    plane |= {"x": [600, 800], "y": [100, 500], "masses": ["x", "(x + y) / 2", "y"]}
+    settings = {"chain": ON_Z.notation, "luminosity": 1, "regions": {"SR": None}, "plane": plane}
+    analysis = analysis_of(settings | {"backgrounds": {"top": {"sample": "ttbar"}}})
+    assert list(analysis.points) == ["a_600_100", "a_800_100", "a_800_500"]
+    assert analysis.axis_name("y") == "m3"

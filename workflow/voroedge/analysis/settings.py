@@ -16,6 +16,8 @@ from voroedge.core.errors import InputError
 from voroedge.inputs.addresses import is_address
 from voroedge.inputs.expressions import number_of
 from voroedge.inputs.requirements import kinds_in
+from voroedge.kinematics.chain import Chain
+from voroedge.kinematics.notation import parsed_chain
 from voroedge.kinematics.signature import USUAL_CHAIN, Signature, signature_of
 
 Config = Mapping[str, Any]
@@ -90,7 +92,7 @@ class Analysis:
             request |= {key: plane[key] for key in ["branching_ratio"] if key in plane}
             if "slepton_mass" in plane:
                 request["slepton_mass"] = _mass(plane["slepton_mass"], x, y)
-            if all(heavy > light > 0 for heavy, light in pairwise(masses)):
+            if all(heavy > light > 0 for heavy, light in pairwise(masses)) and _decays(request):
                 name = f"{self.name}_{x:g}_{y:g}".replace(".", "p").replace("-", "_")
                 found[name] = Point(x, y, request)
         return found
@@ -337,6 +339,16 @@ class Analysis:
 
 def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
+
+
+def _decays(request: Config) -> bool:
+    """A z, w or h needs room. A wrong number of masses is refused elsewhere."""
+    if "chain" in request and len(request["masses"]) == len(parsed_chain(request["chain"]).new):
+        try:
+            Chain(request["chain"], request["masses"])
+        except InputError:
+            return False
+    return True
 
 
 def _mass(formula: str | float, x: float, y: float) -> float:

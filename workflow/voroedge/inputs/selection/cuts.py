@@ -2,54 +2,39 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import accumulate, combinations, groupby
+from itertools import accumulate, groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from voroedge.core.array_types import Bools, Ints
 from voroedge.core.errors import InputError
-from voroedge.inputs.events.particle_level import nearest
 from voroedge.inputs.events.reading import FileChunk
 from voroedge.inputs.events.records import (
-    BOTTOM,
-    NO_MOTHER,
-    PHOTON,
-    TAU,
-    Chunk,
     GeneratorRecord,
     Objects,
     Reconstructed,
-    kind_counts,
 )
 from voroedge.inputs.events.scale_factors import factors_of
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.selection.assignments import Assignments
+from voroedge.inputs.selection.cascades import with_cascades
 from voroedge.inputs.selection.columns import (
-    CHAIN_MASSES,
     FLAVOR_COLUMNS,
     columns_of,
     varied_column,
 )
 from voroedge.inputs.selection.cut_flow import CutFlow, warn_of_losses
 from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.inputs.selection.required import UNKNOWN_FLAVOR, Quantities
+from voroedge.inputs.selection.objects import (
+    accepted,
+    lepton_pairs,
+    without_overlaps,
+)
+from voroedge.inputs.selection.required import Quantities
 from voroedge.inputs.selection.selection import Selection
 from voroedge.inputs.selection.totals import Totals
-from voroedge.kinematics.constants import Z_MASS
-from voroedge.kinematics.fourvectors import (
-    mass_squared,
-    pseudorapidity,
-    squared_mass,
-    transverse_momentum,
-)
-from voroedge.kinematics.signature import Signature
 
-_QUARKS = (1, 2, 3, 4, 5)
-_CODES = {"lepton": (11, 13), "jet": (*_QUARKS, 21), "photon": (PHOTON,), "tau": (TAU,)}
-# An object that close to one of an earlier kind is that one in disguise.
-_FIRST_TO_LAST, _CONE = ("lepton", "photon", "tau", "jet"), 0.4
 # In a file. They give the flavour ratio far more precisely than its systematic error.
 _ENOUGH_FAILED = 200_000
 
@@ -123,45 +108,36 @@ def _refuse_broken(selection: Selection) -> None:
 
 def _selected(events: FileChunk, options: InputOptions) -> Selection:
     chunk, signature, weight = events.chunk, options.signature, events.weight
-    objects, kinds = _accepted(chunk, options)
+    objects, kinds = accepted(chunk, options)
     flow = _event_cuts(events, options)
     if signature.has_pair:
-        pairs, of_leptons = _lepton_pairs(objects["lepton"], flow[-1], options)
+        pairs, of_leptons = lepton_pairs(objects["lepton"], flow[-1], options)
         flow, paired = flow + of_leptons, objects["lepton"].take(pairs[of_leptons[-1]].ravel())
     objects = {k: one.take(flow[-1][one.event]).hardest_first() for k, one in objects.items()}
     if isinstance(chunk, Reconstructed):
-        objects = _without_overlaps(objects, signature)
+        objects = without_overlaps(objects, signature)
     assignments = Assignments.of(signature, objects, flow[-1])
     rows = by_hardness = assignments.rows(options.has_windows)
     if isinstance(chunk, GeneratorRecord) and signature.is_usual:
-        rows = _with_cascades(rows, chunk, pairs[flow[-1]], options)
-    enough = [
-        one
-        for name, one in zip(signature.counts, assignments.enough, strict=True)
-        if name != "l" or not signature.has_pair
-    ]
+        rows = with_cascades(rows, chunk, pairs[flow[-1]], options)
+    enough = assignments.enough[signature.has_pair and "l" in signature.counts :]
+    # The last step, which is a resonance's window if there is one, leaves the events with rows.
     flow += [*enough[: None if signature.resonances else -1], selected := rows["event"].unique()]
     if options.requirements:
         meeting = Quantities.of(events, selected, objects, by_hardness).meeting
         flow += [selected[step] for step in meeting(options.requirements)]
     selected = flow[-1]
     rows = rows[rows["event"].isin(selected)].reset_index(drop=True)
-    event = rows["event"].to_numpy(np.int64)
-    rows = rows.assign(event=event + events.first, weight=weight[event])
-    if signature.has_control:
-        rows[FLAVOR_COLUMNS] = paired.flavor.reshape(-1, 2)[
-            np.searchsorted(paired.event[::2], event)
-        ]
-    rows = rows.reindex(columns=columns_of(signature))
+    event, leptons = (
+        rows["event"].to_numpy(np.int64),
+        paired if signature.has_pair else objects["lepton"],
+    )
+    rows = _with_weights(rows, events, leptons, options)
     if options.quantities:
         measured = Quantities.of(events, selected, objects, by_hardness).measured
         for name, values in measured(options.parsed_quantities):
             rows[name] = values[np.searchsorted(selected, event)]
-    for text in options.varied_weights:
-        factors = factors_of(chunk, text, options).values()
-        varied = np.prod([chunk.weight, *factors], axis=0)
-        rows[varied_column(text)] = (varied / weight)[event]
-    leptons, jets = paired if signature.has_pair else objects["lepton"], objects["jet"]
+    jets = objects["jet"]
     if others := [objects[kind] for kind in ("photon", "tau") if kind in signature.kinds]:
         jets = Objects.join([jets, *others]).hardest_first()
     return Selection(
@@ -177,6 +153,22 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
     )
 
 
+def _with_weights(
+    rows: pd.DataFrame, events: FileChunk, leptons: Objects, options: InputOptions
+) -> pd.DataFrame:
+    """Also with a pair's flavours, and with the events counted from the file's start."""
+    event, chunk, weight = rows["event"].to_numpy(np.int64), events.chunk, events.weight
+    rows = rows.assign(event=event + events.first, weight=weight[event])
+    if options.signature.has_control:
+        pair = np.searchsorted(leptons.event[::2], event)
+        rows[FLAVOR_COLUMNS] = leptons.flavor.reshape(-1, 2)[pair]
+    rows = rows.reindex(columns=columns_of(options.signature))
+    for text in options.varied_weights:
+        varied = np.prod([chunk.weight, *factors_of(chunk, text, options).values()], axis=0)
+        rows[varied_column(text)] = (varied / weight)[event]
+    return rows
+
+
 def _event_cuts(events: FileChunk, options: InputOptions) -> list[Any]:
     """Which events count, and which are left after each cut on branches or on the missing pT."""
     chunk, is_open = events.chunk, events.is_new
@@ -184,98 +176,3 @@ def _event_cuts(events: FileChunk, options: InputOptions) -> list[Any]:
     if options.met:
         verdicts.append(chunk.missing.pt >= options.met if chunk.missing else is_open)
     return list(accumulate(verdicts, np.logical_and, initial=is_open))
-
-
-def _accepted(chunk: Chunk, options: InputOptions) -> tuple[dict[str, Objects], Ints]:
-    """The objects that pass the cuts on their kind, and the `kinds` of a `CutFlow`."""
-    kinds = {"lepton", "jet", *options.kinds}
-    if isinstance(chunk, GeneratorRecord):
-        final = Objects.of_particles(chunk.event, chunk.momentum, chunk.pid).take(chunk.status == 1)
-        offered = {kind: final.take(np.isin(final.flavor, _CODES[kind])) for kind in kinds}
-    else:
-        offered = {kind: chunk.objects.get(kind, Objects.empty()) for kind in kinds}
-        offered["lepton"] = chunk.leptons.take(
-            np.isin(chunk.leptons.flavor, (0, *_CODES["lepton"]))
-        )
-    kept = {kind: one.take(_passes(one, kind, options)) for kind, one in offered.items()}
-    before, after = (
-        kind_counts(one["lepton"].flavor, len(one["jet"].event)) for one in (offered, kept)
-    )
-    stored = before if chunk.verdicts.stored is None else chunk.verdicts.stored
-    return kept, np.array([stored, before, after])
-
-
-def _passes(objects: Objects, kind: str, options: InputOptions) -> Bools:
-    passes = (objects.flavor == BOTTOM) | (kind != "jet" or not options.only_b_jets)
-    if (cuts := options.acceptance(kind)) != (0, np.inf):
-        pt, eta = transverse_momentum(objects.momentum), pseudorapidity(objects.momentum)
-        passes &= ~(pt < cuts[0]) & ~(np.abs(eta) > cuts[1])
-    return np.asarray(passes)
-
-
-def _without_overlaps(objects: dict[str, Objects], signature: Signature) -> dict[str, Objects]:
-    """A detector lists one particle as several kinds. A jet yields only to the chain's own."""
-    objects, kinds = dict(objects), [one for one in _FIRST_TO_LAST if one in objects]
-    for first, later in combinations(kinds, 2):
-        if first == "lepton" or first in signature.kinds:
-            own, other = objects[later], objects[first]
-            is_apart = nearest(own.event, own.momentum, other.event, other.momentum, _CONE) < 0
-            objects[later] = own.take(is_apart)
-    return objects
-
-
-def _lepton_pairs(
-    leptons: Objects, is_open: Bools, options: InputOptions
-) -> tuple[Ints, list[Bools]]:
-    """For each event the indices of its two leptons; and the events left after each step."""
-    pairs = np.full((len(is_open), 2), -1)
-    for column, sign in enumerate((1, -1)):
-        chosen = np.flatnonzero(leptons.charge == sign)
-        pairs[leptons.event[chosen], column] = chosen
-    two = is_open & (np.bincount(leptons.event, minlength=len(is_open)) == 2)
-    opposite = two & (pairs >= 0).all(axis=1)
-    kept, (first, second) = opposite.copy(), leptons.flavor[pairs[opposite]].T
-    if options.flavor != "any":
-        if not (first.all() and second.all()):
-            raise InputError(UNKNOWN_FLAVOR)
-        kept[opposite] = (first == second) == (options.flavor == "same")
-    if not options.z_veto:
-        return pairs, [two, opposite, kept]
-    mass, off_z = np.sqrt(squared_mass(leptons.momentum[pairs[opposite]], (0, 1))), kept.copy()
-    is_same = (first == second) | (first * second == 0)
-    off_z[opposite] &= ~(is_same & (np.abs(mass - Z_MASS) < options.z_veto))
-    return pairs, [two, opposite, kept, off_z]
-
-
-def _with_cascades(
-    rows: pd.DataFrame, record: GeneratorRecord, pairs: Ints, options: InputOptions
-) -> pd.DataFrame:
-    """An event that shows X1 -> q X2, X2 -> near X3 and X3 -> far X4 has that one row."""
-    particles = Objects.of_particles(record.event, record.momentum, record.pid)
-    is_final, is_lepton = record.status == 1, np.isin(particles.flavor, _CODES["lepton"])
-    pairs = np.flatnonzero(is_final & is_lepton & _passes(particles, "lepton", options))[pairs]
-    # One spare entry at the end, so that NO_MOTHER (-1) leads to itself.
-    mother = np.append(record.mother, NO_MOTHER)
-    decays_to_two = np.bincount(record.mother[record.mother >= 0], minlength=len(mother)) == 2
-    two_body = decays_to_two & np.append(record.status == 2, False)
-    quark_of = np.full(len(mother), -1)
-    quarks = np.flatnonzero(is_final & np.isin(particles.flavor, _QUARKS))
-    quark_of[mother[quarks]] = quarks
-
-    near, far = np.vstack([pairs, pairs[:, ::-1]]).T
-    x3, x2 = mother[far], mother[near]
-    x1 = mother[x2]
-    found = (mother[x3] == x2) & two_body[x1] & two_body[x2] & two_body[x3] & (quark_of[x1] >= 0)
-    near, far, x1, x2, x3 = (index[found] for index in (near, far, x1, x2, x3))
-
-    p, jets = record.momentum, particles.take(quark_of[x1])
-    masses = np.sqrt(np.maximum(mass_squared(np.stack([p[x1], p[x2], p[x3], p[x3] - p[far]])), 0))
-    momenta = np.stack([jets.momentum, p[near], p[far]], axis=1)
-    true = pd.DataFrame(options.signature.values(momenta)).assign(
-        event=jets.event,
-        m2_jl_near=squared_mass(momenta, (0, 1)),
-        m2_jl_far=squared_mass(momenta, (0, 2)),
-        **dict(zip(CHAIN_MASSES, masses, strict=True)),
-    )
-    parts = true[_passes(jets, "jet", options)], rows[~rows["event"].isin(jets.event)]
-    return pd.concat(parts).sort_values("event", kind="stable", ignore_index=True)
