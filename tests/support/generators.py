@@ -3,7 +3,7 @@
 import json
 
 # Each process takes over a minute to compile, so the other backgrounds have a test apart.
-BACKGROUNDS = ["ttbar", "ttbar_met", "wz_met", "z_taus_met"]
+BACKGROUNDS = ["ttbar", "ttbar_met", "z_taus_met"]
 # One spectrum and one width, so that the source `madgraph` shares the compiled cascade.
 OVERLAY = {
     "sources": {"signal": "madgraph", "ttbar": "madgraph"},
@@ -15,7 +15,7 @@ OVERLAY = {
         "region": {"backgrounds": BACKGROUNDS},
         "false_alarms": {
             "regions": {
-                "tight_with_dibosons": {"backgrounds": BACKGROUNDS, "simulated": ["wz_met"]}
+                "tight_with_dibosons": {"backgrounds": BACKGROUNDS, "simulated": ["z_taus_met"]}
             }
         },
     },

@@ -42,7 +42,7 @@ def test_the_provenance_has_versions_seeds_cards_and_a_physical_cross_section(ru
 
 
 def test_a_new_detector_repeats_no_madgraph_job(run):
-    overlay = with_simulation(detectors={"new": {"card": "HLLHC", "samples": ["wz_met"]}})
+    overlay = with_simulation(detectors={"new": {"card": "HLLHC", "samples": ["z_taus_met"]}})
     again = planned(run, "simulate_new_detector", overlay=overlay, conda=True)
-    assert "simulation/wz_met/detector_new/0.root" in again
+    assert "simulation/z_taus_met/detector_new/0.root" in again
     assert not [path for path in again if re.search("^generators|partons|/detector/", path)]

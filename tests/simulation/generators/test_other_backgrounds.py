@@ -14,6 +14,7 @@ OTHERS = [
     "ttbar_taus_met",
     "tw_met",
     "ww_met",
+    "wz_met",
     "zz_met",
     "z_jets_met",
     "photon_pairs",
