@@ -12,6 +12,7 @@ from voroedge.core.array_types import Floats
 from voroedge.core.bins import round_edges
 from voroedge.inputs.selection.cut_flow import CutFlow
 from voroedge.inputs.selection.mixing import cross_sections
+from voroedge.kinematics.signature import unsquared
 from voroedge.model.choice import default_kind
 from voroedge.model.events import EventPoints
 from voroedge.model.grid import Grid, bin_labels
@@ -64,7 +65,7 @@ def yields_of(model: Model, settings: Config) -> dict[str, Any]:
 
 
 def _masses(model: Model) -> list[str]:
-    return [f"m{name[2:]}" for name in model.signature.axis_columns]
+    return list(map(unsquared, model.signature.axis_columns))
 
 
 def _shown(model: Model, region: str, is_whole: bool) -> tuple[Model, bool]:

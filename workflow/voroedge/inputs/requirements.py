@@ -8,7 +8,7 @@ from functools import partial
 
 from voroedge.core.errors import InputError
 from voroedge.inputs.expressions import OVER_A_LIST, Cut, Fault, name_of, parsed
-from voroedge.kinematics.signature import OBJECTS, Signature, signature_of
+from voroedge.kinematics.signature import OBJECTS, Signature, signature_of, unsquared
 
 _OF_THE_EVENT = (
     *("m_ll", "pt_ll", "met", "met_phi", "ht", "mt", "mt2", "n_b_jets", "same_flavor"),
@@ -29,11 +29,6 @@ _NEEDING |= {"photon": r"photon|_aa\b", "tau": "tau"}
 def kinds_in(names: str) -> list[str]:
     """Of the objects that those names speak of."""
     return [kind for kind, pattern in _NEEDING.items() if re.search(pattern, names)]
-
-
-def masses_in(signature: Signature) -> list[str]:
-    """The names of its columns' square roots."""
-    return [f"m{name[2:]}" for name in signature.columns]
 
 
 class Requirement(Cut):
@@ -74,7 +69,7 @@ class Requirement(Cut):
 
 
 def _numbers(signature: Signature) -> list[str]:
-    return list(dict.fromkeys([*_OF_THE_EVENT, *masses_in(signature)]))
+    return list(dict.fromkeys([*_OF_THE_EVENT, *map(unsquared, signature.columns)]))
 
 
 def _check(signature: Signature, is_quantity: bool, tree: ast.expr) -> None:

@@ -158,8 +158,7 @@ class Signature:
     def axes(self) -> list[str]:
         """Two to four. The first three are a picture's, with the sharpest last, to be sliced."""
         is_whole = len(self.names) == 3
-        by_blur = sorted(self._informative, key=lambda one: one.blur)
-        own = [(name, one) for one in by_blur for name in one.axes(is_whole)][:_MOST_AXES]
+        own = [(name, one) for one in self._by_blur for name in one.axes(is_whole)][:_MOST_AXES]
         shown = sorted(own[:3], key=lambda pair: (len(pair[1].sets) == 1, -pair[1].blur))
         names = [f"{name}_gap" if one == self._whole else name for name, one in shown + own[3:]]
         return [*names, *filter(None, [self.angle])]
@@ -167,10 +166,9 @@ class Signature:
     @cached_property
     def axis_columns(self) -> list[str]:
         """Those that the axes are made of, the sharpest first."""
-        by_blur = sorted(self._informative, key=lambda one: one.blur)
         return [
             name
-            for one in by_blur
+            for one in self._by_blur
             for name in one.columns
             if not name[-1].isdigit() or name == one.name
         ]
@@ -231,6 +229,10 @@ class Signature:
             return [one for one in self.of_pairs if one not in fixed]
         return found
 
+    @cached_property
+    def _by_blur(self) -> list[Mass]:
+        return sorted(self._informative, key=lambda one: one.blur)
+
     def _places(self, particle: Particle) -> tuple[int, ...]:
         return tuple(map(self.first.visible.index, particle.visible))
 
@@ -242,6 +244,11 @@ class Signature:
         name = "m2_" + "".join(label for _, label in labels)
         blur = sum(KINDS[self.names[one]] in _BLURRED for one in places) / len(places)
         return Mass(name, tuple(one for one in every if self._ordered(one) == labels), blur)
+
+
+def unsquared(column: str) -> str:
+    """The name of its square root: m_ll for m2_ll."""
+    return f"m{column[2:]}"
 
 
 _signature = cache(Signature)

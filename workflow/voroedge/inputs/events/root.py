@@ -13,6 +13,7 @@ from voroedge.core.errors import InputError
 from voroedge.inputs.events.branch_map import from_map, read_map
 from voroedge.inputs.events.nanoaod import Scan
 from voroedge.inputs.events.records import (
+    BOTTOM,
     Chunk,
     GeneratorRecord,
     Missing,
@@ -200,7 +201,8 @@ def _objects(
         if kind == "lepton":
             checks.codes(objects.flavor, objects.charge, collection)
         elif kind == "jet" and b_tag:
-            flavor = 5 * b_tag.passes(entries, collection, place - len(layout.leptons))[is_present]
+            is_tagged = b_tag.passes(entries, collection, place - len(layout.leptons))
+            flavor = BOTTOM * is_tagged[is_present]
         stored[kind].append(objects := replace(objects, flavor=flavor))
         is_kept = kept[place][is_present] if place in kept else np.ones(len(flavor), bool)
         parts[kind].append(objects.take(is_kept) if place in kept else objects)

@@ -67,5 +67,10 @@ class Scenario(ABC):
             samples[-1].insert(0, "experiment", index)
         return pd.concat(samples, ignore_index=True)
 
+    def signal_events_in(self, volume: float) -> int:
+        """For an allowed region of that volume: rho - 1 times the background expected there."""
+        background = self.settings["background_events"] * volume / self.box.volume
+        return round(float((self.rho - 1) * background))
+
     def table(self, points: Floats, **columns: Any) -> pd.DataFrame:
         return pd.DataFrame(points, columns=list(self.axes)).assign(**columns)

@@ -76,9 +76,7 @@ class Susy(CascadeScenario):
 
     @property
     def signal_events(self) -> int:
-        """How many go inside the allowed region: rho - 1 times the background expected there."""
-        background = self.settings["background_events"] * self.cascade.volume / self.box.volume
-        return round(float((self.rho - 1) * background))
+        return self.signal_events_in(self.cascade.volume)
 
     def sample(self, rng: np.random.Generator, index: int) -> pd.DataFrame:
         background = self.box.sample(self.settings["background_events"], rng)

@@ -104,9 +104,7 @@ class AnyChain(Scenario):
 
     @property
     def signal_events(self) -> int:
-        """As for the paper's cascade."""
-        background = self.settings["background_events"] * self.region.volume / self.box.volume
-        return round(float((self.rho - 1) * background))
+        return self.signal_events_in(self.region.volume)
 
     def sample(self, rng: np.random.Generator, index: int) -> pd.DataFrame:
         background = self.box.sample(self.settings["background_events"], rng)

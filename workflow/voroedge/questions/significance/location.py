@@ -12,7 +12,7 @@ from voroedge.core.array_types import Bools, Floats
 from voroedge.inputs.points.points import Points
 from voroedge.inputs.tables.table import plain_name
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.kinematics.signature import ANGLES, GAPS
+from voroedge.kinematics.signature import ANGLES, GAPS, unsquared
 from voroedge.model.doubts import EVIDENCE, HINT, MOSTLY
 from voroedge.model.drell_yan import Z_CORE
 from voroedge.questions.significance.contrast import Contrast
@@ -114,7 +114,7 @@ def in_gev(points: Floats, names: list[str]) -> dict[str, Floats]:
         if name.endswith(gap) and lower in squares:
             squares[name] = squares[name] + squares[lower]
             squares = {upper if key == name else key: one for key, one in squares.items()}
-    return {f"m{name[2:]}": np.sqrt(np.maximum(one, 0)) for name, one in squares.items()}
+    return {unsquared(name): np.sqrt(np.maximum(one, 0)) for name, one in squares.items()}
 
 
 def _least_imbalance(imbalance: Floats | None, is_inside: Bools) -> float | None:

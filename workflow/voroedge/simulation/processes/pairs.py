@@ -39,7 +39,8 @@ def pair_card(request: Mapping[str, Any]) -> list[str]:
 def pair_spectrum(request: Mapping[str, Any]) -> str:
     """In the SUSY Les Houches Accord."""
     chain, share = Chain(request["chain"], request["masses"]), request["branching_ratio"]
-    first, ways = parsed_chain(chain.notation), _ways(parsed_chain(chain.notation))
+    first = parsed_chain(chain.notation)
+    ways = _ways(first)
     known = RESONANCES | dict(zip((one.name for one in first.new), chain.masses, strict=True))
     masses = dict.fromkeys(_SPARTICLES, _OUT_OF_REACH) | dict.fromkeys(ways, chain.masses[0])
     masses[_INVISIBLE], numbers, decays = chain.masses[-1], list[str](), list[str]()
