@@ -147,7 +147,7 @@ def test_each_process_is_compiled_once_and_each_job_has_its_own_seed(tmp_path):
     assert len(re.findall(r"run_generator.py. compile_process", printed)) == 29
     batches, further_detectors = 45, 2 * 3
     seeds = re.findall(r'"seed": (\d+)', printed)
-    assert len(set(seeds)) == len(seeds) == 3 * batches + further_detectors + 3 + 1 + 9
+    assert len(set(seeds)) == len(seeds) == 3 * batches + further_detectors + 3 + 1 + 6
 
 
 def test_the_default_study_needs_no_generator(tmp_path):
