@@ -1,12 +1,13 @@
 """The fit of events: its time and memory at two sizes, and its minimiser against MIGRAD.
 
-event_fit.py [COMMIT]: the release to compare with, by default aaa2584.
+event_fit.py [COMMIT]: the release to compare with, by default aed6a01.
 """
 
 import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
@@ -16,11 +17,14 @@ from threadpoolctl import threadpool_limits
 
 from measuring import python, row
 from voroedge.core.array_types import Floats
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
+from voroedge.kinematics.topologies.steps import decays_of
 from voroedge.model.assumptions import Assumptions
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
-from voroedge.questions.masses.event_fit.jet_sample import JetSample
+from voroedge.questions.masses.event_fit.measurement import Measurement
+from voroedge.questions.masses.event_fit.problems import FitSettings
 from voroedge.simulation.example import collections_of
 from voroedge.simulation.trees import write_tree
 from voroedge.stats.minimiser import minimized
@@ -77,14 +81,15 @@ def against_release(commit: str, folder: Path) -> None:
 
 def minimisers() -> None:
     """From one start near the truth. MIGRAD is given the exact gradient and Fisher's matrix."""
-    histogram = EventSample.of(
-        load_points(EXAMPLE, meaning="folded_masses"), None, 0.02, Assumptions()
-    ).histogram
-    assert histogram
-    edge = find_edge(histogram).fitted()
-    model = JetSample.below(edge, np.random.default_rng(0)).model(edge, 0)
+    points = load_points(EXAMPLE, meaning="folded_masses")
+    sample = EventSample.of(points, None, 0.02, Assumptions(), InputOptions())
+    settings = FitSettings(
+        decays=decays_of(None, "two_body"), is_measured=True, jet_scale_error=0.03
+    )
+    found = Measurement.of(sample, find_edge(sample.histogram), settings, lambda: None)
+    model = replace(found.fits[0].lowest.model, reach=1)
     limits = model.parameters
-    start = limits.changed(limits.centre, jet_edge=12.3, asymmetry=0.4, mass_ratio=0.6)
+    start = model.problem.with_coordinates(limits.centre, found.fits[0].lowest.coordinates)
     free = np.ones(len(start), bool)
 
     def gradient(at: Floats) -> Floats:
@@ -108,11 +113,11 @@ def minimisers() -> None:
     row(
         "Parameters", "Fisher scoring, s", "MIGRAD, s", "Ratio", "Its excess in -ln L", heading=True
     )
-    row(len(start), f"{own:.1f}", f"{other:.1f}", f"{other / own:.0f}", f"{theirs - ours:.2f}")
+    row(len(start), f"{own:.2f}", f"{other:.1f}", f"{other / own:.0f}", f"{theirs - ours:.2f}")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        against_release([*sys.argv, "aaa2584"][1], Path(scratch))
+        against_release([*sys.argv, "aed6a01"][1], Path(scratch))
     with threadpool_limits(1):
         minimisers()

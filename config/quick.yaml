@@ -27,6 +27,12 @@ simulation:
     pairs_photons: {events: 300}
     pairs_b_jets: {events: 600}
     pairs_one_lepton: {events: 300}
+    pairs_cascade: {events: 300}
+    beside_paper: {events: 300}
+    beside_sps1a: {events: 300}
+    beside_on_z: {events: 300}
+    beside_gluino: {events: 300}
+    beside_photons: {events: 300}
     zz: {events: 300}
     photon_pairs: {events: 300}
     ttbar_one_lepton: {events: 300}
@@ -49,6 +55,8 @@ simulation:
     z_taus_met: {events: 300}
     design_cascade: {events: 300}
     design_three_body: {events: 300}
+    design_soft: {events: 300}
+    design_pairs: {events: 300}
     design_gluino: {events: 300}
     design_one_lepton: {events: 300}
     design_ttbar: {events: 300}
@@ -73,6 +81,15 @@ collider:
       three_body_2000: null
       three_body: {spectra: [three_body], events: 60, samples: 1, background_events: 20}
       tight: {spectra: [three_body], events: 30, samples: 1, background_events: 2}
+      pairs_2000: null
+      calibrated: null
+      tight_calibrated: null
+      on_z: null
+      on_z_calibrated: null
+      gluino: null
+      gluino_calibrated: null
+      photons: null
+      photons_calibrated: null
       whole_spectrum: null
       pile_up: {spectra: [paper], events: 60, samples: 1}
   searches:

@@ -68,13 +68,48 @@ simulation:
       masses: [1000, 700, 400, 200]
       branching_ratio: 0.5
       events: 12000
+    pairs_cascade:
+      process: chain
+      chain: X1 > j X2, X2 > l X3, X3 > l X4
+      masses: [900, 450, 330, 220]
+      branching_ratio: 0.5
+      events: 12000
     zz: {process: zz, events: 8000}
     photon_pairs: {process: photon_pairs, events: 12000}
     ttbar_one_lepton: {process: ttbar_one_lepton, events: 12000}
+    # Calibrations of the fit, each within 15% of the masses of the sample that it names.
+    beside_paper: {process: cascade, masses: [385, 330, 272, 220], events: 16000}
+    beside_sps1a: {process: cascade, masses: [590, 195, 160, 108], events: 16000}
+    beside_on_z:
+      process: chain
+      chain: X1 > j X2, X2 > z X3, z > l l
+      masses: [880, 430, 170]
+      branching_ratio: 0.5
+      events: 12000
+    beside_gluino:
+      process: chain
+      chain: X1 > j j X2, X2 > l X3, X3 > l X4
+      masses: [1100, 640, 500, 350]
+      branching_ratio: 0.5
+      events: 12000
+    beside_photons:
+      process: chain
+      chain: X1 > j X2, X2 > a X3, X3 > a X4
+      masses: [740, 410, 295, 130]
+      branching_ratio: 0.5
+      events: 12000
     # Design samples: for tuning a method.
-    design_cascade: {use: design, process: cascade, masses: [700, 320, 260, 170], events: 4000}
+    design_cascade: {use: design, process: cascade, masses: [700, 320, 260, 170], events: 12000}
+    design_soft: {use: design, process: cascade, masses: [420, 360, 300, 240], events: 20000}
     design_three_body:
       {use: design, process: three_body, masses: [700, 200, 135], slepton_mass: 260, events: 4000}
+    design_pairs:
+      use: design
+      process: chain
+      chain: X1 > j X2, X2 > l X3, X3 > l X4
+      masses: [750, 380, 290, 170]
+      branching_ratio: 0.5
+      events: 8000
     design_gluino:
       use: design
       process: chain

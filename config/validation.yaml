@@ -18,15 +18,22 @@ collider: # the method at three levels of the simulation, for the target of that
     spectra: [paper, sps1a, heavy, wide, soft_near, soft_far]
     events: 800
     samples: 11 # at most, of each spectrum
-    large: [{spectrum: paper, events: 4500}, {spectrum: sps1a, events: 3700}]
+    large:
+      - {spectrum: paper, events: 4500, calibration: beside_paper}
+      - {spectrum: sps1a, events: 3700, calibration: beside_sps1a}
     no_signal: {samples: 60, events: 2000}
     series: # further samples, for the choice of the decay and for the coverage
       two_body_2000:
-        spectra: [paper, sps1a, heavy, wide, soft_near, soft_far]
+        spectra: [paper, sps1a, heavy, wide, soft_near, soft_far, edge_150, edge_400]
         events: 2000
         samples: 9
       three_body_2000:
         spectra: [three_body, three_body_z, three_body_soft]
+        events: 2000
+        samples: 9
+      pairs_2000:
+        spectra:
+          [pairs_cascade, pairs_b_jets, pairs_on_z, pairs_gluino, pairs_photons, pairs_one_lepton]
         events: 2000
         samples: 9
       three_body:
@@ -40,6 +47,32 @@ collider: # the method at three levels of the simulation, for the target of that
         samples: 6
         background_events: 10
         cuts: {lepton_pt: 20, jet_pt: 35, met: 150}
+      calibrated: {spectra: [paper], events: 150, samples: 40, calibration: beside_paper}
+      tight_calibrated:
+        spectra: [sps1a]
+        events: 100
+        samples: 40
+        background_events: 10
+        cuts: {lepton_pt: 20, jet_pt: 35, met: 150}
+        calibration: beside_sps1a
+      on_z: &on_z
+        spectra: [pairs_on_z]
+        events: 200
+        samples: 40
+        background: zz
+        background_events: 5
+        control_events: 25
+      on_z_calibrated: {<<: *on_z, calibration: beside_on_z}
+      gluino: &gluino {spectra: [pairs_gluino], events: 400, samples: 40}
+      gluino_calibrated: {<<: *gluino, calibration: beside_gluino}
+      photons: &photons
+        spectra: [pairs_photons]
+        events: 300
+        samples: 40
+        background: photon_pairs
+        background_events: 15
+        control_events: 100
+      photons_calibrated: {<<: *photons, calibration: beside_photons}
       whole_spectrum: {spectra: [whole_spectrum], masses: [780, 310, 230, 160], events: 300, samples: 15}
       pile_up: {spectra: [paper, sps1a], detector: pile_up, events: 200, samples: 8}
   searches: # the significance; nulls: the most pseudo-experiments behind one p-value

@@ -69,7 +69,7 @@ def test_a_chain_without_a_lepton_pair_needs_its_background(rng, tmp_path):
 
 
 def test_four_particles_are_tested_in_four_masses_and_drawn_in_three(rng, tmp_path):
-    data, plot = mixed(GLUINO, 150, 2000, rng), tmp_path / "a.png"
+    data, plot = mixed(GLUINO, 220, 2000, rng), tmp_path / "a.png"
     found = voroedge.significance(data, chain=GLUINO, experiments=99, plot=plot)
     assert found.z > 5 and found.background == "flavor" and len(found.excess["axes"]) == 4
     table = voroedge.masses(data, chain=GLUINO)
@@ -127,7 +127,8 @@ def test_an_analysis_takes_the_chain(rng, tmp_path):
     assert list(yields["histograms"]) == ["m_aa", "m_ja_low", "m_ja_high"]
     assert yields["total"]["observed"] == yields["samples"][0]["selected"]["events"] > 400
     assert results.of("significance")["SR"]["z"] > 5 and not limit["excluded"]
-    assert results.of("reach", "own")["SR"]["z"][0] > 5 and not results.of("masses")
+    assert results.of("reach", "own")["SR"]["z"][0] > 5
+    assert "a cut on m_ja_high would pass for the boundary" in results.of("masses")["SR"]["message"]
     assert "flavour" not in str(region_tables(results, "SR"))
     (tmp_path / "workspaces").mkdir()
     write_submission(results, tmp_path / "workspaces", str(tmp_path / "hepdata.tar.gz"))

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 
-from voroedge import InputError, fold
+from voroedge import Chain, InputError, fold
 from voroedge.kinematics.cascade import Cascade, sheets
 from voroedge.kinematics.fourvectors import pair_masses
 from voroedge.kinematics.topologies.base import QUANTITIES
-from voroedge.kinematics.topologies.registry import BY_MASS_COUNT, TOPOLOGIES
+from voroedge.kinematics.topologies.steps import Steps
+from voroedge.kinematics.topologies.three_body import THREE_BODY
+from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.validation.training.toy_collisions import decays_at_rest
 
 SPECTRA = [(540, 177, 143, 96), (480, 330, 160, 120), (600, 250, 180), (400, 90, 20)]
@@ -15,12 +17,8 @@ every_spectrum = pytest.mark.parametrize("masses", SPECTRA)
 
 
 def placed(masses):
-    topology = BY_MASS_COUNT[len(masses)]
+    topology = TWO_BODY if len(masses) == 4 else THREE_BODY
     return topology, topology.coordinates(masses)
-
-
-def test_the_spectra_cover_every_topology():
-    assert {placed(masses)[0].name for masses in SPECTRA} == set(TOPOLOGIES)
 
 
 @every_spectrum
@@ -28,7 +26,6 @@ def test_the_coordinates_give_the_masses_back(masses):
     topology, coordinates = placed(masses)
     found = dict(zip(QUANTITIES, topology.quantities(coordinates), strict=True))
     assert [found[name] for name in topology.mass_names] == pytest.approx(masses)
-    assert len(coordinates) == len(topology.coordinate_names) == len(topology.soft_direction)
     with pytest.raises(InputError):
         topology.coordinates(masses[::-1])
 
@@ -58,19 +55,33 @@ def test_the_boundary_is_that_of_phase_space(masses, rng):
         assert (sides[0] | sides[1]).mean() > 0.95 and (sides[0] != sides[1]).mean() > 0.3
 
 
-@every_spectrum
-@pytest.mark.parametrize("b", [0.1, 0.5, 0.9])
-def test_the_nodes_average_as_phase_space_does(masses, b, rng):
-    (topology, coordinates), seen = placed(masses), decays_at_rest(masses, 300_000, rng)
-    squares = pair_masses(seen)
-    is_near = np.abs(squares[:, 1] / topology.endpoints(coordinates)[1] - b) < 0.02
-    nodes = topology.nodes(coordinates, np.array([[b]]), 24)
-    assert len(nodes.terms) == len(topology.term_widths) and np.abs(nodes.terms).max() < 1.01
-    for own, true in (
-        (nodes.with_quark, squares[is_near][:, [0, 2]].T),
-        (nodes.with_parent, 2 * masses[0] * seen[is_near, 1:, 3].T),
-    ):
-        # A three-body decay's nodes lie halfway between its two waves, and not at phase space.
-        for side, tolerance in (np.sum, 0.03), (np.min, 0.05 if len(masses) == 4 else 0.12):
-            mean = np.average(side(own, axis=0), weights=nodes.weight)
-            assert mean == pytest.approx(side(true, axis=0).mean(), rel=tolerance)
+CHAINS = {
+    "X1 > j X2, X2 > l X3, X3 > l X4": [540, 177, 143, 96],
+    "X1 > j X2, X2 > l l X3": [600, 250, 180],
+    "X1 > j X2, X2 > z X3, z > l l": [650, 330, 130],
+    "X1 > j j X2, X2 > l X3, X3 > l X4": [1400, 1000, 800, 0],
+    "X1 > h X2, X2 > l X3, X3 > l X4, h > b b": [700, 400, 300, 100],
+    "X1 > l X2, X2 > l X3, X3 > j X4, X4 > a X5": [900, 700, 450, 300, 100],
+    "X1 > j z X2, z > l l": [500, 200],
+}
+
+
+@pytest.mark.parametrize("chain", CHAINS)
+def test_any_chains_coordinates_give_its_masses_and_its_edge(chain, rng):
+    steps, masses = Steps(chain), CHAINS[chain]
+    coordinates = steps.coordinates(masses)
+    assert steps.masses(coordinates) == pytest.approx(masses, abs=1e-6)
+    if steps.signature.has_edge:
+        own = Chain(chain, masses)
+        squares = own.sample(50_000, rng)[:, own.pairs.index(steps.signature.neutral_pairs[0])]
+        assert np.sqrt(squares.max()) == pytest.approx(steps.edge(coordinates), rel=0.005)
+
+
+def test_a_rival_swaps_the_endpoints_of_the_near_and_the_far_lepton():
+    steps = Steps("X1 > j X2, X2 > l X3, X3 > l X4")
+    own = steps.coordinates([350, 300, 250, 200])
+    (rival,) = steps.rivals(own)
+    before, after = (Cascade(*steps.masses(one)).endpoints for one in (own, rival))
+    assert after[1] == pytest.approx(before[1])
+    assert (before[0] - before[2]) * (after[0] - after[2]) < 0
+    assert not Steps("X1 > j X2, X2 > z X3, z > l l").rivals(own[1:])

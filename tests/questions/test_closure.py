@@ -6,41 +6,59 @@ import numpy as np
 import pytest
 
 from support import toys
-from voroedge.core.seeds import stream
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
-from voroedge.kinematics.topologies.registry import BY_MASS_COUNT
+from voroedge.kinematics.topologies.steps import decay_with
 from voroedge.model.assumptions import Assumptions
-from voroedge.questions.masses.event_fit import jet_bins
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
-from voroedge.questions.masses.event_fit.jet_fit import JetFit
-from voroedge.questions.masses.event_fit.jet_profile import best_minima
-from voroedge.questions.masses.event_fit.jet_sample import JetSample
+from voroedge.questions.masses.event_fit.problems import FitSettings, problems_of
+from voroedge.questions.masses.folding.counts import Counts
+from voroedge.questions.masses.folding.likelihood import Folded
+from voroedge.questions.masses.folding.scale import Valley
+from voroedge.questions.masses.folding.search import regions_of_data
+from voroedge.questions.masses.folding.templates import each_kind, wrong_rows
 from voroedge.stats.goodness import chi_square_p
-from voroedge.stats.intervals import intervals
 from voroedge.stats.minimiser import minimized
-from voroedge.stats.profile import solutions
 
 
-@pytest.fixture(scope="module", params=[(540, 177, 143, 96), (600, 250, 180)])
+@pytest.fixture(scope="module", params=[[540, 177, 143, 96], [600, 250, 180]])
 def fitted(request):
-    """The edge, the jets' model, and its parameters at the true masses."""
+    """The edge, and the toys' model at the true masses."""
     masses, rng = request.param, np.random.default_rng(0)
     events = toys.joined(toys.chains(masses, 1500, rng), toys.ttbar(600, rng))
     points = load_points(toys.records(events), meaning="folded_masses")
-    topology = BY_MASS_COUNT[len(masses)]
-    edge = find_edge(EventSample.of(points, None, 0.02, Assumptions()).histogram).fitted(topology)
-    model = JetSample.below(edge, rng).model(edge, 0)
-    true = dict(zip(model.coordinate_names[1:], topology.coordinates(masses)[1:], strict=True))
-    return edge, model, model.parameters.changed(model.parameters.centre, **true)
+    steps = decay_with(None, masses, "masses")
+    sample = EventSample.of(points, None, 0.02, Assumptions(), InputOptions())
+    edge = find_edge(sample.histogram).fitted(steps.of_pair)
+    settings = FitSettings(decays=[steps], is_measured=True, jet_scale_error=0.03)
+    (problem,) = problems_of(sample, {steps: edge}, 0, settings)
+    true = problem.with_coordinates(problem.parameters.centre, steps.coordinates(masses))
+    data = Counts(problem.entries, regions_of_data(problem))
+    wrong = wrong_rows(problem, data.regions, 2**14, true)
+    return edge, Folded.at(problem, data, wrong, 2**15, true), true
 
 
-def test_the_jets_give_back_the_masses_that_made_them(fitted):
+def test_the_rows_give_back_the_masses_that_made_them(fitted):
     _, model, true = fitted
-    best = best_minima(replace(model, observed=model.expected(true).reshape(model.bins.shape)))[0]
-    own = model.parameters.indices(model.coordinate_names)
-    assert best.converged
-    assert (np.abs(best.at - true)[own] < 0.25 * np.sqrt(np.diag(best.covariance))[own]).all()
+    data, problem = replace(model.data), model.problem
+    vars(data)["excess"] = model.parts(true).sum(axis=0)
+    start = true + 0.05 * np.isin(np.arange(len(true)), problem.parameters.indices(["mass_ratio"]))
+    found = Valley.through(replace(model, data=data).moved_to(start)).profile
+    errors = np.sqrt(np.diag(found.covariance))
+    assert (
+        np.abs(found.best - problem.coordinates(true))
+        < [0.3, 1, 1, 0.3][-len(errors) :] * errors + 0.005
+    ).all()
+
+
+def test_the_smoothed_selection_counts_as_the_plain_one_does(fitted):
+    _, model, true = fitted
+    rows, chances = each_kind(model.problem, true, model.problem.toys(2**17, "other"))[0]
+    plain, smoothed = model.data.regions.members(rows).T @ chances, model.parts(true)[0]
+    plain *= smoothed.sum() / plain.sum()
+    # So much would the events' own chi-square rise.
+    assert ((plain - smoothed) ** 2 / (plain + 1)).sum() < 5
 
 
 def test_the_dilepton_mass_gives_back_the_edge_that_made_it(fitted):
@@ -55,20 +73,25 @@ def test_the_dilepton_mass_gives_back_the_edge_that_made_it(fitted):
     )
 
 
-def test_the_slopes_are_those_of_the_models(fitted):
-    edge, jets, true = fitted
-    sizes = {"z": 50, "control_z": 5, "second_signal": 40, "second_edge": 4.8}
-    sizes["natural_width"] = 0.002  # Away from its limit.
-    for model, at in (
-        (jets, true),
-        (edge.model, edge.model.parameters.changed(edge.best.at, **sizes)),
-    ):
-        slopes = model.jacobian(at, np.ones(len(at), bool))
-        for name, places in model.parameters.places.items():
-            index, size = places.ravel()[0], 2e-3 if model is jets else 1e-5
-            step = size * (np.arange(len(at)) == index)
-            quotient = (model.expected(at + step) - model.expected(at - step)) / (2 * size)
-            assert np.linalg.norm(slopes[index] - quotient) <= 0.05 * np.linalg.norm(quotient), name
+def test_the_slopes_are_those_of_the_dilepton_mass(fitted):
+    model, sizes = fitted[0].model, {"z": 50, "control_z": 5, "second_signal": 40}
+    at = model.parameters.changed(fitted[0].best.at, **sizes, second_edge=4.8, natural_width=0.002)
+    slopes = model.jacobian(at, np.ones(len(at), bool))
+    for name, places in model.parameters.places.items():
+        step = 1e-5 * (np.arange(len(at)) == places.ravel()[0])
+        quotient = (model.expected(at + step) - model.expected(at - step)) / 2e-5
+        assert np.linalg.norm(slopes[step.argmax()] - quotient) <= 0.05 * np.linalg.norm(
+            quotient
+        ), name
+
+
+@pytest.mark.parametrize("name", ["gaps", "mass_ratio", "jet_scale", "boost", "jet_resolution"])
+def test_the_slopes_are_those_of_new_toys(fitted, name):
+    _, model, at = fitted
+    step = 0.01 * (np.arange(len(at)) == model.parameters.places[name].ravel()[0])
+    up, down = (model.moved_to(one).expected(one) for one in (at + step, at - step))
+    slopes, quotient = model.jacobian(at, np.ones(len(at), bool))[step.argmax()], (up - down) / 0.02
+    assert np.linalg.norm(slopes - quotient) < 0.2 * np.linalg.norm(quotient)
 
 
 def test_the_chi_square_is_uniform_after_a_constrained_fit(rng):
@@ -77,33 +100,3 @@ def test_the_chi_square_is_uniform_after_a_constrained_fit(rng):
     seen = design @ rng.normal(size=(12, 2000)) + rng.normal(size=(15, 2000))
     p_values = [chi_square_p(one, absorbed) for one in (seen - absorbed @ seen).T]
     assert np.quantile(p_values, [0.05, 0.5, 0.9]) == pytest.approx([0.05, 0.5, 0.9], abs=0.03)
-
-
-def whole_sps1a_fitted(folder):
-    points = load_points(folder / "sps1a_inclusive.root", meaning="folded_masses")
-    edge = find_edge(EventSample.of(points, None, 0.02, Assumptions()).histogram).fitted()
-    jets = JetSample.below(edge, stream(0, "mixing"))
-    return JetFit.of(edge, jets, jets.model(edge, 0))
-
-
-@pytest.mark.slow
-def test_a_walk_that_leaps_between_two_valleys_invents_no_better_fit(collider_files, monkeypatch):
-    monkeypatch.setattr(jet_bins, "_BUSY", np.inf)
-    fit = whole_sps1a_fitted(collider_files)
-    costs = [one.cost - fit.best.least for one in fit.walks.profiles]
-    assert len(costs) == 2 and min(costs) > -0.1
-
-
-@pytest.mark.slow
-def test_the_later_jets_of_busy_events_do_not_pull_the_masses(collider_files):
-    found = intervals(solutions(whole_sps1a_fitted(collider_files).walks.profiles))["m2_minus_m4"]
-    assert found["low_95"] < 84.4 < found["high_95"]
-
-
-@pytest.mark.parametrize(("jets", "kept"), [(3, 3), (4, 2)])
-def test_only_busy_events_lose_jets(fitted, jets, kept):
-    events = fitted[0].histogram.data
-    hardest = events.with_hardest(1)
-    events = replace(events, jets=hardest.jets.repeat(jets, 0), owner=hardest.owner.repeat(jets))
-    most = jet_bins.JetBins.around(events, fitted[0].mass).most_jets
-    assert len(events.with_hardest(most).jets) == kept * len(events)

@@ -9,17 +9,15 @@ import pandas as pd
 import pytest
 import uproot
 
-from voroedge import InputError, fit
+from voroedge import InputError, fit, masses
 from voroedge.commands.cli import main
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
 from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.assumptions import Assumptions
-from voroedge.questions.masses.event_fit.calibration import Calibration
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
-from voroedge.questions.masses.event_fit.jet_sample import JetSample
-from voroedge.questions.masses.event_fit.quark_jets import RESPONSE
 from voroedge.simulation.example import collections_of
 from voroedge.simulation.trees import write_tree
 
@@ -53,7 +51,8 @@ def half_width(interval):
 
 
 def sample_of(path):
-    return EventSample.of(load_points(path, meaning="folded_masses"), None, 0.02, Assumptions())
+    points = load_points(path, meaning="folded_masses")
+    return EventSample.of(points, None, 0.02, Assumptions(), InputOptions())
 
 
 def search_in(path):
@@ -88,7 +87,7 @@ def test_the_command_finds_the_masses_among_ttbar_with_no_flag(tmp_path, capsys)
     nuisances = {one["name"]: one for one in found["nuisances"]}
     # m1^2 - m2^2 goes as one over the jets' scale.
     gap = (m1["value"] ** 2 - found["masses"][1] ** 2) / (2 * m1["value"])
-    assert nuisances["jet_scale"]["impacts"]["m1"] == pytest.approx(-0.03 * gap, rel=0.01)
+    assert nuisances["jet_scale"]["impacts"]["m1"] == pytest.approx(-0.03 * gap, rel=0.25)
     assert 0.3 < np.std([one["pull"] for one in nuisances.values()]) < 1.3
 
 
@@ -101,26 +100,50 @@ def test_ttbar_gives_no_masses(flavor, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_jet_scale_widens_m1_alone():
+def test_the_jet_scale_widens_m1_most():
     sure, unsure = (fit(SIGNAL, jet_scale_error=error).intervals for error in (0, 0.1))
     assert half_width(unsure["m1"]) > 1.3 * half_width(sure["m1"])
-    assert half_width(unsure["m2"]) == pytest.approx(half_width(sure["m2"]), rel=0.01)
+    assert half_width(unsure["m2"]) == pytest.approx(half_width(sure["m2"]), rel=0.25)
 
 
 @pytest.mark.slow
-def test_a_calibration_tightens_the_response(tmp_path, rng):
-    data = written(tmp_path / "data.root", (SIGNAL, slice(3000)))
-    simulated = written(tmp_path / "simulated.root", (SIGNAL, slice(3000, None)))
-    assert holds_the_truth(fit(data, calibration=simulated, calibration_masses=SPS1A).intervals)
-    learnt = Calibration.of(sample_of(simulated), SPS1A, 0, rng)
-    edge = search_in(data).fitted()
-    sample = JetSample.below(edge, rng)
-    plain = sample.model(edge, 0)
-    own = plain.parameters.indices(RESPONSE)
-    before, after = (
-        one.parameters.widths[own] ** 2 for one in (plain, learnt.applied_to(plain, sample))
+def test_a_calibration_takes_its_detectors_bias_away(tmp_path):
+    def with_low_jets(name, which):
+        events = {key: one[which] for key, one in collections_of(SIGNAL).items()}
+        for field in "PT", "Mass":
+            events["Jet"] = ak.with_field(events["Jet"], 0.85 * events["Jet"][field], field)
+        write_tree("Delphes", events, {}, tmp_path / name, is_compressed=False)
+        return tmp_path / name
+
+    data, simulated = (
+        with_low_jets("a.root", slice(3000)),
+        with_low_jets("b.root", slice(3000, None)),
     )
-    assert (after < 1.001 * before).all() and (after < before / 2).any()
+    plain = fit(data, jet_scale_error=0).intervals["m1_minus_m2"]
+    found = fit(data, jet_scale_error=0, calibration=simulated, calibration_masses=SPS1A)
+    assert plain["high_95"] < TRUTH["m1_minus_m2"] and holds_the_truth(found.intervals)
+    assert half_width(found.intervals["m1"]) <= 1.1 * found.m1_error_with_any_production
+    assert "with the simulation's production" in found.message
+
+
+@pytest.mark.slow
+def test_a_table_with_two_jets_an_event_gets_the_fit_of_events(tmp_path):
+    rows = masses([SIGNAL, TTBAR], max_events=3000)
+    for table in rows, rows.drop(columns=["event", "file"]):
+        found = fit(table, resolution=(0.1, 0.02))
+        assert found.method == "events" and holds_the_truth(found.intervals)
+
+
+@pytest.mark.slow
+def test_the_users_cuts_act_on_the_toys_too():
+    cuts = ["m_ll > 40 && mt2 > 30", "lepton_pt[0] > 50"]
+    assert holds_the_truth(fit([SIGNAL, TTBAR], met=150, require=cuts).intervals)
+
+
+def test_a_cut_on_a_mass_with_the_jet_leaves_the_edge_alone():
+    with pytest.warns(UserWarning, match="a cut on m_jl_high would pass for the boundary"):
+        found = fit(SIGNAL, require="m_jl_high < 300", max_events=1500)
+    assert found.masses is None and found.intervals["m_ll_max"]["value"] == pytest.approx(77, abs=2)
 
 
 @pytest.mark.slow

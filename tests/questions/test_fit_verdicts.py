@@ -30,7 +30,7 @@ def holds(interval, value):
 
 
 def test_a_three_body_decay_is_told_from_a_cascade(rng, tmp_path):
-    events = among_ttbar(rng, chains(THREE, 1500, rng))
+    events = among_ttbar(rng, chains(THREE, 3000, rng))
     found = fit(events, plot=[tmp_path / "fit.png", tmp_path / "fit.html"])
     assert found.topology == "three_body" and found.topology_gain < -4
     assert (found.masses, found.errors, found.covariance, found.intervals["m3"]) == (None,) * 4

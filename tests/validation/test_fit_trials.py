@@ -53,7 +53,7 @@ def test_the_tables_of_a_series_count_its_verdicts_and_misses():
     labels = {"case": "tight", "sample": "a", "quantity": "m1", "true_topology": "two_body"}
     tables = series_tables(fits.assign(**labels))
     assert tables["verdicts"].iloc[0].tolist() == ["tight", 3, 2, 1, 1, 1, 2, 1, 0]
-    assert tables["misses"].iloc[0].tolist() == ["tight", "a", "m1", 2, -0.5, 2.5]
+    assert tables["misses"].iloc[0].tolist() == ["tight", "m1", 1, 2, 0.625, 1.375]
     assert tables["coverage"]["covered_68"].tolist() == [0.5]
 
 

@@ -8,17 +8,18 @@ COVERAGE = """series,quantity,covered_68,covered_95
 tight,m1,,
 tight,m_ll_max,0.7,0.95
 """
-MISSES = """series,sample,quantity,mean_miss,mean_error
-tight,paper,m_ll_max,1,2
-tight,wide,m_ll_max,-3,2
-tight,heavy,m_ll_max,2,2
-tight,heavy,m4,2,
+MISSES = """series,quantity,pull,error
+tight,m_ll_max,-1.5,0.2
+tight,m4,2,
 """
 
 
 @pytest.mark.parametrize(
     ("name", "table", "edge"),
-    [("coverage", COVERAGE, "70, 95"), ("misses", MISSES, "\N{MINUS SIGN}1.5 (`wide`)")],
+    [
+        ("coverage", COVERAGE, "70, 95"),
+        ("misses", MISSES, "\N{MINUS SIGN}1.50 \N{PLUS-MINUS SIGN} 0.20"),
+    ],
     ids=["coverage", "misses"],
 )
 def test_a_quantity_that_no_fit_measured_reads_none(name, table, edge, tmp_path):

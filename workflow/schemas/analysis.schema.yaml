@@ -80,6 +80,15 @@ properties:
               <<: *sample
               cross_section: {$ref: '#/$defs/positive'}
               k_factor: {$ref: '#/$defs/positive'}
+        calibration:
+          description: One of the `signals`, with its `masses` in GeV, heaviest first. The fit of the
+            masses then takes its detector and its production, under its systematic errors.
+          type: object
+          required: [signal, masses]
+          additionalProperties: false
+          properties:
+            signal: {$ref: '#/$defs/name'}
+            masses: {type: array, minItems: 2, maxItems: 5, items: {type: number, minimum: 0}}
         reading:
           description: How the files are read, by `tree`, `units`, `branches`, `preset`, `cuts`,
             `b_tag` and `allow_truncated`, as for the commands. A sample's own `cuts` add to these. A

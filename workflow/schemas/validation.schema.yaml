@@ -94,14 +94,17 @@ properties:
             minimum: 1
           large:
             description: Large samples, each a `spectrum` and its selected `events`. They are
-              fitted alone and with as much ttbar, with two seeds, and with the remaining events
-              as a calibration.
+              fitted alone and with as much ttbar, with two seeds, and with any `calibration`,
+              which is the name of another sample.
             type: array
             items:
               type: object
               additionalProperties: false
               required: [spectrum, events]
-              properties: {spectrum: {type: string}, events: {type: integer, minimum: 100}}
+              properties:
+                spectrum: {type: string}
+                events: {type: integer, minimum: 100}
+                calibration: {type: string}
           no_signal:
             type: object
             additionalProperties: false
@@ -118,8 +121,10 @@ properties:
           series:
             description: Further samples that share no event, by name. Each series has at most
               `samples` of each of its `spectra`, with that many selected `events`, and any
-              `background_events` of ttbar. It may name another `detector`, and `cuts` on
-              `lepton_pt`, `jet_pt` and `met`. For a whole spectrum it states the true `masses`.
+              `background_events` of ttbar or of the sample `background`, of which each fit may get
+              `control_events` more as its control. It may name a `calibration`, another `detector`,
+              and `cuts` on `lepton_pt`, `jet_pt` and `met`. For whole spectra it states the true
+              `masses` and `calibration_masses`.
               Set a series to null to drop it.
             type: object
             propertyNames: {pattern: '^[A-Za-z0-9_]+$'}
@@ -132,8 +137,12 @@ properties:
                 events: {type: integer, minimum: 30}
                 samples: {type: integer, minimum: 1}
                 background_events: {type: integer, minimum: 0}
+                background: {type: string}
+                control_events: {type: integer, minimum: 10}
+                calibration: {type: string}
                 detector: {type: string}
-                masses: {type: array, minItems: 3, maxItems: 4, items: {type: number, minimum: 0}}
+                masses: &masses {type: array, minItems: 3, maxItems: 4, items: {type: number}}
+                calibration_masses: *masses
                 cuts: {$ref: '#/$defs/plain_cuts'}
       searches:
         type: object

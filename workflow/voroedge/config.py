@@ -61,6 +61,9 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     validator = jsonschema.Draft202012Validator(read_schema(schema_path))
     _refuse([_described(error) for error in validator.iter_errors(config)])
     drop_from_series(config["collider"]["fits"]["series"], *dropped)
+    for large in config["collider"]["fits"]["large"]:
+        if large.get("calibration") in dropped[0]:
+            del large["calibration"]
     drop_from_series(edges := {"edges": config["collider"]["edges"]}, *dropped)
     config["collider"] |= edges
     drop_from_chains(config["collider"]["chains"], dropped[0])

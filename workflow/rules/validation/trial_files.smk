@@ -43,7 +43,8 @@ TRIAL_COSTS = {
 
 def selection_name(case):
     own = {"detector": DEFAULT, **case.selection}
-    return "-".join([own.pop("detector"), *(f"{key}_{own[key]}" for key in sorted(own))])
+    name = "-".join([own.pop("detector"), *(f"{key}_{own[key]}" for key in sorted(own))])
+    return re.sub(r"[^\w.+-]+", "_", name)
 
 
 SELECTIONS = {

@@ -23,6 +23,7 @@ from voroedge.core.process import without_warnings
 from voroedge.inputs.addresses import is_address
 from voroedge.inputs.options import InputOptions
 from voroedge.jobs.settings import fault_of_file
+from voroedge.kinematics.topologies.steps import decay_with
 
 _LEAST_POINTS, _MOST_POINTS = 3, 2000
 
@@ -48,12 +49,23 @@ def analysis_faults(analysis: Analysis, simulation: Config) -> Iterator[str]:
         yield ".luminosity: is needed to give the simulated samples their rate"
     for name in set(analysis.points) & {*simulation["samples"], *given.get(SIGNAL, {})}:
         yield f".plane: its point {name} has the name of another sample"
+    if calibration := given.get("calibration"):
+        yield from _calibration_faults(calibration, given)
     for name, region in analysis.regions.items():
         yield from _option_faults(f".regions.{name}", region["cuts"], given.get("chain"))
     for sample in (one for one in analysis.samples if one.name not in analysis.points):
         yield from _option_faults(f".{sample.key}.reading", sample.settings["reading"], None)
         yield from (f".{sample.key}{fault}" for fault in _sample_faults(sample, simulation))
     yield from _shared_files(analysis)
+
+
+def _calibration_faults(calibration: Config, given: Config) -> Iterator[str]:
+    if calibration["signal"] not in given.get(SIGNAL, {}):
+        yield f".calibration.signal: {calibration['signal']} is none of the signals"
+    try:
+        decay_with(given.get("chain"), calibration["masses"], "they")
+    except InputError as error:
+        yield f".calibration.masses: {error}"
 
 
 def _plane_faults(analysis: Analysis) -> Iterator[str]:

@@ -70,7 +70,10 @@ def _asked(question: str, model: Model, settings: Config, plots: list[Path]) -> 
         from voroedge.commands.fit_setup import FitSetup
 
         error = settings["errors"].get("jet_scale")
-        own = FitSetup(command, setup.options, None, plot=plots, jet_scale_error=error)
+        options, masses = InputOptions(chain=settings["chain"]), settings.get("calibration_masses")
+        own = FitSetup(
+            command, options, None, plot=plots, jet_scale_error=error, calibration_masses=masses
+        )
         return asdict(fit_in(model, regions[0], own))
     if question == "limit":
         from voroedge.commands.limit import limit_in

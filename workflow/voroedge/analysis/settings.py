@@ -253,9 +253,7 @@ class Analysis:
             if self.has_data and name in self.regions:
                 is_counted = any(name in one.settings.get("events", ()) for one in self.samples)
                 found += [
-                    (name, one, None)
-                    for one in (["significance"] if is_counted else OF_THE_DATA)
-                    if one != "masses" or self.signature.is_usual
+                    (name, k, None) for k in (["significance"] if is_counted else OF_THE_DATA)
                 ]
             # Beside data, backgrounds that are added to the control's are only a part.
             is_whole = not self.has_data or all(
@@ -287,6 +285,8 @@ class Analysis:
         )
         found = self.with_role(DATA) * bool(needs_data)
         found += [one for one in self.with_role(BACKGROUND) if needs_all or not one.is_shown]
+        if question == "masses":
+            signal = self.settings.get("calibration", {}).get("signal")
         for one in self.with_role(SIGNAL):
             found += [one] * (
                 one.name == signal or (question == "yields" and one.name not in self.points)
@@ -323,6 +323,8 @@ class Analysis:
         }
         if question == "yields":
             found["distributions"] = self.distributions
+        if question == "masses" and "calibration" in given:
+            found["calibration_masses"] = given["calibration"]["masses"]
         if question == "reach":
             is_point = signal in self.points
             further = [] if is_point else given.get("projections", [])

@@ -85,11 +85,9 @@ def _of_the_other_regions(results: Results) -> Iterator[str]:
 
 def _of_the_masses(results: Results) -> Iterator[str]:
     def width(answer: Answer) -> tuple[float, ...]:
-        own = (answer["intervals"][name] for name in ("m1", "m_ll_max"))
+        own = filter(None, map(answer["intervals"].get, ("m1", "m_ll_max")))
         return tuple((one["high_68"] or math.inf) - one["low_68"] for one in own)
 
-    if not results.analysis.signature.is_usual:
-        return
     if not (fits := {k: one for k, one in results.of("masses").items() if one["intervals"]}):
         largest = results.largest_excess()
         yield from ["The fit measures no masses."] * bool(largest and largest[2] > _EVIDENCE)
@@ -97,10 +95,10 @@ def _of_the_masses(results: Results) -> Iterator[str]:
     answer = fits[region := min(fits, key=lambda name: width(fits[name]))]
     known = {k: one for k, one in answer["intervals"].items() if one and one["value"] is not None}
     masses = ", ".join(f"{k} = {with_errors(one)}" for k, one in known.items() if "minus" not in k)
-    decay = {"undecided": "It cannot tell a two-body from a three-body decay"}.get(
-        answer["topology"], f"The decay is a {answer['topology'].replace('_', '-')} one"
+    decay = {"undecided": " It cannot tell a two-body from a three-body decay.", "stated": ""}.get(
+        answer["topology"], f" The decay is a {answer['topology'].replace('_', '-')} one."
     )
-    yield f"The fit is most precise in the region {region}: {masses} GeV. {decay}."
+    yield f"The fit is most precise in the region {region}: {masses} GeV.{decay}"
 
 
 def _of_a_signal(results: Results, name: str) -> str:

@@ -43,22 +43,22 @@ def fit(
         "smooth" is tied to the different-flavour events, unless they seem to have been left out.
         "flavor" is tied to them in any case.
     simulated : like `source`, optional
-        As for `significance`. It enters the test for a signal, and not the fit of the masses.
+        As for `significance`. It is subtracted, with its errors.
     topology : "two_body" or "three_body", optional
-        The decay of the second particle. By default events are fitted with both, and points
-        with the first.
+        The decay of the second particle, in the default chain. By default events are fitted with
+        both, and points with the first.
     resolution : (float, float)
         The relative errors of a jet's and a lepton's energy, such as (0.1, 0.01).
     calibration : path, events in memory, or a list of those, optional
-        Simulated signal events from the same detector. A folder stands for its ROOT files.
-    calibration_masses : three or four floats, optional
+        Simulated signal events, which then give the detector and the production. A folder stands for its ROOT files.
+    calibration_masses : sequence of float, optional
         Their masses in GeV, unless the workflow made them.
     output : path, optional
         A .csv, .parquet or .root file for the rows, with their probability of being signal.
     plot : path or list of paths, optional
         The .png, .pdf, .svg or .html files to draw the fit into.
     seed : int
-        Of the event mixing and of the search.
+        Of the toys and of the search.
 
     Returns
     -------
@@ -90,6 +90,7 @@ def fit_in(model: Model, region: str, setup: FitSetup) -> Fit:
         if setup.plots:
             from voroedge.plots.fit_summary import fit_summary, fitted_scene
 
-            scene = fitted_scene(data, setup.box is not None, finding, result)
+            own = data, setup.box is not None, finding, result
+            scene = fitted_scene(*own) if data.signature.is_usual else None
             setup.draw(lambda: fit_summary(result, scene), scene)
     return result

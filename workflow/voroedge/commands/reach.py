@@ -6,18 +6,17 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any, Unpack
 
-from voroedge.commands.fit_choice import jet_resolution, sample_of
-from voroedge.commands.fit_setup import OTHER_CHAIN
+from voroedge.commands.fit_choice import sample_of
 from voroedge.commands.keywords import SignalKeywords, with_shared_keywords
 from voroedge.commands.model import model_of
 from voroedge.commands.setup import Setup, computing, numbers_in
 from voroedge.core.errors import InputError
 from voroedge.core.process import without_warnings
 from voroedge.inputs.points.sources import Source
-from voroedge.kinematics.topologies.registry import TOPOLOGIES
+from voroedge.kinematics.topologies.steps import decays_of
 from voroedge.model.model import Model
 from voroedge.questions.limit.question import Question
-from voroedge.questions.masses.event_fit.measurement import FitSettings
+from voroedge.questions.masses.event_fit.problems import FitSettings
 from voroedge.questions.masses.event_fit.projection import MassForecast
 from voroedge.questions.reach.finding import STEPS_AT_EACH, reach_of
 from voroedge.questions.reach.result import Reach
@@ -99,8 +98,6 @@ def _checked(given: Any) -> list[float]:
 
 def _projected_fit(question: Question) -> MassForecast | str:
     model, (region, *others), signal = question.model, question.regions, question.loaded
-    if not model.signature.is_usual:
-        return OTHER_CHAIN
     whole = [model.data] if model.data else model.entering(region)
     if others or len(whole) != 1 or whole[0].source is None:
         return "that takes one region, whose background is one sample or has a flavour control"
@@ -110,12 +107,12 @@ def _projected_fit(question: Question) -> MassForecast | str:
     assumptions = replace(assumptions, background=None)
     # The forecasts give the background's warnings, and a pure signal needs no control.
     with without_warnings():
-        own, other = (sample_of(one, "smooth", assumptions) for one in (signal.points, background))
+        samples = signal.points, background
+        own, other = (sample_of(one, "smooth", assumptions, signal.options) for one in samples)
     settings = FitSettings(
-        topologies=list(TOPOLOGIES.values()),
-        jet_resolution=jet_resolution(signal.points),
+        decays=decays_of(signal.options.chain),
+        is_measured=signal.points.is_measured,
         jet_scale_error=signal.jet_scale_error,
-        calibration=None,
         seed=model.seed,
     )
     return MassForecast.of(own, other, settings)

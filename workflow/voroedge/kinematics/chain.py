@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.errors import InputError
-from voroedge.kinematics.fourvectors import boosted, mass_squared
+from voroedge.kinematics.fourvectors import mass_squared
 from voroedge.kinematics.notation import RESONANCES, Particle, parsed_chain
 
 _ANGLES = np.linspace(0, np.pi, 2001)
 _ROUNDING = 1e-9
+_Body = tuple[Floats | float, Floats | None]
+"""Its mass, and the momenta of any products in its rest frame."""
 
 
 class Chain:
@@ -69,8 +71,23 @@ class Chain:
 
         The shape is (count, particles, 4): (px, py, pz, E) of the visible ones, then the invisible.
         """
-        at_rest = np.tile([0, 0, 0, self.masses[0]], (count, 1))
-        return np.stack(list(self._final(self._first, at_rest, rng)), axis=1)
+        return self.momenta(rng.random((len(self.variables), count))).transpose(2, 0, 1)
+
+    @property
+    def variables(self) -> list[str]:
+        """What each of the numbers that fix a decay stands for.
+
+        A cosine is named after what decays: a "step", a "resonance", or the "pair" of three bodies.
+        """
+        found = []
+        for one in (one for one in self._first.family() if one.products):
+            found += ["step" if one.is_new else "resonance", "azimuth"]
+            found += ["pair_mass", "pair", "azimuth"] * (len(one.products) == 3)
+        return found
+
+    def momenta(self, shares: Floats) -> Floats:
+        """(particles, 4, n), from numbers in (0, 1) for the `variables`. Smooth in the masses."""
+        return self._final(self._first, iter(shares))
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
         """The points of such decays, shape (count, pairs)."""
@@ -122,22 +139,18 @@ class Chain:
         found[:, -1, :-1] = found[:, :-1, -1] = -np.diff(twice) / 2
         return found
 
-    def _final(
-        self, particle: Particle, momentum: Floats, rng: np.random.Generator
-    ) -> Iterator[Floats]:
-        if not particle.products:
-            yield momentum
-            return
+    def _final(self, particle: Particle, shares: Iterator[Floats]) -> Floats:
+        """In its rest frame. Each angle is against the flight of what decays, along z."""
         products = sorted(particle.products, key=lambda one: one.is_new)
         mass, masses = self._mass(particle), list(map(self._mass, products))
-        if len(products) == 3:
-            pair = _pair_masses(mass, masses, rng.random(len(momentum)))
-            both, last = _two_bodies(momentum, mass, pair, masses[2], rng)
-            momenta = [*_two_bodies(both, pair, masses[0], masses[1], rng), last]
-        else:
-            momenta = [*_two_bodies(momentum, mass, masses[0], masses[1], rng)]
-        for product, own in zip(products, momenta, strict=True):
-            yield from self._final(product, own, rng)
+        angles = next(shares), next(shares)
+        of_pair = [next(shares) for _ in range(3 * (len(products) == 3))]
+        *first, last = (self._final(one, shares) if one.products else None for one in products)
+        if not of_pair:
+            return _two_bodies(mass, (masses[0], first[0]), (masses[1], last), *angles)
+        pair = _pair_masses(mass, masses, of_pair[0])
+        both = _two_bodies(pair, (masses[0], first[0]), (masses[1], first[1]), *of_pair[1:])
+        return _two_bodies(mass, (pair, both), (masses[2], last), *angles)
 
 
 def _determinant(products: Floats) -> Floats:
@@ -145,24 +158,38 @@ def _determinant(products: Floats) -> Floats:
     return np.asarray((-1) ** (products.shape[1] + 1) * np.linalg.det(products))
 
 
-def _momentum(mass: Floats | float, first: Floats | float, second: Floats | float) -> Floats:
+def two_body_momentum(
+    mass: Floats | float, first: Floats | float, second: Floats | float
+) -> Floats:
     """Of either product, in the rest frame of a decay into two."""
     square = (mass**2 - (first + second) ** 2) * (mass**2 - (first - second) ** 2)
     return np.asarray(np.sqrt(np.maximum(square, 0)) / (2 * mass))
 
 
 def _two_bodies(
-    parent: Floats,
-    mass: Floats | float,
-    first: Floats | float,
-    second: float,
-    rng: np.random.Generator,
-) -> tuple[Floats, Floats]:
-    direction = rng.normal(size=(len(parent), 3))
-    size = np.broadcast_to(_momentum(mass, first, second), len(parent))
-    direction *= (size / np.linalg.norm(direction, axis=1))[:, None]
-    own = boosted(np.column_stack([direction, np.hypot(size, first)]), parent, np.asarray(mass))
-    return own, parent - own
+    mass: Floats | float, first: _Body, second: _Body, polar: Floats, azimuth: Floats
+) -> Floats:
+    size = two_body_momentum(mass, first[0], second[0]).astype(polar.dtype)
+    parts = []
+    for (own, products), along in (first, -size), (second, size):
+        energy = np.sqrt(size**2 + own**2)
+        if products is None:
+            parts.append(np.zeros((1, 4, len(polar)), polar.dtype))
+            parts[-1][0, 2], parts[-1][0, 3] = along, energy
+        else:
+            parts.append(boosted_along(products, 2, along / own, energy / own))
+    x, y, z, energy = np.concatenate(parts).swapaxes(0, 1)
+    cosine, sine = 2 * polar - 1, 2 * np.sqrt(polar * (1 - polar))
+    x, z = cosine * x + sine * z, cosine * z - sine * x
+    cosine, sine = np.cos(2 * np.pi * azimuth), np.sin(2 * np.pi * azimuth)
+    return np.stack([cosine * x - sine * y, sine * x + cosine * y, z, energy], axis=1)
+
+
+def boosted_along(momenta: Floats, axis: int, beta_gamma: Floats, gamma: Floats) -> Floats:
+    """momenta: (particles, 4, n), which are changed in place."""
+    along, energy = momenta[:, axis], momenta[:, 3]
+    along[:], energy[:] = gamma * along + beta_gamma * energy, gamma * energy + beta_gamma * along
+    return momenta
 
 
 def _pair_masses(mass: float, products: list[float], shares: Floats) -> Floats:
@@ -170,6 +197,6 @@ def _pair_masses(mass: float, products: list[float], shares: Floats) -> Floats:
     first, second, third = products
     edges = np.interp(-np.cos(_ANGLES), [-1, 1], [first + second, mass - third])
     middles = (edges[1:] + edges[:-1]) / 2
-    density = _momentum(mass, middles, third) * _momentum(middles, first, second)
+    density = two_body_momentum(mass, middles, third) * two_body_momentum(middles, first, second)
     below = np.r_[0, np.cumsum(density * np.diff(edges))]
-    return np.asarray(np.interp(shares * below[-1], below, edges))
+    return np.asarray(np.interp(shares * below[-1], below, edges), shares.dtype)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import combinations, pairwise
+from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
@@ -141,6 +141,14 @@ class Signature:
         return self.has_control and ["l", "l"] in products
 
     @cached_property
+    def has_edge(self) -> bool:
+        """Whether that pair is all of one step or of two, so that its mass ends at an edge."""
+        leptons = {place for place, name in enumerate(self.names) if KINDS[name] == "lepton"}
+        own = {place for step in self.steps if leptons & set(step) for place in step}
+        is_free = not any(leptons & set(one.places) for one in self.resonances)
+        return self.has_pair and own == leptons and is_free
+
+    @cached_property
     def is_usual(self) -> bool:
         """A jet and then two leptons, in two steps or in one."""
         return self.names == ["j", "l", "l"] and self.steps[0] == (0,) and not self.resonances
@@ -172,6 +180,23 @@ class Signature:
             for name in one.columns
             if not name[-1].isdigit() or name == one.name
         ]
+
+    @cached_property
+    def measured(self) -> list[Mass]:
+        """Those that a fit compares, the sharpest first."""
+        fixed = [self._mass(one.places) for one in self.resonances]
+        own = [one for one in self.of_pairs if one not in fixed] if self.angle else self._by_blur
+        pair = [self._mass(one) for one in self.neutral_pairs[: self.has_edge]]
+        own = list(dict.fromkeys(pair + own))
+        sizes = accumulate(len(one.sets) for one in own)
+        return [
+            one for one, size in zip(own, sizes, strict=True) if size - len(one.sets) < _MOST_AXES
+        ]
+
+    @property
+    def whole_name(self) -> str:
+        """Of the squared mass of all its visible particles."""
+        return self._mass(tuple(range(len(self.names)))).name
 
     @cached_property
     def _whole(self) -> Mass | None:

@@ -1,7 +1,7 @@
 """Whole events, which are independent of each other as their rows are not."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -100,6 +100,12 @@ class EventPoints:
     def places(self) -> Ints:
         """(n,): of each among the input's events, as `Points.dileptons` has them."""
         return np.unique(self.data.event, return_inverse=True)[1][self.row]
+
+    def reweighted(self) -> Points:
+        """Its input, with the weights that these events have."""
+        weights = np.zeros(self.data.event.max(initial=0) + 1)
+        weights[self.data.event[self.row]] = self.counts
+        return replace(self.data, weights=weights[self.data.event])
 
     def weight_notes(self) -> list[str]:
         mean = self.counts.mean() if len(self.row) else 1

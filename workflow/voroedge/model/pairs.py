@@ -18,7 +18,7 @@ EE, E_MU, MU_E, MU_MU = CHANNELS = range(4)
 """By the flavours of the harder lepton and of the softer one."""
 
 BALANCE_CLASSES = 4
-_MUON = 13
+_MUON, _OF_A_PAIR = 13, r"m2_(l|e|mu){2}"
 # In GeV. Of the selected events of `design_z_jets` the classes hold 84%, 15%, 1% and none.
 _IMBALANCES = [30, 60, 100]
 _ACTIVITY_SHARES = [0.4, 0.6, 0.8]
@@ -136,9 +136,10 @@ def sharp_axis(axes: list[str]) -> int | None:
 
 def dilepton_masses(events: EventPoints) -> Floats:
     """In GeV; none if the input has no such column."""
-    if not all(table.find("m2_ll") for table in events.data.tables):
+    name = next((k for k in events.data.signature.columns if re.fullmatch(_OF_A_PAIR, k)), "m2_ll")
+    if not all(table.find(name) for table in events.data.tables):
         return np.zeros(0)
-    return np.sqrt(np.fmax(_column(events, "m2_ll")[events.row], 1e-6))
+    return np.sqrt(np.fmax(_column(events, name)[events.row], 1e-6))
 
 
 def _column(events: EventPoints, name: str) -> Floats:

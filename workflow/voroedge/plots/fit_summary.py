@@ -10,6 +10,8 @@ from matplotlib.lines import Line2D
 from voroedge.core.array_types import Floats
 from voroedge.inputs.points.points import Points
 from voroedge.kinematics.cascade import AXES, FOLDED_AXES, fold
+from voroedge.kinematics.topologies.steps import Steps
+from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.plots import style
 from voroedge.plots.scene import Boundary, Scene, without_tails
 from voroedge.plots.tagged_cells import deciles, scored_cells
@@ -17,6 +19,7 @@ from voroedge.questions.comparison import Comparison
 from voroedge.questions.masses.result import SYMBOLS, UNDECIDED, Fit, errors_in_latex, with_errors
 from voroedge.questions.masses.verdict import Finding
 from voroedge.questions.panel import draw_profile, draw_with_ratio
+from voroedge.stats.profile import Profile
 from voroedge.tagging.signal.boundary import FALSE_ALARMS, Scores
 from voroedge.tagging.taggers import SIGNAL, scores
 from voroedge.voronoi.box import Box
@@ -26,9 +29,9 @@ _WIDTH, _ROW, _SLICES, _MARGIN = 10, 3.0, 6.6, 0.5
 _FEWEST, _MOST = 50, 50_000
 
 
-def fit_summary(found: Fit, scene: Scene) -> Figure:
+def fit_summary(found: Fit, scene: Scene | None) -> Figure:
     # Without a signal the cells would show only the background's slopes.
-    has_slices = bool(found.p_value <= FALSE_ALARMS)
+    has_slices = bool(scene and found.p_value <= FALSE_ALARMS)
     comparisons = [Comparison.from_numbers(*one) for one in found.histograms.items()]
     profile = found.profile.get("m1")
     rows = (len(comparisons) + bool(profile)) // 3 + 1
@@ -53,7 +56,7 @@ def fit_summary(found: Fit, scene: Scene) -> Figure:
     key.set_axis_off()
     names = sorted(entries, key=lambda name: (name != "data", "cascade" not in name))
     key.legend(map(entries.__getitem__, names), names, loc="center", fontsize=10, handlelength=1.5)
-    if has_slices:
+    if scene and has_slices:
         fitted_boundary(figure.add_subfigure(halves[1]), scene)
     return figure
 
@@ -65,14 +68,13 @@ def _title(found: Fit) -> str:
         if one and one["value"] is not None and "minus" not in name
     ]
     decay = f"{found.topology.replace('_', '-').capitalize()} decay"
-    decay = "Decay undecided" if found.topology == UNDECIDED else decay
+    decay = {UNDECIDED: "Decay undecided", "stated": "Masses"}.get(found.topology, decay)
     return f"{decay}: {', '.join(masses)} GeV" if masses else "No masses are measured"
 
 
 def fitted_scene(data: Points, has_box: bool, finding: Finding, result: Fit) -> Scene:
     of_events = result.method == "events"
-    best = finding.solutions[0] if result.profile else None
-    boundary = Boundary(best.topology, best.best, result.folded) if best else None
+    boundary = _boundary(finding.solutions[0], result.folded) if result.profile else None
     points, box = _of_events(data, has_box, boundary) if of_events else (data.values, data.box)
     points = np.unique(points[box.contains(points)], axis=0)
     corner = box.lower / box.spans
@@ -99,6 +101,14 @@ def fitted_scene(data: Points, has_box: bool, finding: Finding, result: Fit) -> 
         tagger=tagger,
         boundary=boundary,
     )
+
+
+def _boundary(best: Profile, is_folded: bool) -> Boundary:
+    if isinstance(own := best.topology, Steps):
+        return Boundary(
+            own.of_pair, own.of_pair.coordinates(own.masses(best.best).tolist()), is_folded
+        )
+    return Boundary(TWO_BODY, best.best, is_folded)
 
 
 def fitted_boundary(figure: Figure | SubFigure, scene: Scene) -> None:

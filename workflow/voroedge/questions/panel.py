@@ -27,6 +27,8 @@ _COLOURS = {
     "background": "0.78",
     "Z and photon": colours.GREEN,
     "cascade, another jet": colours.SKY,
+    "cascade, other objects": colours.SKY,
+    "simulated": colours.PINK,
     "cascade": colours.ORANGE,
 }
 _COLOURS |= {FROM_CONTROL["symmetric"]: "0.78", FROM_CONTROL["drell_yan"]: "#A6D9C8"}

@@ -1,5 +1,6 @@
 """The intervals of the masses and of their differences, from the profile likelihood."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,8 +34,10 @@ class QuantityProfile:
 
     @classmethod
     def of(cls, profile: Profile, name: str) -> "QuantityProfile":
+        names = profile.topology.quantity_names
+
         def at(coordinates: Floats) -> Floats:
-            return profile.topology.quantities(coordinates)[..., QUANTITIES.index(name)]
+            return profile.topology.quantities(coordinates)[..., names.index(name)]
 
         here = profile.coordinates
         values, slopes = linearised(at, here, central=True, vectorised=True)
@@ -43,7 +46,7 @@ class QuantityProfile:
         # Secants, since m4 is far from linear in the coordinates where it is small.
         ends = [at(here + sign * _SECANT * steepest) for sign in (-1, 1)]
         errors = np.maximum(np.abs(ends - values) / _SECANT, 1e-9)
-        is_open = name in MASSES and profile.ratios[-1] > MASS_RATIOS[1] - 1e-4
+        is_open = name in profile.topology.mass_names and profile.ratios[-1] > MASS_RATIOS[1] - 2e-3
         return cls(values, errors, profile.costs, is_open)
 
     def cost(self, values: Floats) -> Floats:
@@ -69,8 +72,8 @@ class QuantityProfile:
 
 def intervals(solutions: list[Profile]) -> Intervals:
     """They span every solution that is good enough. None for a mass that no topology has."""
-    found: Intervals = dict.fromkeys(QUANTITIES)
-    for name in QUANTITIES:
+    found: Intervals = dict.fromkeys(solutions[0].topology.quantity_names)
+    for name in found:
         if not (profiles := _profiles(solutions, name)):
             continue
         own: Interval = {"value": float(profiles[0].values[profiles[0].costs.argmin()])}
@@ -83,13 +86,14 @@ def intervals(solutions: list[Profile]) -> Intervals:
     return found
 
 
-def from_edge_alone(edge: Interval) -> Intervals:
-    """The other quantities have no value and no upper end. Three cannot lie below the edge."""
+def from_edge_alone(edge: Interval, names: Sequence[str] = QUANTITIES) -> Intervals:
+    """The other quantities have no value and no upper end. Some cannot lie below the edge."""
     found: Intervals = {}
-    for name in QUANTITIES:
+    is_usual = tuple(names) == QUANTITIES
+    for name in names:
         own: Interval = {"value": None}
         for level in LEVELS:
-            low = edge[f"low_{level}"] if name in ("m1", "m2", "m2_minus_m4") else 0.0
+            low = edge[f"low_{level}"] if name in ("m1", *["m2", "m2_minus_m4"] * is_usual) else 0.0
             own |= {f"low_{level}": low, f"high_{level}": None}
         found[name] = own
     return found | {"m_ll_max": edge}
@@ -98,7 +102,7 @@ def from_edge_alone(edge: Interval) -> Intervals:
 def curves(solutions: list[Profile]) -> dict[str, dict[str, list[float]]]:
     """For each quantity, the rise of -2 ln L against its value, to a little beyond 3 sigma."""
     found = {}
-    for name in QUANTITIES:
+    for name in solutions[0].topology.quantity_names:
         if profiles := _profiles(solutions, name):
             ends = np.array([one.ends(DEPTH + 0.5) for one in profiles])
             values = np.geomspace(max(ends.min(), ends.max() / 1000), ends.max(), _CURVE_POINTS)

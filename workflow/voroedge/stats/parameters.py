@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,7 +50,7 @@ class Parameters:
     def indices(self, names: Iterable[str]) -> Ints:
         return np.concatenate([np.zeros(0, int), *(self.places[name].ravel() for name in names)])
 
-    @property
+    @cached_property
     def widths(self) -> Floats:
         """Of the constraints; huge for a parameter that has none."""
         covariance = np.linalg.inv(self.precision + 1e-30 * np.eye(len(self.centre)))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline, make_interp_spline
 
 from voroedge.core.array_types import Floats
-from voroedge.kinematics.topologies.base import MASS_RATIOS, Topology
+from voroedge.kinematics.topologies.base import MASS_RATIOS, Coordinates
 
 DEPTH = 4.5
 """How far above the best cost a solution still counts: 3 sigma."""
@@ -26,14 +26,14 @@ class Profile:
     coordinates: (n, k). costs: (n,), minus the log-likelihood. covariances: (n, k, k).
     """
 
-    topology: Topology
+    topology: Coordinates
     coordinates: Floats
     costs: Floats
     covariances: Floats
 
     @classmethod
     def gaussian(
-        cls, topology: Topology, best: Floats, covariance: Floats, cost: float
+        cls, topology: Coordinates, best: Floats, covariance: Floats, cost: float
     ) -> "Profile":
         error = np.sqrt(covariance[-1, -1])
         ends = np.clip(best[-1] + 6 * error * np.array([-1, 1]), *MASS_RATIOS)
@@ -79,12 +79,9 @@ class Profile:
         covariances = make_interp_spline(self.ratios, self.covariances, k=1)(ratios)
         return Profile(self.topology, coordinates, costs, covariances)
 
-    def widened(self, errors: dict[str, float], factor: float = 1) -> "Profile":
-        """With every variance times `factor`, and then those errors of coordinates added."""
-        added = np.diag([errors.get(name, 0) ** 2 for name in self.topology.coordinate_names])
-        return replace(
-            self, costs=self.costs / factor, covariances=factor * self.covariances + added
-        )
+    def widened(self, errors: Floats) -> "Profile":
+        """With those errors of the coordinates added."""
+        return replace(self, covariances=self.covariances + np.diag(errors**2))
 
     def physical(self) -> "Profile":
         """Where m4^2 is negative, the coordinates move at the same ratio until m4 is 0."""

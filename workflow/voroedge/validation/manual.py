@@ -101,11 +101,9 @@ def _coverage(table: pd.DataFrame) -> Rows:
 
 def _misses(table: pd.DataFrame) -> Rows:
     yield ["Series", *_QUANTITIES.values()]
-    table = table.assign(pull=table["mean_miss"] / table["mean_error"])
     for series, own in table.groupby("series", sort=False):
-        pulls = own[["quantity", "pull", "sample"]].dropna().sort_values("pull", key=abs)
-        worst = pulls.drop_duplicates("quantity", keep="last").to_numpy()
-        cells = {name: f"{pull:+.1f} (`{sample}`)" for name, pull, sample in worst}
+        pulls = own[["quantity", "pull", "error"]].dropna().to_numpy()
+        cells = {name: f"{pull:+.2f} +- {error:.2f}" for name, pull, error in pulls}
         yield [f"`{series}`", *(cells.get(name, "none") for name in _QUANTITIES)]
 
 

@@ -15,7 +15,9 @@ def drop_from_series(series: Config, samples: list[str], detectors: list[str]) -
     for name, one in series.items():
         if one:
             one["spectra"] = [spectrum for spectrum in one["spectra"] if spectrum not in samples]
-            series[name] = one if one["spectra"] and one.get("detector") not in detectors else None
+            is_gone = {one.get("background"), one.get("calibration")} & set(samples)
+            is_kept = one["spectra"] and one.get("detector") not in detectors and not is_gone
+            series[name] = one if is_kept else None
 
 
 def drop_from_chains(chains: Config, samples: list[str]) -> None:
@@ -87,9 +89,9 @@ def _collider_faults(config: Config) -> Iterator[str]:
 
 def _series_faults(key: str, series: Config, config: Config) -> Iterator[str]:
     samples, detector = config["simulation"]["samples"], series.get("detector")
-    names = series["spectra"] + [config["collider"]["background"]] * bool(
-        series.get("background_events")
-    )
+    background = series.get("background", config["collider"]["background"])
+    names = series["spectra"] + [background] * bool(series.get("background_events"))
+    names += filter(None, [series.get("calibration")])
     if detector and detector not in config["simulation"]["detectors"]:
         yield f"collider.{key}.detector: {detector} is not among simulation.detectors"
     for name in names:

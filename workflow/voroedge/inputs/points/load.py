@@ -80,11 +80,13 @@ def within(points: Points, box: Box) -> Points:
     return replace(points, box=box, inside=points.inside & box.contains(points.values))
 
 
-def folded_and_whole(events: Points) -> Points:
-    """The rows of event files as they load by default, whatever axes and box they were given."""
+def whole(points: Points) -> Points:
+    """The rows as they load by default, whatever axes and box they were given."""
+    if not points.signature.is_usual:
+        return unboxed(points)
     axes = AxisColumns(list(FOLDED_AXES), True)
-    values = np.vstack([coordinates(table, axes) for table in events.tables])
-    return unboxed(replace(events, axes=axes, values=values))
+    values = np.vstack([coordinates(table, axes) for table in points.tables])
+    return unboxed(replace(points, axes=axes, values=values))
 
 
 def column_list(columns: Sequence[str] | None) -> list[str]:

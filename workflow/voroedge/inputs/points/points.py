@@ -14,6 +14,7 @@ from voroedge.inputs.points.axes import AxisColumns
 from voroedge.inputs.points.sources import EventTable
 from voroedge.inputs.selection.columns import FLAVOR_COLUMNS
 from voroedge.inputs.selection.dileptons import Dileptons
+from voroedge.inputs.selection.objects import CODES
 from voroedge.inputs.selection.selection import Selection
 from voroedge.inputs.tables.table import Table, plain_name
 from voroedge.kinematics.signature import Signature, signature_of
@@ -111,6 +112,15 @@ class Points:
         """All that pass the cuts in the selected events, the hardest of each event first."""
         parts = (one.jets.after(before) for one, before in self._selections())
         return Objects.join([Objects.empty(), *parts])
+
+    @cached_property
+    def objects(self) -> dict[str, Objects]:
+        """By kind, the hardest of each event first."""
+        found, jets = {"lepton": self.leptons.hardest_first()}, self.jets
+        for kind in "photon", "tau":
+            is_own = (jets.flavor == CODES[kind][0]) & (kind in self.signature.kinds)
+            found[kind], jets = jets.take(is_own), jets.take(~is_own)
+        return found | {"jet": jets}
 
     @cached_property
     def dileptons(self) -> Dileptons:

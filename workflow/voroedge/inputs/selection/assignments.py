@@ -31,16 +31,19 @@ class Assignments:
 
     @classmethod
     def of(
-        cls, signature: Signature, objects: Mapping[str, Objects], is_open: Bools
+        cls, signature: Signature, objects: Mapping[str, Objects], is_open: Bools, spare: int = 0
     ) -> "Assignments":
-        """objects: by kind, in the order of their events and then the hardest first."""
+        """objects: by kind, in the order of their events and then the hardest first.
+
+        spare: so many more of each are tried than two chains would have.
+        """
         candidates = {name: _candidates(name, signature, objects) for name in signature.counts}
         firsts, sizes, enough = {}, {}, list[Bools]()
         for name, count in signature.counts.items():
             sizes[name] = np.bincount(candidates[name].event, minlength=len(is_open))
             firsts[name] = np.cumsum(sizes[name]) - sizes[name]
             enough.append(is_open := is_open & (sizes[name] >= count))
-        events, ranks = np.flatnonzero(is_open), _ranks(signature)
+        events, ranks = np.flatnonzero(is_open), _ranks(signature, spare)
         at_hand = np.column_stack([sizes[name][events] for name in signature.names])
         row, way = np.nonzero((ranks < at_hand[:, None]).all(axis=2))
         chosen = [
@@ -53,12 +56,17 @@ class Assignments:
         momenta = np.stack([one.momentum for one in chosen], axis=1)
         return cls(signature, events[row][is_kept], momenta[is_kept], enough)
 
-    def rows(self, has_windows: bool = True) -> pd.DataFrame:
-        """has_windows: whether to drop those whose z, w or h is far from its mass."""
+    @property
+    def in_windows(self) -> Bools:
         is_kept = np.ones(len(self.event), bool)
-        for one in self.signature.resonances if has_windows else ():
+        for one in self.signature.resonances:
             mass = np.sqrt(squared_mass(self.momenta, one.places))
             is_kept &= ~(np.abs(mass - one.mass) > one.window)
+        return is_kept
+
+    def rows(self, has_windows: bool = True) -> pd.DataFrame:
+        """has_windows: whether to drop those whose z, w or h is far from its mass."""
+        is_kept = self.in_windows | (not has_windows)
         return pd.DataFrame(
             {"event": self.event[is_kept]} | self.signature.values(self.momenta[is_kept])
         )
@@ -72,12 +80,12 @@ def _candidates(name: str, signature: Signature, objects: Mapping[str, Objects])
 
 
 @cache
-def _ranks(signature: Signature) -> Ints:
+def _ranks(signature: Signature, spare: int) -> Ints:
     """(ways, particles): the place of each among its candidates. An event may hold two chains."""
 
     def ways(name: str, count: int) -> Iterator[dict[int, int]]:
         places = [place for place, one in enumerate(signature.names) if one == name]
-        for ranks in permutations(range(min(2 * count, _MOST_CANDIDATES)), count):
+        for ranks in permutations(range(min(2 * count + spare, _MOST_CANDIDATES)), count):
             keys = [(signature.labels[one], rank) for one, rank in zip(places, ranks, strict=True)]
             # Those that cannot be told apart come in one order alone.
             if all(

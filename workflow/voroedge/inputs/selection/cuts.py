@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate, groupby
 from typing import Any
 
@@ -27,6 +28,7 @@ from voroedge.inputs.selection.columns import (
 from voroedge.inputs.selection.cut_flow import CutFlow, warn_of_losses
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.inputs.selection.objects import (
+    CODES,
     accepted,
     lepton_pairs,
     without_overlaps,
@@ -123,8 +125,9 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
     enough = assignments.enough[signature.has_pair and "l" in signature.counts :]
     # The last step, which is a resonance's window if there is one, leaves the events with rows.
     flow += [*enough[: None if signature.resonances else -1], selected := rows["event"].unique()]
+    quantities = partial(Quantities.of, chunk, objects, by_hardness, events.first)
     if options.requirements:
-        meeting = Quantities.of(events, selected, objects, by_hardness).meeting
+        meeting = quantities(selected).meeting
         flow += [selected[step] for step in meeting(options.requirements)]
     selected = flow[-1]
     rows = rows[rows["event"].isin(selected)].reset_index(drop=True)
@@ -134,12 +137,12 @@ def _selected(events: FileChunk, options: InputOptions) -> Selection:
     )
     rows = _with_weights(rows, events, leptons, options)
     if options.quantities:
-        measured = Quantities.of(events, selected, objects, by_hardness).measured
-        for name, values in measured(options.parsed_quantities):
+        for name, values in quantities(selected).measured(options.parsed_quantities):
             rows[name] = values[np.searchsorted(selected, event)]
     jets = objects["jet"]
-    if others := [objects[kind] for kind in ("photon", "tau") if kind in signature.kinds]:
-        jets = Objects.join([jets, *others]).hardest_first()
+    for kind in (kind for kind in ("photon", "tau") if kind in signature.kinds):
+        own = replace(objects[kind], flavor=np.full(len(objects[kind].event), CODES[kind][0]))
+        jets = Objects.join([jets, own]).hardest_first()
     return Selection(
         events.path,
         events.file,

@@ -1,14 +1,14 @@
 """Whole selected events: a lepton pair with all its jets, and a weight."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.inputs.events.records import Objects
-from voroedge.kinematics.fourvectors import delta_r, mass_squared, transverse_momentum
+from voroedge.kinematics.fourvectors import mass_squared, transverse_momentum
 
 
 @dataclass(frozen=True)
@@ -74,16 +74,6 @@ class Dileptons:
         along = (leptons[..., :3] * direction).sum(axis=-1)
         return np.asarray(np.maximum(2 * jets[..., 3] * (leptons[..., 3] - along), 1e-6))
 
-    @cached_property
-    def isolation(self) -> float:
-        """The least distance in (eta, phi) at which jets and leptons are still seen."""
-        distances = delta_r(self.jets[:, None], self.leptons[self.owner])
-        return float(np.quantile(distances, 0.001))
-
-    @cached_property
-    def least_lepton_pt(self) -> float:
-        return float(np.quantile(transverse_momentum(self.leptons), 0.001))
-
     def take(self, which: Bools | Ints) -> "Dileptons":
         """Each event at most once, in the order given."""
         events, place = np.arange(len(self))[which], np.full(len(self), -1)
@@ -92,17 +82,3 @@ class Dileptons:
         jets = jets[np.argsort(place[self.owner[jets]], kind="stable")]
         own = self.leptons[events], self.flavors[events], self.weight[events]
         return Dileptons(*own, self.jets[jets], place[self.owner[jets]])
-
-    def with_hardest(self, count: float) -> "Dileptons":
-        """At most that many jets of each event."""
-        is_kept = self.rank < count
-        return replace(self, jets=self.jets[is_kept], owner=self.owner[is_kept])
-
-    def blurred(self, resolution: float, rng: np.random.Generator) -> "Dileptons":
-        """With that relative error on each jet's energy."""
-        return replace(self, jets=self.jets * rng.lognormal(0, resolution, (len(self.jets), 1)))
-
-    def rescaled(self) -> "Dileptons":
-        """With weights that sum to the effective number of events, and so scatter like counts."""
-        weight = self.weight / np.abs(self.weight).max()
-        return replace(self, weight=weight * weight.sum() / (weight @ weight))

@@ -10,8 +10,7 @@ import pandas as pd
 
 from voroedge.core.array_types import Bools, Floats, Ints
 from voroedge.core.errors import InputError
-from voroedge.inputs.events.reading import FileChunk
-from voroedge.inputs.events.records import BOTTOM, Objects
+from voroedge.inputs.events.records import BOTTOM, Chunk, Objects
 from voroedge.inputs.requirements import LISTS, Requirement
 from voroedge.kinematics.fourvectors import (
     delta_r,
@@ -55,22 +54,29 @@ class Quantities:
 
     objects: by kind, the hardest of each event first. Events are numbered among the selected.
     rows: those of all the chunk's events, of which each one's first gives the chain's masses.
+    first: the number in its file of the chunk's first event.
     """
 
-    events: FileChunk
-    selected: Ints
+    chunk: Chunk
     objects: Mapping[str, Objects]
     rows: pd.DataFrame
+    first: int
+    selected: Ints
 
     @classmethod
     def of(
-        cls, events: FileChunk, selected: Ints, objects: Mapping[str, Objects], rows: pd.DataFrame
+        cls,
+        chunk: Chunk,
+        objects: Mapping[str, Objects],
+        rows: pd.DataFrame,
+        first: int,
+        selected: Ints,
     ) -> "Quantities":
         own = {kind: one.take(np.isin(one.event, selected)) for kind, one in objects.items()}
         own = {
             k: replace(one, event=np.searchsorted(selected, one.event)) for k, one in own.items()
         }
-        return cls(events, selected, own, rows)
+        return cls(chunk, own, rows, first, selected)
 
     def meeting(self, requirements: list[Requirement]) -> Iterator[Bools]:
         """After each in turn, which of the events are left."""
@@ -85,7 +91,7 @@ class Quantities:
             # A comparison with NaN would quietly fail.
             is_broken = np.isnan(values) if values.ndim == 1 else ak.any(np.isnan(values), axis=1)
             for event in self.selected[is_left & np.asarray(ak.fill_none(is_broken, False))][:1]:
-                raise InputError(f"event {event + self.events.first}: {name} is NaN")
+                raise InputError(f"event {event + self.first}: {name} is NaN")
             return values
 
         for requirement in requirements:
@@ -125,7 +131,7 @@ class Quantities:
         return every.take(np.where(counts > rank, np.cumsum(counts) - counts + rank, -1))
 
     def _missing(self, name: str) -> Floats:
-        return np.asarray(getattr(self.events.chunk.missing, name)[self.selected])
+        return np.asarray(getattr(self.chunk.missing, name)[self.selected])
 
     def _of_events(self, name: str) -> Any:
         jets, count = self.objects["jet"], len(self.selected)

@@ -12,7 +12,6 @@ Throughout, b is m_ll^2 over its endpoint.
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,53 +24,58 @@ QUANTITIES = (*MASSES, "m1_minus_m2", "m2_minus_m4", "m_ll_max")
 MASS_RATIOS = 0.002, 0.995
 """At the upper end the masses are some 200 times the dilepton edge."""
 
-_GOLDEN = (np.sqrt(5) - 1) / 2
 
+class Coordinates(ABC):
+    """Numbers that stand for a chain's masses. The last is a `mass_ratio`, which sets their scale.
 
-@dataclass(frozen=True)
-class Nodes:
-    """A quadrature of the phase space at given values of b, in single precision.
-
-    Its axes are those of b, then the ray, then the node on it. Along a ray the jet's two squared
-    masses keep their ratio, so that a wrong jet energy leaves a decay on its ray.
-
-    log_ratio, spacing: of the rays, in ln of that ratio. weight: of phase space, in any unit.
-    with_quark, with_parent: (2, ...), twice each lepton's product with the quark and with X1.
-    terms: (k, ...), smooth functions within +-1, for what phase space leaves out.
+    name: of its decay, as a result has it. mass_names: those of `quantity_names` that are its own.
     """
-
-    log_ratio: Floats
-    spacing: Floats
-    weight: Floats
-    with_quark: Floats
-    with_parent: Floats
-    terms: Floats
-
-
-class Topology(ABC):
-    """mass_names: those of MASSES that it has. ranges: of the coordinates after the two edges.
-
-    starts: for each of those, the values of a grid on which to look for maxima.
-    soft_direction: of the coordinates, along which the data hold them least.
-    dilepton_shape: the centres, widths and any limits of the parameters of `dilepton_density`.
-    term_widths: of the coefficients of `Nodes.terms`.
-    """
-
-    name: str
-    mass_names: tuple[str, ...]
-    ranges: Mapping[str, tuple[float, float]]
-    starts: Mapping[str, Sequence[float]]
-    soft_direction: tuple[float, ...]
-    dilepton_shape: Mapping[str, Sequence[float]]
-    term_widths: tuple[float, ...]
 
     @property
-    def coordinate_names(self) -> list[str]:
-        return ["edge", "jet_edge", *self.ranges]
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def mass_names(self) -> tuple[str, ...]: ...
+
+    @property
+    def quantity_names(self) -> tuple[str, ...]:
+        return QUANTITIES
 
     @abstractmethod
     def coordinates(self, masses: Sequence[float]) -> Floats:
         """From the masses of `mass_names`."""
+
+    @abstractmethod
+    def masses(self, coordinates: ArrayLike) -> Floats: ...
+
+    @abstractmethod
+    def quantities(self, coordinates: Floats) -> Floats:
+        """(..., quantities), with NaN for a mass that it lacks."""
+
+    def unphysical_by(self, coordinates: Floats) -> tuple[Floats, int]:
+        """How far a coordinate is too large for any real masses, and which one."""
+        return np.zeros(coordinates.shape[:-1]), 0
+
+    def mass_covariance(self, coordinates: Floats, covariance: Floats) -> Floats:
+        slopes = linearised(self.squared_masses, coordinates, central=True, vectorised=True)[1]
+        of_squares, masses = slopes.T @ covariance @ slopes, self.masses(coordinates)
+        # d(m^2)/dm, taken over one error, so that it stays finite for a massless particle.
+        rates = masses + np.sqrt(masses**2 + np.sqrt(np.diag(of_squares)))
+        return np.asarray(of_squares / np.outer(rates, rates))
+
+    def squared_masses(self, coordinates: ArrayLike) -> Floats:
+        return self.masses(coordinates) ** 2
+
+
+class Topology(Coordinates):
+    """A decay whose boundary has formulas.
+
+    dilepton_shape: the centres, widths and any limits of the parameters of `dilepton_density`.
+    """
+
+    dilepton_shape: Mapping[str, Sequence[float]]
 
     @abstractmethod
     def squared_masses(self, coordinates: ArrayLike) -> Floats:
@@ -80,9 +84,6 @@ class Topology(ABC):
     @abstractmethod
     def dilepton_density(self, b: Floats, edge: float, shape: Floats) -> Floats:
         """In b from 0 to 1, in any unit."""
-
-    @abstractmethod
-    def nodes(self, coordinates: Floats, b: Floats, on_a_ray: int) -> Nodes: ...
 
     @abstractmethod
     def endpoints(self, coordinates: Floats) -> Floats:
@@ -96,14 +97,6 @@ class Topology(ABC):
     def outlines(self, coordinates: Floats, ll: float) -> Floats:
         """The boundary at one m_ll^2, as folded points (k, 3); none beyond the endpoint."""
 
-    def unphysical_by(self, coordinates: Floats) -> tuple[Floats, int]:
-        """How far a coordinate is too large for any real masses, and which one."""
-        return np.zeros(coordinates.shape[:-1]), 0
-
-    def rivals(self, coordinates: Floats) -> list[Floats]:
-        """Other coordinates that give nearly the same events."""
-        return []
-
     def masses(self, coordinates: ArrayLike) -> Floats:
         return np.asarray(np.sqrt(np.maximum(self.squared_masses(coordinates), 0)))
 
@@ -111,16 +104,3 @@ class Topology(ABC):
         """(..., 7), in the order of QUANTITIES."""
         m1, m2, m3, m4 = np.moveaxis(self.masses(coordinates), -1, 0)
         return np.stack([m1, m2, m3, m4, m1 - m2, m2 - m4, np.exp(coordinates[..., 0])], axis=-1)
-
-    def mass_covariance(self, coordinates: Floats, covariance: Floats) -> Floats:
-        slopes = linearised(self.squared_masses, coordinates, central=True, vectorised=True)[1]
-        of_squares, masses = slopes.T @ covariance @ slopes, self.masses(coordinates)
-        # d(m^2)/dm, taken over one error, so that it stays finite for a massless particle.
-        rates = masses + np.sqrt(masses**2 + np.sqrt(np.diag(of_squares)))
-        return np.asarray(of_squares / np.outer(rates, rates))
-
-
-def staggered(rays: tuple[int, ...], on_a_ray: int) -> Floats:
-    """Even steps from 0 to 1, shifted from ray to ray so that neighbours fill each other's gaps."""
-    shifts = (np.arange(np.prod(rays)).reshape(*rays, 1) * _GOLDEN) % 1
-    return np.asarray((np.arange(on_a_ray) + shifts) / on_a_ray, np.float32)

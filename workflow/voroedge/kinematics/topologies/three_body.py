@@ -15,21 +15,14 @@ from scipy.special import expit
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.errors import InputError
 from voroedge.kinematics.constants import Z_MASS
-from voroedge.kinematics.topologies.base import MASS_RATIOS, Nodes, Topology, staggered
+from voroedge.kinematics.topologies.base import Topology
 
-_RAYS = 32
-_RAY_STEP = np.arcsinh(5) / _RAYS
-_RAY_PLACES = (_RAY_STEP * (np.arange(_RAYS) + 0.5)).astype(np.float32)
-_PLASTIC = 0.7548776662  # Its multiples are spread evenly, and apart from those of `staggered`.
 # Of m_ll^2 over the Z's. Nearer than its width the Z is on its shell, which is another decay.
 _NEAREST_Z = 0.94
 
 
 class ThreeBody(Topology):
     name, mass_names = "three_body", ("m1", "m2", "m4")
-    ranges = MappingProxyType({"mass_ratio": MASS_RATIOS})
-    starts = MappingProxyType({"mass_ratio": (0.2, 0.5, 0.8)})
-    soft_direction = 0, 0, 1
     # Two terms for the sleptons' propagators and the cuts, the S wave's share, the Z's exponent.
     dilepton_shape = MappingProxyType(
         {
@@ -39,8 +32,6 @@ class ThreeBody(Topology):
             "high": (np.inf, np.inf, 1, 1),
         }
     )
-    # The first two span the S and the P wave, and a slepton near its shell.
-    term_widths = (0.7, 0.7, *(0.05,) * 4)
 
     def coordinates(self, masses: Sequence[float]) -> Floats:
         m1, m2, m4 = masses
@@ -62,41 +53,6 @@ class ThreeBody(Topology):
         reach = np.exp(2 * edge) / Z_MASS**2
         z = (1 - b * min(reach, _NEAREST_Z)) ** (-2 * z_exponent * expit(50 * (1 - reach)))
         return np.asarray(waves * z * np.exp(slope * (b - 0.5) + curvature * (2 * b - 1) ** 2))
-
-    def nodes(self, coordinates: Floats, b: Floats, on_a_ray: int) -> Nodes:
-        """In the pair's rest frame a ray fixes a lepton's angle to the quark.
-
-        The nodes on it run over the quark's angle in the frame of X2, and the lepton's azimuth.
-        """
-        b = b[..., None, None].astype(np.float32)
-        middle, half = self._sums(coordinates, b)
-        log_ratio, spacing = 1.5 * np.sinh(_RAY_PLACES), 1.5 * np.cosh(_RAY_PLACES) * _RAY_STEP
-        to_quark = np.tanh(log_ratio / 2)[:, None]
-        steps = staggered((b.shape[1], _RAYS), on_a_ray)
-        along = 2 * steps - 1
-        azimuth = (np.pi * (np.arange(steps.size) * _PLASTIC % 1)).astype(np.float32)
-        total = middle + half * along
-        between = (middle * along + half) / total  # The cosine between the quark and X2.
-        across = np.sqrt(np.maximum(1 - between**2, 0) * (1 - to_quark**2))
-        to_x2 = between * to_quark + across * np.cos(azimuth).reshape(steps.shape)
-
-        squares = self.squared_masses(coordinates)
-        sides = np.array([-1, 1], np.float32).reshape(2, 1, 1, 1, 1)
-        with_quark = float(np.exp(coordinates[1])) / 2 * total * (1 + sides * to_quark)
-        with_x2 = float(squares[1] - squares[3]) * (middle + sides * half * to_x2)
-        # Halfway between the two waves.
-        weight = spacing[:, None] * (1 - to_quark**2) * (1 - 0.7 * (1 - b) * to_x2**2)
-        terms = [
-            (1 - b) * to_x2**2,
-            b * to_x2**2,
-            along,
-            along**2,
-            along * (2 * b - 1),
-            to_quark**2,
-        ]
-        ratios, spacings = (np.broadcast_to(one, weight.shape[:-1]) for one in (log_ratio, spacing))
-        stacked = np.array([np.broadcast_to(one, weight.shape) for one in terms])
-        return Nodes(ratios, spacings, weight, with_quark, with_quark + with_x2, stacked)
 
     def contains(self, coordinates: Floats, folded: Floats) -> Bools:
         """folded: (n, 3), as `fold` gives them."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,12 +19,9 @@ if TYPE_CHECKING:
 
 UNDECIDED = "undecided"
 
-SYMBOLS = {
-    **{f"m{number}": f"m_{number}" for number in (1, 2, 3, 4)},
-    "m1_minus_m2": "m_1 - m_2",
-    "m2_minus_m4": "m_2 - m_4",
-    "m_ll_max": r"m_{\ell\ell}^\mathrm{max}",
-}
+_MASSES = {f"m{number}": f"m_{number}" for number in range(1, 6)}
+SYMBOLS = _MASSES | {"m_ll_max": r"m_{\ell\ell}^\mathrm{max}"}
+SYMBOLS |= {f"{k}_minus_{n}": f"{a} - {b}" for (k, a), (n, b) in combinations(_MASSES.items(), 2)}
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -34,12 +32,14 @@ class Fit(Summarised):
     ----------
     topology : str
         "two_body", "three_body", or "undecided" if the data allow both or show neither.
+        Any other chain is "stated".
     intervals : dict or None
         For "m1" to "m4", "m1_minus_m2", "m2_minus_m4" and "m_ll_max": the "value", "low_68",
         "high_68", "low_95" and "high_95" in GeV. They cover every decay that is allowed. An open
         end is None, as are the value of what is not measured and a three-body decay's "m3".
-    masses, errors : list of four floats, or None
-        Of a two-body cascade, in GeV, heaviest first. `covariance` is their matrix (4, 4).
+        Another chain has its own masses, and the second difference ends with its last.
+    masses, errors : list of floats, or None
+        Of a two-body cascade or a stated chain, in GeV, heaviest first. `covariance` is their matrix.
     p_value, z, goodness_of_fit : float
         The chance of such a signal without one, that in sigma, and the chance of so poor a fit.
     signal_events, signal_events_error : float or None
@@ -83,6 +83,7 @@ class Fit(Summarised):
     signal_events: float | None = None
     signal_events_error: float | None = None
     drell_yan_events: float = 0.0
+    m1_error_with_any_production: float | None = None
     nuisances: list[dict[str, Any]] = field(default_factory=list)
     profile: dict[str, dict[str, list[float]]] = field(default_factory=dict)
     histograms: dict[str, dict[str, Any]] = field(default_factory=dict)

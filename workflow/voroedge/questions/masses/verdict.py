@@ -1,6 +1,7 @@
 """From what a fit found to what it claims, in numbers and in words."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,8 +12,8 @@ from scipy.special import ndtri_exp
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import warn
 from voroedge.core.summaries import rounded, two_digits
-from voroedge.kinematics.topologies.base import MASSES
-from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.kinematics.topologies.base import MASSES, QUANTITIES
+from voroedge.kinematics.topologies.three_body import THREE_BODY
 from voroedge.model.doubts import EVIDENCE
 from voroedge.questions.comparison import Comparison
 from voroedge.questions.masses.result import UNDECIDED, Fit, with_errors
@@ -60,6 +61,7 @@ class Finding:
     caveat: str = ""
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    quantities: tuple[str, ...] = QUANTITIES
 
     def with_drell_yan(self, count: float) -> "Finding":
         note = [f"a Z peak is fitted, with {rounded(count)} events of Drell-Yan"] * bool(count)
@@ -100,7 +102,9 @@ def judged(finding: Finding) -> Fit:
         summary = _sentence(fields, finding)
         doubts = [*finding.doubts, *_doubts(fields, finding)]
     elif finding.edge:
-        fields |= _yields(finding) | {"intervals": from_edge_alone(finding.edge)}
+        fields |= _yields(finding) | {
+            "intervals": from_edge_alone(finding.edge, finding.quantities)
+        }
         summary = f"a dilepton edge, m_ll_max = {with_errors(finding.edge)} GeV; {_size(fields)}"
         doubts = [finding.objection, *finding.doubts]
     else:
@@ -131,20 +135,20 @@ def _measured(finding: Finding) -> dict[str, Any]:
     fields: dict[str, Any] = {"topology": best.topology.name if is_decided else UNDECIDED}
     fields |= {"intervals": intervals(solutions), "profile": curves(solutions)}
     fields["nuisances"] = finding.nuisances
-    if best.topology is not TWO_BODY:
+    if best.topology.name == THREE_BODY.name:
         return fields
     fields |= _masses(best)
-    fields["covariance"] = TWO_BODY.mass_covariance(best.best, best.covariance).tolist()
+    fields["covariance"] = best.topology.mass_covariance(best.best, best.covariance).tolist()
     for other in solutions[1:]:
-        if other.topology is TWO_BODY and are_apart(other.best - best.best, best.covariance):
+        if other.topology is best.topology and are_apart(other.best - best.best, best.covariance):
             gain = {"log_likelihood_gain": finding.gain - other.cost}
             return fields | {"second_solution": _masses(other) | gain}
     return fields
 
 
 def _masses(solution: Profile) -> dict[str, Any]:
-    errors = np.sqrt(np.diag(TWO_BODY.mass_covariance(solution.best, solution.covariance)))
-    return {"masses": TWO_BODY.masses(solution.best).tolist(), "errors": errors.tolist()}
+    errors = np.sqrt(np.diag(solution.topology.mass_covariance(solution.best, solution.covariance)))
+    return {"masses": solution.topology.masses(solution.best).tolist(), "errors": errors.tolist()}
 
 
 def _sentence(fields: dict[str, Any], finding: Finding) -> str:
@@ -152,12 +156,10 @@ def _sentence(fields: dict[str, Any], finding: Finding) -> str:
     topology = finding.solutions[0].topology
     masses = ", ".join(text[name] for name in topology.mass_names)
     names = "" if topology.mass_names == MASSES else f"({', '.join(topology.mass_names)}) "
-    decay = f"{fields['topology'].replace('_', '-')} decay; " * (fields["topology"] != UNDECIDED)
-    return (
-        f"masses {names}{masses} GeV; m1 - m2 = {text['m1_minus_m2']}, "
-        f"m2 - m4 = {text['m2_minus_m4']}, m_ll_max = {text['m_ll_max']} GeV; "
-        f"{decay}{_size(fields)}"
-    )
+    decay = f"{fields['topology'].replace('_', '-')} decay; " * ("body" in fields["topology"])
+    others = (k for k in topology.quantity_names if not re.fullmatch(r"m\d", k))
+    gaps = ", ".join(f"{name.replace('_minus_', ' - ')} = {text[name]}" for name in others)
+    return f"masses {names}{masses} GeV; {gaps} GeV; {decay}{_size(fields)}"
 
 
 def _size(fields: dict[str, Any]) -> str:

@@ -22,7 +22,22 @@ def _fits(config: Config) -> Entries:
 
     def settings(plan: str, spectrum: str, own: Config) -> Config:
         masses = own.get("masses") or samples[spectrum]["masses"]
-        return own | {"plan": plan, "spectrum": spectrum, "masses": masses, "ttbar": ttbar}
+        found = {
+            "plan": plan,
+            "spectrum": spectrum,
+            "masses": masses,
+            "ttbar": own.get("background", ttbar),
+        }
+        if "calibration" in own and "calibration_masses" not in own:
+            found["calibration_masses"] = samples[own["calibration"]]["masses"]
+        return own | found | {key: one for key, one in samples[spectrum].items() if key == "chain"}
+
+    def needed(own: Config, has_background: bool) -> list[str]:
+        return [
+            own["spectrum"],
+            *[own["ttbar"]] * has_background,
+            *filter(None, [own.get("calibration")]),
+        ]
 
     measure, small = "masses.trials.of_events", {key: fits[key] for key in ("events", "samples")}
     for name in fits["spectra"]:
@@ -30,7 +45,7 @@ def _fits(config: Config) -> Entries:
         yield "small_fits", Case(measure, (name,), own, events=[*fits["spectra"], ttbar])
     for large in fits["large"]:
         own = settings("large", name := large["spectrum"], large)
-        yield "large_fits", Case(measure, (name,), own, events=[name, ttbar])
+        yield "large_fits", Case(measure, (name,), own, events=needed(own, True))
     for detector in detectors(config["simulation"]):
         events, selection = [*collider["spectra"], ttbar], {"detector": detector, "is_shared": True}
         for name in collider["spectra"]:
@@ -42,8 +57,9 @@ def _fits(config: Config) -> Entries:
     for title, series in fits["series"].items():
         for name in series["spectra"] if series else ():
             own = settings("series", name, series | {"name": title})
-            events = [name, ttbar] if series.get("background_events") else [name]
+            events = needed(own, bool(series.get("background_events")))
             selection = {"detector": series.get("detector", DEFAULT), **series.get("cuts", {})}
+            selection |= {"chain": own["chain"]} if "chain" in own else {}
             yield "series", Case(measure, (title, name), own, events=events, selection=selection)
 
     size, count = fits["no_signal"]["events"], fits["no_signal"]["samples"]

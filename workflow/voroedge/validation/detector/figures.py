@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from voroedge.plots import style
+from voroedge.questions.masses.result import SYMBOLS
 from voroedge.validation.detector.jets import RANKS
 from voroedge.validation.looks import COLOURS, SPECTRUM_NAMES, guide
-from voroedge.validation.masses.figures import SYMBOLS
 from voroedge.validation.masses.plans import WHOLE_CASE
 from voroedge.validation.taggers.figures import TAGGER_LOOKS
 

@@ -11,13 +11,15 @@ from scipy.optimize import least_squares
 from scipy.stats import norm
 
 from voroedge.core.array_types import Floats
+from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.load import load_points
 from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.model.assumptions import Assumptions
+from voroedge.model.background import CONTROL, DATA
 from voroedge.model.doubts import EVIDENCE
 from voroedge.questions.masses.event_fit.control import EventSample
-from voroedge.questions.masses.event_fit.detector_prior import LEPTON_RESOLUTION
 from voroedge.questions.masses.event_fit.edge_search import find_edge
+from voroedge.questions.masses.folding.priors import LEPTON_RESOLUTION
 
 _MASS_RESOLUTION = 0.05  # Half that of a jet's energy.
 _FORM_ERROR = 0.01
@@ -27,11 +29,14 @@ _BINS = 50
 def endpoint_masses(path: Path) -> list[float] | None:
     """None where the dilepton mass has no edge."""
     points = load_points(path, meaning="folded_masses")
-    histogram = EventSample.of(points, None, LEPTON_RESOLUTION, Assumptions()).histogram
-    if histogram is None or (search := find_edge(histogram)).p_value > EVIDENCE:
+    sample = EventSample.of(points, None, LEPTON_RESOLUTION, Assumptions(), InputOptions())
+    if not sample.has_events or (search := find_edge(sample.histogram)).p_value > EVIDENCE:
         return None
     edge = search.fitted()
-    same, mixed = (one.take(one.mass < edge.mass) for one in (histogram.data, histogram.control))
+    events, histogram = points.dileptons.take(sample.samples[0].places), sample.histogram
+    same, mixed = (
+        events.take((sample.role == k) & (events.mass < edge.mass)) for k in (DATA, CONTROL)
+    )
     weights = np.r_[np.ones(len(same)), np.full(len(mixed), -histogram.ratios.nominal.mean())]
     masses = np.vstack([_jet_masses(same), _jet_masses(mixed)])
     found = [(edge.mass, edge.mass * edge.error("edge"))]

@@ -8,15 +8,10 @@ from matplotlib.ticker import NullLocator
 from scipy.stats import norm
 
 from voroedge.plots import style
+from voroedge.questions.masses.result import SYMBOLS
 from voroedge.validation.looks import COLOURS, rho_axis
 from voroedge.validation.masses.tables import coverage_table
 
-SYMBOLS = {
-    **{f"m{place}": f"m_{place}" for place in (1, 2, 3, 4)},
-    "m1_minus_m2": "m_1 - m_2",
-    "m2_minus_m4": "m_2 - m_4",
-    "m_ll_max": r"m_{\ell\ell}^\mathrm{max}",
-}
 _METHODS = {
     "likelihood_uniform": ("likelihood, uniform background", style.RED, "o-"),
     "likelihood_smooth": ("likelihood, smooth background", style.ORANGE, "s--"),

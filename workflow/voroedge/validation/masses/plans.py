@@ -20,7 +20,8 @@ class FitInput:
     case: str
     number: int = 0
     parts: Parts
-    calibration: Parts = field(default_factory=dict)
+    control: Parts = field(default_factory=dict)
+    calibration: str = ""
     options: Config = field(default_factory=dict)
     seed: int = 0
     overlap: float = 0
@@ -39,16 +40,16 @@ def small_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[FitInp
 
 
 def large_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[FitInput]:
-    """The same signal events four ways. The calibration is the rest of their sample."""
+    """The same signal events four ways. The calibration is a sample at other masses."""
     spectrum, ttbar = settings["spectrum"], settings["ttbar"]
-    own, rest = np.split(np.arange(sizes[spectrum]), [settings["events"]])
+    own = np.arange(min(sizes[spectrum], settings["events"]))
     alone = FitInput(sample=spectrum, case="large", parts={spectrum: own})
     background = np.arange(min(len(own), sizes[ttbar]))
     mixed = replace(alone, case=SHOWN_CASE, parts={spectrum: own, ttbar: background})
     for one in alone, mixed:
         yield from (one, replace(one, number=1, seed=1))
-    if len(rest) >= len(own) / 2:
-        yield replace(alone, case="large with calibration", calibration={spectrum: rest})
+    if calibration := settings.get("calibration"):
+        yield replace(alone, case="large with calibration", calibration=calibration)
 
 
 def compared_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[FitInput]:
@@ -62,15 +63,21 @@ def compared_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[Fit
 def series_samples(settings: Config, sizes: Mapping[str, int]) -> Iterator[FitInput]:
     """settings: one of the series, with its `name` and `ttbar`. No two samples share an event."""
     events, others = settings["events"], settings.get("background_events", 0)
+    name, each = settings["ttbar"], others + settings.get("control_events", 0)
     for place, spectrum in enumerate(settings["spectra"]):
         for number in range(min(settings["samples"], sizes.get(spectrum, 0) // events)):
-            parts = {spectrum: np.arange(events) + number * events}
-            first = (place * settings["samples"] + number) * others
-            if others and first + others <= sizes[settings["ttbar"]]:
-                parts[settings["ttbar"]] = np.arange(others) + first
-            cuts = settings.get("cuts", {})
+            own = np.arange(each) + (place * settings["samples"] + number) * each
+            own = own if each and own[-1] < sizes[name] else own[:0]
+            parts, control = ({name: one} if len(one) else {} for one in np.split(own, [others]))
             yield FitInput(
-                sample=spectrum, case=settings["name"], number=number, parts=parts, options=cuts
+                sample=spectrum,
+                case=settings["name"],
+                number=number,
+                parts={spectrum: np.arange(events) + number * events} | parts,
+                control=control,
+                calibration=settings.get("calibration", ""),
+                options=settings.get("cuts", {}),
+                seed=number,
             )
 
 

@@ -41,19 +41,15 @@ def _verdicts(fits: pd.DataFrame) -> pd.DataFrame:
 
 
 def _misses(fits: pd.DataFrame) -> pd.DataFrame:
-    """Each error is that of the 68% interval towards the truth."""
+    """The mean miss in units of the error, which is that of the 68% interval towards the truth."""
     fits = fits.dropna(subset=["value", "truth"])
+    large = fits[fits["series"].str.endswith("_2000")]
+    fits = pd.concat([fits, large.assign(series="all_2000")])
     miss = fits["value"] - fits["truth"]
     error = (fits["value"] - fits["low_68"].where(miss > 0, fits["high_68"].fillna(np.inf))).abs()
-    table = fits.assign(miss=miss, error=error).groupby(
-        ["series", "sample", "quantity"], sort=False
-    )
-    columns = {
-        "samples": ("miss", "size"),
-        "mean_miss": ("miss", "mean"),
-        "mean_error": ("error", "mean"),
-    }
-    return table.agg(**columns).reset_index()
+    table = fits.assign(pull=miss / error).groupby(["series", "quantity"], sort=False)
+    columns = {"samples": ("pull", "size"), "pull": ("pull", "mean"), "error": ("pull", "sem")}
+    return table.agg(spectra=("sample", "nunique"), **columns).reset_index()
 
 
 def _coverage(fits: pd.DataFrame) -> pd.DataFrame:

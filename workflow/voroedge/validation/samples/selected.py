@@ -25,7 +25,10 @@ Parts = Mapping[str, Ints]
 def write_selected(files: Sequence[str], path: str | Path, **cuts: Any) -> None:
     options = InputOptions(**cuts)
     selections = whole_files(select(read_events(files, options), options))
-    batches = [ak.Array(collections_of(one.path))[one.rows["event"].unique()] for one in selections]
+    batches = [
+        ak.Array(collections_of(one.path, "photon" in options.kinds))[one.rows["event"].unique()]
+        for one in selections
+    ]
     write_tree("Delphes", ak.concatenate(batches), {}, path)
 
 
@@ -34,9 +37,11 @@ class SelectedEvents:
     events: dict[str, ak.Array]
 
     @classmethod
-    def of(cls, paths: Sequence[str | Path]) -> "SelectedEvents":
+    def of(cls, paths: Sequence[str | Path], with_photons: bool = False) -> "SelectedEvents":
         """Each file has its sample's name."""
-        return cls({path.stem: ak.Array(collections_of(path)) for path in map(Path, paths)})
+        return cls(
+            {path.stem: ak.Array(collections_of(path, with_photons)) for path in map(Path, paths)}
+        )
 
     @property
     def sizes(self) -> dict[str, int]:

@@ -1,6 +1,6 @@
 """The histogram of the dilepton mass, and its model: the decay, Drell-Yan, a smooth background."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TypeVar
@@ -11,19 +11,20 @@ from scipy.interpolate import BSpline
 
 from voroedge.core.array_types import Bools, Floats
 from voroedge.core.derivatives import linearised
-from voroedge.inputs.selection.dileptons import Dileptons
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.background import Factor
 from voroedge.model.drell_yan import drell_yan_shape
 from voroedge.model.flavor_ratio import LEAST_MASS
 from voroedge.model.mass_bins import STEP, MassBins
+from voroedge.model.pairs import Pairs
 from voroedge.questions.masses.event_fit.detector_prior import lepton_parameters
 from voroedge.stats.parameters import Parameter, Parameters, Values
 from voroedge.stats.poisson import PoissonModel, Slopes
 
 # In ln(m). Thresholds and efficiencies change the ratio no faster.
 _RATIO_SMOOTHING = 0.25
+_SIMULATION_SMOOTHING = 0.01
 _T = TypeVar("_T", bound=np.generic)
 EDGE = ["edge", "signal"]
 EDGE_SHAPE = ["dilepton_shape", "lepton_resolution", "natural_width", "radiation"]
@@ -52,14 +53,16 @@ class MassHistogram:
     lepton_resolution: what is expected, for each lepton; 0 for partons, which do not radiate.
     is_control_apart: whether the control is a file of its own, which may have a Z peak too.
     gaps: the ranges of the mass, in GeV, that were cut from the data.
+    simulated: a background beside the control's, in both flavours; and its relative error.
     """
 
-    data: Dileptons
-    control: Dileptons
+    data: Pairs
+    control: Pairs
     ratio: Ratio | None
     lepton_resolution: float
     is_control_apart: bool = False
     gaps: tuple[tuple[float, float], ...] = ()
+    simulated: tuple[Pairs, float] | None = None
 
     @cached_property
     def edges(self) -> Floats:
@@ -110,8 +113,23 @@ class MassHistogram:
         sums += 1e-3 * STEP * values.mean(axis=0)[:, None]
         return Factor(sums[1] / sums[0], (sums[2:] / sums[0]).T)
 
-    def take(self, of_data: Bools, of_control: Bools) -> "MassHistogram":
-        return replace(self, data=self.data.take(of_data), control=self.control.take(of_control))
+    @cached_property
+    def simulated_counts(self) -> Floats:
+        """(2, bins): in the data and in the control."""
+        if not self.simulated:
+            return np.zeros((2, len(self.centres)))
+        pairs = self.simulated[0]
+        own = (pairs.weight * one for one in (~pairs.is_mixed_flavor, pairs.is_mixed_flavor))
+        sums = [self.bins.smoothed(pairs.mass, one, _SIMULATION_SMOOTHING) for one in own]
+        return np.maximum(sums, 0) * self.is_open
+
+    def where(self, passes: Callable[[Pairs], Bools]) -> "MassHistogram":
+        data, control = (one.take(passes(one)) for one in (self.data, self.control))
+        own = self.simulated and (
+            self.simulated[0].take(passes(self.simulated[0])),
+            self.simulated[1],
+        )
+        return replace(self, data=data, control=control, simulated=own)
 
     def _summed(self, power: int) -> Floats:
         samples = ((np.log(one.mass), one.weight**power) for one in (self.data, self.control))
@@ -145,6 +163,9 @@ class MassModel(PoissonModel):
                 "second_signal": Parameter(0, low=0),
                 "smooth": Parameter(np.full(size, level - 2), 5),
                 "control_ratio": Parameter(np.zeros(histogram.ratios.errors.shape[1]), 1),
+                "simulated_rate": Parameter(
+                    0, histogram.simulated[1] if histogram.simulated else 1
+                ),
                 "z": Parameter(0, low=0),
                 "control_z": Parameter(0, low=0),
                 **lepton_parameters(histogram.lepton_resolution),
@@ -162,6 +183,7 @@ class MassModel(PoissonModel):
         smooth = np.exp(self._splines @ value["smooth"]) * is_open
         ratio = self.histogram.ratios.at(value["control_ratio"])[0]
         parts = {"background": np.array([smooth * ratio, smooth * bool(self.histogram.ratio)])}
+        parts["simulated"] = self.histogram.simulated_counts * np.exp(value["simulated_rate"])
         none = np.zeros(())
         for name, sizes in (
             ("z", [value["z"], value["control_z"]]),
@@ -179,6 +201,7 @@ class MassModel(PoissonModel):
         parts = self.components(at)
         rows = np.zeros((len(at), *parts["z"].shape))
         rows[places["smooth"]] = self._splines.T[:, None] * parts["background"]
+        rows[places["simulated_rate"]] = parts["simulated"]
         ratio, by_pulls = self.histogram.ratios.at(value["control_ratio"])
         rows[places["control_ratio"], 0] = by_pulls.T * parts["background"][0] / ratio
         for name, sizes, shape in (

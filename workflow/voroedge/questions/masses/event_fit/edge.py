@@ -10,8 +10,8 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtr
 
 from voroedge.core.array_types import Floats
-from voroedge.questions.masses.event_fit.detector_prior import LEPTON_SCALE_ERROR
 from voroedge.questions.masses.event_fit.dilepton_mass import MassHistogram, MassModel
+from voroedge.questions.masses.folding.priors import LEPTON_SCALE_ERROR
 from voroedge.stats.intervals import LEVELS, Interval
 from voroedge.stats.minimiser import Minimum, minimized
 from voroedge.stats.parameters import Values

@@ -2,19 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import starmap
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.special import ndtr
 
-from voroedge.core.array_types import Bools, Floats, Ints
-from voroedge.inputs.selection.dileptons import Dileptons
+from voroedge.core.array_types import Floats, Ints
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.kinematics.topologies.base import Topology
 from voroedge.kinematics.topologies.two_body import TWO_BODY
 from voroedge.model.mass_bins import STEP
-from voroedge.model.pairs import Pairs
 from voroedge.questions.masses.event_fit.dilepton_mass import (
     DRELL_YAN,
     EDGE,
@@ -38,28 +35,7 @@ _LEAST_EVENTS = 30
 _LOCATED_P = 0.01
 # In ln(m). Nearer edges may be those of electrons and of muons, which radiate differently.
 _LEAST_DISTANCE = 0.06
-_TIGHT_CUTS = (100, 0), (150, 0), (225, 0), (0, 150), (0, 250), (150, 150)
-
-
-@dataclass(frozen=True)
-class TightCuts:
-    """The least missing pT and pT of the hardest jet, in GeV, to bring out a faint edge."""
-
-    missing_pt: float
-    jet_pt: float
-
-    def passes(self, events: Dileptons) -> Bools:
-        is_hard = events.jet_pt[events.rank == 0] >= self.jet_pt
-        return np.asarray(is_hard & (Pairs.of(events).imbalance >= self.missing_pt))
-
-    def part_of(self, histogram: MassHistogram, is_inside: bool = True) -> MassHistogram:
-        return histogram.take(
-            *(self.passes(one) == is_inside for one in (histogram.data, histogram.control))
-        )
-
-    def __str__(self) -> str:
-        named = {"a missing pT": self.missing_pt, "a jet": self.jet_pt}
-        return " and ".join(f"{name} above {least:g} GeV" for name, least in named.items() if least)
+_TIGHT_CUTS = 100, 150, 225  # Of the missing pT in GeV, to bring out a faint edge.
 
 
 @dataclass(frozen=True)
@@ -67,6 +43,7 @@ class EdgeSearch:
     """null: the fit without a signal. candidates: those with a plain triangle, best first.
 
     gain: in log-likelihood. weight_factor: by which the events' weights raise every variance.
+    met: the least missing pT of its events, if that cut was needed to show the edge.
     """
 
     model: MassModel
@@ -75,29 +52,24 @@ class EdgeSearch:
     weight_factor: float
     gain: float
     p_value: float
-    cuts: TightCuts | None = None
+    met: float = 0
 
     @property
     def is_located(self) -> bool:
         """Whether the edge stands out, for all the cuts that were tried."""
-        return self.p_value * (1 + len(_TIGHT_CUTS) * bool(self.cuts)) <= _LOCATED_P
+        return self.p_value * (1 + len(_TIGHT_CUTS) * bool(self.met)) <= _LOCATED_P
 
     def with_best_cuts(self) -> "EdgeSearch":
         """With those that show the edge best, if any are needed."""
         histogram = self.model.histogram
         if self.gain > _CLEAR_GAIN or len(histogram.control) < _LEAST_EVENTS:
             return self
+        parts = ((k, with_missing_pt(histogram, k)) for k in _TIGHT_CUTS)
         found = [
-            replace(find_edge(part), cuts=cuts)
-            for cuts in starmap(TightCuts, _TIGHT_CUTS)
-            if len((part := cuts.part_of(histogram)).data) >= _LEAST_EVENTS
+            replace(find_edge(one), met=k) for k, one in parts if len(one.data) >= _LEAST_EVENTS
         ]
         best = max(found, key=lambda one: one.gain, default=self)
         return self if best.gain < self.gain + _LEAST_IMPROVEMENT else best
-
-    def fitted_with_each(self, topologies: list[Topology]) -> list[Edge]:
-        """Best first."""
-        return sorted(map(self.fitted, topologies), key=lambda one: one.best.least)
 
     def fitted(self, topology: Topology = TWO_BODY) -> Edge:
         """With all the freedom that its shape has."""
@@ -143,6 +115,10 @@ class SecondEdge:
             f"the dilepton mass has two edges, near {low:.0f} and {high:.0f} GeV, the smaller with "
             f"{self.share:.0%} of the signal"
         )
+
+
+def with_missing_pt(histogram: MassHistogram, least: float, is_above: bool = True) -> MassHistogram:
+    return histogram.where(lambda pairs: (pairs.imbalance >= least) == is_above)
 
 
 def find_edge(histogram: MassHistogram) -> EdgeSearch:
@@ -213,7 +189,10 @@ def _added_edges(model: MassModel, known: Minimum, names: list[str]) -> tuple[li
 
 
 def _unused(model: MassModel) -> list[str]:
-    return [] if model.histogram.is_control_apart else ["control_z"]
+    histogram = model.histogram
+    return ["control_z"] * (not histogram.is_control_apart) + ["simulated_rate"] * (
+        not histogram.simulated
+    )
 
 
 def _places(histogram: MassHistogram) -> Floats:

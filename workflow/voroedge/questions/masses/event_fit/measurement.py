@@ -3,63 +3,52 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from voroedge.core.array_types import Floats
-from voroedge.core.seeds import stream
-from voroedge.inputs.selection.dileptons import Dileptons
-from voroedge.kinematics.topologies.base import Topology
-from voroedge.questions.masses.event_fit.agreement import p_value_of_jets, p_value_of_pairs
-from voroedge.questions.masses.event_fit.calibration import Calibration
+from voroedge.kinematics.topologies.steps import Steps
+from voroedge.model.background import DATA
+from voroedge.questions.masses.event_fit.agreement import p_value_of_pairs
 from voroedge.questions.masses.event_fit.control import EventSample
-from voroedge.questions.masses.event_fit.detector_prior import LEPTON_SCALE_ERROR
-from voroedge.questions.masses.event_fit.edge import Edge
+from voroedge.questions.masses.event_fit.edge import DECISIVE_GAIN, Edge
 from voroedge.questions.masses.event_fit.edge_search import (
     EdgeSearch,
     SecondEdge,
-    TightCuts,
     with_edge_of,
+    with_missing_pt,
 )
-from voroedge.questions.masses.event_fit.jet_bins import LEADING_CLASSES
-from voroedge.questions.masses.event_fit.jet_fit import JetFit, allowed
-from voroedge.questions.masses.event_fit.jet_sample import JetSample
+from voroedge.questions.masses.event_fit.problems import FitSettings, objection_to, problems_of
+from voroedge.questions.masses.folding.agreement import p_value_of_rows, signal_odds
+from voroedge.questions.masses.folding.calibration import Calibration
+from voroedge.questions.masses.folding.fit import HOPELESS, Folding, folded
+from voroedge.questions.masses.folding.problem import Problem
 from voroedge.stats.goodness import POOR_FIT, worst_of
 from voroedge.stats.profile import Profile, solutions
 
-# With unrelated jets, eight samples of 50 to 600 events gained up to 5, and three of 1,100 up to 8:
-# what the mixing gets wrong grows with the events.
-_NEEDED_BOUNDARY_GAIN, _FOR_EACH_EVENT = 8, 0.005
-_MOST_UNPHYSICAL_COST = 8
-_MOST_EDGE_ERROR = 0.08  # Relative. With more, the jets cannot be sorted by m_ll over its endpoint.
-_LEAST_FOR_JETS, _LEAST_OUTSIDE_CUTS = 20, 10
+# The chain has to fit better than mixed events do. A table's cannot be mixed, so there it needs a
+# gain in log-likelihood, and more for each event: unrelated jets gained that in design samples.
+_NEEDED_IN_A_TABLE, _FOR_EACH_EVENT = 3, 0.015
+_LEAST_OUTSIDE_CUTS = 10
 # A fainter second decay counts among the background, with a warning.
 _MOST_SECOND_SHARE = 0.15
 _SECOND_EDGE_BUDGET = 0.2
 
 
-@dataclass(frozen=True, kw_only=True)
-class FitSettings:
-    topologies: list[Topology]
-    jet_resolution: float
-    jet_scale_error: float
-    calibration: Calibration | None
-    seed: int
-
-
 @dataclass(frozen=True)
 class Measurement:
-    """edges: one for each topology, best first. fits: of the jets, for the decays still allowed.
+    """edges: of each decay, if the chain has one. fits: of the decays still allowed, best first.
 
-    costs: of each topology, above the best. objection: why the jets give no masses.
+    met: the cut that the edge needed. costs: of each decay, above the best.
+    objection: why the rows give no masses.
     """
 
     sample: EventSample
-    cuts: TightCuts | None
+    met: float
     settings: FitSettings
-    edges: list[Edge]
-    fits: list[JetFit]
+    edges: dict[Steps, Edge]
+    fits: list[Folding]
     costs: dict[str, float]
     objection: str
 
@@ -67,66 +56,66 @@ class Measurement:
     def of(
         cls,
         sample: EventSample,
-        search: EdgeSearch,
+        search: EdgeSearch | None,
         settings: FitSettings,
         advance: Callable[[], object],
-        jets_below: Callable[[Edge, np.random.Generator], JetSample] = JetSample.below,
+        expected: Callable[[Problem], Problem] = lambda problem: problem,
     ) -> "Measurement":
-        edges = search.fitted_with_each(settings.topologies)
-        stopped = partial(cls, sample, search.cuts, settings, edges, [], {})
-        if all(one.is_open_above or one.measurement[1] > _MOST_EDGE_ERROR for one in edges):
-            return stopped("it is placed too loosely for the jets to give masses")
-        if edges[0].value("signal") < _LEAST_FOR_JETS:
-            return stopped("its events are too few for the jets to give masses")
-        # The same bins and templates serve all the decays, so that their costs can be compared.
-        jets, fits = jets_below(edges[0], stream(settings.seed, "mixing")), []
-        advance()
-        for edge in edges:
-            model = jets.model(edge, settings.jet_resolution)
-            model = settings.calibration.applied_to(model, jets) if settings.calibration else model
-            fits.append(JetFit.of(edge, jets, model))
-            advance()
-        fits, costs = allowed(fits)
-        advance()
-        objection = ""
-        if fits[0].boundary_gain < _NEEDED_BOUNDARY_GAIN + _FOR_EACH_EVENT * jets.signal_events:
-            objection = (
-                "the jets show no boundary that belongs to it, so the masses are not measured"
+        """expected: what a forecast makes of each problem."""
+        edges, met = fitted_edges(search, settings.decays), search.met if search else 0
+        problems = list(map(expected, problems_of(sample, edges, met, settings)))
+        if objection := objection_to(problems[0], sample, edges):
+            return cls(sample, met, settings, edges, [], {}, objection)
+        handicaps = [one.best.least / one.weight_factor for one in edges.values()] or [0]
+        found = _compared(problems, handicaps, settings.calibration, advance)
+        fits = [
+            one
+            for one, cost in sorted(found, key=lambda one: one[1])
+            if one and cost < DECISIVE_GAIN
+        ]
+        entries = problems[0].entries
+        needed = _NEEDED_IN_A_TABLE + _FOR_EACH_EVENT * entries.information
+        if fits[0].boundary_gain < needed * (entries.rows.momenta is None):
+            objects = (
+                "jets show no boundary that belongs to it" if edges else "rows show no boundary"
             )
-        elif fits[0].unphysical_cost > _MOST_UNPHYSICAL_COST:
-            objection = "the jets' boundary fits no cascade: it needs a negative m4^2"
-        return cls(sample, search.cuts, settings, edges, fits, costs, objection)
+            objection = f"the {objects}, so the masses are not measured"
+        costs_by_name = {
+            one.steps.name: cost for one, (_, cost) in zip(problems, found, strict=True)
+        }
+        return cls(sample, met, settings, edges, fits, costs_by_name, objection)
 
     @property
-    def edge(self) -> Edge:
-        return self.fits[0].edge if self.fits else self.edges[0]
+    def edge(self) -> Edge | None:
+        return (
+            self.edges.get(self.fits[0].problem.steps)
+            if self.fits
+            else next(iter(self.edges.values()), None)
+        )
 
     @cached_property
-    def second_edge(self) -> SecondEdge:
-        return SecondEdge.beside(self.edge)
+    def second_edge(self) -> SecondEdge | None:
+        return SecondEdge.beside(self.edge) if self.edge else None
 
     @cached_property
     def goodness(self) -> float:
         """The second edge has a small part of the budget, since its p-value is only a bound."""
-        tests = [p_value_of_pairs(self.edge.model, self.edge.best)]
-        tests += [p_value_of_jets(one.sample, one.model, one.best) for one in self.fits[:1]]
-        second = self.second_edge
+        tests = [p_value_of_rows(one) for one in self.fits[:1]]
+        if not (self.edge and (second := self.second_edge)):
+            return worst_of(*tests)
+        tests.append(p_value_of_pairs(self.edge.model, self.edge.best))
         is_large = second.share > _MOST_SECOND_SHARE and second.p_value < POOR_FIT * 10
         return min(worst_of(*tests), second.p_value / _SECOND_EDGE_BUDGET if is_large else 1)
 
-    @property
-    def scale_errors(self) -> dict[str, float]:
-        return {"edge": LEPTON_SCALE_ERROR, "jet_edge": self.settings.jet_scale_error}
-
     def solutions(self) -> list[Profile]:
-        found = []
-        for fit in self.fits:
-            errors, factor = self.scale_errors, fit.threshold_factor
-            found += solutions([one.widened(errors, factor) for one in fit.walks.profiles])
-        return found
+        return [one for fit in self.fits for one in solutions(fit.profiles)]
 
     def count(self, part: str) -> tuple[float, float]:
         """Of "signal" or "z" outside the masks, in the input's weights; and its error."""
+        if not self.edge:
+            entries = self.fits[0].problem.entries if self.fits else None
+            own = entries.size if entries and part == "signal" else (0, 0)
+            return self.sample.unit * own[0], self.sample.unit * own[1]
         edges = [one for one in (self.edge, self._rest) if one]
         shares = [one.model.shares(part, one.best.at).sum() for one in edges]
         fitted = [(one.value(part), one.error(part)) for one in edges]
@@ -134,43 +123,57 @@ class Measurement:
         return self.sample.unit * float(values.sum()), self.sample.unit * math.hypot(*errors)
 
     def probabilities(self) -> Floats:
-        """Of being signal, for each row of the input, from its event's m_ll and hardest jet."""
-        data, places = self.sample.data, self.sample.places
-        events = data.dileptons.take(places)
-        found = np.where(data.dileptons.is_mixed_flavor, 0, np.nan)
-        odds = _odds(self.edge, events) * (_jet_odds(self.fits[0], events) if self.fits else 1)
-        if self.cuts:
-            outside = _odds(self._rest, events) if self._rest else np.nan
-            odds = np.where(self.cuts.passes(events), odds, outside)
-        found[places] = odds / (1 + odds)
-        return found[np.unique(data.event, return_inverse=True)[1]]
+        """Of being signal, for each row of the input, from all of its event's masses."""
+        sample, events = self.sample, self.sample.samples[0]
+        odds = signal_odds(self.fits[0]) if self.fits else np.full(len(sample.role), np.nan)
+        if self.edge and (pairs := sample.pairs):
+            of_mass = _odds(self.edge, pairs.mass)
+            if self.met:
+                outside = _odds(self._rest, pairs.mass) if self._rest else np.nan
+                of_mass = np.where(pairs.imbalance >= self.met, of_mass, outside)
+            odds = np.where(np.isnan(odds), of_mass, odds)
+        is_mixed = sample.pairs.is_mixed_flavor if sample.pairs else False
+        chances = np.where(sample.role == DATA, odds / (1 + odds), np.where(is_mixed, 0, np.nan))
+        found = np.full(events.data.event.max() + 1, np.nan)
+        found[events.data.event[events.row]] = chances[: len(events.row)]
+        return found[events.data.event]
 
     @cached_property
     def _rest(self) -> Edge | None:
-        """The same edge, fitted to the events that fail the tighter cuts."""
-        if not (self.cuts and self.sample.histogram):
+        """The same edge, fitted to the events that fail the tighter cut."""
+        if not (self.met and self.edge):
             return None
-        others = self.cuts.part_of(self.sample.histogram, False)
+        others = with_missing_pt(self.sample.histogram, self.met, False)
         is_enough = len(others.data) >= _LEAST_OUTSIDE_CUTS
         return with_edge_of(self.edge, others, 1, []) if is_enough else None
 
 
-def _odds(edge: Edge, events: Dileptons) -> Floats:
+def _compared(
+    problems: list[Problem],
+    handicaps: list[float],
+    calibration: Calibration | None,
+    advance: Callable[[], object],
+) -> list[tuple[Folding | None, float]]:
+    """The decays compete without the calibration, which would hold only its own to its values."""
+    is_own = [bool(calibration and one.steps == calibration.steps) for one in problems]
+    found: list[tuple[Folding | None, float]] = [(None, one - min(handicaps)) for one in handicaps]
+    if any(cost < HOPELESS and not own for (_, cost), own in zip(found, is_own, strict=True)):
+        found = folded(problems, handicaps, advance)
+    for place in np.flatnonzero(is_own):
+        if calibration and (cost := found[place][1]) < DECISIVE_GAIN:
+            ((fit, _),) = folded([calibration.applied_to(problems[place])], [0], advance)
+            found[place] = fit, cost
+    return found
+
+
+def fitted_edges(search: EdgeSearch | None, decays: list[Steps]) -> dict[Steps, Edge]:
+    """Best first."""
+    found = [(one, search.fitted(one.of_pair)) for one in decays] if search else []
+    return dict(sorted(found, key=lambda one: one[1].best.least))
+
+
+def _odds(edge: Edge, masses: Floats) -> Floats:
     parts, histogram = edge.parts, edge.histogram
-    odds = parts["signal"][0] / (parts["background"][0] + parts["z"][0] + 1e-12)
+    odds = parts["signal"][0] / (sum(parts[k][0] for k in ("background", "simulated", "z")) + 1e-12)
     is_open = histogram.is_open
-    return np.asarray(np.interp(np.log(events.mass), histogram.centres[is_open], odds[is_open]))
-
-
-def _jet_odds(fit: JetFit, events: Dileptons) -> Floats:
-    """1 where the jets' model does not reach, or knows no background."""
-    sample, histogram = fit.sample, fit.edge.histogram
-    parts = {name: one[:LEADING_CLASSES] for name, one in fit.model.components(fit.best.at).items()}
-    if not sample.background.any():
-        return np.ones(len(events))
-    signal, background = (
-        (one + 1e-20) / (one + 1e-20).sum(axis=(0, 2, 3), keepdims=True)
-        for one in (parts["quark"] + parts["other"], parts["background"])
-    )
-    odds = (signal / background).ravel()[sample.bins.own_places(events)[events.rank == 0]]
-    return np.where(histogram.looked_up(sample.is_used, events.mass), odds, 1.0)
+    return np.asarray(np.interp(np.log(masses), histogram.centres[is_open], odds[is_open]))

@@ -7,52 +7,88 @@ import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.core.derivatives import linearised
-from voroedge.kinematics.topologies.base import QUANTITIES
-from voroedge.questions.masses.event_fit.jet_fit import JetFit
-from voroedge.stats.minimiser import Minimum
+from voroedge.questions.masses.event_fit.edge import Edge
+from voroedge.questions.masses.folding.calibration import Calibration
+from voroedge.questions.masses.folding.fit import Folding
+from voroedge.questions.masses.folding.problem import COORDINATES
+from voroedge.stats.parameters import Parameters
 
-SCALES = {"edge": "lepton_scale", "jet_edge": "jet_scale"}
-"""The energy scale that each coordinate is proportional to. The data cannot constrain those."""
+_NO_FREEDOM = 1e-5
 
 
-def nuisance_table(fit: JetFit, scale_errors: dict[str, float]) -> list[dict[str, Any]]:
+def nuisance_table(
+    fit: Folding, edge: Edge | None, calibration: Calibration | None
+) -> list[dict[str, Any]]:
     """The largest impact on m1 first. An impact is for one fitted error upwards, in GeV."""
-    model, edge, names = fit.model, fit.edge, fit.model.coordinate_names
-    topology, own = model.decay.topology, model.parameters.indices(names)
-    best, covariance = model.coordinates(fit.best.at), fit.best.covariance
-    rows = [
-        (SCALES[name], 0.0, 1.0, -error * (np.array(names) == name))
-        for name, error in scale_errors.items()
-    ]
-    for name, pull, error, shifts in _pulled(fit.best, [*names, "signal_events"]):
-        rows.append((name, pull, error, shifts[own]))
-    with_edge = covariance[own, own[0]] / covariance[own[0], own[0]]
-    # Near a limit of the shape, the curvature allows the edge far more than its profile does.
-    with_edge *= min(edge.measurement[1] / edge.error("edge"), 1)
-    for name, pull, error, shifts in _pulled(edge.best, ["smooth"]):
-        rows.append((name, pull, error, edge.best.parameters.named(shifts)["edge"] * with_edge))
-
-    shifts = np.array([row[-1] for row in rows])
-
-    def quantities(pulls: Floats) -> Floats:
-        return topology.quantities(best + pulls @ shifts)
-
-    moves = linearised(quantities, np.zeros(len(rows)), 0.01, central=True, vectorised=True)[1]
+    problem, (at, covariance) = fit.problem, fit.valleys[0].estimate
+    rows = list(_pulled(problem.parameters, at, covariance, [*COORDINATES, "events"]))
+    if edge:
+        slopes = fit.lowest.model.by_edge
+        # Near a limit of the shape, the curvature allows the edge far more than its profile does.
+        moved = (
+            covariance
+            @ slopes
+            / edge.measurement[1]
+            * min(edge.measurement[1] / edge.error("edge"), 1)
+        )
+        own = edge.best.parameters, edge.best.at, edge.best.covariance, ["smooth"]
+        rows += [
+            (name, pull, error, edge.best.parameters.named(shifts)["edge"] * moved)
+            for name, pull, error, shifts in _pulled(*own)
+        ]
+    for name, shifts in calibration.shifts.items() if calibration else ():
+        assert calibration
+        change = np.zeros(len(at))
+        change[problem.parameters.indices(calibration.names)] = shifts
+        rows.append((name, 0, 1, covariance @ problem.parameters.precision @ change))
     table: list[dict[str, Any]] = []
-    for (name, pull, error, _), move in zip(rows, moves.tolist(), strict=True):
-        impacts = {k: None if np.isnan(x) else x for k, x in zip(QUANTITIES, move, strict=True)}
+    for (name, pull, error, _), move in zip(
+        rows, _moves(fit, at, np.array([k[-1] for k in rows])), strict=True
+    ):
+        named = zip(problem.steps.quantity_names, move.tolist(), strict=True)
+        impacts = {k: None if np.isnan(one) else one for k, one in named}
         table.append({"name": name, "pull": pull, "error": error, "impacts": impacts})
     return sorted(table, key=lambda row: -abs(row["impacts"]["m1"]))
 
 
-def _pulled(best: Minimum, left_out: list[str]) -> Iterator[tuple[str, float, float, Floats]]:
+def errors_by_production(fit: Folding, calibration: Calibration) -> tuple[float, float]:
+    """Of m1 in GeV: with the simulation's production, and with that as free as without one."""
+    problem, (at, covariance) = fit.problem, fit.valleys[0].estimate
+    loose = calibration.applied_to(problem, is_production_free=True).parameters.precision
+    information = fit.valleys[0].information
+    slopes = _moves(fit, at, np.eye(len(at)))[:, 0]
+    tied, free = (
+        float(slopes @ np.linalg.solve(information + one - problem.parameters.precision, slopes))
+        for one in (problem.parameters.precision, loose)
+    )
+    error = float(np.sqrt(slopes @ covariance @ slopes))
+    return error, error * float(np.sqrt(max(free / tied, 1)))
+
+
+def _moves(fit: Folding, at: Floats, shifts: Floats) -> Floats:
+    """(k, quantities): by each of those shifts (k, parameters)."""
+    problem = fit.problem
+    true, slopes = linearised(problem.true_coordinates, at)
+    return np.asarray(
+        shifts @ slopes @ linearised(problem.steps.quantities, true, vectorised=True)[1]
+    )
+
+
+def _pulled(
+    parameters: Parameters, at: Floats, covariance: Floats, left_out: list[str]
+) -> Iterator[tuple[str, float, float, Floats]]:
     """For each with a constraint: its name, pull and error, and the shifts that it brings."""
-    parameters = best.parameters
-    widths, errors = parameters.widths, np.sqrt(np.diag(best.covariance))
+    widths, errors = parameters.widths, np.sqrt(np.diag(covariance))
     for name, places in parameters.places.items():
         for index, place in np.ndenumerate(places):
-            if name not in left_out and best.free[place] and parameters.precision[place, place]:
-                pull = float((best.at - parameters.centre)[place] / widths[place])
-                error = errors[place] / widths[place]
-                shifts = best.covariance[place] / errors[place]
-                yield f"{name}{list(index) or ''}", pull, float(error), shifts
+            if (
+                name not in left_out
+                and errors[place] > _NO_FREEDOM
+                and parameters.precision[place, place]
+            ):
+                pull, error = (
+                    (at - parameters.centre)[place] / widths[place],
+                    errors[place] / widths[place],
+                )
+                label = f"{name.replace(' ', '_')}{list(index) or ''}"
+                yield label, float(pull), float(error), covariance[place] / errors[place]

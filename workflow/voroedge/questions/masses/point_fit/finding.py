@@ -22,6 +22,7 @@ from voroedge.stats.profile import DEPTH, Profile, are_apart, solutions
 from voroedge.voronoi.box import Box
 
 # Of the mass ratio, over the edge's relative half-width: the model gives m_ll too little of that.
+_SOFT_DIRECTION = 0, 0, -1.2, 1  # Of the coordinates, along which the data hold them least.
 _WIDTHS_ERROR = 0.4
 _MARGIN, _MOST_PATCH = 1.5, 0.5
 _ADVICE = (
@@ -94,7 +95,7 @@ def _fitted(
             "The edge has the tails that widths give it: m2_jl has a half-width of %.2g%%",
             100 * half_width,
         )
-    scale, spread = {"jet_edge": jet_scale_error}, best.fraction * (1 - best.fraction)
+    scale, spread = np.array([0, jet_scale_error, 0, 0]), best.fraction * (1 - best.fraction)
     count, error = len(samples.points), best.errors[FRACTION] * spread
     count_error = math.hypot(count * error, best.fraction * count**0.5)
     return Finding(
@@ -134,7 +135,7 @@ def _probabilities(samples: PointSample, likelihood: PointLikelihood, best: Maxi
 
 def _profile(maximum: Maximum, half_width: float) -> Profile:
     shape, covariance = maximum.coordinates()
-    shift = _WIDTHS_ERROR * half_width * np.array(TWO_BODY.soft_direction)
+    shift = _WIDTHS_ERROR * half_width * np.array(_SOFT_DIRECTION)
     covariance += np.outer(shift, shift)
     return Profile.gaussian(TWO_BODY, shape, covariance, -maximum.gain)
 

@@ -1,13 +1,14 @@
 """The points that a fit takes, and their background: distinct, and in the unit box."""
 
+import logging
 from dataclasses import dataclass
 
 import numpy as np
 
 from voroedge.core.array_types import Floats
 from voroedge.core.errors import InputError
+from voroedge.core.seeds import stream
 from voroedge.inputs.points.points import Points
-from voroedge.inputs.selection.weights import WeightTally
 from voroedge.model.events import refuse_too_few, warn_left_out
 
 MOST_JET = 0.25
@@ -46,11 +47,19 @@ class PointSample:
 
 def _in_unit_box(loaded: Points) -> Floats:
     """Sorted as well, so that the order of the rows changes no result."""
-    inside = loaded.inside
-    points = np.unique(loaded.box.to_unit_cube(loaded.values[inside]), axis=0)
+    rows, weights = loaded.values[loaded.inside], loaded.weights[loaded.inside]
+    points, first = np.unique(loaded.box.to_unit_cube(rows), axis=0, return_index=True)
+    warn_left_out(loaded, len(rows) - len(points))
+    if (weights < 0).any():
+        cause = "the fit of points cannot take negative weights; give the events themselves"
+        raise InputError(f"{loaded.source}: {cause}")
+    if np.ptp(weights) if len(weights) else 0:
+        # Each stays with a chance that follows its weight, so that the rest need none.
+        points = points[
+            stream(0, "unweighting").random(len(points)) * weights.max() < weights[first]
+        ]
+        logging.getLogger(__name__).info(
+            "Unweighting leaves %d of %d points", len(points), len(first)
+        )
     refuse_too_few(loaded, len(points))
-    warn_left_out(loaded, inside.sum() - len(points))
-    WeightTally().add(loaded.weights[inside]).warn(
-        loaded.source, "weights are not applied by the fit of points"
-    )
     return points
