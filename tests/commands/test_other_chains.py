@@ -80,8 +80,6 @@ def test_four_particles_are_tested_in_four_masses_and_drawn_in_three(rng, tmp_pa
         voroedge.limit(null, signal, chain=GLUINO, columns=one, toys=0) for one in (None, ["m2_ll"])
     )
     assert len(every.axes) == 4 and every.expected[2] < single.expected[2] / 1.5
-    with pytest.raises(InputError, match="the fit takes a chain with a jet and then two leptons"):
-        voroedge.fit(data, chain=GLUINO)
 
 
 def test_a_z_is_drawn_in_two_dimensions_but_judged_only_beside_a_simulation(rng):
@@ -99,6 +97,36 @@ def test_a_region_that_is_cut_to_the_z_is_not_taken_for_a_file_without_it(rng):
     with pytest.warns(UserWarning, match="looks like Drell-Yan"):
         found = voroedge.significance(data, require="abs(m_ll - 91) < 10", simulated=dibosons)
     assert found.z > 5 and "removed" not in found.message
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("chain", [PHOTONS, Chain("X1 > j z X2, z > l l", [600, 200])], ids=repr)
+def test_the_fit_measures_a_stated_chain_over_its_control(chain, rng, tmp_path):
+    data, control = mixed(chain, 250, 150, rng), recorded(chain, 1500, rng, False)
+    known = {"background": control, "background_factor": (0.1, 0.005)}
+    found = voroedge.fit(data, chain=chain, plot=tmp_path / "fit.png", **known)
+    assert found.topology == "stated" and len(found.masses) == len(chain.masses)
+    assert (np.abs(np.subtract(found.masses, chain.masses)) < 3 * np.array(found.errors)).all()
+    assert found.errors[0] < 200 and "m_ll_max" not in found.intervals
+    assert found.signal_events == pytest.approx(250, rel=0.2)
+
+
+def test_the_fit_of_another_chain_refuses_what_only_the_usual_one_has(rng, tmp_path):
+    data = recorded(PHOTONS, 100, rng)
+    with pytest.raises(InputError, match="states its own"):
+        voroedge.fit(data, chain=PHOTONS, topology="two_body")
+    with pytest.raises(InputError, match="`tag` draws such a page"):
+        voroedge.fit(data, chain=PHOTONS, plot=tmp_path / "fit.html")
+    with pytest.raises(InputError, match="calibration_masses must be 4 numbers"):
+        voroedge.fit(data, chain=PHOTONS, calibration=data[:60], calibration_masses=[700, 400, 100])
+
+
+@pytest.mark.slow
+def test_a_background_without_a_boundary_gives_no_masses_where_none_is_stated(rng):
+    with pytest.warns(UserWarning, match="no verdict"):
+        found = voroedge.fit(recorded(PHOTONS, 250, rng, False), chain=PHOTONS)
+    assert found.intervals is None and "--simulated" in found.undecided
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

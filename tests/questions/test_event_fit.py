@@ -192,6 +192,7 @@ def test_an_edge_with_unrelated_jets_gives_no_masses(tmp_path):
         ({"topology": "four_body"}, "topology must be two_body or three_body"),
         ({"topology": "three_body", "background": "uniform"}, "applies to the fit of events"),
         ({"flavor_ratio": (0, 1)}, "flavor_ratio must be a value above 0"),
+        ({"background_factor": (1, 0.1)}, "need a background file"),
         ({"output": "rows.txt"}, "must end in"),
         ({"calibration_masses": SPS1A}, "needs a calibration"),
         ({"calibration": TTBAR}, "example_ttbar.root: is among the data too"),

@@ -75,6 +75,30 @@ def test_a_cut_is_no_edge(count, cut, rng):
     assert found.p_value > 0.00135 and "is taken for a cut" in found.message
 
 
+def test_an_edge_that_may_be_a_cut_gives_no_masses(rng):
+    events = chains(SPS1A, 400, rng)
+    events = records(events.take(events.mass < 72.3))
+    found = fit(events)
+    assert found.intervals is None and "cut" in found.message
+
+
+def test_an_edge_beside_a_z_with_missing_pt_is_measured(rng):
+    parts = chains((900, 500, 400, 250), 70, rng), z_bosons(150, rng, missing=200)
+    found = fit(among_ttbar(rng, *parts, count=30))
+    assert not found.undecided and holds(found.intervals["m_ll_max"], 234.2)
+
+
+@pytest.mark.slow
+def test_a_simulated_background_is_subtracted(rng):
+    """It is a second cascade, which the different-flavour events cannot show."""
+    other = 560, 300, 250, 200
+    events = among_ttbar(rng, chains(SPS1A, 600, rng), chains(other, 400, rng))
+    found = fit(events, simulated=records(chains(other, 8000, rng), 0.05), simulated_error=0.05)
+    assert all(map(holds, map(found.intervals.get, ("m1", "m2", "m3", "m4")), SPS1A))
+    assert found.signal_events == pytest.approx(600, rel=0.15)
+    assert "simulated" in found.histograms["m_ll"]["expected"]
+
+
 def test_a_signal_whose_edge_was_cut_away_gives_no_masses(rng):
     events = joined(chains(SPS1A, 1500, rng), ttbar(1000, rng))
     found = fit(records(events.take(events.mass < 60)))

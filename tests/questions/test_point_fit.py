@@ -205,3 +205,11 @@ def test_each_effect_of_the_detector(rng):
     assert spreads == pytest.approx(np.hypot([0.1, 0.02, 0.1], 0.02), rel=0.03)
     with pytest.raises(InputError, match="jet must lie between 0 and 1"):
         Detector(jet=10)
+
+
+def test_weights_decide_which_cascade_the_points_show(rng):
+    table = pd.DataFrame(np.vstack([OTHER.sample(1500, rng), SUSY.sample(600, rng)]), columns=AXES)
+    table["weight"] = np.repeat([1e-4, 2], [1500, 600])
+    assert (pulls(fit(table, box=BOX, background="uniform"), SUSY) < 4).all()
+    with pytest.raises(InputError, match="cannot take negative weights"):
+        fit(table.assign(weight=table["weight"] - 0.01), box=BOX, background="uniform")

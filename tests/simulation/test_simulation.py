@@ -144,10 +144,10 @@ def test_the_example_shares_no_batch_with_a_sample(paper):
 def test_each_process_is_compiled_once_and_each_job_has_its_own_seed(tmp_path):
     sources = {"sources": {"signal": "madgraph", "ttbar": "madgraph"}}
     printed = snakemake(tmp_path, "simulate", "fig21", "-np", overlay=sources)
-    assert len(re.findall(r"run_generator.py. compile_process", printed)) == 29
-    batches, further_detectors = 45, 2 * 3
+    assert len(re.findall(r"run_generator.py. compile_process", printed)) == 32
+    batches, further_detectors = 53, 2 * 3
     seeds = re.findall(r'"seed": (\d+)', printed)
-    assert len(set(seeds)) == len(seeds) == 3 * batches + further_detectors + 3 + 1 + 6
+    assert len(set(seeds)) == len(seeds) == 3 * batches + further_detectors + 3 + 1 + 11
 
 
 def test_the_default_study_needs_no_generator(tmp_path):

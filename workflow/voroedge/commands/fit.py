@@ -22,6 +22,8 @@ def fit(
     *,
     folded: bool = False,
     background: Source = "smooth",
+    background_events: float | tuple[float, float] | None = None,
+    background_factor: tuple[float, float] | None = None,
     topology: str | None = None,
     resolution: tuple[float, float] = (0, 0),
     calibration: Source | None = None,
@@ -42,6 +44,8 @@ def fit(
     background : "smooth", "flavor", "uniform", or like `source`
         "smooth" is tied to the different-flavour events, unless they seem to have been left out.
         "flavor" is tied to them in any case.
+    background_events, background_factor
+        As for `significance`: the size of a background file, in the fit of events.
     simulated : like `source`, optional
         As for `significance`. It is subtracted, with its errors.
     topology : "two_body" or "three_body", optional
@@ -50,7 +54,8 @@ def fit(
     resolution : (float, float)
         The relative errors of a jet's and a lepton's energy, such as (0.1, 0.01).
     calibration : path, events in memory, or a list of those, optional
-        Simulated signal events, which then give the detector and the production. A folder stands for its ROOT files.
+        Simulated signal events, which then give the detector and the production. A folder stands
+        for its ROOT files.
     calibration_masses : sequence of float, optional
         Their masses in GeV, unless the workflow made them.
     output : path, optional

@@ -41,6 +41,7 @@ def fitted(setup: FitSetup) -> Finding:
         "the background flavor": setup.assumptions.background == "flavor",
         "flavor_ratio": setup.assumptions.flavor_ratio,
         "a simulated background": setup.assumptions.simulation,
+        "a background's size": setup.size or setup.factor,
         "z_veto": setup.assumptions.z_veto,
     }
     need = next(filter(needs.get, needs), None)

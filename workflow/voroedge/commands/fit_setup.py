@@ -41,6 +41,8 @@ class FitSetup(Setup):
         elif self.calibration_masses is not None and self.source is not None:
             raise InputError("calibration_masses needs a calibration")
         super().__post_init__()
+        if (self.size or self.factor) and self.control is None:
+            raise InputError("background_events and background_factor need a background file")
         for path in (one for one in self.plots if one.suffix.lower() == ".html"):
             if not self.options.signature.is_usual:
                 raise InputError(

@@ -103,14 +103,15 @@ _SIGNIFICANCE = {
 _FIT = {
     "--background uniform|smooth|flavor|FILE": "the background's shape (default: smooth, and tied "
     "to any different-flavour events)",
-    **_SEED | _CONTROL,
-    "--topology": "fit this decay alone (default: both for events, and two_body for points)",
+    **_SIZE | _SEED | _CONTROL,
+    "--topology": "for the default chain, fit this decay alone (default: both for events, and two_body for points)",
     "--folded": "either lepton may be the near one",
     "--resolution JET,LEPTON": "the relative errors of their energies, up to 0.2,0.04. Idealised "
     "points need them; for recorded events they are only a first guess",
-    "--calibration FILE": "simulated signal from the same detector, as files or their folder",
-    "--calibration-masses M1,M2,M3,M4": "the masses of that signal in GeV, three for a three-body "
-    "decay, unless the workflow made it",
+    "--calibration FILE": "simulated signal, which gives the detector and the production; files or "
+    "their folder",
+    "--calibration-masses M1,M2,M3,M4": "the masses of that signal in GeV, as many as its decay "
+    "has, unless the workflow made it",
     "-o --output OUT": "write the rows with their probability of being signal: a .csv, .parquet "
     "or .root file",
     "--plot FILE": "draw the fit into a .png, .pdf, .svg or .html file",

@@ -2,8 +2,8 @@
 
 Each step has one: ln of a gap in GeV. For three bodies that is the mass which the step sets free.
 For two it is twice their momentum, times the parent's mass over that of the last particle that
-decays; the endpoints are then nearly products of two gaps. The last coordinate, `mass_ratio`, goes from 0
-for a massless invisible particle to 1 for an infinitely heavy one, and so sets the scale.
+decays; the endpoints are then nearly products of two gaps. The last coordinate, `mass_ratio`,
+goes from 0 for a massless invisible particle to 1 for an infinitely heavy one, and sets the scale.
 """
 
 from collections.abc import Sequence

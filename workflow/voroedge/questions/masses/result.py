@@ -39,7 +39,7 @@ class Fit(Summarised):
         end is None, as are the value of what is not measured and a three-body decay's "m3".
         Another chain has its own masses, and the second difference ends with its last.
     masses, errors : list of floats, or None
-        Of a two-body cascade or a stated chain, in GeV, heaviest first. `covariance` is their matrix.
+        Of a two-body cascade or a stated chain, in GeV, heaviest first; with `covariance`.
     p_value, z, goodness_of_fit : float
         The chance of such a signal without one, that in sigma, and the chance of so poor a fit.
     signal_events, signal_events_error : float or None

@@ -37,7 +37,7 @@ _FILE_ERRORS = 5, 0.03
 class EventSample:
     """The events of a fit: the data's, then any control sample's, then the simulated ones.
 
-    role: (n,), of each. weight: (n,), in which the data scatter like counts. unit: of those weights.
+    role: (n,), of each. weight: (n,), in which the data scatter like counts. unit: of those.
     errors: (n, k), the simulation's. pairs: their leptons, if the chain has a pair.
     background: its name, a file's, "flavor" or "smooth". chosen: where it is tested against one.
     gaps: the ranges of the dilepton mass that were cut. undecided: why there can be no verdict.

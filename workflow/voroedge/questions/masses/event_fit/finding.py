@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 from voroedge.core.summaries import two_digits
 from voroedge.kinematics.constants import Z_MASS
 from voroedge.model.background import DATA
-from voroedge.model.doubts import EVIDENCE, NEEDS_SIMULATION, NO_BACKGROUND
+from voroedge.model.doubts import EVIDENCE, NEEDS_SIMULATION
 from voroedge.questions.masses.event_fit.agreement import histogram_of_pairs, p_value_of_pairs
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge import Edge, edge_interval
@@ -32,6 +32,10 @@ _EDGE_SHARE = 0.1
 _MOST_DISTANCE = 0.3  # In ln, of a calibration.
 _LEAST_FOR_EDGE_TEST = 200  # Its p-value is asymptotic.
 _MOST_ABOVE_EDGE = 0.04
+_NEEDS_BACKGROUND = (
+    "the rows alone show no clear boundary, and no sample shows their background. Give a control "
+    "sample with --background FILE, or a simulation with --simulated FILE --luminosity L"
+)
 _UNKNOWN_BACKGROUND = (
     "no sample shows all the background, so a known process with a boundary of its own would "
     "pass for this signal. Give one with --simulated"
@@ -125,7 +129,7 @@ def _without_edge(
     # A generous count of what the right rows were free in: their number, and twice each mass.
     p_value = float(chdtrc(1 + 2 * len(settings.decays[0].mass_names), 2 * max(gain, 0)))
     if p_value > EVIDENCE:
-        cause = NEEDS_SIMULATION if sample.data.signature.has_z_pair else NO_BACKGROUND
+        cause = NEEDS_SIMULATION if sample.data.signature.has_z_pair else _NEEDS_BACKGROUND
         return finding if sample.chosen else replace(finding, undecided=cause)
     finding = replace(
         finding, undecided="", log_p=math.log(max(p_value, 1e-300)), model_free_log_p=0

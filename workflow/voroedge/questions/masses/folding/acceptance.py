@@ -1,4 +1,4 @@
-"""Which toys would have been selected: by the thresholds that the events show, and the user's cuts."""
+"""Which toys would have been selected: by the events' own thresholds, and the user's cuts."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from voroedge.questions.masses.folding.rows import Particles
 # Relative. A sharp cut would make the counts jump with the masses.
 _SOFTNESS = 0.05
 _MISSING_SOFTNESS = 0.1  # The missing pT has a resolution of its own.
-# For a table, which does not show them: the least pT in GeV and the largest |eta| of Delphes's cards.
+# For a table, which shows none: the least pT in GeV and the largest |eta| of Delphes's cards.
 _USUAL = {"lepton": (10, 2.5), "photon": (10, 2.5), "jet": (20, 4), "tau": (20, 2.5)}
 _USUAL_CONE, _USUAL_HARDEST = 0.4, 1000
 SHARES = np.linspace(0, 1, 41)

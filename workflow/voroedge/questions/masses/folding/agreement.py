@@ -1,17 +1,17 @@
-"""The rows beside the fitted toys: a chi-square, histograms, and each event's odds of being signal."""
+"""The rows beside the fitted toys: a chi-square, histograms, and each event's odds of signal."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import isotonic_regression
-from scipy.special import chdtrc
+from scipy.special import chdtrc, logit
 
 from voroedge.core.array_types import Floats
 from voroedge.kinematics.signature import Signature, unsquared
 from voroedge.questions.comparison import Comparison, summed
 from voroedge.questions.masses.folding.fit import Folding
 from voroedge.questions.masses.folding.templates import each_kind
+from voroedge.stats.logistic import logistic_fit
 from voroedge.voronoi.regions import region_of, relaxed
 
 _IN_A_GROUP, _MOST_GROUPS = 25, 40  # Of each class.
@@ -19,7 +19,7 @@ _DRAWN_TOYS = 2**15
 
 
 def p_value_of_rows(fit: Folding) -> float | None:
-    """In groups of regions. Each nuisance parameter may have any value that its constraint allows."""
+    """In groups of regions. Each nuisance parameter may vary as its constraint allows."""
     model, at = fit.lowest.model, fit.lowest.best.at
     expected, centres, limits = model.expected(at), model.data.regions.centres, model.parameters
     groups, count = [], 0
@@ -82,21 +82,18 @@ def histograms_of_rows(fit: Folding) -> list[Comparison]:
 def signal_odds(fit: Folding) -> Floats:
     """For each of the entries' events; NaN if it has no row.
 
-    Its rows' purities rank it, and the data and the background then show the odds at each rank.
+    They follow the purities of its rows, in a logistic regression on the excess.
     """
     data, signal = fit.lowest.model.data, fit.lowest.model.parts(fit.lowest.best.at).sum(axis=0)
     entries, rows = data.entries, data.entries.rows
     purities = data.regions.members(rows) @ (signal / (signal + data.background + 1e-30))
-    scores = pd.Series(purities).groupby(rows.event).max()
-    own, found = scores.index.to_numpy(), np.full(len(entries.weight), np.nan)
-    ranks = scores.rank(method="first", pct=True).to_numpy()
-    count = int(np.cbrt(entries.is_data[own].sum())) + 1
-    classes, weight = np.minimum(ranks * count, count - 1).astype(int), entries.weight[own]
-    excess, seen = (np.bincount(classes, k, count) for k in (weight, weight * entries.is_data[own]))
-    seen = np.maximum(seen, 1e-9)
-    shares = isotonic_regression(excess / seen, weights=seen).x.clip(0, 1 - 1e-6)
-    found[own] = np.interp(ranks * count - 0.5, range(count), shares)
-    return np.asarray(found / (1 - found))
+    scores = pd.Series(logit(purities.clip(0.01, 0.99))).groupby(rows.event).agg(["max", "mean"])
+    design, own = scores.assign(one=1).to_numpy(), scores.index.to_numpy()
+    is_data, found = entries.is_data[own], np.full(len(entries.weight), np.nan)
+    totals = entries.weight[own] @ design / entries.weight[own][is_data].mean()
+    terms, *_ = logistic_fit(design[is_data], totals, np.eye(3))
+    found[own] = np.exp((design @ terms).clip(-20, 20))
+    return found
 
 
 def _masses(signature: Signature, axes: Floats) -> dict[str, Floats]:

@@ -72,7 +72,7 @@ class Entries:
 
 @dataclass(frozen=True)
 class Counts:
-    """A subtracted count plus its background's variance scatters like a Poisson number of that mean.
+    """A subtracted count plus its background's variance scatters like a Poisson number.
 
     So the background needs no model. Only that variance is smoothed, which brings no bias.
     """

@@ -1,4 +1,4 @@
-"""The toys in the regions, and the likelihood that they give near the parameters they were made at."""
+"""The likelihood that the toys give, near the parameters at which they were made."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -1,6 +1,6 @@
 """What the fit expects of a production, a decay and a detector that it does not know.
 
-The toys are drawn from the usual forms below. Each of their features f then has a parameter p, which
+The toys are drawn from the usual forms below. Each of their features f has a parameter p, which
 weighs a toy by exp(p f) and has a Gaussian constraint round 0. Most features are Legendre
 polynomials of a random number. The values were set on design samples from Pythia and Delphes.
 """

@@ -75,7 +75,7 @@ class Problem:
 
     @cached_property
     def fineness(self) -> Floats:
-        """Of the regions along each axis, relative to the others. An edge has been fitted before."""
+        """Of the regions along each axis, relative to the others. An edge is fitted before."""
         found = []
         for mass in self.steps.signature.measured:
             found += [2.5 if mass.blur else 1.2 if self.edge else 4, *[1] * len(mass.sets[1:3])]

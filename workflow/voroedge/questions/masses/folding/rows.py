@@ -14,7 +14,7 @@ from voroedge.inputs.selection.assignments import Assignments
 from voroedge.kinematics.signature import KINDS, Signature
 from voroedge.model.events import EventPoints
 
-# Beyond the objects that two chains would have. A soft jet of the decay is often the third or fourth.
+# Beyond the objects that two chains would have. The decay's jet, if soft, is often a later one.
 _SPARE_OBJECTS = 2
 _TINY = 1e-6
 

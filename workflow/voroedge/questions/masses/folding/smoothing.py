@@ -55,13 +55,13 @@ class Regression:
 
     def _fitted(self, at: Floats) -> Floats:
         return np.asarray(
-            self.weight * np.exp(np.minimum(at.astype(np.float32) @ self.basis, self._most + 20))
+            self.weight * np.exp(np.minimum(at.astype(np.float32) @ self.basis, 2 * self._most))
         )
 
     @cached_property
     def _most(self) -> float:
-        """In ln. No mean lies above the largest value."""
-        return float(np.log(self.values.max(where=self.weight > 0, initial=1)))
+        """In ln: well above the largest value, which only a runaway would reach."""
+        return float(np.log(self.values.max(where=self.weight > 0, initial=1))) + 3
 
     @cached_property
     def _seen(self) -> Floats:

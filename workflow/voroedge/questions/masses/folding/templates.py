@@ -1,6 +1,6 @@
 """The toys' counts in the regions, and their slopes by the parameters.
 
-The scale of the masses shows in the finest details of the boundary, and a plain sample's noise would
+The scale of the masses shows in the boundary's finest details, and a plain sample's noise would
 pass for such details. But the masses of a right row depend on a few random numbers alone, which
 a Sobol sequence spreads very evenly. The many others only decide whether it is selected. So every
 decay counts with its *mean* chance of that: a smooth function, fitted to a part of the toys.
@@ -59,7 +59,7 @@ def right_rows(
 def _right_sums(
     problem: Problem, regions: Regions, count: int, at: Floats, has_slopes: bool
 ) -> tuple[Floats, Ints, Floats, Floats]:
-    """For one toy: the counts; and their slopes by the features at some places, and by the moves."""
+    """For one toy: the counts, and their slopes by the features at some places and by the moves."""
     toys, signature = problem.toys(count), problem.steps.signature
     here = np.r_[problem.coordinates(at), at[problem.parameters.indices(JET_SCALES)].sum()]
     some = max(count // _IN_LABORATORY, min(count, _FEWEST_FOR_SLOPES))
@@ -138,7 +138,7 @@ def drifting(
 
 
 def mixed_rows(problem: Problem, regions: Regions) -> Floats:
-    """(bins,): the data's, if each object that may be wrong were another event's. None for a table."""
+    """(bins,): the data's, if each object that may be wrong were another event's. 0 for a table."""
     rows, weight = problem.entries.rows, problem.entries.weight[problem.entries.rows.event]
     if rows.momenta is None:
         return np.zeros(len(regions))
@@ -190,7 +190,7 @@ def _of_masses(problem: Problem, rows: Particles) -> Floats:
 
 
 def _basis(fixed: Floats, rest: Particles) -> Floats:
-    """(b, n): what the chance of selection may depend on: each energy, and each angle between two."""
+    """(b, n): what the chance of selection may depend on: each energy, and each angle."""
     energies = [one[3] for one in rest.momenta]
     parts = [legendre(np.exp(-one / one.mean()), 3) for one in energies]
     for (one, other), square in rest.squares.items():

@@ -34,7 +34,7 @@ def legendre(shares: Floats, degree: int) -> Floats:
 
 @dataclass(frozen=True)
 class Response:
-    """jet: the relative resolution, if it is stated. lepton: 0 for partons, which do not radiate."""
+    """jet: its relative resolution, if stated. lepton: 0 for partons, which do not radiate."""
 
     is_measured: bool
     jet: float = 0
