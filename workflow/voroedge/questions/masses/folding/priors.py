@@ -29,7 +29,7 @@ PRODUCTION = {
     "rapidity": 0.5,
     "partner": 1,
     "recoil": 1,
-    "hardness": 0.15,
+    "hardness": 0.5,
 }
 DECAY = {"step": 0.05, "resonance": 0.7, "pair": 0.5, "pair_mass": 1, "dilepton_shape": 1}
 DETECTOR = {

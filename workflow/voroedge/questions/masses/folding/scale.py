@@ -15,7 +15,7 @@ from voroedge.stats.profile import DEPTH, Profile
 SCALE = ["mass_ratio"]
 _STEPS = 0.01, 0.25
 _RISE_IN_A_STEP = 2.5
-_TOLERANCE = 3
+_TOLERANCE = 1
 _MOST_POINTS = 20
 # The toys' noise adds this much variance for each event of the data over a toy. It is from the
 # scatter of design samples' fits with other seeds.
@@ -139,7 +139,7 @@ def _next(end: Fitted, inner: list[Fitted], side: int) -> Fitted:
     drift: Floats
     if inner:
         drift, rise = end.best.at - inner[0].best.at, abs(end.cost - inner[0].cost) + 1e-9
-        step = abs(drift[place]) * np.clip(_RISE_IN_A_STEP / rise, 0.8, 2)
+        step = abs(drift[place]) * np.clip(_RISE_IN_A_STEP / rise, 1, 2)
     else:
         drift, step = end.drift, 2 * np.sqrt(end.drift[place])
     for own in np.clip(step, *_STEPS) / np.array([1, 2.5]):
