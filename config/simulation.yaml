@@ -43,19 +43,19 @@ simulation:
       chain: X1 > j X2, X2 > z X3, z > l l
       masses: [800, 400, 150]
       branching_ratio: 0.5
-      events: 12000
+      events: 36000
     pairs_gluino:
       process: chain
       chain: X1 > j j X2, X2 > l X3, X3 > l X4
       masses: [1200, 700, 550, 400]
       branching_ratio: 0.5
-      events: 12000
+      events: 68000
     pairs_photons:
       process: chain
       chain: X1 > j X2, X2 > a X3, X3 > a X4
       masses: [800, 450, 330, 150]
       branching_ratio: 0.5
-      events: 12000
+      events: 28000
     pairs_b_jets:
       process: chain
       chain: X1 > b X2, X2 > l X3, X3 > l X4

@@ -47,7 +47,12 @@ collider: # the method at three levels of the simulation, for the target of that
         samples: 6
         background_events: 10
         cuts: {lepton_pt: 20, jet_pt: 35, met: 150}
-      calibrated: {spectra: [paper], events: 150, samples: 40, calibration: beside_paper}
+      calibrated:
+        spectra: [paper]
+        events: 150
+        samples: 40
+        background_events: 50
+        calibration: beside_paper
       tight_calibrated:
         spectra: [sps1a]
         events: 100

@@ -10,6 +10,7 @@ from voroedge.kinematics.topologies.base import QUANTITIES
 from voroedge.kinematics.topologies.steps import Steps
 from voroedge.kinematics.topologies.three_body import THREE_BODY
 from voroedge.kinematics.topologies.two_body import TWO_BODY
+from voroedge.stats.profile import Profile
 from voroedge.validation.training.toy_collisions import decays_at_rest
 
 SPECTRA = [(540, 177, 143, 96), (480, 330, 160, 120), (600, 250, 180), (400, 90, 20)]
@@ -77,11 +78,20 @@ def test_any_chains_coordinates_give_its_masses_and_its_edge(chain, rng):
         assert np.sqrt(squares.max()) == pytest.approx(steps.edge(coordinates), rel=0.005)
 
 
+def test_a_mass_ratio_below_zero_moves_to_real_masses_at_a_cost():
+    steps, errors = Steps("X1 > j X2, X2 > z X3, z > l l"), np.diag([0.01, 0.01, 0.01])
+    found = Profile(
+        steps, np.array([[6, 5, -0.2], [6, 5, 0.3]]), np.zeros(2), np.array([errors] * 2)
+    )
+    found = found.physical()
+    assert found.costs == pytest.approx([2, 0], abs=0.03) and found.ratios[1] == 0.3
+    assert np.isfinite(steps.mass_covariance(found.coordinates[0], errors)).all()
+
+
 def test_a_rival_swaps_the_endpoints_of_the_near_and_the_far_lepton():
     steps = Steps("X1 > j X2, X2 > l X3, X3 > l X4")
     own = steps.coordinates([350, 300, 250, 200])
     (rival,) = steps.rivals(own)
     before, after = (Cascade(*steps.masses(one)).endpoints for one in (own, rival))
-    assert after[1] == pytest.approx(before[1])
-    assert (before[0] - before[2]) * (after[0] - after[2]) < 0
+    assert after == pytest.approx(before[::-1]) and after[0] != pytest.approx(before[0])
     assert not Steps("X1 > j X2, X2 > z X3, z > l l").rivals(own[1:])

@@ -13,6 +13,7 @@ from voroedge.model.assumptions import Assumptions
 from voroedge.questions.masses.event_fit.control import EventSample
 from voroedge.questions.masses.event_fit.edge_search import find_edge
 from voroedge.questions.masses.event_fit.problems import FitSettings, problems_of
+from voroedge.questions.masses.folding.calibration import Calibration
 from voroedge.questions.masses.folding.counts import Counts
 from voroedge.questions.masses.folding.likelihood import Folded
 from voroedge.questions.masses.folding.scale import Valley
@@ -50,6 +51,18 @@ def test_the_rows_give_back_the_masses_that_made_them(fitted):
         np.abs(found.best - problem.coordinates(true))
         < [0.3, 1, 1, 0.3][-len(errors) :] * errors + 0.005
     ).all()
+
+
+@pytest.mark.slow
+def test_a_calibration_with_a_cut_of_its_own_constrains_what_the_data_have(fitted):
+    _, model, true = fitted
+    problem = model.problem
+    masked = replace(problem, options=replace(problem.options, met=20))
+    calibration = Calibration.of(masked, problem.steps.masses(problem.coordinates(true)), {})
+    usual, learnt = problem.parameters, calibration.applied_to(problem).parameters
+    assert "partner" in calibration.names and list(learnt.places) == list(usual.places)
+    own = usual.places["rows_in_an_event"]
+    assert (learnt.widths[own] < usual.widths[own] / 2).all()
 
 
 def test_the_smoothed_selection_counts_as_the_plain_one_does(fitted):

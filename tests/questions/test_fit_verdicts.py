@@ -39,6 +39,14 @@ def test_a_three_body_decay_is_told_from_a_cascade(rng, tmp_path):
     assert "fitted boundary" in (tmp_path / "fit.html").read_text()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("masses", [(903, 623, 241, 186), (1084, 849, 445, 388)])
+def test_a_soft_far_lepton_is_not_taken_for_its_mirror_or_a_three_body_decay(masses, rng):
+    found = fit(among_ttbar(rng, chains(masses, 1500, rng)))
+    assert found.topology == "two_body"
+    assert all(map(holds, map(found.intervals.get, ("m1", "m2", "m3", "m4")), masses))
+
+
 def test_a_topology_can_be_fixed_and_a_wrong_one_fails(rng):
     found = fit(among_ttbar(rng, chains(SPS1A, 4000, rng)), topology="three_body")
     assert found.goodness_of_fit < 0.001 and found.intervals is None

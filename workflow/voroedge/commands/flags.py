@@ -104,7 +104,8 @@ _FIT = {
     "--background uniform|smooth|flavor|FILE": "the background's shape (default: smooth, and tied "
     "to any different-flavour events)",
     **_SIZE | _SEED | _CONTROL,
-    "--topology": "for the default chain, fit this decay alone (default: both for events, and two_body for points)",
+    "--topology": "for the default chain, fit this decay alone (default: both for events, and "
+    "two_body for points)",
     "--folded": "either lepton may be the near one",
     "--resolution JET,LEPTON": "the relative errors of their energies, up to 0.2,0.04. Idealised "
     "points need them; for recorded events they are only a first guess",

@@ -55,8 +55,11 @@ class Coordinates(ABC):
         """(..., quantities), with NaN for a mass that it lacks."""
 
     def unphysical_by(self, coordinates: Floats) -> tuple[Floats, int]:
-        """How far a coordinate is too large for any real masses, and which one."""
-        return np.zeros(coordinates.shape[:-1]), 0
+        """How far a coordinate lies beyond any real masses, and which one.
+
+        A calibration's offset may take the mass ratio below 0.
+        """
+        return np.minimum(coordinates[..., -1] - MASS_RATIOS[0] / 2, 0), -1
 
     def mass_covariance(self, coordinates: Floats, covariance: Floats) -> Floats:
         slopes = linearised(self.squared_masses, coordinates, central=True, vectorised=True)[1]

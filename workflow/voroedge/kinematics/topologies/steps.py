@@ -27,6 +27,8 @@ from voroedge.kinematics.topologies.two_body import TWO_BODY
 USUAL_DECAYS = {"two_body": USUAL_CHAIN, "three_body": "X1 > j X2, X2 > l l X3"}
 """Between which the fit chooses, where the user's chain is a jet and then two leptons."""
 
+_LEAST_RIVAL = 0.1  # Of the mass ratio: a massless last particle has no mirror.
+
 
 @dataclass(frozen=True)
 class Steps(Coordinates):
@@ -111,12 +113,14 @@ class Steps(Coordinates):
     def rivals(self, coordinates: Floats) -> list[Floats]:
         """Where two steps give off the same, the data cannot tell which came first."""
         given = [[self.signature.labels[one] for one in step] for step in self.signature.steps]
-        squares, found = self.masses(coordinates) ** 2, []
-        shares = np.log1p(-squares[1:] / squares[:-1])
+        own, found = self.masses(np.r_[coordinates[:-1], max(coordinates[-1], _LEAST_RIVAL)]), []
         for step in (k for k in range(1, len(given)) if given[k - 1] == given[k]):
-            # Their own endpoint stays, and those with the other particles change places.
-            found.append(coordinates.copy())
-            found[-1][step - 1 : step + 1] += (shares[step] - shares[step - 1]) * np.array([1, -1])
+            masses = own.copy()
+            masses[step] = (
+                own[step - 1] * own[step + 1] / own[step]
+            )  # The two ratios change places.
+            if (-np.diff(masses) > self._given_off).all():
+                found.append(self.coordinates(masses.tolist()))
         return found
 
     @cached_property

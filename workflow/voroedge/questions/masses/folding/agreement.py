@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array, vstack
 from scipy.special import chdtrc, logit
 
 from voroedge.core.array_types import Floats
@@ -61,7 +62,7 @@ def histograms_of_rows(fit: Folding) -> list[Comparison]:
     slopes = model.jacobian(at, np.ones(len(at), bool)) / (parts.sum(axis=0) + model.data.floor)
     wrong = "cascade, another jet" if signature.has_pair else "cascade, other objects"
     weights = [own @ one for own, one in zip(members, shares, strict=True)]
-    rises = np.vstack([own @ (slopes * one).T for own, one in zip(members, shares, strict=True)])
+    each_toy = vstack([own * one for own, one in zip(members, shares, strict=True)], "csr")
     found = []
     for name, values in _masses(signature, entries.rows.axes).items():
         right, *others = (one[name] for one in toys)
@@ -72,7 +73,7 @@ def histograms_of_rows(fit: Folding) -> list[Comparison]:
         limits = 0, float(np.quantile(values[is_data], 0.96))
         own = Comparison.of(name, counted, (values[is_data], weight[is_data]), expected, limits)
         bins = np.digitize(np.concatenate([right, *others]), own.edges)
-        moves = (bins == np.arange(1, len(own.edges))[:, None]) @ rises
+        moves = csr_array(bins == np.arange(1, len(own.edges))[:, None]) @ each_toy @ slopes.T
         variance = (moves @ fit.valleys[0].estimate[1] * moves).sum(axis=1)
         variance += summed(own.edges, values[~is_data], weight[~is_data] ** 2)
         found.append(replace(own, error=np.sqrt(np.maximum(variance, 0))))

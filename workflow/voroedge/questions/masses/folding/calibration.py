@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from voroedge.core.array_types import Floats
+from voroedge.core.array_types import Bools, Floats
 from voroedge.core.derivatives import linearised
 from voroedge.kinematics.topologies.steps import Steps
 from voroedge.questions.masses.folding.counts import Counts, Entries
@@ -76,25 +76,31 @@ class Calibration:
         own, its = (one.middles for one in (self.fit.problem, problem))
         return float(np.abs(own - its).max())
 
+    def shared_with(self, others: Parameters) -> tuple[list[str], Bools]:
+        """The names that they have too, and which of the values those are.
+
+        A mask may cut on the missing pT in one sample alone, which gives it more parameters.
+        """
+        names, own = [k for k in self.names if k in others.places], self.fit.problem.parameters
+        return names, np.isin(own.indices(self.names), own.indices(names))
+
     def applied_to(self, problem: Problem, is_production_free: bool = False) -> Problem:
         """What holds at its masses drifts away with the distance, up to the usual constraints."""
         drift = min(_LEAST_DRIFT + self.distance(problem), 1)
 
         def constrained(usual: Parameters) -> Parameters:
-            size = len(usual.places["offsets"])
-            widths = usual.widths[usual.indices(self.names)]
+            names, own = self.shared_with(usual)
+            size, widths = len(usual.places["offsets"]), usual.widths[usual.indices(names)]
             widths[:size] = _offset_widths(size)
-            is_free = [is_production_free and one.split()[0] in OF_PRODUCTION for one in self.names]
-            drifts = np.repeat(
-                np.where(is_free, 1, drift), [usual.places[k].size for k in self.names]
-            )
-            shifts = np.reshape(list(self.shifts.values()), (-1, len(widths)))
+            is_free = [is_production_free and one.split()[0] in OF_PRODUCTION for one in names]
+            drifts = np.repeat(np.where(is_free, 1, drift), [usual.places[k].size for k in names])
+            shifts = np.reshape([one[own] for one in self.shifts.values()], (-1, len(widths)))
             moves = np.diag(drifts * widths)
             if problem.edge:  # Its fit needs no toys, so it does not drift.
                 along = linearised(problem.steps.edge, self.fit.lowest.coordinates)[1]
                 moves[:, :size] -= np.outer(moves[:, :size] @ along, along) / (along @ along)
-            covariance = self.covariance + moves.T @ moves + shifts.T @ shifts
-            return usual.constrained(self.names, self.values, covariance)
+            covariance = self.covariance[np.ix_(own, own)] + moves.T @ moves + shifts.T @ shifts
+            return usual.constrained(names, self.values[own], covariance)
 
         return replace(problem, constrained=constrained)
 

@@ -19,9 +19,9 @@ from voroedge.stats.minimiser import Minimum, minimized
 
 _FEWEST_REGIONS = 50
 _SCAN_TOYS = 2**11
-_STARTS = 8  # For each free coordinate.
+_STARTS = 16  # For each free coordinate.
 _CLASSES = np.array([0.2, 0.55, 0.9])  # The share of the rows that are softer than each.
-_SPREAD = 1.2  # Of the starts' gaps, in ln.
+_SPREAD = 2  # Of the starts' gaps, in ln.
 
 
 @dataclass(frozen=True)
