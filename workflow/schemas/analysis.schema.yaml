@@ -200,12 +200,36 @@ properties:
         plane:
           type: object
           additionalProperties: false
-          required: [process, x, y, masses, events]
+          required: [process, events]
+          dependentRequired: {x: [y], y: [x]}
           properties:
             process:
-              description: The process for every point, `cascade`, `three_body`, or pairs of the
-                analysis's `chain`.
-              enum: [cascade, three_body, chain]
+              description: The process for every point. `chain` makes pairs of the analysis's own.
+              enum:
+                [cascade, three_body, chain, slha, squarks_z, squarks_slepton, gluinos_z, gluinos_slepton]
+            least_leptons:
+              description: As for a sample. The limits stay those on the cross section before it.
+              type: integer
+              minimum: 0
+            spectrum:
+              description: For `slha`, the path of each point's file, with `{x}` and `{y}` in it.
+              type: string
+              pattern: '\{x\}.*\{y\}|\{y\}.*\{x\}'
+            points:
+              description: Further points as `[x, y]`, beside the grid or in its place.
+              $ref: '#/$defs/places'
+            cross_section:
+              description: '`reference`, the default for a simplified model at 13 TeV; `generator`,
+                the default otherwise; `spectrum` for XSECTION blocks; or the path of your table.'
+              type: string
+              minLength: 1
+            order:
+              description: That of your cross sections, such as NLO+NLL, for the figure and HEPData.
+              type: string
+            compare:
+              description: Contours to draw beside yours, each as a list of `[x, y]` by its label.
+              type: object
+              additionalProperties: {$ref: '#/$defs/places'}
             branching_ratio:
               description: For `chain`, the share of the first particle's decays that follow it.
               type: number
@@ -231,9 +255,12 @@ properties:
               description: How many to simulate for each point.
               $ref: '#/$defs/events'
             k_factor:
-              description: A factor on the chain's cross sections, which are at leading order.
+              description: A factor on the cross sections.
               $ref: '#/$defs/positive'
 $defs:
+  places:
+    type: array
+    items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
   names: {type: [string, array], minItems: 1, uniqueItems: true, items: {type: string}}
   edges: {type: array, minItems: 2, items: {type: [number, string]}}
   measured:

@@ -17,6 +17,15 @@ properties:
           or the path of any Delphes card.'
         type: string
         minLength: 1
+      card_settings: &card_settings
+        description: 'Changes to that card, by module and setting, as in
+          `{FastJetFinder: {ParameterR: 0.4}}`. The card must have each of them.'
+        type: object
+        propertyNames: {type: string, pattern: '^\w+$'}
+        additionalProperties:
+          type: object
+          propertyNames: {type: string, pattern: '^\w+$'}
+          additionalProperties: {type: [number, boolean, string], pattern: '^[^{}\\]+$'}
       detectors:
         type: object
         propertyNames: {type: string, pattern: '^[a-z][a-z0-9_]*$'}
@@ -30,6 +39,7 @@ properties:
                 a whole detector or sample by setting it to `null`.
               type: string
               minLength: 1
+            card_settings: *card_settings
             pile_up:
               description: The mean number of further collisions in an event, for a card with the
                 module `PileUpMerger`.
@@ -75,7 +85,7 @@ properties:
             masses:
               description: 'For a cascade: the squark, the heavier neutralino, the slepton and
                 the lightest neutralino in GeV. For `three_body`: those without the slepton. For
-                `chain`: those of its new particles, heaviest first.'
+                `chain` and the simplified models: those of the new particles, heaviest first.'
               type: array
               items: {type: number, minimum: 0}
             chain:
@@ -95,8 +105,8 @@ properties:
               type: string
               minLength: 1
             least_leptons:
-              description: 'For `slha`: keeps only the events whose decays give that many
-                electrons and muons, those from taus included.'
+              description: 'For `slha` and the simplified models: keeps only the events whose
+                decays give that many electrons and muons, those from taus included.'
               type: integer
               minimum: 0
             bias:

@@ -73,6 +73,8 @@ def checked_config(raw: Mapping[str, Any], schema_path: str | Path) -> Config:
     scenarios["ttbar"]["masses"] = scenarios["susy"]["masses"]
     _refuse([*paper_faults(config), *dataset_faults(config["datasets"])])
     add_implied_settings(scenarios)
+    for plane in (one["plane"] for one in config["analyses"].values() if "plane" in one):
+        plane["energy"] = simulation["energy"]
     analyses = [Analysis(*one) for one in config["analyses"].items()]
     _refuse([f"analyses.{k.name}{one}" for k in analyses for one in analysis_faults(k, simulation)])
     for analysis in analyses:

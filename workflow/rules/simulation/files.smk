@@ -156,9 +156,8 @@ def detector_of(wildcards):
 
 
 def detector_settings(wildcards):
-    own = {
-        key: value for key, value in detector_of(wildcards).items() if key in ("card", "pile_up")
-    }
+    keys = "card", "card_settings", "pile_up"
+    own = {key: value for key, value in detector_of(wildcards).items() if key in keys}
     return batch_settings("delphes", **own)(wildcards)
 
 

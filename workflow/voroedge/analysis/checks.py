@@ -24,8 +24,10 @@ from voroedge.inputs.addresses import is_address
 from voroedge.inputs.options import InputOptions
 from voroedge.jobs.settings import fault_of_file
 from voroedge.kinematics.topologies.steps import decay_with
+from voroedge.simulation.processes.requests import key_faults
 
 _LEAST_POINTS, _MOST_POINTS = 3, 2000
+_OF_A_PROCESS = "masses", "slepton_mass", "branching_ratio", "least_leptons", "spectrum"
 
 
 def analysis_faults(analysis: Analysis, simulation: Config) -> Iterator[str]:
@@ -71,8 +73,18 @@ def _calibration_faults(calibration: Config, given: Config) -> Iterator[str]:
 def _plane_faults(analysis: Analysis) -> Iterator[str]:
     if not (plane := analysis.settings.get("plane")):
         return
-    if (count := len(plane["x"]) * len(plane["y"])) > _MOST_POINTS:
+    count = len(plane.get("x", ())) * len(plane.get("y", ())) + len(plane.get("points", ()))
+    if count > _MOST_POINTS:
         yield f".plane: its {count:,} points are over the limit of {_MOST_POINTS:,}"
+        return
+    given = [key for key in _OF_A_PROCESS if key in plane] + ["chain"] * (
+        plane["process"] == "chain"
+    )
+    if faults := [f".plane: {fault}" for fault in key_faults(plane["process"], given)]:
+        yield from faults
+        return
+    if plane.get("cross_section") == "spectrum" and "spectrum" not in plane:
+        yield ".plane.cross_section: only the process slha has a spectrum that may state it"
         return
     try:
         if len(analysis.points) < _LEAST_POINTS:

@@ -186,7 +186,9 @@ def _masses(results: Results) -> Iterator[Any]:
 
 def _limit_columns(rows: Sequence[Mapping[Any, Any]], has_data: bool) -> Iterator[Any]:
     yield _variable("Region", (row["region"] for row in rows))
-    yield _variable("Theory", (row["cross_section"] for row in rows), "pb")
+    theory = _variable("Signal's cross section", (row["cross_section"] for row in rows), "pb")
+    errors = [(-(one := row.get("cross_section_error", 0)), one) for row in rows]
+    yield _with_errors(theory, theory=errors) if np.any(errors) else theory
     if has_data:
         yield _variable("Observed limit", (row["observed"] for row in rows), "pb")
     # HEPData adds a column's errors in quadrature, so each band has a column of its own.
@@ -211,16 +213,22 @@ def _limits(results: Results) -> Iterator[Any]:
             _variable(axis_symbol(results, k), (row[k] for row in rows), "GeV", is_axis=True)
             for k in "xy"
         ]
-        words += ", each from its best expected region."
+        title = escape(results.analysis.plane.title, quote=False)
+        words += f", each from its best expected region. The signal is {title}."
         yield _table("Limits over the plane", words, "SIG", *axes, *_limit_columns(rows, has_data))
 
 
 def _contours(results: Results) -> Iterator[Any]:
-    columns = [*["observed"] * results.analysis.has_data, *BANDS[1:4]]
-    for column in columns if results.analysis.points else ():
-        for number, piece in enumerate(contour(results.plane, column), 1):
-            part = f", part {number}" * (number > 1)
-            name = f"Exclusion contour, {column.replace('_', ' ')}{part}"
+    if not results.analysis.points:
+        return
+    main = "observed" if results.analysis.has_data else "expected"
+    lines = {one.replace("_", " "): (one, 0) for one in (main, *BANDS[1:4])}
+    if results.plane["cross_section_error"].any():
+        lines |= {f"{main}, theory minus 1": (main, -1), f"{main}, theory plus 1": (main, 1)}
+    title = escape(results.analysis.plane.title, quote=False)
+    for label, line in lines.items():
+        for number, piece in enumerate(contour(results.plane, *line), 1):
+            name = f"Exclusion contour, {label}" + f", part {number}" * (number > 1)
             x = _variable(axis_symbol(results, "x"), piece[:, 0].tolist(), "GeV", is_axis=True)
             y = _variable(axis_symbol(results, "y"), piece[:, 1].tolist(), "GeV")
-            yield _table(name, f"{name}, at 95% CL.", "M", x, y)
+            yield _table(name, f"{name}, at 95% CL, for {title}.", "M", x, y)

@@ -63,7 +63,8 @@ def _skims(own: Config, paths: list[str], is_recorded: bool) -> Iterator[Skim]:
     key, size = f"{own['role']}.{own['name']}", own["cross_section"]
     given = size and Run(size, 0, identity=key, origin="the config", is_given=True)
     for path in paths:
-        skim = Skim(Path(path), given, own["k_factor"] or (own["factor"] or [1])[0], own["weight"])
+        factor = own["k_factor"] or (own["factor"] or [1])[0]
+        skim = Skim(Path(path), given, factor, own["weight"], "is_unfiltered" in own)
         if (
             not (is_recorded or given)
             and skim.header["events"]

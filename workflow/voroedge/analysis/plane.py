@@ -1,5 +1,6 @@
 """The exclusion over a plane of masses."""
 
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from voroedge.core.summaries import two_digits
 from voroedge.plots import style
 from voroedge.questions.masses.result import SYMBOLS
 
-_BAND = "#F5BB54"
+_BAND, _COMPARED = "#F5BB54", ("#1F5FA8", "#2A8C5A", "#7A4FA3")
 _NO_LIMIT = 100  # Times the cross section, for a point of which nothing can be said.
 
 
@@ -36,6 +37,14 @@ def exclusion(results: Results) -> Figure:
         for piece in contour(plane, column):
             ax.plot(*piece.T, **look)
         handles.append(Line2D([], [], label=column, **look))
+    if plane["cross_section_error"].any():
+        column, look = ("observed" if has_data else "expected"), {"color": handles[0].get_color()}
+        for piece in (one for side in (-1, 1) for one in contour(plane, column, side)):
+            ax.plot(*piece.T, ls=":", lw=1, **look)
+        handles.append(Line2D([], [], label=rf"{column} $\pm1\sigma$ of theory", ls=":", **look))
+    compared = settings["plane"].get("compare", {})
+    for (label, line), colour in zip(compared.items(), cycle(_COMPARED)):
+        handles += ax.plot(*np.transpose(line), color=colour, lw=1.5, label=_as_text(label))
     handles.append(Patch(color=_BAND, label=r"expected $\pm1\sigma$"))
     strengths = plane["observed" if has_data else "expected"] / plane["cross_section"]
     for is_excluded, label in (True, "excluded"), (False, "not excluded"):
@@ -48,15 +57,20 @@ def exclusion(results: Results) -> Figure:
     ax.use_sticky_edges = False
     ax.margins(0.08)
     ax.set_title(heading("Exclusion at 95% CL", settings["luminosity"]))
-    title = "Each number is the limit over the signal's cross section"
+    title = "Each number is the limit over the cross section for\n"
+    title += _as_text(results.analysis.plane.title)
     figure.legend(
         handles=handles, title=title, loc="outside lower center", ncols=3, handlelength=1.8
     )
     return figure
 
 
+def _as_text(words: str) -> str:
+    return words.replace("$", r"\$")
+
+
 def axis_symbol(results: Results, axis: str) -> str:
-    name = results.analysis.axis_name(axis)
+    name = results.analysis.plane.axis_name(axis)
     return f"${SYMBOLS.get(name, name)}$"
 
 
@@ -71,8 +85,14 @@ def _mesh_of(plane: pd.DataFrame) -> Triangulation | None:
     return Triangulation(*points.T) if np.linalg.matrix_rank(points - points[0]) == 2 else None
 
 
-def contour(plane: pd.DataFrame, column: str) -> list[Floats]:
-    """Its pieces, each (n, 2); none if all the points lie on one side."""
+def contour(plane: pd.DataFrame, column: str, theory: int = 0) -> list[Floats]:
+    """Its pieces, each (n, 2); none if all the points lie on one side.
+
+    theory: by how many of their errors the cross sections are raised.
+    """
+    plane = plane.assign(
+        cross_section=plane["cross_section"] + theory * plane["cross_section_error"]
+    )
     values, mesh = _log_strengths(plane, column), _mesh_of(plane)
     if mesh is None or not values.min() < 0 < values.max():
         return []

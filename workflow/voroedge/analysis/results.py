@@ -101,11 +101,14 @@ class Results:
             "observed",
             *BANDS,
         ]
+        points = self.analysis.points
         rows = [
             {"signal": name, "x": point.x, "y": point.y} | (self.best_limit(name) or {})
-            for name, point in self.analysis.points.items()
+            for name, point in points.items()
         ]
-        return pd.DataFrame(rows, columns=columns)
+        table = pd.DataFrame(rows, columns=columns)
+        errors = [point.error for point in points.values()]
+        return table.assign(cross_section_error=table["cross_section"] * errors)
 
     def rankings(self) -> dict[str, tuple[str, list[Answer]]]:
         """For each signal: its best region, and the errors there by their impact."""

@@ -8,16 +8,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise, product
 from typing import Any
 
+from voroedge.analysis.points import Plane, Point
 from voroedge.commands.example import example
-from voroedge.core.errors import InputError
 from voroedge.inputs.addresses import is_address
-from voroedge.inputs.expressions import number_of
 from voroedge.inputs.requirements import kinds_in
-from voroedge.kinematics.chain import Chain
-from voroedge.kinematics.notation import parsed_chain
 from voroedge.kinematics.signature import USUAL_CHAIN, Signature, signature_of
 
 Config = Mapping[str, Any]
@@ -63,16 +59,8 @@ class SampleSettings:
     def for_a_job(self) -> dict[str, Any]:
         keys = "cross_section", "k_factor", "weight", "factor", "events", "errors"
         own = {"name": self.name, "role": self.role, "is_shown": self.is_shown}
+        own |= {"is_unfiltered": True} if self.settings.get("is_unfiltered") else {}
         return own | {"normalized_in": self.normalized_in} | {k: self.settings.get(k) for k in keys}
-
-
-@dataclass(frozen=True)
-class Point:
-    """Of a plane of masses. request: for `simulation.samples`."""
-
-    x: float
-    y: float
-    request: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -81,27 +69,12 @@ class Analysis:
     settings: Config
 
     @cached_property
-    def points(self) -> dict[str, Point]:
-        """By the names of their samples. Those whose masses do not fall are left out."""
-        plane, found = self.settings.get("plane", {}), {}
-        for x, y in product(plane["x"], plane["y"]) if plane else ():
-            masses = [_mass(one, x, y) for one in plane["masses"]]
-            request = {"process": plane["process"], "masses": masses, "events": plane["events"]}
-            if plane["process"] == "chain":
-                request["chain"] = self.settings.get("chain", USUAL_CHAIN)
-            request |= {key: plane[key] for key in ["branching_ratio"] if key in plane}
-            if "slepton_mass" in plane:
-                request["slepton_mass"] = _mass(plane["slepton_mass"], x, y)
-            if all(heavy > light > 0 for heavy, light in pairwise(masses)) and _decays(request):
-                name = f"{self.name}_{x:g}_{y:g}".replace(".", "p").replace("-", "_")
-                found[name] = Point(x, y, request)
-        return found
+    def plane(self) -> Plane:
+        return Plane(self.name, self.settings["plane"], self.settings.get("chain", USUAL_CHAIN))
 
-    def axis_name(self, axis: str) -> str:
-        """The mass that is that axis of the plane, such as m1, if there is one."""
-        masses = self.settings["plane"]["masses"]
-        numbers = (1, 2, 4) if self.settings["plane"]["process"] == "three_body" else range(1, 6)
-        return f"m{numbers[masses.index(axis)]}" if axis in masses else axis
+    @property
+    def points(self) -> dict[str, Point]:
+        return self.plane.points if "plane" in self.settings else {}
 
     @cached_property
     def signature(self) -> Signature:
@@ -143,8 +116,12 @@ class Analysis:
                         )
                     )
         rate = {"reading": self._of_the_chain, "k_factor": plane.get("k_factor")}
+        rate["is_unfiltered"] = bool(plane.get("least_leptons"))
         return samples + [
-            SampleSettings(name, SIGNAL, {"sample": name} | rate) for name in self.points
+            SampleSettings(
+                name, SIGNAL, {"sample": name, "cross_section": one.cross_section} | rate
+            )
+            for name, one in self.points.items()
         ]
 
     @cached_property
@@ -341,23 +318,6 @@ class Analysis:
 
 def as_list(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
-
-
-def _decays(request: Config) -> bool:
-    """A z, w or h needs room. A wrong number of masses is refused elsewhere."""
-    if "chain" in request and len(request["masses"]) == len(parsed_chain(request["chain"]).new):
-        try:
-            Chain(request["chain"], request["masses"])
-        except InputError:
-            return False
-    return True
-
-
-def _mass(formula: str | float, x: float, y: float) -> float:
-    try:
-        return round(number_of(str(formula), {"x": x, "y": y}), 6)
-    except InputError as error:
-        raise InputError(f"the mass {error}") from None
 
 
 def expanded(name: str) -> list[str]:

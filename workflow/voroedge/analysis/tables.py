@@ -199,7 +199,7 @@ def _limit_cells(row: Mapping[Any, Any], has_data: bool) -> list[str]:
 
 
 def _limit_heading(has_data: bool) -> list[str]:
-    return ["region", "signal events", "theory", *["observed"] * has_data, "expected"]
+    return ["region", "signal events", "cross section", *["observed"] * has_data, "expected"]
 
 
 def _limits(results: Results) -> Summary:
@@ -213,11 +213,15 @@ def _limits(results: Results) -> Summary:
 def _plane(results: Results) -> Summary:
     has_data, points = results.analysis.has_data, results.analysis.points
     rows = [
-        [", ".join(f"{mass:g}" for mass in point.request["masses"]), *_limit_cells(row, has_data)]
+        [
+            ", ".join(f"{mass:g}" for mass in point.request.get("masses", (point.x, point.y))),
+            *_limit_cells(row, has_data),
+        ]
         for point, row in zip(points.values(), results.plane.to_dict("records"), strict=True)
     ]
     title = "Upper limits in pb over the plane, each from its best expected region"
-    return Summary(title, rows, ["masses in GeV", *_limit_heading(has_data)])
+    note = f"The signal is {results.analysis.plane.title}." if points else ""
+    return Summary(title, rows, ["masses in GeV", *_limit_heading(has_data)], note)
 
 
 def _reach(results: Results) -> Summary:

@@ -1,6 +1,7 @@
 """Delphes: the detector, from a card that is installed with it or from the user's."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import uproot
 from voroedge.core.errors import InputError
 from voroedge.inputs.root_files import opened_trees
 from voroedge.simulation import programs
-from voroedge.simulation.detectors import INSTALLED_CARDS, card_files
+from voroedge.simulation.detectors import INSTALLED_CARDS, card_changes, card_files
 from voroedge.simulation.shower_level import write_shower_level
 
 # Delphes 3.5.1's SimpleCalorimeter reads past the end of an array, for a value that only labels
@@ -17,7 +18,6 @@ from voroedge.simulation.shower_level import write_shower_level
 _PADDED_HEAP = {"GLIBC_TUNABLES": f"glibc.malloc.top_pad={2**26}"}
 # Runs the card as it is, but writes neither the generator's truth nor the bulky tracks and towers.
 _AROUND_CARD = """\
-source voroedge_card.tcl
 set RandomSeed %d
 set kept {}
 foreach {array name class} $TreeWriter::Branch {
@@ -37,8 +37,7 @@ set PileUpMerger::MeanPileUp %r
 _JET_RADIUS = """\
 proc module {class name {body {}}} {namespace eval ::$name $body}
 proc add {name args} {upvar 1 $name values; lappend values {*}$args}
-source voroedge_card.tcl
-foreach {array name class} $TreeWriter::Branch {if {$name eq "Jet"} {set jets $array}}
+%sforeach {array name class} $TreeWriter::Branch {if {$name eq "Jet"} {set jets $array}}
 if {![info exists jets]} {error "the card writes no branch Jet"}
 foreach step $ExecutionPath {
   lassign [split $jets /] module output
@@ -63,6 +62,7 @@ def simulate_detector(
     card: str,
     seed: int,
     pile_up: float | None = None,
+    card_settings: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> None:
     """Delphes's own ROOT file, and the shower level with the card's jets, event for event.
 
@@ -71,7 +71,8 @@ def simulate_detector(
     *minimum_bias, shower_level, shower_provenance, objects, provenance = files
     known = programs.read_provenance(showered_provenance)
     path = _card_path(card)
-    steering = _AROUND_CARD % seed + (_WITH_PILE_UP % pile_up if pile_up else "")
+    changed = "source voroedge_card.tcl\n" + card_changes(card_settings or {})
+    steering = changed + _AROUND_CARD % seed + (_WITH_PILE_UP % pile_up if pile_up else "")
     delphes: dict[str, Any] = {"version": programs.installed_version("delphes"), "seed": seed}
     delphes |= {"card": card, "steering": steering}
     with programs.scratch_folder() as folder:
@@ -92,7 +93,7 @@ def simulate_detector(
         said = programs.run_program("Delphes", *command, folder=folder, variables=_PADDED_HEAP)
         with opened_trees(made, "Delphes") as trees:
             programs.check_count("Delphes", trees["Delphes"].num_entries, known["events"], said)
-        known["jet_radius"] = _jet_radius(card, folder)
+        known["jet_radius"] = _jet_radius(card, changed, folder)
         with uproot.update(made) as file:
             file["settings"] = json.dumps(known | {"delphes": delphes}, indent=1)
         write_shower_level(jet_program, visible, showered, known, shower_level)
@@ -128,8 +129,8 @@ def _card_path(card: str) -> Path:
     return Path(*card_files(card)).absolute()
 
 
-def _jet_radius(card: str, folder: Path) -> float:
-    (folder / "voroedge_radius.tcl").write_text(_JET_RADIUS)
+def _jet_radius(card: str, changed: str, folder: Path) -> float:
+    (folder / "voroedge_radius.tcl").write_text(_JET_RADIUS % changed)
     try:
         programs.run_program("Tcl", "tclsh", "voroedge_radius.tcl", folder=folder)
         return float((folder / "voroedge_radius").read_text())

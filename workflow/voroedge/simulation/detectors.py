@@ -24,7 +24,8 @@ INSTALLED_CARDS = {
 
 
 def detectors(simulation: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    return {DEFAULT: {"card": simulation["card"]}, **simulation["detectors"]}
+    own = {key: simulation[key] for key in ("card", "card_settings") if key in simulation}
+    return {DEFAULT: own, **simulation["detectors"]}
 
 
 def suffix(detector: str) -> str:
@@ -34,6 +35,17 @@ def suffix(detector: str) -> str:
 def card_files(card: str) -> list[str]:
     """The user's file, if the card is one."""
     return [] if card in INSTALLED_CARDS else [str(Path(card).expanduser())]
+
+
+def card_changes(settings: Mapping[str, Mapping[str, Any]]) -> str:
+    """In Tcl. Each is read first, so that one which the card lacks is an error."""
+    named = {
+        f"{module}::{key}": one for module, own in settings.items() for key, one in own.items()
+    }
+    values = {
+        name: str(one).lower() if isinstance(one, bool) else one for name, one in named.items()
+    }
+    return "".join(f"set {name}\nset {name} {{{one}}}\n" for name, one in values.items())
 
 
 def detector_faults(simulation: Mapping[str, Any]) -> Iterator[str]:

@@ -87,7 +87,7 @@ def simulation_faults(config: Config) -> Iterator[str]:
         try:
             requests |= {} if faults else {key: sample_request(config, name)}
         except InputError as error:
-            yield f"{key}.{'chain' if 'chain' in sample else 'spectrum'}: {error}"
+            yield f"{key}.{PROCESSES[sample['process']].needs[0]}: {error}"
         if name in simulation["example"] and "bias" in sample:
             yield f"simulation.example: {name} is biased, and the example keeps no weights"
     for key, request in requests.items():

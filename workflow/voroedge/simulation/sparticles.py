@@ -31,6 +31,7 @@ def integrate_spectrum(
     physical = {
         "cross_section_pb": total * share,
         "cross_section_error_pb": total * share * relative,
+        "kept_share": share,
     }
     sparticles = {
         "version": programs.installed_version("pythia8"),

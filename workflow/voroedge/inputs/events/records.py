@@ -24,7 +24,7 @@ class Run:
     strategy: the size of Les Houches's IDWTUP. identity: the name of its process, if it has one.
     origin: where the value stands, in words. doubt: why it is not the events' own, if it is not.
     trials: how many draws gave the events so far, where the rate is the weights' sum over that.
-    is_given: whether the user has stated it.
+    is_given: whether the user has stated it. kept_share: by the generator's filter.
     """
 
     cross_section: float
@@ -36,6 +36,7 @@ class Run:
     doubt: str = ""
     trials: float = 0
     is_given: bool = False
+    kept_share: float = 1
 
 
 @dataclass(frozen=True)

@@ -80,12 +80,14 @@ class Skim:
     """given: the cross section that the user states. k_factor: on that, or on the file's own.
 
     weight: the one to apply, of the expressions that it was made with.
+    is_unfiltered: whether the cross section is to be that before the generator's filter.
     """
 
     path: Path
     given: Run | None = None
     k_factor: float = 1
     weight: str | float | None = None
+    is_unfiltered: bool = False
 
     @cached_property
     def header(self) -> dict[str, Any]:
@@ -104,6 +106,7 @@ class Skim:
     def chunks(self, options: InputOptions) -> Iterator[Chunk]:
         headers = self.header["chunks"]
         with np.load(self.path, allow_pickle=False) as file:
+            total = sum(float(file[f"{number}/weight"].sum()) for number in range(len(headers)))
             for number, own in enumerate(headers):
                 prefix = f"{number}/"
                 arrays = {k.removeprefix(prefix): file[k] for k in file if k.startswith(prefix)}
@@ -111,7 +114,14 @@ class Skim:
                 if isinstance(chunk, Reconstructed) and len(chunk.weight):
                     self._refuse_lacks(chunk, options)
                     chunk = replace(chunk, b_tag=chunk.b_tag if options.needs_b_tags else None)
-                yield self._rated(chunk)
+                yield self._rated(self._unfiltered(chunk, total) if self.is_unfiltered else chunk)
+
+    def _unfiltered(self, chunk: Chunk, weights: float) -> Chunk:
+        if not (run := chunk.run) or (share := run.kept_share) == 1:
+            return chunk
+        run = replace(run, cross_section=run.cross_section / share, error=run.error / share)
+        before = Generated(weights / share, self.header["events"], "the events before the filter")
+        return replace(chunk, run=run, bookkeeping=replace(chunk.bookkeeping, generated=before))
 
     def _rated(self, chunk: Chunk) -> Chunk:
         run, factor = self.given or chunk.run, self.k_factor

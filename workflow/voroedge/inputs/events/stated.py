@@ -26,9 +26,10 @@ def stated_run(directory: Any) -> Run | None:
         known = json.loads(str(directory["settings"]))
         value, error = (float(known[f"cross_section{key}_pb"]) for key in ("", "_error"))
         identity = str(known["identity"]) if "identity" in known else None
+        share = float(known.get("kept_share", 1))
     except (ValueError, TypeError, LookupError, RecursionError):
         return None
     strategy = 4 if known.get("is_weighted") else 3
     origin = "the provenance in the file"
-    run = Run(value, error, strategy, identity=identity, origin=origin)
-    return run if 0 < value < math.inf else None
+    run = Run(value, error, strategy, identity=identity, origin=origin, kept_share=share)
+    return run if 0 < value < math.inf and 0 < share <= 1 else None

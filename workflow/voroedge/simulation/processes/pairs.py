@@ -19,7 +19,7 @@ Codes = Mapping[Particle, int]
 """Of the visible particles."""
 
 _INVISIBLE, _GLUINO, _FIRST_NEW = 1000022, 1000021, 7000000
-_LIGHT_SQUARKS = tuple(base + quark for base in (1000000, 2000000) for quark in (1, 2, 3, 4))
+LIGHT_SQUARKS = tuple(base + quark for base in (1000000, 2000000) for quark in (1, 2, 3, 4))
 _SPARTICLES = (
     *(base + one for base in (1000000, 2000000) for one in (*range(1, 7), 11, 13, 15)),
     *(1000000 + one for one in (12, 14, 16, 21, 23, 24, 25, 35, 37)),
@@ -53,10 +53,18 @@ def pair_spectrum(request: Mapping[str, Any]) -> str:
             for one in inner:
                 masses[codes[one]] = known[one.name]
                 numbers += _quantum_numbers(codes[one], *_charges(one, visible))
-                channel = _channel(1, [codes[k] for k in one.products])
+                channel = decay_line(1, [codes[k] for k in one.products])
                 decays += [f"DECAY {codes[one]} {_WIDTHS.get(one.name, _WIDTH)}", channel]
             channels.append((share / len(own), [codes[one] for one in first.products]))
-        decays += [f"DECAY {sparticle} {_WIDTH}", *(_channel(*one) for one in channels)]
+        decays += [f"DECAY {sparticle} {_WIDTH}", *(decay_line(*one) for one in channels)]
+    return spectrum_text(masses, decays, numbers)
+
+
+def spectrum_text(
+    masses: Mapping[int, float], decays: Sequence[str], numbers: Sequence[str] = ()
+) -> str:
+    """Nothing mixes, and the other sparticles are out of reach. numbers: of new particles."""
+    masses = dict.fromkeys(_SPARTICLES, _OUT_OF_REACH) | dict(masses)
     lines = ["BLOCK MODSEL", " 1 0", "BLOCK MINPAR", " 3 10", "BLOCK ALPHA", " -0.1"]
     lines += ["BLOCK HMIX", f" 1 {_OUT_OF_REACH}", " 2 10", " 3 246", f" 4 {_OUT_OF_REACH**2}"]
     for name, size in _UNMIXED.items():
@@ -65,7 +73,7 @@ def pair_spectrum(request: Mapping[str, Any]) -> str:
     return "\n".join([*lines, *decays, f"DECAY {_INVISIBLE} 0", ""])
 
 
-def _channel(share: float, codes: Sequence[int]) -> str:
+def decay_line(share: float, codes: Sequence[int]) -> str:
     return f" {share:.8g} {len(codes)} {' '.join(map(str, codes))}"
 
 
@@ -90,7 +98,7 @@ def _charges(particle: Particle, codes: Codes) -> tuple[int, int]:
 def _ways(first: Particle) -> dict[int, list[Codes]]:
     """For each sparticle that stands for the first particle, the ways in which it decays."""
     names = [one.name for one in first.visible]
-    heavy = (1000005, 1000006) if "b" in names and "j" not in names else _LIGHT_SQUARKS
+    heavy = (1000005, 1000006) if "b" in names and "j" not in names else LIGHT_SQUARKS
     gluino = [_GLUINO] * any(one.name in ("j", "b") for one in first.products)
     for sparticles in heavy, gluino, [1000015], [1000016], [1000005, 1000006]:
         if found := {k: own for k in sparticles if (own := list(_decays(first, k)))}:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from voroedge.simulation.processes.chains import Chain, three_body, two_body
+from voroedge.simulation.processes.simplified import Simplified
 
 
 @dataclass(frozen=True, kw_only=True)
 class Process:
     """needs, allows: its keys in a sample of the config, beside those that every sample has.
 
+    title: what a plane of it calls the production. simplified: the model that gives its spectrum.
     model, diagrams, cuts: for MadGraph. With no diagram, Pythia generates the process.
     pythia: what switches the process on in Pythia.
     production: the diagram whose cross section the events get. Widths that are set by hand make
@@ -26,6 +28,8 @@ class Process:
 
     needs: tuple[str, ...] = ()
     allows: tuple[str, ...] = ("bias",)
+    title: str = ""
+    simplified: Simplified | None = None
     model: tuple[str, ...] = ("import model sm",)
     diagrams: tuple[str, ...] = ()
     cuts: Mapping[str, Any] = field(default_factory=lambda: {"cut_decays": False})
@@ -74,10 +78,24 @@ _Z_JETS_CUTS = {"ptj": 10, "ptl": 5, "mmll": 10, "etaj": -1, "etal": -1, "drll":
 _DIBOSON_CUTS = {"cut_decays": False, "ptj": 20, "etaj": -1}
 _PHOTON_CUTS = {"pta": 30, "etaa": 2.6, "ptj": 40, "etaj": -1, "draa": 0.2, "draj": 0.4}
 
+
+def _simplified(parents: str, has_slepton: bool) -> Process:
+    model = Simplified(parents, has_slepton)
+    return Process(
+        needs=("masses",),
+        allows=("least_leptons",),
+        title=f"pairs of {parents} that decay through a {'slepton' if has_slepton else 'Z'}",
+        simplified=model,
+        pythia=model.card,
+        taus="hadrons",
+    )
+
+
 PROCESSES = {
     "cascade": Process(
         needs=("masses",),
         allows=("widths",),
+        title="a squark with a neutralino",
         model=_SUSY_MODEL,
         diagrams=(f"{_SQUARK}, (squark > n2 j, (n2 > lepton slepton, slepton > n1 lepton))",),
         pythia=("SUSY:qg2chi0squark = on", "SUSY:idA = 1000022", "SUSY:idVecB = 1000001,1000002"),
@@ -88,6 +106,7 @@ PROCESSES = {
     "three_body": Process(
         needs=("masses", "slepton_mass"),
         allows=("widths",),
+        title="a squark with a neutralino",
         model=_SUSY_MODEL,
         diagrams=(f"{_SQUARK}, (squark > n2 j, n2 > l+ l- n1 / h01 h2 h3 h+)",),
         production=_SQUARK,
@@ -98,12 +117,22 @@ PROCESSES = {
     "slha": Process(
         needs=("spectrum",),
         allows=("least_leptons",),
+        title="all pairs of sparticles",
         pythia=("SUSY:all = on",),
         taus="hadrons",
         # A neutralino need not come from a squark.
         truth=(*_ANY_CHAIN, *(chain[1:] for chain in _ANY_CHAIN)),
     ),
-    "chain": Process(needs=("chain", "masses", "branching_ratio"), allows=(), taus="hadrons"),
+    "chain": Process(
+        needs=("chain", "masses", "branching_ratio"),
+        allows=(),
+        title="pairs of the chain's first particle",
+        taus="hadrons",
+    ),
+    "squarks_z": _simplified("squarks", has_slepton=False),
+    "squarks_slepton": _simplified("squarks", has_slepton=True),
+    "gluinos_z": _simplified("gluinos", has_slepton=False),
+    "gluinos_slepton": _simplified("gluinos", has_slepton=True),
     "ttbar": Process(
         diagrams=(_TOPS.format("l+", "l-"),),
         pythia=(

@@ -29,11 +29,12 @@ def request_name(request: Request) -> str:
 
 def spectrum_of(request: Request, energy: float) -> tuple[str, list[str]]:
     """Of a process that Pythia generates, and what its user must be told."""
-    if "chain" not in request:
+    if "spectrum" in request:
         return read_spectrum(request["spectrum"], energy)
     if 2 * max(request["masses"], default=0) >= energy:
         raise InputError(f"no pair can be made at an energy of {energy:g} GeV")
-    return pair_spectrum(request), []
+    model = PROCESSES[request["process"]].simplified
+    return model.spectrum(request["masses"]) if model else pair_spectrum(request), []
 
 
 def pythia_card(request: Request) -> Sequence[str]:

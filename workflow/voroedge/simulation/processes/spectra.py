@@ -4,29 +4,59 @@ Pythia passes over a line that it cannot read, and makes up a decay table that i
 """
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from voroedge.core.errors import InputError, some
 from voroedge.core.streams import text_blocks
 from voroedge.simulation.processes.blocks import checked_masses
 from voroedge.simulation.processes.decays import mend_decays
-from voroedge.simulation.processes.slha import Damaged, Section, read_sections, written
+from voroedge.simulation.processes.slha import Damaged, Section, number, read_sections, written
 
 BUNDLED_SPECTRA = {"example": Path(__file__).parents[2] / "data" / "example.slha"}
 
 _LARGEST_FILE = 2**24
+_OF_A_CROSS_SECTION = 7
 
 
 def read_spectrum(name: str, energy: float) -> tuple[str, list[str]]:
     """A file or a bundled spectrum as Pythia is given it, and what its user must be told."""
+    with _sections_of(name) as read:
+        sections, notes = _mended(read, energy)
+    return written(sections), notes
+
+
+def stated_cross_section(name: str, energy: float) -> float:
+    """In pb: the sum of its XSECTION blocks at that energy, each at its highest order in QCD."""
+    found: dict[tuple[str, ...], tuple[float, float]] = {}
+    with _sections_of(name) as sections:
+        for one in sections:
+            if one.heading[0] != "XSECTION" or number(one.heading[1], one.line) != energy:
+                continue
+            for line, words in one.entries.items():
+                if len(words) < _OF_A_CROSS_SECTION:
+                    raise Damaged(line, f"a cross section has {_OF_A_CROSS_SECTION} numbers")
+                _, order, _, *scales, _, value = (
+                    number(k, line) for k in words[:_OF_A_CROSS_SECTION]
+                )
+                process = (*sorted(one.heading[2:4]), *sorted(one.heading[5:]))
+                if scales == [1, 1] and order > found.get(process, (-1, 0))[0]:
+                    found[process] = order, value
+    if not (total := sum(value for _, value in found.values())) > 0:
+        raise InputError(f"{name} has no XSECTION at {energy:g} GeV and the central scales")
+    return total
+
+
+@contextmanager
+def _sections_of(name: str) -> Iterator[list[Section]]:
     path = BUNDLED_SPECTRA.get(name) or Path(name).expanduser()
     if not path.is_file():
         raise InputError(f"{name} is neither a file nor one of {', '.join(BUNDLED_SPECTRA)}")
     try:
-        sections, notes = _mended(read_sections(_text(path)), energy)
+        yield read_sections(_text(path))
     except Damaged as fault:
         raise InputError(f"{path}, line {fault.args[0]}: {fault.args[1]}") from None
-    return written(sections), notes
 
 
 def spectrum_checksum(spectrum: str) -> str:

@@ -38,8 +38,8 @@ def nuisance_table(
         ]
     for name, shifts in calibration.shifts.items() if calibration else ():
         assert calibration
-        change, (names, own) = np.zeros(len(at)), calibration.shared_with(problem.parameters)
-        change[problem.parameters.indices(names)] = shifts[own]
+        change, (names, kept) = np.zeros(len(at)), calibration.shared_with(problem.parameters)
+        change[problem.parameters.indices(names)] = shifts[kept]
         rows.append((name, 0, 1, covariance @ problem.parameters.precision @ change))
     table: list[dict[str, Any]] = []
     for (name, pull, error, _), move in zip(
