@@ -4,7 +4,8 @@
 simulation:
   energy: 13000
   card: ATLAS
-  # Run 2: medium leptons with tight isolation, after arXiv:1908.00005 and 2012.00578.
+  # Run 2: medium leptons with tight isolation. The curves follow those of arXiv:1908.00005 and
+  # 2012.00578, as GAMBIT has digitised them.
   card_settings:
     FastJetFinder: {ParameterR: 0.4}
     ElectronTrackingEfficiency: {EfficiencyFormula: (abs(eta) < 2.47) * 0.977}

@@ -170,4 +170,4 @@ def test_a_plane_of_the_chain_leaves_out_the_points_with_no_room_for_its_z():
     settings = {"chain": ON_Z.notation, "luminosity": 1, "regions": {"SR": None}, "plane": plane}
     analysis = analysis_of(settings | {"backgrounds": {"top": {"sample": "ttbar"}}})
     assert list(analysis.points) == ["a_600_100", "a_800_100", "a_800_500"]
-    assert analysis.axis_name("y") == "m3"
+    assert analysis.plane.axis_name("y") == "m3"

@@ -12,6 +12,8 @@ from voroedge.inputs.events.records import Run
 from voroedge.inputs.events.skims import Skim
 from voroedge.inputs.options import InputOptions
 from voroedge.inputs.points.sources import tables_of
+from voroedge.simulation.example import collections_of
+from voroedge.simulation.trees import write_tree
 
 TTBAR = example()[1]
 REGIONS = [{}, {"met": 60, "lepton_pt": 25, "require": ["n_b_jets == 0", "mt2 > 20"]}]
@@ -54,6 +56,17 @@ def test_a_generators_record_keeps_its_cross_section_and_takes_a_k_factor(tmp_pa
         for one in (own, Skim(own.path, None, 1.5), Skim(own.path, Run(5, 0), 2))
     ]
     assert np.divide(sums, sums[0]) == pytest.approx([1, 1.5, 5])
+
+
+def test_a_filtered_sample_keeps_its_rate_under_the_cross_section_before_the_filter(tmp_path):
+    known = {"cross_section_pb": 2, "cross_section_error_pb": 0, "kept_share": 0.25}
+    write_tree("Delphes", collections_of(TTBAR), known, tmp_path / "kept.root")
+    path = skimmed(tmp_path / "kept.root", tmp_path).path
+    skims = Skim(path), Skim(path, is_unfiltered=True), Skim(path, Run(16, 0), 3, None, True)
+    found = [selection(one, luminosity=1) for one in skims]
+    assert [one.totals.rate.cross_section for one in found] == [2, 8, 48]
+    sums = [one.rows["weight"].sum() for one in found]
+    assert np.divide(sums, sums[0]) == pytest.approx([1, 1, 6])
 
 
 def test_what_a_file_lacks_is_refused_only_by_a_region_that_needs_it(tmp_path, rng):

@@ -15,6 +15,7 @@ from voroedge.simulation.processes.spectra import stated_cross_section
 # are scaled to eight.
 REFERENCE_ENERGY = 13000
 _REFERENCE = Path(__file__).parents[1] / "data"
+_COLUMNS = "mass", "cross_section", "error"
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,9 @@ class Theory:
         if not path.is_file():
             raise InputError(f"{path} is neither a file nor generator, reference or spectrum")
         table = read_any_table(path)
-        names = [table.find(name) for name in ("mass", "cross_section", "error")]
-        if not (names[0] and names[1]) or len(table.frame.columns) > 2 + bool(names[2]):
+        names = [table.find(k) or table.find(k.replace("_", " ")) for k in _COLUMNS]
+        # A third column of another name may be meant for the error.
+        if not (names[0] and names[1] and (names[2] or len(table.frame.columns) == 2)):
             own = "mass in GeV, cross_section in pb and any error in pb"
             raise InputError(f"{path}: its columns must be {own}; not {', '.join(table.frame)}")
         none = np.zeros(len(table.frame))
