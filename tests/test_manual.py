@@ -53,7 +53,7 @@ def shell(command, folder):
     return done.stdout
 
 
-def agrees(shown, printed):
+def agrees(shown, printed, share=0.005):
     """The same words, and the same numbers up to what another processor's rounding can do."""
     skipped, _, shown = shown.rpartition("...\n")
     assert not skipped
@@ -64,9 +64,9 @@ def agrees(shown, printed):
     if re.sub(NUMBER, "", texts[0]) != re.sub(NUMBER, "", texts[1]):
         return False
     pairs = zip(*(re.findall(NUMBER, one.replace(",", "")) for one in texts), strict=True)
-    # Two in the last digit, or 0.5%, which is a tenth of the error of the example's m1.
+    # Two in the last digit, or that share.
     return all(
-        float(new) == pytest.approx(float(old), 0.005, 2.01 * 0.1 ** len(old.partition(".")[2]))
+        float(new) == pytest.approx(float(old), share, 2.01 * 0.1 ** len(old.partition(".")[2]))
         for old, new in pairs
     )
 
@@ -113,7 +113,9 @@ def test_commands_print_what_the_page_shows(page, tmp_path):
     script = "".join(blocks(page, "console")).replace("\\\n", "")
     for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n)*)", script, re.MULTILINE):
         printed = shell(command, tmp_path)
-        assert agrees(shown, printed), printed
+        # Rounding sends the fit's search another way, as another seed would: by half m4's error.
+        is_fit = command.startswith(("voroedge fit", "voroedge reach"))
+        assert agrees(shown, printed, 0.08 if is_fit else 0.005), printed
         for name in re.findall(r"(?:-o|--plot) (\S+)", command):
             assert (tmp_path / name).stat().st_size > 1000
 
