@@ -11,10 +11,10 @@ simulation:
     ElectronTrackingEfficiency: {EfficiencyFormula: (abs(eta) < 2.47) * 0.977}
     ElectronEfficiency: {EfficiencyFormula: (pt > 4.5) * 0.925 * (1 - 0.75 * exp(-pt / 23))}
     ElectronMomentumSmearing: {ResolutionFormula: sqrt(0.01 / energy + 0.01^2)} # the calorimeter's
-    ElectronIsolation: {DeltaRMax: 0.2}
+    ElectronIsolation: {DeltaRMax: 0.2, PTRatioMax: 0.06}
     MuonTrackingEfficiency: {EfficiencyFormula: (abs(eta) < 2.5) * 0.975}
     MuonEfficiency: {EfficiencyFormula: (pt > 3) * (1 - 0.9 * exp(-pt / 14))}
-    MuonIsolation: {DeltaRMax: 0.2}
+    MuonIsolation: {DeltaRMax: 0.3, PTRatioMax: 0.06} # 0.04 in tracks, which are two thirds
 analyses:
   atlas_squarks: &search
     luminosity: 139
@@ -74,12 +74,13 @@ analyses:
       ZLow:
         <<: &on_z {jet_pt: 30, jet_eta: 2.8, bins: {m_ll: [81, 101]}}
         met: 250
-        require: [*leptons, *apart, *low, n_jets >= 4]
-      ZMed: {<<: *on_z, met: 300, require: [*leptons, *apart, *med, n_jets >= 4]}
-      ZHigh: {<<: *on_z, met: 300, require: [*leptons, *apart, *high, n_jets >= 4]}
+        require: [*leptons, *apart, *low, &peak n_jets >= 4 && m_ll > 81 && m_ll < 101]
+      ZMed: {<<: *on_z, met: 300, require: [*leptons, *apart, *med, *peak]}
+      ZHigh: {<<: *on_z, met: 300, require: [*leptons, *apart, *high, *peak]}
     plane:
       process: squarks_z
       masses: [x, (x + y) / 2, y]
+      k_factor: 1.25 # ATLAS's contour is where its limits meet the cross section of ten squarks
       least_leptons: 2
       events: 6000
       points:

@@ -27,5 +27,5 @@ def test_a_point_has_about_the_limit_of_atlas_and_a_misspelt_setting_fails(run):
     known, limit = provenance(run, POINT), json.loads((run / target).read_text())
     # Either Z may decay to electrons or muons, and a few of the taus do.
     assert known["jet_radius"] == 0.4 and known["kept_share"] == pytest.approx(0.138, abs=0.006)
-    assert limit["cross_section_pb"] == pytest.approx(0.8 * 0.0171)
+    assert limit["cross_section_pb"] == pytest.approx(0.0171)
     assert limit["observed_pb"] == pytest.approx(0.002, rel=0.5)
