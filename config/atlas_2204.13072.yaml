@@ -15,6 +15,10 @@ simulation:
     MuonTrackingEfficiency: {EfficiencyFormula: (abs(eta) < 2.5) * 0.975}
     MuonEfficiency: {EfficiencyFormula: (pt > 3) * (1 - 0.9 * exp(-pt / 14))}
     MuonIsolation: {DeltaRMax: 0.3, PTRatioMax: 0.06} # 0.04 in tracks, which are two thirds
+  samples: # for the backgrounds' shapes
+    ttbar_hard: {process: ttbar, bias: {pt: 300, factor: 20}, events: 60000}
+    ww_hard: {process: ww, bias: {pt: 250, ht: 600, factor: 300}, events: 16000}
+    zz_hard: {process: zz, bias: {pt: 300, ht: 700, factor: 1000}, events: 24000}
 analyses:
   atlas_squarks: &search
     luminosity: 139
@@ -45,6 +49,8 @@ analyses:
     systematics:
       luminosity: 0.017
       jet_scale: 0.02
+      simulated_rate: 0.11 # for the gain's simulations, as is the next
+      flavor_ratio: [1, 0.05]
       shared_rate: {samples: before_fit, rate: 0.11} # what ZLow's error has beyond statistics
     regions:
       C:
@@ -53,30 +59,31 @@ analyses:
         require:
           - &leptons lepton_pt[1] > 25 && m_ll > 12 && pt_ll > 40
           - &apart n_jets >= 2 && dphi_jet_met[0] > 0.4 && dphi_jet_met[1] > 0.4
-          - mt2 > 90 && pt_ll < 100
+          - mt2 > 90
+          - pt_ll < 100
           - met / sqrt(ht + pt_ll) > 10 # stands for the significance of the missing pT
         bins: {m_ll: [12, 31, 46, 61, 71, 81, 101, 201, inf]}
       Low:
         <<: *jets
         met: 250
-        require: [*leptons, *apart, &low mt2 > 100 && ht > 250 && pt_ll < 500]
+        require: [*leptons, *apart, mt2 > 100, &low ht > 250 && pt_ll < 500]
         bins: {m_ll: [12, 41, 61, 81, 101, 141, 201, 301, 401, inf]}
       Med:
         <<: *jets
         met: 300
-        require: [*leptons, *apart, &med mt2 > 75 && ht > 500 && pt_ll < 800]
+        require: [*leptons, *apart, mt2 > 75, &med ht > 500 && pt_ll < 800]
         bins: {m_ll: [12, 81, 101, 201, 301, 601, inf]}
       High:
         <<: *jets
         met: 300
-        require: [*leptons, *apart, &high mt2 > 75 && ht > 800]
+        require: [*leptons, *apart, mt2 > 75, &high ht > 800]
         bins: {m_ll: [12, 101, 301, inf]}
       ZLow:
         <<: &on_z {jet_pt: 30, jet_eta: 2.8, bins: {m_ll: [81, 101]}}
         met: 250
-        require: [*leptons, *apart, *low, &peak n_jets >= 4 && m_ll > 81 && m_ll < 101]
-      ZMed: {<<: *on_z, met: 300, require: [*leptons, *apart, *med, *peak]}
-      ZHigh: {<<: *on_z, met: 300, require: [*leptons, *apart, *high, *peak]}
+        require: [*leptons, *apart, mt2 > 100, *low, &peak n_jets >= 4 && m_ll > 81 && m_ll < 101]
+      ZMed: {<<: *on_z, met: 300, require: [*leptons, *apart, mt2 > 75, *med, *peak]}
+      ZHigh: {<<: *on_z, met: 300, require: [*leptons, *apart, mt2 > 75, *high, *peak]}
     plane:
       process: squarks_z
       masses: [x, (x + y) / 2, y]
@@ -88,6 +95,17 @@ analyses:
          [1200, 500], [1200, 700], [1200, 900], [1200, 1000], [1400, 700], [1400, 900],
          [1600, 100], [1600, 300], [1600, 500], [1600, 700], [1600, 900], [1600, 1300],
          [1800, 100], [1800, 700]]
+      gain:
+        chain: X1 > j X2, X2 > z X3, z > l l
+        points: [[800, 500], [800, 600], [1200, 100], [1200, 700], [1200, 900], [1600, 100], [1600, 700]]
+        shapes: &shapes
+          ttbar:
+            control: {sample: ttbar_hard, without: [mt2, met], require: [met > 200]}
+            simulation: &zz {sample: zz_hard}
+          ttbar_tighter:
+            control: {sample: ttbar_hard, without: [mt2], require: [mt2 > 30]}
+            simulation: *zz
+          ww: {control: {sample: ww_hard, without: [mt2]}, simulation: *zz}
       compare:
         ATLAS observed:
           [[618, 582], [745, 697], [800, 724], [891, 770], [945, 785], [944, 752], [1054, 796],
@@ -104,6 +122,10 @@ analyses:
         [[1000, 100], [1000, 900], [1400, 1100], [1400, 1300], [1600, 1200], [1600, 1450],
          [1800, 800], [1800, 1200], [1800, 1500], [2100, 100], [2100, 500], [2100, 900],
          [2100, 1300], [2400, 100], [2400, 500], [2400, 1000]]
+      gain:
+        chain: X1 > j j X2, X2 > l X3, X3 > l X4
+        points: [[1000, 900], [1400, 1100], [1600, 1200], [1800, 800], [1800, 1200], [2100, 100], [2100, 900]]
+        shapes: *shapes
       compare:
         ATLAS observed:
           [[891, 841], [1116, 1067], [1291, 1231], [1400, 1297], [1509, 1359], [1673, 1368],

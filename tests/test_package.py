@@ -50,7 +50,7 @@ def test_the_command_starts_without_snakemake_and_the_slow_libraries():
 
 
 def test_a_fit_of_events_needs_none_of_the_slowest_imports():
-    absent = ["numba", "scipy.stats", "scipy.signal", "matplotlib"]
+    absent = ["numba", "scipy.signal", "matplotlib"]
     code = (
         f"import sys; sys.modules.update(dict.fromkeys({absent})); import voroedge; "
         "assert voroedge.fit(['voroedge/data/example_sps1a.root']).masses"

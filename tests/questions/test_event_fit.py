@@ -75,7 +75,9 @@ def test_the_command_finds_the_masses_among_ttbar_with_no_flag(tmp_path, capsys)
     is_signal, chance = events["file"].str.contains("sps1a"), events["signal_probability"]
     assert found["signal_events"] == pytest.approx(is_signal.sum(), rel=0.06)
     for _, alike in is_signal.groupby(pd.cut(chance, [-1, 0.1, 0.5, 0.9, 1]), observed=True):
-        assert alike.mean() == pytest.approx(chance[alike.index].mean(), abs=0.07)
+        # Both the background's count and that of its control scatter.
+        error = np.sqrt(2 * (~alike).sum()) / len(alike)
+        assert alike.mean() == pytest.approx(chance[alike.index].mean(), abs=3 * error)
 
     m1, curve = found["intervals"]["m1"], found["profile"]["m1"]
     rises = np.interp([m1["low_95"], m1["high_95"]], curve["values"], curve["minus_2_log_l"])

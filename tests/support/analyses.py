@@ -27,13 +27,18 @@ class Run:
             skim(file, reading, str(path))
         return path
 
-    def model(self, region, question, signal=None):
+    def job(self, region, question, signal=None):
+        """Its settings and its inputs."""
         samples = self.analysis.samples_for(question, region, signal)
         skims = [
             [self._skim(file, one.settings["reading"]) for file in one.files] for one in samples
         ]
         settings = self.analysis.settings_for(question, region, signal)
-        return model_of(settings, {f"sample_{k}": one for k, one in enumerate(skims)}), settings
+        return settings, {f"sample_{k}": one for k, one in enumerate(skims)}
+
+    def model(self, region, question, signal=None):
+        settings, inputs = self.job(region, question, signal)
+        return model_of(settings, inputs), settings
 
     def __call__(self, region, question, signal=None):
         path, job = (

@@ -230,6 +230,36 @@ properties:
               description: Contours to draw beside yours, each as a list of `[x, y]` by its label.
               type: object
               additionalProperties: {$ref: '#/$defs/places'}
+            gain:
+              description: For a search whose backgrounds are numbers, it asks what Voronoi regions
+                would add to its bins.
+              type: object
+              additionalProperties: false
+              required: [shapes]
+              properties:
+                chain:
+                  description: The one whose masses the Voronoi regions are in.
+                  type: string
+                points:
+                  description: Those of the plane to measure it at; by default all.
+                  $ref: '#/$defs/places'
+                shapes:
+                  description: Simulations of the backgrounds, by any name. The first entry counts,
+                    and the others check it.
+                  type: object
+                  minProperties: 1
+                  propertyNames: {pattern: '^[\w-]+$'}
+                  additionalProperties:
+                    type: object
+                    additionalProperties: false
+                    required: [control, simulation]
+                    properties:
+                      control:
+                        description: The part that the different-flavour events show.
+                        $ref: '#/$defs/shape'
+                      simulation:
+                        description: The rest, such as dibosons with a Z.
+                        $ref: '#/$defs/shape'
             branching_ratio:
               description: For `chain`, the share of the first particle's decays that follow it.
               type: number
@@ -258,6 +288,21 @@ properties:
               description: A factor on the cross sections.
               $ref: '#/$defs/positive'
 $defs:
+  shape:
+    type: object
+    additionalProperties: false
+    properties:
+      sample: {description: One of `simulation.samples`., type: string}
+      files: {description: Or your own., type: array, minItems: 1, items: {type: string}}
+      cross_section: {description: 'In pb, if the files state none.', $ref: '#/$defs/positive'}
+      without:
+        description: Quantities whose cuts it need not pass, where too few events would.
+        type: array
+        items: {type: string}
+      require:
+        description: Requirements in the place of those.
+        type: array
+        items: {type: string}
   places:
     type: array
     items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}

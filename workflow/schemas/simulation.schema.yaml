@@ -120,6 +120,11 @@ properties:
                   type: number
                   minimum: 1
                   maximum: 100000
+                ht:
+                  description: Likewise for the scalar sum of the quarks' and gluons' pT.
+                  type: number
+                  minimum: 1
+                  maximum: 100000
                 factor:
                   description: How many times more often those are drawn than the softest.
                   type: number

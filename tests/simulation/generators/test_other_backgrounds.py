@@ -28,7 +28,9 @@ CHAINS = {"photon_pairs": "A > j B, B > a a C", "ttbar_one_lepton": "A > j j B, 
 def test_with_these_every_process_is_run(paper):
     samples = paper["simulation"]["samples"]
     names = [*OTHERS, *BACKGROUNDS, "paper", "three_body", "whole_spectrum", "pairs_b_jets"]
-    assert {samples[name]["process"] for name in names} == set(PROCESSES)
+    # The simplified models differ in their spectra alone, and the recast's test runs one.
+    others = {name for name, one in PROCESSES.items() if not one.simplified}
+    assert {samples[name]["process"] for name in names} == others
 
 
 @pytest.mark.every_process

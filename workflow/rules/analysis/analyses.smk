@@ -114,6 +114,29 @@ rule draw_plane:
         "../../scripts/analysis/report.py"
 
 
+rule measure_gain:
+    """What Voronoi regions would add to the bins of a published search."""
+    input:
+        unpack(question_inputs),
+        now=unless_recorded(GAIN["png"], question_digest),
+    output:
+        **GAIN,
+    log:
+        "results/logs/analyses/{analysis}/gain.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **resources_for(question_cost),
+    params:
+        settings=question_settings,
+        versions=question_versions,
+        digest=question_digest,
+        code=code_of("analysis/gain", draws=True),
+    script:
+        "../../scripts/analysis/gain.py"
+
+
 rule write_report:
     """The page, and what a paper needs: LaTeX tables, workspaces and a HEPData submission."""
     input:

@@ -22,6 +22,7 @@ SKIM = "results/skims/{skim}.npz"
 OF_A_REGION = "results/analyses/{analysis}/{region}/{question}"
 OF_A_SIGNAL = "results/analyses/{analysis}/{region}/{signal}/{question}"
 PLANE = {kind: f"results/analyses/{{analysis}}/plane.{kind}" for kind in ("csv", "png", "pdf")}
+GAIN = {kind: path.replace("plane", "gain") for kind, path in PLANE.items()}
 REPORT = "results/analyses/{analysis}/report.html"
 QUESTION_CODE = code_of("analysis/questions", draws=True)
 REPORT_CODE = code_of("analysis/report", draws=True)
@@ -33,6 +34,7 @@ QUESTION_COSTS = {
     "masses": (Cost(3500, 200), Cost(600, 40)),
     "limit": (Cost(2500, 60), Cost(400, 60)),
     "reach": (Cost(3500, 200), Cost(700, 180)),
+    "gain": (Cost(3500, 2000), Cost(1500, 3000)),
 }
 
 
@@ -104,7 +106,9 @@ def address_of(wildcards, output):
 
 
 def question_of(wildcards):
-    return wildcards.get("question", "yields"), wildcards.region, wildcards.get("signal")
+    region = wildcards.get("region")
+    question = wildcards.get("question", "yields" if region else "gain")
+    return question, region, wildcards.get("signal")
 
 
 def question_skims(wildcards):
@@ -167,7 +171,9 @@ def answers_of(wildcards):
 
 
 def plane_of(wildcards):
-    return expand(list(PLANE.values()), **wildcards) if ANALYSES[wildcards.analysis].points else []
+    analysis = ANALYSES[wildcards.analysis]
+    files = [*PLANE.values()] * bool(analysis.points) + [*GAIN.values()] * bool(analysis.gain)
+    return expand(files, **wildcards)
 
 
 def analysis_files(wildcards):

@@ -73,7 +73,7 @@ if USES_CONDA and not (shutil.which("conda") or os.getenv("CONDA_EXE")):
 
 wildcard_constraints:
     sample="|".join(STUDY["simulation"]["samples"]),
-    suffix="|".join(["", *(f"_{name}" for name in STUDY["simulation"]["detectors"])]),
+    suffix="|".join(["(?:)", *(f"_{name}" for name in STUDY["simulation"]["detectors"])]),
     detector="|".join(["default", *STUDY["simulation"]["detectors"]]),
     level="partons|shower|detector",
     process=r"[\w.+-]+",

@@ -28,8 +28,9 @@ def write_report(job: Job) -> None:
     analysis = Analysis(job.wildcards.analysis, job.params.settings)
     results = Results(analysis, Path(job.output.report).parent)
     current = [Path(region, signal or "", name) for region, name, signal in analysis.questions()]
+    current += [Path("plane")] * bool(analysis.points) + [Path("gain")] * bool(analysis.gain)
     for own in results.folder, Path(job.log[0]).parent:
-        remove_others(own, current + [Path("plane")] * bool(analysis.points))
+        remove_others(own, current)
     (folder := Path(job.output.workspaces)).mkdir()
     for name, content in likelihood_files(results):
         write_text(

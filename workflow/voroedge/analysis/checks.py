@@ -11,6 +11,7 @@ from voroedge.analysis.model_checks import model_faults, name_faults
 from voroedge.analysis.settings import (
     BACKGROUND,
     DATA,
+    SHAPES,
     SIGNAL,
     VARIED,
     Analysis,
@@ -51,6 +52,7 @@ def analysis_faults(analysis: Analysis, simulation: Config) -> Iterator[str]:
         yield ".luminosity: is needed to give the simulated samples their rate"
     for name in set(analysis.points) & {*simulation["samples"], *given.get(SIGNAL, {})}:
         yield f".plane: its point {name} has the name of another sample"
+    yield from (f".plane.gain{fault}" for fault in _gain_faults(analysis))
     if calibration := given.get("calibration"):
         yield from _calibration_faults(calibration, given)
     for name, region in analysis.regions.items():
@@ -68,6 +70,20 @@ def _calibration_faults(calibration: Config, given: Config) -> Iterator[str]:
         decay_with(given.get("chain"), calibration["masses"], "they")
     except InputError as error:
         yield f".calibration.masses: {error}"
+
+
+def _gain_faults(analysis: Analysis) -> Iterator[str]:
+    if not (gain := analysis.gain):
+        return
+    if any(one.has_events for one in analysis.with_role(BACKGROUND)):
+        yield ": needs backgrounds that are all stated as numbers"
+    known = [[one.x, one.y] for one in analysis.points.values()]
+    for place in (one for one in gain.get("points", []) if one not in known):
+        yield f".points: {place} is no point of the plane"
+    yield from _option_faults("", {"chain": gain.get("chain")}, None)
+    for one in analysis.with_role(SHAPES):
+        own = {"require": one.settings.get("require", [])}
+        yield from _option_faults(f".shapes.{one.name}", own, analysis.settings.get("chain"))
 
 
 def _plane_faults(analysis: Analysis) -> Iterator[str]:
@@ -98,7 +114,7 @@ def _shared_files(analysis: Analysis) -> Iterator[str]:
     owners: dict[str, str] = {}
     data = [Path(k) for one in analysis.stated_samples if one.role == DATA for k in one.files]
     sizes = {path.stat().st_size: path for path in data if path.is_file()}
-    for sample in analysis.stated_samples:
+    for sample in (one for one in analysis.stated_samples if one.role != SHAPES):
         names = [one if is_address(one) else str(Path(one).resolve()) for one in sample.files]
         for name in names or [sample.settings.get("sample", sample.key)]:
             twin = (

@@ -1,5 +1,6 @@
 """The model of one job, from its settings and its skims."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -16,10 +17,8 @@ from voroedge.model.statement import Region, Sample, Systematic, rate_of, usual_
 
 def model_of(settings: Config, inputs: Any) -> Model:
     """settings: from `Analysis.settings_for`. inputs: each sample's skims, by its place."""
-    samples: dict[str, list[Sample]] = {DATA: [], BACKGROUND: [], SIGNAL: [], VARIED: []}
-    systematics = []
-    for place, own in enumerate(settings["samples"]):
-        samples[own["role"]].append(_sample(own, inputs[f"sample_{place}"], settings))
+    samples, systematics = samples_of(settings, inputs), []
+    for own in settings["samples"]:
         if factor := own["factor"]:
             rate = rate_of(factor[1] / factor[0])
             systematics.append(Systematic(f"{own['name']}_factor", [own["name"]], rate))
@@ -33,6 +32,14 @@ def model_of(settings: Config, inputs: Any) -> Model:
         signals=signals,
         systematics=[*usual_systematics(backgrounds, signals, settings["errors"]), *systematics],
     )
+
+
+def samples_of(settings: Config, inputs: Any) -> dict[str, list[Sample]]:
+    """By their role."""
+    samples = defaultdict[str, list[Sample]](list)
+    for place, own in enumerate(settings["samples"]):
+        samples[own["role"]].append(_sample(own, inputs[f"sample_{place}"], settings))
+    return samples
 
 
 def _region(own: Config) -> Region:

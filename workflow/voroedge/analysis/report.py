@@ -45,6 +45,10 @@ _PLANE = (
     "The exclusion at 95% CL. Each point has its limit over its cross section, from its best "
     "expected region. Between the points, the logarithm of that is interpolated linearly."
 )
+_GAIN = (
+    "The expected limit from the stated bins over that from Voronoi regions, each in its best "
+    "region. The errors are those of the simulations' statistics."
+)
 _SUMMARY = "Each region as one count, with the background as the control regions have normalised it"
 _PULLS = (
     "The errors by their impact: how far each moves a signal of the limit's size. The pulls are "
@@ -63,6 +67,7 @@ def report_of(results: Results, digest: str = "") -> str:
     menu = " · ".join(f'<a href="#{escape(key)}">{escape(name)}</a>' for key, name in links)
     parts = [f"<h1>{title}</h1>", f'<section id="verdict">{verdict}</section><p>{menu}</p>']
     parts += [_figure(results.folder / "plane.png", _PLANE)] if results.analysis.points else []
+    parts += [_figure(results.folder / "gain.png", _GAIN)] if results.analysis.gain else []
     parts += [_figure(results.folder / "summary.png", _SUMMARY)] if results.totals else []
     parts += map(_table, summary_tables(results).values())
     parts += [_figure(results.folder / "pulls.png", _PULLS)] if results.rankings() else []

@@ -19,6 +19,7 @@ from voroedge.kinematics.signature import USUAL_CHAIN, Signature, signature_of
 Config = Mapping[str, Any]
 
 DATA, BACKGROUND, SIGNAL, VARIED = "data", "backgrounds", "signals", "systematics"
+SHAPES = "plane.gain.shapes"
 SHORTHANDS = "jet_scale", "luminosity", "simulated_rate", "flavor_ratio"
 OF_THE_DATA = "boundary", "significance", "masses"
 _NO_CUTS = "role", "bins", "background", "drell_yan", "flavor_ratio"
@@ -76,6 +77,10 @@ class Analysis:
     def points(self) -> dict[str, Point]:
         return self.plane.points if "plane" in self.settings else {}
 
+    @property
+    def gain(self) -> Config:
+        return dict(self.settings.get("plane", {}).get("gain", {}))
+
     @cached_property
     def signature(self) -> Signature:
         return signature_of(self.settings.get("chain"))
@@ -117,6 +122,10 @@ class Analysis:
                     )
         rate = {"reading": self._of_the_chain, "k_factor": plane.get("k_factor")}
         rate["is_unfiltered"] = bool(plane.get("least_leptons"))
+        for name, shape in self.gain.get("shapes", {}).items():
+            for part, own in shape.items():
+                sample = SampleSettings(f"{name}.{part}", SHAPES, own)
+                samples.append(replace(sample, settings=own | {"reading": self._reading(sample)}))
         return samples + [
             SampleSettings(
                 name, SIGNAL, {"sample": name, "cross_section": one.cross_section} | rate
@@ -247,12 +256,19 @@ class Analysis:
 
     def _regions_for(self, question: str, region: str) -> list[str]:
         """An open region must show that it unblinds nothing."""
+        if question == "gain":
+            return [name for name in self.regions if name in self.signal_regions]
         asked = self.signal_regions.get(region, [region])
         is_open = question == "yields" and not self.regions[region]["is_blind"]
         blind = [name for name, one in self.regions.items() if one["is_blind"] and is_open]
         return [name for name in self.regions if name in (*asked, *self.controls, *blind)]
 
     def samples_for(self, question: str, region: str, signal: str | None) -> list[SampleSettings]:
+        if question == "gain":
+            places = list(map(tuple, self.gain.get("points", self.plane.places)))
+            names = [name for name, one in self.points.items() if (one.x, one.y) in places]
+            signals = [one for one in self.with_role(SIGNAL) if one.name in names]
+            return self.with_role(BACKGROUND, SHAPES) + signals
         regions = [self.regions[name] for name in self._regions_for(question, region)]
         needs_all = question in ("yields", "reach") or any(
             one["background"] == "simulation" for one in regions
@@ -300,6 +316,9 @@ class Analysis:
         }
         if question == "yields":
             found["distributions"] = self.distributions
+        if question == "gain":
+            found["gain"] = self.gain
+            found["places"] = {name: [one.x, one.y] for name, one in self.points.items()}
         if question == "masses" and "calibration" in given:
             found["calibration_masses"] = given["calibration"]["masses"]
         if question == "reach":

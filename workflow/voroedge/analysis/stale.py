@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _OURS = re.compile(
-    r"(yields|boundary|significance|masses|limit|reach|plane)\.(json|bins\.json|png|pdf|csv|log)"
+    r"(yields|boundary|significance|masses|limit|reach|plane|gain)\.(json|bins\.json|png|pdf|csv|log)"
 )
 
 

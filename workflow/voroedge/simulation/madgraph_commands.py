@@ -28,6 +28,10 @@ _BIAS_ROUTINE = """\
       x = sum(p(1, :), mask={favoured})
       y = sum(p(2, :), mask={favoured})
       bias_weight = min(hypot(x, y) / {pt:.8f}d0, 1d0)**{power}
+      x = sum(hypot(p(1, :), p(2, :)), mask=jets .or. bottoms)
+      if (x < {ht:.8f}d0) then
+        bias_weight = bias_weight * (x / {ht:.8f}d0)**2
+      end if
       bias_weight = max(bias_weight, 1d0 / {factor:.8f}d0)
       return
       end
@@ -63,4 +67,4 @@ def commands(request: Request, energy: float, seed: int) -> dict[str, list[str]]
 
 def bias_routine(request: Request) -> str:
     favoured = PROCESSES[request["process"]].favoured
-    return _BIAS_ROUTINE.format(favoured=favoured, power=_BIAS_POWER, **request["bias"])
+    return _BIAS_ROUTINE.format(favoured=favoured, power=_BIAS_POWER, **{"ht": 0} | request["bias"])

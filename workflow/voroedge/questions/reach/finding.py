@@ -39,7 +39,7 @@ def reach_of(
     for luminosity in luminosities:
         forecasts.append(one := Forecast.of(question, luminosity))
         advance()
-        bands.append(one.limits(question.model.seed).tolist())
+        bands.append(one.limits().tolist())
         advance()
         found = None
         if isinstance(fit, MassForecast) and one.z >= _NEEDED_Z:

@@ -1,7 +1,7 @@
 """The significance and the limit that a luminosity would give, on the counts that are expected."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from statistics import stdev
 from typing import Any
 
@@ -29,37 +29,54 @@ _STEPS_IN_A_DECADE, _MOST_STEPS = 3, 9
 
 @dataclass(frozen=True)
 class Forecast:
-    """At one luminosity, in 1/fb. binned: as data without signal would fill the bins.
+    """At one luminosity, in 1/fb. simulated: the bins as the simulation fills them.
 
-    events: of the signal. simulated: the same bins as the simulation fills them.
+    scale: from the simulation's events to the data's. events: of the signal.
     """
 
     luminosity: float
-    binned: Binned
-    events: float
     simulated: Binned
-    z: float
-    z_without_systematics: float
-    z_error: float
+    scale: float
+    events: float
+    seed: int
 
     @classmethod
     def of(cls, question: Question, luminosity: float) -> "Forecast":
         scale = luminosity / (question.loaded.options.luminosity or 1)
-        simulated, events = question.binned(scale), question.selected * scale
-        binned = simulated.changed(lambda one: one.projected(scale))
-        plain = binned.changed(lambda one: one.changed(lambda own: _exact(own, varied={})))
-        rng = stream(question.model.seed, "resamples")
-        others = [
-            simulated.changed(lambda one: _resampled(one, rng).projected(scale))
+        events = question.selected * scale
+        return cls(luminosity, question.binned(scale), scale, events, question.model.seed)
+
+    @cached_property
+    def binned(self) -> Binned:
+        """As data without signal would fill them."""
+        return self.simulated.changed(lambda one: one.projected(self.scale))
+
+    @cached_property
+    def redrawn(self) -> list[Binned]:
+        """Likewise, from other simulations of this size."""
+        rng = stream(self.seed, "resamples")
+        return [
+            self.simulated.changed(lambda one: _resampled(one, rng).projected(self.scale))
             for _ in range(_RESAMPLES)
         ]
-        z, *others_z = (_expected_z(one, events) for one in (binned, plain, *others))
-        return cls(luminosity, binned, events, simulated, z, others_z[0], stdev(others_z[1:]))
 
-    def limits(self, seed: int) -> Floats:
+    @cached_property
+    def z(self) -> float:
+        return _expected_z(self.binned, self.events)
+
+    @cached_property
+    def z_without_systematics(self) -> float:
+        plain = self.binned.changed(lambda one: one.changed(lambda own: _exact(own, varied={})))
+        return _expected_z(plain, self.events)
+
+    @cached_property
+    def z_error(self) -> float:
+        return stdev(_expected_z(one, self.events) for one in self.redrawn)
+
+    def limits(self) -> Floats:
         """(5,), in selected events, from -2 to +2 sigma."""
         toys = TOYS * self.binned.needs_toys
-        return np.sort(expected_scan(self.binned, toys, seed, lambda: None).limits)
+        return np.sort(expected_scan(self.binned, toys, self.seed, lambda: None).limits)
 
     def limited_by(self) -> list[str]:
         """The data's statistics or the systematics; and the simulation, if that is too small."""

@@ -23,7 +23,7 @@ def request_name(request: Request) -> str:
     parts += [f"{request[key]:.12g}" for key in ("slepton_mass", "least_leptons") if key in request]
     parts += [request["spectrum_sha256"][:12]] if "spectrum_sha256" in request else []
     if bias := request.get("bias"):
-        parts += ["bias", f"{bias['pt']:.12g}", f"{bias['factor']:.12g}"]
+        parts += ["bias", *(f"{bias[key]:.12g}" for key in ("pt", "factor", "ht") if key in bias)]
     return "_".join(parts)
 
 
