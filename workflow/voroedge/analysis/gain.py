@@ -79,7 +79,7 @@ class _Shapes:
         for name in self.stated.regions:
             bins = self.stated.own_bins(name)
             own = self._model(name, "stated", np.ones(2)).histograms(name, bins).predicted()
-            simulated = sum(own.samples.values())
+            (simulated,) = own.samples.values()
             templates[name] = np.maximum([own.total - simulated, simulated], 0)
             counts[name] = self.stated.histograms(name, bins).predicted().total
             for sample, _ in (self.parts[k] for k in np.flatnonzero(~templates[name].any(axis=1))):
