@@ -16,8 +16,8 @@ simulation:
     MuonEfficiency: {EfficiencyFormula: (pt > 3) * (1 - 0.9 * exp(-pt / 14))}
     MuonIsolation: {DeltaRMax: 0.3, PTRatioMax: 0.06} # 0.04 in tracks, which are two thirds
   samples: # for the backgrounds' shapes
-    ttbar_hard: {process: ttbar, bias: {pt: 300, factor: 20}, events: 60000}
-    ww_hard: {process: ww, bias: {pt: 250, ht: 600, factor: 300}, events: 16000}
+    ttbar_hard: {process: ttbar, bias: {pt: 300, factor: 20}, events: 44000}
+    ww_hard: {process: ww, bias: {pt: 250, ht: 600, factor: 300}, events: 24000}
     zz_hard: {process: zz, bias: {pt: 300, ht: 700, factor: 1000}, events: 24000}
 analyses:
   atlas_squarks: &search
@@ -58,7 +58,7 @@ analyses:
         met: 250
         require:
           - &leptons lepton_pt[1] > 25 && m_ll > 12 && pt_ll > 40
-          - &apart n_jets >= 2 && dphi_jet_met[0] > 0.4 && dphi_jet_met[1] > 0.4
+          - &apart dphi_jet_met[0] > 0.4 && dphi_jet_met[1] > 0.4 # so there are two jets
           - mt2 > 90
           - pt_ll < 100
           - met / sqrt(ht + pt_ll) > 10 # stands for the significance of the missing pT
@@ -81,9 +81,9 @@ analyses:
       ZLow:
         <<: &on_z {jet_pt: 30, jet_eta: 2.8, bins: {m_ll: [81, 101]}}
         met: 250
-        require: [*leptons, *apart, mt2 > 100, *low, &peak n_jets >= 4 && m_ll > 81 && m_ll < 101]
-      ZMed: {<<: *on_z, met: 300, require: [*leptons, *apart, mt2 > 75, *med, *peak]}
-      ZHigh: {<<: *on_z, met: 300, require: [*leptons, *apart, mt2 > 75, *high, *peak]}
+        require: [*leptons, *apart, mt2 > 100, *low, n_jets >= 4, &peak m_ll > 81 && m_ll < 101]
+      ZMed: {<<: *on_z, met: 300, require: [*leptons, *apart, mt2 > 75, *med, n_jets >= 4, *peak]}
+      ZHigh: {<<: *on_z, met: 300, require: [*leptons, *apart, mt2 > 75, *high, n_jets >= 4, *peak]}
     plane:
       process: squarks_z
       masses: [x, (x + y) / 2, y]
@@ -99,13 +99,15 @@ analyses:
         chain: X1 > j X2, X2 > z X3, z > l l
         points: [[800, 500], [800, 600], [1200, 100], [1200, 700], [1200, 900], [1600, 100], [1600, 700]]
         shapes: &shapes
+          ww:
+            control: {sample: ww_hard, without: [mt2, n_jets]}
+            simulation: &zz {sample: zz_hard, without: [n_jets]}
+          tighter:
+            control: {sample: ww_hard, without: [mt2, n_jets], require: [mt2 > 30]}
+            simulation: {sample: zz_hard}
           ttbar:
-            control: {sample: ttbar_hard, without: [mt2, met], require: [met > 200]}
-            simulation: &zz {sample: zz_hard}
-          ttbar_tighter:
-            control: {sample: ttbar_hard, without: [mt2], require: [mt2 > 30]}
+            control: {sample: ttbar_hard, without: [mt2, n_jets, met]}
             simulation: *zz
-          ww: {control: {sample: ww_hard, without: [mt2]}, simulation: *zz}
       compare:
         ATLAS observed:
           [[618, 582], [745, 697], [800, 724], [891, 770], [945, 785], [944, 752], [1054, 796],
