@@ -16,7 +16,7 @@ simulation:
     MuonEfficiency: {EfficiencyFormula: (pt > 3) * (1 - 0.9 * exp(-pt / 14))}
     MuonIsolation: {DeltaRMax: 0.3, PTRatioMax: 0.06} # 0.04 in tracks, which are two thirds
   samples: # for the backgrounds' shapes
-    ttbar_hard: {process: ttbar, bias: {pt: 300, factor: 20}, events: 44000}
+    ttbar_hard: {process: ttbar, bias: {pt: 300, factor: 20}, events: 24000}
     ww_hard: {process: ww, bias: {pt: 250, ht: 600, factor: 300}, events: 24000}
     zz_hard: {process: zz, bias: {pt: 300, ht: 700, factor: 1000}, events: 24000}
 analyses:
@@ -106,7 +106,7 @@ analyses:
             control: {sample: ww_hard, without: [mt2, n_jets], require: [mt2 > 30]}
             simulation: {sample: zz_hard}
           ttbar:
-            control: {sample: ttbar_hard, without: [mt2, n_jets, met]}
+            control: {sample: ttbar_hard, without: [mt2, n_jets, met, ht], require: [ht > 250]}
             simulation: *zz
       compare:
         ATLAS observed:

@@ -6,7 +6,6 @@ Simulations give the backgrounds' shapes, and are scaled to those numbers in eac
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,11 +30,16 @@ _SIDES = "stated", "voronoi"
 
 def gains(stated: Model, samples: Sequence[Sample], settings: Config) -> pd.DataFrame:
     """A row for each shape and point. Each side has the limit of its own best region, in pb."""
-    rows, named = [], {one.name: one for one in samples}
-    for name, shape in settings["gain"]["shapes"].items():
-        parts = [(named[f"{name}.{part}"], shape[part]) for part in _PARTS]
-        with without_warnings():  # Those of simulations that only lend their shapes.
-            rows += [{"shape": name} | one for one in _Shapes(stated, parts, settings).rows()]
+    named, rows = {one.name: one for one in samples}, []
+    shapes = {
+        name: _Shapes(stated, [(named[f"{name}.{k}"], shape[k]) for k in _PARTS], settings)
+        for name, shape in settings["gain"]["shapes"].items()
+    }
+    with without_warnings():  # Those of simulations that only lend their shapes.
+        # All are scaled first, so that one without events is refused before any limit is set.
+        factors = {name: one.factors() for name, one in shapes.items()}
+        for name, shape in shapes.items():
+            rows += [{"shape": name} | one for one in shape.rows(factors[name])]
     table = pd.DataFrame(rows)
     gain = table["stated_pb"] / table["voronoi_pb"]
     return table.assign(
@@ -60,11 +64,9 @@ class _Shapes:
     parts: list[tuple[Sample, Config]]
     settings: Config
 
-    def rows(self) -> Iterator[dict[str, Any]]:
+    def rows(self, factors: Mapping[str, Floats]) -> Iterator[dict[str, Any]]:
         models = {
-            side: {
-                name: self._model(name, side, factors) for name, factors in self._factors.items()
-            }
+            side: {name: self._model(name, side, own) for name, own in factors.items()}
             for side in _SIDES
         }
         for place, signal in enumerate(self.stated.signals):
@@ -73,8 +75,8 @@ class _Shapes:
                 row |= {f"{side}_{k}": one for k, one in _best(models[side], place).items()}
             yield row
 
-    @cached_property
-    def _factors(self) -> dict[str, Floats]:
+    def factors(self) -> dict[str, Floats]:
+        """On the two parts, in each region."""
         templates, counts = {}, {}
         for name in self.stated.regions:
             bins = self.stated.own_bins(name)
