@@ -108,7 +108,7 @@ def test_the_fit_measures_a_stated_chain_over_its_control(chain, rng, tmp_path):
     found = voroedge.fit(data, chain=chain, plot=tmp_path / "fit.png", **known)
     assert found.topology == "stated" and len(found.masses) == len(chain.masses)
     assert (np.abs(np.subtract(found.masses, chain.masses)) < 3 * np.array(found.errors)).all()
-    assert found.errors[0] < 200 and "m_ll_max" not in found.intervals
+    assert found.errors[0] < chain.masses[0] / 2 and "m_ll_max" not in found.intervals
     assert found.signal_events == pytest.approx(250, rel=0.2)
 
 
