@@ -40,9 +40,12 @@ def written(path, *parts, weights=None):
 
 
 def holds_the_truth(intervals):
-    """Within three errors: seven 95% intervals would miss too often for a test."""
+    """Within three errors on its side: seven 95% intervals would miss too often for a test."""
     return all(
-        abs(one["value"] - TRUTH[name]) < 3 * half_width(one) for name, one in intervals.items()
+        3 * (one["low_68"] - one["value"])
+        < TRUTH[name] - one["value"]
+        < 3 * (one["high_68"] - one["value"])
+        for name, one in intervals.items()
     )
 
 

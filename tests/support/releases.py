@@ -25,6 +25,9 @@ _HEADLINES = {
     "Reach": ["z/*", "signal_events/*", "limit_events/*"],
     "Fit": ["masses/*", "signal_events", "z"],
 }
+# Its fit of events had another model of the jets. That one's nuisance parameters are gone, and its
+# masses must hold to two of their errors.
+_OF_THE_JETS = "nuisances/*"
 # Their lengths and their order follow the bins.
 _OF_THE_BINS = "workspace/*/*/*/*", "limited_by/*/*", "curve/*/*", "histograms/*/*"
 
@@ -58,6 +61,13 @@ def differences(stored, today, result, numbers=True, has_control=False):
             continue
         if result != "Fit" and _matches(path, *_OF_THE_BINS):
             continue
+        if (
+            headlines
+            and result == "Fit"
+            and _matches(path, _OF_THE_JETS)
+            and "jet_scale" not in path
+        ):
+            continue
         if path.startswith("warnings") or (not numbers and old is None):
             continue
         if path not in new:
@@ -65,7 +75,7 @@ def differences(stored, today, result, numbers=True, has_control=False):
         elif type(old) is not type(new[path]):
             yield f"{path} was {old!r:.60}, and is {new[path]!r:.60}"
         elif numbers and headlines:
-            if _matches(path, *headlines) and not _is_near(old, new[path]):
+            if _matches(path, *headlines) and not _is_near(path, old, new[path], stored):
                 yield f"{path} was {old!r}, and is {new[path]!r}"
         elif numbers and not _agree(path, old, new[path], stored, result):
             yield f"{path} was {old!r:.200}, and is {new[path]!r:.200}"
@@ -84,7 +94,9 @@ def _matches(path, *patterns):
     return any(fnmatchcase(path, one) for one in patterns)
 
 
-def _is_near(old, new):
+def _is_near(path, old, new, stored):
+    if path.startswith("masses/"):
+        return abs(new - old) <= 2 * stored["errors"][int(path.removeprefix("masses/"))]
     return isinstance(old, list | dict) or old == new or abs(new - old) <= 0.1 * abs(old)
 
 
