@@ -84,8 +84,11 @@ class _Shapes:
             (simulated,) = own.samples.values()
             templates[name] = np.maximum([own.total - simulated, simulated], 0)
             counts[name] = self.stated.histograms(name, bins).predicted().total
-            for sample, _ in (self.parts[k] for k in np.flatnonzero(~templates[name].any(axis=1))):
-                raise InputError(f"the shape {sample.name} has no event in {name}; loosen its cuts")
+            for (sample, _), template in zip(self.parts, templates[name], strict=True):
+                if not template.any():
+                    raise InputError(
+                        f"the shape {sample.name} has no event in {name}; loosen its cuts"
+                    )
         every = np.hstack([*templates.values()]), np.hstack([*counts.values()])
         start = scale_factors(*every, np.ones(2))
         return {name: scale_factors(templates[name], counts[name], start) for name in counts}
